@@ -1,0 +1,1 @@
+"""What a system is: the equation language, models, charts and the catalogue."""

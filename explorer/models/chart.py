@@ -1,0 +1,164 @@
+"""Coordinates: a model's own, or a change of them given by its map and its inverse."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Literal, TypeAlias
+
+import numpy as np
+import sympy
+from sympy import Expr, Symbol
+
+from explorer.models.algebra import tidy
+from explorer.models.errors import InputError, unknown
+from explorer.models.evaluate import evaluate
+from explorer.models.formula import TIME
+from explorer.models.names import canonical, shown
+from explorer.models.numbers import (
+    LARGEST,
+    Array,
+    Point,
+    Window,
+    brief,
+    checked_number,
+    checked_range,
+    round_up,
+)
+
+Sign: TypeAlias = Literal["any", "non-negative", "positive"]
+
+
+def has_sign(value: float | Array, sign: Sign) -> Array:
+    return np.asarray(value > 0 if sign == "positive" else (value >= 0) | (sign == "any"))
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A coordinate. The ends of its home range are formulas of the parameters."""
+
+    name: str
+    label: str
+    sign: Sign
+    home: tuple[Expr, Expr]
+
+    @property
+    def symbol(self) -> Symbol:
+        return Symbol(self.name)
+
+    @property
+    def title(self) -> str:
+        """The text on its axis, such as "People P"."""
+        return f"{self.label} {shown(self.name)}".strip()
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """A system of coordinates, with the vector field as it reads in them.
+
+    `forward` gives the variables in terms of the model's own, and `inverse` the model's own in terms of
+    the variables. The model's own chart has no name and no `base`, and both of its maps are the identity.
+    """
+
+    name: str
+    description: str
+    variables: tuple[Variable, ...]
+    parameters: tuple[Symbol, ...]
+    forward: tuple[Expr, ...]
+    inverse: tuple[Expr, ...]
+    base_field: tuple[Expr, ...]
+    base: "Chart | None" = None
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(variable.name for variable in self.variables)
+
+    @cached_property
+    def symbols(self) -> tuple[Symbol, ...]:
+        return tuple(variable.symbol for variable in self.variables)
+
+    @property
+    def title(self) -> str:
+        return f"({', '.join(map(shown, self.names))})"
+
+    @cached_property
+    def field(self) -> tuple[Expr, ...]:
+        """The rate of each variable: the chain rule, with common factors cancelled."""
+        if self.base is None:
+            return self.base_field
+        return tuple(self.express(self.base.rate_of(formula), self.base) for formula in self.forward)
+
+    @cached_property
+    def jacobian(self) -> tuple[Expr, ...]:
+        """The derivatives of the field, row by row."""
+        return tuple(rate.diff(symbol) for rate in self.field for symbol in self.symbols)
+
+    @cached_property
+    def is_autonomous(self) -> bool:
+        return not any(rate.has(TIME) for rate in self.base_field)
+
+    def rate_of(self, quantity: Expr) -> Expr:
+        """Return how fast a function of the variables changes along an orbit."""
+        terms = (quantity.diff(symbol) * rate for symbol, rate in zip(self.symbols, self.field, strict=True))
+        return sympy.Add(quantity.diff(TIME), *terms)
+
+    def express(self, quantity: Expr, source: "Chart") -> Expr:
+        """Rewrite a function of another chart's variables in this chart's."""
+        if source is self:
+            return quantity
+        own = (self.base or self).symbols
+        quantity = quantity.xreplace(dict(zip(source.symbols, source.forward, strict=True)))
+        return tidy(quantity.xreplace(dict(zip(own, self.inverse, strict=True))), self.symbols)
+
+    def named(self, values: Point) -> dict[str, float]:
+        """Return the parameters' values by name."""
+        return {symbol.name: value for symbol, value in zip(self.parameters, values, strict=True)}
+
+    @lru_cache(maxsize=64)  # noqa: B019  (a few charts kept alive cost little)
+    def home(self, values: Point) -> Window:
+        """Return the window that the model suggests for these parameters, widened to round numbers."""
+        named = self.named(values)
+        window = []
+        for variable in self.variables:
+            low, high = (float(np.clip(evaluate(end, named), -LARGEST, LARGEST)) for end in variable.home)
+            try:
+                low, high = checked_range((low, high), variable.name)
+            except InputError:
+                low, high = -1.0 if variable.sign == "any" else 0.0, 1.0
+            window.append((round_up(low), round_up(high)) if low <= 0 <= high else (low, high))
+        return tuple(window)
+
+    def window(self, ranges: Mapping[str, object], values: Point) -> Window:
+        """Return the home window with some of its ranges replaced."""
+        window = list(self.home(values))
+        for name, ends in ranges.items():
+            window[self.index(name)] = checked_range(ends, name)
+        return tuple(window)
+
+    def index(self, name: str) -> int:
+        if canonical(str(name)) not in self.names:
+            raise unknown("variable", str(name), self.names)
+        return self.names.index(canonical(name))
+
+    def contains(self, points: Array) -> Array:
+        """Say which points, given variable by variable, are in the model's domain."""
+        return np.all([has_sign(x, v.sign) for x, v in zip(points, self.variables, strict=True)], axis=0)
+
+    def checked_point(self, point: Iterable[object]) -> Point:
+        """Return a point, if an orbit may start there."""
+        checked = []
+        for variable, given in zip(self.variables, point, strict=True):
+            name = shown(variable.name)
+            value = checked_number(given, name)
+            if not has_sign(value, variable.sign):
+                bound = "greater than 0" if variable.sign == "positive" else "0 or more"
+                where = "on the edge of" if value == 0 else "outside"
+                raise InputError(
+                    f"No orbit starts at {name} = {brief(value)}, {where} the model's domain: "
+                    f"{name} must be {bound}."
+                )
+            checked.append(value)
+        return tuple(checked)
+
+    def describe(self, point: Iterable[float], digits: int = 4) -> str:
+        """Return a point for reading, such as "P = 50, R = 70000"."""
+        return ", ".join(f"{shown(n)} = {brief(x, digits)}" for n, x in zip(self.names, point, strict=True))

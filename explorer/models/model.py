@@ -1,0 +1,154 @@
+"""A model: equations, with everything that a file can say about them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from sympy import Expr
+
+from explorer.models.chart import Chart, Sign, has_sign
+from explorer.models.equations import Statement
+from explorer.models.errors import InputError, unknown
+from explorer.models.evaluate import evaluate
+from explorer.models.names import canonical, shown
+from explorer.models.numbers import LARGEST, SMALLEST, Point, Range, checked_number, checked_range, exact
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    label: str
+    unit: str
+    value: float
+    range: Range
+    logarithmic: bool
+    sign: Sign
+
+    def checked(self, given: object) -> float:
+        """Return a value, if the parameter may take it."""
+        name = shown(self.name)
+        value = checked_number(given, name)
+        if not has_sign(value, self.sign):
+            bound = "greater than 0" if self.sign == "positive" else "0 or more"
+            raise InputError(f"{name} must be {bound} in this model, not {exact(value)}.")
+        if 0 < abs(value) < SMALLEST:
+            raise InputError(f"{name}: {exact(value)} is too small. The limit is {exact(SMALLEST)} in size.")
+        return value
+
+    def checked_range(self, ends: object) -> Range:
+        """Return the ends of a slider, if the parameter may take both."""
+        low, high = checked_range(ends, shown(self.name))
+        return self.checked(low), self.checked(high)
+
+
+@dataclass(frozen=True)
+class Extinction:
+    """The model ends when `gap`, a function of its own variables, falls to zero.
+
+    `state` holds the exact final values of the variables for which the model knows them.
+    """
+
+    gap: Expr
+    state: tuple[tuple[int, float], ...]
+
+
+@dataclass(frozen=True)
+class Regime:
+    """A set of parameter values that share a fate."""
+
+    id: str
+    name: str
+    mark: str
+    condition: Expr
+    fate: str
+    snaps: bool
+
+
+@dataclass(frozen=True)
+class RegimeMap:
+    """The plane of two parameters in which the regimes are drawn. Its window depends on the others."""
+
+    axes: tuple[int, ...]
+    home: tuple[tuple[Expr, Expr], ...]
+
+
+@dataclass(frozen=True)
+class Feature:
+    """A named part of the picture, which exists while the parameters meet `condition`.
+
+    The formula, in the variables of `chart`, is a condition for a region, an expression that is zero on a
+    curve, or a function whose level sets are drawn.
+    """
+
+    id: str
+    kind: Literal["region", "curve", "levels"]
+    label: str
+    description: str
+    chart: Chart
+    formula: Expr
+    condition: Expr
+    shown: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """A system of differential equations. `charts[0]` is its own coordinates."""
+
+    id: str
+    name: str
+    description: str
+    citation: str
+    statements: tuple[Statement, ...]
+    parameters: tuple[Parameter, ...]
+    charts: tuple[Chart, ...]
+    integration_chart: Chart
+    start_formulas: tuple[Expr | None, ...]
+    until_formula: Expr
+    time_unit: str
+    epoch: float | None
+    extinction: Extinction | None
+    regimes: tuple[Regime, ...]
+    regime_map: RegimeMap | None
+    features: tuple[Feature, ...]
+
+    def __repr__(self) -> str:
+        return f"<Model {self.id}>"
+
+    @property
+    def own(self) -> Chart:
+        return self.charts[0]
+
+    def chart(self, name: str | None) -> Chart:
+        for chart in self.charts:
+            if chart.name == (name or ""):
+                return chart
+        raise unknown("chart", str(name), (chart.name for chart in self.charts[1:]))
+
+    def values(self, changes: Mapping[str, object] | None = None) -> Point:
+        """Return the parameters' values, in order, with some changed."""
+        by_name = {parameter.name: parameter for parameter in self.parameters}
+        values = {parameter.name: parameter.value for parameter in self.parameters}
+        for given, value in (changes or {}).items():
+            name = canonical(str(given))
+            if name not in by_name:
+                raise unknown("parameter", str(given), by_name)
+            values[name] = by_name[name].checked(value)
+        return tuple(values.values())
+
+    def start(self, values: Point) -> Point:
+        """Return the model's start, with NaN for a variable that has none."""
+        named = self.own.named(values)
+        return tuple(np.nan if f is None else float(evaluate(f, named)) for f in self.start_formulas)
+
+    def until(self, values: Point) -> float:
+        """Return a span of time long enough to show what happens."""
+        span = float(evaluate(self.until_formula, self.own.named(values)))
+        return float(np.clip(span, SMALLEST, LARGEST)) if span > 0 else 1.0
+
+    def holds(self, condition: Expr, values: Point) -> bool:
+        return bool(evaluate(condition, self.own.named(values)) > 0)
+
+    def regime(self, values: Point) -> Regime | None:
+        """Return the first regime whose condition holds."""
+        return next((regime for regime in self.regimes if self.holds(regime.condition, values)), None)

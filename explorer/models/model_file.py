@@ -1,0 +1,208 @@
+"""Reads a model from TOML. docs/model-files.md describes the format."""
+
+import tomllib
+from typing import get_args
+
+import numpy as np
+import sympy
+from sympy import Expr, Symbol
+
+from explorer.models.chart import Chart, Sign, Variable
+from explorer.models.equations import System, checked_name, read_system
+from explorer.models.errors import InputError, unknown
+from explorer.models.evaluate import evaluate
+from explorer.models.formula import Scope
+from explorer.models.functions import AtMost, Equal, Less
+from explorer.models.model import Extinction, Feature, Model, Parameter, Regime, RegimeMap
+from explorer.models.names import canonical
+from explorer.models.table import Table
+
+FORMAT = 1
+
+
+def read_model(text: str, id: str) -> Model:
+    """Return the model that a file's text describes."""
+    try:
+        entries = tomllib.loads(text)
+    except ValueError as error:
+        raise InputError(f"This is not valid TOML: {error}.") from None
+    except RecursionError:
+        raise InputError("The file is nested too deeply.") from None
+    version = next((value for key, value in entries.items() if key.lower() == "format"), None)
+    if type(version) is int and version > FORMAT:
+        raise InputError(f"This file has format {version}, from a newer Phase Explorer. Update to open it.")
+    if type(version) is not int or version != FORMAT:
+        raise InputError(f"A model file needs the line: format = {FORMAT}")
+    return _Reader(Table(entries)).model(id)
+
+
+class _Reader:
+    def __init__(self, file: Table) -> None:
+        self._file = file = file.only(
+            *("format", "name", "description", "citation", "equations", "time", "variables", "parameters"),
+            *("charts", "integrate_in", "extinction", "regimes", "regime_map", "features"),
+        )
+        equations = file.get("equations", str)
+        with file.at("equations"):
+            self._system: System = read_system(equations)
+        self._parameters = self._read_parameters()
+        self._names = [parameter.name for parameter in self._parameters]
+        self._constants = Scope(self._names)
+
+    def model(self, id: str) -> Model:
+        file = self._file
+        variables = {
+            name: table.only("label", "sign", "home", "start")
+            for name, table in self._described("variables", list(self._system.rates)).items()
+        }
+        own = self._own_chart(variables)
+        charts = {"": own} | {name: self._chart(name, t, own) for name, t in file.tables("charts").items()}
+        time = file.table("time").only("unit", "epoch", "until")
+        return Model(
+            id=id,
+            name=file.prose("name", id),
+            description=file.prose("description"),
+            citation=file.prose("citation"),
+            statements=self._system.statements,
+            parameters=self._parameters,
+            charts=tuple(charts.values()),
+            integration_chart=charts[file.choice("integrate_in", charts, "")],
+            start_formulas=tuple(
+                table.formula("start", self._constants) if "start" in table else self._system.starts.get(name)
+                for name, table in variables.items()
+            ),
+            until_formula=time.formula("until", self._constants, 20),
+            time_unit=time.prose("unit"),
+            epoch=time.number("epoch") if "epoch" in time else None,
+            extinction=self._extinction(own) if "extinction" in file else None,
+            regimes=tuple(self._regime(name, table) for name, table in file.tables("regimes").items()),
+            regime_map=self._regime_map() if "regime_map" in file else None,
+            features=tuple(self._feature(name, t, charts) for name, t in file.tables("features").items()),
+        )
+
+    def _described(self, key: str, names: list[str]) -> dict[str, Table]:
+        """Return a table for each of the names, in their order: an empty one where the file has none."""
+        tables = {canonical(name): table for name, table in self._file.tables(key).items()}
+        for name in tables.keys() - names:
+            with self._file.at(key):
+                raise unknown(f"{key[:-1]} in the equations called", name, names)
+        return {name: tables.get(name, Table({}, f"{key}.{name}.")) for name in names}
+
+    def _scope(self, chart: Chart) -> Scope:
+        return Scope([*chart.names, *self._names], None if chart.base else self._system.definitions)
+
+    def _read_parameters(self) -> tuple[Parameter, ...]:
+        tables = self._described("parameters", list(self._system.parameters))
+        parameters = []
+        for name in dict.fromkeys([*map(canonical, self._file.table("parameters")), *tables]):
+            table = tables[name].only("label", "unit", "value", "range", "scale", "sign")
+            value = table.number("value", self._system.parameters[name])
+            sign = table.choice("sign", get_args(Sign), "any")
+            usual = sorted([value / 10, value * 3]) if value else [-1 if sign == "any" else 0, 1]
+            logarithmic = table.choice("scale", ("linear", "log"), "linear") == "log"
+            ends = table.get("range", list, usual)
+            label, unit = table.prose("label"), table.prose("unit")
+            with self._file.at(f"parameters.{name}"):
+                draft = Parameter(name, label, unit, value, (0, 1), logarithmic, sign)
+                value, checked = draft.checked(value), draft.checked_range(ends)
+            parameters.append(Parameter(name, label, unit, value, checked, logarithmic, sign))
+        return tuple(parameters)
+
+    def _variable(self, name: str, table: Table) -> Variable:
+        sign = table.choice("sign", get_args(Sign), "any")
+        home = table.ends("home", self._constants, [-5 if sign == "any" else 0, 5])
+        return Variable(name, table.prose("label"), sign, home)
+
+    def _own_chart(self, tables: dict[str, Table]) -> Chart:
+        variables = tuple(self._variable(name, table) for name, table in tables.items())
+        identity = tuple(variable.symbol for variable in variables)
+        field = tuple(self._system.rates.values())
+        return Chart("", "", variables, tuple(map(Symbol, self._names)), identity, identity, field)
+
+    def _chart(self, name: str, table: Table, own: Chart) -> Chart:
+        table = table.only("description", "variables", "inverse")
+        variables: list[Variable] = []
+        forward = []
+        for typed, entry in table.tables("variables").items():
+            entry = entry.only("is", "label", "sign", "home")
+            with table.at("variables"):
+                new = checked_name(typed)
+                if new in self._names or new in (variable.name for variable in variables):
+                    raise InputError(f"The name {new} is taken.")
+            variables.append(self._variable(new, entry))
+            forward.append(entry.formula("is", self._scope(own)))
+        scope = Scope([*(variable.name for variable in variables), *self._names])
+        given = table.table("inverse")
+        inverse = {canonical(typed): given.formula(typed, scope) for typed in given}
+        with self._file.at(f"charts.{name}"):
+            if not name or len(variables) != len(own.names) or inverse.keys() != set(own.names):
+                raise InputError(
+                    f"A chart needs a name, {len(own.names)} variables, and an inverse for {own.title}."
+                )
+            back = tuple(inverse[variable] for variable in own.names)
+            description = table.prose("description")
+            chart = Chart(
+                name, description, tuple(variables), own.parameters, tuple(forward), back, own.field, own
+            )
+            self._check_inverse(chart, own)
+        return chart
+
+    def _check_inverse(self, chart: Chart, own: Chart) -> None:
+        """Send sample points of the home window through the chart and back."""
+        values = tuple(parameter.value for parameter in self._parameters)
+        low, high = np.array(own.home(values)).T
+        points = np.random.default_rng(0).uniform(low, high, (50, len(low))).T
+        there = [
+            evaluate(f, own.named(values) | dict(zip(own.names, points, strict=True))) for f in chart.forward
+        ]
+        named = own.named(values) | dict(zip(chart.names, there, strict=True))
+        for name, formula, x, width in zip(own.names, chart.inverse, points, high - low, strict=True):
+            error = np.abs(evaluate(formula, named) - x)
+            if np.isnan(error).all() or np.nanmax(error) > 1e-6 * width:
+                raise InputError(f"The inverse does not undo the chart: it gives another {name}.")
+
+    def _extinction(self, own: Chart) -> Extinction:
+        table = self._file.table("extinction").only("when", "state")
+        condition = table.formula("when", self._scope(own))
+        if not isinstance(condition, Less | AtMost):
+            raise InputError("extinction.when must be one inequality, such as x <= 0.")
+        state = table.table("state")
+        with table.at("state"):
+            known = tuple((own.index(name), state.number(name)) for name in state)
+        return Extinction(condition.args[0] - condition.args[1], known)
+
+    def _regime(self, id: str, table: Table) -> Regime:
+        table = table.only("name", "mark", "when", "fate", "snap")
+        condition = table.formula("when", self._constants)
+        snaps = table.get("snap", bool, False)
+        return Regime(id, table.prose("name", id), table.prose("mark"), condition, table.prose("fate"), snaps)
+
+    def _regime_map(self) -> RegimeMap:
+        table = self._file.table("regime_map")
+        axes = [canonical(name) for name in table]
+        if len(set(axes)) != 2 or len(axes) != 2 or not set(axes) <= set(self._names):
+            raise InputError("regime_map needs the ranges of two parameters, such as a = [0, 1].")
+        others = Scope(name for name in self._names if name not in axes)
+        return RegimeMap(
+            tuple(map(self._names.index, axes)), tuple(table.ends(name, others) for name in table)
+        )
+
+    def _feature(self, id: str, table: Table, charts: dict[str, Chart]) -> Feature:
+        table = table.only("label", "description", "chart", "region", "curve", "levels", "when", "shown")
+        chart = charts[table.choice("chart", charts, "")]
+        kinds = [kind for kind in ("region", "curve", "levels") if kind in table]
+        if len(kinds) != 1:
+            raise InputError(f"features.{id} needs exactly one of region, curve and levels.")
+        formula: Expr = table.formula(kinds[0], self._scope(chart))
+        if kinds == ["curve"] and isinstance(formula, Equal):
+            formula = formula.args[0] - formula.args[1]
+        return Feature(
+            id=id,
+            kind=kinds[0],  # type: ignore[arg-type]
+            label=table.prose("label", id),
+            description=table.prose("description"),
+            chart=chart,
+            formula=formula,
+            condition=table.formula("when", self._constants) if "when" in table else sympy.S.One,
+            shown=table.get("shown", bool, True),
+        )

@@ -1,0 +1,178 @@
+"""The grammar of a formula: text in, a tree out.
+
+either   = both {"or" both}
+both     = relation {"and" relation}
+relation = sum {("<" | "<=" | ">" | ">=" | "=" | "!=") sum}
+sum      = product {("+" | "-") product}
+product  = signed {("*" | "/") signed | power}        a bare power is an implied product
+signed   = ("+" | "-") signed | power
+power    = atom ["^" signed]
+atom     = number | name | function "(" either {"," either} ")" | "(" either ")"
+"""
+
+import re
+from collections.abc import Callable, Container
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from explorer.models.errors import InputError, quote
+from explorer.models.names import canonical
+
+MAX_LENGTH = 5000
+MAX_DEPTH = 32
+
+
+@dataclass(frozen=True)
+class Number:
+    text: str
+
+
+@dataclass(frozen=True)
+class Name:
+    name: str
+
+
+@dataclass(frozen=True)
+class Call:
+    name: str
+    arguments: tuple["Node", ...]
+
+
+@dataclass(frozen=True)
+class Group:
+    inner: "Node"
+
+
+@dataclass(frozen=True)
+class Negative:
+    inner: "Node"
+
+
+@dataclass(frozen=True)
+class Power:
+    base: "Node"
+    exponent: "Node"
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Operands joined, from the left, by operators of one precedence."""
+
+    first: "Node"
+    rest: tuple[tuple[str, "Node"], ...]
+
+
+Node: TypeAlias = Number | Name | Call | Group | Negative | Power | Chain
+
+NAME = r"[^\W\d_]\w*"
+RELATIONS = ("<", "<=", ">", ">=", "=", "!=")
+
+_TOKEN = re.compile(rf"\s*(?:((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|({NAME})|(\*\*|[<>=!]=|\S))")
+_PASTED = str.maketrans(
+    {"−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*", "∗": "*", "÷": "/", "′": "'", "’": "'"}
+    | {"≤": "<=", "≥": ">=", "≠": "!=", "\u200b": "", "\ufeff": ""}
+)
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
+_LOWERED = str.maketrans(_RAISED, "0123456789-")
+
+
+def typeable(text: str) -> str:
+    """Replace the signs of printed mathematics by those on a keyboard."""
+    return re.sub(f"[{_RAISED}]+", lambda run: f"^({run[0].translate(_LOWERED)})", text.translate(_PASTED))
+
+
+def parse(text: str, functions: Container[str]) -> Node:
+    """Return the tree of a formula. A name before a bracket is a call only if it is one of the functions."""
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"The formula has {len(text)} characters. The limit is {MAX_LENGTH}.")
+    return _Parser(typeable(text), functions).formula()
+
+
+class _Parser:
+    def __init__(self, text: str, functions: Container[str]) -> None:
+        self._functions = functions
+        self._depth = 0
+        self._tokens: list[Number | Name | str] = []
+        for number, name, sign in _TOKEN.findall(text.strip()):
+            if sign or name in ("and", "or"):
+                self._tokens.append({"**": "^", "==": "="}.get(sign, sign or name))
+            else:
+                self._tokens.append(Number(number) if number else Name(canonical(name)))
+        self._tokens = ["", *reversed(self._tokens)]
+
+    def formula(self) -> Node:
+        tree = self._either()
+        if self._tokens[-1] != "":
+            raise self._unexpected()
+        return tree
+
+    def _take(self, *signs: str) -> str:
+        token = self._tokens[-1]
+        if isinstance(token, str) and token in signs:
+            self._tokens.pop()
+            return token
+        return ""
+
+    def _unexpected(self) -> InputError:
+        token = self._tokens[-1]
+        if token == "":
+            return InputError("The formula ends too soon.")
+        if isinstance(token, Number):
+            return InputError(f"An operator is missing before {quote(token.text)}.")
+        return InputError(f"{quote(token.name if isinstance(token, Name) else token)} is out of place.")
+
+    def _chain(self, operand: Callable[[], Node], *signs: str) -> Node:
+        first, rest = operand(), []
+        while sign := self._take(*signs):
+            rest.append((sign, operand()))
+        return Chain(first, tuple(rest)) if rest else first
+
+    def _either(self) -> Node:
+        return self._chain(lambda: self._chain(self._relation, "and"), "or")
+
+    def _relation(self) -> Node:
+        return self._chain(lambda: self._chain(self._product, "+", "-"), *RELATIONS)
+
+    def _product(self) -> Node:
+        first, rest = self._signed(), []
+        while True:
+            if sign := self._take("*", "/"):
+                rest.append((sign, self._signed()))
+            elif isinstance(self._tokens[-1], Name) or self._tokens[-1] == "(":
+                rest.append(("*", self._signed()))
+            else:
+                return Chain(first, tuple(rest)) if rest else first
+
+    def _signed(self) -> Node:
+        self._depth += 1
+        if self._depth > MAX_DEPTH:
+            raise InputError(f"The formula is nested too deeply. The limit is {MAX_DEPTH} levels.")
+        if sign := self._take("+", "-"):
+            tree = Negative(self._signed()) if sign == "-" else self._signed()
+        else:
+            tree = self._atom()
+            if self._take("^"):
+                tree = Power(tree, self._signed())
+        self._depth -= 1
+        return tree
+
+    def _atom(self) -> Node:
+        if self._take("("):
+            return Group(self._closed(self._either()))
+        token = self._tokens[-1]
+        if isinstance(token, str):
+            raise self._unexpected()
+        self._tokens.pop()
+        if isinstance(token, Number) or token.name not in self._functions:
+            return token
+        if not self._take("("):
+            raise InputError(f"{token.name} is a function and needs brackets, as in {token.name}(x).")
+        arguments = [self._either()]
+        while self._take(","):
+            arguments.append(self._either())
+        return self._closed(Call(token.name, tuple(arguments)))
+
+    def _closed(self, tree: Node) -> Node:
+        if self._take(")"):
+            return tree
+        raise InputError("A closing bracket is missing.") if self._tokens[-1] == "" else self._unexpected()
