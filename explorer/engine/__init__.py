@@ -1,0 +1,1 @@
+"""Makes a model fast: code generation, the stepper, and the reasons why an orbit ends."""

@@ -1,0 +1,184 @@
+"""Turns expressions into machine code that evaluates them for many lanes at once.
+
+A generated function is `f(count, stride, t, x, p, out)`. For each lane below `count` it reads the time
+`t[lane]`, the variables `x[i * stride + lane]` and the parameters `p[i * stride + lane]`, and writes
+`out[i * stride + lane]`. The code is built as LLVM instructions, so no source text exists to be executed,
+and no name of the user's appears in it.
+"""
+
+import ctypes
+import math
+import threading
+from functools import lru_cache, reduce
+from typing import Any
+
+import llvmlite.binding as llvm
+import numpy as np
+import sympy
+from llvmlite import ir
+from numpy.typing import ArrayLike
+from sympy import Expr, Symbol
+
+from explorer.models.errors import InputError
+from explorer.models.formula import TIME
+from explorer.models.functions import ELEMENTARY
+from explorer.models.numbers import Array
+
+_DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(64)
+SIGNATURE = ir.FunctionType(ir.VoidType(), [_INDEX] * 2 + [ir.PointerType(_DOUBLE)] * 4)
+_C_SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 2, *[ctypes.c_void_p] * 4)
+
+_LIBRARY = {name: name for name in ELEMENTARY} | {
+    "Angle": "atan2",
+    "Floor": "llvm.floor.f64",
+    "Size": "llvm.fabs.f64",
+}
+_COMPARISONS = {"Less": "<", "AtMost": "<=", "Equal": "=="}
+_compiling = threading.Lock()
+
+
+class Compiled:
+    """Machine code for some expressions. `address` is valid for as long as this object lives."""
+
+    def __init__(self, module: ir.Module, outputs: int) -> None:
+        with _compiling:
+            self._engine = _machine_code(module)
+            self.address: int = self._engine.get_function_address("lanes")
+        self.outputs = outputs
+        self._function = _C_SIGNATURE(self.address)
+
+    def __call__(self, points: ArrayLike, values: ArrayLike, t: ArrayLike = 0.0) -> Array:
+        """Evaluate at points of shape (variables, ...). The result has shape (outputs, ...).
+
+        The parameters have shape (parameters,), or (parameters, ...) if each point has its own.
+        """
+        x = np.ascontiguousarray(points, dtype=float)
+        count = math.prod(x.shape[1:])
+        p = np.ascontiguousarray(values, dtype=float)
+        if p.ndim == 1 and count > 1:
+            p = np.repeat(p, count)
+        times = np.full(x.shape[1:] or 1, t, dtype=float)
+        out = np.empty((self.outputs, *x.shape[1:]))
+        self._function(count, count, times.ctypes.data, x.ctypes.data, p.ctypes.data, out.ctypes.data)
+        return out
+
+
+@lru_cache(maxsize=256)
+def compiled(
+    expressions: tuple[Expr, ...], variables: tuple[Symbol, ...], parameters: tuple[Symbol, ...]
+) -> Compiled:
+    """Return the machine code for expressions of the time, the variables and the parameters."""
+    module = ir.Module()
+    function = ir.Function(module, SIGNATURE, "lanes")
+    count, stride, t, x, p, out = function.args
+    out.add_attribute("noalias")
+    entry, loop, done = (function.append_basic_block() for _ in range(3))
+
+    builder = ir.IRBuilder(entry)
+    builder.cbranch(builder.icmp_signed(">", count, _INDEX(0)), loop, done)
+    builder.position_at_end(loop)
+    lane = builder.phi(_INDEX)
+
+    def slot(array: ir.Argument, row: int) -> Any:
+        return builder.gep(array, [builder.add(builder.mul(stride, _INDEX(row)), lane)], inbounds=True)
+
+    inputs = {
+        symbol: builder.load(slot(array, row))
+        for array, symbols in ((t, (TIME,)), (x, variables), (p, parameters))
+        for row, symbol in enumerate(symbols)
+    }
+    emitter = _Emitter(builder, inputs)
+    for row, expression in enumerate(expressions):
+        builder.store(emitter.value(expression), slot(out, row))
+
+    following = builder.add(lane, _INDEX(1))
+    lane.add_incoming(_INDEX(0), entry)
+    lane.add_incoming(following, loop)
+    builder.cbranch(builder.icmp_signed("<", following, count), loop, done)
+    ir.IRBuilder(done).ret_void()
+    return Compiled(module, len(expressions))
+
+
+def _machine_code(module: ir.Module) -> Any:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
+        cpu=llvm.get_host_cpu_name(), features=llvm.get_host_cpu_features().flatten(), opt=2, jit=True
+    )
+    parsed = llvm.parse_assembly(str(module), llvm.create_context())
+    parsed.triple, parsed.data_layout = machine.triple, str(machine.target_data)
+    tuning = llvm.create_pipeline_tuning_options(2)
+    tuning.loop_vectorization, tuning.loop_interleaving, tuning.loop_unrolling = True, False, False
+    passes = llvm.create_pass_builder(machine, tuning)
+    passes.getModulePassManager().run(parsed, passes)
+    engine = llvm.create_mcjit_compiler(parsed, machine)
+    engine.finalize_object()
+    return engine
+
+
+class _Emitter:
+    """Emits each distinct subexpression once. Nothing is reordered, so every lane rounds alike."""
+
+    def __init__(self, builder: ir.IRBuilder, inputs: dict[Expr, Any]) -> None:
+        self._builder = builder
+        self._known = inputs
+
+    def value(self, node: Expr) -> Any:
+        if node not in self._known:
+            self._known[node] = self._emit(node)
+        return self._known[node]
+
+    def _emit(self, node: Expr) -> Any:
+        builder, kind = self._builder, type(node).__name__
+        if node.is_Atom and not node.is_Symbol:
+            return _DOUBLE(float(node) if node.is_real else math.nan)
+        if node.is_Add:
+            return reduce(builder.fadd, map(self.value, node.args))
+        if node.is_Mul or (node.is_Pow and node.exp.is_negative):
+            return self._fraction(sympy.Mul.make_args(node))
+        if node.is_Pow:
+            return self._power(*node.args)
+        if kind in _LIBRARY:
+            return self._call(_LIBRARY[kind], *map(self.value, node.args))
+        if kind == "cot":
+            return builder.fdiv(_DOUBLE(1), self._call("tan", self.value(node.args[0])))
+        if kind == "Choose":
+            return builder.select(self._truth(node.args[0]), *map(self.value, node.args[1:]))
+        if kind in _COMPARISONS:
+            holds = builder.fcmp_ordered(_COMPARISONS[kind], *map(self.value, node.args))
+        elif kind in ("Both", "Either"):
+            holds = (builder.and_ if kind == "Both" else builder.or_)(*map(self._truth, node.args))
+        else:
+            raise InputError(f"The equations lead to {kind}, which cannot be computed.")
+        return builder.uitofp(holds, _DOUBLE)
+
+    def _truth(self, node: Expr) -> Any:
+        return self._builder.fcmp_ordered("!=", self.value(node), _DOUBLE(0))
+
+    def _fraction(self, factors: tuple[Expr, ...]) -> Any:
+        above, below = [], []
+        for factor in factors:
+            if factor.is_Pow and factor.exp.is_negative:
+                below.append(self._power(factor.base, -factor.exp))
+            else:
+                above.append(self.value(factor))
+        product = reduce(self._builder.fmul, above or [_DOUBLE(1)])
+        return self._builder.fdiv(product, reduce(self._builder.fmul, below)) if below else product
+
+    def _power(self, base: Expr, exponent: Expr) -> Any:
+        if exponent == 1:
+            return self.value(base)
+        if exponent.is_Integer and exponent <= 16:
+            half = self._power(base, exponent // 2)
+            square = self._builder.fmul(half, half)
+            return self._builder.fmul(square, self.value(base)) if exponent % 2 else square
+        if exponent == sympy.S.Half:
+            return self._call("llvm.sqrt.f64", self.value(base))
+        return self._call("pow", self.value(base), self.value(exponent))
+
+    def _call(self, name: str, *arguments: Any) -> Any:
+        module = self._builder.module
+        if name not in module.globals:
+            declared = ir.Function(module, ir.FunctionType(_DOUBLE, [_DOUBLE] * len(arguments)), name)
+            declared.attributes.add("readnone")
+        return self._builder.call(module.globals[name], arguments)

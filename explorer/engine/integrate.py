@@ -1,0 +1,100 @@
+"""Computes a batch of orbits."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sympy import Expr
+
+from explorer.engine.dense import row_width
+from explorer.engine.lanes import MAX_LANES, Integers, Jobs, Lanes, Log, Problem
+from explorer.engine.route import Route, routes
+from explorer.engine.solution import Solution
+from explorer.engine.stepper import HUGE, advance
+from explorer.models.chart import Chart
+from explorer.models.model import Model
+from explorer.models.numbers import Array, Point
+
+TOLERANCE = 1e-11
+MAX_STEPS = 250_000
+_MAX_RECORD = 16_000_000  # numbers kept for one orbit
+
+# A plain variable below this share of its home range is held to an absolute tolerance.
+_FLOOR = 1e-6
+# The rounding error of a logarithm grows with its size, so its tolerance must too.
+_LOG_WEIGHT = 1e-2
+
+
+def integrate(
+    model: Model,
+    chart: Chart,
+    values: Point,
+    starts: ArrayLike,
+    until: ArrayLike,
+    *,
+    watched: tuple[tuple[Expr, Chart], ...] = (),
+    tolerance: float = TOLERANCE,
+    max_steps: int = MAX_STEPS,
+) -> list[Solution]:
+    """Follow each start, given in a chart, from time 0 until its own end time, which may be negative.
+
+    Each watched quantity comes with the chart that it is written in. Its falls through zero are recorded.
+    """
+    points = np.array(starts, dtype=float).reshape(-1, len(chart.names))
+    ends = np.full(len(points), until, dtype=float)
+    p = np.full((len(points), len(values)), values, dtype=float)
+    max_steps = min(max_steps, _MAX_RECORD // row_width(len(chart.names)))
+    solutions: dict[int, Solution] = {}
+    for route, rows, u in routes(model, chart, points, p):
+        watch = route.watch(watched)
+        problem = Problem(
+            route.field.address,
+            watch.address,
+            watch.outputs,
+            len(route.walls),
+            float(tolerance),
+            max_steps,
+            True,
+            *_scales(route, values),
+        )
+        jobs = Jobs.starting(np.zeros(len(u)), u.copy(), ends[rows], p[rows])
+        logs = list(_run(problem, jobs))
+        steps = _by_job([(log.step_job, log.steps, log.counts[0]) for log in logs], len(u))
+        events = _by_job([(log.event_job, log.events, log.counts[1]) for log in logs], len(u))
+        for j, row in enumerate(rows.tolist()):
+            end = float(jobs.t[j]), jobs.u[j], float(jobs.h[j]), int(jobs.stop[j])
+            solutions[row] = Solution(route, jobs.p[j], 0.0, u[j], *end, steps[j], events[j])
+    return [solutions[row] for row in range(len(points))]
+
+
+def _scales(route: Route, values: Point) -> Array:
+    """Return the floor, the weight and the ceiling of each integrated variable."""
+    columns = [(1.0, _LOG_WEIGHT, math.log(HUGE))] * len(route.modes)
+    for i in np.flatnonzero(~route.logged):
+        low, high = route.chart.home(values)[i]
+        columns[i] = _FLOOR * (high - low), 1.0, HUGE
+    return np.array(columns).T.copy()
+
+
+def _run(problem: Problem, jobs: Jobs) -> Iterator[Log]:
+    """Run the stepper in short stretches, so that an interrupt is never kept waiting."""
+    (count, n), m = jobs.u.shape, jobs.p.shape[1]
+    width = min(count, MAX_LANES)
+    lanes = Lanes.empty(width, n, m, problem.watched)
+    done, rows = False, width * max(512, problem.watched)
+    while not done:
+        log = Log.empty(rows, n)
+        done = advance(problem, jobs, lanes, log, 20_000)
+        yield log
+        rows = max(rows, min(4 * rows, 16_384))
+
+
+def _by_job(pieces: list[tuple[Integers, Array, int]], count: int) -> list[Array]:
+    """Sort interleaved rows into one array for each job."""
+    rows = np.concatenate([rows[:used] for _, rows, used in pieces])
+    if count == 1:
+        return [rows]
+    owners = np.concatenate([owners[:used] for owners, _, used in pieces])
+    rows, bounds = rows[np.argsort(owners, kind="stable")], np.bincount(owners, minlength=count).cumsum()
+    return [rows[start:stop] for start, stop in zip([0, *bounds[:-1]], bounds, strict=True)]

@@ -1,0 +1,111 @@
+"""The arrays that the stepper works on. Kernels allocate nothing, so all are made here.
+
+n is the number of variables, m of parameters, e of watched quantities, J of jobs and W of lanes.
+"""
+
+from enum import IntEnum
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from explorer.engine.dense import row_width
+from explorer.engine.tableau import STAGES
+from explorer.models.numbers import Array
+
+Integers: TypeAlias = NDArray[np.int64]
+
+MAX_LANES = 32
+
+
+class Stop(IntEnum):
+    """Why a lane stopped. A value of `WALL + k` means that it reached wall k."""
+
+    RUNNING = 0
+    TIME = 1
+    LIMIT = 2
+    STALLED = 3  # the steps became too short to advance the time: a singularity
+    OVERFLOW = 4
+    UNDEFINED = 5
+    WALL = 6
+
+
+class Problem(NamedTuple):
+    """What all the jobs share."""
+
+    field: int  # addresses of generated functions
+    watch: int
+    watched: int  # e
+    walls: int  # this many of the watched quantities, the first, end an orbit when they turn negative
+    tolerance: float
+    max_steps: int
+    keep_steps: bool
+    floor: Array  # (n,) a variable's error may be tolerance × (floor + weight × its size)
+    weight: Array  # (n,)
+    ceiling: Array  # (n,) above this, a variable is about to overflow
+
+
+class Jobs(NamedTuple):
+    """The orbits to compute. `t` and `u` begin as their starts, and finish as their ends."""
+
+    t: Array  # (J,)
+    u: Array  # (J, n)
+    until: Array  # (J,)
+    p: Array  # (J, m)
+    h: Array  # (J,) the last step
+    stop: Integers  # (J,)
+    attempts: Integers  # (J,)
+
+    @classmethod
+    def starting(cls, t: Array, u: Array, until: Array, p: Array) -> "Jobs":
+        count = len(u)
+        return cls(t, u, until, p, np.zeros(count), np.zeros(count, np.int64), np.zeros(count, np.int64))
+
+
+class Lanes(NamedTuple):
+    """The jobs in progress, laid out variable by variable: entry i of a lane is at i × W + lane."""
+
+    counts: Integers  # lanes in use, jobs taken
+    job: Integers  # (W,)
+    t: Array  # (W,)
+    h: Array  # (W,)
+    error: Array  # (W,) of this attempt, in units of the tolerance
+    memory: Array  # (2, W) the length and the error of the last accepted step
+    stage_t: Array  # (W,)
+    wide_h: Array  # (n W,) h, repeated for each variable
+    u: Array  # (n W,)
+    u_new: Array  # (n W,)
+    stage_u: Array  # (n W,)
+    slopes: Array  # (STAGES, n W)
+    sums: Array  # (4, n W) weighted sums of the slopes
+    p: Array  # (m W,)
+    g: Array  # (e W,) the watched quantities
+    g_new: Array  # (e W,)
+    row: Array  # one step of one lane, as `dense` has it
+    one_t: Array  # (1,) the arguments and results of a call for a single point
+    one_u: Array  # (n,)
+    one_g: Array  # (e,)
+
+    @classmethod
+    def empty(cls, width: int, n: int, m: int, e: int) -> "Lanes":
+        wide = n * width
+        shapes = [width] * 3 + [(2, width), width] + [wide] * 4 + [(STAGES, wide), (4, wide), m * width]
+        shapes += [e * width] * 2 + [row_width(n), 1, n, e]
+        return cls(np.zeros(2, np.int64), np.zeros(width, np.int64), *map(np.zeros, shapes))  # type: ignore[arg-type]
+
+
+class Log(NamedTuple):
+    """What one call of the stepper has to report. The jobs' rows are interleaved."""
+
+    counts: Integers  # steps, events
+    step_job: Integers
+    steps: Array  # rows as `dense` has them
+    event_job: Integers
+    events: Array  # rows [which quantity, t, u…]
+
+    @classmethod
+    def empty(cls, rows: int, n: int) -> "Log":
+        jobs = np.empty((2, rows), np.int64)
+        return cls(
+            np.zeros(2, np.int64), jobs[0], np.empty((rows, row_width(n))), jobs[1], np.empty((rows, 2 + n))
+        )

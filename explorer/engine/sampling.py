@@ -1,0 +1,113 @@
+"""Turns an orbit's steps into just enough points to draw it."""
+
+import math
+
+import numpy as np
+
+from explorer.engine.dense import LENGTH, REACH, START, interpolate
+from explorer.engine.kernel import call, kernel, part
+from explorer.engine.lanes import Integers
+from explorer.models.numbers import Array
+
+MAX_DEPTH = 30
+# Rows of the `box` that `trace` takes.
+LOW, HIGH, ABSOLUTE, RELATIVE = range(4)
+
+
+@part
+def _sample(view: int, p: Array, row: Array, theta: float, box: Array, u: Array, out: Array) -> None:
+    """Write [t, outputs…] at a fraction of a step, with the outputs held inside the box."""
+    interpolate(row, theta, u)
+    out[0] = row[START] + theta * row[LENGTH]
+    call(view, 1, 1, out, u, p, out[1:])
+    for i in range(box.shape[1]):
+        if out[1 + i] < box[LOW, i]:
+            out[1 + i] = box[LOW, i]
+        elif out[1 + i] > box[HIGH, i]:
+            out[1 + i] = box[HIGH, i]
+
+
+@kernel
+def trace(view: int, p: Array, steps: Array, box: Array, u: Array, stack: Array, out: Array) -> int:
+    """Sample steps until linear interpolation in time is good to the box's tolerance in all k outputs.
+
+    `box` is (4, k). `u` (n,) and `stack` (MAX_DEPTH + 1, 2 + k) are scratch: the stack holds the right-hand
+    ends of the pieces still to do, as [θ, t, outputs…]. Rows [t, outputs…] go to `out`.
+    Returns their number, or −1 if they do not fit.
+    """
+    k = box.shape[1]
+    _sample(view, p, steps[0], 0.0, box, u, out[0])
+    count = 1
+    for step in range(len(steps)):
+        row, left, top = steps[step], 0.0, 0
+        stack[0, 0] = row[REACH]
+        _sample(view, p, row, row[REACH], box, u, stack[0, 1:])
+        while top >= 0:
+            middle, right = stack[top + 1], stack[top]
+            middle[0] = (left + right[0]) / 2
+            _sample(view, p, row, middle[0], box, u, middle[1:])
+            straight = True
+            for i in range(k):
+                bend = abs(middle[2 + i] - (out[count - 1, 1 + i] + right[2 + i]) / 2)
+                straight &= not bend > box[ABSOLUTE, i] + box[RELATIVE, i] * abs(middle[2 + i])
+            if not straight and top + 1 < MAX_DEPTH:
+                top += 1
+                continue
+            if count + 2 > len(out):
+                return -1
+            for i in range(1 + k):
+                out[count, i], out[count + 1, i] = middle[1 + i], right[1 + i]
+            count += 2
+            left = right[0]
+            top -= 1
+    return count
+
+
+@kernel
+def at_times(steps: Array, rows: Integers, times: Array, out: Array) -> None:
+    """Write the state at each time into a row of `out`, given the step that holds it."""
+    for i in range(len(times)):
+        row = steps[rows[i]]
+        theta = (times[i] - row[START]) / row[LENGTH]
+        interpolate(row, min(max(theta, 0.0), row[REACH]), out[i])
+
+
+@part
+def _distance_squared(points: Array, a: int, b: int, c: int) -> float:
+    """Return the squared distance of point c from the segment between a and b."""
+    length = along = 0.0
+    for i in range(points.shape[1]):
+        length += (points[b, i] - points[a, i]) ** 2
+        along += (points[b, i] - points[a, i]) * (points[c, i] - points[a, i])
+    share = min(max(along / length, 0.0), 1.0) if length > 0 else 0.0
+    total = 0.0
+    for i in range(points.shape[1]):
+        total += (points[a, i] + share * (points[b, i] - points[a, i]) - points[c, i]) ** 2
+    return total
+
+
+@kernel
+def _mark(points: Array, keep: Integers) -> None:
+    """Douglas and Peucker's simplification to within a distance of 1, between the points already kept."""
+    a = 0
+    while a < len(points) - 1:
+        b = a + 1
+        while not keep[b]:
+            b += 1
+        worst, farthest = 1.0, a
+        for c in range(a + 1, b):
+            distance = _distance_squared(points, a, b, c)
+            if distance > worst or math.isnan(distance):
+                worst, farthest = distance, c
+        if farthest == a:
+            a = b
+        else:
+            keep[farthest] = 1
+
+
+def thin(points: Array, tolerance: Array) -> Array:
+    """Drop the points, one to a row, that change a curve by less than a tolerance for each column."""
+    keep = np.zeros(len(points), np.int64)
+    keep[::256] = keep[-1:] = 1  # short stretches bound the work on a spiral
+    _mark(np.ascontiguousarray(points / tolerance), keep)
+    return points[keep.astype(bool)]

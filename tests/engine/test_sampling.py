@@ -1,0 +1,26 @@
+import numpy as np
+from systems import system
+
+from explorer.engine.integrate import integrate
+from explorer.engine.sampling import thin
+
+SPRING = system("x' = -y", "y' = x")
+
+
+def test_a_traced_orbit_is_smooth_at_any_magnification():
+    (solution,) = integrate(SPRING, SPRING.own, (), [1, 0], 6)
+    centre = np.array([np.cos(2), np.sin(2)])
+    for width in (4, 1e-2, 1e-5):
+        box = np.array([centre - width, centre + width, [width / 1000] * 2, [0, 0]])
+        points = solution.trace((SPRING.own,), box)[:, 1:]
+        within = ((box[0] < points) & (points < box[1])).all(axis=1)
+        middles = ((points[1:] + points[:-1]) / 2)[within[1:] & within[:-1]]
+        assert len(middles) and len(points) < 600
+        assert np.abs(np.hypot(*middles.T) - 1).max() < 1.5 * width / 1000
+
+
+def test_thinning_keeps_a_curve_within_its_tolerance():
+    x = np.linspace(0, 20, 5000)
+    kept = thin(np.c_[x, np.sin(x)], np.array([0.01, 0.01]))
+    assert len(kept) < 150
+    assert np.abs(np.interp(x, *kept.T) - np.sin(x)).max() < 0.01 * np.sqrt(2)
