@@ -1,0 +1,104 @@
+"""Where does one start go?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from sympy import Expr
+
+from explorer.engine.dense import START
+from explorer.engine.integrate import integrate
+from explorer.engine.solution import Reason, Solution
+from explorer.models.chart import Chart
+from explorer.models.model import Model
+from explorer.models.numbers import Array, Point
+
+# Straight lines between the points stay within about this share of the orbit's extent.
+_SMOOTHNESS = 2e-4
+# Maxima this close are ties, as on a closed orbit, and the first of them is the peak.
+_TIE = 1e-7
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The greatest value of a variable, and when it is reached."""
+
+    t: float
+    value: float
+
+
+@dataclass(frozen=True, eq=False)
+class Ending:
+    """Why, when and where an orbit ends. A coordinate that diverges there is infinite."""
+
+    reason: Reason
+    t: float
+    state: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Orbit:
+    """A solution: `points[i]` is the state at time `t[i]`, in the order of `variables`."""
+
+    variables: tuple[str, ...]
+    t: Array
+    points: Array
+    end: Ending
+    peak: dict[str, Peak]
+
+
+def maxima(*charts: Chart) -> tuple[tuple[Expr, Chart], ...]:
+    """Return the quantities to watch for the maxima of the charts' variables: their rates."""
+    return tuple((rate, chart) for chart in charts for rate in chart.field)
+
+
+def peaks(solution: Solution, chart: Chart, first: int = 0, since: float = 0.0) -> list[Peak]:
+    """Return each variable's maximum from a time on. The chart's rates were watched from index `first`."""
+    start, end = solution.at(since, chart)[0], solution.end_state(chart)
+    found = []
+    for i in range(len(chart.names)):
+        times, states = solution.crossings(first + i, chart)
+        later = np.abs(times) >= abs(since)
+        t = np.concatenate([[since], times[later], [solution.end_time]])
+        x = np.concatenate([[start[i]], states[later, i], [end[i]]])
+        x = np.where(np.isnan(x), -np.inf, x)
+        top = x.max()
+        best = np.argmax(x >= (top - _TIE * abs(top) if np.isfinite(top) else top))
+        found.append(Peak(float(t[best]), float(x[best])))
+    return found
+
+
+def points_of(solution: Solution, chart: Chart, extent: Array) -> Array:
+    """Return rows [t, variables…] that draw smoothly at the given extent of each variable."""
+    box = np.empty((4, len(extent)))
+    box[0], box[1], box[2], box[3] = -np.inf, np.inf, _SMOOTHNESS * extent + 1e-300, _SMOOTHNESS
+    rows = solution.trace((chart,), box)
+    distinct = np.append(rows[1:, 0] != rows[:-1, 0], True)
+    return rows[distinct & np.isfinite(rows).all(axis=1)]
+
+
+def orbit(
+    model: Model, chart: Chart, values: Point, start: Point, until: float, transient: float = 0
+) -> Orbit:
+    """Follow a start until a time, and leave out what comes before the transient is over."""
+    (solution,) = integrate(model, chart, values, [start], until, watched=maxima(chart))
+    # The median, because the last steps of a blow-up dwarf the rest.
+    some = solution.at(np.append(solution.steps[:: len(solution.steps) // 64 + 1, START], 0), chart)
+    typical = np.sort(np.abs(np.nan_to_num(some, posinf=0, neginf=0)), axis=0)[len(some) // 2]
+    rows = points_of(
+        solution, chart, np.minimum(np.maximum(typical, np.abs(start)), np.ptp(chart.home(values), axis=1))
+    )
+    since = transient if abs(transient) < abs(solution.end_time) else solution.end_time
+    end = Ending(solution.reason, solution.end_time, solution.end_state(chart))
+    if since == 0:
+        rows = np.vstack([[0, *start], rows[rows[:, 0] != 0]])
+    elif since == solution.end_time:
+        rows = rows[-1:]
+    else:
+        rows = np.vstack([[since, *solution.at(since, chart)[0]], rows[np.abs(rows[:, 0]) > abs(since)]])
+    found = peaks(solution, chart, since=since)
+    found = [
+        Peak(0.0, x) if peak.t == 0 and end.t != 0 else peak for x, peak in zip(start, found, strict=True)
+    ]
+    return Orbit(
+        chart.names, rows[:, 0].copy(), rows[:, 1:].copy(), end, dict(zip(chart.names, found, strict=True))
+    )

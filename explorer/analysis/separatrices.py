@@ -1,0 +1,156 @@
+"""Which orbits run into and out of the saddles?"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Literal
+
+import numpy as np
+
+from explorer.analysis.contours import clipped, require_plane
+from explorer.analysis.equilibria import Equilibrium, inside, search
+from explorer.analysis.orbit import points_of
+from explorer.engine.codegen import compiled
+from explorer.engine.dense import START
+from explorer.engine.integrate import integrate
+from explorer.engine.solution import Solution
+from explorer.models.chart import Chart
+from explorer.models.model import Model
+from explorer.models.numbers import Array, Point, Window
+
+# As shares of the distance to the next equilibrium, or of the window if that is less.
+_OFFSET = 1e-6
+_ARRIVED = 1e-4
+_JOINED = 1e-8
+_MAX_STEPS = 4000
+_MAX_PAIRS = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Separatrix:
+    """One branch of a saddle's stable or unstable manifold. The points lead away from the saddle."""
+
+    saddle: Array
+    kind: Literal["stable", "unstable"]
+    points: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Separatrices:
+    """The branches that enter a window from the saddles in it."""
+
+    variables: tuple[str, ...]
+    separatrices: tuple[Separatrix, ...]
+
+
+@dataclass(eq=False)
+class Branch:
+    """A separatrix as an orbit, trusted up to the time `until`.
+
+    There it has reached the equilibrium at `target`, or its `partner` takes over, or it simply ends.
+    """
+
+    saddle: Equilibrium
+    kind: Literal["stable", "unstable"]
+    scale: Array
+    solution: Solution
+    until: float
+    partner: "Branch | None" = None
+    target: Array | None = None
+
+
+def separatrices(model: Model, chart: Chart, values: Point, window: Window) -> Separatrices:
+    require_plane(chart, "Separatrices")
+    found, _ = search(model, chart, values, window)
+
+    def curve(branch: Branch) -> Array:
+        rows = points_of(branch.solution, chart, np.ptp(window, axis=1) / 4)
+        ending = [] if branch.target is None else [branch.target]
+        return np.vstack([branch.saddle.state, rows[np.abs(rows[:, 0]) <= abs(branch.until), 1:], *ending])
+
+    result = []
+    for branch in branches(model, chart, values, window, found):
+        points = np.vstack([curve(branch), curve(branch.partner)[::-1]]) if branch.partner else curve(branch)
+        if inside(branch.saddle.state, window) and (pieces := clipped(points, window)):
+            # A branch may leave the window and return, so only what follows its last exit is cut.
+            count = np.flatnonzero(inside(points, window))[-1] + 1
+            if count < len(points):
+                points = np.vstack([points[:count], pieces[-1][-1]])
+            result.append(Separatrix(branch.saddle.state, branch.kind, points))
+    return Separatrices(chart.names, tuple(result))
+
+
+def branches(
+    model: Model, chart: Chart, values: Point, window: Window, found: Sequence[Equilibrium]
+) -> list[Branch]:
+    """Follow each saddle's eigenvectors both ways, wherever they point into the model's domain."""
+    states = np.array([e.state for e in found]).reshape(-1, len(window))
+    rates = np.abs([value for e in found for value in e.eigenvalues])
+    extent = np.minimum(np.ptp(window, axis=1), np.ptp(chart.home(values), axis=1))
+    launches = []
+    for saddle in found:
+        if saddle.type != "saddle":
+            continue
+        gaps = np.abs((states - saddle.state) / extent).max(axis=1)
+        scale = np.maximum(extent * gaps[gaps > 0].min(initial=1), 1e-3 * np.abs(saddle.state))
+        for rate, vector in zip(saddle.eigenvalues.real, saddle.eigenvectors.real.T, strict=True):
+            direction = vector / np.abs(vector / scale).max()
+            direction[np.abs(direction / scale) < 1e-12] = 0
+            until = np.sign(rate) * min(2000 / rates[rates > 0].min(), 1e200)
+            for start in (saddle.state + _OFFSET * direction, saddle.state - _OFFSET * direction):
+                if chart.contains(start):
+                    launches.append((saddle, start, until, scale))
+    starts, ends = [launch[1] for launch in launches], [launch[2] for launch in launches]
+    solutions = integrate(model, chart, values, starts, ends, max_steps=_MAX_STEPS)
+    result = [
+        Branch(saddle, "unstable" if until > 0 else "stable", scale, orbit, orbit.end_time)
+        for (saddle, _, until, scale), orbit in zip(launches, solutions, strict=True)
+    ]
+    with np.errstate(all="ignore"):
+        loose = [branch for branch in result if not _stop_on_arrival(branch, chart, states)]
+        pairs = [(a, b) for a, b in product(loose, loose) if (a.kind, b.kind) == ("unstable", "stable")]
+        for leaving, entering in pairs[:_MAX_PAIRS]:
+            if not leaving.partner and not entering.partner:
+                _join(leaving, entering, chart, states)
+    return result
+
+
+def _distances(points: Array, others: Array, scale: Array) -> Array:
+    return np.nan_to_num(np.abs((points[:, None] - others) / scale).max(axis=2), nan=np.inf)
+
+
+def _stop_on_arrival(branch: Branch, chart: Chart, states: Array) -> bool:
+    """End a branch where it reaches an equilibrium. Past a saddle, rounding alone would choose its way."""
+    times = branch.solution.steps[:, START]
+    distances = _distances(branch.solution.at(times, chart), states, branch.scale)
+    distance = distances.min(axis=1)
+    arrived = np.flatnonzero(np.logical_or.accumulate(distance > 100 * _ARRIVED) & (distance < _ARRIVED))
+    if len(arrived):
+        branch.until, branch.target = float(times[arrived[0]]), states[distances[arrived[0]].argmin()]
+    return bool(len(arrived))
+
+
+def _join(leaving: Branch, entering: Branch, chart: Chart, states: Array) -> None:
+    """Make partners of two branches that are one orbit from saddle to saddle.
+
+    Each is accurate only until it nears the other's saddle, where the smallest error sends it astray.
+    """
+    scale, times = leaving.scale, [branch.solution.steps[:120, START] for branch in (leaving, entering)]
+    here, there = leaving.solution.at(times[0], chart), entering.solution.at(times[1], chart)
+    if not len(here) or not len(there):
+        return
+    apart, clearance = _distances(here, there, scale), _distances(here, states, scale).min(axis=1)
+    near = np.flatnonzero(apart.min(axis=1) < clearance / 2)
+    if not len(near):
+        return
+    field = compiled(chart.field, chart.symbols, chart.parameters)
+    t = times[1][apart[near].argmin(axis=1)]
+    for _ in range(6):  # Newton's method slides each point along the entering branch
+        points = entering.solution.at(t, chart)
+        gap, velocity = (here[near] - points) / scale, field(points.T, entering.solution.values).T / scale
+        t = t + np.nan_to_num((gap * velocity).sum(axis=1) / (velocity**2).sum(axis=1), posinf=0, neginf=0)
+    miss = np.nan_to_num(np.abs(gap).max(axis=1) / np.minimum(clearance[near], 1), nan=np.inf)
+    if len(joined := np.flatnonzero((miss < _JOINED) & (clearance[near] > 0.05))):
+        middle = joined[len(joined) // 2]
+        leaving.until, leaving.partner = float(times[0][near[middle]]), entering
+        entering.until, entering.partner = float(t[middle]), leaving

@@ -1,0 +1,103 @@
+"""What kind of equilibrium is this?"""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from sympy import Expr, Symbol
+
+from explorer.engine.codegen import Compiled, compiled
+from explorer.engine.roots import NOISE, linearised
+from explorer.models.algebra import rounding
+from explorer.models.chart import Chart
+from explorer.models.model import Model
+from explorer.models.numbers import Array, Point
+
+Complex = NDArray[np.complex128]
+
+# A real part below this share of the fastest rate counts as zero.
+_FLAT = 1e-12
+# Rounding splits a repeated eigenvalue by the square root of the machine epsilon.
+_SPLIT = 1e-7
+
+
+def linearisation(chart: Chart, values: Point, points: Array) -> tuple[Array, Array, Array]:
+    """Return the field, its rounding error and its Jacobian at points given one to a row."""
+    n = len(chart.names)
+    out = linearised(chart.field, chart.symbols, chart.parameters)(points.T, values).T
+    return out[:, :n], NOISE * out[:, n : 2 * n], out[:, 2 * n :].reshape(-1, n, n)
+
+
+def spectrum(chart: Chart, values: Point, state: Array) -> tuple[Array, Complex, Complex]:
+    """Return the Jacobian, its eigenvalues by falling real part, and its eigenvectors as columns.
+
+    A real part that cannot be told from zero is returned as exactly zero.
+    """
+    _, (noise,), (jacobian,) = linearisation(chart, values, state[None])
+    n = len(state)
+    if not np.isfinite(jacobian).all():
+        return jacobian, np.full(n, complex(np.nan)), np.full((n, n), complex(np.nan))
+    found, vectors = (part.astype(complex) for part in np.linalg.eig(jacobian))
+    found.imag[np.abs(found.imag) < _SPLIT * np.abs(found)] = 0
+    doubt = _FLAT * np.abs(found).max() + 4 * _drift(chart, values, state, noise, jacobian, found)
+    found.real[np.abs(found.real) <= doubt] = 0
+    order = np.lexsort((-found.imag, -found.real))
+    return jacobian, found[order], vectors[:, order]
+
+
+def _drift(chart: Chart, values: Point, state: Array, noise: Array, jacobian: Array, found: Complex) -> Array:
+    """Return how far each eigenvalue moves within the region where the field cannot be told from zero.
+
+    A multiple root is found only to a few digits, and its zero eigenvalue no better.
+    """
+    with np.errstate(all="ignore"):
+        try:
+            shifts = (np.linalg.inv(jacobian) * np.nan_to_num(noise)).T
+            nearby = np.linalg.eigvals(linearisation(chart, values, state + shifts)[2])
+        except np.linalg.LinAlgError:
+            return np.zeros(len(found))
+        return np.abs(nearby[:, None, :] - found[None, :, None]).min(axis=2).max(axis=0)
+
+
+def kind_of(eigenvalues: Complex) -> str:
+    """Name an equilibrium of a flow from its eigenvalues alone."""
+    real, turns = eigenvalues.real, bool(eigenvalues.imag.any())
+    if not (np.abs(real) > 0).all():
+        return "non-hyperbolic"
+    if (real < 0).all() or (real > 0).all():
+        return f"{'spiral' if turns else 'nodal'} {'sink' if real[0] < 0 else 'source'}"
+    return "saddle focus" if turns else "saddle"
+
+
+@lru_cache(maxsize=64)
+def _with_noise(quantity: Expr, variables: tuple[Symbol, ...], parameters: tuple[Symbol, ...]) -> Compiled:
+    return compiled((quantity, rounding(quantity)), variables, parameters)
+
+
+@lru_cache(maxsize=64)
+def _conservation_laws(model: Model, chart: Chart) -> list[tuple[Expr, Expr | None]]:
+    """Return quantities whose vanishing gives a first integral, each with that integral if it is named."""
+    divergence = sum(rate.diff(symbol) for rate, symbol in zip(chart.field, chart.symbols, strict=True))
+    named = [chart.express(f.formula, f.chart) for f in model.features if f.kind == "levels"]
+    return [(divergence, None), *((chart.rate_of(integral), integral) for integral in named)]
+
+
+def is_centre(
+    model: Model, chart: Chart, values: Point, state: Array, eigenvalues: Complex, scale: Array
+) -> bool:
+    """Say whether a first integral proves that the orbits around a planar equilibrium close.
+
+    Imaginary eigenvalues alone do not. The flow must keep areas, or keep one of the model's named functions.
+    """
+    if len(state) != 2 or eigenvalues.real.any() or not eigenvalues.imag.all():
+        return False
+    reach = 0.2 * np.where(state == 0, scale, np.abs(state))
+    around = (state + reach * np.random.default_rng(0).uniform(-1, 1, (16, 2))).T
+    for law, integral in _conservation_laws(model, chart):
+        rate, noise = _with_noise(law, chart.symbols, chart.parameters)(around, values)
+        if np.isfinite(noise).all() and (np.abs(rate) <= _FLAT * noise).all():
+            if integral is None:
+                return True
+            if np.ptp(compiled((integral,), chart.symbols, chart.parameters)(around, values)) > 0:
+                return True
+    return False

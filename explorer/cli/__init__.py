@@ -1,0 +1,91 @@
+"""The command line. `main` is public; the rest of this package is internal."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TextIO
+
+from explorer import api
+from explorer.cli import options, reports
+from explorer.formats.csv_table import write_table
+from explorer.models.catalogue import load_model, model_ids
+from explorer.models.errors import InputError, quote, unknown
+from explorer.models.numbers import read_number
+
+__all__ = ["main"]
+
+_KEYBOARD = str.maketrans({"−": "-", "–": "-", "∞": "inf"})
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, or open the window, and return the exit status: 0, or 2 for bad input."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        if words and words[0] in options.COMMANDS:
+            _run(words[0], options.parse_command(words[0], words[1:]))
+            return 0
+        return _open_window(words)
+    except InputError as error:
+        _say(f"{options.PROGRAM}: {error}", sys.stderr)
+        return 2
+    except SystemExit as stop:  # argparse leaves this way after --help
+        return int(stop.code or 0)
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _open_window(words: list[str]) -> int:
+    if (
+        words
+        and words[0].replace("-", "").isalpha()
+        and words[0][0] != "-"
+        and words[0].lower() not in model_ids()
+    ):
+        raise unknown("command or model", words[0], [*options.COMMANDS, *model_ids()])
+    source = options.window_parser().parse_args(words).model
+    model = load_model(source) if source else None
+    from explorer.gui.launch import launch  # here, because the subcommands never import Qt
+
+    return launch(model)
+
+
+def _run(command: str, given: argparse.Namespace) -> None:
+    if given.output is not None and not given.output.lower().endswith(".csv"):
+        raise InputError(f"-o writes a table, so its file must end in .csv, unlike {quote(given.output)}.")
+    report = _report(command, given)
+    if given.output:
+        write_table(Path(given.output), report.table)
+    if report.warning:
+        _say(f"{options.PROGRAM}: warning: {report.warning}", sys.stderr)
+    if given.json:
+        _say(json.dumps(reports.strict(report.data), allow_nan=False), sys.stdout)
+    else:
+        _say("\n".join(report.summary).translate(_KEYBOARD), sys.stdout)
+
+
+def _report(command: str, given: argparse.Namespace) -> reports.Report:
+    if command == "list":
+        return reports.listing(api.list_models())
+    model = load_model(given.model)
+    common = {"parameters": options.numbers("--set", given.set), "chart": given.chart}
+    if command == "describe":
+        return reports.description(api.describe(model, **common), model, given.chart)
+    if command == "orbit":
+        start = options.numbers("--from", getattr(given, "from"))
+        until = None if given.until is None else read_number(given.until, "--until")
+        transient = read_number(given.transient or "0", "--transient")
+        return reports.orbit(api.orbit(model, start=start, until=until, transient=transient, **common))
+    found = getattr(api, command)(model, window=options.ranges("--window", given.window), **common)
+    return getattr(reports, command)(found)
+
+
+def _say(text: str, stream: TextIO) -> None:
+    """Print even where the terminal's encoding has no Greek."""
+    encoding = stream.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding), file=stream, flush=True)

@@ -1,0 +1,32 @@
+"""Writes a table that a spreadsheet opens safely."""
+
+import csv
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from explorer.models.errors import InputError
+
+
+def write_table(path: Path, rows: Iterable[Sequence[object]]) -> None:
+    """Write rows as CSV. A number that is not finite leaves its cell empty."""
+    try:
+        with path.open(
+            "w", encoding="utf-8-sig" if _needs_mark(rows := list(rows)) else "ascii", newline=""
+        ) as file:
+            csv.writer(file).writerows(map(_cell, row) for row in rows)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+
+
+def _needs_mark(rows: list[Sequence[object]]) -> bool:
+    """Excel reads UTF-8 only after a byte-order mark, which simpler programs trip over."""
+    return any(isinstance(cell, str) and not cell.isascii() for row in rows for cell in row)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, float):
+        return repr(float(value)) if math.isfinite(value) else ""
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"  # or a spreadsheet would run it as a formula
+    return value
