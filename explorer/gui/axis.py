@@ -1,0 +1,60 @@
+"""An axis with a few round ticks."""
+
+import math
+from html import escape
+
+import pyqtgraph as pg
+from PySide6.QtGui import QFontMetrics
+from PySide6.QtWidgets import QApplication
+
+from explorer.gui.theme import colour
+from explorer.models.numbers import brief
+
+
+class Axis(pg.AxisItem):
+    def __init__(self, side: str) -> None:
+        super().__init__(side, maxTickLength=4)
+        self._title = ""
+        self.enableAutoSIPrefix(False)
+        self.setStyle(tickTextOffset=3, textFillLimits=[(0, 1.0)], hideOverlappingLabels=False)
+
+    def set_title(self, title: str) -> None:
+        if title != self._title:
+            self._title = title
+            self.recolour()
+
+    def recolour(self) -> None:
+        self.setPen(colour("rule"))
+        self.setTextPen(colour("faint"))
+        self.setLabel(escape(self._title), color=colour("text").name())
+
+    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
+        room = 34 if self.orientation == "left" else 24 + self._widest(low, high, (high - low) / 5)
+        least = (high - low) * min(room / max(size, 1), 0.45)
+        decade = 10.0 ** math.floor(math.log10(least))
+        return [(next(step * decade for step in (1, 2, 5, 10, 20) if step * decade >= least), 0)]
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        ((step, _),) = self.tickSpacing(low, high, size)
+        return [
+            (
+                step,
+                [i * step for i in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)],
+            )
+        ]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        largest = max([spacing, *map(abs, values)])
+        digits = math.floor(math.log10(largest)) - math.floor(math.log10(spacing) + 1e-9) + 1
+        return [brief(value, max(digits, 1)) for value in values]
+
+    def _widest(self, low: float, high: float, spacing: float) -> int:
+        metrics = QFontMetrics(QApplication.font())
+        ends = [round(end / spacing) * spacing for end in (low, high, high - spacing)]
+        return max(metrics.horizontalAdvance(text) for text in self.tickStrings(ends, 1, spacing))
+
+    def fit_width(self, low: float, high: float) -> None:
+        """Make room for the ticks in coarse steps, so that the plot does not tremble in a pan."""
+        ((step, _),) = self.tickSpacing(low, high, max(self.height(), 200))
+        line = QFontMetrics(QApplication.font()).height()
+        self.setWidth(line + 12 + 12 * math.ceil(self._widest(low, high, step) / 12))

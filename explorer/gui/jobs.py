@@ -1,0 +1,100 @@
+"""Runs work off the window's thread."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from explorer.models.errors import InputError
+
+
+class Job(QObject):
+    """One kind of work. One request runs and one may wait; a newer request replaces the waiting one.
+
+    Work returns a result, or an iterator of ever better results, which is dropped once a request waits.
+    A result is delivered even if a request waits, because otherwise a drag would freeze the picture.
+    """
+
+    result = Signal(object)
+    failed = Signal(str)
+    busy_changed = Signal(bool)
+    _posted = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.busy = False
+        self._lock = threading.Lock()
+        self._thread = ThreadPoolExecutor(1, "explorer-job")
+        self._waiting: Callable[[], Any] | None = None
+        self._running = self._cancelled = self._closed = False
+        self._outcome: tuple[Any, str] | None = None
+        self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    def request(self, work: Callable[[], Any]) -> None:
+        with self._lock:
+            if self._closed:
+                return
+            self._waiting = work
+            if not self._running:
+                self._running = True
+                self._thread.submit(self._serve)
+        self._set_busy(True)
+
+    def cancel(self) -> None:
+        """Stop at the next chance, and deliver nothing more of what has been requested."""
+        with self._lock:
+            self._waiting, self._outcome, self._cancelled = None, None, True
+
+    def close(self) -> None:
+        self.cancel()
+        with self._lock:
+            self._closed = True
+        self._thread.shutdown(wait=False)
+
+    def _serve(self) -> None:
+        while work := self._next():
+            try:
+                outcome = work()
+                for result in outcome if isinstance(outcome, Iterator) else [outcome]:
+                    if not self._post(result, ""):
+                        break
+            except InputError as error:
+                self._post(None, str(error))
+            except Exception as error:
+                logging.getLogger(__name__).exception("A computation failed")
+                self._post(None, f"This could not be computed ({type(error).__name__}: {error}).")
+
+    def _next(self) -> Callable[[], Any] | None:
+        with self._lock:
+            work, self._waiting, self._cancelled = self._waiting, None, False
+            self._running = work is not None
+            if not self._running and not self._closed:
+                self._posted.emit()
+            return work
+
+    def _post(self, result: Any, message: str) -> bool:
+        """Leave an outcome for the window's thread, and say whether more are wanted."""
+        with self._lock:
+            if not self._cancelled:
+                self._outcome = result, message
+                self._posted.emit()
+            return not self._cancelled and self._waiting is None
+
+    def _deliver(self) -> None:
+        with self._lock:
+            outcome, self._outcome = self._outcome, None
+        if outcome and outcome[1]:
+            self.failed.emit(outcome[1])
+        elif outcome:
+            self.result.emit(outcome[0])
+        with self._lock:
+            busy = self._running or self._outcome is not None
+        self._set_busy(busy)
+
+    def _set_busy(self, busy: bool) -> None:
+        if busy != self.busy:
+            self.busy = busy
+            self.busy_changed.emit(busy)

@@ -1,0 +1,177 @@
+"""Paints marks. Views, legends and thumbnails all draw through here, on any device and from any thread."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from pyqtgraph.functions import arrayToQPath
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QFont, QImage, QPainter, QPainterPath, QPen, QPolygonF
+
+from explorer.gui.theme import colour
+from explorer.models.numbers import Array
+from explorer.scene.frame import Frame
+from explorer.scene.marks import Area, Arrows, Curves, Dots, Label, Mark, Raster
+
+_DASHES = {"dashed": [4.5, 3], "dotted": [0.1, 2.4], "dash-dot": [7, 2.5, 1, 2.5]}
+# Qt strokes a wide pen some twenty times slower than a hairline, and a long tangle reads better thin.
+_TANGLE = 1500
+_ARROW = np.array([[-7, 0], [7, 0], [np.nan] * 2, [3, -2.6], [7, 0], [3, 2.6], [np.nan] * 2])
+_HEAD = np.array([[5, 0], [-4.5, -3.8], [-2.2, 0], [-4.5, 3.8], [5, 0], [np.nan] * 2])
+_FIRST_HEAD, _BETWEEN_HEADS, _MAX_HEADS = 45, 230, 4
+
+
+def path_of(lines: Iterable[Array]) -> QPainterPath:
+    """Join lines of pixels into one path, with a gap wherever a point is not a number."""
+    points = np.vstack([part for line in lines for part in (line, [[np.nan] * 2])] or [np.empty((0, 2))])
+    finite = np.isfinite(points).all(axis=1)
+    onward = np.append(finite[1:], False)[finite]
+    if not len(onward):
+        return QPainterPath()
+    return arrayToQPath(*points[finite].T, connect=onward.astype(np.int32), finiteCheck=False)
+
+
+def _placed(shape: Array, points: Array, directions: Array) -> Array:
+    """Return a copy of a shape, which points along x, at each point and turned to each direction."""
+    across = directions[:, ::-1] * [-1, 1]
+    copies = points[:, None] + shape[:, :1] * directions[:, None] + shape[:, 1:] * across[:, None]
+    return np.asarray(copies.reshape(-1, 2))
+
+
+class Painter:
+    """Paints in a frame, in the light or the dark theme. `scale` sizes the pens and the markers."""
+
+    def __init__(self, painter: QPainter, frame: Frame, dark: bool, scale: float = 1.0) -> None:
+        self._painter, self._frame, self._dark, self._scale = painter, frame, dark, scale
+        self._written: list[QRectF] = []
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+    def paint(self, marks: Iterable[Mark]) -> None:
+        """Paint marks in order, but all words last."""
+        for mark in sorted(marks, key=lambda mark: isinstance(mark, Label)):
+            match mark:
+                case Curves():
+                    self._curves(mark)
+                case Area():
+                    self._area(mark)
+                case Dots():
+                    self._specks(mark) if mark.shape == "speck" else self._dots(mark)
+                case Arrows():
+                    self._arrows(mark)
+                case Label():
+                    self._label(mark)
+                case Raster():
+                    self._raster(mark)
+
+    def _colour(self, ink: str, opacity: float = 1.0) -> QColor:
+        return colour(ink, opacity, self._dark)
+
+    def _pen(self, ink: str, width: float, opacity: float = 1.0) -> QPen:
+        pen = QPen(self._colour(ink, opacity), width * self._scale)
+        pen.setCapStyle(Qt.PenCapStyle.RoundCap)
+        return pen
+
+    def _curves(self, mark: Curves) -> None:
+        lines = [self._frame.pixels(line) for line in mark.lines if len(line) > 1]
+        tangled = sum(map(len, lines)) > _TANGLE and mark.dash == "solid"
+        pen = self._pen(mark.ink, 0 if tangled else mark.width, mark.opacity)
+        if mark.dash != "solid":
+            pen.setDashPattern(_DASHES[mark.dash])
+        self._painter.strokePath(path_of(lines), pen)
+        if mark.arrows and self._scale >= 1:
+            heads = path_of(self._heads(line, mark.arrows, mark.width) for line in lines)
+            self._painter.fillPath(heads, self._colour(mark.ink, min(1, 1.3 * mark.opacity)))
+
+    def _heads(self, line: Array, sense: int, width: float) -> Array:
+        steps, seen = np.diff(line, axis=0), self._frame.sees(line)
+        lengths = np.hypot(*steps.T)
+        reached = np.where(seen[1:] | seen[:-1], np.nan_to_num(lengths), 0).cumsum()
+        first = min(_FIRST_HEAD, max(reached[-1] / 2, 15))
+        stops = np.arange(first, min(reached[-1] - 12, _MAX_HEADS * _BETWEEN_HEADS), _BETWEEN_HEADS)
+        at = np.searchsorted(reached, stops)
+        along = steps[at] / lengths[at, None]
+        points = line[at + 1] - (reached[at] - stops)[:, None] * along
+        return _placed(_HEAD * (0.7 + 0.22 * width) * self._scale, points, sense * along)
+
+    def _area(self, mark: Area) -> None:
+        style = Qt.BrushStyle.BDiagPattern if mark.hatched else Qt.BrushStyle.SolidPattern
+        path = path_of(map(self._frame.pixels, mark.rings))
+        self._painter.fillPath(path, QBrush(self._colour(mark.ink, mark.opacity), style))
+
+    def _arrows(self, mark: Arrows) -> None:
+        points, directions = self._frame.pixels(mark.points), self._frame.directions(mark.directions)
+        path = path_of([_placed(_ARROW * self._scale, points, directions)])
+        self._painter.strokePath(path, self._pen(mark.ink, 1))
+
+    def _dots(self, mark: Dots) -> None:
+        painter, radius = self._painter, mark.size * self._scale / 2
+        ink, paper = self._colour(mark.ink, mark.opacity), self._colour("paper", mark.opacity)
+        hollow = mark.shape in ("ring", "half", "target", "diamond", "cross")
+        painter.setPen(QPen(ink, 1.7 * self._scale) if hollow else QPen(paper, min(1.2, radius / 4)))
+        pixels = self._frame.pixels(mark.points)
+        for x, y in pixels[(np.abs(pixels) < 1e4).all(axis=1)].tolist():
+            box = QRectF(x - radius, y - radius, 2 * radius, 2 * radius)
+            painter.setBrush(paper if hollow else ink)
+            if mark.shape == "square":
+                painter.drawRoundedRect(box, 1.5, 1.5)
+            elif mark.shape == "cross":
+                painter.drawLine(box.topLeft(), box.bottomRight())
+                painter.drawLine(box.topRight(), box.bottomLeft())
+            elif mark.shape in ("diamond", "triangle"):
+                base = [(1, 0), (0, 1), (-1, 0)] if mark.shape == "diamond" else [(1, 0.6), (-1, 0.6)]
+                corners = [QPointF(x + 1.2 * radius * i, y + 1.2 * radius * j) for i, j in [(0, -1), *base]]
+                painter.drawPolygon(QPolygonF(corners))
+            else:
+                painter.drawEllipse(box)
+                painter.setBrush(ink)
+                if mark.shape == "half":
+                    painter.drawChord(box, 90 * 16, 180 * 16)
+                elif mark.shape == "target":
+                    painter.drawEllipse(box.center(), radius / 5, radius / 5)
+
+    def _specks(self, mark: Dots) -> None:
+        """Paint a cloud through an image, since a million separate points would take seconds."""
+        grain = max(1.0, mark.size * self._scale)
+        width, height = (int(side / grain) + 1 for side in self._frame.size)
+        pixels = self._frame.pixels(mark.points)
+        columns, rows = (pixels[self._frame.sees(pixels)] / grain).astype(np.intp).T
+        cells = np.zeros((height, width), np.uint8)
+        cells[rows, columns] = 1
+        self._image(cells, ("", mark.ink), mark.opacity, QRectF(0, 0, width * grain, height * grain))
+
+    def _raster(self, mark: Raster) -> None:
+        (left, bottom), (right, top) = self._frame.pixels(np.array(mark.window).T).tolist()
+        self._image(mark.cells[::-1], mark.inks, mark.opacity, QRectF(left, top, right - left, bottom - top))
+
+    def _image(self, cells: Array, inks: Iterable[str], opacity: float, where: QRectF) -> None:
+        table = np.array([self._colour(ink, opacity).rgba() for ink in inks], np.uint32)
+        data = np.ascontiguousarray(table[cells])
+        image = QImage(data.data, data.shape[1], data.shape[0], QImage.Format.Format_ARGB32)
+        self._painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, image.width() > where.width())
+        self._painter.drawImage(where, image)
+
+    def _label(self, mark: Label) -> None:
+        pixel = self._frame.pixels(mark.point)
+        if not mark.text or self._scale < 1 or not self._frame.sees(pixel):
+            return
+        font = QFont(self._painter.font())
+        font.setBold(mark.strong)
+        self._painter.save()
+        self._painter.setFont(font)
+        size = self._painter.fontMetrics().size(0, mark.text)
+        half = np.array([size.width() + 6, size.height()]) / 2
+        for flip in ((1, -1), (-1, -1), (1, 1), (-1, 1)):  # the side asked for, unless it is taken or cut off
+            wanted = pixel + np.multiply(mark.side, flip) * (half + 5)
+            centre = np.clip(wanted, half, np.maximum(self._frame.size - half, half))
+            box = QRectF(*(centre - half).tolist(), *(2 * half).tolist())
+            if (
+                not any(box.intersects(other) for other in self._written)
+                and (np.abs(centre - wanted)[np.array(mark.side) != 0] < 6).all()
+            ):
+                break
+        self._written.append(box)
+        self._painter.setPen(Qt.PenStyle.NoPen)
+        self._painter.setBrush(self._colour("paper", 0.8))
+        self._painter.drawRoundedRect(box, 4, 4)
+        self._painter.setPen(self._colour(mark.ink))
+        self._painter.drawText(box, Qt.AlignmentFlag.AlignCenter, mark.text)
+        self._painter.restore()

@@ -1,0 +1,82 @@
+"""The facts about the selected orbit or equilibrium."""
+
+from collections.abc import Iterable
+from html import escape
+
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QFrame, QTextBrowser
+
+from explorer.gui.document import Document, Rest
+from explorer.gui.theme import colour
+from explorer.models.chart import Chart
+from explorer.models.names import shown
+from explorer.models.numbers import brief, brief_complex
+from explorer.scene import clock
+from explorer.scene.journey import Journey
+from explorer.scene.scene import Scene
+
+
+def _cell(text: str, style: str = "") -> str:
+    return f'<td style="padding: 1px 8px 1px 0; {style}">{escape(text)}</td>'
+
+
+def _table(rows: Iterable[tuple[str, str]]) -> str:
+    faint = f"color: {colour('faint').name()}; white-space: nowrap"
+    return f"<table>{''.join(f'<tr>{_cell(name, faint)}{_cell(text)}</tr>' for name, text in rows)}</table>"
+
+
+def _heading(text: str, ink: str = "text") -> str:
+    return f'<div style="color: {colour(ink).name()}; font-weight: 600">{escape(text)}</div>'
+
+
+def _orbit(scene: Scene, chart: Chart, journey: Journey) -> str:
+    rows = [("Start", chart.describe(journey.starts[chart], 5))]
+    for i, (name, peak) in enumerate(zip(chart.names, journey.peaks[chart], strict=True)):
+        if journey.overshoots(chart, i):
+            rows.append((f"Peak {shown(name)}", f"{brief(peak.value, 5)} {clock.when(scene.model, peak.t)}"))
+    rows.append(("Fate", journey.fate.sentence))
+    return _heading(f"Orbit {journey.seed.number}", journey.seed.ink) + _table(rows)
+
+
+def _equilibrium(rest: Rest) -> str:
+    found = rest.equilibrium
+    values = [brief_complex(complex(value)) for value in found.eigenvalues]
+    rows = [("At", rest.chart.describe(found.state, 5))]
+    rows += [("" if i else "Eigenvalues", value) for i, value in enumerate(values)]
+    cells = "".join(
+        "<tr>" + "".join(f'<td align="right" style="padding: 1px 7px">{brief(x)}</td>' for x in row) + "</tr>"
+        for row in found.jacobian.tolist()
+    )
+    style = f"white-space: nowrap; background-color: {colour('panel').name()}"
+    matrix = f'<table cellspacing="0" style="{style}">{cells}</table>'
+    return _heading(found.type.capitalize()) + _table([*rows, ("Jacobian", "")]) + matrix
+
+
+class Details(QTextBrowser):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._html = ""
+        self.setAccessibleName("Details of the selection")
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setOpenLinks(False)
+        self.document().setDocumentMargin(10)
+        for signal in (document.changed, document.drawn, document.selected):
+            signal.connect(self._follow)
+
+    def _follow(self) -> None:
+        document = self._document
+        if isinstance(document.selection, Rest):
+            html = _equilibrium(document.selection)
+        elif document.portrait and document.journey:
+            html = _orbit(document.portrait.scene, document.scene.shown[0], document.journey)
+        else:
+            html = _table([("", "Click the plane to start an orbit, or an equilibrium to see its type.")])
+        if html != self._html:
+            self._html = html
+            self.setHtml(html)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange) and self.isVisible():
+            self._follow()

@@ -1,0 +1,56 @@
+"""The list of orbits, each with how it ends."""
+
+from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
+from PySide6.QtWidgets import QFrame, QListWidget
+
+from explorer.gui.document import Document
+from explorer.gui.text import tip
+from explorer.gui.theme import colour
+
+
+class OrbitList(QListWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._numbers: list[int] = []
+        self.setAccessibleName("Orbits")
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setUniformItemSizes(True)
+        self.setSpacing(1)
+        self.setIconSize(QSize(10, 10))
+        self.setViewportMargins(6, 4, 0, 0)
+        self.itemSelectionChanged.connect(self._choose)
+        for signal in (document.changed, document.drawn, document.selected):
+            signal.connect(self._follow)
+
+    def _follow(self) -> None:
+        portrait, selection = self._document.portrait, self._document.selection
+        journeys = portrait.journeys if portrait else ()
+        self._numbers = [journey.seed.number for journey in journeys]
+        with QSignalBlocker(self):
+            while self.count() > len(journeys):
+                self.takeItem(self.count() - 1)
+            self.addItems([""] * (len(journeys) - self.count()))
+            for row, journey in enumerate(journeys):
+                item = self.item(row)
+                item.setText(f"{journey.seed.number}  {journey.fate.sentence}")
+                item.setToolTip(tip(f"{item.text()}. Double-click to type its start."))
+                item.setData(Qt.ItemDataRole.DecorationRole, colour(journey.seed.ink))
+            row = (
+                self._numbers.index(selection)
+                if isinstance(selection, int) and selection in self._numbers
+                else -1
+            )
+            if row != self.currentRow() or len(self.selectedItems()) != (row >= 0):
+                self.clearSelection()
+                self.setCurrentRow(row)
+
+    def _choose(self) -> None:
+        chosen = self.selectedItems()
+        self._document.select(self._numbers[self.row(chosen[0])] if chosen else None)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange) and self.isVisible():
+            self._follow()

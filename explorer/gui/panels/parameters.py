@@ -1,0 +1,152 @@
+"""A slider and an entry for each parameter."""
+
+import math
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QFontMetrics, QWheelEvent
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSlider, QToolButton, QVBoxLayout, QWidget
+
+from explorer.gui.document import Document
+from explorer.gui.text import Entry, explain, label
+from explorer.models.model import Model
+from explorer.models.names import shown
+from explorer.models.numbers import exact, read_number, rounded
+from explorer.scene.scene import Scene
+
+_STEPS = 1000
+
+
+class _Slider(QSlider):
+    def __init__(self) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setMaximum(_STEPS)
+        self.setSingleStep(_STEPS // 200)
+        self.setPageStep(_STEPS // 20)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """The wheel scrolls the panel unless the slider has been chosen."""
+        super().wheelEvent(event) if self.hasFocus() else event.ignore()
+
+
+class ParameterRow(QWidget):
+    def __init__(self, document: Document, index: int) -> None:
+        super().__init__()
+        self._document, self._index = document, index
+        self._parameter = parameter = document.scene.model.parameters[index]
+        self._name = name = shown(parameter.name)
+        meaning, unit = label(parameter.label), label(parameter.unit, "faint")
+        unit.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        for words in (meaning, unit):
+            words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+            explain(words, words.text())
+        self.entry = Entry(f"The value of {name}", 8)
+        self.entry.entered.connect(self._type_value)
+        self.ends = [Entry(f"The {end} end of the slider for {name}", 7, "quiet") for end in ("low", "high")]
+        self.ends[1].setAlignment(Qt.AlignmentFlag.AlignRight)
+        for side, end in enumerate(self.ends):
+            end.entered.connect(partial(self._type_end, side))
+        small = self.font()
+        small.setPointSizeF(0.85 * small.pointSizeF())
+        for footnote in list[QWidget]([unit, *self.ends]):
+            footnote.setFont(small)
+            footnote.setFixedHeight(QFontMetrics(small).height() + 3)
+        self.reset = QToolButton(autoRaise=True)
+        self.reset.setText("↺")
+        explain(self.reset, f"Reset {name} to {exact(parameter.value)}")
+        self.reset.clicked.connect(lambda: document.edit(f"Reset {name}", lambda s: s.with_reset([index])))
+        self.slider = _Slider()
+        explain(self.slider, f"{parameter.label} {name}".strip())
+        self.slider.valueChanged.connect(self._slide)
+        self.slider.sliderReleased.connect(document.end_gesture)
+
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        lines: list[list[QWidget]] = [
+            [label(name, "heading"), meaning, self.reset, self.entry],
+            [self.slider],
+            [self.ends[0], unit, self.ends[1]],
+        ]
+        for widgets in lines:
+            line = QHBoxLayout()
+            line.setSpacing(5)
+            for widget in widgets:
+                line.addWidget(widget, widget in (meaning, unit))
+            layout.addLayout(line)
+
+    @property
+    def _is_logarithmic(self) -> bool:
+        return self._parameter.logarithmic and self._document.scene.ranges[self._index][0] > 0
+
+    def follow(self) -> None:
+        scene = self._document.scene
+        value, ends = scene.values[self._index], scene.ranges[self._index]
+        for entry, number in zip((self.entry, *self.ends), (value, *ends), strict=True):
+            entry.show_value(exact(number))
+        self.reset.setVisible((value, ends) != (self._parameter.value, self._parameter.range))
+        if not self.slider.isSliderDown() and self._value_at(self.slider.value()) != value:
+            x, low, high = (math.log(n) if self._is_logarithmic else n for n in (value, *ends))
+            with QSignalBlocker(self.slider):
+                self.slider.setValue(round(_STEPS * (x - low) / (high - low)))
+
+    def _value_at(self, position: int) -> float:
+        (low, high), share = self._document.scene.ranges[self._index], position / _STEPS
+        if position in (0, _STEPS):
+            return high if position else low
+        if self._is_logarithmic:
+            value = low * (high / low) ** share
+            step = value * math.log(high / low) / _STEPS
+        else:
+            value, step = low + share * (high - low), (high - low) / _STEPS
+        return min(max(rounded(value, 4 * step), low), high)
+
+    def _slide(self, position: int) -> None:
+        name, change = (
+            f"Set {self._name}",
+            partial(Scene.with_values, changes={self._index: self._value_at(position)}),
+        )
+        if self.slider.isSliderDown():
+            self._document.edit(name, change, gesture=name)
+        else:
+            self._document.nudge(name, change)
+
+    def _type_value(self, text: str) -> None:
+        self._document.edit(
+            f"Set {self._name}", lambda scene: scene.with_values({self._index: read_number(text, self._name)})
+        )
+
+    def _type_end(self, side: int, text: str) -> None:
+        def change(scene: Scene) -> Scene:
+            ends = list(scene.ranges[self._index])
+            ends[side] = read_number(text, f"The range of {self._name}")
+            return scene.with_range(self._index, (ends[0], ends[1]))
+
+        self._document.edit(f"Set Range of {self._name}", change)
+
+
+class ParameterPanel(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._model: Model | None = None
+        self.rows: list[ParameterRow] = []
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.setSpacing(3)
+        document.changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        if (model := self._document.scene.model) is not self._model:
+            self._model = model
+            for row in self.rows:
+                for entry in row.findChildren(Entry):
+                    entry.blockSignals(True)  # or half-typed text would be offered to the new model
+                row.hide()
+                row.deleteLater()
+            self.rows = [ParameterRow(self._document, i) for i in range(len(model.parameters))]
+            for row in self.rows:
+                self._layout.addWidget(row)
+        for row in self.rows:
+            row.follow()

@@ -1,0 +1,195 @@
+"""Axes around a picture made of marks."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt
+from PySide6.QtGui import QMouseEvent, QPainter, QPixmap, QWheelEvent
+from PySide6.QtWidgets import QApplication, QGraphicsItem
+
+from explorer.gui.axis import Axis
+from explorer.gui.painting import Painter
+from explorer.gui.theme import colour, is_dark
+from explorer.models.numbers import Array, Window
+from explorer.scene.frame import Frame
+from explorer.scene.marks import Graph, Mark
+
+_ZOOM_PER_NOTCH = 1.2
+
+
+class _Canvas(QGraphicsItem):
+    """The inside of the axes, in pixels."""
+
+    def __init__(self, box: pg.ViewBox, draw: Callable[[QPainter], None]) -> None:
+        super().__init__(box)
+        self._draw = draw
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(0, 0, 2e4, 2e4)
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        self._draw(painter)
+
+
+class Plot(pg.PlotWidget):
+    """Shows marks, which are painted once and kept, under an overlay that may change at every move.
+
+    A subclass answers the pointer through `hovered`, `grabbed`, `dragged`, `dropped`, `clicked` and
+    `zoomed`. They get pixels within the axes.
+    """
+
+    def __init__(self, name: str) -> None:
+        self._ready = False
+        self._axes = Axis("bottom"), Axis("left")
+        super().__init__(axisItems={axis.orientation: axis for axis in self._axes}, enableMenu=False)
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setMinimumSize(150, 110)
+        self.plotItem.hideButtons()
+        self.plotItem.layout.setContentsMargins(4, 8, 16, 4)
+        self._box = self.plotItem.vb
+        self._box.disableAutoRange()
+        self._canvas = _Canvas(self._box, self._draw)
+        self.limits: Window = ((0.0, 1.0), (0.0, 1.0))
+        self.marks: Sequence[Mark] = ()
+        self.overlay: Sequence[Mark] = ()
+        self._kept: QPixmap | None = None
+        self._press: Array | None = None
+        self._dragging = False
+        self._ready = True
+        self._recolour()
+
+    @property
+    def inner_size(self) -> tuple[float, float]:
+        return max(self._box.width(), 1.0), max(self._box.height(), 1.0)
+
+    @property
+    def frame(self) -> Frame:
+        return Frame.of(self.limits, self.inner_size)
+
+    def position(self, point: Sequence[float] | Array) -> QPoint:
+        """Return where a point of the picture lies in the widget."""
+        return self.mapFromScene(self._box.mapToScene(QPointF(*self.frame.pixels(np.array(point)).tolist())))
+
+    def set_axes(self, window: Window, titles: Sequence[str]) -> None:
+        for axis, title in zip(self._axes, titles, strict=True):
+            axis.set_title(title)
+        if window != self.limits:
+            self.limits = window
+            self._box.setRange(xRange=window[0], yRange=window[1], padding=0)
+            self._axes[1].fit_width(*window[1])
+            self.repaint_marks()
+
+    def show_axes(self, visible: bool) -> None:
+        for axis in self._axes:
+            if axis.isVisible() != visible:
+                self.plotItem.showAxis(axis.orientation, visible)
+
+    def set_marks(self, marks: Sequence[Mark]) -> None:
+        if marks is not self.marks:
+            self.marks = marks
+            self.repaint_marks()
+
+    def set_graph(self, graph: Graph) -> None:
+        self.set_axes(graph.window, graph.titles)
+        self.set_marks(graph.marks)
+
+    def set_overlay(self, marks: Sequence[Mark]) -> None:
+        self.overlay = marks
+        self._canvas.update()
+
+    def repaint_marks(self) -> None:
+        self._kept = None
+        self._canvas.update()
+
+    def paint_marks(self, painter: QPainter) -> None:
+        Painter(painter, self.frame, is_dark()).paint(self.marks)
+
+    def _draw(self, painter: QPainter) -> None:
+        ratio = self.devicePixelRatioF()
+        size = (self._box.size() * ratio).toSize()
+        if size.isEmpty():
+            return
+        if self._kept is None or self._kept.size() != size:
+            self._kept = QPixmap(size)
+            self._kept.setDevicePixelRatio(ratio)
+            self._kept.fill(colour("paper"))
+            with QPainter(self._kept) as onto:
+                onto.setFont(self.font())
+                self.paint_marks(onto)
+        painter.drawPixmap(0, 0, self._kept)
+        painter.setFont(self.font())
+        Painter(painter, self.frame, is_dark()).paint(self.overlay)
+
+    def _recolour(self) -> None:
+        self.setBackground(colour("paper"))
+        for axis in self._axes:
+            axis.recolour()
+        self.repaint_marks()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange) and self._ready:
+            self._recolour()
+        super().changeEvent(event)
+
+    def release(self) -> None:
+        """Take the plot apart now. Left to the garbage collector, pyqtgraph can crash at exit."""
+        if self._ready:
+            self._ready = False
+            self.setEnabled(False)
+            self.close()
+
+    def hovered(self, pixel: Array | None) -> None:
+        """The pointer has moved with no button down, or has left."""
+
+    def grabbed(self, pixel: Array) -> None:
+        """The button has gone down."""
+
+    def dragged(self, origin: Array, pixel: Array) -> None:
+        """The pointer has moved with the button down."""
+
+    def dropped(self) -> None:
+        """The button has come up."""
+
+    def clicked(self, pixel: Array) -> None:
+        """The button has come up where it went down."""
+
+    def zoomed(self, pixel: Array, factor: float) -> None:
+        """The wheel asks for a window `factor` times as wide."""
+
+    def _pixel(self, event: QMouseEvent | QWheelEvent) -> Array:
+        inner = self._box.mapFromScene(self.viewportTransform().inverted()[0].map(event.position()))
+        return np.array([inner.x(), inner.y()])
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and self.frame.sees(pixel := self._pixel(event)):
+            self._press, self._dragging = pixel, False
+            self.grabbed(pixel)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        pixel = self._pixel(event)
+        if self._press is None:
+            self.hovered(pixel if self.frame.sees(pixel) else None)
+        elif self._dragging or np.hypot(*(pixel - self._press)) > QApplication.startDragDistance() / 2:
+            self._dragging = True
+            self.dragged(self._press, pixel)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and (press := self._press) is not None:
+            self._press = None
+            if not self._dragging:
+                self.clicked(press)
+            self.dropped()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.frame.sees(pixel := self._pixel(event)) and event.angleDelta().y() and self._press is None:
+            self.zoomed(pixel, _ZOOM_PER_NOTCH ** (-event.angleDelta().y() / 120))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        if self._ready:
+            self.hovered(None)

@@ -1,0 +1,119 @@
+"""The middle of the window: the planes, with their toolbar, their legend and their messages."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+
+from explorer.gui.banner import Banner
+from explorer.gui.document import Document
+from explorer.gui.jobs import Job
+from explorer.gui.panels.legend import Legend
+from explorer.gui.views.plane import PlaneView
+from explorer.models.chart import Chart
+from explorer.models.numbers import Point
+from explorer.scene.fill import even_starts
+
+HINT = "Click anywhere to start an orbit"
+_COMPILING = "Compiling the solver for this computer. Only the first start takes this long."
+# Work that ends within this many milliseconds passes without a word.
+_PATIENCE = 600
+
+
+class Stage(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.setProperty("role", "paper")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.planes = [PlaneView(document, place) for place in range(2)]
+        self.legend = Legend(document)
+        self.toolbar = QHBoxLayout()
+        self.toolbar.setSpacing(0)
+        self.toolbar.addStretch()
+
+        floor = QWidget()
+        side_by_side = QHBoxLayout(floor)
+        side_by_side.setContentsMargins(0, 0, 0, 0)
+        side_by_side.setSpacing(0)
+        for plane in self.planes:
+            side_by_side.addWidget(plane, 1)
+        top = QVBoxLayout()
+        top.setContentsMargins(10, 8, 10, 0)
+        top.setSpacing(6)
+        top.addLayout(self.toolbar)
+        top.addWidget(self.legend)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addLayout(top)
+        layout.addWidget(floor, 1)
+
+        self.hint = Banner(floor, "accent", 0.12)
+        self.progress = Banner(floor, "faint", 0.45)
+        self.message = Banner(floor, "alarm", 0.03)
+        self._is_new = True  # until an orbit is added or moved
+        self._compiled = False
+        self._waiting = QTimer(self, singleShot=True, interval=_PATIENCE)
+        self._waiting.timeout.connect(self._show_progress)
+        self._filling = Job(self)
+        self._filling.result.connect(self._add_starts)
+        self._filling.failed.connect(document.refused)
+        self._scene = document.scene
+        document.refused.connect(partial(self.message.say, seconds=10))
+        document.changed.connect(self._follow)
+        document.drawn.connect(self._follow_portrait)
+        document.job.busy_changed.connect(self._follow_work)
+
+    def add_tools(self, actions: Mapping[str, QAction]) -> None:
+        """Add a button for each action, under a short name."""
+        for text, action in actions.items():
+            action.setIconText(text)
+            button = QToolButton(autoRaise=True)
+            button.setDefaultAction(action)
+            self.toolbar.addWidget(button)
+
+    @property
+    def chart(self) -> Chart:
+        """The chart that commands apply to: the one last clicked in."""
+        return self.planes[self.planes[1].hasFocus()].chart
+
+    def zoom(self, factor: float) -> None:
+        plane = self.planes[self.planes[1].hasFocus()]
+        plane.zoomed(np.array(plane.inner_size) / 2, factor)
+
+    def fill(self) -> None:
+        scene, chart, others = self._document.scene, self.chart, self._document.start_in(self.chart)
+        self._filling.request(lambda: (chart, even_starts(scene, chart, others)))
+
+    def _add_starts(self, found: tuple[Chart, list[Point]]) -> None:
+        if found[0] in self._document.scene.model.charts:
+            self._document.edit("Fill", lambda scene: scene.with_seeds(*found))
+
+    def _follow(self) -> None:
+        scene = self._document.scene
+        if replace(scene, windows=()) != replace(self._scene, windows=()):
+            self.message.hide()
+        if scene.seeds != self._scene.seeds:
+            self._is_new = False
+            self.hint.hide()
+        self._scene = scene
+
+    def _follow_portrait(self) -> None:
+        portrait = self._document.portrait
+        if portrait and portrait.progress == 1:
+            self._compiled = True
+            self._follow_work(self._document.job.busy)
+            if self._is_new:
+                self.hint.say(HINT)
+
+    def _follow_work(self, busy: bool) -> None:
+        self.progress.hide()
+        self._waiting.start() if busy else self._waiting.stop()
+
+    def _show_progress(self) -> None:
+        self.progress.say("Computing…" if self._compiled else _COMPILING, working=True)

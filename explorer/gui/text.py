@@ -1,0 +1,67 @@
+"""Widgets for words and numbers. Qt guesses that some text is markup, so all text passes through here."""
+
+from html import escape
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QLabel, QLineEdit, QWidget
+
+
+def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
+    """Return a label that shows its text as it is. The theme gives each role a look."""
+    widget = QLabel()
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setText(text)
+    widget.setWordWrap(wrap)
+    widget.setProperty("role", role)
+    return widget
+
+
+def tip(text: str) -> str:
+    """Return a tooltip that shows a text as it is, wrapped."""
+    return f"<qt>{escape(text)}</qt>" if text else ""
+
+
+def caption(text: str) -> str:
+    """Return the text for a button or a menu item, where & would mark a shortcut."""
+    return text.replace("&", "&&")
+
+
+def explain(widget: QWidget, name: str, description: str = "") -> None:
+    widget.setAccessibleName(name)
+    widget.setToolTip(tip(description or name))
+
+
+class Entry(QLineEdit):
+    """Shows a value. What is typed is offered on Enter or on leaving; then the value in force is shown."""
+
+    entered = Signal(str)
+
+    def __init__(self, name: str, width: int, role: str = "") -> None:
+        super().__init__()
+        self._value = ""
+        self.setProperty("role", role)
+        self.setMaxLength(200)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * width) + 10)
+        explain(self, name)
+        self.editingFinished.connect(self._offer)
+
+    def show_value(self, text: str) -> None:
+        if text != self._value:
+            self._value = text
+            self._restore()
+
+    def _restore(self) -> None:
+        self.setText(self._value)
+        self.setCursorPosition(0)
+
+    def _offer(self) -> None:
+        if self.text() != self._value:
+            self.entered.emit(self.text())
+            self._restore()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self._restore()
+        else:
+            super().keyPressEvent(event)

@@ -1,0 +1,97 @@
+"""Colours. The series are Okabe and Ito's, which colour-blind viewers can tell apart."""
+
+from functools import cache
+
+import numpy as np
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+# Each ink in the light theme and in the dark one. A list is a family, such as series-0, series-1, …
+_INKS: dict[str, tuple[str, str]] = {
+    "paper": ("#ffffff", "#15181e"),
+    "panel": ("#f3f4f6", "#20242c"),
+    "control": ("#fbfbfc", "#2d333e"),
+    "rule": ("#d5d9e0", "#3a414e"),
+    "text": ("#1d232d", "#e8ebf0"),
+    "faint": ("#667080", "#9aa4b4"),
+    "field": ("#b4bcc9", "#4b5565"),
+    "accent": ("#0072b2", "#56b4e9"),
+    "alarm": ("#b3261e", "#ff9a8f"),
+    "series": (
+        "#0072b2 #d55e00 #009e73 #c2629a #dc9400 #3fa5e0 #7a5cc4",
+        "#56b4e9 #ff8a47 #2fcb9d #e793c2 #f0d452 #7f9cff #b79cf5",
+    ),
+    "nullcline": ("#a8326e #2b7a3d", "#f58fc0 #7fd48f"),
+    "region": ("#e6b400 #009e73 #cc79a7 #56b4e9", "#f0d452 #2fcb9d #e793c2 #56b4e9"),
+    "feature": ("#7a5cc4 #b06a00 #007f86 #a8326e", "#b79cf5 #f0b45a #5fd3da #f58fc0"),
+    # Stops of a scale, for the inks "ramp:0" to "ramp:1". The far end is the most unlike the paper.
+    "ramp": ("#fdeeb3 #f6a54c #d2504f #7c2a7f #1c1650", "#2a2460 #8a2f86 #dc5a52 #f9ae52 #fdf6c4"),
+}
+
+STYLE_SHEET = """
+QLabel[role="heading"] { font-weight: 600; }
+QLabel[role="faint"] { color: palette(placeholder-text); }
+QLabel[role="card"] {
+    background: palette(base); border: 1px solid palette(mid); border-radius: 6px; padding: 6px;
+}
+QLineEdit[role="quiet"] {
+    background: transparent; border: 1px solid transparent; color: palette(placeholder-text);
+}
+QLineEdit[role="quiet"]:hover, QLineEdit[role="quiet"]:focus {
+    background: palette(base); border-color: palette(mid); color: palette(text);
+}
+QToolButton[role="segment"] {
+    background: palette(button); border: 1px solid palette(mid); padding: 3px 12px;
+}
+QToolButton[role="segment"]:checked { background: palette(highlight); color: palette(highlighted-text); }
+QWidget[role="paper"] { background: palette(base); }
+QSplitter::handle { background: palette(mid); }
+QStatusBar::item { border: none; }
+"""
+
+
+def is_dark() -> bool:
+    return QApplication.palette().window().color().lightness() < 128
+
+
+def colour(ink: str, opacity: float = 1.0, dark: bool | None = None) -> QColor:
+    """Return an ink's colour in a theme, or in the present one."""
+    result = QColor(_rgb(ink, is_dark() if dark is None else dark))
+    result.setAlphaF(opacity if ink else 0.0)
+    return result
+
+
+@cache
+def _rgb(ink: str, dark: bool) -> int:
+    if ink.startswith("ramp:"):
+        stops = np.array([QColor(stop).getRgb()[:3] for stop in _INKS["ramp"][dark].split()])  # type: ignore[index]
+        places = np.linspace(0, 1, len(stops))
+        return QColor(*(round(np.interp(float(ink[5:]), places, part)) for part in stops.T)).rgb()
+    family, _, index = (ink or "paper").partition("-")
+    choices = _INKS[family][dark].split()
+    return QColor(choices[int(index or 0) % len(choices)]).rgb()
+
+
+def use_theme(dark: bool) -> None:
+    """Colour the whole application."""
+    role = QPalette.ColorRole
+    palette = QPalette(colour("control", dark=dark), colour("panel", dark=dark))
+    roles = {
+        "text": (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
+        "paper": (role.Base, role.HighlightedText, role.ToolTipBase),
+        "panel": (role.AlternateBase,),
+        "rule": (role.Mid,),
+        "faint": (role.PlaceholderText,),
+        "accent": (role.Highlight, role.Link, role.Accent),
+    }
+    for ink, members in roles.items():
+        for member in members:
+            palette.setColor(member, colour(ink, dark=dark))
+    for member in roles["text"]:
+        palette.setColor(QPalette.ColorGroup.Disabled, member, colour("faint", 0.6, dark))
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    if not application.styleSheet():
+        application.setStyle("Fusion")
+    application.setPalette(palette)
+    application.setStyleSheet(STYLE_SHEET)  # again, since a style sheet reads the palette once

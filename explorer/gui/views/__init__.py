@@ -1,0 +1,1 @@
+"""The plots, each with the gestures that it answers."""

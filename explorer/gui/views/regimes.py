@@ -1,0 +1,99 @@
+"""A plane of two parameters, with a dot to drag."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Qt
+
+from explorer.gui.document import Document
+from explorer.gui.jobs import Job
+from explorer.gui.plot import Plot
+from explorer.gui.text import tip
+from explorer.models.model import Model
+from explorer.models.names import shown
+from explorer.models.numbers import Array, Point, Window, brief, rounded
+from explorer.scene.marks import Dots, Graph
+from explorer.scene.regimes import map_window, regime_graph, snapped
+
+_SNAP_PIXELS = 5
+
+
+class ParameterPlot(Plot):
+    """Pressing or dragging sets the two parameters with the indices `axes`."""
+
+    def __init__(self, name: str, document: Document) -> None:
+        super().__init__(name)
+        self.document = document
+        self.axes: tuple[int, ...] = ()
+        self.holding = False
+        self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
+
+    def draw_dot(self) -> None:
+        dot = np.array([[self.document.scene.values[i] for i in self.axes]])
+        self.set_overlay(
+            [Dots(dot, "paper", "disc", 20, 0.85), Dots(dot, "text", "disc", 14)] if self.axes else []
+        )
+
+    def _values(self, pixel: Array) -> Point:
+        """Return all the parameters, with two read off a pixel. The very edge may be a forbidden 0."""
+        scene, frame = self.document.scene, self.frame
+        point = frame.point(np.clip(pixel, 1, np.array(frame.size) - 1))
+        read = {
+            i: rounded(x, step / 2) for i, x, step in zip(self.axes, point, frame.resolution, strict=True)
+        }
+        values = tuple(read.get(i, value) for i, value in enumerate(scene.values))
+        return snapped(scene.model, values, self.axes, _SNAP_PIXELS * float(frame.resolution[1]))
+
+    def hovered(self, pixel: Array | None) -> None:
+        text = ""
+        if pixel is not None and self.axes:
+            model, values = self.document.scene.model, self._values(pixel)
+            text = ", ".join(f"{shown(model.parameters[i].name)} = {brief(values[i])}" for i in self.axes)
+            if regime := model.regime(values):
+                text += f"   {regime.name}"
+        self.document.pointed.emit(text)
+
+    def grabbed(self, pixel: Array) -> None:
+        self.holding = True
+        self.dragged(pixel, pixel)
+
+    def dragged(self, origin: Array, pixel: Array) -> None:
+        if self.axes:
+            values = self._values(pixel)
+            changes = {i: values[i] for i in self.axes}
+            self.document.edit("Set Parameters", lambda scene: scene.with_values(changes), self)
+            self.hovered(pixel)
+
+    def dropped(self) -> None:
+        self.holding = False
+        self.document.end_gesture()
+
+
+class RegimeView(ParameterPlot):
+    def __init__(self, document: Document) -> None:
+        super().__init__("Regime map", document)
+        self.setToolTip(tip("Drag the dot to set both parameters. Each region has its own fate."))
+        self._asked: tuple[Model, Point, Window] | None = None
+        self._job = Job(self)
+        self._job.result.connect(self._show)
+        self._job.failed.connect(document.refused)
+        document.changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        model, values = self.document.scene.model, self.document.scene.values
+        if self._asked and self._asked[0] is not model:
+            self._job.cancel()
+            self.set_marks(())
+        self.axes = model.regime_map.axes if model.regime_map else ()
+        self.draw_dot()
+        if not self.axes:
+            self._asked = None
+            return
+        asked = model, values, self.limits if self.holding else map_window(model, values)
+        if asked != self._asked:
+            self._asked = asked
+            self._job.request(partial(regime_graph, model, values, self.axes, asked[2]))
+
+    def _show(self, graph: Graph) -> None:
+        self.set_graph(replace(graph, window=self.limits) if self.holding else graph)

@@ -1,0 +1,130 @@
+"""Where on the screen a point of a picture lies."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer.models.numbers import Array, Window, brief
+from explorer.scene.marks import Curves, Label, Mark
+
+# Painting a dashed line costs its whole length, seen or not.
+_FAR = 2e4
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A linear view: pixels = ((point − low) / width) @ matrix + offset, with y downward."""
+
+    low: Array
+    width: Array
+    matrix: Array
+    offset: Array
+    size: tuple[float, float]
+
+    @staticmethod
+    def of(
+        window: Window,
+        size: tuple[float, float],
+        axes: Sequence[int] = (0, 1),
+        turn: tuple[float, float] = (0, 0),
+    ) -> "Frame":
+        """Fit two axes of a window to a rectangle, or three, seen from an azimuth and an elevation."""
+        low, high = np.array(window).T
+        matrix = np.zeros((len(window), 2))
+        if len(axes) == 2:
+            matrix[list(axes)] = [[size[0], 0], [0, -size[1]]]
+        else:
+            (cos, level), (sin, tilt) = np.cos(turn), np.sin(turn)
+            turned = np.array([[cos, -sin * tilt], [-sin, -cos * tilt], [0, -level]])
+            matrix[list(axes)] = turned * [min(size[0], 1.5 * size[1]), size[1]] / 1.65
+        return Frame(low, high - low, matrix, np.array(size) / 2 - matrix.sum(axis=0) / 2, size)
+
+    def towards(self, other: "Frame", share: float) -> "Frame":
+        """Return a blend of two frames, for points that have the coordinates of both."""
+        return Frame(
+            np.concatenate([self.low, other.low]),
+            np.concatenate([self.width, other.width]),
+            np.vstack([(1 - share) * self.matrix, share * other.matrix]),
+            (1 - share) * self.offset + share * other.offset,
+            other.size,
+        )
+
+    def pixels(self, points: ArrayLike) -> Array:
+        with np.errstate(all="ignore"):
+            shares = np.clip((points - self.low) / self.width, -1e9, 1e9)
+            return np.asarray(np.clip(shares @ self.matrix + self.offset, -_FAR, _FAR))
+
+    def directions(self, vectors: Array) -> Array:
+        """Return unit vectors on the screen, or NaN for a vector with no direction."""
+        with np.errstate(all="ignore"):
+            shares = vectors / self.width
+            turned = shares / np.abs(shares).max(axis=1, keepdims=True) @ self.matrix
+            return np.asarray(turned / np.hypot(*turned.T)[:, None])
+
+    def point(self, pixel: ArrayLike, near: ArrayLike | None = None) -> Array:
+        """Return the point under a pixel. What the view does not show of it comes from `near`."""
+        inverse = np.linalg.pinv(self.matrix)
+        point = self.low + self.width * ((pixel - self.offset) @ inverse)
+        if near is None or len(self.low) == 2:
+            return np.asarray(point)
+        hidden = np.eye(len(self.low)) - self.matrix @ inverse
+        point += self.width * (((near - self.low) / self.width) @ hidden)
+        return np.where(self.matrix.any(axis=1), point, near)
+
+    @property
+    def resolution(self) -> Array:
+        """The change in each coordinate that one pixel makes, or 0 for a coordinate that is not shown."""
+        pixels = np.hypot(*self.matrix.T)
+        return np.where(pixels > 0, self.width / np.maximum(pixels, 100), 0)
+
+    def sees(self, pixels: Array) -> Array:
+        return np.asarray(((pixels >= 0) & (pixels <= self.size)).all(axis=-1))
+
+
+def nearest_on(line: Array, pixel: Array) -> tuple[float, float]:
+    """Return how far a pixel is from a line of pixels, and the fractional index of the nearest place."""
+    if len(line) < 2:
+        return (float(np.nan_to_num(np.hypot(*(line[0] - pixel)), nan=np.inf)) if len(line) else np.inf), 0.0
+    steps, offsets = np.diff(line, axis=0), pixel - line[:-1]
+    shares = np.clip((offsets * steps).sum(axis=1) / ((steps**2).sum(axis=1) + 1e-12), 0, 1)
+    distances = np.nan_to_num(np.hypot(*(offsets - shares[:, None] * steps).T), nan=np.inf)
+    # On a closed orbit every lap is as near as the first, and the first is the one to name.
+    best = int(np.argmax(distances <= distances.min() + 0.3))
+    return float(distances[best]), best + float(shares[best])
+
+
+def cage(window: Window, axes: Sequence[int], titles: Sequence[str]) -> list[Mark]:
+    """Draw the box around a view of three variables, with the name and the range of each."""
+    low, high = np.array(window).T
+
+    def corner(shares: Array) -> Array:
+        point = low.copy()
+        point[list(axes)] += shares * (high - low)[list(axes)]
+        return point
+
+    edges = [
+        np.array([corner(np.insert(others, k, end)) for end in (0, 1)])
+        for k in range(3)
+        for others in product((0, 1), repeat=2)
+    ]
+    marks: list[Mark] = [Curves(edges, "faint", 1, opacity=0.45), Curves(edges[::4], "faint", 1.5)]
+    for k, axis in enumerate(axes):
+        text = f"{titles[axis]}, {brief(low[axis])} to {brief(high[axis])}"
+        marks.append(Label(corner(np.insert([-0.04, -0.04], k, 0.75)), text, "faint"))
+    return marks
+
+
+def moved(window: Window, frame: Frame, shift: Array) -> Window:
+    """Return a window panned by some pixels."""
+    change = frame.point(shift) - frame.point(np.zeros(2))
+    return tuple((low + d, high + d) for (low, high), d in zip(window, change.tolist(), strict=True))
+
+
+def zoomed(window: Window, frame: Frame, pixel: Array, factor: float) -> Window:
+    """Return a window scaled about the point under a pixel, along the axes on show."""
+    centre = frame.point(pixel, np.mean(window, axis=1))[:, None]
+    scaled = np.where(frame.resolution[:, None] > 0, centre + factor * (np.array(window) - centre), window)
+    return tuple((low, high) for low, high in scaled.tolist())

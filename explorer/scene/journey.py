@@ -1,0 +1,138 @@
+"""The orbits of a scene. Each is computed once, however it is then drawn."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+
+import numpy as np
+
+from explorer.analysis.orbit import Peak, maxima, peaks
+from explorer.engine.integrate import integrate
+from explorer.engine.solution import Solution
+from explorer.models.chart import Chart
+from explorer.models.numbers import Array, Window, round_up
+from explorer.scene.fate import Fate, fate_of
+from explorer.scene.scene import Scene, Seed
+
+TOLERANCE = 1e-10
+# A planar flow cannot be chaotic, so it is followed well past the model's usual span to learn its fate.
+_PATIENCE = 20
+_PLANAR_STEPS = 20_000
+_BACKWARD_STEPS = 1000
+# Lines stay within this share of the window of the true curve: a third of a pixel in a large view.
+FINENESS = 3e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Journey:
+    """A seed's orbit, both ways in time."""
+
+    seed: Seed
+    forward: Solution
+    backward: Solution | None
+    since: float
+    fate: Fate
+    peaks: dict[Chart, list[Peak]]
+    starts: dict[Chart, Array]
+    ends: dict[Chart, Array]
+    _tracks: dict[Chart, tuple[object, "Track"]] = field(default_factory=dict)
+
+    def overshoots(self, chart: Chart, index: int) -> bool:
+        """Say whether a variable's greatest value is a true peak, above where it begins and ends."""
+        peak, end = self.peaks[chart][index], self.ends[chart][index]
+        return self.since < peak.t < self.forward.end_time and bool(peak.value > end + 1e-6 * abs(end))
+
+    def track(self, chart: Chart, window: Window, between: tuple[float, float]) -> "Track":
+        key, known = self._tracks.get(chart, (None, None))
+        if known is None or key != (window, between):
+            box = drawing_box(window)
+            future = self.forward.trace((chart,), box, between=between)
+            past = self.backward.trace((chart,), box) if self.backward else future[:0]
+            known = Track(self, _within(future, *between), past)
+            self._tracks[chart] = (window, between), known
+        return known
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """A journey in one chart, as rows [t, variables…] that may be joined by straight lines."""
+
+    journey: Journey
+    future: Array
+    past: Array
+
+    def at(self, t: float) -> Array | None:
+        """Return the state at a time, if the track covers it."""
+        rows = self.future if t >= 0 else self.past[::-1]
+        if not len(rows) or not rows[0, 0] <= t <= rows[-1, 0]:
+            return None
+        return np.array([np.interp(t, rows[:, 0], column) for column in rows[:, 1:].T])
+
+
+def _within(rows: Array, since: float, until: float) -> Array:
+    """Keep the rows between two times, and one more at each end."""
+    first, last = np.searchsorted(rows[:, 0], since, "right"), np.searchsorted(rows[:, 0], until, "right")
+    return rows[max(first - 1, 0) : last + 1] if since <= rows[-1, 0] else rows[:0]
+
+
+def drawing_box(window: Window, reach: float = 2) -> Array:
+    """Return the bounds and the tolerances with which to sample an orbit for a window."""
+    low, high = np.array(window).T
+    width = high - low
+    return np.array([low - reach * width, high + reach * width, FINENESS * width, 0 * width])
+
+
+# The journeys of the last scene, by all that they depend on.
+_recent: dict[object, Journey] = {}
+
+
+def journeys_of(scene: Scene) -> list[Journey]:
+    setting = scene.model, scene.values, scene.since, scene.until, "past" in scene.layers
+    known = {seed: journey for seed in scene.seeds if (journey := _recent.get((setting, seed)))}
+    for chart in scene.model.charts:
+        if seeds := [seed for seed in scene.seeds if seed.chart is chart and seed not in known]:
+            known.update(zip(seeds, _follow(scene, chart, seeds), strict=True))
+    _recent.clear()
+    _recent.update({(setting, seed): journey for seed, journey in known.items()})
+    return [known[seed] for seed in scene.seeds]
+
+
+def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed]) -> list[Journey]:
+    model, values = scene.model, scene.values
+    starts = [scene.start_of(seed) for seed in seeds]
+    patient = scene.until is None and len(chart.names) == 2 and chart.is_autonomous
+    span = scene.until or model.until(values) * (_PATIENCE if patient else 1)
+    limit = {"max_steps": _PLANAR_STEPS} if patient else {}
+    futures = integrate(
+        model, chart, values, starts, span, watched=maxima(*model.charts), tolerance=TOLERANCE, **limit
+    )
+    pasts: Sequence[Solution | None] = [None] * len(seeds)
+    if "past" in scene.layers and not scene.since:
+        pasts = integrate(model, chart, values, starts, -span, tolerance=1e-8, max_steps=_BACKWARD_STEPS)
+    firsts = dict(
+        zip(model.charts, accumulate((len(c.names) for c in model.charts), initial=0), strict=False)
+    )
+    journeys = []
+    for seed, future, past in zip(seeds, futures, pasts, strict=True):
+        fate, since = fate_of(scene, future), min(scene.since, future.end_time)
+        journeys.append(
+            Journey(
+                seed,
+                future,
+                None if fate.closed else past,
+                since,
+                fate,
+                {c: peaks(future, c, first, since) for c, first in firsts.items()},
+                {c: future.start_state(c) for c in model.charts},
+                {c: future.end_state(c) for c in model.charts},
+            )
+        )
+    return journeys
+
+
+def horizon(scene: Scene, journeys: Sequence[Journey]) -> float:
+    """Return the last time that the time series shows."""
+    if scene.until is not None:
+        return scene.until
+    told = max((journey.fate.told for journey in journeys), default=0.0)
+    return round_up(1.04 * told) if told > 1e-200 else round_up(scene.model.until(scene.values))

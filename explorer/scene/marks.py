@@ -1,0 +1,88 @@
+"""What a picture is made of. Points are in data coordinates, one to a row; sizes are in pixels.
+
+An ink names a role, such as "text" or "series-2", that the theme turns into a colour.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from explorer.models.numbers import Array, Window
+
+Dash: TypeAlias = Literal["solid", "dashed", "dotted", "dash-dot"]
+Shape: TypeAlias = Literal[
+    "disc", "ring", "half", "target", "diamond", "square", "triangle", "cross", "speck"
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Arrowheads point along the lines if `arrows` is 1, and against them if it is −1."""
+
+    lines: Sequence[Array]
+    ink: str
+    width: float = 1.5
+    dash: Dash = "solid"
+    opacity: float = 1.0
+    arrows: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Area:
+    """What the rings enclose, by the even-odd rule."""
+
+    rings: Sequence[Array]
+    ink: str
+    opacity: float = 0.2
+    hatched: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Dots:
+    points: Array
+    ink: str
+    shape: Shape = "disc"
+    size: float = 8.0
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Arrows:
+    """Arrows of one length on the screen."""
+
+    points: Array
+    directions: Array
+    ink: str
+
+
+@dataclass(frozen=True, eq=False)
+class Label:
+    """`side` says where the text lies from its point: (1, 1) is to the right and above, (0, 0) on it."""
+
+    point: Array
+    text: str
+    ink: str = "text"
+    side: tuple[int, int] = (0, 0)
+    strong: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """Cells that fill a window. `cells[y, x]` is an index into `inks`, and "" is no ink."""
+
+    cells: Array
+    inks: Sequence[str]
+    window: Window
+    opacity: float = 1.0
+
+
+Mark: TypeAlias = Curves | Area | Dots | Arrows | Label | Raster
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Marks, with the window and the titles of the two axes."""
+
+    marks: Sequence[Mark]
+    window: Window
+    titles: tuple[str, ...]

@@ -1,0 +1,92 @@
+"""What lies under the pointer in a phase portrait, and the marks that single it out."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from explorer.analysis.equilibria import Equilibrium
+from explorer.models.chart import Chart
+from explorer.models.numbers import Array, Point, rounded
+from explorer.scene.frame import Frame, nearest_on
+from explorer.scene.layers import equilibrium_dot
+from explorer.scene.marks import Curves, Dots, Mark
+from explorer.scene.plane import Plane
+
+# In pixels.
+_NEAR_A_MARKER = 9
+_NEAR_A_LINE = 4
+_NEAR_AN_AXIS = 3
+_EIGENVECTOR = 34
+# An orbit of more points than this covers so much of the plane that a click on it is taken for a new start.
+_TANGLE = 4000
+
+
+@dataclass(frozen=True)
+class Pick:
+    """An equilibrium, or the orbit with a number at the time `t`, or nothing."""
+
+    number: int | None = None
+    t: float | None = None
+    is_start: bool = False
+    equilibrium: Equilibrium | None = None
+
+
+def pick(plane: Plane | None, chart: Chart, frame: Frame, pixel: Array) -> Pick:
+    """Markers come before lines, and of each kind the nearest wins."""
+    if plane is None:
+        return Pick()
+    markers = [(t.journey.starts[chart], Pick(t.journey.seed.number, 0.0, True)) for t in plane.tracks[::-1]]
+    markers += [(found.state, Pick(equilibrium=found)) for found in plane.equilibria]
+    options = [(nearest_on(frame.pixels(point[None]), pixel)[0], found) for point, found in markers]
+    options = [option for option in options if option[0] < _NEAR_A_MARKER]
+    for track in () if options else plane.tracks:
+        for rows in (track.future, track.past):
+            if len(rows) < _TANGLE:
+                distance, index = nearest_on(frame.pixels(rows[:, 1:]), pixel)
+                if distance < _NEAR_A_LINE:
+                    t = float(np.interp(index, np.arange(len(rows)), rows[:, 0]))
+                    options.append((distance + (rows is track.past), Pick(track.journey.seed.number, t)))
+    return min(options, key=lambda option: option[0], default=(0, Pick()))[1]
+
+
+def tidy_point(frame: Frame, pixel: Array, near: Point) -> Point:
+    """Return the point under a pixel with no more digits than a pixel holds, and 0 close to an axis."""
+    pairs = zip(frame.point(pixel, np.array(near)).tolist(), frame.resolution.tolist(), strict=True)
+    return tuple(
+        x if not step else 0.0 if abs(x) <= _NEAR_AN_AXIS * step else rounded(x, step) for x, step in pairs
+    )
+
+
+def orbit_halo(plane: Plane, number: int, chart: Chart) -> list[Mark]:
+    marks: list[Mark] = []
+    for track in plane.tracks:
+        if (journey := track.journey).seed.number == number:
+            if isinstance(line := plane.futures[number], Curves) and len(plane.tracks) > 1:
+                marks.append(replace(line, width=3.2))
+            start = journey.starts[chart][None]
+            marks += [
+                Dots(start, journey.seed.ink, "disc", 24, 0.25),
+                Dots(start, journey.seed.ink, "square", 11),
+            ]
+    return marks
+
+
+def equilibrium_halo(found: Equilibrium, frame: Frame) -> list[Mark]:
+    """Ring an equilibrium, and show its real eigenvectors."""
+    lines = []
+    for value, vector in zip(found.eigenvalues, found.eigenvectors.real.T, strict=True):
+        length = np.hypot(*(vector / frame.width @ frame.matrix))
+        if value.imag == 0 and length > 0:
+            lines.append(found.state + np.outer([-1, 1], vector * _EIGENVECTOR / length))
+    point = found.state[None]
+    return [
+        Dots(point, "accent", "disc", 28, 0.25),
+        Curves(lines, "accent", 2.5),
+        replace(equilibrium_dot(found.type), points=point),
+    ]
+
+
+def cursor_marks(plane: Plane, t: float | None) -> list[Mark]:
+    """Mark where each orbit is at a time."""
+    states = [] if t is None else [(track.journey.seed.ink, track.at(t)) for track in plane.tracks]
+    return [Dots(state[None], ink, "disc", 12) for ink, state in states if state is not None]

@@ -1,0 +1,40 @@
+"""Everything that the main views show of a scene, computed in one go so that they agree."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from explorer.models.chart import Chart
+from explorer.scene.journey import Journey, horizon, journeys_of
+from explorer.scene.plane import Plane, plane_of
+from explorer.scene.scene import Scene
+from explorer.scene.series import Series, epoch_of, series_of, variables_shown
+
+
+@dataclass(frozen=True, eq=False)
+class Portrait:
+    """`progress` is below 1 while parts of the scene are still missing."""
+
+    scene: Scene
+    journeys: Sequence[Journey]
+    planes: dict[Chart, Plane]
+    series: Sequence[Series]
+    epoch: float
+    progress: float = 1.0
+
+    def journey(self, number: object) -> Journey | None:
+        return next((journey for journey in self.journeys if journey.seed.number == number), None)
+
+
+def portrait_of(scene: Scene) -> Portrait:
+    journeys = journeys_of(scene)
+    last = horizon(scene, journeys)
+    planes = {chart: plane_of(scene, chart, journeys, last) for chart in scene.shown}
+    series = [series_of(scene, chart, i, planes[chart].tracks, last) for chart, i in variables_shown(scene)]
+    return Portrait(scene, journeys, planes, series, epoch_of(scene, last))
+
+
+def growing_portrait(scene: Scene) -> Iterator[Portrait]:
+    """Yield a portrait part by part, for a model that may have to be compiled first."""
+    for progress, missing in ((0.2, {"equilibria", "separatrices"}), (0.4, {"separatrices"})):
+        yield replace(portrait_of(replace(scene, seeds=(), layers=scene.layers - missing)), progress=progress)
+    yield portrait_of(scene)

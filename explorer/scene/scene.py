@@ -1,0 +1,148 @@
+"""Everything that a person has chosen. Each edit returns a new scene."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from explorer.models.chart import Chart
+from explorer.models.errors import InputError
+from explorer.models.model import Model
+from explorer.models.names import shown
+from explorer.models.numbers import Point, Range, Window, checked_number, checked_range, exact
+from explorer.scene.layers import layers_of
+
+MAX_SEEDS = 200
+# A view shows this share of its window beyond each side, so that what lies on an axis is whole.
+MARGIN = 0.03
+
+
+@dataclass(frozen=True)
+class Seed:
+    """The start of an orbit. With no point, it is the model's own start, and follows the parameters."""
+
+    number: int
+    chart: Chart
+    point: Point | None
+
+    @property
+    def ink(self) -> str:
+        return f"series-{self.number - 1}"
+
+
+def padded(window: Window, share: float = MARGIN) -> Window:
+    return tuple((low - share * (high - low), high + share * (high - low)) for low, high in window)
+
+
+def _put(items: tuple, index: int, item: object) -> tuple:
+    return (*items[:index], item, *items[index + 1 :])
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A model, and how it is looked at.
+
+    `ranges` has the ends of each slider, and `windows` a window for each of the model's charts. A window
+    follows the parameters unless its chart is `pinned`. `axes` names the two or three variables on show,
+    and `turn` the azimuth and the elevation from which three are seen. Orbits are drawn from the time
+    `since`, and end at `until` or, without one, once their fate is plain.
+    """
+
+    model: Model
+    values: Point
+    ranges: tuple[Range, ...]
+    shown: tuple[Chart, ...]
+    windows: tuple[Window, ...]
+    layers: frozenset[str]
+    seeds: tuple[Seed, ...] = ()
+    pinned: frozenset[Chart] = frozenset()
+    axes: tuple[int, ...] = (0, 1)
+    turn: tuple[float, float] = (-0.6, 0.4)
+    since: float = 0.0
+    until: float | None = None
+
+    @staticmethod
+    def of(model: Model) -> "Scene":
+        """Return a model as its file suggests, with the orbit from its own start."""
+        values = model.values()
+        return Scene(
+            model,
+            values,
+            ranges=tuple(parameter.range for parameter in model.parameters),
+            shown=(model.own,),
+            windows=tuple(chart.home(values) for chart in model.charts),
+            layers=frozenset(layer.id for layer in layers_of(model) if layer.usual),
+            seeds=(Seed(1, model.own, None),) if np.isfinite(model.start(values)).all() else (),
+        )
+
+    def with_values(self, changes: Mapping[int, object]) -> "Scene":
+        """Set parameters, given by index. A slider's range grows to hold its value."""
+        values, ranges = list(self.values), list(self.ranges)
+        for i, given in changes.items():
+            values[i] = self.model.parameters[i].checked(given)
+            ranges[i] = min(ranges[i][0], values[i]), max(ranges[i][1], values[i])
+        return replace(self, values=tuple(values), ranges=tuple(ranges))
+
+    def with_range(self, index: int, ends: Range) -> "Scene":
+        """Set the ends of a slider, and bring its value between them."""
+        low, high = self.model.parameters[index].checked_range(ends)
+        values = _put(self.values, index, min(max(self.values[index], low), high))
+        return replace(self, values=values, ranges=_put(self.ranges, index, (low, high)))
+
+    def with_reset(self, indices: Iterable[int]) -> "Scene":
+        """Return some parameters and their sliders to what the model suggests."""
+        scene = self
+        for i in indices:
+            parameter = self.model.parameters[i]
+            scene = scene.with_range(i, parameter.range).with_values({i: parameter.value})
+        return scene
+
+    def seed(self, number: object) -> Seed | None:
+        return next((seed for seed in self.seeds if seed.number == number), None)
+
+    def start_of(self, seed: Seed) -> Point:
+        """Return a seed's point in its own chart."""
+        return seed.point or self.model.start(self.values)
+
+    def with_seeds(self, chart: Chart, points: Iterable[Iterable[object]]) -> "Scene":
+        first = max((seed.number for seed in self.seeds), default=0) + 1
+        added = [Seed(first + i, chart, chart.checked_point(point)) for i, point in enumerate(points)]
+        if len(self.seeds) + len(added) > MAX_SEEDS:
+            raise InputError(f"A picture holds at most {MAX_SEEDS} orbits. Delete some first.")
+        return replace(self, seeds=(*self.seeds, *added))
+
+    def with_seed_moved(self, number: int, chart: Chart, point: Iterable[object]) -> "Scene":
+        moved = Seed(number, chart, chart.checked_point(point))
+        return replace(self, seeds=tuple(moved if seed.number == number else seed for seed in self.seeds))
+
+    def without_seed(self, number: object) -> "Scene":
+        return replace(self, seeds=tuple(seed for seed in self.seeds if seed.number != number))
+
+    def window(self, chart: Chart) -> Window:
+        return self.windows[self.model.charts.index(chart)]
+
+    def with_window(self, chart: Chart, window: Iterable[object]) -> "Scene":
+        checked = tuple(checked_range(ends, shown(n)) for n, ends in zip(chart.names, window, strict=True))
+        windows = _put(self.windows, self.model.charts.index(chart), checked)
+        return replace(self, windows=windows, pinned=self.pinned | {chart})
+
+    def at_rest(self) -> "Scene":
+        """Bring the windows that follow the parameters up to date. They keep still during a drag."""
+        charts = self.model.charts
+        windows = tuple(self.window(c) if c in self.pinned else c.home(self.values) for c in charts)
+        return replace(self, windows=windows)
+
+    def at_home(self) -> "Scene":
+        return replace(self, pinned=frozenset(), turn=Scene.turn).at_rest()
+
+    def with_layer(self, id: str, on: bool) -> "Scene":
+        return replace(self, layers=self.layers | {id} if on else self.layers - {id})
+
+    def with_times(self, since: float, until: float | None) -> "Scene":
+        if checked_number(since, "The first time shown") < 0:
+            raise InputError(f"The first time shown must be 0 or more, not {exact(since)}.")
+        if until is not None:
+            checked_range((since, until), "time")
+        elif since:
+            raise InputError("To leave out the beginning of the orbits, give an end time too.")
+        return replace(self, since=since, until=until)
