@@ -22,8 +22,10 @@ from explorer.models.numbers import Array, Point, Window
 _OFFSET = 1e-6
 _ARRIVED = 1e-4
 _JOINED = 1e-8
+_CLEAR = 0.05
 _MAX_STEPS = 4000
 _MAX_PAIRS = 64
+_EARLY_STEPS = 480  # partners meet within this many steps of their saddles
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,8 +109,9 @@ def branches(
         for (saddle, _, until, scale), orbit in zip(launches, solutions, strict=True)
     ]
     with np.errstate(all="ignore"):
-        loose = [branch for branch in result if not _stop_on_arrival(branch, chart, states)]
-        pairs = [(a, b) for a, b in product(loose, loose) if (a.kind, b.kind) == ("unstable", "stable")]
+        for branch in result:
+            _stop_on_arrival(branch, chart, states)
+        pairs = [(a, b) for a, b in product(result, result) if _may_connect(a, b)]
         for leaving, entering in pairs[:_MAX_PAIRS]:
             if not leaving.partner and not entering.partner:
                 _join(leaving, entering, chart, states)
@@ -119,7 +122,7 @@ def _distances(points: Array, others: Array, scale: Array) -> Array:
     return np.nan_to_num(np.abs((points[:, None] - others) / scale).max(axis=2), nan=np.inf)
 
 
-def _stop_on_arrival(branch: Branch, chart: Chart, states: Array) -> bool:
+def _stop_on_arrival(branch: Branch, chart: Chart, states: Array) -> None:
     """End a branch where it reaches an equilibrium. Past a saddle, rounding alone would choose its way."""
     times = branch.solution.steps[:, START]
     distances = _distances(branch.solution.at(times, chart), states, branch.scale)
@@ -127,7 +130,22 @@ def _stop_on_arrival(branch: Branch, chart: Chart, states: Array) -> bool:
     arrived = np.flatnonzero(np.logical_or.accumulate(distance > 100 * _ARRIVED) & (distance < _ARRIVED))
     if len(arrived):
         branch.until, branch.target = float(times[arrived[0]]), states[distances[arrived[0]].argmin()]
-    return bool(len(arrived))
+
+
+def _may_connect(leaving: Branch, entering: Branch) -> bool:
+    """A branch that has arrived at a saddle has already drifted, so it too is better for a partner."""
+    return (leaving.kind, entering.kind) == ("unstable", "stable") and all(
+        one.target is None or np.array_equal(one.target, other.saddle.state)
+        for one, other in ((leaving, entering), (entering, leaving))
+    )
+
+
+def _first_leg(branch: Branch, chart: Chart, states: Array) -> Array:
+    """Return times on a branch until it first comes close to an equilibrium. It may go round again later."""
+    times = branch.solution.steps[:_EARLY_STEPS:3, START]
+    distance = _distances(branch.solution.at(times, chart), states, branch.scale).min(axis=1)
+    close = np.logical_or.accumulate(distance > _CLEAR) & (distance < _CLEAR / 5)
+    return times[~np.logical_or.accumulate(close)]
 
 
 def _join(leaving: Branch, entering: Branch, chart: Chart, states: Array) -> None:
@@ -135,7 +153,7 @@ def _join(leaving: Branch, entering: Branch, chart: Chart, states: Array) -> Non
 
     Each is accurate only until it nears the other's saddle, where the smallest error sends it astray.
     """
-    scale, times = leaving.scale, [branch.solution.steps[:120, START] for branch in (leaving, entering)]
+    scale, times = leaving.scale, [_first_leg(branch, chart, states) for branch in (leaving, entering)]
     here, there = leaving.solution.at(times[0], chart), entering.solution.at(times[1], chart)
     if not len(here) or not len(there):
         return
@@ -150,7 +168,8 @@ def _join(leaving: Branch, entering: Branch, chart: Chart, states: Array) -> Non
         gap, velocity = (here[near] - points) / scale, field(points.T, entering.solution.values).T / scale
         t = t + np.nan_to_num((gap * velocity).sum(axis=1) / (velocity**2).sum(axis=1), posinf=0, neginf=0)
     miss = np.nan_to_num(np.abs(gap).max(axis=1) / np.minimum(clearance[near], 1), nan=np.inf)
-    if len(joined := np.flatnonzero((miss < _JOINED) & (clearance[near] > 0.05))):
+    if len(joined := np.flatnonzero((miss < _JOINED) & (clearance[near] > _CLEAR))):
         middle = joined[len(joined) // 2]
         leaving.until, leaving.partner = float(times[0][near[middle]]), entering
         entering.until, entering.partner = float(t[middle]), leaving
+        leaving.target = entering.target = None

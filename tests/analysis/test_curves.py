@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from pytest import approx
 from systems import system, unit
 
@@ -40,6 +41,14 @@ def test_duffings_separatrices_are_the_two_loops_of_zero_energy():
         assert y**2 / 2 - x**2 / 2 + x**4 / 4 == approx(0, abs=1e-8)
         assert np.abs(x).max() == approx(2**0.5, rel=1e-3)
         assert s.points[-1] == approx([0, 0], abs=1e-3)
+
+
+@pytest.mark.parametrize("h", [1.2, 1.73, 4, 6])
+def test_the_heteroclinic_loop_is_drawn_whole_however_unequal_the_saddles_rates(h):
+    found = explorer.separatrices("basener-ross", parameters=unit(2 * h - 1, h), chart="blowup").separatrices
+    ((z, xi),) = (s.points.T for s in found if s.kind == "unstable" and not s.saddle.any())
+    assert (z[-1], xi[-1]) == (0, approx(2))
+    assert z == approx(xi * (2 - xi) / 2, abs=1e-7)
 
 
 def test_a_separatrix_ends_where_it_leaves_the_window():
