@@ -1,0 +1,41 @@
+"""The manual's examples are run, so that they stay true."""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import explorer
+from explorer.cli import main, options
+from explorer.models.model_file import read_model
+
+DOCS = Path(__file__).parent.parent / "docs"
+
+
+def page(name):
+    return (DOCS / name).read_text(encoding="utf-8")
+
+
+def test_the_python_examples_print_what_the_page_says():
+    result = doctest.testfile(str(DOCS / "python.md"), module_relative=False, encoding="utf-8")
+    assert result.attempted and not result.failed
+
+
+@pytest.mark.parametrize(
+    "line", re.findall(r"^\$ phase-explorer (.*)", page("command-line.md"), re.MULTILINE)
+)
+def test_the_example_commands_succeed(line, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(shlex.split(line)) == 0
+
+
+def test_the_example_model_file_settles_where_its_boats_break_even():
+    model = read_model(re.search(r"```toml\n(.*?)```", page("model-files.md"), re.DOTALL)[1], "fishery")
+    assert explorer.orbit(model, until=1000).end.state == pytest.approx([0.5, 0.75])
+
+
+def test_every_public_name_and_subcommand_is_documented():
+    assert [name for name in explorer.__all__ if f"`{name}`" not in page("python.md")] == []
+    assert [name for name in options.COMMANDS if f"| `{name}`" not in page("command-line.md")] == []
