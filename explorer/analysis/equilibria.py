@@ -19,7 +19,7 @@ _SEEDS = 320
 
 @dataclass(frozen=True, eq=False)
 class Equilibrium:
-    """A point of rest. `eigenvectors[:, i]` belongs to `eigenvalues[i]`."""
+    """A point of rest: for a map, a fixed point. `eigenvectors[:, i]` belongs to `eigenvalues[i]`."""
 
     state: Array
     type: str
@@ -55,7 +55,7 @@ def search(model: Model, chart: Chart, values: Point, window: Window) -> tuple[l
     """Return the isolated equilibria that seeds in a window lead to, anywhere, and samples of the rest."""
     if not chart.is_autonomous:
         raise InputError("The equations depend on the time t, so they have no equilibria.")
-    system = linearised(chart.field, chart.symbols, chart.parameters)
+    system = linearised(chart.change, chart.symbols, chart.parameters)
     scale = np.ptp(window, axis=1)
     roots = newton(system, values, np.vstack([_seeds(w) for w in {window, chart.home(values)}]), scale)
     roots = roots[np.isfinite(roots).all(axis=1)] + 0.0
@@ -65,9 +65,8 @@ def search(model: Model, chart: Chart, values: Point, window: Window) -> tuple[l
     found = []
     for state in _merged(chart, values, roots[~crowded], scale):
         jacobian, eigenvalues, vectors = spectrum(chart, values, state)
-        kind = (
-            "centre" if is_centre(model, chart, values, state, eigenvalues, scale) else kind_of(eigenvalues)
-        )
+        closed = is_centre(model, chart, values, state, eigenvalues, scale)
+        kind = "centre" if closed else kind_of(eigenvalues, chart.kind)
         found.append(Equilibrium(state, kind, jacobian, eigenvalues, vectors))
     return found, roots[crowded]
 

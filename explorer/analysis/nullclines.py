@@ -10,7 +10,7 @@ from explorer.models.numbers import Array, Point, Window
 
 @dataclass(frozen=True, eq=False)
 class Nullclines:
-    """For each variable, the curves on which its rate is zero. A curve has one point to a row."""
+    """For each variable, the curves on which it does not change. A curve has one point to a row."""
 
     variables: tuple[str, ...]
     nullclines: dict[str, tuple[Array, ...]]
@@ -20,5 +20,5 @@ def nullclines(chart: Chart, values: Point, window: Window, cells: int = 400) ->
     require_plane(chart, "Nullclines")
     if not chart.is_autonomous:
         raise InputError("The equations depend on the time t, so they have no fixed nullclines.")
-    curves = (tuple(zero_curves(rate, chart, values, window, cells)) for rate in chart.field)
+    curves = (tuple(zero_curves(rate, chart, values, window, cells)) for rate in chart.change)
     return Nullclines(chart.names, dict(zip(chart.names, curves, strict=True)))

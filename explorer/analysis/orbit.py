@@ -47,8 +47,8 @@ class Orbit:
 
 
 def maxima(*charts: Chart) -> tuple[tuple[Expr, Chart], ...]:
-    """Return the quantities to watch for the maxima of the charts' variables: their rates."""
-    return tuple((rate, chart) for chart in charts for rate in chart.field)
+    """Return the quantities to watch for the maxima of the charts' variables: their changes."""
+    return tuple((rate, chart) for chart in charts for rate in chart.change)
 
 
 def peaks(solution: Solution, chart: Chart, first: int = 0, since: float = 0.0) -> list[Peak]:
@@ -80,6 +80,8 @@ def orbit(
     model: Model, chart: Chart, values: Point, start: Point, until: float, transient: float = 0
 ) -> Orbit:
     """Follow a start until a time, and leave out what comes before the transient is over."""
+    if model.kind == "map":
+        transient = float(np.ceil(transient))
     (solution,) = integrate(model, chart, values, [start], until, watched=maxima(chart))
     # The median, because the last steps of a blow-up dwarf the rest.
     some = solution.at(np.append(solution.steps[:: len(solution.steps) // 64 + 1, START], 0), chart)

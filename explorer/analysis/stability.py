@@ -9,7 +9,7 @@ from sympy import Expr, Symbol
 from explorer.engine.codegen import Compiled, compiled
 from explorer.engine.roots import NOISE, linearised
 from explorer.models.algebra import rounding
-from explorer.models.chart import Chart
+from explorer.models.chart import Chart, Kind
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
 
@@ -19,30 +19,39 @@ Complex = NDArray[np.complex128]
 _FLAT = 1e-12
 # Rounding splits a repeated eigenvalue by the square root of the machine epsilon.
 _SPLIT = 1e-7
+# A map's eigenvalue that moves further than this within rounding has met a corner, as of min or abs.
+_CORNER = 1e-4
 
 
 def linearisation(chart: Chart, values: Point, points: Array) -> tuple[Array, Array, Array]:
-    """Return the field, its rounding error and its Jacobian at points given one to a row."""
+    """Return the chart's `change`, its rounding error and its Jacobian at points given one to a row."""
     n = len(chart.names)
-    out = linearised(chart.field, chart.symbols, chart.parameters)(points.T, values).T
+    out = linearised(chart.change, chart.symbols, chart.parameters)(points.T, values).T
     return out[:, :n], NOISE * out[:, n : 2 * n], out[:, 2 * n :].reshape(-1, n, n)
 
 
 def spectrum(chart: Chart, values: Point, state: Array) -> tuple[Array, Complex, Complex]:
     """Return the Jacobian, its eigenvalues by falling real part, and its eigenvectors as columns.
 
-    A real part that cannot be told from zero is returned as exactly zero.
+    A real part that cannot be told from zero is returned as exactly zero. For a map, the modulus takes
+    the place of the real part, and 1 that of zero.
     """
     _, (noise,), (jacobian,) = linearisation(chart, values, state[None])
     n = len(state)
+    of_field = jacobian + np.eye(n) if chart.kind == "map" else jacobian
     if not np.isfinite(jacobian).all():
-        return jacobian, np.full(n, complex(np.nan)), np.full((n, n), complex(np.nan))
+        return of_field, np.full(n, complex(np.nan)), np.full((n, n), complex(np.nan))
     found, vectors = (part.astype(complex) for part in np.linalg.eig(jacobian))
     found.imag[np.abs(found.imag) < _SPLIT * np.abs(found)] = 0
     doubt = _FLAT * np.abs(found).max() + 4 * _drift(chart, values, state, noise, jacobian, found)
-    found.real[np.abs(found.real) <= doubt] = 0
-    order = np.lexsort((-found.imag, -found.real))
-    return jacobian, found[order], vectors[:, order]
+    if chart.kind == "map":
+        found += 1
+        neutral = np.abs(np.abs(found) - 1) <= np.minimum(doubt, _CORNER)
+        found[neutral] /= np.abs(found[neutral])
+    else:
+        found.real[np.abs(found.real) <= doubt] = 0
+    order = np.lexsort((-found.imag, -growth_rates(found, chart.kind)))
+    return of_field, found[order], vectors[:, order]
 
 
 def _drift(chart: Chart, values: Point, state: Array, noise: Array, jacobian: Array, found: Complex) -> Array:
@@ -59,10 +68,16 @@ def _drift(chart: Chart, values: Point, state: Array, noise: Array, jacobian: Ar
         return np.abs(nearby[:, None, :] - found[None, :, None]).min(axis=2).max(axis=0)
 
 
-def kind_of(eigenvalues: Complex) -> str:
-    """Name an equilibrium of a flow from its eigenvalues alone."""
-    real, turns = eigenvalues.real, bool(eigenvalues.imag.any())
-    if not (np.abs(real) > 0).all():
+def growth_rates(eigenvalues: Complex, kind: Kind) -> Array:
+    """Return the exponential rate that each eigenvalue stands for. It is negative in a stable direction."""
+    with np.errstate(divide="ignore"):
+        return np.log(np.abs(eigenvalues)) if kind == "map" else eigenvalues.real
+
+
+def kind_of(eigenvalues: Complex, kind: Kind = "flow") -> str:
+    """Name an equilibrium from its eigenvalues alone: by their real parts, or for a map their moduli."""
+    real, turns = growth_rates(eigenvalues, kind), bool(eigenvalues.imag.any())
+    if not (np.abs(real) > (NOISE if kind == "map" else 0)).all():
         return "non-hyperbolic"
     if (real < 0).all() or (real > 0).all():
         return f"{'spiral' if turns else 'nodal'} {'sink' if real[0] < 0 else 'source'}"
@@ -89,7 +104,7 @@ def is_centre(
 
     Imaginary eigenvalues alone do not. The flow must keep areas, or keep one of the model's named functions.
     """
-    if len(state) != 2 or eigenvalues.real.any() or not eigenvalues.imag.all():
+    if chart.kind == "map" or len(state) != 2 or eigenvalues.real.any() or not eigenvalues.imag.all():
         return False
     reach = 0.2 * np.where(state == 0, scale, np.abs(state))
     around = (state + reach * np.random.default_rng(0).uniform(-1, 1, (16, 2))).T

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sympy import Expr
 
 from explorer.engine.dense import row_width
+from explorer.engine.iterates import iterates
 from explorer.engine.lanes import MAX_LANES, Integers, Jobs, Lanes, Log, Problem
-from explorer.engine.route import Route, routes
+from explorer.engine.route import Route, Watched, routes
 from explorer.engine.solution import Solution
 from explorer.engine.stepper import HUGE, advance
 from explorer.models.chart import Chart
@@ -33,12 +33,13 @@ def integrate(
     starts: ArrayLike,
     until: ArrayLike,
     *,
-    watched: tuple[tuple[Expr, Chart], ...] = (),
+    watched: Watched = (),
     tolerance: float = TOLERANCE,
     max_steps: int = MAX_STEPS,
 ) -> list[Solution]:
     """Follow each start, given in a chart, from time 0 until its own end time, which may be negative.
 
+    A map's end time is its last step, and is rounded down.
     Each watched quantity comes with the chart that it is written in. Its falls through zero are recorded.
     """
     points = np.array(starts, dtype=float).reshape(-1, len(chart.names))
@@ -47,25 +48,37 @@ def integrate(
     max_steps = min(max_steps, _MAX_RECORD // row_width(len(chart.names)))
     solutions: dict[int, Solution] = {}
     for route, rows, u in routes(model, chart, points, p):
-        watch = route.watch(watched)
-        problem = Problem(
-            route.field.address,
-            watch.address,
-            watch.outputs,
-            len(route.walls),
-            float(tolerance),
-            max_steps,
-            True,
-            *_scales(route, values),
-        )
-        jobs = Jobs.starting(np.zeros(len(u)), u.copy(), ends[rows], p[rows])
-        logs = list(_run(problem, jobs))
-        steps = _by_job([(log.step_job, log.steps, log.counts[0]) for log in logs], len(u))
-        events = _by_job([(log.event_job, log.events, log.counts[1]) for log in logs], len(u))
-        for j, row in enumerate(rows.tolist()):
-            end = float(jobs.t[j]), jobs.u[j], float(jobs.h[j]), int(jobs.stop[j])
-            solutions[row] = Solution(route, jobs.p[j], 0.0, u[j], *end, steps[j], events[j])
+        if model.kind == "map":
+            found = iterates(route, values, u, ends[rows], watched, max_steps)
+        else:
+            found = _flow(route, values, u, ends[rows], watched, tolerance, max_steps)
+        solutions.update(zip(rows.tolist(), found, strict=True))
     return [solutions[row] for row in range(len(points))]
+
+
+def _flow(
+    route: Route, values: Point, u: Array, ends: Array, watched: Watched, tolerance: float, max_steps: int
+) -> list[Solution]:
+    watch = route.watch(watched)
+    problem = Problem(
+        route.field.address,
+        watch.address,
+        watch.outputs,
+        len(route.walls),
+        float(tolerance),
+        max_steps,
+        True,
+        *_scales(route, values),
+    )
+    jobs = Jobs.starting(np.zeros(len(u)), u.copy(), ends, np.full((len(u), len(values)), values, float))
+    logs = list(_run(problem, jobs))
+    steps = _by_job([(log.step_job, log.steps, log.counts[0]) for log in logs], len(u))
+    events = _by_job([(log.event_job, log.events, log.counts[1]) for log in logs], len(u))
+    solutions = []
+    for j in range(len(u)):
+        end = float(jobs.t[j]), jobs.u[j], float(jobs.h[j]), int(jobs.stop[j])
+        solutions.append(Solution(route, jobs.p[j], 0.0, u[j], *end, steps[j], events[j]))
+    return solutions
 
 
 def _scales(route: Route, values: Point) -> Array:

@@ -2,12 +2,13 @@
 
 A variable that cannot change sign is replaced by its logarithm. It then keeps its relative accuracy
 however small it gets, never turns negative, and ratios of such variables outlive their underflow.
+A map is iterated as it is written.
 """
 
 from collections.abc import Callable
 from enum import IntEnum
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy
@@ -19,6 +20,10 @@ from explorer.models.chart import Chart
 from explorer.models.formula import TIME
 from explorer.models.model import Model
 from explorer.models.numbers import Array
+
+
+# Quantities, each with the chart that it is written in.
+Watched: TypeAlias = tuple[tuple[Expr, Chart], ...]
 
 
 class Mode(IntEnum):
@@ -62,7 +67,7 @@ class Route:
         extinction = self.model.extinction
         return (*([self.chart.express(extinction.gap, self.model.own)] if extinction else []), *edges)
 
-    def watch(self, watched: tuple[tuple[Expr, Chart], ...]) -> Compiled:
+    def watch(self, watched: Watched) -> Compiled:
         """Compile the walls, followed by quantities that are each written in some chart."""
         return self._once(watched, lambda: [*self.walls, *(self.chart.express(*item) for item in watched)])
 
@@ -129,7 +134,9 @@ def _route(model: Model, chart: Chart, modes: tuple[int, ...]) -> Route:
 
 @lru_cache(maxsize=128)
 def _constraints(chart: Chart) -> tuple[Array, Array]:
-    """Say which variables have an invariant axis, and which a declared sign."""
+    """Say which variables have an invariant axis, and which a declared sign. A map can jump over either."""
+    if chart.kind == "map":
+        return np.zeros(len(chart.names), dtype=bool), np.zeros(len(chart.names), dtype=bool)
     invariant = [is_invariant(rate, symbol) for rate, symbol in zip(chart.field, chart.symbols, strict=True)]
     return np.array(invariant), np.array([variable.sign != "any" for variable in chart.variables])
 

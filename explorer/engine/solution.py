@@ -76,10 +76,13 @@ class Solution:
         state = self.route.view(chart)(self.end, self.values, self.end_time)
         if self.reason in ("extinct", "blow-up"):
             state = np.where(self._diverging(chart), np.copysign(np.inf, state), state)
-        if self.reason == "extinct":
-            exact = self.route.remains(chart)(self.end, self.values, self.end_time)
-            state = np.where(np.isfinite(exact), exact, state)
-        return state
+        return self._with_remains(state, chart)
+
+    def _with_remains(self, state: Array, chart: Chart) -> Array:
+        if self.reason != "extinct":
+            return state
+        exact = self.route.remains(chart)(self.end, self.values, self.end_time)
+        return np.where(np.isfinite(exact), exact, state)
 
     def at(self, times: ArrayLike, chart: Chart) -> Array:
         """Return the states at some times, one to a row. A time beyond an end counts as that end."""

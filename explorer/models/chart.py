@@ -25,6 +25,7 @@ from explorer.models.numbers import (
     round_up,
 )
 
+Kind: TypeAlias = Literal["flow", "map"]
 Sign: TypeAlias = Literal["any", "non-negative", "positive"]
 
 
@@ -53,7 +54,7 @@ class Variable:
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """A system of coordinates, with the vector field as it reads in them.
+    """A system of coordinates, with the equations as they read in them.
 
     `forward` gives the variables in terms of the model's own, and `inverse` the model's own in terms of
     the variables. The model's own chart has no name and no `base`, and both of its maps are the identity.
@@ -67,6 +68,7 @@ class Chart:
     inverse: tuple[Expr, ...]
     base_field: tuple[Expr, ...]
     base: "Chart | None" = None
+    kind: Kind = "flow"
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -82,10 +84,18 @@ class Chart:
 
     @cached_property
     def field(self) -> tuple[Expr, ...]:
-        """The rate of each variable: the chain rule, with common factors cancelled."""
+        """The rate of each variable of a flow, or its image under a map, with common factors cancelled."""
         if self.base is None:
             return self.base_field
-        return tuple(self.express(self.base.rate_of(formula), self.base) for formula in self.forward)
+        derived = self.base.rate_of if self.kind == "flow" else self.base.image_of
+        return tuple(self.express(derived(formula), self.base) for formula in self.forward)
+
+    @cached_property
+    def change(self) -> tuple[Expr, ...]:
+        """What is zero at rest: a flow's rates, or how far a map moves each variable in one step."""
+        if self.kind == "flow":
+            return self.field
+        return tuple(image - symbol for image, symbol in zip(self.field, self.symbols, strict=True))
 
     @cached_property
     def jacobian(self) -> tuple[Expr, ...]:
@@ -96,8 +106,14 @@ class Chart:
     def is_autonomous(self) -> bool:
         return not any(rate.has(TIME) for rate in self.base_field)
 
+    def image_of(self, quantity: Expr) -> Expr:
+        """Return what a function of the variables becomes in one step of a map."""
+        return quantity.xreplace({TIME: TIME + 1, **dict(zip(self.symbols, self.field, strict=True))})
+
     def rate_of(self, quantity: Expr) -> Expr:
-        """Return how fast a function of the variables changes along an orbit."""
+        """Return how fast a function of the variables changes along an orbit: for a map, in one step."""
+        if self.kind == "map":
+            return self.image_of(quantity) - quantity
         terms = (quantity.diff(symbol) * rate for symbol, rate in zip(self.symbols, self.field, strict=True))
         return sympy.Add(quantity.diff(TIME), *terms)
 
@@ -126,6 +142,10 @@ class Chart:
                 low, high = -1.0 if variable.sign == "any" else 0.0, 1.0
             window.append((round_up(low), round_up(high)) if low <= 0 <= high else (low, high))
         return tuple(window)
+
+    def widths(self, values: Point) -> Array:
+        """Return the sides of the home window, which are the scale of each variable."""
+        return np.ptp(self.home(values), axis=1)
 
     def window(self, ranges: Mapping[str, object], values: Point) -> Window:
         """Return the home window with some of its ranges replaced."""

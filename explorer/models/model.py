@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from sympy import Expr
 
-from explorer.models.chart import Chart, Sign, has_sign
+from explorer.models.chart import Chart, Kind, Sign, has_sign
 from explorer.models.equations import Statement
 from explorer.models.errors import InputError, unknown
 from explorer.models.evaluate import evaluate
@@ -46,11 +46,13 @@ class Parameter:
 class Extinction:
     """The model ends when `gap`, a function of its own variables, falls to zero.
 
-    `state` holds the exact final values of the variables for which the model knows them.
+    `state` holds the exact final values of the variables for which the model knows them. `condition` is
+    the ending as it was written: a map can land on the edge itself, where < and ≤ differ.
     """
 
     gap: Expr
     state: tuple[tuple[int, float], ...]
+    condition: Expr
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,17 @@ class Regime:
     condition: Expr
     fate: str
     snaps: bool
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """Where the behaviour changes: the parameter values at which `formula` is zero and `condition` holds."""
+
+    id: str
+    label: str
+    description: str
+    formula: Expr
+    condition: Expr
 
 
 @dataclass(frozen=True)
@@ -93,7 +106,10 @@ class Feature:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """A system of differential equations. `charts[0]` is its own coordinates."""
+    """A flow or a map. `charts[0]` is its own coordinates.
+
+    A map that is Euler's step of a built-in flow has that flow's id in `flow`.
+    """
 
     id: str
     name: str
@@ -111,6 +127,9 @@ class Model:
     regimes: tuple[Regime, ...]
     regime_map: RegimeMap | None
     features: tuple[Feature, ...]
+    boundaries: tuple[Boundary, ...]
+    flow: str | None
+    step_formula: Expr
 
     def __repr__(self) -> str:
         return f"<Model {self.id}>"
@@ -118,6 +137,16 @@ class Model:
     @property
     def own(self) -> Chart:
         return self.charts[0]
+
+    @property
+    def kind(self) -> Kind:
+        return self.own.kind
+
+    def parameter_index(self, name: str) -> int:
+        known = [parameter.name for parameter in self.parameters]
+        if canonical(str(name)) not in known:
+            raise unknown("parameter", str(name), known)
+        return known.index(canonical(str(name)))
 
     def chart(self, name: str | None) -> Chart:
         for chart in self.charts:
@@ -127,14 +156,11 @@ class Model:
 
     def values(self, changes: Mapping[str, object] | None = None) -> Point:
         """Return the parameters' values, in order, with some changed."""
-        by_name = {parameter.name: parameter for parameter in self.parameters}
-        values = {parameter.name: parameter.value for parameter in self.parameters}
-        for given, value in (changes or {}).items():
-            name = canonical(str(given))
-            if name not in by_name:
-                raise unknown("parameter", str(given), by_name)
-            values[name] = by_name[name].checked(value)
-        return tuple(values.values())
+        values = [parameter.value for parameter in self.parameters]
+        for name, value in (changes or {}).items():
+            index = self.parameter_index(name)
+            values[index] = self.parameters[index].checked(value)
+        return tuple(values)
 
     def start(self, values: Point) -> Point:
         """Return the model's start, with NaN for a variable that has none."""
@@ -142,9 +168,19 @@ class Model:
         return tuple(np.nan if f is None else float(evaluate(f, named)) for f in self.start_formulas)
 
     def until(self, values: Point) -> float:
-        """Return a span of time long enough to show what happens."""
+        """Return a span of time, or a whole number of steps, long enough to show what happens."""
         span = float(evaluate(self.until_formula, self.own.named(values)))
-        return float(np.clip(span, SMALLEST, LARGEST)) if span > 0 else 1.0
+        span = float(np.clip(span, SMALLEST, LARGEST)) if span > 0 else 1.0
+        return float(np.ceil(span)) if self.kind == "map" else span
+
+    def step(self, values: Point) -> float:
+        """Return how much of its flow's time one step of a map stands for."""
+        return float(evaluate(self.step_formula, self.own.named(values)))
+
+    def flow_values(self, flow: "Model", values: Point) -> Point:
+        """Return the values of the flow's parameters: the map's, wherever the names agree."""
+        named = self.own.named(values)
+        return flow.values({p.name: named[p.name] for p in flow.parameters if p.name in named})
 
     def holds(self, condition: Expr, values: Point) -> bool:
         return bool(evaluate(condition, self.own.named(values)) > 0)

@@ -1,6 +1,8 @@
 """Reads a model from TOML. docs/model-files.md describes the format."""
 
+import re
 import tomllib
+from dataclasses import replace
 from typing import get_args
 
 import numpy as np
@@ -11,9 +13,9 @@ from explorer.models.chart import Chart, Sign, Variable
 from explorer.models.equations import System, checked_name, read_system
 from explorer.models.errors import InputError, unknown
 from explorer.models.evaluate import evaluate
-from explorer.models.formula import Scope
-from explorer.models.functions import AtMost, Equal, Less
-from explorer.models.model import Extinction, Feature, Model, Parameter, Regime, RegimeMap
+from explorer.models.formula import Definition, Scope
+from explorer.models.functions import FUNCTIONS, AtMost, Either, Equal, Less
+from explorer.models.model import Boundary, Extinction, Feature, Model, Parameter, Regime, RegimeMap
 from explorer.models.names import canonical
 from explorer.models.table import Table
 
@@ -36,18 +38,34 @@ def read_model(text: str, id: str) -> Model:
     return _Reader(Table(entries)).model(id)
 
 
+def _zero_on(curve: Expr) -> Expr:
+    """A curve is given as an equation, or as what is zero on it."""
+    return curve.args[0] - curve.args[1] if isinstance(curve, Equal) else curve
+
+
+def _gap(condition: Expr) -> Expr:
+    """Return a quantity that falls through zero where an ending begins."""
+    if isinstance(condition, Either):
+        return FUNCTIONS["min"][2](*map(_gap, condition.args))
+    if not isinstance(condition, Less | AtMost):
+        raise InputError("extinction.when must be an inequality, such as x <= 0, or several joined by 'or'.")
+    return condition.args[0] - condition.args[1]
+
+
 class _Reader:
     def __init__(self, file: Table) -> None:
         self._file = file = file.only(
             *("format", "name", "description", "citation", "equations", "time", "variables", "parameters"),
             *("charts", "integrate_in", "extinction", "regimes", "regime_map", "features"),
+            *("definitions", "boundaries", "flow"),
         )
         equations = file.get("equations", str)
         with file.at("equations"):
             self._system: System = read_system(equations)
         self._parameters = self._read_parameters()
         self._names = [parameter.name for parameter in self._parameters]
-        self._constants = Scope(self._names)
+        self._definitions = self._read_definitions()
+        self._constants = Scope(self._names, self._definitions)
 
     def model(self, id: str) -> Model:
         file = self._file
@@ -58,6 +76,7 @@ class _Reader:
         own = self._own_chart(variables)
         charts = {"": own} | {name: self._chart(name, t, own) for name, t in file.tables("charts").items()}
         time = file.table("time").only("unit", "epoch", "until")
+        flow = file.table("flow").only("model", "step")
         return Model(
             id=id,
             name=file.prose("name", id),
@@ -71,13 +90,16 @@ class _Reader:
                 table.formula("start", self._constants) if "start" in table else self._system.starts.get(name)
                 for name, table in variables.items()
             ),
-            until_formula=time.formula("until", self._constants, 20),
+            until_formula=time.formula("until", self._constants, 20 if own.kind == "flow" else 100),
             time_unit=time.prose("unit"),
             epoch=time.number("epoch") if "epoch" in time else None,
             extinction=self._extinction(own) if "extinction" in file else None,
             regimes=tuple(self._regime(name, table) for name, table in file.tables("regimes").items()),
             regime_map=self._regime_map() if "regime_map" in file else None,
             features=tuple(self._feature(name, t, charts) for name, t in file.tables("features").items()),
+            boundaries=tuple(self._boundary(name, t) for name, t in file.tables("boundaries").items()),
+            flow=self._flow(flow) if "flow" in file else None,
+            step_formula=flow.formula("step", self._constants, 1),
         )
 
     def _described(self, key: str, names: list[str]) -> dict[str, Table]:
@@ -89,7 +111,20 @@ class _Reader:
         return {name: tables.get(name, Table({}, f"{key}.{name}.")) for name in names}
 
     def _scope(self, chart: Chart) -> Scope:
-        return Scope([*chart.names, *self._names], None if chart.base else self._system.definitions)
+        of_equations = {} if chart.base else self._system.definitions
+        return Scope([*chart.names, *self._names], of_equations | self._definitions)
+
+    def _read_definitions(self) -> dict[str, Definition]:
+        """Return the shorthand that the rest of the file may use. It is not shown with the equations."""
+        table, definitions = self._file.table("definitions"), {}
+        for typed in table:
+            text = table.get(typed, str)
+            with table.at(typed):
+                name = checked_name(typed)
+                if name in (*self._names, *self._system.rates, *self._system.definitions, *definitions):
+                    raise InputError(f"The name {name} is taken.")
+            definitions[name] = Definition((), text)
+        return definitions
 
     def _read_parameters(self) -> tuple[Parameter, ...]:
         tables = self._described("parameters", list(self._system.parameters))
@@ -117,7 +152,8 @@ class _Reader:
         variables = tuple(self._variable(name, table) for name, table in tables.items())
         identity = tuple(variable.symbol for variable in variables)
         field = tuple(self._system.rates.values())
-        return Chart("", "", variables, tuple(map(Symbol, self._names)), identity, identity, field)
+        parameters = tuple(map(Symbol, self._names))
+        return Chart("", "", variables, parameters, identity, identity, field, kind=self._system.kind)
 
     def _chart(self, name: str, table: Table, own: Chart) -> Chart:
         table = table.only("description", "variables", "inverse")
@@ -127,11 +163,11 @@ class _Reader:
             entry = entry.only("is", "label", "sign", "home")
             with table.at("variables"):
                 new = checked_name(typed)
-                if new in self._names or new in (variable.name for variable in variables):
+                if new in (*self._names, *self._definitions, *(variable.name for variable in variables)):
                     raise InputError(f"The name {new} is taken.")
             variables.append(self._variable(new, entry))
             forward.append(entry.formula("is", self._scope(own)))
-        scope = Scope([*(variable.name for variable in variables), *self._names])
+        scope = Scope([*(variable.name for variable in variables), *self._names], self._definitions)
         given = table.table("inverse")
         inverse = {canonical(typed): given.formula(typed, scope) for typed in given}
         with self._file.at(f"charts.{name}"):
@@ -140,9 +176,14 @@ class _Reader:
                     f"A chart needs a name, {len(own.names)} variables, and an inverse for {own.title}."
                 )
             back = tuple(inverse[variable] for variable in own.names)
-            description = table.prose("description")
-            chart = Chart(
-                name, description, tuple(variables), own.parameters, tuple(forward), back, own.field, own
+            chart = replace(
+                own,
+                name=name,
+                description=table.prose("description"),
+                variables=tuple(variables),
+                forward=tuple(forward),
+                inverse=back,
+                base=own,
             )
             self._check_inverse(chart, own)
         return chart
@@ -164,12 +205,11 @@ class _Reader:
     def _extinction(self, own: Chart) -> Extinction:
         table = self._file.table("extinction").only("when", "state")
         condition = table.formula("when", self._scope(own))
-        if not isinstance(condition, Less | AtMost):
-            raise InputError("extinction.when must be one inequality, such as x <= 0.")
+        gap = _gap(condition)
         state = table.table("state")
         with table.at("state"):
             known = tuple((own.index(name), state.number(name)) for name in state)
-        return Extinction(condition.args[0] - condition.args[1], known)
+        return Extinction(gap, known, condition)
 
     def _regime(self, id: str, table: Table) -> Regime:
         table = table.only("name", "mark", "when", "fate", "snap")
@@ -177,12 +217,28 @@ class _Reader:
         snaps = table.get("snap", bool, False)
         return Regime(id, table.prose("name", id), table.prose("mark"), condition, table.prose("fate"), snaps)
 
+    def _boundary(self, id: str, table: Table) -> Boundary:
+        table = table.only("label", "description", "curve", "when")
+        formula = _zero_on(table.formula("curve", self._constants))
+        return Boundary(id, table.prose("label", id), table.prose("description"), formula, self._when(table))
+
+    def _when(self, table: Table) -> Expr:
+        return table.formula("when", self._constants) if "when" in table else sympy.S.One
+
+    def _flow(self, table: Table) -> str:
+        id = table.get("model", str).strip().lower()
+        if self._system.kind != "map":
+            raise InputError("Only a map can be the Euler step of a flow.")
+        if not re.fullmatch(r"[a-z0-9-]+", id):
+            raise InputError("flow.model must be the id of a built-in flow.")
+        return id
+
     def _regime_map(self) -> RegimeMap:
         table = self._file.table("regime_map")
         axes = [canonical(name) for name in table]
         if len(set(axes)) != 2 or len(axes) != 2 or not set(axes) <= set(self._names):
             raise InputError("regime_map needs the ranges of two parameters, such as a = [0, 1].")
-        others = Scope(name for name in self._names if name not in axes)
+        others = Scope((name for name in self._names if name not in axes), self._definitions)
         return RegimeMap(
             tuple(map(self._names.index, axes)), tuple(table.ends(name, others) for name in table)
         )
@@ -194,15 +250,13 @@ class _Reader:
         if len(kinds) != 1:
             raise InputError(f"features.{id} needs exactly one of region, curve and levels.")
         formula: Expr = table.formula(kinds[0], self._scope(chart))
-        if kinds == ["curve"] and isinstance(formula, Equal):
-            formula = formula.args[0] - formula.args[1]
         return Feature(
             id=id,
             kind=kinds[0],  # type: ignore[arg-type]
             label=table.prose("label", id),
             description=table.prose("description"),
             chart=chart,
-            formula=formula,
-            condition=table.formula("when", self._constants) if "when" in table else sympy.S.One,
+            formula=_zero_on(formula) if kinds == ["curve"] else formula,
+            condition=self._when(table),
             shown=table.get("shown", bool, True),
         )

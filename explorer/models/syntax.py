@@ -29,7 +29,10 @@ class Number:
 
 @dataclass(frozen=True)
 class Name:
+    """`index` is for display alone: the n of a map's x[n]."""
+
     name: str
+    index: str = ""
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,26 @@ def parse(text: str, functions: Container[str]) -> Node:
     if len(text) > MAX_LENGTH:
         raise InputError(f"The formula has {len(text)} characters. The limit is {MAX_LENGTH}.")
     return _Parser(typeable(text), functions).formula()
+
+
+def indexed(node: Node, variables: Container[str], index: str) -> Node:
+    """Return a tree in which a map's variables show the step that they belong to."""
+
+    def marked(node: Node) -> Node:
+        match node:
+            case Name(name) if name in variables:
+                return Name(name, index)
+            case Call(name, arguments):
+                return Call(name, tuple(map(marked, arguments)))
+            case Group(inner) | Negative(inner):
+                return type(node)(marked(inner))
+            case Power(base, exponent):
+                return Power(marked(base), marked(exponent))
+            case Chain(first, rest):
+                return Chain(marked(first), tuple((sign, marked(operand)) for sign, operand in rest))
+        return node
+
+    return marked(node)
 
 
 class _Parser:

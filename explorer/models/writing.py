@@ -24,8 +24,11 @@ def chart_definition(chart: Chart) -> list[Statement]:
 
 def chart_equations(chart: Chart) -> list[Statement]:
     """Return the derived equations in a chart."""
-    rates = zip(chart.names, chart.field, strict=True)
-    return [Statement(Name(name), tree_of(rate, chart.symbols), is_rate=True) for name, rate in rates]
+    trees = {name: tree_of(f, chart.symbols) for name, f in zip(chart.names, chart.field, strict=True)}
+    if chart.kind == "flow":
+        return [Statement(Name(name), tree, is_rate=True) for name, tree in trees.items()]
+    index = "t" if Symbol("n") in (*chart.parameters, *chart.symbols) else "n"
+    return [Statement.image(name, tree, chart.names, index) for name, tree in trees.items()]
 
 
 def tree_of(expression: Expr, variables: Sequence[Symbol]) -> Node:
@@ -85,6 +88,8 @@ def plain(item: Node | Statement) -> str:
     match item:
         case Statement(left, right, is_rate):
             return plain(left) + "'" * is_rate + f" = {plain(right)}"
+        case Name(name, index) if index:
+            return f"{name}[{index}]"
         case Number(text) | Name(text):
             return text
         case Call(name, arguments):
@@ -115,8 +120,11 @@ def mathml(item: Node | Statement) -> str:
             return f"<mrow>{named}<mo>=</mo>{mathml(right)}</mrow>"
         case Number(text):
             return f"<mn>{escape(text)}</mn>"
-        case Name(name):
+        case Name(name, index):
             stem, subscript = (f"<mi>{escape(part)}</mi>" if part else "" for part in names.parts(name))
+            if index:
+                step = f"<mi>{index[0]}</mi>" + "<mo>+</mo><mn>1</mn>" * index.endswith("+1")
+                subscript = f"<mrow>{subscript}{'<mo>,</mo>' * bool(subscript)}{step}</mrow>"
             return f"<msub>{stem}{subscript}</msub>" if subscript else stem
         case Call("sqrt", (inner,)):
             return f"<msqrt>{mathml(inner)}</msqrt>"
