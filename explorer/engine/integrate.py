@@ -1,17 +1,14 @@
 """Computes a batch of orbits."""
 
-import math
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from explorer.engine.dense import row_width
+from explorer.engine.driver import drive, pose
 from explorer.engine.iterates import iterates
-from explorer.engine.lanes import MAX_LANES, Integers, Jobs, Lanes, Log, Problem
+from explorer.engine.lanes import Integers, Jobs
 from explorer.engine.route import Route, Watched, routes
 from explorer.engine.solution import Solution
-from explorer.engine.stepper import HUGE, advance
 from explorer.models.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
@@ -19,11 +16,6 @@ from explorer.models.numbers import Array, Point
 TOLERANCE = 1e-11
 MAX_STEPS = 250_000
 _MAX_RECORD = 16_000_000  # numbers kept for one orbit
-
-# A plain variable below this share of its home range is held to an absolute tolerance.
-_FLOOR = 1e-6
-# The rounding error of a logarithm grows with its size, so its tolerance must too.
-_LOG_WEIGHT = 1e-2
 
 
 def integrate(
@@ -60,18 +52,9 @@ def _flow(
     route: Route, values: Point, u: Array, ends: Array, watched: Watched, tolerance: float, max_steps: int
 ) -> list[Solution]:
     watch = route.watch(watched)
-    problem = Problem(
-        route.field.address,
-        watch.address,
-        watch.outputs,
-        len(route.walls),
-        float(tolerance),
-        max_steps,
-        True,
-        *_scales(route, values),
-    )
+    problem = pose(route, route.field, watch, values, tolerance, max_steps, keep_steps=True)
     jobs = Jobs.starting(np.zeros(len(u)), u.copy(), ends, np.full((len(u), len(values)), values, float))
-    logs = list(_run(problem, jobs))
+    logs = list(drive(problem, jobs))
     steps = _by_job([(log.step_job, log.steps, log.counts[0]) for log in logs], len(u))
     events = _by_job([(log.event_job, log.events, log.counts[1]) for log in logs], len(u))
     solutions = []
@@ -79,28 +62,6 @@ def _flow(
         end = float(jobs.t[j]), jobs.u[j], float(jobs.h[j]), int(jobs.stop[j])
         solutions.append(Solution(route, jobs.p[j], 0.0, u[j], *end, steps[j], events[j]))
     return solutions
-
-
-def _scales(route: Route, values: Point) -> Array:
-    """Return the floor, the weight and the ceiling of each integrated variable."""
-    columns = [(1.0, _LOG_WEIGHT, math.log(HUGE))] * len(route.modes)
-    for i in np.flatnonzero(~route.logged):
-        low, high = route.chart.home(values)[i]
-        columns[i] = _FLOOR * (high - low), 1.0, HUGE
-    return np.array(columns).T.copy()
-
-
-def _run(problem: Problem, jobs: Jobs) -> Iterator[Log]:
-    """Run the stepper in short stretches, so that an interrupt is never kept waiting."""
-    (count, n), m = jobs.u.shape, jobs.p.shape[1]
-    width = min(count, MAX_LANES)
-    lanes = Lanes.empty(width, n, m, problem.watched)
-    done, rows = False, width * max(512, problem.watched)
-    while not done:
-        log = Log.empty(rows, n)
-        done = advance(problem, jobs, lanes, log, 20_000)
-        yield log
-        rows = max(rows, min(4 * rows, 16_384))
 
 
 def _by_job(pieces: list[tuple[Integers, Array, int]], count: int) -> list[Array]:

@@ -27,7 +27,8 @@ class Stop(IntEnum):
     STALLED = 3  # the steps became too short to advance the time: a singularity
     OVERFLOW = 4
     UNDEFINED = 5
-    WALL = 6
+    SWITCH = 6  # the other stepper, explicit or implicit, would do better
+    WALL = 7
 
 
 class Problem(NamedTuple):
@@ -52,7 +53,7 @@ class Jobs(NamedTuple):
     u: Array  # (J, n)
     until: Array  # (J,)
     p: Array  # (J, m)
-    h: Array  # (J,) the last step
+    h: Array  # (J,) the last step, and the first to try unless it is 0
     stop: Integers  # (J,)
     attempts: Integers  # (J,)
 
@@ -70,7 +71,7 @@ class Lanes(NamedTuple):
     t: Array  # (W,)
     h: Array  # (W,)
     error: Array  # (W,) of this attempt, in units of the tolerance
-    memory: Array  # (2, W) the length and the error of the last accepted step
+    memory: Array  # (3, W) the length and the error of the last accepted step, and the case for a switch
     stage_t: Array  # (W,)
     wide_h: Array  # (n W,) h, repeated for each variable
     u: Array  # (n W,)
@@ -89,7 +90,7 @@ class Lanes(NamedTuple):
     @classmethod
     def empty(cls, width: int, n: int, m: int, e: int) -> "Lanes":
         wide = n * width
-        shapes = [width] * 3 + [(2, width), width] + [wide] * 4 + [(STAGES, wide), (4, wide), m * width]
+        shapes = [width] * 3 + [(3, width), width] + [wide] * 4 + [(STAGES, wide), (4, wide), m * width]
         shapes += [e * width] * 2 + [row_width(n), 1, n, e]
         return cls(np.zeros(2, np.int64), np.zeros(width, np.int64), *map(np.zeros, shapes))  # type: ignore[arg-type]
 

@@ -15,12 +15,12 @@ import sympy
 from sympy import Expr
 
 from explorer.engine.codegen import Compiled, compiled
+from explorer.engine.tangents import Tangents
 from explorer.models.algebra import is_invariant, quotient
 from explorer.models.chart import Chart
 from explorer.models.formula import TIME
 from explorer.models.model import Model
 from explorer.models.numbers import Array
-
 
 # Quantities, each with the chart that it is written in.
 Watched: TypeAlias = tuple[tuple[Expr, Chart], ...]
@@ -51,10 +51,30 @@ class Route:
 
     @cached_property
     def field(self) -> Compiled:
+        return self._compile(self._rates())
+
+    def _rates(self) -> list[Expr]:
         rates = []
         for rate, symbol, mode in zip(self.chart.field, self.chart.symbols, self.modes, strict=True):
             rates.append(rate if mode == Mode.PLAIN else quotient(rate, symbol) * abs(mode))
-        return self._compile(rates)
+        return rates
+
+    def disturbed(self, chart: Chart, count: int) -> Compiled:
+        """Compile the field, followed by the rates of tangent vectors in a chart and of their stretches."""
+        key = "disturbed", chart, count
+        if key not in self._compiled:
+            tangents = Tangents(len(self.modes), count)
+            jacobian = self._entered([self.chart.express(entry, chart) for entry in chart.jacobian])
+            self._compiled[key] = compiled(
+                (*self._entered(self._rates()), *tangents.rates(jacobian)),
+                (*self.chart.symbols, *tangents.entries, *tangents.stretches),
+                (*self.chart.parameters, *tangents.scales),
+            )
+        return self._compiled[key]
+
+    def quantities(self, expressions: tuple[Expr, ...], chart: Chart) -> Compiled:
+        """Compile some functions of a chart's variables."""
+        return self._once((expressions, chart), lambda: [self.chart.express(e, chart) for e in expressions])
 
     @cached_property
     def walls(self) -> tuple[Expr, ...]:
@@ -110,12 +130,12 @@ class Route:
         return self._compiled[key]
 
     def _compile(self, expressions: list[Expr]) -> Compiled:
+        return compiled(self._entered(expressions), self.chart.symbols, self.chart.parameters)
+
+    def _entered(self, expressions: list[Expr]) -> tuple[Expr, ...]:
         pairs = zip(self.chart.symbols, self.modes, strict=True)
         replaced = {symbol: int(mode) * sympy.exp(symbol) for symbol, mode in pairs if mode != Mode.PLAIN}
-        merged = tuple(
-            e.xreplace(replaced).replace(lambda e: e.is_Mul, _one_exponential) for e in expressions
-        )
-        return compiled(merged, self.chart.symbols, self.chart.parameters)
+        return tuple(e.xreplace(replaced).replace(lambda e: e.is_Mul, _one_exponential) for e in expressions)
 
 
 def _one_exponential(product: Expr) -> Expr:

@@ -9,17 +9,13 @@ from numpy.typing import ArrayLike
 
 from explorer.engine import sampling
 from explorer.engine.dense import START
-from explorer.engine.lanes import Stop
+from explorer.engine.endings import Endings
+from explorer.engine.lanes import Jobs, Stop
 from explorer.engine.route import Route
 from explorer.models.chart import Chart
 from explorer.models.numbers import Array
 
 Reason: TypeAlias = Literal["time", "extinct", "blow-up", "undefined", "limit"]
-
-# At a singularity, a power of the time left changes by several per cent in each step. A quantity that
-# changes by less than this share has a finite limit other than zero.
-_RUNAWAY = 1e-4
-_ENORMOUS = 1e100
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,33 +36,12 @@ class Solution:
     @cached_property
     def reason(self) -> Reason:
         """Why the orbit ends where it does."""
-        model = self.route.model
-        if self.stop == Stop.TIME:
-            return "time"
-        if self.stop == Stop.LIMIT:
-            return "limit"
-        if model.extinction and self.stop == Stop.WALL:
-            return "extinct"
-        if self.stop == Stop.STALLED:
-            if model.extinction and self._last_change(model.own)[-1] < -_RUNAWAY:
-                return "extinct"
-            if self._diverging(model.own).any() or self._diverging(self.route.chart).any():
-                return "blow-up"
-        if self.stop == Stop.OVERFLOW:
-            return "blow-up" if self._diverging(model.own).any() else "limit"
-        return "undefined"
+        return "time" if self.stop == Stop.TIME else self._endings.reasons()[0].item()
 
-    def _last_change(self, chart: Chart) -> Array:
-        with np.errstate(all="ignore"):
-            return self.route.growth(chart)(self.end, self.values, self.end_time) * self.last_step
-
-    def _diverging(self, chart: Chart) -> Array:
-        state = np.abs(self.route.view(chart)(self.end, self.values, self.end_time))
-        if self.stop != Stop.STALLED:
-            return np.asarray((state > _ENORMOUS) & (self.stop == Stop.OVERFLOW))
-        # A variable that merely passes through zero has a large logarithmic rate too.
-        widths = np.ptp(chart.home(tuple(self.values)), axis=1)
-        return np.asarray((self._last_change(chart)[: len(state)] > _RUNAWAY) & (state > 1e-6 * widths))
+    @cached_property
+    def _endings(self) -> Endings:
+        ends = self.end_time, self.end, self.end_time, self.values, self.last_step, self.stop, 0
+        return Endings(self.route, Jobs(*(np.array([end]) for end in ends)), tuple(self.values))
 
     def start_state(self, chart: Chart) -> Array:
         return self.route.view(chart)(self.start, self.values, self.start_time)
@@ -75,7 +50,7 @@ class Solution:
         """Return the orbit's limit at its end: exact at an extinction, and infinite where it diverges."""
         state = self.route.view(chart)(self.end, self.values, self.end_time)
         if self.reason in ("extinct", "blow-up"):
-            state = np.where(self._diverging(chart), np.copysign(np.inf, state), state)
+            state = np.where(self._endings.diverging(chart)[:, 0], np.copysign(np.inf, state), state)
         return self._with_remains(state, chart)
 
     def _with_remains(self, state: Array, chart: Chart) -> Array:

@@ -2,7 +2,8 @@
 
 The arithmetic of a lane does not depend on its neighbours, so neither does any result.
 Source: Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I, sections II.4 to II.6, and
-Gustafsson's predictive step control from volume II, section IV.8. `lanes` gives the array shapes.
+Gustafsson's predictive step control and the test for stiffness from volume II, sections IV.8 and IV.2.
+`lanes` gives the array shapes.
 """
 
 import math
@@ -18,13 +19,21 @@ from explorer.models.numbers import Array
 STALL = 1e-14
 HUGE = 1e300
 
+# Accuracy alone keeps a step times the fastest rate well below this. Above it, stability sets the step.
+_STIFF = 1.5
+# At a tight tolerance a fast decay holds the step back sooner: from this multiple of the tolerance's eighth
+# root. That is weaker evidence, and counts for a tenth.
+_DOUBTFUL = 16.0
+# A job goes to the implicit stepper after this many stiff steps, if at least this many more lie ahead.
+_PATIENCE, _AHEAD = 300, 5000
+
 
 @kernel
 def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, rounds: int) -> bool:
     """Take up to `rounds` steps in every lane, or until the log is full. Return whether all jobs are done."""
     width = len(lanes.t)
     for _ in range(rounds):
-        _fill(problem, jobs, lanes)
+        fill(problem, jobs, lanes)
         if lanes.counts[0] == 0:
             return True
         if max(log.counts[0] + width, log.counts[1] + width * problem.watched) > len(log.steps):
@@ -35,7 +44,7 @@ def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, rounds: int) -
 
 
 @part
-def _fill(problem: Problem, jobs: Jobs, lanes: Lanes) -> None:
+def fill(problem: Problem, jobs: Jobs, lanes: Lanes) -> None:
     """Retire the lanes that have stopped, and start waiting jobs, keeping the lanes in use together."""
     width, n = len(lanes.t), len(lanes.one_u)
     while True:
@@ -80,8 +89,10 @@ def _begin(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int) -> None:
     for which in range(problem.walls):
         if lanes.g[which * width + lane] < 0:
             jobs.stop[job] = Stop.WALL + which
+    if jobs.h[job] != 0:
+        h = abs(jobs.h[job])
     lanes.h[lane] = math.copysign(max(h, 100 * STALL * abs(lanes.t[lane])), span)
-    lanes.memory[0, lane] = 0.0
+    lanes.memory[0, lane] = lanes.memory[2, lane] = 0.0
 
 
 @part
@@ -104,6 +115,7 @@ def _retire(jobs: Jobs, lanes: Lanes, lane: int) -> None:
         lanes.h,
         lanes.memory[0],
         lanes.memory[1],
+        lanes.memory[2],
         lanes.u,
         lanes.slopes[0],
         lanes.p,
@@ -151,17 +163,24 @@ def _attempt(problem: Problem, jobs: Jobs, lanes: Lanes) -> None:
     call(problem.watch, active, width, lanes.stage_t, lanes.u_new, lanes.p, lanes.g_new)
     _combine(E[0, :END], lanes.slopes, lanes.sums[0])
     _combine(E[1, :END], lanes.slopes, lanes.sums[1])
+    doubtful = _DOUBTFUL * _eighth_root(problem.tolerance)
     for lane in range(active):
-        fifth = third = 0.0
+        fifth = third = apart = pull = 0.0
         for i in range(n):
             q = i * width + lane
             size = problem.floor[i] + problem.weight[i] * max(abs(lanes.u[q]), abs(lanes.u_new[q]))
             unit = lanes.h[lane] / (problem.tolerance * size)
             fifth += (lanes.sums[0, q] * unit) ** 2
             third += (lanes.sums[1, q] * unit) ** 2
+            # The last stage and the new state share a time, so their slopes show the fastest rate.
+            apart += ((lanes.u_new[q] - lanes.stage_u[q]) * unit) ** 2
+            pull += ((lanes.slopes[END, q] - lanes.slopes[END - 1, q]) * unit * lanes.h[lane]) ** 2
             if not math.isfinite(lanes.u_new[q] + lanes.slopes[END, q]):
                 fifth = math.nan
         lanes.error[lane] = 0.0 if fifth == 0 else fifth / math.sqrt(n * (fifth + 0.01 * third))
+        if lanes.error[lane] <= 1:
+            evidence = 1.0 if pull > _STIFF**2 * apart else 0.1 if pull > doubtful**2 * apart else -1.0
+            lanes.memory[2, lane] = max(0.0, lanes.memory[2, lane] + evidence)
 
 
 @part
@@ -205,18 +224,29 @@ def _conclude(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log) -> None:
             _write_row(lanes, lane)
             report(problem, jobs, lanes, lane, log)
         if lanes.error[lane] <= 1:
-            _accept(problem, jobs, lanes, lane)
+            accept(problem, jobs, lanes, lane)
         _resize(lanes, lane)
-        jobs.attempts[job] += 1
-        if jobs.stop[job] == Stop.RUNNING:
-            if abs(lanes.h[lane]) < max(STALL * abs(lanes.t[lane]), 1 / HUGE):
-                jobs.stop[job] = Stop.STALLED
-            elif jobs.attempts[job] >= problem.max_steps:
-                jobs.stop[job] = Stop.LIMIT
+        far = abs(jobs.until[job] - lanes.t[lane]) > _AHEAD * abs(lanes.h[lane])
+        count_attempt(problem, jobs, lanes, lane, far and lanes.memory[2, lane] >= _PATIENCE)
 
 
 @part
-def _accept(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int) -> None:
+def count_attempt(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, switch: bool) -> None:
+    """Stop a job that has stalled, has used up its work, or is to switch steppers."""
+    job = lanes.job[lane]
+    jobs.attempts[job] += 1
+    if jobs.stop[job] == Stop.RUNNING:
+        if abs(lanes.h[lane]) < max(STALL * abs(lanes.t[lane]), 1 / HUGE):
+            jobs.stop[job] = Stop.STALLED
+        elif jobs.attempts[job] >= problem.max_steps:
+            jobs.stop[job] = Stop.LIMIT
+        elif switch:
+            jobs.stop[job] = Stop.SWITCH
+
+
+@part
+def accept(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int) -> None:
+    """Move a lane to the end of its step, or to the wall that cut the step short."""
     width, job, h = len(lanes.t), lanes.job[lane], lanes.h[lane]
     if jobs.stop[job] >= Stop.WALL:
         lanes.t[lane] += lanes.row[REACH] * h

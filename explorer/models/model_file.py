@@ -116,7 +116,8 @@ class _Reader:
 
     def _read_definitions(self) -> dict[str, Definition]:
         """Return the shorthand that the rest of the file may use. It is not shown with the equations."""
-        table, definitions = self._file.table("definitions"), {}
+        table = self._file.table("definitions")
+        definitions: dict[str, Definition] = {}
         for typed in table:
             text = table.get(typed, str)
             with table.at(typed):

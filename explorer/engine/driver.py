@@ -1,0 +1,76 @@
+"""Runs jobs through the steppers: the explicit one, and the implicit one for as long as a job is stiff."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from explorer.engine import stepper, stiff
+from explorer.engine.codegen import Compiled
+from explorer.engine.lanes import MAX_LANES, Jobs, Lanes, Log, Problem, Stop
+from explorer.engine.route import Route
+from explorer.models.numbers import Point
+
+# A plain variable below this share of its home range is held to an absolute tolerance.
+_FLOOR = 1e-6
+# The rounding error of a logarithm grows with its size, so its tolerance must too.
+_LOG_WEIGHT = 1e-2
+# Tangent vectors and their stretches serve averages, which need fewer digits than the orbit.
+_TANGENT_FLOOR = 100.0
+# Steps times variables in one call of a stepper: a few milliseconds of work.
+_STRETCH = 20_000
+
+
+def pose(
+    route: Route,
+    field: Compiled,
+    watch: Compiled,
+    values: Point,
+    tolerance: float,
+    max_steps: int,
+    *,
+    keep_steps: bool,
+) -> Problem:
+    """Return the problem of following a route's field, with or without tangent vectors."""
+    columns = [(1.0, _LOG_WEIGHT, math.log(stepper.HUGE))] * len(route.modes)
+    for i in np.flatnonzero(~route.logged):
+        columns[i] = _FLOOR * route.chart.widths(values)[i], 1.0, stepper.HUGE
+    columns += [(_TANGENT_FLOOR, 0.0, stepper.HUGE)] * (field.outputs - len(columns))
+    addresses = field.address, watch.address, watch.outputs, len(route.walls)
+    return Problem(*addresses, float(tolerance), max_steps, keep_steps, *np.array(columns).T.copy())
+
+
+def drive(problem: Problem, jobs: Jobs) -> Iterator[Log]:
+    """Run the jobs to their ends in short stretches, and yield the log of each. `jobs.t` is kept current."""
+    rows, implicit = np.arange(len(jobs.t)), False
+    while len(rows):
+        some = Jobs(*(array[rows] for array in jobs))
+        some.stop[:] = Stop.RUNNING
+        for log, times in _stretches(problem, some, implicit):
+            jobs.t[rows] = times
+            for owners, used in zip((log.step_job, log.event_job), log.counts, strict=True):
+                owners[:used] = rows[owners[:used]]
+            yield log
+        for whole, piece in zip(jobs, some, strict=True):
+            whole[rows] = piece
+        rows, implicit = rows[some.stop == Stop.SWITCH], not implicit
+
+
+def _stretches(problem: Problem, jobs: Jobs, implicit: bool) -> Iterator[tuple[Log, np.ndarray]]:
+    (count, n), m = jobs.u.shape, jobs.p.shape[1]
+    width = 1 if implicit else min(count, MAX_LANES)
+    lanes = Lanes.empty(width, n, m, problem.watched)
+    work = stiff.Work.empty(n) if implicit else None
+    rounds = 1 + _STRETCH // (n * (4 + n * n // 32) if implicit else n * width)
+    done, rows = False, width * max(512 if problem.keep_steps else 64, problem.watched)
+    while not done:
+        log = Log.empty(rows, n)
+        if work:
+            done = stiff.advance(problem, jobs, lanes, log, work, rounds)
+        else:
+            done = stepper.advance(problem, jobs, lanes, log, rounds)
+        times, active = jobs.t.copy(), lanes.counts[0]
+        times[lanes.job[:active]] = lanes.t[:active]
+        yield log, times
+        if 2 * log.counts.max() > rows:
+            rows = max(rows, min(4 * rows, 16_384))
