@@ -1,0 +1,156 @@
+"""Which starts go where?"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from explorer.analysis import survey
+from explorer.analysis.fates import KINDS, Fate, Fates, block_size, fates
+from explorer.analysis.gradual import Task, gradually, pictures
+from explorer.analysis.lattice import Lattice
+from explorer.engine.lanes import Integers
+from explorer.models.chart import Chart
+from explorer.models.model import Model
+from explorer.models.numbers import Array, Point, Range, Window
+
+OUTSIDE = -1
+MAX_ATTRACTORS = 12  # of one kind that are told apart
+
+# Two orbits share an attractor if their boxes agree to this share of its size, plus a little of the scale.
+_ALIKE = {Fate.EQUILIBRIUM: 0.0, Fate.CYCLE: 0.02, Fate.QUASIPERIODIC: 0.05, Fate.CHAOTIC: 0.4}
+_LITTLE = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """An attractor or another end, with the fraction of the starts that come to it.
+
+    `kind` is one of `fates.KINDS`. `period` is a cycle's steps or loops, 1 for an equilibrium, and otherwise
+    0. `bounds` has the least and the greatest value of each variable on an attractor, with shape
+    (variables, 2). It is None for the other ends, and for the outcome that gathers the attractors of one kind
+    beyond the first `MAX_ATTRACTORS`, as where equilibria or closed orbits form a continuum.
+    """
+
+    kind: str
+    fraction: float
+    period: int
+    bounds: Array | None
+
+
+@dataclass(frozen=True, eq=False)
+class Basins:
+    """Images over `window`, the ranges of the variables with the indices `axes`.
+
+    `labels[row, column]` is an index into `outcomes`; row 0 is the lowest. It is `OUTSIDE` where no orbit
+    starts, outside the model's domain; such cells are in no fraction. An outcome keeps its index as the
+    picture is refined. `lifetime` is the time or the step of extinction: NaN for a start that does not die
+    out, and infinite for one that does so only in the limit.
+    """
+
+    variables: tuple[str, ...]
+    axes: tuple[int, int]
+    window: tuple[Range, Range]
+    until: float
+    labels: Array
+    lifetime: Array
+    outcomes: tuple[Outcome, ...]
+    progress: float
+
+
+def basins(
+    model: Model,
+    chart: Chart,
+    values: Point,
+    window: Window,
+    size: int | tuple[int, int],
+    *,
+    until: float | None = None,
+    axes: tuple[int, int] = (0, 1),
+    through: Point | None = None,
+) -> Iterator[Basins]:
+    """Yield ever finer pictures of the fates of the centres of `size` cells: N, or (columns, rows).
+
+    The window has a range for every variable. Those that are not `axes` are held at the point `through`,
+    or else at the model's start.
+    """
+    columns, rows = survey.checked_size(size)
+    across, up = survey.checked_axes(chart, axes, "Basins")
+    until, _ = survey.checked_times(model, values, until)
+    point = survey.slice_point(model, chart, values, window, through)
+    x, y = survey.centres(window[across], columns), survey.centres(window[up], rows)
+    lattice, census = Lattice(columns, rows, block_size(chart)), _Census(chart, values)
+    labels, lifetime = np.full(rows * columns, OUTSIDE, np.int8), np.full(rows * columns, np.nan, np.float32)
+
+    def task(cells: Integers) -> Task[tuple[Integers, Integers, Fates | None]]:
+        starts = survey.columns(point, len(cells))
+        starts[across], starts[up] = x[cells % columns], y[cells // columns]
+        inside = chart.contains(starts)
+        if not inside.any():
+            return cells, cells[inside], None
+        swarm = survey.swarm(model, chart, values, starts[:, inside], survey.columns(values, inside.sum()))
+        return cells, cells[inside], (yield from fates(swarm, until))
+
+    def take(result: tuple[Integers, Integers, Fates | None]) -> None:
+        cells, inside, found = result
+        lattice.done[cells] = True
+        if found:
+            labels[inside], lifetime[inside] = census.labels(found), found.lifetime
+
+    def picture(progress: float) -> Basins:
+        images = lattice.image(labels), lattice.image(lifetime)
+        shown = window[across], window[up]
+        return Basins(chart.names, (across, up), shown, until, *images, census.outcomes(), progress)
+
+    tasks = ((len(cells), task(cells)) for cells in lattice.blocks())
+    return pictures(gradually(tasks, take, rows * columns, until), picture)
+
+
+class _Census:
+    """Tells attractors apart by the boxes around them, and counts the orbits that reach each."""
+
+    def __init__(self, chart: Chart, values: Point) -> None:
+        self._little = _LITTLE * chart.widths(values)[:, None]
+        # A flow's loops are counted by whichever variable moves, so they do not identify its cycle.
+        self._by_period = chart.kind == "map"
+        self._outcomes: list[Outcome] = []
+        self._counts: list[int] = []
+
+    def outcomes(self) -> tuple[Outcome, ...]:
+        total = sum(self._counts)
+        return tuple(
+            replace(o, fraction=n / total) for o, n in zip(self._outcomes, self._counts, strict=True)
+        )
+
+    def labels(self, found: Fates) -> Array:
+        labels = np.empty(len(found.fate), np.int8)
+        for fate in Fate:
+            left = np.flatnonzero(found.fate == fate)
+            known = [i for i, outcome in enumerate(self._outcomes) if outcome.kind == KINDS[fate]]
+            tried = 0
+            while len(left):
+                label = known[tried] if tried < len(known) else self._found(found, left[0], tried)
+                same = self._reach(self._outcomes[label], found, left)
+                labels[left[same]] = label
+                self._counts[label] += int(same.sum())
+                left, tried = left[~same], tried + 1
+        return labels
+
+    def _found(self, found: Fates, orbit: int, others: int) -> int:
+        fate = Fate(found.fate[orbit])
+        if fate in _ALIKE and others < MAX_ATTRACTORS:
+            outcome = Outcome(KINDS[fate], 0, int(found.period[orbit]), found.bounds[:, :, orbit].T.copy())
+        else:
+            outcome = Outcome(KINDS[fate], 0, 0, None)
+        self._outcomes.append(outcome)
+        self._counts.append(0)
+        return len(self._outcomes) - 1
+
+    def _reach(self, outcome: Outcome, found: Fates, orbits: Integers) -> Array:
+        if outcome.bounds is None:
+            return np.ones(len(orbits), dtype=bool)
+        box, boxes = outcome.bounds.T[:, :, None], found.bounds[:, :, orbits]
+        size = np.maximum(box[1] - box[0], boxes[1] - boxes[0])
+        slack = _ALIKE[Fate[outcome.kind.upper()]] * size + self._little
+        alike = (np.abs(boxes - box) <= slack).all(axis=(0, 1))
+        return np.asarray(alike & (found.period[orbits] == outcome.period) if self._by_period else alike)

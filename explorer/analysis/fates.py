@@ -1,0 +1,179 @@
+"""What becomes of each of many orbits?
+
+An orbit has the first half of the run to settle. Unless it has then ended, or all but reached a stable
+equilibrium, it is watched through the second half. A verdict needs evidence: without it, it is undecided.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from explorer.analysis.gradual import Task
+from explorer.analysis.rest import resting
+from explorer.engine.lanes import Integers
+from explorer.engine.swarm import Record, Swarm
+from explorer.models.chart import Chart
+from explorer.models.numbers import Array
+
+MAX_PERIOD = 64
+
+# The distances from an equilibrium, as shares of the scale, that count early in the run and at its end.
+_EARLY, _LATE = 1e-6, 1e-3
+# Samples that differ by less than this share of the orbit's extent are the same.
+_SAME = 1e-3
+# Differences below this share of the scale may be the stepper's own.
+_NOISE = 1e-8
+# Shear alone stretches by a factor of 2 in the last quarter. Chaos must stretch by e to this power in each.
+_CHAOTIC, _NEUTRAL = 4.0, 2.0
+_FEWEST = 12  # samples for a verdict of chaos or quasiperiodicity
+_FAR = 1e3  # scales from the home window
+
+
+class Fate(IntEnum):
+    """`ESCAPED` is to infinity, or out of the region where the equations hold."""
+
+    EQUILIBRIUM = 0
+    CYCLE = 1
+    QUASIPERIODIC = 2
+    CHAOTIC = 3
+    EXTINCT = 4
+    ESCAPED = 5
+    UNDECIDED = 6
+
+
+KINDS = tuple(fate.name.lower() for fate in Fate)
+
+
+@dataclass(frozen=True, eq=False)
+class Fates:
+    """For each of J orbits, its `Fate` and what is known of its attractor.
+
+    `period` is a cycle's steps, or for a flow its loops; 1 at an equilibrium, and 0 elsewhere. `exponent`
+    is the largest. `bounds` (2, n, J) is the box around the attractor. `lifetime` is the time of extinction,
+    which is infinite for an orbit that dies out only in the limit. What does not apply is NaN.
+    """
+
+    fate: Array
+    period: Array
+    exponent: Array
+    bounds: Array
+    lifetime: Array
+
+    @classmethod
+    def undecided(cls, swarm: Swarm) -> "Fates":
+        n, count = len(swarm.scale), len(swarm.t)
+        unknown = (np.full(shape, np.nan) for shape in (count, (2, n, count), count))
+        return cls(np.full(count, Fate.UNDECIDED, np.int8), np.zeros(count, np.int8), *unknown)
+
+
+def block_size(chart: Chart) -> int:
+    """Return how many orbits to judge at once."""
+    return 256 if chart.kind == "flow" else 16_384 // max(2, len(chart.names))
+
+
+def fates(swarm: Swarm, until: float) -> Task[Fates]:
+    found = Fates.undecided(swarm)
+    for share in (1 / 8, 1 / 4, 1 / 2):
+        yield from swarm.run(share * until)
+        _settle(swarm, found, last=False)
+    _note_endings(swarm, found)
+    watched = np.flatnonzero(swarm.going)
+    if len(watched):
+        verdicts = yield from _watch(swarm.part(watched), until)
+        for whole, piece in zip(vars(found).values(), vars(verdicts).values(), strict=True):
+            whole[..., watched] = piece
+    return found
+
+
+def _note_endings(swarm: Swarm, found: Fates) -> None:
+    extinct = swarm.reasons == "extinct"
+    found.fate[extinct], found.lifetime[extinct] = Fate.EXTINCT, swarm.t[extinct]
+    found.fate[(swarm.reasons == "blow-up") | (swarm.reasons == "undefined")] = Fate.ESCAPED
+
+
+def _settle(swarm: Swarm, found: Fates, *, last: bool) -> None:
+    """Stop following the orbits that have come to rest. One near a singular point may yet turn back."""
+    orbits, points, rates, singular = resting(swarm, _LATE if last else _EARLY)
+    _rest_at(swarm, found, orbits[~singular], points[:, ~singular])
+    found.exponent[orbits[~singular]] = rates[~singular]
+    if last:
+        fading = orbits[singular]
+        swarm.going[fading] = False
+        if swarm.model.extinction:
+            found.fate[fading], found.lifetime[fading] = Fate.EXTINCT, np.inf
+
+
+def _rest_at(swarm: Swarm, found: Fates, orbits: Integers, points: Array) -> None:
+    swarm.going[orbits] = False
+    found.fate[orbits], found.period[orbits], found.bounds[:, :, orbits] = Fate.EQUILIBRIUM, 1, points
+
+
+def _watch(swarm: Swarm, until: float) -> Task[Fates]:
+    """Follow the last two quarters of the run with a tangent vector, and judge what they show."""
+    found, everyone, half = Fates.undecided(swarm), np.arange(len(swarm.t)), swarm.t[0]
+    speeds = np.abs(swarm.evaluate(swarm.chart.change, everyone)) / swarm.scale[:, None]
+    first_moving = (speeds >= 1e-6 * speeds.max(axis=0)).argmax(axis=0)
+    record = Record(len(everyone), until, 2 * MAX_PERIOD + 1, range(len(swarm.scale)), first_moving)
+    swarm.disturb(1)
+    boxes, stretches = [], []
+    for end in (3 / 4 * until, until):
+        record.bound_from(swarm.states())
+        yield from swarm.run(end, record)
+        boxes.append(record.bounds)
+        stretches.append(swarm.take_stretch()[0])
+    _note_endings(swarm, found)
+    _settle(swarm, found, last=True)
+    with np.errstate(all="ignore"):
+        found.exponent[swarm.going] = np.sum(stretches, axis=0)[swarm.going] / (until - half)
+        _judge(swarm, found, record.samples(), np.array(boxes), np.array(stretches))
+    return found
+
+
+def _judge(swarm: Swarm, found: Fates, samples: Array, boxes: Array, stretches: Array) -> None:
+    """`boxes` (2, 2, n, J) and `stretches` (2, J) are those of the third quarter and of the fourth."""
+    chart, scale = swarm.chart, swarm.scale[:, None]
+    (low, high), flow = boxes[1], chart.kind == "flow"
+    # The equations may depend on the time, and a map can land exactly on an unstable point.
+    moved = ((high - low) / scale).max(axis=0)
+    still = swarm.going & (((moved <= _NOISE) & (stretches[1] < -_NEUTRAL)) | ((moved == 0) & (not flow)))
+    _rest_at(swarm, found, np.flatnonzero(still), high[:, still])
+
+    box = np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
+    extent = box[1] - box[0] + _NOISE / _SAME * scale
+    drift = (np.abs(boxes[1] - boxes[0]) / extent).max(axis=(0, 1))
+    period, nearest_return = _recurrence(samples, extent)
+    moving = swarm.going & (moved > _NOISE / _SAME)
+    # By Poincaré and Bendixson, an autonomous flow needs three variables for anything but a cycle.
+    roomy = not flow or len(scale) + (not chart.is_autonomous) > 2
+    aperiodic = moving & roomy & (np.isfinite(samples[:, 0]).sum(axis=0) >= _FEWEST)
+    # A flow's largest exponent is zero on the way to a cycle too, but its samples then nearly repeat.
+    wandering = (nearest_return > 10 * _SAME) | (not flow)
+    middle = np.mean(chart.home(swarm.typical), axis=1)[:, None]
+    before, after = (np.abs(boxes - middle) / scale).max(axis=(1, 2))
+    verdicts = {
+        Fate.CYCLE: moving & (period >= (1 if flow else 2)),
+        Fate.CHAOTIC: aperiodic & (stretches > _CHAOTIC).all(axis=0) & (drift < 0.5),
+        Fate.QUASIPERIODIC: aperiodic & (np.abs(stretches[1]) < _NEUTRAL) & (drift < 0.01) & wandering,
+        Fate.ESCAPED: swarm.going & (after > _FAR) & (after > 1.2 * before),
+    }
+    found.fate[:] = np.select(list(verdicts.values()), list(map(int, verdicts)), found.fate)
+    cycling = found.fate == Fate.CYCLE
+    bounded = (found.fate == Fate.QUASIPERIODIC) | (found.fate == Fate.CHAOTIC)
+    found.period[cycling] = period[cycling]
+    found.bounds[..., cycling], found.bounds[..., bounded] = boxes[1][..., cycling], box[..., bounded]
+    found.exponent[found.fate == Fate.ESCAPED] = np.nan
+
+
+def _recurrence(samples: Array, extent: Array) -> tuple[Integers, Array]:
+    """Return the least period of each orbit's samples, or 0, and their nearest return within a few.
+
+    The last sample must also repeat one that is many periods old, which a slow spiral does not.
+    """
+    distances = np.abs(samples[::-1] - samples[-1])
+    distances = (distances / extent).max(axis=1)  # by lag, and NaN beyond the first sample
+    lags = np.arange(1, MAX_PERIOD + 1)[:, None]
+    periods = np.maximum(2, np.isfinite(distances).sum(axis=0) // (2 * lags))
+    same = distances <= _SAME
+    repeats = same[1 : MAX_PERIOD + 1] & np.take_along_axis(same, lags * periods, axis=0)
+    return np.where(repeats.any(axis=0), repeats.argmax(axis=0) + 1, 0), np.fmin.reduce(distances[1:9])

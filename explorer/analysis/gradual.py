@@ -1,0 +1,116 @@
+"""Long work in short slices, on all cores, with a picture of it after each.
+
+An analysis cuts its orbits into blocks, whatever the number of cores, and takes their results in order.
+So nothing but the moments at which pictures are taken depends on the machine.
+"""
+
+import os
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeAlias, TypeVar
+
+R = TypeVar("R")
+
+# Work on a block of orbits. It yields the time that they have reached, and returns its result.
+Task: TypeAlias = Generator[float, None, R]
+
+_SLICE = 0.02  # seconds
+# Between two pictures, work goes on for at least this many times as long as the last took.
+_PACE = 4
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(eq=False)
+class _Block(Generic[R]):
+    orbits: int
+    task: Task[R]
+    reached: float = 0.0
+    finished: bool = False
+    result: Any = None
+
+
+def gradually(
+    tasks: Iterable[tuple[int, Task[R]]], take: Callable[[R], object], orbits: int, until: float
+) -> Iterator[float]:
+    """Run tasks, each given with its number of orbits, and hand their results in order to `take`.
+
+    Yields the share done after each slice, and 1 at the end alone. No task runs between slices, so to cancel
+    is simply to ask for no more.
+    """
+    waiting, lock = iter(tasks), threading.Lock()
+    begun: deque[_Block[R]] = deque()
+    paused: deque[_Block[R]] = deque()
+    exhausted, taken = False, 0
+
+    def next_block() -> _Block[R] | None:
+        nonlocal exhausted
+        with lock:
+            if paused:
+                return paused.popleft()
+            if (entry := next(waiting, None)) is None:
+                exhausted = True
+                return None
+            begun.append(_Block(*entry))
+            return begun[-1]
+
+    def labour(deadline: float) -> None:
+        while block := next_block():
+            _advance(block, deadline)
+            if time.perf_counter() >= deadline:
+                return
+
+    threads = cores()
+    with ThreadPoolExecutor(threads, "analysis") as pool:
+        while True:
+            deadline = time.perf_counter() + _SLICE
+            others = [pool.submit(labour, deadline) for _ in range(threads - 1)]
+            labour(deadline)
+            for other in others:
+                other.result()
+            while begun and begun[0].finished:
+                block = begun.popleft()
+                take(block.result)
+                taken += block.orbits
+            if exhausted and not begun:
+                break
+            paused.extend(block for block in begun if not block.finished and block not in paused)
+            under_way = sum(
+                block.orbits * (1 if block.finished else block.reached / until) for block in begun
+            )
+            yield min(0.999, (taken + under_way) / orbits)
+    yield 1.0
+
+
+def _advance(block: _Block[R], deadline: float) -> None:
+    try:
+        while True:
+            block.reached = max(block.reached, next(block.task))
+            if time.perf_counter() >= deadline:
+                return
+    except StopIteration as stop:
+        block.result, block.finished = stop.value, True
+
+
+def pictures(shares: Iterable[float], picture: Callable[[float], R]) -> Iterator[R]:
+    """Yield a dataclass with a `progress` field for each share. A costly one is reused for a while."""
+    last: Any = None
+    due = 0.0
+    for share in shares:
+        begin = time.perf_counter()
+        if share == 1 or begin >= due:
+            last = picture(share)
+            end = time.perf_counter()
+            due = end + _PACE * (end - begin)
+        yield replace(last, progress=share)
+
+
+def final(results: Iterable[R]) -> R:
+    """Run an analysis to its end."""
+    return deque(results, maxlen=1)[0]

@@ -1,0 +1,82 @@
+"""What becomes of one start, over a plane of two parameters?"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.analysis import survey
+from explorer.analysis.fates import block_size, fates
+from explorer.analysis.gradual import Task, gradually, pictures
+from explorer.analysis.lattice import Lattice
+from explorer.engine.lanes import Integers
+from explorer.models.chart import Chart
+from explorer.models.errors import InputError
+from explorer.models.model import Model
+from explorer.models.numbers import Array, Point, Range
+
+PENDING = -1
+
+
+@dataclass(frozen=True, eq=False)
+class ParameterPlane:
+    """Images over `window`, the ranges of two `parameters`, indexed [row, column] with row 0 the lowest.
+
+    `fate` is an index into `fates.KINDS`, or `PENDING` before the first cells are done. `period` is a
+    cycle's steps or loops, 1 at an equilibrium and otherwise 0. `exponent` is the largest Lyapunov exponent,
+    and NaN where the orbit ends.
+    """
+
+    parameters: tuple[str, str]
+    window: tuple[Range, Range]
+    until: float
+    fate: Array
+    period: Array
+    exponent: Array
+    progress: float
+
+
+def parameter_plane(
+    model: Model,
+    chart: Chart,
+    values: Point,
+    parameters: tuple[str, str],
+    window: tuple[Range, Range],
+    size: int | tuple[int, int],
+    *,
+    start: Point | None = None,
+    until: float | None = None,
+) -> Iterator[ParameterPlane]:
+    """Yield ever finer pictures over the centres of `size` cells: N, or (columns, rows).
+
+    Every orbit begins at `start`, or else at the model's start for its own parameter values.
+    """
+    columns, rows = survey.checked_size(size)
+    (across, x_range), (up, y_range) = (
+        survey.checked_span(model, name, ends) for name, ends in zip(parameters, window, strict=True)
+    )
+    if across == up:
+        raise InputError("A parameter plane needs two different parameters.")
+    until, _ = survey.checked_times(model, values, until)
+    survey.require_start(model, start)
+    x, y = survey.centres(x_range, columns), survey.centres(y_range, rows)
+    lattice = Lattice(columns, rows, block_size(chart))
+    fate, period = np.full(rows * columns, PENDING, np.int8), np.zeros(rows * columns, np.int8)
+    exponent = np.full(rows * columns, np.nan, np.float32)
+
+    def task(cells: Integers) -> Task[None]:
+        p = survey.columns(values, len(cells))
+        p[across], p[up] = x[cells % columns], y[cells // columns]
+        swarm = survey.swarm(model, chart, values, survey.starts_at(model, chart, p, start), p)
+        found = yield from fates(swarm, until)
+        fate[cells], period[cells], lattice.done[cells] = found.fate, found.period, True
+        with np.errstate(over="ignore"):
+            exponent[cells] = found.exponent
+
+    def picture(progress: float) -> ParameterPlane:
+        names = model.parameters[across].name, model.parameters[up].name
+        images = lattice.image(fate), lattice.image(period), lattice.image(exponent)
+        return ParameterPlane(names, (x_range, y_range), until, *images, progress)
+
+    tasks = ((len(cells), task(cells)) for cells in lattice.blocks())
+    return pictures(gradually(tasks, lambda _: None, rows * columns, until), picture)

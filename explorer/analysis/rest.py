@@ -1,0 +1,73 @@
+"""Which of these orbits have all but reached a stable equilibrium?"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from explorer.analysis.stability import growth_rates
+from explorer.engine.codegen import compiled
+from explorer.engine.lanes import Integers
+from explorer.engine.swarm import Swarm
+from explorer.models.numbers import Array
+
+# A rate below this share of the fastest counts as zero, as it is along a line of equilibria.
+_FLAT = 1e-9
+# A coordinate that Newton's method brings this much nearer to zero is taken to vanish.
+_VANISHING = 1e-2
+
+
+class Resting(NamedTuple):
+    """Orbits, each with the point that it tends to (one to a column) and the rate at which it does.
+
+    A `singular` point is no equilibrium: the equations are undefined there.
+    """
+
+    orbits: Integers
+    points: Array
+    rates: Array
+    singular: Array
+
+
+def resting(swarm: Swarm, nearness: float) -> Resting:
+    """Find the orbits that Newton's method moves by less than a share of the scale, to a stable point.
+
+    Being slow is not enough: an orbit may linger for any length of time by a saddle.
+    """
+    chart, n = swarm.chart, len(swarm.scale)
+    orbits = np.flatnonzero(swarm.going & chart.is_autonomous)
+    x, change, entries = np.split(
+        swarm.evaluate((*chart.symbols, *chart.change, *chart.jacobian), orbits), [n, 2 * n]
+    )
+    identity, scale = np.eye(n)[:, :, None], swarm.scale[:, None]
+    with np.errstate(all="ignore"):
+        jacobians = entries.reshape(n, n, -1) * (scale.T / scale)[:, :, None]
+        slopes = jacobians - identity if chart.kind == "map" else jacobians
+        size, change = np.abs(slopes).sum(axis=1).max(axis=0), change / scale
+        slow = np.flatnonzero((np.abs(change).max(axis=0) <= nearness * size) & (size < np.inf))
+        flat = _FLAT * size[slow] + 1e-100
+        steps = _solved((slopes[:, :, slow] - flat * identity).transpose(2, 0, 1), change[:, slow].T).T
+        rates = growth_rates(_eigenvalues(jacobians[:, :, slow].transpose(2, 0, 1)), chart.kind).max(axis=1)
+    near = (np.abs(steps).max(axis=0) <= nearness) & (rates <= flat)
+    orbits, x = orbits[slow[near]], x[:, slow[near]]
+    points = x - steps[:, near] * scale
+    points[np.abs(points) <= _VANISHING * np.abs(x)] = 0
+    there = compiled(chart.field, chart.symbols, chart.parameters)(points, swarm.values[:, orbits])
+    return Resting(orbits, points, rates[near], np.asarray(~np.isfinite(there).all(axis=0)))
+
+
+def _solved(matrices: Array, sides: Array) -> Array:
+    """Solve a stack of systems, giving NaN or infinity for a singular one. LAPACK is slow on small ones."""
+    if sides.shape[1] == 2:
+        (a, b), (c, d), (x, y) = *matrices.transpose(1, 2, 0), sides.T
+        return (np.array([d * x - b * y, a * y - c * x]) / (a * d - b * c)).T
+    solutions, regular = np.full(sides.shape, np.nan), np.linalg.slogdet(matrices)[0] != 0
+    solutions[regular] = np.linalg.solve(matrices[regular], sides[regular, :, None])[:, :, 0]
+    return solutions
+
+
+def _eigenvalues(matrices: Array) -> Array:
+    if matrices.shape[1] != 2:
+        return np.linalg.eigvals(matrices)
+    (a, b), (c, d) = matrices.transpose(1, 2, 0)
+    root = np.sqrt((a - d) ** 2 / 4 + b * c + 0j)
+    return ((a + d) / 2 + np.array([root, -root])).T
