@@ -2,23 +2,28 @@
 
 A variable that cannot change sign is replaced by its logarithm. It then keeps its relative accuracy
 however small it gets, never turns negative, and ratios of such variables outlive their underflow.
+A map is iterated as it is written.
 """
 
 from collections.abc import Callable
 from enum import IntEnum
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy
 from sympy import Expr
 
 from explorer.engine.codegen import Compiled, compiled
+from explorer.engine.tangents import Tangents
 from explorer.models.algebra import is_invariant, quotient
 from explorer.models.chart import Chart
 from explorer.models.formula import TIME
 from explorer.models.model import Model
 from explorer.models.numbers import Array
+
+# Quantities, each with the chart that it is written in.
+Watched: TypeAlias = tuple[tuple[Expr, Chart], ...]
 
 
 class Mode(IntEnum):
@@ -46,10 +51,30 @@ class Route:
 
     @cached_property
     def field(self) -> Compiled:
+        return self._compile(self._rates())
+
+    def _rates(self) -> list[Expr]:
         rates = []
         for rate, symbol, mode in zip(self.chart.field, self.chart.symbols, self.modes, strict=True):
             rates.append(rate if mode == Mode.PLAIN else quotient(rate, symbol) * abs(mode))
-        return self._compile(rates)
+        return rates
+
+    def disturbed(self, chart: Chart, count: int) -> Compiled:
+        """Compile the field, followed by the rates of tangent vectors in a chart and of their stretches."""
+        key = "disturbed", chart, count
+        if key not in self._compiled:
+            tangents = Tangents(len(self.modes), count)
+            jacobian = self._entered([self.chart.express(entry, chart) for entry in chart.jacobian])
+            self._compiled[key] = compiled(
+                (*self._entered(self._rates()), *tangents.rates(jacobian)),
+                (*self.chart.symbols, *tangents.entries, *tangents.stretches),
+                (*self.chart.parameters, *tangents.scales),
+            )
+        return self._compiled[key]
+
+    def quantities(self, expressions: tuple[Expr, ...], chart: Chart) -> Compiled:
+        """Compile some functions of a chart's variables."""
+        return self._once((expressions, chart), lambda: [self.chart.express(e, chart) for e in expressions])
 
     @cached_property
     def walls(self) -> tuple[Expr, ...]:
@@ -62,7 +87,7 @@ class Route:
         extinction = self.model.extinction
         return (*([self.chart.express(extinction.gap, self.model.own)] if extinction else []), *edges)
 
-    def watch(self, watched: tuple[tuple[Expr, Chart], ...]) -> Compiled:
+    def watch(self, watched: Watched) -> Compiled:
         """Compile the walls, followed by quantities that are each written in some chart."""
         return self._once(watched, lambda: [*self.walls, *(self.chart.express(*item) for item in watched)])
 
@@ -105,12 +130,12 @@ class Route:
         return self._compiled[key]
 
     def _compile(self, expressions: list[Expr]) -> Compiled:
+        return compiled(self._entered(expressions), self.chart.symbols, self.chart.parameters)
+
+    def _entered(self, expressions: list[Expr]) -> tuple[Expr, ...]:
         pairs = zip(self.chart.symbols, self.modes, strict=True)
         replaced = {symbol: int(mode) * sympy.exp(symbol) for symbol, mode in pairs if mode != Mode.PLAIN}
-        merged = tuple(
-            e.xreplace(replaced).replace(lambda e: e.is_Mul, _one_exponential) for e in expressions
-        )
-        return compiled(merged, self.chart.symbols, self.chart.parameters)
+        return tuple(e.xreplace(replaced).replace(lambda e: e.is_Mul, _one_exponential) for e in expressions)
 
 
 def _one_exponential(product: Expr) -> Expr:
@@ -129,7 +154,9 @@ def _route(model: Model, chart: Chart, modes: tuple[int, ...]) -> Route:
 
 @lru_cache(maxsize=128)
 def _constraints(chart: Chart) -> tuple[Array, Array]:
-    """Say which variables have an invariant axis, and which a declared sign."""
+    """Say which variables have an invariant axis, and which a declared sign. A map can jump over either."""
+    if chart.kind == "map":
+        return np.zeros(len(chart.names), dtype=bool), np.zeros(len(chart.names), dtype=bool)
     invariant = [is_invariant(rate, symbol) for rate, symbol in zip(chart.field, chart.symbols, strict=True)]
     return np.array(invariant), np.array([variable.sign != "any" for variable in chart.variables])
 
