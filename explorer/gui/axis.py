@@ -13,8 +13,8 @@ from explorer.models.numbers import brief
 
 class Axis(pg.AxisItem):
     def __init__(self, side: str) -> None:
+        self._title, self._label = "", ("", "")
         super().__init__(side, maxTickLength=4)
-        self._title = ""
         self.enableAutoSIPrefix(False)
         self.setStyle(tickTextOffset=3, textFillLimits=[(0, 1.0)], hideOverlappingLabels=False)
 
@@ -26,10 +26,24 @@ class Axis(pg.AxisItem):
     def recolour(self) -> None:
         self.setPen(colour("rule"))
         self.setTextPen(colour("faint"))
-        self.setLabel(escape(self._title), color=colour("text").name())
+        self._write_title()
+
+    def _write_title(self) -> None:
+        """A title that is longer than the axis shrinks to its last word, which is the symbol."""
+        room = self.height() + 30 if self.orientation == "left" else self.width() + 40
+        fits = QFontMetrics(QApplication.font()).horizontalAdvance(self._title) < room
+        label = escape(self._title if fits else self._title.rpartition(" ")[2]), colour("text").name()
+        if label != self._label:
+            self._label = label
+            self.setLabel(label[0], color=label[1])
+
+    def resizeEvent(self, event: object = None) -> None:
+        if self._title:
+            self._write_title()
+        super().resizeEvent(event)
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
-        room = 34 if self.orientation == "left" else 24 + self._widest(low, high, (high - low) / 5)
+        room = 28 if self.orientation == "left" else 16 + self._widest(low, high, (high - low) / 5)
         least = (high - low) * min(room / max(size, 1), 0.45)
         decade = 10.0 ** math.floor(math.log10(least))
         return [(next(step * decade for step in (1, 2, 5, 10, 20) if step * decade >= least), 0)]
@@ -57,4 +71,4 @@ class Axis(pg.AxisItem):
         """Make room for the ticks in coarse steps, so that the plot does not tremble in a pan."""
         ((step, _),) = self.tickSpacing(low, high, max(self.height(), 200))
         line = QFontMetrics(QApplication.font()).height()
-        self.setWidth(line + 12 + 12 * math.ceil(self._widest(low, high, step) / 12))
+        self.setWidth(line + 7 + 8 * math.ceil(self._widest(low, high, step) / 8))

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QFrame, QMainWindow, QScrollArea, QSizePolicy, QSp
 from explorer.gui.commands import Commands
 from explorer.gui.document import Document
 from explorer.gui.jobs import Job
+from explorer.gui.panels.axes import AxisChooser
 from explorer.gui.panels.charts import ChartToggle
 from explorer.gui.panels.details import Details
 from explorer.gui.panels.model import ModelPanel
@@ -47,6 +48,7 @@ class MainWindow(QMainWindow):
         self.model_panel = ModelPanel(document)
         self.parameters = ParameterPanel(document)
         self.toggle = ChartToggle(document)
+        self.axes = AxisChooser(document)
         self.stage = Stage(document)
         self.series = SeriesView(document)
         self.regimes = RegimeView(document)
@@ -90,6 +92,7 @@ class MainWindow(QMainWindow):
         actions = self.commands.actions
         self.commands.menus["View"].insertMenu(actions["dark"], self.toggle.menu)
         self.stage.toolbar.insertWidget(0, self.toggle)
+        self.stage.toolbar.insertWidget(1, self.axes)
         tools = {"Start at…": "add", "Fill": "fill", "Clear": "clear", "Limits…": "limits", "Home": "home"}
         self.stage.add_tools({text: actions[id] for text, id in tools.items()})
         for widget in list[QWidget]([*self.stage.planes, self.orbits]):

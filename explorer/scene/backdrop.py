@@ -76,7 +76,7 @@ def _field(chart: Chart, values: Point, window: Window, columns: int) -> Mark:
         axes.append((np.floor(low / step) + np.arange(-1, count + 2) + 0.5) * step)
     points = np.array(np.meshgrid(*axes)).reshape(2, -1)
     points = points[:, chart.contains(points)]
-    rates = compiled(chart.field, chart.symbols, chart.parameters)(points, values)
+    rates = compiled(chart.change, chart.symbols, chart.parameters)(points, values)
     return replace(FIELD, points=points.T, directions=rates.T)
 
 
@@ -88,8 +88,9 @@ def _nullclines(chart: Chart, values: Point, window: Window) -> Iterator[Mark]:
         # The name goes on the longest stretch that is clear of the edges.
         clear = [c[(np.abs((c - low) / (high - low) - 0.5) < 0.48).all(axis=1)] for c in curves]
         if len(longest := max(clear, key=len, default=np.empty((0, 2)))) > 10:
+            text = f"{shown(name)}′ = 0" if chart.kind == "flow" else f"Δ{shown(name)} = 0"
             ordered = longest if longest[0, 0] <= longest[-1, 0] else longest[::-1]
-            yield Label(ordered[int(place * len(longest))], f"{shown(name)}′ = 0", style.ink, (0, 1))
+            yield Label(ordered[int(place * len(longest))], text, style.ink, (0, 1))
 
 
 @lru_cache(maxsize=64)

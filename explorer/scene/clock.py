@@ -13,6 +13,8 @@ def reading(model: Model, t: float) -> str:
     if model.epoch is not None and abs(model.epoch + t) < _LAST_YEAR:
         year = math.floor(model.epoch + t + 0.5)
         return f"{year} AD" if year > 0 else f"{1 - year} BC"
+    if model.kind == "map":
+        return f"step {math.floor(t + 0.5)}"
     return f"t = {brief(t)} {model.time_unit}".strip()
 
 
@@ -29,4 +31,6 @@ def duration(model: Model, span: float) -> str:
 def axis_title(model: Model, calendar: bool) -> str:
     if calendar:
         return "Year"
+    if model.kind == "map":
+        return "Step"
     return f"Time t ({model.time_unit})" if model.time_unit else "Time t"

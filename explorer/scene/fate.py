@@ -22,6 +22,7 @@ _LOOKS_SETTLED = 5e-3
 _REPEATS = 1e-6
 _LOOKS_REPEATED = 1e-3
 _MAX_TURNS = 16
+_MAX_PERIOD = 64
 
 _ENDINGS = {
     "extinct": "extinct {}",
@@ -47,11 +48,12 @@ def fate_of(scene: Scene, solution: Solution) -> Fate:
     if solution.reason in ("time", "limit") and len(solution.steps):
         charts = dict.fromkeys((model.own, model.integration_chart))
         rest = next(filter(None, (_rest(scene, solution, chart) for chart in charts)), None)
-        if found := rest or _cycle(scene, solution):
+        if found := rest or (_cycle if model.kind == "flow" else _period)(scene, solution):
             return found
-    usual = min(end, model.until(scene.values))
     if solution.reason == "time":
-        return Fate(f"still moving {when(model, end)}", usual, end)
+        usual = scene.until or min(end, model.until(scene.values))
+        is_chaos_possible = model.kind == "map" or len(model.own.names) > 2
+        return Fate(f"still moving {when(model, end)}", usual, usual if is_chaos_possible else end)
     return Fate(_ENDINGS[solution.reason].format(when(model, end)), end, end)
 
 
@@ -105,4 +107,18 @@ def _cycle(scene: Scene, solution: Solution) -> Fate | None:
             kind = "a closed orbit" if closed else "tends to a cycle"
             told = min(joins + 3 * period, solution.end_time)
             return Fate(f"{kind} of period {duration(model, period)}", told, joins + period, closed)
+    return None
+
+
+def _period(scene: Scene, solution: Solution) -> Fate | None:
+    states = solution.at(solution.steps[:, START], scene.model.own)
+    for period in range(2, min(_MAX_PERIOD, len(states) // 2) + 1):
+        size = np.ptp(states[-period:], axis=0)
+        if size.any() and (np.abs(states[-1] - states[-1 - period]) <= _REPEATS * size).all():
+            apart = np.flatnonzero(
+                (np.abs(states[period:] - states[:-period]) > _LOOKS_REPEATED * size).any(axis=1)
+            )
+            joins = float(apart[-1] + 1) if len(apart) else 0.0
+            told = min(joins + 10 * period, solution.end_time)
+            return Fate(f"{'tends to ' * bool(joins)}a cycle of {period} steps", told, scene.until or told)
     return None

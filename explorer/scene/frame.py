@@ -84,11 +84,11 @@ class Frame:
         return np.asarray(((pixels >= 0) & (pixels <= self.size)).all(axis=-1))
 
 
-def nearest_on(line: Array, pixel: Array) -> tuple[float, float]:
+def nearest_on(line: Array, pixel: Array, joined: bool = True) -> tuple[float, float]:
     """Return how far a pixel is from a line of pixels, and the fractional index of the nearest place."""
-    if len(line) < 2:
-        return (float(np.nan_to_num(np.hypot(*(line[0] - pixel)), nan=np.inf)) if len(line) else np.inf), 0.0
-    steps, offsets = np.diff(line, axis=0), pixel - line[:-1]
+    if not len(line):
+        return np.inf, 0.0
+    steps, offsets = np.diff(line, axis=0, append=line[-1:]) if joined else 0 * line, pixel - line
     shares = np.clip((offsets * steps).sum(axis=1) / ((steps**2).sum(axis=1) + 1e-12), 0, 1)
     distances = np.nan_to_num(np.hypot(*(offsets - shares[:, None] * steps).T), nan=np.inf)
     # On a closed orbit every lap is as near as the first, and the first is the one to name.

@@ -15,9 +15,9 @@ from explorer.scene.fate import Fate, fate_of
 from explorer.scene.scene import Scene, Seed
 
 TOLERANCE = 1e-10
-# A planar flow cannot be chaotic, so it is followed well past the model's usual span to learn its fate.
-_PATIENCE = 20
-_PLANAR_STEPS = 20_000
+# To learn its fate, an orbit is followed for this many of the model's usual spans.
+_PLANAR_PATIENCE, _PATIENCE = 20, 5
+_PATIENT_STEPS = 50_000
 _BACKWARD_STEPS = 1000
 # Lines stay within this share of the window of the true curve: a third of a pixel in a large view.
 FINENESS = 3e-4
@@ -55,7 +55,7 @@ class Journey:
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """A journey in one chart, as rows [t, variables…] that may be joined by straight lines."""
+    """A journey in one chart, as rows [t, variables…]: a map's iterates, or points to be joined."""
 
     journey: Journey
     future: Array
@@ -66,6 +66,8 @@ class Track:
         rows = self.future if t >= 0 else self.past[::-1]
         if not len(rows) or not rows[0, 0] <= t <= rows[-1, 0]:
             return None
+        if self.journey.seed.chart.kind == "map":
+            t = round(t)
         return np.array([np.interp(t, rows[:, 0], column) for column in rows[:, 1:].T])
 
 
@@ -100,9 +102,9 @@ def journeys_of(scene: Scene) -> list[Journey]:
 def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed]) -> list[Journey]:
     model, values = scene.model, scene.values
     starts = [scene.start_of(seed) for seed in seeds]
-    patient = scene.until is None and len(chart.names) == 2 and chart.is_autonomous
-    span = scene.until or model.until(values) * (_PATIENCE if patient else 1)
-    limit = {"max_steps": _PLANAR_STEPS} if patient else {}
+    patience = _PLANAR_PATIENCE if len(chart.names) == 2 else _PATIENCE
+    span = scene.until or model.until(values) * (patience if chart.is_autonomous else 1)
+    limit = {} if scene.until else {"max_steps": _PATIENT_STEPS}
     futures = integrate(
         model, chart, values, starts, span, watched=maxima(*model.charts), tolerance=TOLERANCE, **limit
     )

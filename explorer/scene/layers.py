@@ -20,6 +20,7 @@ SEPARATRICES = {
     "stable": Curves((), "text", 1.5, "solid", 0.85, arrows=-1),
     "unstable": Curves((), "text", 1.3, "dash-dot", 0.7, arrows=1),
 }
+FLOW = Curves((), "text", 1.4, opacity=0.8, arrows=1)
 _SHAPES: dict[str, Shape] = {"sink": "disc", "source": "ring", "saddle": "half", "centre": "target"}
 
 
@@ -51,12 +52,24 @@ def feature_mark(model: Model, feature: Feature) -> Curves | Area:
 
 @lru_cache(maxsize=32)
 def layers_of(model: Model) -> tuple[Layer, ...]:
-    planar, steady = len(model.own.names) == 2, model.own.is_autonomous
+    planar, steady, flows = len(model.own.names) == 2, model.own.is_autonomous, model.kind == "flow"
     layers = []
     if planar:
-        layers.append(Layer("field", "Direction field", "Which way a point moves.", ((FIELD, "Field"),)))
-    past = Curves((), "series-0", opacity=0.35)
-    layers.append(Layer("past", "Past", "Each orbit backward in time from its start.", ((past, "Past"),)))
+        layers.append(
+            Layer("field", "Direction field", "Which way a point moves.", ((FIELD, "Field"),), flows)
+        )
+    faint = Curves((), "series-0", opacity=0.35)
+    if flows:
+        layers.append(
+            Layer("past", "Past", "Each orbit backward from its start.", ((faint, "Past"),), planar)
+        )
+    else:
+        layers.append(
+            Layer("joined", "Joins", "A line from each iterate to the next.", ((faint, "Joined"),), False)
+        )
+    if model.flow:
+        description = "The differential equation that this map is Euler's step of, from the same starts."
+        layers.append(Layer("flow", "Flow", description, ((FLOW, "Flow"),), False))
     if planar and steady:
         keys = ((NULLCLINES[0], ""), (NULLCLINES[1], "Nullclines"))
         layers.append(Layer("nullclines", "Nullclines", "Where one variable stands still.", keys))
@@ -67,7 +80,7 @@ def layers_of(model: Model) -> tuple[Layer, ...]:
         )
         dots = tuple((equilibrium_dot(word), word.capitalize()) for word in ("sink", "source", "saddle"))
         layers.append(Layer("equilibria", "Equilibria", description, dots))
-    if planar and steady:
+    if planar and steady and flows:
         description = "The orbits that run into a saddle (stable) and out of it (unstable)."
         keys = ((SEPARATRICES["stable"], "Stable"), (SEPARATRICES["unstable"], "Unstable separatrix"))
         layers.append(Layer("separatrices", "Separatrices", description, keys))

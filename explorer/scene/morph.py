@@ -20,11 +20,13 @@ from explorer.scene.plane import orbit_marks, separatrix_mark
 from explorer.scene.scene import Scene
 
 _GRID_LINES = 7
+# What is at infinity in one chart is held this many windows away, so that it leaves the view at once.
+_REACH = 40
 
 
 def morph_of(scene: Scene, source: Chart, target: Chart) -> list[Mark]:
     charts, window = (source, target), scene.window(source) + scene.window(target)
-    box = drawing_box(window)
+    box = drawing_box(window, _REACH)
     derived = source if target is scene.model.own else target
 
     def in_both(points: Array) -> Array:
@@ -37,13 +39,14 @@ def morph_of(scene: Scene, source: Chart, target: Chart) -> list[Mark]:
         opens = len(first) and not (np.ptp(first, axis=0).any() and np.ptp(second, axis=0).any())
         marks.append(Curves([line], "accent", 5) if opens else Curves([line], "faint", 1, opacity=0.5))
     if "separatrices" in scene.layers:
-        marks += [separatrix_mark(branch, charts, window) for branch in separatrices_of(scene, derived)]
-    journeys = journeys_of(scene)
-    for journey in journeys:
+        marks += [
+            separatrix_mark(branch, charts, window, _REACH) for branch in separatrices_of(scene, derived)
+        ]
+    for journey in journeys_of(scene):
         future = journey.forward.trace(charts, box, between=(scene.since, journey.fate.drawn))
         past = journey.backward.trace(charts, box) if journey.backward else future[:0]
-        curves = orbit_marks(Track(journey, future, past), window, len(journeys))
-        marks += [replace(curve, arrows=0) for curve in curves]
+        drawn = orbit_marks(scene, Track(journey, future, past), window)
+        marks += [replace(mark, arrows=0) if isinstance(mark, Curves) else mark for mark in drawn]
         start = np.concatenate([journey.starts[chart] for chart in charts])
         marks.append(Dots(start[None], journey.seed.ink, "square", 9))
     if "equilibria" in scene.layers:

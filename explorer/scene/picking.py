@@ -6,10 +6,11 @@ import numpy as np
 
 from explorer.analysis.equilibria import Equilibrium
 from explorer.models.chart import Chart
-from explorer.models.numbers import Array, Point, rounded
+from explorer.models.names import shown
+from explorer.models.numbers import Array, Point, brief, rounded
 from explorer.scene.frame import Frame, nearest_on
 from explorer.scene.layers import equilibrium_dot
-from explorer.scene.marks import Curves, Dots, Mark
+from explorer.scene.marks import Curves, Dots, Label, Mark
 from explorer.scene.plane import Plane
 
 # In pixels.
@@ -35,14 +36,15 @@ def pick(plane: Plane | None, chart: Chart, frame: Frame, pixel: Array) -> Pick:
     """Markers come before lines, and of each kind the nearest wins."""
     if plane is None:
         return Pick()
-    markers = [(t.journey.starts[chart], Pick(t.journey.seed.number, 0.0, True)) for t in plane.tracks[::-1]]
+    journeys = [track.journey for track in plane.tracks[::-1]]
+    markers = [(j.starts[chart], Pick(j.seed.number, 0.0, True)) for j in journeys if not j.since]
     markers += [(found.state, Pick(equilibrium=found)) for found in plane.equilibria]
     options = [(nearest_on(frame.pixels(point[None]), pixel)[0], found) for point, found in markers]
     options = [option for option in options if option[0] < _NEAR_A_MARKER]
     for track in () if options else plane.tracks:
         for rows in (track.future, track.past):
-            if len(rows) < _TANGLE:
-                distance, index = nearest_on(frame.pixels(rows[:, 1:]), pixel)
+            if 0 < len(rows) < _TANGLE:
+                distance, index = nearest_on(frame.pixels(rows[:, 1:]), pixel, joined=chart.kind == "flow")
                 if distance < _NEAR_A_LINE:
                     t = float(np.interp(index, np.arange(len(rows)), rows[:, 0]))
                     options.append((distance + (rows is track.past), Pick(track.journey.seed.number, t)))
@@ -90,3 +92,15 @@ def cursor_marks(plane: Plane, t: float | None) -> list[Mark]:
     """Mark where each orbit is at a time."""
     states = [] if t is None else [(track.journey.seed.ink, track.at(t)) for track in plane.tracks]
     return [Dots(state[None], ink, "disc", 12) for ink, state in states if state is not None]
+
+
+def projection_note(chart: Chart, frame: Frame, axes: tuple[int, ...], start: Point) -> Label:
+    """Say that a view leaves something out, and what a click takes for it."""
+    hidden = [f"{shown(name)} = {brief(start[i])}" for i, name in enumerate(chart.names) if i not in axes]
+    kept = (
+        "the depth of the current start"
+        if len(axes) == 3
+        else ", ".join(hidden[:3]) + "…" * (len(hidden) > 3)
+    )
+    corner = frame.point(np.array([frame.size[0] - 2, 2]), np.array(start))
+    return Label(corner, f"Projection. A click keeps {kept}.", "faint", (-1, -1))

@@ -29,7 +29,7 @@ def portrait_of(scene: Scene) -> Portrait:
     journeys = journeys_of(scene)
     last = horizon(scene, journeys)
     planes = {chart: plane_of(scene, chart, journeys, last) for chart in scene.shown}
-    series = [series_of(scene, chart, i, planes[chart].tracks, last) for chart, i in variables_shown(scene)]
+    series = [series_of(scene, chart, i, planes[chart], last) for chart, i in variables_shown(scene)]
     return Portrait(scene, journeys, planes, series, epoch_of(scene, last))
 
 

@@ -72,6 +72,7 @@ class Scene:
             shown=(model.own,),
             windows=tuple(chart.home(values) for chart in model.charts),
             layers=frozenset(layer.id for layer in layers_of(model) if layer.usual),
+            axes=(0, len(model.own.names) - 1),
             seeds=(Seed(1, model.own, None),) if np.isfinite(model.start(values)).all() else (),
         )
 

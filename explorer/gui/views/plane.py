@@ -18,7 +18,14 @@ from explorer.scene import clock
 from explorer.scene.frame import Frame, cage, moved, zoomed
 from explorer.scene.marks import Mark
 from explorer.scene.morph import morph_of
-from explorer.scene.picking import cursor_marks, equilibrium_halo, orbit_halo, pick, tidy_point
+from explorer.scene.picking import (
+    cursor_marks,
+    equilibrium_halo,
+    orbit_halo,
+    pick,
+    projection_note,
+    tidy_point,
+)
 from explorer.scene.plane import Plane
 from explorer.scene.scene import padded
 
@@ -49,6 +56,7 @@ class PlaneView(Plot):
         self._job = Job(self)
         self._job.result.connect(self._play)
         self._job.failed.connect(self._end_morph)
+        self.plotItem.vb.sigResized.connect(lambda: self._draw_overlay())
         document.changed.connect(self._follow_scene)
         document.drawn.connect(self._follow_portrait)
         document.selected.connect(self._draw_overlay)
@@ -144,6 +152,9 @@ class PlaneView(Plot):
             elif isinstance(document.selection, int):
                 marks += orbit_halo(plane, document.selection, self.chart)
             marks += cursor_marks(plane, document.cursor)
+            if len(self.chart.names) > 2:
+                start = document.start_in(self.chart)
+                marks.append(projection_note(self.chart, self.frame, document.scene.axes, start))
         self.set_overlay(marks)
 
     def _point(self, pixel: Array) -> tuple[float, ...]:

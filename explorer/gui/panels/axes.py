@@ -1,0 +1,60 @@
+"""The choice of axes, for a model with more than two variables."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QToolButton, QWidget
+
+from explorer.gui.document import Document
+from explorer.gui.text import explain
+from explorer.models.names import shown
+
+
+class AxisChooser(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(4)
+        self.solid = QToolButton()
+        self.solid.setText("3-D")
+        self.solid.setCheckable(True)
+        self.solid.setProperty("role", "segment")
+        explain(self.solid, "3-D", "Show three variables at once. Drag the picture to turn it.")
+        self.solid.clicked.connect(self._switch)
+        layout.addWidget(self.solid)
+        self.boxes = [QComboBox() for _ in range(3)]
+        for place, (box, name) in enumerate(zip(self.boxes, ("First", "Second", "Third"), strict=True)):
+            explain(box, f"{name} axis")
+            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+            box.activated.connect(partial(self._choose, place))
+            layout.addWidget(box)
+        document.changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        scene = self._document.scene
+        names = [shown(name) for name in scene.shown[0].names]
+        self.setVisible(len(names) > 2)
+        self.solid.setChecked(len(scene.axes) == 3)
+        self.boxes[2].setVisible(len(scene.axes) == 3)
+        for box, axis in zip(self.boxes, scene.axes, strict=False):
+            if names != [box.itemText(i) for i in range(box.count())]:
+                box.clear()
+                box.addItems(names)
+            box.setCurrentIndex(axis)
+
+    def _choose(self, place: int, variable: int) -> None:
+        """A variable that is on another axis changes places with the one that it replaces."""
+        before = self._document.scene.axes
+        axes = [before[place] if axis == variable else axis for axis in before]
+        axes[place] = variable
+        self._set(tuple(axes))
+
+    def _switch(self) -> None:
+        """The depth comes and goes between the horizontal and the vertical axis."""
+        across, *depth, up = self._document.scene.axes
+        self._set((across, up) if depth else (across, min({0, 1, 2} - {across, up}), up))
+
+    def _set(self, axes: tuple[int, ...]) -> None:
+        self._document.edit("Change Axes", lambda scene: replace(scene, axes=axes))

@@ -1,0 +1,42 @@
+import gc
+
+import pytest
+from hand import Hand
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication
+
+from explorer.gui.theme import use_theme
+from explorer.gui.window import MainWindow
+from explorer.scene.scene import Scene
+
+
+@pytest.fixture
+def show(qtbot, caplog):
+    """Opens a window on a scene. An exception in a slot or in a job fails the test."""
+    hands = []
+
+    def opened(scene):
+        window = MainWindow(scene)
+        window.show()
+        window.activateWindow()
+        hands.append(Hand(window))
+        hands[-1].settle()
+        return hands[-1]
+
+    use_theme(dark=False)
+    gc.disable()  # as in the app, no worker may free Qt's objects
+    yield opened
+    for hand in hands:
+        hand.settle()
+        hand.window.close()
+        hand.window.deleteLater()
+    hands.clear()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect(1)
+    gc.enable()
+    assert not [record.exc_text for record in caplog.get_records("call") if record.exc_info]
+
+
+@pytest.fixture
+def hand(show, island):
+    return show(Scene.of(island))

@@ -1,0 +1,111 @@
+"""Works a window as a person would: every event enters through the window system."""
+
+import time
+
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QDialog, QWidget
+
+LEFT = Qt.MouseButton.LeftButton
+PLAIN = Qt.KeyboardModifier.NoModifier
+
+
+class Hand:
+    def __init__(self, window):
+        self.window = window
+        self.document = window.document
+
+    @property
+    def scene(self):
+        return self.document.scene
+
+    @property
+    def plane(self):
+        return self.window.stage.planes[0]
+
+    @property
+    def message(self):
+        banner = self.window.stage.message
+        return banner.words.text() if banner.isVisible() else ""
+
+    @property
+    def dialog(self):
+        return next(dialog for dialog in self.window.findChildren(QDialog) if dialog.isVisible())
+
+    def wait(self, condition):
+        deadline = time.monotonic() + 300  # only so that a hang ends
+        while QApplication.processEvents() or not condition():
+            assert time.monotonic() < deadline, "the window never came to rest"
+            time.sleep(0.002)
+
+    def settle(self):
+        for _ in range(2):
+            self.wait(lambda: not self.window.is_busy)
+
+    def _place(self, widget, where):
+        """`where` is a point in a plot's data, a QPoint in the widget, or None for its middle."""
+        if where is None:
+            where = widget.rect().center()
+        elif not isinstance(where, QPoint):
+            where = widget.position(where)
+        assert widget.isVisible() and widget.rect().contains(where)
+        return widget.window().windowHandle(), widget.mapTo(widget.window(), where)
+
+    def point(self, widget, where=None):
+        QTest.mouseMove(*self._place(widget, where))
+
+    def press(self, widget, where=None):
+        handle, position = self._place(widget, where)
+        QTest.mouseMove(handle, position)
+        QTest.mousePress(handle, LEFT, PLAIN, position)
+
+    def release(self, widget, where=None):
+        handle, position = self._place(widget, where)
+        QTest.mouseRelease(handle, LEFT, PLAIN, position)
+        self.settle()
+
+    def click(self, widget, where=None):
+        handle, position = self._place(widget, where)
+        QTest.mouseMove(handle, position)
+        QTest.mouseClick(handle, LEFT, PLAIN, position)
+        self.settle()
+
+    def drag(self, widget, start, end):
+        start, end = (p if isinstance(p, QPoint) else widget.position(p) for p in (start, end))
+        self.press(widget, start)
+        for step in range(1, 6):
+            self.point(widget, start + (end - start) * (step / 5))
+        self.release(widget, end)
+
+    def wheel(self, widget, where, notches):
+        handle, position = self._place(widget, where)
+        QTest.wheelEvent(handle, QPointF(position), QPoint(0, 120 * notches))
+        self.settle()
+
+    def keys(self, sequence):
+        focused = QApplication.activeModalWidget() or self.window
+        focused.activateWindow()
+        self.wait(focused.isActiveWindow)
+        QTest.keySequence(focused.windowHandle(), QKeySequence(sequence))
+        self.settle()
+
+    def type(self, entry: QWidget, text, then="Return"):
+        self.click(entry)
+        self.keys("Ctrl+A")
+        self.keys("Delete")
+        QTest.keyClicks(entry, text)
+        if then:
+            self.keys(then)
+
+    def choose(self, box, text):
+        self.click(box)
+        view = box.view()
+        self.wait(view.isVisible)
+        view.setCurrentIndex(box.model().index(box.findText(text), 0))
+        QTest.keyClick(view, Qt.Key.Key_Return)
+        self.settle()
+
+    def picture(self, widget):
+        """Return a widget's pixels."""
+        return widget.grab().toImage()
