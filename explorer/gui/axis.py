@@ -13,14 +13,14 @@ from explorer.models.numbers import brief
 
 class Axis(pg.AxisItem):
     def __init__(self, side: str) -> None:
-        self._title, self._label = "", ("", "")
+        self._title, self._label, self._room = "", ("", ""), 0
         super().__init__(side, maxTickLength=4)
         self.enableAutoSIPrefix(False)
         self.setStyle(tickTextOffset=3, textFillLimits=[(0, 1.0)], hideOverlappingLabels=False)
 
     def set_title(self, title: str) -> None:
         if title != self._title:
-            self._title = title
+            self._title, self._room = title, 0
             self.recolour()
 
     def recolour(self) -> None:
@@ -68,7 +68,8 @@ class Axis(pg.AxisItem):
         return max(metrics.horizontalAdvance(text) for text in self.tickStrings(ends, 1, spacing))
 
     def fit_width(self, low: float, high: float) -> None:
-        """Make room for the ticks in coarse steps, so that the plot does not tremble in a pan."""
+        """Make room for the ticks. Under one title the room never shrinks, or the plot would tremble."""
         ((step, _),) = self.tickSpacing(low, high, max(self.height(), 200))
         line = QFontMetrics(QApplication.font()).height()
-        self.setWidth(line + 7 + 8 * math.ceil(self._widest(low, high, step) / 8))
+        self._room = max(self._room, self._widest(low, high, step))
+        self.setWidth(line + 9 + self._room)

@@ -79,8 +79,8 @@ class Plot(pg.PlotWidget):
         if window != self.limits:
             self.limits = window
             self._box.setRange(xRange=window[0], yRange=window[1], padding=0)
-            self._axes[1].fit_width(*window[1])
             self.repaint_marks()
+        self._axes[1].fit_width(*window[1])
 
     def show_axes(self, visible: bool) -> None:
         for axis in self._axes:

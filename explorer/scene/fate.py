@@ -59,7 +59,7 @@ def fate_of(scene: Scene, solution: Solution) -> Fate:
 
 def _rest(scene: Scene, solution: Solution, chart: Chart) -> Fate | None:
     model, end = scene.model, solution.end_state(chart)
-    extent = np.ptp(chart.home(scene.values), axis=1)
+    extent = chart.widths(scene.values)
     nearby = [(e, np.abs((e.state - end) / extent).max()) for e in equilibria_of(scene, chart)]
     nearest, gap = min(nearby, key=lambda pair: pair[1], default=(None, np.inf))
     times = np.append(solution.steps[:, START], solution.end_time)
@@ -70,7 +70,7 @@ def _rest(scene: Scene, solution: Solution, chart: Chart) -> Fate | None:
     if nearest is not None and gap < (_SETTLED if "sink" in nearest.type else _SETTLED**2):
         state, verb = nearest.state, "settles at" if "sink" in nearest.type else "approaches"
     elif len(continuum_of(scene, chart)) and distances(end)[times >= times[-1] / 2].max() < _SETTLED**3:
-        state, verb = end, "settles at"
+        state, verb = np.where(np.abs(end) < _SETTLED**3 * extent, 0.0, end), "settles at"
     else:
         return None
     distance = distances(state)
@@ -98,7 +98,7 @@ def _cycle(scene: Scene, solution: Solution) -> Fate | None:
         size = np.ptp(last_lap, axis=0)
         if not (size > _REPEATS * np.abs(last_lap).max(axis=0)).any():
             return None
-        size += _REPEATS * np.ptp(model.own.home(scene.values), axis=1)
+        size += _REPEATS * model.own.widths(scene.values)
         gaps = np.abs((states[::-turns] - states[-1]) / size).max(axis=1)[::-1]
         if gaps[-2] < _REPEATS:
             period = float(times[-1] - times[-1 - turns])

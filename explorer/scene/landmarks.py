@@ -41,7 +41,7 @@ def separatrices_of(scene: Scene, chart: Chart) -> list[Branch]:
     found = list(_branches(model, chart, scene.values, scene.window(chart)))
     if (other := model.integration_chart) is not chart:
         saddles = np.array([branch.saddle.state for branch in found]).reshape(-1, len(chart.names))
-        near = 1e-3 * np.ptp(chart.home(scene.values), axis=1)
+        near = 1e-3 * chart.widths(scene.values)
         for branch in _branches(model, other, scene.values, scene.window(other)):
             if not (np.abs(saddles - branch.solution.start_state(chart)) < near).all(axis=1).any():
                 found.append(branch)

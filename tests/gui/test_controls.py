@@ -44,7 +44,12 @@ def test_a_value_beyond_the_slider_widens_it_and_reset_restores_both(hand):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("0", "greater than 0"), ("1e308", "too large"), ("<b>abc", "must be a number"), ("", "must be a number")],
+    [
+        ("0", "greater than 0"),
+        ("1e308", "too large"),
+        ("<b>abc", "must be a number"),
+        ("", "must be a number"),
+    ],
 )
 def test_a_bad_value_is_named_and_the_picture_stays(hand, text, words):
     before, picture = hand.scene, hand.picture(hand.plane)

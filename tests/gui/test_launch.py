@@ -69,6 +69,8 @@ timer.start()
 raise SystemExit(main([]))
 """
     env = os.environ | {"XDG_CONFIG_HOME": str(tmp_path)}
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, env=env, timeout=600)
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, env=env, timeout=600
+    )
     assert (done.returncode, done.stdout) == (0, "Orbit 1: extinct in 1724 AD\n")
     assert "Traceback" not in done.stderr

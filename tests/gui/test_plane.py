@@ -154,7 +154,9 @@ def test_the_cursor_links_the_series_and_the_plane_both_ways(hand):
     hand.point(people, (1500, 5000))
     assert hand.document.cursor == approx(1100, abs=8)
     (dot,) = hand.plane.overlay
-    assert dot.points[0] == approx(explorer.orbit("basener-ross", until=hand.document.cursor).end.state, rel=2e-3)
+    assert dot.points[0] == approx(
+        explorer.orbit("basener-ross", until=hand.document.cursor).end.state, rel=2e-3
+    )
     hand.point(hand.plane, explorer.orbit("basener-ross", until=1200).end.state)
     assert people.overlay[-1].points[0, 0] == approx(1600, abs=3)
     assert "Orbit 1" in hand.window.position.text()

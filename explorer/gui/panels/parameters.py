@@ -4,8 +4,17 @@ import math
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QFontMetrics, QWheelEvent
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSlider, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QFontMetrics, QMouseEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QSizePolicy,
+    QSlider,
+    QStyle,
+    QStyleOptionSlider,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from explorer.gui.document import Document
 from explorer.gui.text import Entry, explain, label
@@ -24,6 +33,17 @@ class _Slider(QSlider):
         self.setSingleStep(_STEPS // 200)
         self.setPageStep(_STEPS // 20)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """The handle jumps to the pointer, and can be dragged from there."""
+        option = QStyleOptionSlider()
+        self.initStyleOption(option)
+        parts = QStyle.ComplexControl.CC_Slider, option, QStyle.SubControl.SC_SliderHandle
+        handle, point = self.style().subControlRect(*parts, self), event.position().toPoint()
+        if event.button() == Qt.MouseButton.LeftButton and not handle.left() <= point.x() <= handle.right():
+            along, room = point.x() - handle.width() // 2, self.width() - handle.width()
+            self.setValue(QStyle.sliderValueFromPosition(0, _STEPS, along, room))
+        super().mousePressEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """The wheel scrolls the panel unless the slider has been chosen."""

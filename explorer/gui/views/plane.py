@@ -123,6 +123,10 @@ class PlaneView(Plot):
         self._source, self._leaving, self._travelling = None, (), []
         self._follow_portrait()
 
+    def release(self) -> None:
+        self._film.stop()
+        super().release()
+
     def paint_marks(self, painter: QPainter) -> None:
         scene, share = self._document.scene, self.morph_share
         if self._source is None or share is None:
