@@ -15,7 +15,7 @@ from explorer.models.numbers import Array, Point, Range, Window
 MAX_STARTS = 1_000_000
 FLOW_SAMPLES = 1000  # of each orbit, evenly spaced in time
 
-_BLOCK = {"flow": 512, "map": 4096}
+_BLOCK = {"flow": 512, "map": 8192}
 
 
 @dataclass(frozen=True, eq=False)

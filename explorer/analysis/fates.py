@@ -10,7 +10,7 @@ from enum import IntEnum
 import numpy as np
 
 from explorer.analysis.gradual import Task
-from explorer.analysis.rest import resting
+from explorer.analysis.rest import is_singular, resting
 from explorer.engine.lanes import Integers
 from explorer.engine.swarm import Record, Swarm
 from explorer.models.chart import Chart
@@ -98,10 +98,14 @@ def _settle(swarm: Swarm, found: Fates, *, last: bool) -> None:
     _rest_at(swarm, found, orbits[~singular], points[:, ~singular])
     found.exponent[orbits[~singular]] = rates[~singular]
     if last:
-        fading = orbits[singular]
-        swarm.going[fading] = False
-        if swarm.model.extinction:
-            found.fate[fading], found.lifetime[fading] = Fate.EXTINCT, np.inf
+        _fade(swarm, found, orbits[singular])
+
+
+def _fade(swarm: Swarm, found: Fates, orbits: Integers) -> None:
+    """To tend to a singular point is to die out, in a model where anything can."""
+    swarm.going[orbits] = False
+    if swarm.model.extinction:
+        found.fate[orbits], found.lifetime[orbits] = Fate.EXTINCT, np.inf
 
 
 def _rest_at(swarm: Swarm, found: Fates, orbits: Integers, points: Array) -> None:
@@ -134,27 +138,34 @@ def _judge(swarm: Swarm, found: Fates, samples: Array, boxes: Array, stretches: 
     """`boxes` (2, 2, n, J) and `stretches` (2, J) are those of the third quarter and of the fourth."""
     chart, scale = swarm.chart, swarm.scale[:, None]
     (low, high), flow = boxes[1], chart.kind == "flow"
-    # The equations may depend on the time, and a map can land exactly on an unstable point.
     moved = ((high - low) / scale).max(axis=0)
-    still = swarm.going & (((moved <= _NOISE) & (stretches[1] < -_NEUTRAL)) | ((moved == 0) & (not flow)))
-    _rest_at(swarm, found, np.flatnonzero(still), high[:, still])
+    still = np.flatnonzero(swarm.going & (moved <= _NOISE))
+    _fade(swarm, found, still[is_singular(swarm, still, high[:, still])])
+    # The equations may depend on the time, and a map can land exactly on an unstable point.
+    held = (stretches[1] < -_NEUTRAL) | ((moved == 0) & (not flow))
+    still = still[(swarm.going & held)[still]]
+    _rest_at(swarm, found, still, high[:, still])
 
     box = np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
     extent = box[1] - box[0] + _NOISE / _SAME * scale
     drift = (np.abs(boxes[1] - boxes[0]) / extent).max(axis=(0, 1))
-    period, nearest_return = _recurrence(samples, extent)
+    period = _periods(samples, extent)
     moving = swarm.going & (moved > _NOISE / _SAME)
     # By Poincaré and Bendixson, an autonomous flow needs three variables for anything but a cycle.
     roomy = not flow or len(scale) + (not chart.is_autonomous) > 2
     aperiodic = moving & roomy & (np.isfinite(samples[:, 0]).sum(axis=0) >= _FEWEST)
     # A flow's largest exponent is zero on the way to a cycle too, but its samples then nearly repeat.
-    wandering = (nearest_return > 10 * _SAME) | (not flow)
+    wandering = _wander(samples, extent) if flow else True
+    chaotic = aperiodic & (stretches > _CHAOTIC).all(axis=0) & (drift < 0.5)
+    # Where the time drives the motion, no disturbance lies along it, and all may decay.
+    neutral = (np.abs(stretches[1]) if chart.is_autonomous else stretches[1]) < _NEUTRAL
     middle = np.mean(chart.home(swarm.typical), axis=1)[:, None]
     before, after = (np.abs(boxes - middle) / scale).max(axis=(1, 2))
     verdicts = {
-        Fate.CYCLE: moving & (period >= (1 if flow else 2)),
-        Fate.CHAOTIC: aperiodic & (stretches > _CHAOTIC).all(axis=0) & (drift < 0.5),
-        Fate.QUASIPERIODIC: aperiodic & (np.abs(stretches[1]) < _NEUTRAL) & (drift < 0.01) & wandering,
+        # A short cycle that lingers by a saddle stretches for a long while too.
+        Fate.CYCLE: moving & (period >= (1 if flow else 2)) & ~(chaotic & (period > 4)),
+        Fate.CHAOTIC: chaotic,
+        Fate.QUASIPERIODIC: aperiodic & neutral & (drift < 0.01) & wandering,
         Fate.ESCAPED: swarm.going & (after > _FAR) & (after > 1.2 * before),
     }
     found.fate[:] = np.select(list(verdicts.values()), list(map(int, verdicts)), found.fate)
@@ -162,18 +173,26 @@ def _judge(swarm: Swarm, found: Fates, samples: Array, boxes: Array, stretches: 
     bounded = (found.fate == Fate.QUASIPERIODIC) | (found.fate == Fate.CHAOTIC)
     found.period[cycling] = period[cycling]
     found.bounds[..., cycling], found.bounds[..., bounded] = boxes[1][..., cycling], box[..., bounded]
-    found.exponent[found.fate == Fate.ESCAPED] = np.nan
+    found.exponent[(found.fate == Fate.ESCAPED) | (found.fate == Fate.EXTINCT)] = np.nan
 
 
-def _recurrence(samples: Array, extent: Array) -> tuple[Integers, Array]:
-    """Return the least period of each orbit's samples, or 0, and their nearest return within a few.
+def _periods(samples: Array, extent: Array) -> Integers:
+    """Return the least period of each orbit's samples, or 0.
 
-    The last sample must also repeat one that is many periods old, which a slow spiral does not.
+    The last sample must recur at least twice, and all through the later half of them, which a slow spiral
+    does not. Chaos often comes close to long cycles, so the longer the period, the closer the match must be.
     """
-    distances = np.abs(samples[::-1] - samples[-1])
-    distances = (distances / extent).max(axis=1)  # by lag, and NaN beyond the first sample
-    lags = np.arange(1, MAX_PERIOD + 1)[:, None]
-    periods = np.maximum(2, np.isfinite(distances).sum(axis=0) // (2 * lags))
-    same = distances <= _SAME
-    repeats = same[1 : MAX_PERIOD + 1] & np.take_along_axis(same, lags * periods, axis=0)
-    return np.where(repeats.any(axis=0), repeats.argmax(axis=0) + 1, 0), np.fmin.reduce(distances[1:9])
+    distances = (np.abs(samples[::-1] - samples[-1]) / extent).max(axis=1)  # by lag; NaN beyond the first
+    lags = np.arange(len(distances))[:, None]
+    recent = np.where(2 * lags <= np.isfinite(distances).sum(axis=0), distances, 0)
+    periods = np.zeros(samples.shape[-1], np.int64)
+    for p in range(MAX_PERIOD, 0, -1):
+        worst = np.maximum(recent[p::p].max(axis=0), distances[p : 2 * p + 1 : p].max(axis=0))
+        periods[worst <= _SAME / p] = p
+    return periods
+
+
+def _wander(samples: Array, extent: Array) -> Array:
+    """Say whose last few samples are far from every short cycle."""
+    moves = [(np.abs(samples[-4:] - samples[-4 - p : -p]) / extent).max(axis=(0, 1)) for p in range(1, 9)]
+    return np.asarray(np.min(moves, axis=0) > 10 * _SAME)

@@ -68,7 +68,8 @@ def lyapunov(
 
     def task() -> Task[None]:
         swarm.disturb(count)  # the transient turns the vectors into place
-        yield from swarm.run(transient)
+        for time in np.linspace(0, transient, 21)[1:]:  # in pieces, as each run has a work limit
+            yield from swarm.run(time)
         swarm.take_stretch()
         total = np.zeros(count)
         for time in _checkpoints(transient, until, whole=model.kind == "map"):

@@ -8,7 +8,7 @@ from explorer.analysis.stability import growth_rates
 from explorer.engine.codegen import compiled
 from explorer.engine.lanes import Integers
 from explorer.engine.swarm import Swarm
-from explorer.models.numbers import Array
+from explorer.models.numbers import SMALLEST, Array
 
 # A rate below this share of the fastest counts as zero, as it is along a line of equilibria.
 _FLAT = 1e-9
@@ -51,8 +51,14 @@ def resting(swarm: Swarm, nearness: float) -> Resting:
     orbits, x = orbits[slow[near]], x[:, slow[near]]
     points = x - steps[:, near] * scale
     points[np.abs(points) <= _VANISHING * np.abs(x)] = 0
-    there = compiled(chart.field, chart.symbols, chart.parameters)(points, swarm.values[:, orbits])
-    return Resting(orbits, points, rates[near], np.asarray(~np.isfinite(there).all(axis=0)))
+    return Resting(orbits, points, rates[near], is_singular(swarm, orbits, points))
+
+
+def is_singular(swarm: Swarm, orbits: Integers, points: Array) -> Array:
+    """Say where the equations are undefined. A decay so deep that its powers underflow has reached 0."""
+    field = compiled(swarm.chart.field, swarm.chart.symbols, swarm.chart.parameters)
+    there = field(np.where(np.abs(points) < SMALLEST, 0, points), swarm.values[:, orbits], swarm.t[orbits])
+    return np.asarray(~np.isfinite(there).all(axis=0))
 
 
 def _solved(matrices: Array, sides: Array) -> Array:

@@ -29,7 +29,7 @@ class MapSwarm(Swarm):
 
     def evaluate(self, expressions: tuple[Expr, ...], orbits: Integers) -> Array:
         function = compiled(expressions, self.chart.symbols, self.chart.parameters)
-        return function(self._x[:, orbits], self.values[:, orbits], self.t[orbits])
+        return function(*(array.take(orbits, axis=-1) for array in (self._x, self.values, self.t)))
 
     def run(self, until: float, record: Record | None = None) -> Iterator[float]:
         n, count = self._x.shape
