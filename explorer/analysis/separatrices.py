@@ -15,6 +15,7 @@ from explorer.engine.dense import START
 from explorer.engine.integrate import integrate
 from explorer.engine.solution import Solution
 from explorer.models.chart import Chart
+from explorer.models.errors import InputError
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Window
 
@@ -63,6 +64,8 @@ class Branch:
 
 def separatrices(model: Model, chart: Chart, values: Point, window: Window) -> Separatrices:
     require_plane(chart, "Separatrices")
+    if model.kind == "map":
+        raise InputError("Separatrices are traced for flows only. For a map, the basins show what they part.")
     found, _ = search(model, chart, values, window)
 
     def curve(branch: Branch) -> Array:
@@ -91,7 +94,7 @@ def branches(
     extent = np.minimum(np.ptp(window, axis=1), np.ptp(chart.home(values), axis=1))
     launches = []
     for saddle in found:
-        if saddle.type != "saddle":
+        if saddle.type != "saddle" or model.kind == "map":
             continue
         gaps = np.abs((states - saddle.state) / extent).max(axis=1)
         scale = np.maximum(extent * gaps[gaps > 0].min(initial=1), 1e-3 * np.abs(saddle.state))
