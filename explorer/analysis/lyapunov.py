@@ -8,6 +8,7 @@ import numpy as np
 from explorer.analysis import survey
 from explorer.analysis.gradual import Task, gradually, pictures
 from explorer.engine.solution import Reason
+from explorer.engine.swarm import Swarm
 from explorer.models.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
@@ -15,6 +16,7 @@ from explorer.models.numbers import Array, Point
 # A flow's whole spectrum takes equations whose size grows as the cube of this.
 MAX_SPECTRUM = 12
 _CHECKPOINTS = 200
+_MOST_PIECES = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,15 +70,13 @@ def lyapunov(
 
     def task() -> Task[None]:
         swarm.disturb(count)  # the transient turns the vectors into place
-        for time in np.linspace(0, transient, 21)[1:]:  # in pieces, as each run has a work limit
-            yield from swarm.run(time)
-        swarm.take_stretch()
+        pacer = _Pacer(swarm, until)
+        yield from pacer.stretch_until(transient)
         total = np.zeros(count)
         for time in _checkpoints(transient, until, whole=model.kind == "map"):
-            yield from swarm.run(time)
+            total += yield from pacer.stretch_until(time)
             if not swarm.going[0]:
                 return
-            total += swarm.take_stretch()[:, 0]
             times.append(time)
             history.append(np.sort(total)[::-1] / (time - transient))
 
@@ -90,6 +90,34 @@ def lyapunov(
         return Lyapunov(exponents, dimension, *past, swarm.reasons[0].item(), float(swarm.t[0]), progress)
 
     return pictures(gradually([(1, task())], lambda _: None, 1, until), picture)
+
+
+class _Pacer:
+    """Runs an orbit in pieces of a few thousand steps. Between them, the tangent vectors are straightened.
+
+    A flow's vectors stay orthogonal only to within the stepper's error, which would otherwise add up.
+    """
+
+    def __init__(self, swarm: Swarm, until: float) -> None:
+        self._swarm = swarm
+        self._time = 0.0
+        self._piece = self._shortest = until / _MOST_PIECES
+
+    def stretch_until(self, end: float) -> Task[Array]:
+        """Return the logarithm of each vector's growth from now until a time."""
+        total = self._swarm.take_stretch()[:, 0]
+        while self._time < end and self._swarm.going[0]:
+            whole = self._time + self._piece < end
+            self._time, pauses = min(self._time + self._piece, end), 0
+            for reached in self._swarm.run(self._time):
+                pauses += 1
+                yield reached
+            total += self._swarm.take_stretch()[:, 0]
+            if pauses > 4:
+                self._piece = max(self._piece / 2, self._shortest)
+            elif pauses < 3 and whole:
+                self._piece *= 2
+        return total
 
 
 def _checkpoints(transient: float, until: float, *, whole: bool) -> list[float]:
