@@ -1,6 +1,7 @@
 """Why did these orbits of a flow stop?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -22,9 +23,14 @@ class Endings:
     route: Route
     jobs: Jobs
     typical: Point
+    _diverging: dict[Chart, Array] = field(default_factory=dict)
 
     def reasons(self) -> Array:
         """Return each job's `Reason`. Nothing is compiled for a kind of stop that did not occur."""
+        return self._reasons
+
+    @cached_property
+    def _reasons(self) -> Array:
         model, stop = self.route.model, self.jobs.stop
         reasons = np.full(len(stop), "undefined")
         reasons[stop == Stop.TIME] = "time"
@@ -47,6 +53,8 @@ class Endings:
 
     def diverging(self, chart: Chart) -> Array:
         """Say which of a chart's variables, one to a row, tend to infinity at each job's end."""
+        if chart in self._diverging:
+            return self._diverging[chart]
         state = np.abs(self.route.view(chart)(self.jobs.u.T, self.jobs.p.T, self.jobs.t))
         found = (state > _ENORMOUS) & (self.jobs.stop == Stop.OVERFLOW)
         stalled = self.jobs.stop == Stop.STALLED
@@ -54,4 +62,4 @@ class Endings:
             # A variable that merely passes through zero has a large logarithmic rate too.
             large = state > 1e-6 * chart.widths(self.typical)[:, None]
             found |= stalled & large & (self._last_change(chart)[: len(state)] > _RUNAWAY)
-        return np.asarray(found)
+        return self._diverging.setdefault(chart, found)

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from explorer.engine.dense import row_width
 from explorer.engine.driver import drive, pose
+from explorer.engine.endings import Endings
 from explorer.engine.iterates import iterates
 from explorer.engine.lanes import Integers, Jobs
 from explorer.engine.route import Route, Watched, routes
@@ -57,10 +58,10 @@ def _flow(
     logs = list(drive(problem, jobs))
     steps = _by_job([(log.step_job, log.steps, log.counts[0]) for log in logs], len(u))
     events = _by_job([(log.event_job, log.events, log.counts[1]) for log in logs], len(u))
-    solutions = []
+    solutions, batch = [], Endings(route, jobs, values)
     for j in range(len(u)):
         end = float(jobs.t[j]), jobs.u[j], float(jobs.h[j]), int(jobs.stop[j])
-        solutions.append(Solution(route, jobs.p[j], 0.0, u[j], *end, steps[j], events[j]))
+        solutions.append(Solution(route, jobs.p[j], 0.0, u[j], *end, steps[j], events[j], batch, j))
     return solutions
 
 

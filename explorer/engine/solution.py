@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from explorer.engine import sampling
 from explorer.engine.dense import START
 from explorer.engine.endings import Endings
-from explorer.engine.lanes import Jobs, Stop
+from explorer.engine.lanes import Stop
 from explorer.engine.route import Route
 from explorer.models.chart import Chart
 from explorer.models.numbers import Array
@@ -20,7 +20,10 @@ Reason: TypeAlias = Literal["time", "extinct", "blow-up", "undefined", "limit"]
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """An orbit in the coordinates of its route. `events` has rows [which watched quantity, t, u…]."""
+    """An orbit in the coordinates of its route. `events` has rows [which watched quantity, t, u…].
+
+    A flow's orbit is the `job` of a `batch`, whose endings are worked out together.
+    """
 
     route: Route
     values: Array
@@ -32,16 +35,13 @@ class Solution:
     stop: int
     steps: Array
     events: Array
+    batch: Endings | None = None
+    job: int = 0
 
     @cached_property
     def reason(self) -> Reason:
         """Why the orbit ends where it does."""
-        return "time" if self.stop == Stop.TIME else self._endings.reasons()[0].item()
-
-    @cached_property
-    def _endings(self) -> Endings:
-        ends = self.end_time, self.end, self.end_time, self.values, self.last_step, self.stop, 0
-        return Endings(self.route, Jobs(*(np.array([end]) for end in ends)), tuple(self.values))
+        return self.batch.reasons()[self.job].item() if self.batch and self.stop != Stop.TIME else "time"
 
     def start_state(self, chart: Chart) -> Array:
         return self.route.view(chart)(self.start, self.values, self.start_time)
@@ -49,8 +49,8 @@ class Solution:
     def end_state(self, chart: Chart) -> Array:
         """Return the orbit's limit at its end: exact at an extinction, and infinite where it diverges."""
         state = self.route.view(chart)(self.end, self.values, self.end_time)
-        if self.reason in ("extinct", "blow-up"):
-            state = np.where(self._endings.diverging(chart)[:, 0], np.copysign(np.inf, state), state)
+        if self.batch and self.reason in ("extinct", "blow-up"):
+            state = np.where(self.batch.diverging(chart)[:, self.job], np.copysign(np.inf, state), state)
         return self._with_remains(state, chart)
 
     def _with_remains(self, state: Array, chart: Chart) -> Array:
