@@ -52,8 +52,13 @@ def changes(curves: Curves, start: Sample, end: Sample) -> list[tuple[Sample, Bi
     return found
 
 
+def _signature(at: Sample) -> tuple[int, int]:
+    """A fold and a flip may cancel in the count, so a map's multipliers below −1 are counted apart."""
+    return at.unstable, int(np.count_nonzero(at.eigenvalues[: at.unstable].real < -1)) % 2
+
+
 def _brackets(curves: Curves, a: Sample, b: Sample, depth: int) -> list[tuple[Sample, Sample]]:
-    if a.unstable == b.unstable:
+    if _signature(a) == _signature(b):
         return []
     halfway = (a.y + b.y) / 2
     if depth < _ON_THE_CURVE:
@@ -61,7 +66,7 @@ def _brackets(curves: Curves, a: Sample, b: Sample, depth: int) -> list[tuple[Sa
         if not middle or np.abs((middle.y - halfway) / scale).max() > np.abs((b.y - a.y) / scale).max() / 8:
             raise Astray
     elif depth == _HALVINGS or not (middle := curves.sample(halfway)):
-        return [(a, b)]
+        return [(a, b)] * (a.unstable != b.unstable)
     # Rounding can make the count flicker. Beyond the curve's resolution, the first change stands for all.
     first = _brackets(curves, a, middle, depth + 1)
     return first if first and depth >= _ON_THE_CURVE else first + _brackets(curves, middle, b, depth + 1)
