@@ -15,6 +15,8 @@ from explorer.models.numbers import Array, Point
 
 LONGEST = 64
 
+_SHORT = 4
+_AROUND = 32
 _SETTLING = 10_000
 _ITERATIONS = 24
 _CLOSED = 1e-10
@@ -25,14 +27,19 @@ def periodic_orbits(
 ) -> Iterator[tuple[float, Loop | None]]:
     """Yield after each bit of work the share that is done, and any orbit that it found.
 
-    The seeds are the start, and where it settles, since a stable orbit may attract from far away.
+    The seeds are the start, and where it settles, since a stable orbit may attract from far away. Short
+    periods are also sought from around the start, because a fixed point beside it would draw Newton's method.
     """
     (survey,) = integrate(model, chart, values, [start], _SETTLING)
     seeds = np.array([start, survey.end_state(chart)] if survey.reason == "time" else [start])
-    points, periods = np.tile(seeds, (LONGEST - 1, 1)), np.repeat(np.arange(2, LONGEST + 1), len(seeds))
-    scale = np.minimum(
-        chart.widths(values), np.where(seeds.any(axis=0), 1e3 * np.abs(seeds).max(axis=0), np.inf)
+    sizes = np.where(seeds.any(axis=0), 1e3 * np.abs(seeds).max(axis=0), np.inf)
+    scale = np.minimum(chart.widths(values), sizes)
+    offsets = np.geomspace(1e-3, 0.3, _AROUND)[:, None] * np.random.default_rng(0).uniform(
+        -1, 1, (_AROUND, len(scale))
     )
+    groups = (seeds, LONGEST), (start + offsets * scale, _SHORT)
+    points = np.vstack([np.tile(group, (longest - 1, 1)) for group, longest in groups])
+    periods = np.concatenate([np.repeat(np.arange(2, longest + 1), len(group)) for group, longest in groups])
     for done in range(_ITERATIONS):
         yield done / _ITERATIONS, None
         orbits, derivatives = _iterated(chart, values, points, periods)
