@@ -1,30 +1,71 @@
-"""Phase Explorer: orbits, equilibria, nullclines and separatrices of differential equations.
+"""Phase Explorer: orbits, equilibria, bifurcations and chaos of flows and maps.
 
 The names in `__all__`, and `explorer.cli.main`, are the public API. Everything else is internal.
 """
 
+from explorer.analysis.basins import Basins
+from explorer.analysis.chaos_search import ChaosSearch
+from explorer.analysis.continuation import Branches
+from explorer.analysis.cycle import Cycle
 from explorer.analysis.equilibria import Equilibria
+from explorer.analysis.fates import KINDS as FATES
+from explorer.analysis.lyapunov import Lyapunov
 from explorer.analysis.nullclines import Nullclines
 from explorer.analysis.orbit import Orbit
+from explorer.analysis.parameter_plane import ParameterPlane
+from explorer.analysis.section import Section
 from explorer.analysis.separatrices import Separatrices
-from explorer.api import Description, describe, equilibria, list_models, nullclines, orbit, separatrices
+from explorer.analysis.sweep import Sweep
+from explorer.analysis.trace_determinant import TraceDeterminant
+from explorer.api.long_run import basins, lyapunov, section
+from explorer.api.portrait import (
+    Description,
+    cycle,
+    describe,
+    equilibria,
+    list_models,
+    nullclines,
+    orbit,
+    separatrices,
+    trace_determinant,
+)
+from explorer.api.variation import branches, find_chaos, parameter_plane, sweep
 from explorer.models.catalogue import load_model
 from explorer.models.errors import InputError
 from explorer.models.model import Model
 
 __all__ = [
+    "FATES",
+    "Basins",
+    "Branches",
+    "ChaosSearch",
+    "Cycle",
     "Description",
     "Equilibria",
     "InputError",
+    "Lyapunov",
     "Model",
     "Nullclines",
     "Orbit",
+    "ParameterPlane",
+    "Section",
     "Separatrices",
+    "Sweep",
+    "TraceDeterminant",
+    "basins",
+    "branches",
+    "cycle",
     "describe",
     "equilibria",
+    "find_chaos",
     "list_models",
     "load_model",
+    "lyapunov",
     "nullclines",
     "orbit",
+    "parameter_plane",
+    "section",
     "separatrices",
+    "sweep",
+    "trace_determinant",
 ]

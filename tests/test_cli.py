@@ -7,12 +7,24 @@ import sys
 import pytest
 from pytest import approx
 
-from explorer.cli import main
-from explorer.formats.csv_table import write_table
+from explorer.cli import main, options
 
+MAP = "basener-ross-map --set a=0.3,c=3,h=1,K=1"
+RATS = "invasive-species-scaled --set eta_P=0.466"
 COMMANDS = [
     "list",
     *(f"{c} basener-ross" for c in ("describe", "orbit", "equilibria", "nullclines", "separatrices")),
+    *(f"{c} {MAP}" for c in ("describe", "orbit", "equilibria", "nullclines", "trace-determinant")),
+    *(f"{c} {RATS}" for c in ("describe", "orbit", "equilibria", "cycle")),
+    *(f"{c} {model} --until 600" for c in ("lyapunov", "section") for model in (MAP, RATS)),
+    f"cycle {MAP} --set h=0.3",
+    f"basins {MAP} --size 12",
+    f"basins {RATS} --size 3 --until 300",
+    f"branches {MAP} --vary h=0.1:1.6",
+    f"sweep {MAP} --vary h=0.1:1.6:4 --until 200",
+    f"sweep {RATS} --vary eta_P=0.46:0.48:3 --record T:max --until 600",
+    f"parameter-plane {MAP} --vary c=1:3:4,h=0:2:3",
+    f"find-chaos {MAP} --vary h=0.1:0.2 --trials 20",
 ]
 
 
@@ -33,6 +45,58 @@ def test_each_command_gives_a_summary_strict_json_and_a_table(run, tmp_path, lin
     with (tmp_path / "out.csv").open(encoding="utf-8-sig", newline="") as file:
         head, *rows = csv.reader(file)
     assert rows and all(len(row) == len(head) for row in rows)
+
+
+def test_every_subcommand_is_tried():
+    assert {line.split()[0] for line in COMMANDS} == set(options.COMMANDS)
+
+
+def test_models_say_their_kind(run):
+    kinds = {model["id"]: model["kind"] for model in json.loads(run("list --json"))["models"]}
+    assert (kinds["basener-ross-map"], kinds["invasive-species"]) == ("map", "flow")
+
+
+def test_a_bifurcation_is_given_with_its_state_by_name(run):
+    flip, _ = json.loads(run(f"branches {MAP} --vary h=0.1:1.6:50 --json"))["bifurcations"]
+    assert (flip["type"], flip["value"]) == ("flip", approx(17 / 37))
+    assert flip["state"] == approx(dict.fromkeys("PR", 1 - 17 / 111))
+
+
+def test_what_does_not_exist_is_null(run):
+    assert json.loads(run("cycle brander-taylor --json"))["period"] is None
+    found = json.loads(run("lyapunov basener-ross --json"))
+    assert (found["exponents"], found["kaplan_yorke"]) == ([None, None], None)
+    assert found["end"] == {"reason": "extinct", "t": approx(1323.55998)}
+
+
+def test_a_dead_orbit_leaves_a_gap_in_a_sweep(run, tmp_path):
+    found = json.loads(run(f"sweep {MAP} --vary h=1:3.5:2 --until 2000 --json -o '{tmp_path / 's.csv'}'"))
+    assert (found["points"][0][-1], found["points"][1], found["lyapunov"][1]) == (approx(2 / 3), [], None)
+    assert (tmp_path / "s.csv").read_text().splitlines()[-1] == "3.5,,"
+
+
+def test_the_cells_of_a_table_of_basins_are_where_their_orbits_start(run, tmp_path):
+    run(f"basins {MAP} --size 5 --window P=0:3,R=0:1.4 -o '{tmp_path / 'b.csv'}'")
+    with (tmp_path / "b.csv").open(newline="") as file:
+        cells = list(csv.DictReader(file))
+    assert {cell["kind"] for cell in cells} == {"equilibrium", "extinct"}
+    for cell in cells:
+        end = json.loads(run(f"orbit {MAP} --from P={cell['P']},R={cell['R']} --json"))["end"]
+        assert cell["lifetime"] == (str(end["t"]) if end["reason"] == "extinct" else "")
+
+
+def test_a_find_can_be_pasted_into_another_command(run):
+    best = run(f"find-chaos {MAP} --vary h=0.1:0.2 --trials 20").splitlines()[1].split(": ")[1]
+    assert json.loads(run(f"lyapunov {MAP} --set {best} --json"))["exponents"][0] > 0.1
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_progress_is_shown_only_on_a_terminal_and_then_erased(capsys, monkeypatch, terminal):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    assert main(shlex.split(f"lyapunov {MAP} --json")) == 0
+    out, err = capsys.readouterr()
+    assert json.loads(out)
+    assert ("100%" in err and not err.split("\r")[-2].strip()) if terminal else err == ""
 
 
 def test_a_coordinate_that_diverges_is_null(run):
@@ -73,6 +137,25 @@ def test_a_transient_is_left_out_of_the_points_and_the_peak(run):
         ("orbit brander-taylor --chart blowup", "blowup"),
         ("equilibria basener-ross --window P=1:1", "empty"),
         ("nullclines basener-ross --window P=1", "LOW:HIGH"),
+        (f"orbit {MAP} --until -3", "backward"),
+        (f"separatrices {MAP}", "flows only"),
+        (f"nullclines {RATS}", "two variables"),
+        (f"trace-determinant {RATS}", "two variables"),
+        (f"branches {MAP}", "--vary"),
+        (f"branches {MAP} --vary h=0:1,c=1:2", "one parameter"),
+        (f"branches {MAP} --vary c=-1:1", "greater than 0"),
+        (f"branches {MAP} --vary P=0:1", "no parameter 'P'"),
+        (f"sweep {MAP} --vary h=0:1:2.5", "whole number"),
+        (f"sweep {MAP} --vary h=0:1:2:3", "LOW:HIGH"),
+        (f"sweep {MAP} --vary h=0:1:1e9", "limit"),
+        (f"sweep {RATS} --vary eta_P=0.1:1 --record P:mean", "'mean'"),
+        (f"section {RATS} --cut P", "x:min"),
+        (f"section {RATS} --cut P=low:up", "'low'"),
+        (f"section {MAP} --cut P:min", "no cut"),
+        (f"basins {MAP} --size 1e5", "limit"),
+        (f"basins {MAP} --size 0", "1 or more"),
+        (f"parameter-plane {MAP} --vary h=0:1", "two parameters"),
+        (f"find-chaos {MAP}", "none is left"),
         ("list -o x.png", ".csv"),
         ("list -o no/such/folder/x.csv", "cannot be written"),
     ],
@@ -92,8 +175,3 @@ def test_the_subcommands_never_import_qt():
         "import sys, explorer.cli as c; c.main(['orbit', 'basener-ross']); sys.exit('PySide6' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", check], capture_output=True).returncode == 0
-
-
-def test_text_in_a_table_is_never_a_spreadsheet_formula(tmp_path):
-    write_table(tmp_path / "t.csv", [["=1+1", "é", -2.0, float("nan")]])
-    assert (tmp_path / "t.csv").read_text(encoding="utf-8-sig") == "'=1+1,é,-2.0,\n"

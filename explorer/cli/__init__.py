@@ -1,23 +1,38 @@
 """The command line. `main` is public; the rest of this package is internal."""
 
 import argparse
-import json
+import inspect
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
-from explorer import api
-from explorer.cli import options, reports
+import explorer
+from explorer.cli import long_reports, options, reports, variation_reports
+from explorer.cli.progress import progress_bar
 from explorer.formats.csv_table import write_table
+from explorer.formats.json_text import json_pieces
 from explorer.models.catalogue import load_model, model_ids
 from explorer.models.errors import InputError, quote, unknown
-from explorer.models.numbers import read_number
 
 __all__ = ["main"]
 
-_KEYBOARD = str.maketrans({"−": "-", "–": "-", "∞": "inf"})
+_KEYBOARD = str.maketrans({"−": "-", "–": "-", "∞": "inf", "×": "x"})
+_REPORTS: dict[str, Callable[[Any], reports.Report]] = {
+    "orbit": reports.orbit,
+    "equilibria": reports.equilibria,
+    "nullclines": reports.nullclines,
+    "separatrices": reports.separatrices,
+    "trace-determinant": reports.trace_determinant,
+    "cycle": reports.cycle,
+    "lyapunov": long_reports.lyapunov,
+    "section": long_reports.section,
+    "basins": long_reports.basins,
+    "branches": variation_reports.branches,
+    "sweep": variation_reports.sweep,
+    "parameter-plane": variation_reports.parameter_plane,
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -64,25 +79,26 @@ def _run(command: str, given: argparse.Namespace) -> None:
     if report.warning:
         _say(f"{options.PROGRAM}: warning: {report.warning}", sys.stderr)
     if given.json:
-        _say(json.dumps(reports.strict(report.data), allow_nan=False), sys.stdout)
+        sys.stdout.writelines(json_pieces(report.data))
+        print(flush=True)
     else:
         _say("\n".join(report.summary).translate(_KEYBOARD), sys.stdout)
 
 
 def _report(command: str, given: argparse.Namespace) -> reports.Report:
     if command == "list":
-        return reports.listing(api.list_models())
-    model = load_model(given.model)
-    common = {"parameters": options.numbers("--set", given.set), "chart": given.chart}
+        return reports.listing(explorer.list_models())
+    model, keywords = load_model(given.model), options.keywords(given)
+    function = getattr(explorer, command.replace("-", "_"))
+    with progress_bar(sys.stderr) as draw:
+        if "progress" in inspect.signature(function).parameters:
+            keywords["progress"] = draw
+        found = function(model, **keywords)
     if command == "describe":
-        return reports.description(api.describe(model, **common), model, given.chart)
-    if command == "orbit":
-        start = options.numbers("--from", getattr(given, "from"))
-        until = None if given.until is None else read_number(given.until, "--until")
-        transient = read_number(given.transient or "0", "--transient")
-        return reports.orbit(api.orbit(model, start=start, until=until, transient=transient, **common))
-    found = getattr(api, command)(model, window=options.ranges("--window", given.window), **common)
-    return getattr(reports, command)(found)
+        return reports.description(found, model, given.chart)
+    if command == "find-chaos":
+        return variation_reports.find_chaos(found, model.chart(given.chart))
+    return _REPORTS[command](found)
 
 
 def _say(text: str, stream: TextIO) -> None:

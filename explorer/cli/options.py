@@ -2,34 +2,88 @@
 
 import argparse
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from importlib.metadata import version
-from typing import NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from explorer.models.errors import InputError, quote
 from explorer.models.numbers import Range, read_number
 
 PROGRAM = "phase-explorer"
 
+_REGION = ("--set", "--window", "--chart")
+_RUN = ("--set", "--from", "--until", "--chart")
+
 # Each subcommand, with its summary and the options that it takes.
 COMMANDS = {
     "list": ("list the built-in models", ()),
     "describe": ("show a model's equations, parameters and regime", ("--set", "--chart")),
-    "orbit": ("follow one start", ("--set", "--from", "--until", "--transient", "--chart")),
-    "equilibria": ("find and classify the equilibria", ("--set", "--window", "--chart")),
-    "nullclines": ("trace the nullclines", ("--set", "--window", "--chart")),
-    "separatrices": ("trace the saddles' stable and unstable manifolds", ("--set", "--window", "--chart")),
+    "orbit": ("follow one start", (*_RUN, "--transient")),
+    "equilibria": ("find and classify the equilibria", _REGION),
+    "nullclines": ("trace the nullclines", _REGION),
+    "separatrices": ("trace the saddles' stable and unstable manifolds", _REGION),
+    "trace-determinant": ("place the equilibria in the trace-determinant plane", _REGION),
+    "cycle": ("find the closed orbit nearest a start", ("--set", "--from", "--chart")),
+    "lyapunov": ("estimate an orbit's Lyapunov exponents", (*_RUN, "--transient")),
+    "section": ("compute a Poincare section and its return map", ("--cut", "--copies", *_RUN, "--transient")),
+    "basins": ("find what becomes of a grid of starts", ("--size", "--window", *_RUN)),
+    "branches": ("follow the equilibria along a parameter, with their bifurcations", ("--vary", *_REGION)),
+    "sweep": ("compute an orbit diagram", ("--vary", "--record", *_RUN, "--transient")),
+    "parameter-plane": ("find what becomes of one start as two parameters vary", ("--vary", *_RUN)),
+    "find-chaos": ("search random parameter values for chaos", ("--vary", "--trials", "--seed", *_RUN)),
 }
 
+
+class _Option(NamedTuple):
+    """`keyword` is the API's argument. `read` takes the text of a value, and what to call it in a message."""
+
+    keyword: str
+    example: str
+    meaning: str
+    read: Callable[[str, str], object]
+
+
+def _word(text: str, _: str) -> str:
+    return text
+
+
+def _whole(text: str, what: str) -> int:
+    number = read_number(text, what)
+    if not number.is_integer():
+        raise InputError(f"{what} must be a whole number, not {quote(text)}.")
+    return int(number)
+
+
+def _range(text: str, name: str) -> Range:
+    if text.count(":") != 1:
+        raise InputError(f"The range of {name} must be LOW:HIGH, not {quote(text)}.")
+    low, high = (read_number(end, f"The range of {name}") for end in text.split(":"))
+    return low, high
+
+
+def _span(text: str, name: str) -> Range | tuple[float, float, int]:
+    ends, _, count = text.rpartition(":")
+    if text.count(":") == 2:
+        return (*_range(ends, name), _whole(count, f"The number of values of {name}"))
+    return _range(text, name)
+
+
 _OPTIONS = {
-    "--set": ("a=1,c=3", "parameter values"),
-    "--from": ("x=0.1,y=1", "the start; the model's own where left out"),
-    "--until": ("T", "the end time; below 0, the orbit runs backward"),
-    "--transient": ("T", "leave out what comes before this time"),
-    "--window": ("x=0:1,y=0:1", "the region to search, edges included"),
-    "--chart": ("NAME", "the coordinates of the start, the window and the results"),
+    "--set": _Option("parameters", "a=1,c=3", "parameter values", read_number),
+    "--from": _Option("start", "x=0.1,y=1", "the start; the model's own where left out", read_number),
+    "--until": _Option("until", "T", "the end time, or a map's last step", read_number),
+    "--transient": _Option("transient", "T", "leave out what comes before this time", read_number),
+    "--window": _Option("window", "x=0:1,y=0:1", "the region to search or cover, edges included", _range),
+    "--chart": _Option("chart", "NAME", "the coordinates of the start, the window and the results", _word),
+    "--vary": _Option("vary", "a=0:1:N", "a parameter's range, and if wanted its number of values", _span),
+    "--record": _Option("record", "x:min", "a map's variable, or a flow's with :min or :max", _word),
+    "--cut": _Option("cut", "CUT", "where to cut a flow: x:min, x:max, x=0.5:up or x=0.5:down", _word),
+    "--copies": _Option("copies", "N", "how many nearly equal starts to follow side by side", _whole),
+    "--size": _Option("size", "N", "the number of cells along each side", _whole),
+    "--trials": _Option("trials", "N", "how many sets of values to try", _whole),
+    "--seed": _Option("seed", "N", "the seed of the random values", _whole),
 }
-_LISTS = ("--set", "--from", "--window")
+_LISTS = ("--set", "--from", "--window", "--vary")
 _MODEL_HELP = "a built-in id, or a model file (.toml)"
 
 
@@ -39,7 +93,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def window_parser() -> argparse.ArgumentParser:
-    listing = "\n".join(f"  {name:14}{summary}" for name, (summary, _) in COMMANDS.items())
+    listing = "\n".join(f"  {name:19}{summary}" for name, (summary, _) in COMMANDS.items())
     parser = _Parser(
         prog=PROGRAM,
         usage="%(prog)s [MODEL]\n       %(prog)s COMMAND [MODEL] [options]",
@@ -55,13 +109,17 @@ def window_parser() -> argparse.ArgumentParser:
 
 def parse_command(command: str, words: Sequence[str]) -> argparse.Namespace:
     summary, options = COMMANDS[command]
-    parser = _Parser(prog=f"{PROGRAM} {command}", description=f"{summary.capitalize()}.", allow_abbrev=False)
+    description = f"{summary[0].upper()}{summary[1:]}."
+    parser = _Parser(prog=f"{PROGRAM} {command}", description=description, allow_abbrev=False)
     if options:
         parser.add_argument("model", metavar="MODEL", help=_MODEL_HELP)
     for option in options:
-        example, meaning = _OPTIONS[option]
         parser.add_argument(
-            option, metavar=example, help=meaning, action="append" if option in _LISTS else "store"
+            option,
+            metavar=_OPTIONS[option].example,
+            help=_OPTIONS[option].meaning,
+            action="append" if option in _LISTS else "store",
+            required=option == "--vary" and command != "find-chaos",
         )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("-o", "--output", metavar="FILE.csv", help="write a table")
@@ -76,27 +134,24 @@ def _with_negative_values_attached(words: Sequence[str]) -> Iterator[str]:
         yield f"{word}={rest.pop(0)}" if word in _OPTIONS and rest and re.match(r"-[\d.]", rest[0]) else word
 
 
-def _pairs(option: str, given: Sequence[str] | None) -> Iterator[tuple[str, str]]:
-    for item in (item for text in given or () for item in text.split(",") if item.strip()):
+def keywords(given: argparse.Namespace) -> dict[str, Any]:
+    """Return the options that were given, as the API's keyword arguments."""
+    found: dict[str, Any] = {}
+    for name, option in _OPTIONS.items():
+        text = getattr(given, name.removeprefix("--"), None)
+        if isinstance(text, list):
+            found[option.keyword] = {key: option.read(value, key) for key, value in _pairs(name, text)}
+        elif text is not None:
+            found[option.keyword] = option.read(text, name)
+    return found
+
+
+def _pairs(option: str, given: Sequence[str]) -> Iterator[tuple[str, str]]:
+    for item in (item for text in given for item in text.split(",") if item.strip()):
         name, equals, value = item.partition("=")
         if not equals or not name.strip():
+            example = _OPTIONS[option].example
             raise InputError(
-                f"{option} takes a list such as {_OPTIONS[option][0]}, and {quote(item)} is not in that form."
+                f"{option} takes a list such as {example}, and {quote(item)} is not in that form."
             )
         yield name.strip(), value
-
-
-def numbers(option: str, given: Sequence[str] | None) -> dict[str, float]:
-    """Read `a=1,c=3`."""
-    return {name: read_number(value, name) for name, value in _pairs(option, given)}
-
-
-def ranges(option: str, given: Sequence[str] | None) -> dict[str, Range]:
-    """Read `x=0:1,y=0:1`."""
-    result = {}
-    for name, value in _pairs(option, given):
-        if value.count(":") != 1:
-            raise InputError(f"{option}: the range of {name} must be LOW:HIGH, not {quote(value)}.")
-        low, high = (read_number(end, f"The range of {name}") for end in value.split(":"))
-        result[name] = low, high
-    return result

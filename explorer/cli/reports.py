@@ -1,23 +1,25 @@
-"""Each subcommand's result in its three forms: a summary, JSON and a table."""
+"""A result in its three forms, a summary, JSON and a table: for the subcommands of the phase portrait."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from explorer.analysis.cycle import Cycle
 from explorer.analysis.equilibria import Equilibria
 from explorer.analysis.nullclines import Nullclines
 from explorer.analysis.orbit import Orbit
 from explorer.analysis.separatrices import Separatrices
-from explorer.api import Description
+from explorer.analysis.trace_determinant import TraceDeterminant
+from explorer.api.portrait import Description
 from explorer.models.model import Model
-from explorer.models.numbers import brief, brief_complex, exact
+from explorer.models.numbers import Array, brief, brief_complex, exact
 from explorer.models.writing import chart_definition, chart_equations, plain
 
 _DIGITS = 8
-_ENDINGS = {
+ENDINGS = {
     "time": "Reached",
     "extinct": "Extinct at",
     "blow-up": "Blows up at",
@@ -34,25 +36,28 @@ class Report:
     warning: str = ""
 
 
-def strict(value: Any) -> Any:
-    """Return a value as strict JSON has it: lists for arrays, pairs for complex numbers, null for NaN."""
-    if isinstance(value, np.ndarray):
-        return value.tolist() if np.isrealobj(value) and np.isfinite(value).all() else strict(value.tolist())
-    if isinstance(value, dict):
-        return {key: strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [strict(item) for item in value]
-    if isinstance(value, complex):
-        return strict([value.real, value.imag])
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _state(names: Sequence[str], point: Iterable[float]) -> dict[str, float]:
+def state_of(names: Sequence[str], point: Iterable[float]) -> dict[str, float]:
     return dict(zip(names, map(float, point), strict=True))
 
 
-def _said(names: Sequence[str], point: Iterable[float]) -> str:
-    return ", ".join(f"{name} = {brief(x, _DIGITS)}" for name, x in _state(names, point).items())
+def said(names: Sequence[str], point: Iterable[float]) -> str:
+    return ", ".join(f"{name} = {brief(x, _DIGITS)}" for name, x in state_of(names, point).items())
+
+
+def spread(low: float, high: float) -> str:
+    """Return "from 1 to 2", or "at 1" if the ends read alike."""
+    first, last = brief(low, _DIGITS), brief(high, _DIGITS)
+    return f"at {first}" if first == last else f"from {first} to {last}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def rows_of(*columns: Array) -> Iterator[Sequence[object]]:
+    """Yield the rows of arrays that stand side by side, converting a few at a time."""
+    for first in range(0, len(columns[0]), 4096):
+        yield from np.column_stack([column[first : first + 4096] for column in columns]).tolist()
 
 
 def listing(models: list[Description]) -> Report:
@@ -69,7 +74,7 @@ def description(found: Description, model: Model, chart: str | None) -> Report:
     for parameter in model.parameters:
         setting = f"{parameter.name} = {exact(found.parameters[parameter.name])}"
         lines.append(f"  {setting:18} {', '.join(filter(None, (parameter.label, parameter.unit)))}".rstrip())
-    lines += ["", f"Start: {_said(found.variables, found.start.values())}"]
+    lines += ["", f"Start: {said(found.variables, found.start.values())}"]
     if found.charts:
         lines.append(f"Charts: {', '.join(found.charts)}")
     lines += [f"Regime: {regime.id}. {regime.fate}" for regime in model.regimes if regime.id == found.regime]
@@ -84,8 +89,8 @@ def description(found: Description, model: Model, chart: str | None) -> Report:
 def orbit(found: Orbit) -> Report:
     names, end = found.variables, found.end
     lines = [
-        f"From t = {brief(found.t[0], _DIGITS)}: {_said(names, found.points[0])}",
-        f"{_ENDINGS[end.reason]} t = {brief(end.t, _DIGITS)}: {_said(names, end.state)}",
+        f"From t = {brief(found.t[0], _DIGITS)}: {said(names, found.points[0])}",
+        f"{ENDINGS[end.reason]} t = {brief(end.t, _DIGITS)}: {said(names, end.state)}",
         *(
             f"Peak of {n}: {brief(p.value, _DIGITS)} at t = {brief(p.t, _DIGITS)}"
             for n, p in found.peak.items()
@@ -95,29 +100,24 @@ def orbit(found: Orbit) -> Report:
         "variables": names,
         "t": found.t,
         "points": found.points,
-        "end": {"reason": end.reason, "t": end.t, "state": _state(names, end.state)},
+        "end": {"reason": end.reason, "t": end.t, "state": state_of(names, end.state)},
         "peak": {name: asdict(peak) for name, peak in found.peak.items()},
     }
-
-    def table() -> Iterator[Sequence[object]]:
-        yield ("t", *names)
-        yield from np.column_stack([found.t, found.points]).tolist()
-
     warning = f"the work limit stopped the orbit at t = {brief(end.t)}." if end.reason == "limit" else ""
-    return Report(lines, data, table(), warning)
+    return Report(lines, data, chain([("t", *names)], rows_of(found.t, found.points)), warning)
 
 
 def equilibria(found: Equilibria) -> Report:
     names = found.variables
     lines = [
-        f"{_said(names, e.state)}: {e.type}, eigenvalues "
+        f"{said(names, e.state)}: {e.type}, eigenvalues "
         + ", ".join(brief_complex(v, 6) for v in e.eigenvalues)
         for e in found.equilibria
     ]
     if found.non_isolated:
         lines.append("Equilibria that are not isolated fill a curve or a region.")
     entries = [
-        {"state": _state(names, e.state), "type": e.type, "eigenvalues": e.eigenvalues}
+        {"state": state_of(names, e.state), "type": e.type, "eigenvalues": e.eigenvalues}
         | {"eigenvectors": e.eigenvectors.T, "jacobian": e.jacobian}
         for e in found.equilibria
     ]
@@ -135,9 +135,9 @@ def nullclines(found: Nullclines) -> Report:
     lines: list[str] = []
     rows: list[Sequence[object]] = [("nullcline", "curve", *found.variables)]
     for name, curves in found.nullclines.items():
-        lines.append(f"{name}' = 0 on {len(curves)} curve{'s' * (len(curves) != 1)} in the window")
+        lines.append(f"{name} stands still on {counted(len(curves), 'curve')} in the window")
         for number, curve in enumerate(curves, 1):
-            lines.append(f"  from {_said(found.variables, curve[0])} to {_said(found.variables, curve[-1])}")
+            lines.append(f"  from {said(found.variables, curve[0])} to {said(found.variables, curve[-1])}")
             rows += [(name, number, *point) for point in curve.tolist()]
     return Report(lines, {"variables": found.variables, "nullclines": found.nullclines}, rows)
 
@@ -148,9 +148,37 @@ def separatrices(found: Separatrices) -> Report:
     rows: list[Sequence[object]] = [("curve", "kind", *(f"saddle_{name}" for name in names), *names)]
     for number, s in enumerate(found.separatrices, 1):
         lines.append(
-            f"Saddle {_said(names, s.saddle)}: {s.kind} branch, as far as {_said(names, s.points[-1])}"
+            f"Saddle {said(names, s.saddle)}: {s.kind} branch, as far as {said(names, s.points[-1])}"
         )
-        entries.append({"saddle": _state(names, s.saddle), "kind": s.kind, "points": s.points})
+        entries.append({"saddle": state_of(names, s.saddle), "kind": s.kind, "points": s.points})
         rows += [(number, s.kind, *s.saddle, *point) for point in s.points.tolist()]
     data = {"variables": names, "separatrices": entries}
     return Report(lines or ["There is no saddle in the window."], data, rows)
+
+
+def trace_determinant(found: TraceDeterminant) -> Report:
+    names = found.variables
+    places = list(zip(found.equilibria, found.trace.tolist(), found.determinant.tolist(), strict=True))
+    lines = [
+        f"{said(names, e.state)}: {e.type}, trace {brief(trace, _DIGITS)}, determinant {brief(det, _DIGITS)}"
+        for e, trace, det in places
+    ]
+    entries = [
+        {"state": state_of(names, e.state), "type": e.type, "trace": trace, "determinant": det}
+        for e, trace, det in places
+    ]
+    rows = [(*names, "type", "trace", "determinant"), *((*e.state, e.type, *place) for e, *place in places)]
+    data = {"variables": names, "kind": found.kind, "equilibria": entries}
+    return Report(lines or ["There is no equilibrium in the window."], data, rows)
+
+
+def cycle(found: Cycle) -> Report:
+    lines = ["No closed orbit was found from this start."]
+    if found.period is not None:
+        lines = [
+            f"Closed orbit of period {brief(found.period, _DIGITS)}: {'not ' * (not found.stable)}attracting",
+            f"Multipliers: {', '.join(brief_complex(value, 6) for value in found.multipliers)}",
+            *(f"{name} {spread(*ends)}" for name, ends in found.range.items()),
+        ]
+    data = {key: value for key, value in vars(found).items() if key != "progress"}
+    return Report(lines, data, chain([("t", *found.variables)], rows_of(found.t, found.points)))

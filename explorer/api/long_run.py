@@ -1,0 +1,100 @@
+"""The public functions that ask what orbits do in the long run."""
+
+import math
+
+from explorer.analysis import basins as _basins
+from explorer.analysis import lyapunov as _lyapunov
+from explorer.analysis import section as _section
+from explorer.analysis.basins import Basins
+from explorer.analysis.lyapunov import Lyapunov
+from explorer.analysis.section import Cut, Section
+from explorer.api.arguments import (
+    Numbers,
+    Progress,
+    Ranges,
+    Source,
+    finished,
+    fixed_start,
+    own_start,
+    region,
+    setting,
+    whole_start,
+)
+from explorer.models.errors import InputError, quote
+from explorer.models.numbers import read_number
+
+
+def lyapunov(
+    model: Source,
+    *,
+    parameters: Numbers | None = None,
+    start: Numbers | None = None,
+    until: float | None = None,
+    transient: float | None = None,
+    chart: str | None = None,
+    progress: Progress | None = None,
+) -> Lyapunov:
+    """Estimate an orbit's Lyapunov exponents and the Kaplan–Yorke dimension of its attractor."""
+    model, where, values = setting(model, chart, parameters)
+    point = whole_start(model, where, values, start)
+    return finished(_lyapunov.lyapunov(model, where, values, point, until, transient), progress)
+
+
+def section(
+    model: Source,
+    *,
+    cut: str | None = None,
+    copies: int = 1,
+    parameters: Numbers | None = None,
+    start: Numbers | None = None,
+    until: float | None = None,
+    transient: float | None = None,
+    chart: str | None = None,
+    progress: Progress | None = None,
+) -> Section:
+    """Collect the points at which an orbit meets a cut, each with the next: a section and its return map.
+
+    A flow's cut is written "x:min", "x:max", "x=0.5:up" or "x=0.5:down". A map takes none.
+    """
+    model, where, values = setting(model, chart, parameters)
+    surface, point = None if cut is None else _read_cut(str(cut)), fixed_start(model, where, values, start)
+    results = _section.section(
+        model, where, values, surface, start=point, until=until, transient=transient, copies=copies
+    )
+    return finished(results, progress)
+
+
+def _read_cut(text: str) -> Cut:
+    place, _, event = (piece.strip() for piece in text.partition(":"))
+    name, equals, level = place.partition("=")
+    if equals and event in ("", "up", "down"):
+        return Cut(name, "down" if event == "down" else "up", read_number(level, "The cut's level"))
+    if not equals and event in ("min", "max"):
+        return Cut(name, "min" if event == "min" else "max")
+    raise InputError(f"A cut is written x:min, x:max, x=0.5:up or x=0.5:down, unlike {quote(text)}.")
+
+
+def basins(
+    model: Source,
+    *,
+    size: int | tuple[int, int] = 200,
+    parameters: Numbers | None = None,
+    window: Ranges | None = None,
+    start: Numbers | None = None,
+    until: float | None = None,
+    chart: str | None = None,
+    progress: Progress | None = None,
+) -> Basins:
+    """Find what becomes of the centres of `size` cells that cover a window: N, or (columns, rows).
+
+    With more than two variables, the cells span the first two that the window names, and the others are
+    held at the start.
+    """
+    model, where, values, box = region(model, chart, parameters, window)
+    preferred = dict.fromkeys([*sorted(map(where.index, window or {})), *range(max(len(box), 2))])
+    across, up = sorted(list(preferred)[:2])
+    usual = zip(where.names, own_start(model, where, values), box, strict=True)
+    held = {name: (low + high) / 2 if math.isnan(x) else x for name, x, (low, high) in usual}
+    point = whole_start(model, where, values, held | dict(start)) if start else None
+    results = _basins.basins(model, where, values, box, size, until=until, axes=(across, up), through=point)
+    return finished(results, progress)

@@ -1,0 +1,141 @@
+"""The public functions that look at a model at one set of parameter values."""
+
+from dataclasses import dataclass
+
+from explorer.analysis import cycle as _cycle
+from explorer.analysis import equilibria as _equilibria
+from explorer.analysis import nullclines as _nullclines
+from explorer.analysis import orbit as _orbit
+from explorer.analysis import separatrices as _separatrices
+from explorer.analysis import trace_determinant as _trace_determinant
+from explorer.analysis.cycle import Cycle
+from explorer.analysis.equilibria import Equilibria
+from explorer.analysis.nullclines import Nullclines
+from explorer.analysis.orbit import Orbit
+from explorer.analysis.separatrices import Separatrices
+from explorer.analysis.trace_determinant import TraceDeterminant
+from explorer.api.arguments import (
+    Numbers,
+    Progress,
+    Ranges,
+    Source,
+    finished,
+    own_start,
+    region,
+    setting,
+    whole_start,
+)
+from explorer.models import catalogue
+from explorer.models.errors import InputError
+from explorer.models.numbers import checked_number, exact
+
+
+@dataclass(frozen=True)
+class Description:
+    """A model at some parameter values. `regime` is the id of the one that they are in, if any."""
+
+    id: str
+    name: str
+    kind: str
+    variables: tuple[str, ...]
+    parameters: dict[str, float]
+    start: dict[str, float]
+    charts: tuple[str, ...]
+    regime: str | None
+
+
+def list_models() -> list[Description]:
+    """Describe each built-in model."""
+    return [describe(id) for id in catalogue.model_ids()]
+
+
+def describe(model: Source, *, parameters: Numbers | None = None, chart: str | None = None) -> Description:
+    """Describe a model. With a chart, the variables and the start are that chart's."""
+    model, where, values = setting(model, chart, parameters)
+    regime = model.regime(values)
+    return Description(
+        id=model.id,
+        name=model.name,
+        kind=model.kind,
+        variables=where.names,
+        parameters=where.named(values),
+        start=dict(zip(where.names, own_start(model, where, values), strict=True)),
+        charts=tuple(other.name for other in model.charts[1:]),
+        regime=regime.id if regime else None,
+    )
+
+
+def orbit(
+    model: Source,
+    *,
+    parameters: Numbers | None = None,
+    start: Numbers | None = None,
+    until: float | None = None,
+    transient: float = 0,
+    chart: str | None = None,
+) -> Orbit:
+    """Follow a start from time 0, a flow backward if `until` < 0. The result begins at `transient`."""
+    model, where, values = setting(model, chart, parameters)
+    end = model.until(values) if until is None else checked_number(until, "The end time")
+    if not min(0, end) <= checked_number(transient, "The transient") <= max(0, end):
+        raise InputError(
+            f"The transient, {exact(transient)}, must lie between 0 and the end time, {exact(end)}."
+        )
+    return _orbit.orbit(model, where, values, whole_start(model, where, values, start), end, transient)
+
+
+def equilibria(
+    model: Source,
+    *,
+    parameters: Numbers | None = None,
+    window: Ranges | None = None,
+    chart: str | None = None,
+) -> Equilibria:
+    """Find the equilibria, or a map's fixed points, in a window, with their types and linearisations."""
+    return _equilibria.equilibria(*region(model, chart, parameters, window))
+
+
+def nullclines(
+    model: Source,
+    *,
+    parameters: Numbers | None = None,
+    window: Ranges | None = None,
+    chart: str | None = None,
+) -> Nullclines:
+    """Trace the curves in a window on which each variable of a planar system stands still."""
+    return _nullclines.nullclines(*region(model, chart, parameters, window)[1:])
+
+
+def separatrices(
+    model: Source,
+    *,
+    parameters: Numbers | None = None,
+    window: Ranges | None = None,
+    chart: str | None = None,
+) -> Separatrices:
+    """Trace the stable and unstable manifolds of the saddles in a window of a planar flow."""
+    return _separatrices.separatrices(*region(model, chart, parameters, window))
+
+
+def trace_determinant(
+    model: Source,
+    *,
+    parameters: Numbers | None = None,
+    window: Ranges | None = None,
+    chart: str | None = None,
+) -> TraceDeterminant:
+    """Place the equilibria in a window of a planar system by their Jacobians' traces and determinants."""
+    return _trace_determinant.trace_determinant(*region(model, chart, parameters, window))
+
+
+def cycle(
+    model: Source,
+    *,
+    parameters: Numbers | None = None,
+    start: Numbers | None = None,
+    chart: str | None = None,
+    progress: Progress | None = None,
+) -> Cycle:
+    """Find the closed orbit nearest a start, stable or not, with its period and multipliers."""
+    model, where, values = setting(model, chart, parameters)
+    return finished(_cycle.cycle(model, where, values, whole_start(model, where, values, start)), progress)

@@ -1,0 +1,120 @@
+"""The public functions that vary parameters. `vary` maps each to (low, high), or to (low, high, count)."""
+
+from typing import Any
+
+from explorer.analysis import chaos_search as _chaos_search
+from explorer.analysis import continuation, survey
+from explorer.analysis import parameter_plane as _parameter_plane
+from explorer.analysis import sweep as _sweep
+from explorer.analysis.chaos_search import ChaosSearch
+from explorer.analysis.continuation import Branches
+from explorer.analysis.parameter_plane import ParameterPlane
+from explorer.analysis.sweep import Sweep
+from explorer.api.arguments import (
+    Numbers,
+    Progress,
+    Ranges,
+    Source,
+    Spans,
+    finished,
+    fixed_start,
+    setting,
+    spans,
+)
+from explorer.models.errors import InputError
+
+_VALUES = 200
+_CELLS = 100
+
+
+def branches(
+    model: Source,
+    *,
+    vary: Spans,
+    parameters: Numbers | None = None,
+    window: Ranges | None = None,
+    chart: str | None = None,
+    progress: Progress | None = None,
+) -> Branches:
+    """Follow the equilibria in a window along one parameter, and locate their bifurcations."""
+    model, where, values = setting(model, chart, parameters)
+    ((name, ends, _),) = spans(vary, 1)
+    home = continuation.home_along(where, values, *survey.checked_span(model, name, ends))
+    box = where.window(dict(zip(where.names, home, strict=True)) | dict(window or {}), values)
+    return finished(continuation.branches(model, where, values, name, ends, box), progress)
+
+
+def sweep(
+    model: Source,
+    *,
+    vary: Spans,
+    record: str | None = None,
+    parameters: Numbers | None = None,
+    start: Numbers | None = None,
+    until: float | None = None,
+    transient: float | None = None,
+    chart: str | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Compute an orbit diagram along one parameter, with the largest Lyapunov exponent at each value.
+
+    `record` is a variable: "x" for a map's iterates, and "x:min" or "x:max" for a flow's extrema.
+    """
+    model, where, values = setting(model, chart, parameters)
+    (span,) = spans(vary, 1, _VALUES)
+    variable, _, kind = str(record or where.names[0]).partition(":")
+    extrema: Any = kind.strip() or None
+    point = fixed_start(model, where, values, start)
+    results = _sweep.sweep(
+        model, where, values, *span, variable, extrema, start=point, until=until, transient=transient
+    )
+    return finished(results, progress)
+
+
+def parameter_plane(
+    model: Source,
+    *,
+    vary: Spans,
+    parameters: Numbers | None = None,
+    start: Numbers | None = None,
+    until: float | None = None,
+    chart: str | None = None,
+    progress: Progress | None = None,
+) -> ParameterPlane:
+    """Find the fate, the period and the largest exponent of one start over a plane of two parameters."""
+    model, where, values = setting(model, chart, parameters)
+    names, ranges, size = zip(*spans(vary, 2, _CELLS), strict=True)
+    point = fixed_start(model, where, values, start)
+    results = _parameter_plane.parameter_plane(
+        model, where, values, names, ranges, size, start=point, until=until
+    )
+    return finished(results, progress)
+
+
+def find_chaos(
+    model: Source,
+    *,
+    vary: Spans | None = None,
+    trials: int = 2000,
+    seed: int = 0,
+    parameters: Numbers | None = None,
+    start: Numbers | None = None,
+    until: float | None = None,
+    chart: str | None = None,
+    progress: Progress | None = None,
+) -> ChaosSearch:
+    """Try random values of some parameters, and return the most chaotic.
+
+    Without `vary`, each parameter that is not in `parameters` varies over its slider's range.
+    """
+    model, where, values = setting(model, chart, parameters)
+    held = set(map(model.parameter_index, parameters or {}))
+    free = {p.name: p.range for index, p in enumerate(model.parameters) if index not in held}
+    ranges = {name: ends for name, ends, _ in spans(vary or free, None)}
+    if held and not ranges:
+        raise InputError("Every parameter has been set, so none is left to vary.")
+    point = fixed_start(model, where, values, start)
+    results = _chaos_search.chaos_search(
+        model, where, values, ranges, trials, start=point, until=until, seed=seed
+    )
+    return finished(results, progress)

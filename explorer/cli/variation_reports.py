@@ -1,0 +1,122 @@
+"""The reports of the subcommands that vary parameters."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+
+import numpy as np
+
+from explorer.analysis.chaos_search import ChaosSearch
+from explorer.analysis.continuation import Branches
+from explorer.analysis.fates import KINDS
+from explorer.analysis.parameter_plane import ParameterPlane
+from explorer.analysis.survey import centres
+from explorer.analysis.sweep import Sweep
+from explorer.cli.reports import Report, counted, said, spread, state_of
+from explorer.models.chart import Chart
+from explorer.models.numbers import brief, exact
+
+_LINES = 21  # of a long list, in a summary
+
+
+def branches(found: Branches) -> Report:
+    names, varied = found.variables, found.parameter
+    lines: list[str] = []
+    rows: list[Sequence[object]] = [("branch", varied, *names, "stable")]
+    for number, branch in enumerate(found.branches, 1):
+        lines.append(f"Branch {number}, from {said(names, branch.points[0])}:")
+        for piece, stable in branch.pieces():
+            ends = branch.values[piece][[0, -1]]
+            lines.append(f"  {'stable' if stable else 'unstable'} for {varied} {spread(*ends)}")
+        points = zip(branch.values.tolist(), branch.points.tolist(), branch.stable.tolist(), strict=True)
+        rows += [(number, value, *point, int(stable)) for value, point, stable in points]
+    for b in found.bifurcations:
+        notes = filter(None, [b.type, b.criticality, "unstable on both sides" * (not b.changes_stability)])
+        lines.append(f"At {varied} = {brief(b.value, 8)}: {', '.join(notes)}; {said(names, b.state)}")
+    data = {
+        "variables": names,
+        "parameter": varied,
+        "branches": [asdict(branch) for branch in found.branches],
+        "bifurcations": [asdict(b) | {"state": state_of(names, b.state)} for b in found.bifurcations],
+        "incomplete": found.incomplete,
+    }
+    warning = "some equilibria were not followed: they are not isolated, or the work limit was reached."
+    return Report(lines or ["There is no branch in the window."], data, rows, warning * found.incomplete)
+
+
+def sweep(found: Sweep) -> Report:
+    exponents = np.full(len(found.values), np.nan) if found.lyapunov is None else found.lyapunov
+    recorded = f"{found.extrema}ima" if found.extrema else "iterates"
+    shown = np.unique(np.linspace(0, len(found.values) - 1, _LINES).round().astype(int))
+    lines = [f"The {recorded} of {found.variable}, at {len(shown)} of {counted(len(found.values), 'value')}:"]
+    for i in shown.tolist():
+        points = found.points[i]
+        text = f"{found.variable} {spread(points.min(), points.max())}" if len(points) else "none"
+        text = (
+            f"{text}, largest exponent {brief(exponents[i])}"
+            if found.reasons[i] == "time"
+            else found.reasons[i]
+        )
+        lines.append(f"  {found.parameter} = {brief(found.values[i], 8)}: {text}")
+    data = {
+        "parameter": found.parameter,
+        "variable": found.variable,
+        "values": found.values,
+        "points": found.points,
+        "lyapunov": exponents,
+        "reasons": found.reasons,
+    }
+
+    def table() -> Iterator[Sequence[object]]:
+        yield found.parameter, found.variable, "lyapunov"
+        for value, points, exponent in zip(
+            found.values.tolist(), found.points, exponents.tolist(), strict=True
+        ):
+            yield from ((value, point, exponent) for point in points.tolist() or [np.nan])
+
+    stopped = int((found.reasons == "limit").sum())
+    return Report(
+        lines, data, table(), f"the work limit stopped {counted(stopped, 'orbit')}." * (stopped > 0)
+    )
+
+
+def parameter_plane(found: ParameterPlane) -> Report:
+    rows, columns = found.fate.shape
+    xs, ys = centres(found.window[0], columns), centres(found.window[1], rows)
+    shares = np.bincount(found.fate.ravel(), minlength=len(KINDS)) / found.fate.size
+    lines = [
+        f"{columns} × {rows} values of {' and '.join(found.parameters)}, until t = {brief(found.until, 8)}:"
+    ]
+    lines += [f"{100 * shares[i]:8.2f}%  {KINDS[i]}" for i in np.argsort(-shares) if shares[i]]
+    data = {
+        "values": dict(zip(found.parameters, (xs, ys), strict=True)),
+        "until": found.until,
+        "fates": KINDS,
+        "fate": found.fate,
+        "period": found.period,
+        "lyapunov": found.exponent,
+    }
+
+    def table() -> Iterator[Sequence[object]]:
+        yield (*found.parameters, "fate", "period", "lyapunov")
+        for y, *cells in zip(ys, found.fate, found.period, found.exponent, strict=True):
+            for x, fate, period, exponent in zip(*(row.tolist() for row in (xs, *cells)), strict=True):
+                yield x, y, KINDS[fate], period, exponent
+
+    return Report(lines, data, table())
+
+
+def find_chaos(found: ChaosSearch, chart: Chart) -> Report:
+    """The summary gives each find's values in full, as `--set` takes them: chaos may not survive rounding."""
+    lines = [f"Chaotic until t = {brief(found.until, 8)}: {found.chaotic} of {counted(found.tried, 'trial')}"]
+    for find in found.finds[:_LINES]:
+        values = ",".join(f"{name}={exact(chart.named(find.values)[name])}" for name in found.parameters)
+        lines.append(f"  exponent {brief(find.exponent)}: {values}")
+    entries = [
+        {"parameters": chart.named(f.values), "start": state_of(chart.names, f.start), "lyapunov": f.exponent}
+        for f in found.finds
+    ]
+    data = {"varied": found.parameters, "tried": found.tried, "chaotic": found.chaotic, "until": found.until}
+    head = ("lyapunov", *(symbol.name for symbol in chart.parameters), *chart.names)
+    return Report(
+        lines, data | {"finds": entries}, [head, *((f.exponent, *f.values, *f.start) for f in found.finds)]
+    )
