@@ -34,6 +34,11 @@ class Definition:
     text: str
 
 
+def counted_from(start_time: float, formula: Expr) -> Expr:
+    """Rewrite a formula of the time in terms of the time since a start."""
+    return formula.xreplace({TIME: TIME + sympy.Rational(Fraction(repr(start_time)))})
+
+
 class Scope:
     """The names that formulas may use. An open scope takes any other name as a new parameter."""
 

@@ -104,11 +104,32 @@ class Feature:
     shown: bool
 
 
+@dataclass(frozen=True)
+class Output:
+    """A quantity that is shown but drives nothing. Its name may be any text."""
+
+    name: str
+    formula: Expr
+
+
+@dataclass(frozen=True)
+class Preset:
+    """A named choice of some parameters' values and some coordinates of the start."""
+
+    name: str
+    parameters: Mapping[str, float]
+    start: Mapping[str, float]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
     """A flow or a map. `charts[0]` is its own coordinates.
 
-    A map that is Euler's step of a built-in flow has that flow's id in `flow`.
+    A map that is Euler's step of a built-in flow has that flow's id in `flow`. `source` is the text of
+    the model's file, and `equations` the part of it that holds the equations.
+
+    Orbits begin at `start_time`, yet every computation counts time from 0: in the field and the outputs,
+    t has been replaced by t + `start_time`. Add `start_time` to a computed time before showing it.
     """
 
     id: str
@@ -130,6 +151,14 @@ class Model:
     boundaries: tuple[Boundary, ...]
     flow: str | None
     step_formula: Expr
+    source: str
+    equations: str
+    group: str
+    start_time: float
+    outputs: tuple[Output, ...]
+    presets: tuple[Preset, ...]
+    axes: tuple[int, ...] | None
+    warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Model {self.id}>"

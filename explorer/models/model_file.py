@@ -13,10 +13,21 @@ from explorer.models.chart import Chart, Sign, Variable
 from explorer.models.equations import System, checked_name, read_system
 from explorer.models.errors import InputError, unknown
 from explorer.models.evaluate import evaluate
-from explorer.models.formula import Definition, Scope
+from explorer.models.formula import Definition, Scope, counted_from
 from explorer.models.functions import FUNCTIONS, AtMost, Either, Equal, Less
-from explorer.models.model import Boundary, Extinction, Feature, Model, Parameter, Regime, RegimeMap
+from explorer.models.model import (
+    Boundary,
+    Extinction,
+    Feature,
+    Model,
+    Output,
+    Parameter,
+    Preset,
+    Regime,
+    RegimeMap,
+)
 from explorer.models.names import canonical
+from explorer.models.numbers import checked_number
 from explorer.models.table import Table
 
 FORMAT = 1
@@ -35,7 +46,7 @@ def read_model(text: str, id: str) -> Model:
         raise InputError(f"This file has format {version}, from a newer Phase Explorer. Update to open it.")
     if type(version) is not int or version != FORMAT:
         raise InputError(f"A model file needs the line: format = {FORMAT}")
-    return _Reader(Table(entries)).model(id)
+    return _Reader(Table(entries)).model(id, text)
 
 
 def _zero_on(curve: Expr) -> Expr:
@@ -57,7 +68,7 @@ class _Reader:
         self._file = file = file.only(
             *("format", "name", "description", "citation", "equations", "time", "variables", "parameters"),
             *("charts", "integrate_in", "extinction", "regimes", "regime_map", "features"),
-            *("definitions", "boundaries", "flow"),
+            *("definitions", "boundaries", "flow", "group", "outputs", "presets", "view"),
         )
         equations = file.get("equations", str)
         with file.at("equations"):
@@ -66,16 +77,19 @@ class _Reader:
         self._names = [parameter.name for parameter in self._parameters]
         self._definitions = self._read_definitions()
         self._constants = Scope(self._names, self._definitions)
+        self._time = file.table("time").only("unit", "epoch", "start", "until")
+        self._start_time = self._time.number("start", 0.0)
+        if self._system.kind == "map" and self._start_time % 1:
+            raise InputError("A map's time.start must be a whole number of steps.")
 
-    def model(self, id: str) -> Model:
-        file = self._file
+    def model(self, id: str, source: str) -> Model:
+        file, time = self._file, self._time
         variables = {
             name: table.only("label", "sign", "home", "start")
             for name, table in self._described("variables", list(self._system.rates)).items()
         }
         own = self._own_chart(variables)
         charts = {"": own} | {name: self._chart(name, t, own) for name, t in file.tables("charts").items()}
-        time = file.table("time").only("unit", "epoch", "until")
         flow = file.table("flow").only("model", "step")
         return Model(
             id=id,
@@ -100,7 +114,47 @@ class _Reader:
             boundaries=tuple(self._boundary(name, t) for name, t in file.tables("boundaries").items()),
             flow=self._flow(flow) if "flow" in file else None,
             step_formula=flow.formula("step", self._constants, 1),
+            source=source,
+            equations=file.get("equations", str),
+            group=file.prose("group"),
+            start_time=self._start_time,
+            outputs=self._outputs(own),
+            presets=tuple(self._preset(name, table, own) for name, table in file.tables("presets").items()),
+            axes=self._axes(own),
         )
+
+    def _outputs(self, own: Chart) -> tuple[Output, ...]:
+        table, scope, outputs = self._file.table("outputs"), self._scope(own), []
+        for name in table:
+            text = table.get(name, str)
+            with table.at(name):
+                if not name.strip() or canonical(name) in own.names:
+                    raise InputError("An output needs a name that no variable has.")
+                outputs.append(Output(name, counted_from(self._start_time, scope.read(text))))
+        return tuple(outputs)
+
+    def _preset(self, name: str, table: Table, own: Chart) -> Preset:
+        table = table.only("parameters", "start")
+        given, start, values = table.table("parameters"), table.table("start"), {}
+        known = dict(zip(self._names, self._parameters, strict=True))
+        with self._file.at(f"presets.{name}"):
+            for typed in given:
+                if canonical(typed) not in known:
+                    raise unknown("parameter", typed, known)
+                values[canonical(typed)] = known[canonical(typed)].checked(given.raw(typed))
+            point = {own.names[own.index(typed)]: checked_number(start.raw(typed), typed) for typed in start}
+        return Preset(name, values, point)
+
+    def _axes(self, own: Chart) -> tuple[int, ...] | None:
+        table = self._file.table("view").only("axes")
+        if "axes" not in table:
+            return None
+        names = table.get("axes", list)
+        with table.at("axes"):
+            axes = tuple(own.index(str(name)) for name in names)
+            if len(axes) not in (2, 3) or len(set(axes)) != len(axes):
+                raise InputError("This must name two or three different variables.")
+        return axes
 
     def _described(self, key: str, names: list[str]) -> dict[str, Table]:
         """Return a table for each of the names, in their order: an empty one where the file has none."""
@@ -152,7 +206,7 @@ class _Reader:
     def _own_chart(self, tables: dict[str, Table]) -> Chart:
         variables = tuple(self._variable(name, table) for name, table in tables.items())
         identity = tuple(variable.symbol for variable in variables)
-        field = tuple(self._system.rates.values())
+        field = tuple(counted_from(self._start_time, rate) for rate in self._system.rates.values())
         parameters = tuple(map(Symbol, self._names))
         return Chart("", "", variables, parameters, identity, identity, field, kind=self._system.kind)
 

@@ -13,7 +13,7 @@ from explorer.models.numbers import checked_number
 
 T = TypeVar("T")
 
-MAX_ENTRIES = 64
+MAX_ENTRIES = 256
 
 _KINDS = {str: "text in quotation marks", bool: "true or false", dict: "a table", list: "a list"}
 

@@ -90,3 +90,37 @@ def test_the_scaled_models_are_their_originals_in_other_units():
     assert scaled.end.t * 1000 == approx(explorer.orbit("basener-ross").end.t)
     scaled = explorer.orbit("brander-taylor-scaled", until=4).end.state
     assert scaled[::-1] * [12000, 10000] == approx(explorer.orbit("brander-taylor", until=100).end.state)
+
+
+DRIFT = """format = 1
+equations = "x' = a t\\ny' = -y\\na = 2"
+time.start = 10
+view.axes = ["y", "x"]
+outputs."x per time" = "x/t"
+presets."At rest" = { parameters = { a = 0 }, start = { y = 3 } }
+"""
+
+
+def test_a_file_names_outputs_presets_axes_and_the_time_at_which_orbits_begin():
+    model = read_model(DRIFT, "drift")
+    x, a, t = sympy.symbols("x a t")
+    assert (model.source, model.axes, model.start_time) == (DRIFT, (1, 0), 10)
+    assert model.own.field[0] == a * (t + 10)
+    assert [(output.name, output.formula) for output in model.outputs] == [("x per time", x / (t + 10))]
+    assert [(p.name, p.parameters, p.start) for p in model.presets] == [("At rest", {"a": 0}, {"y": 3})]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('["y", "x"]', '["y", "y"]', "two or three different"),
+        ('["y", "x"]', '["y", 1]', "no variable"),
+        ("{ a = 0 }", "{ b = 0 }", "no parameter 'b'"),
+        ("{ y = 3 }", '{ y = "3" }', "must be a number"),
+        ('"x/t"', '"x/q"', "outputs.x per time"),
+        ('"x per time"', "x", "no variable has"),
+    ],
+)
+def test_a_faulty_output_preset_or_view_is_refused(old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        read_model(DRIFT.replace(old, new), "faulty")
