@@ -3,12 +3,14 @@
 To add a row, write a function that returns a `Race`, and list it in `RACES`.
 """
 
+import os
 import sys
 
 import one_orbit
+import orbit_diagram
 from race import Race, seconds
 
-RACES = [one_orbit.race]
+RACES = [one_orbit.race, orbit_diagram.race, orbit_diagram.race_tuned]
 
 
 def report(race: Race) -> bool:
@@ -24,5 +26,9 @@ def report(race: Race) -> bool:
 
 
 if __name__ == "__main__":
+    if hasattr(os, "sched_setaffinity"):  # the rivals use one core, and the long analyses would use all
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    else:
+        print("This system cannot hold a process to one core, so the orbit diagram uses all of them.")
     results = [report(prepare()) for prepare in RACES]
     sys.exit(0 if all(results) else 1)

@@ -1,0 +1,83 @@
+"""Basener, Brooks, Radin and Wiandt's orbit diagram, beside NumPy vectorised over the parameter.
+
+Neither side computes Lyapunov exponents.
+"""
+
+import numpy as np
+from race import Race
+
+from explorer import load_model
+from explorer.analysis.gradual import final
+from explorer.analysis.sweep import sweep
+
+A, C, K = 0.3, 3.0, 1.0
+START = (0.3, 0.5)
+ENDS, VALUES = (0.0, 1.6), 2500
+TRANSIENT, UNTIL = 9000, 10_000
+
+
+def as_written(P, R, h, _):
+    return P + A * P * (1 - P / R), R + C * R * (1 - R / K) - h * P
+
+
+def tuned(P, R, h, scratch):
+    """The same step, factored by hand and in place: a division fewer, and nothing allocated."""
+    growth, harvest = scratch
+    np.multiply(h, P, out=harvest)
+    np.divide(P, R, out=growth)
+    growth *= -A
+    growth += 1 + A
+    P *= growth
+    np.multiply(R, -C / K, out=growth)
+    growth += 1 + C
+    R *= growth
+    R -= harvest
+    return P, R
+
+
+def by_numpy(advance):
+    """Return the recorded iterates of P, with shape (step, value), and which orbits survived."""
+    h = np.linspace(*ENDS, VALUES)
+    P, R, least, *scratch = (np.full(VALUES, x) for x in (*START, 1.0, 0.0, 0.0))
+    kept = np.empty((UNTIL - TRANSIENT + 1, VALUES))
+    with np.errstate(all="ignore"):
+        for step in range(1, UNTIL + 1):
+            P, R = advance(P, R, h, scratch)
+            np.minimum(least, P, out=least)
+            np.minimum(least, R, out=least)
+            if step >= TRANSIENT:
+                kept[step - TRANSIENT] = P
+    return kept, least > 0
+
+
+def race():
+    return _race(as_written, "NumPy (the equations as written)", 5)
+
+
+def race_tuned():
+    return _race(tuned, "NumPy (factored by hand, in place)", 3)
+
+
+def _race(advance, rival, target):
+    model = load_model("basener-ross-map")
+    values = model.values({"a": A, "c": C, "K": K})
+    run = {"start": START, "until": UNTIL, "transient": TRANSIENT, "exponent": False}
+
+    def ours():
+        return final(sweep(model, model.own, values, "h", ENDS, VALUES, "P", **run))
+
+    found, (kept, alive) = ours(), by_numpy(advance)
+    same_fate = ((found.reasons == "time") == alive).mean()
+    # The two round differently, so only orbits that repeat can be compared iterate by iterate.
+    regular = np.flatnonzero(alive)
+    regular = regular[np.abs(kept[-1, regular] - kept[-17, regular]) < 1e-12]
+    gap = max(np.abs(found.points[i] - kept[:, i]).max() for i in regular)
+    return Race(
+        work=f"Orbit diagram: the Basener–Ross map, {VALUES} values × {UNTIL} iterates",
+        ours=ours,
+        rival=rival,
+        theirs=lambda: by_numpy(advance),
+        target=target,
+        agreed=same_fate > 0.99 and len(regular) > VALUES / 2 and gap < 1e-9,
+        evidence=f"{same_fate:.1%} of the fates agree, and {len(regular)} periodic orbits to {gap:.1e}",
+    )
