@@ -67,9 +67,10 @@ class Axis(pg.AxisItem):
         ends = [round(end / spacing) * spacing for end in (low, high, high - spacing)]
         return max(metrics.horizontalAdvance(text) for text in self.tickStrings(ends, 1, spacing))
 
-    def fit_width(self, low: float, high: float) -> None:
+    def fit_width(self, low: float, high: float, least: int = 0) -> int:
         """Make room for the ticks. Under one title the room never shrinks, or the plot would tremble."""
         ((step, _),) = self.tickSpacing(low, high, max(self.height(), 200))
         line = QFontMetrics(QApplication.font()).height()
-        self._room = max(self._room, self._widest(low, high, step))
+        self._room = max(self._room, least, self._widest(low, high, step))
         self.setWidth(line + 9 + self._room)
+        return self._room

@@ -12,13 +12,15 @@ from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu, QMessageBox
 
 from explorer.gui import dialogs
 from explorer.gui.document import Document
+from explorer.gui.gallery import Gallery
 from explorer.gui.jobs import Job
 from explorer.gui.stage import Stage
 from explorer.gui.text import caption, tip
 from explorer.gui.theme import is_dark, use_theme
 from explorer.models.catalogue import load_model
 from explorer.scene.layers import layers_of
-from explorer.scene.scene import Scene
+from explorer.scene.scene import Ghost, Scene
+from explorer.scene.studies import TOOLS
 
 _GESTURES = """\
 Click the plane to start an orbit, and drag its square to move it.
@@ -51,6 +53,7 @@ class Commands(QObject):
         self._opening = Job(self)
         self._opening.result.connect(lambda scene: document.edit("Open", lambda _: scene))
         self._opening.failed.connect(document.refused)
+        self.gallery = Gallery(window, document)
         self.actions: dict[str, QAction] = {}
         self.menus: dict[str, QMenu] = {}
         for title, commands in self._declared().items():
@@ -91,6 +94,11 @@ class Commands(QObject):
                 Command("clear", "&Clear Orbits", "Ctrl+K", "Delete every orbit.",
                         partial(edit, "Clear Orbits", lambda scene: replace(scene, seeds=()))),
                 None,
+                Command("pin", "P&in as Ghosts", "Ctrl+P", "Keep these orbits, to compare with what follows.",
+                        partial(edit, "Pin Orbits", lambda s: s.with_ghost(Ghost(s.values, s.seeds)))),
+                Command("unpin", "Clear &Ghosts", "Ctrl+Shift+P", "Remove the pinned orbits.",
+                        partial(edit, "Clear Ghosts", lambda scene: replace(scene, ghosts=()))),
+                None,
                 Command("reset", "Reset &Parameters", "Ctrl+R", "Return to the model's values.",
                         partial(edit, "Reset Parameters", lambda s: s.with_reset(range(len(s.values))))),
             ],
@@ -106,6 +114,16 @@ class Commands(QObject):
                 None,
                 Command("dark", "&Dark", "Ctrl+D", "Switch between light and dark.",
                         lambda: use_theme(not is_dark())),
+            ],
+            "&Analyse": [
+                Command(tool.id, tool.title, f"Alt+{n}", tool.help, partial(edit, tool.title, tool.opened))
+                for n, tool in enumerate(TOOLS.values(), 1)
+            ],
+            "&Gallery": [
+                Command("gallery", "&Browse the Figures…", "Ctrl+G", "Every figure of the four papers, live.",
+                        self.gallery.browse),
+                Command("next", "&Next", "PgDown", "The next figure.", partial(self.step, 1)),
+                Command("previous", "&Previous", "PgUp", "The figure before.", partial(self.step, -1)),
             ],
             "&Help": [
                 Command("gestures", "&Mouse Guide", "F1", "What the mouse can do.",
@@ -137,7 +155,16 @@ class Commands(QObject):
             actions[id].setEnabled(bool(name))
         for id in ("move", "delete"):
             actions[id].setEnabled(self._number is not None)
+        for id in ("next", "previous"):
+            actions[id].setEnabled(bool(history.scene.story.title) and self.gallery.neighbour(0) is not None)
+        actions["unpin"].setEnabled(bool(history.scene.ghosts))
+        for tool in TOOLS.values():
+            actions[tool.id].setEnabled(tool.applies(history.scene.model))
         actions["clear"].setEnabled(bool(history.scene.seeds))
+
+    def step(self, step: int) -> None:
+        if id := self.gallery.neighbour(step):
+            self.gallery.open(id)
 
     def _list_layers(self) -> None:
         scene = self._document.scene

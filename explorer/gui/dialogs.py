@@ -1,13 +1,13 @@
 """Small forms for exact numbers. A form stays open, with what was typed, until its numbers are good."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QLineEdit, QVBoxLayout, QWidget
 
 from explorer.gui.document import Document
-from explorer.gui.text import label
-from explorer.gui.theme import colour
+from explorer.gui.text import label, set_role
 from explorer.models.chart import Chart
 from explorer.models.errors import InputError
 from explorer.models.names import shown
@@ -62,7 +62,7 @@ class Form(QDialog):
                 self._document.scene, [[entry.text() for entry in row] for row in self.entries]
             )
         except InputError as error:
-            self.message.setStyleSheet(f"color: {colour('alarm').name()}")
+            set_role(self.message, "alarm")
             self.message.setText(str(error))
             self.adjustSize()
             return
@@ -111,10 +111,12 @@ def _same(typed: Sequence[float], ends: Sequence[float]) -> bool:
 
 def ask_times(parent: QWidget, document: Document) -> None:
     def change(scene: Scene, texts: Texts) -> Scene:
-        first, last = texts[0]
+        (first, last), (year,) = texts
+        scene = replace(scene, epoch=read_number(year, "The first year") if year.strip() else None)
         until = read_number(last, "The end time") if last.strip() else None
         return scene.with_times(read_number(first.strip() or "0", "The first time shown"), until)
 
     scene = document.scene
-    note = "Counted from the start of the orbits. With no end time, each is followed until its fate is plain."
-    Form(parent, document, "Set Times", [("Time", [scene.since, scene.until])], change, note)
+    rows = [("Time", [scene.since, scene.until]), ("Year at time 0", [scene.epoch])]
+    note = "With no end time, an orbit runs until its fate is plain. With no year, there is no calendar."
+    Form(parent, document, "Set Times", rows, change, note)

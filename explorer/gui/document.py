@@ -17,6 +17,7 @@ from explorer.scene.journey import Journey
 from explorer.scene.layers import Layer
 from explorer.scene.portrait import Portrait, growing_portrait, portrait_of
 from explorer.scene.scene import Scene
+from explorer.scene.studies.tool import Answer, Subject
 
 # Turns of the wheel and repeats of a key make one gesture until they pause for this many milliseconds.
 _PAUSE = 500
@@ -40,6 +41,7 @@ class Document(QObject):
     drawn = Signal()
     selected = Signal()
     cursor_moved = Signal()
+    answered = Signal()
     refused = Signal(str)
     pointed = Signal(str)
 
@@ -49,6 +51,7 @@ class Document(QObject):
         self.portrait: Portrait | None = None
         self.selection: int | Rest | None = None
         self.cursor: float | None = None
+        self.answers: dict[str, Answer] = {}
         self._announced: Scene | None = None
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
         self._pause.timeout.connect(self.end_gesture)
@@ -118,6 +121,22 @@ class Document(QObject):
     def select(self, selection: int | Rest | None) -> None:
         self.selection = selection
         self.selected.emit()
+
+    @property
+    def subject(self) -> Subject:
+        scene, rest = self.scene, self.selection
+        seed = scene.seed(self.selection) or (scene.seeds[-1] if scene.seeds else None)
+        if isinstance(rest, Rest) and rest.chart is scene.shown[0]:
+            return Subject(seed, tuple(rest.equilibrium.state.tolist()))
+        return Subject(seed)
+
+    def set_answer(self, tool: str, answer: Answer | None) -> None:
+        """Keep what an analysis draws in the plane."""
+        before = self.answers.pop(tool, None)
+        if answer and answer.chart:
+            self.answers[tool] = answer
+        if (before and (before.under, before.over)) != (answer and (answer.under, answer.over)):
+            self.answered.emit()
 
     def set_cursor(self, t: float | None) -> None:
         if t != self.cursor:

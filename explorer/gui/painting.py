@@ -17,6 +17,8 @@ _DASHES = {"dashed": [4.5, 3], "dotted": [0.1, 2.4], "dash-dot": [7, 2.5, 1, 2.5
 _TANGLE = 1500
 _ARROW = np.array([[-7, 0], [7, 0], [np.nan] * 2, [3, -2.6], [7, 0], [3, 2.6], [np.nan] * 2])
 _HEAD = np.array([[5, 0], [-4.5, -3.8], [-2.2, 0], [-4.5, 3.8], [5, 0], [np.nan] * 2])
+_BETWEEN_ARROWS = 24
+_SHADES = 5  # of a pixel in which points pile up
 _FIRST_HEAD, _BETWEEN_HEADS, _MAX_HEADS = 45, 230, 4
 
 
@@ -98,7 +100,12 @@ class Painter:
         self._painter.fillPath(path, QBrush(self._colour(mark.ink, mark.opacity), style))
 
     def _arrows(self, mark: Arrows) -> None:
-        points, directions = self._frame.pixels(mark.points), self._frame.directions(mark.directions)
+        strides = np.ceil(_BETWEEN_ARROWS * self._scale * self._frame.resolution / mark.spacing)
+        kept = (np.floor(mark.points / mark.spacing) % strides == strides // 2).all(axis=1)
+        points, directions = (
+            self._frame.pixels(mark.points[kept]),
+            self._frame.directions(mark.directions[kept]),
+        )
         path = path_of([_placed(_ARROW * self._scale, points, directions)])
         self._painter.strokePath(path, self._pen(mark.ink, 1))
 
@@ -130,20 +137,29 @@ class Painter:
 
     def _specks(self, mark: Dots) -> None:
         """Paint a cloud through an image, since a million separate points would take seconds."""
-        grain = max(1.0, mark.size * self._scale)
-        width, height = (int(side / grain) + 1 for side in self._frame.size)
+        ratio = self._painter.device().devicePixelRatioF()
+        width, height = (int(side * ratio) + 1 for side in self._frame.size)
         pixels = self._frame.pixels(mark.points)
-        columns, rows = (pixels[self._frame.sees(pixels)] / grain).astype(np.intp).T
-        cells = np.zeros((height, width), np.uint8)
-        cells[rows, columns] = 1
-        self._image(cells, ("", mark.ink), mark.opacity, QRectF(0, 0, width * grain, height * grain))
+        pixels = pixels[self._frame.sees(pixels)] * ratio
+        grain = max(1, round(mark.size * self._scale * ratio))
+        columns, rows = np.maximum(pixels - (grain - 1) / 2, 0).astype(np.intp).T
+        counts = np.bincount(rows * width + columns, minlength=width * height).reshape(height, width)
+        counts = np.minimum(counts, _SHADES).astype(np.uint8)
+        for view in (counts, counts.T):  # each point spreads over a square
+            for _ in range(grain - 1):
+                view[1:] = np.maximum(view[1:], view[:-1])
+        shades = [self._colour(mark.ink, 1 - (1 - mark.opacity) ** count) for count in range(_SHADES + 1)]
+        self._image(counts, shades, QRectF(0, 0, width / ratio, height / ratio))
 
     def _raster(self, mark: Raster) -> None:
-        (left, bottom), (right, top) = self._frame.pixels(np.array(mark.window).T).tolist()
-        self._image(mark.cells[::-1], mark.inks, mark.opacity, QRectF(left, top, right - left, bottom - top))
+        corners = np.tile(self._frame.low, (2, 1))
+        corners[:, list(mark.axes)] = np.transpose(mark.window)
+        (left, bottom), (right, top) = self._frame.pixels(corners).tolist()
+        shades = [self._colour(ink, mark.opacity) for ink in mark.inks]
+        self._image(mark.cells[::-1], shades, QRectF(left, top, right - left, bottom - top))
 
-    def _image(self, cells: Array, inks: Iterable[str], opacity: float, where: QRectF) -> None:
-        table = np.array([self._colour(ink, opacity).rgba() for ink in inks], np.uint32)
+    def _image(self, cells: Array, shades: Iterable[QColor], where: QRectF) -> None:
+        table = np.array([shade.rgba() for shade in shades], np.uint32)
         data = np.ascontiguousarray(table[cells])
         image = QImage(data.data, data.shape[1], data.shape[0], QImage.Format.Format_ARGB32)
         self._painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, image.width() > where.width())

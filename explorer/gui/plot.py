@@ -46,7 +46,7 @@ class Plot(pg.PlotWidget):
         super().__init__(axisItems={axis.orientation: axis for axis in self._axes}, enableMenu=False)
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        self.setMinimumSize(150, 110)
+        self.setMinimumSize(120, 80)
         self.plotItem.hideButtons()
         self.plotItem.layout.setContentsMargins(4, 8, 16, 4)
         self._box = self.plotItem.vb
@@ -58,6 +58,7 @@ class Plot(pg.PlotWidget):
         self._kept: QPixmap | None = None
         self._press: Array | None = None
         self._dragging = False
+        self._box.sigResized.connect(lambda: self._ready and self.isVisible() and self.resized())
         self._ready = True
         self._recolour()
 
@@ -141,6 +142,9 @@ class Plot(pg.PlotWidget):
             self.setEnabled(False)
             self.close()
 
+    def resized(self) -> None:
+        """The inside of the axes has a new size."""
+
     def hovered(self, pixel: Array | None) -> None:
         """The pointer has moved with no button down, or has left."""
 
@@ -193,3 +197,11 @@ class Plot(pg.PlotWidget):
     def leaveEvent(self, event: QEvent) -> None:
         if self._ready:
             self.hovered(None)
+
+
+def align(plots: Sequence[Plot]) -> None:
+    """Give plots that stand above each other the same left edge."""
+    axes = [(plot.getAxis("left"), plot.limits[1]) for plot in plots]
+    room = max((axis.fit_width(*ends) for axis, ends in axes), default=0)
+    for axis, ends in axes:
+        axis.fit_width(*ends, room)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from explorer.gui.banner import Banner
@@ -68,6 +68,10 @@ class Stage(QWidget):
         document.changed.connect(self._follow)
         document.drawn.connect(self._follow_portrait)
         document.job.busy_changed.connect(self._follow_work)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """A low plane needs its room more than its legend. The View menu has the layers too."""
+        self.legend.setVisible(self.height() > 18 * self.fontMetrics().height())
 
     def add_tools(self, actions: Mapping[str, QAction]) -> None:
         """Add a button for each action, under a short name."""

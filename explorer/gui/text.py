@@ -4,7 +4,7 @@ from html import escape
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QLabel, QLineEdit, QWidget
+from PySide6.QtWidgets import QLabel, QLineEdit, QToolButton, QWidget
 
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
@@ -15,6 +15,12 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     widget.setWordWrap(wrap)
     widget.setProperty("role", role)
     return widget
+
+
+def set_role(widget: QWidget, role: str) -> None:
+    if widget.property("role") != role:
+        widget.setProperty("role", role)
+        widget.style().polish(widget)
 
 
 def tip(text: str) -> str:
@@ -32,17 +38,25 @@ def explain(widget: QWidget, name: str, description: str = "") -> None:
     widget.setToolTip(tip(description or name))
 
 
+def tool_button(text: str, name: str, description: str = "") -> QToolButton:
+    button = QToolButton(autoRaise=True)
+    button.setText(caption(text))
+    explain(button, name, description)
+    return button
+
+
 class Entry(QLineEdit):
     """Shows a value. What is typed is offered on Enter or on leaving; then the value in force is shown."""
 
     entered = Signal(str)
 
-    def __init__(self, name: str, width: int, role: str = "") -> None:
+    def __init__(self, name: str, width: int = 0, role: str = "") -> None:
         super().__init__()
         self._value = ""
         self.setProperty("role", role)
         self.setMaxLength(200)
-        self.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * width) + 10)
+        if width:
+            self.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * width) + 10)
         explain(self, name)
         self.editingFinished.connect(self._offer)
 

@@ -31,6 +31,9 @@ _INKS: dict[str, tuple[str, str]] = {
 STYLE_SHEET = """
 QLabel[role="heading"] { font-weight: 600; }
 QLabel[role="faint"] { color: palette(placeholder-text); }
+QLabel[role="alarm"] { color: palette(bright-text); }
+QLabel[role="remark"] { font-style: italic; }
+QWidget[role="story"] { background: palette(base); border-left: 3px solid palette(highlight); }
 QLabel[role="card"] {
     background: palette(base); border: 1px solid palette(mid); border-radius: 6px; padding: 6px;
 }
@@ -44,7 +47,7 @@ QToolButton[role="segment"] {
     background: palette(button); border: 1px solid palette(mid); padding: 3px 12px;
 }
 QToolButton[role="segment"]:checked { background: palette(highlight); color: palette(highlighted-text); }
-QWidget[role="paper"] { background: palette(base); }
+QWidget[role="paper"], QTabWidget > QStackedWidget#qt_tabwidget_stackedwidget { background: palette(base); }
 QSplitter::handle { background: palette(mid); }
 QStatusBar::item { border: none; }
 """
@@ -81,6 +84,7 @@ def use_theme(dark: bool) -> None:
         "paper": (role.Base, role.HighlightedText, role.ToolTipBase),
         "panel": (role.AlternateBase,),
         "rule": (role.Mid,),
+        "alarm": (role.BrightText,),
         "faint": (role.PlaceholderText,),
         "accent": (role.Highlight, role.Link, role.Accent),
     }

@@ -96,6 +96,13 @@ class Table:
             raise InputError(f"{self._path}{key} has too many entries. The limit is {MAX_ENTRIES}.")
         return Table(entries, f"{self._path}{key}.")
 
+    def rows(self, key: str) -> list["Table"]:
+        """Return the tables in a list."""
+        rows = self.get(key, list, [])
+        if not all(isinstance(row, dict) for row in rows):
+            raise InputError(f"{self._path}{key} must be a list of tables.")
+        return [Table(row, f"{self._path}{key}.") for row in rows]
+
     def tables(self, key: str) -> dict[str, "Table"]:
         """Return the tables inside a table, by name."""
         outer = self.table(key)

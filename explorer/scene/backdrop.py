@@ -21,20 +21,19 @@ from explorer.scene.marks import Area, Curves, Label, Mark
 from explorer.scene.scene import Scene, padded
 
 _CELLS = 140
-_ARROW_ROWS, _ARROW_COLUMNS = 15, 24
+_ARROWS = 60  # a side, of which a view shows as many as it has room for
 _LEVELS = 15
 
 
 def marks_of(scene: Scene, chart: Chart) -> tuple[Mark, ...]:
     if len(chart.names) != 2:
         return ()
-    columns = _ARROW_COLUMNS // len(scene.shown)
-    return _marks(scene.model, chart, scene.values, scene.window(chart), scene.layers, columns)
+    return _marks(scene.model, chart, scene.values, scene.window(chart), scene.layers)
 
 
 @lru_cache(maxsize=8)
 def _marks(
-    model: Model, chart: Chart, values: Point, window: Window, layers: frozenset[str], columns: int
+    model: Model, chart: Chart, values: Point, window: Window, layers: frozenset[str]
 ) -> tuple[Mark, ...]:
     visible = padded(window)
     marks: list[Mark] = list(_outside(chart, visible))
@@ -44,7 +43,7 @@ def _marks(
         if f"feature:{feature.id}" in layers and model.holds(feature.condition, values):
             marks.append(_feature(model, feature, chart, values, domain))
     if "field" in layers:
-        marks.append(_field(chart, values, window, columns))
+        marks.append(_field(chart, values, window))
     if "nullclines" in layers:
         marks += _nullclines(chart, values, domain)
     return tuple(marks)
@@ -68,29 +67,33 @@ def _outside(chart: Chart, window: Window) -> Iterator[Area]:
         yield Area([rectangle(wide), *([rectangle(domain)] if domain else [])], "faint", 0.13)
 
 
-def _field(chart: Chart, values: Point, window: Window, columns: int) -> Mark:
+def _field(chart: Chart, values: Point, window: Window) -> Mark:
     """The arrows keep to a lattice through the origin, so that they move with the picture in a pan."""
-    axes = []
-    for (low, high), count in zip(window, (columns, _ARROW_ROWS), strict=True):
-        step = (high - low) / count
-        axes.append((np.floor(low / step) + np.arange(-1, count + 2) + 0.5) * step)
+    spacing = np.ptp(window, axis=1) / _ARROWS
+    firsts = np.floor(np.min(window, axis=1) / spacing)
+    axes = [
+        (first + np.arange(-2, _ARROWS + 3) + 0.5) * step for first, step in zip(firsts, spacing, strict=True)
+    ]
     points = np.array(np.meshgrid(*axes)).reshape(2, -1)
     points = points[:, chart.contains(points)]
     rates = compiled(chart.change, chart.symbols, chart.parameters)(points, values)
-    return replace(FIELD, points=points.T, directions=rates.T)
+    return replace(FIELD, points=points.T, directions=rates.T, spacing=tuple(spacing))
 
 
 def _nullclines(chart: Chart, values: Point, window: Window) -> Iterator[Mark]:
     found = nullclines(chart, values, window, _CELLS).nullclines
     low, high = np.array(window).T
-    for (name, curves), style, place in zip(found.items(), NULLCLINES, (0.85, 0.55), strict=True):
+    shares = [(np.vstack([low, *curves])[::3] - low) / (high - low) for curves in found.values()]
+    for (name, curves), style, own, other in zip(
+        found.items(), NULLCLINES, shares, shares[::-1], strict=True
+    ):
         yield replace(style, lines=curves)
-        # The name goes on the longest stretch that is clear of the edges.
-        clear = [c[(np.abs((c - low) / (high - low) - 0.5) < 0.48).all(axis=1)] for c in curves]
-        if len(longest := max(clear, key=len, default=np.empty((0, 2)))) > 10:
+        # The name keeps clear of the edges and of the other nullcline, and so of the equilibria.
+        edges = 2 * np.minimum(own, 1 - own).min(axis=1)
+        room = np.minimum(edges, np.linalg.norm(own[:, None] - other, axis=2).min(axis=1))
+        if room.max() > 0.03:
             text = f"{shown(name)}′ = 0" if chart.kind == "flow" else f"Δ{shown(name)} = 0"
-            ordered = longest if longest[0, 0] <= longest[-1, 0] else longest[::-1]
-            yield Label(ordered[int(place * len(longest))], text, style.ink, (0, 1))
+            yield Label(low + (high - low) * own[room.argmax()], text, style.ink, (0, 1))
 
 
 @lru_cache(maxsize=64)

@@ -1,36 +1,36 @@
-"""Times as people read them: calendar years where a model has an epoch."""
+"""Times as people read them: calendar years where a scene has an epoch."""
 
 import math
 
-from explorer.models.model import Model
 from explorer.models.numbers import brief
+from explorer.scene.scene import Scene
 
 _LAST_YEAR = 1e7
 
 
-def reading(model: Model, t: float) -> str:
+def reading(scene: Scene, t: float) -> str:
     """Return a time such as "1724 AD" or "t = 80.32 decades"."""
-    if model.epoch is not None and abs(model.epoch + t) < _LAST_YEAR:
-        year = math.floor(model.epoch + t + 0.5)
+    if scene.epoch is not None and abs(scene.epoch + t) < _LAST_YEAR:
+        year = math.floor(scene.epoch + t + 0.5)
         return f"{year} AD" if year > 0 else f"{1 - year} BC"
-    if model.kind == "map":
+    if scene.model.kind == "map":
         return f"step {math.floor(t + 0.5)}"
-    return f"t = {brief(t)} {model.time_unit}".strip()
+    return f"t = {brief(t)} {scene.model.time_unit}".strip()
 
 
-def when(model: Model, t: float) -> str:
+def when(scene: Scene, t: float) -> str:
     """Return a time with its preposition, such as "in 1724 AD"."""
-    text = reading(model, t)
+    text = reading(scene, t)
     return f"{'in' if text.endswith((' AD', ' BC')) else 'at'} {text}"
 
 
-def duration(model: Model, span: float) -> str:
-    return f"{brief(span)} {model.time_unit}".strip()
+def duration(scene: Scene, span: float) -> str:
+    return f"{brief(span)} {scene.model.time_unit}".strip()
 
 
-def axis_title(model: Model, calendar: bool) -> str:
+def axis_title(scene: Scene, calendar: bool) -> str:
     if calendar:
         return "Year"
-    if model.kind == "map":
+    if scene.model.kind == "map":
         return "Step"
-    return f"Time t ({model.time_unit})" if model.time_unit else "Time t"
+    return f"Time t ({scene.model.time_unit})" if scene.model.time_unit else "Time t"

@@ -24,7 +24,7 @@ _LOOKS_REPEATED = 1e-3
 _MAX_TURNS = 16
 _MAX_PERIOD = 64
 
-_ENDINGS = {
+ENDINGS = {
     "extinct": "extinct {}",
     "blow-up": "grows without bound {}",
     "undefined": "leaves the equations' domain {}",
@@ -53,8 +53,8 @@ def fate_of(scene: Scene, solution: Solution) -> Fate:
     if solution.reason == "time":
         usual = scene.until or min(end, model.until(scene.values))
         is_chaos_possible = model.kind == "map" or len(model.own.names) > 2
-        return Fate(f"still moving {when(model, end)}", usual, usual if is_chaos_possible else end)
-    return Fate(_ENDINGS[solution.reason].format(when(model, end)), end, end)
+        return Fate(f"still moving {when(scene, end)}", usual, usual if is_chaos_possible else end)
+    return Fate(ENDINGS[solution.reason].format(when(scene, end)), end, end)
 
 
 def _rest(scene: Scene, solution: Solution, chart: Chart) -> Fate | None:
@@ -106,7 +106,9 @@ def _cycle(scene: Scene, solution: Solution) -> Fate | None:
             closed = bool(gaps[0] < 10 * _REPEATS and joins < 1.01 * period)
             kind = "a closed orbit" if closed else "tends to a cycle"
             told = min(joins + 3 * period, solution.end_time)
-            return Fate(f"{kind} of period {duration(model, period)}", told, joins + period, closed)
+            return Fate(
+                f"{kind} of period {duration(scene, period)}", told, max(joins, scene.since) + period, closed
+            )
     return None
 
 

@@ -1,7 +1,8 @@
 """The orbits of a scene. Each is computed once, however it is then drawn."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import accumulate
 
 import numpy as np
@@ -10,9 +11,10 @@ from explorer.analysis.orbit import Peak, maxima, peaks
 from explorer.engine.integrate import integrate
 from explorer.engine.solution import Solution
 from explorer.models.chart import Chart
+from explorer.models.model import Model
 from explorer.models.numbers import Array, Window, round_up
 from explorer.scene.fate import Fate, fate_of
-from explorer.scene.scene import Scene, Seed
+from explorer.scene.scene import MAX_GHOSTS, Ghost, Scene, Seed
 
 TOLERANCE = 1e-10
 # To learn its fate, an orbit is followed for this many of the model's usual spans.
@@ -40,7 +42,9 @@ class Journey:
     def overshoots(self, chart: Chart, index: int) -> bool:
         """Say whether a variable's greatest value is a true peak, above where it begins and ends."""
         peak, end = self.peaks[chart][index], self.ends[chart][index]
-        return self.since < peak.t < self.forward.end_time and bool(peak.value > end + 1e-6 * abs(end))
+        return (
+            not self.since and 0 < peak.t < self.forward.end_time and bool(peak.value > end + 1e-6 * abs(end))
+        )
 
     def track(self, chart: Chart, window: Window, between: tuple[float, float]) -> "Track":
         key, known = self._tracks.get(chart, (None, None))
@@ -89,13 +93,28 @@ _recent: dict[object, Journey] = {}
 
 
 def journeys_of(scene: Scene) -> list[Journey]:
-    setting = scene.model, scene.values, scene.since, scene.until, "past" in scene.layers
-    known = {seed: journey for seed in scene.seeds if (journey := _recent.get((setting, seed)))}
+    setting = scene.model, scene.values, scene.since, scene.until, scene.epoch, "past" in scene.layers
+    journeys = _completed(scene, {seed: j for seed in scene.seeds if (j := _recent.get((setting, seed)))})
+    _recent.clear()
+    _recent.update({(setting, journey.seed): journey for journey in journeys})
+    return journeys
+
+
+def ghosts_of(scene: Scene) -> list[Journey]:
+    times = scene.since, scene.until
+    return [journey for ghost in scene.ghosts for journey in _ghostly(scene.model, ghost, *times)]
+
+
+@lru_cache(maxsize=MAX_GHOSTS)
+def _ghostly(model: Model, ghost: Ghost, since: float, until: float | None) -> list[Journey]:
+    scene = replace(Scene.of(model), values=ghost.values, seeds=ghost.seeds, layers=frozenset())
+    return _completed(scene.with_times(since, until).at_rest(), {})
+
+
+def _completed(scene: Scene, known: dict[Seed, Journey]) -> list[Journey]:
     for chart in scene.model.charts:
         if seeds := [seed for seed in scene.seeds if seed.chart is chart and seed not in known]:
-            known.update(zip(seeds, _follow(scene, chart, seeds), strict=True))
-    _recent.clear()
-    _recent.update({(setting, seed): journey for seed, journey in known.items()})
+            known = known | dict(zip(seeds, _follow(scene, chart, seeds), strict=True))
     return [known[seed] for seed in scene.seeds]
 
 

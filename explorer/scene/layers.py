@@ -11,7 +11,7 @@ from explorer.models.model import Feature, Model
 from explorer.scene.marks import Area, Arrows, Curves, Dash, Dots, Mark, Shape
 
 _NOWHERE = np.empty((0, 2))
-_DASHES: tuple[Dash, ...] = ("solid", "dash-dot", "dashed", "dotted")
+DASHES: tuple[Dash, ...] = ("solid", "dash-dot", "dashed", "dotted")
 
 # Marks with no points in them, to be filled in with `dataclasses.replace`.
 FIELD = Arrows(_NOWHERE, _NOWHERE, "field")
@@ -21,6 +21,7 @@ SEPARATRICES = {
     "unstable": Curves((), "text", 1.3, "dash-dot", 0.7, arrows=1),
 }
 FLOW = Curves((), "text", 1.4, opacity=0.8, arrows=1)
+GHOST = Curves((), "faint", 1.3, opacity=0.6)
 _SHAPES: dict[str, Shape] = {"sink": "disc", "source": "ring", "saddle": "half", "centre": "target"}
 
 
@@ -47,7 +48,7 @@ def feature_mark(model: Model, feature: Feature) -> Curves | Area:
         return Area((), f"region-{place}", 0.22)
     if feature.kind == "levels":
         return Curves((), f"feature-{place}", 1.0, opacity=0.5)
-    return Curves((), f"feature-{place}", 3.0, _DASHES[place % len(_DASHES)], 0.7)
+    return Curves((), f"feature-{place}", 3.0, DASHES[place % len(DASHES)], 0.7)
 
 
 @lru_cache(maxsize=32)

@@ -48,11 +48,12 @@ class Dots:
 
 @dataclass(frozen=True, eq=False)
 class Arrows:
-    """Arrows of one length on the screen."""
+    """Arrows of one length on the screen, at the middles of the cells of a lattice with some `spacing`."""
 
     points: Array
     directions: Array
     ink: str
+    spacing: tuple[float, ...] = (1.0, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,12 +69,13 @@ class Label:
 
 @dataclass(frozen=True, eq=False)
 class Raster:
-    """Cells that fill a window. `cells[y, x]` is an index into `inks`, and "" is no ink."""
+    """Cells that fill a window of two `axes`. `cells[y, x]` is an index into `inks`, and "" is no ink."""
 
     cells: Array
     inks: Sequence[str]
     window: Window
     opacity: float = 1.0
+    axes: tuple[int, int] = (0, 1)
 
 
 Mark: TypeAlias = Curves | Area | Dots | Arrows | Label | Raster

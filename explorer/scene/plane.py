@@ -15,7 +15,7 @@ from explorer.scene import backdrop
 from explorer.scene.euler import flows_of
 from explorer.scene.journey import FINENESS, Journey, Track, drawing_box
 from explorer.scene.landmarks import continuum_of, equilibria_of, separatrices_of
-from explorer.scene.layers import FLOW, SEPARATRICES, equilibrium_dot
+from explorer.scene.layers import FLOW, GHOST, SEPARATRICES, equilibrium_dot
 from explorer.scene.marks import Curves, Dots, Mark
 from explorer.scene.scene import Scene
 
@@ -31,18 +31,31 @@ class Plane:
 
     marks: Sequence[Mark]
     tracks: Sequence[Track]
+    ghosts: Sequence[Track]
     futures: dict[int, Mark]
     flows: Sequence[Array]
     equilibria: Sequence[Equilibrium]
 
 
-def plane_of(scene: Scene, chart: Chart, journeys: Sequence[Journey], horizon: float) -> Plane:
+def plane_of(
+    scene: Scene, chart: Chart, journeys: Sequence[Journey], ghosts: Sequence[Journey], horizon: float
+) -> Plane:
     window = scene.window(chart)
-    tracks = [j.track(chart, window, (scene.since, max(horizon, j.fate.drawn))) for j in journeys]
+    tracks, pinned = (
+        [j.track(chart, window, (scene.since, max(horizon, j.fate.drawn))) for j in some]
+        for some in (journeys, ghosts)
+    )
     marks = list(backdrop.marks_of(scene, chart))
     if "separatrices" in scene.layers:
         marks += [separatrix_mark(branch, (chart,), window) for branch in separatrices_of(scene, chart)]
 
+    for track in pinned:
+        _, line = orbit_marks(scene, track, window)
+        marks.append(
+            replace(line, ink="faint", opacity=GHOST.opacity)
+            if isinstance(line, Dots)
+            else replace(GHOST, lines=line.lines)
+        )
     lines = {track.journey.seed.number: orbit_marks(scene, track, window) for track in tracks}
     marks += [past for past, _ in lines.values()] + [future for _, future in lines.values()]
     flows = flows_of(scene, chart, journeys, horizon)
@@ -53,7 +66,9 @@ def plane_of(scene: Scene, chart: Chart, journeys: Sequence[Journey], horizon: f
     if "equilibria" in scene.layers:
         marks.append(Dots(continuum_of(scene, chart), "text", "disc", 4))
     marks += [replace(equilibrium_dot(e.type), points=e.state[None]) for e in found]
-    return Plane(marks, tracks, {number: future for number, (_, future) in lines.items()}, flows, found)
+    return Plane(
+        marks, tracks, pinned, {number: future for number, (_, future) in lines.items()}, flows, found
+    )
 
 
 def simplified(points: Array, window: Window) -> Array:
@@ -86,6 +101,12 @@ def orbit_marks(scene: Scene, track: Track, window: Window) -> tuple[Curves, Cur
 
 def iterate_dots(points: Array, ink: str, crowd: int) -> Dots:
     """Draw the iterates of one of `crowd` orbits: the more there are, the smaller."""
+    if len(points) > _MAX_DISCS:
+        ends = np.vstack([points[: _MAX_DISCS // 2], points[-_MAX_DISCS // 2 :]])
+        _, firsts = np.unique(
+            np.ldexp(np.frexp(ends)[0].round(5), np.frexp(ends)[1]), axis=0, return_index=True
+        )
+        points = ends[firsts] if len(firsts) < _MAX_DISCS // 4 else points  # a cycle, from first to last
     count = len(points) * crowd
     if count <= _MAX_DISCS:
         return Dots(points, ink, "disc", 7 if len(points) < 60 else 5)

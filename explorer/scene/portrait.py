@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from explorer.models.chart import Chart
-from explorer.scene.journey import Journey, horizon, journeys_of
+from explorer.scene.journey import Journey, ghosts_of, horizon, journeys_of
 from explorer.scene.plane import Plane, plane_of
 from explorer.scene.scene import Scene
 from explorer.scene.series import Series, epoch_of, series_of, variables_shown
@@ -26,9 +26,9 @@ class Portrait:
 
 
 def portrait_of(scene: Scene) -> Portrait:
-    journeys = journeys_of(scene)
-    last = horizon(scene, journeys)
-    planes = {chart: plane_of(scene, chart, journeys, last) for chart in scene.shown}
+    journeys, ghosts = journeys_of(scene), ghosts_of(scene)
+    last = horizon(scene, journeys + ghosts)
+    planes = {chart: plane_of(scene, chart, journeys, ghosts, last) for chart in scene.shown}
     series = [series_of(scene, chart, i, planes[chart], last) for chart, i in variables_shown(scene)]
     return Portrait(scene, journeys, planes, series, epoch_of(scene, last))
 
@@ -36,5 +36,7 @@ def portrait_of(scene: Scene) -> Portrait:
 def growing_portrait(scene: Scene) -> Iterator[Portrait]:
     """Yield a portrait part by part, for a model that may have to be compiled first."""
     for progress, missing in ((0.2, {"equilibria", "separatrices"}), (0.4, {"separatrices"})):
-        yield replace(portrait_of(replace(scene, seeds=(), layers=scene.layers - missing)), progress=progress)
+        yield replace(
+            portrait_of(replace(scene, seeds=(), ghosts=(), layers=scene.layers - missing)), progress=progress
+        )
     yield portrait_of(scene)

@@ -1,18 +1,20 @@
 """The model's regimes, drawn in the plane of two parameters."""
 
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from sympy import Expr
 
-from explorer.analysis.contours import grid, level_lines, positive_part
+from explorer.analysis.contours import clipped, grid, level_lines, positive_part
 from explorer.models.errors import InputError
 from explorer.models.evaluate import clauses, evaluate, margin
 from explorer.models.functions import Equal
-from explorer.models.model import Model, Regime
+from explorer.models.model import Boundary, Model, Regime
 from explorer.models.names import shown
 from explorer.models.numbers import LARGEST, Array, Point, Window, checked_range, round_up
+from explorer.scene.layers import DASHES
 from explorer.scene.marks import Area, Curves, Graph, Label, Mark
 
 _CELLS = 160
@@ -65,24 +67,51 @@ def _marks(model: Model, values: Point, axes: tuple[int, ...], window: Window) -
     free = everywhere + np.inf  # positive where no earlier regime holds
     for regime in model.regimes:
         if (equation := _equation(regime)) is not None:
-            for line in level_lines(x, y, evaluate(equation, named) + everywhere, [0]):
-                others = [c for c in clauses(regime.condition) if not isinstance(c, Equal)]
-                on_line = _named(model, values, axes, line.T)
-                line = line[
-                    np.all([np.isfinite(line[:, 0]), *(evaluate(c, on_line) > 0 for c in others)], axis=0)
-                ]
-                if len(line) > 1:
-                    lines.append(Curves([line], "text", 2.2))
-                    labels.append(Label(line[len(line) // 2], regime.mark, strong=True))
+            others = [clause for clause in clauses(regime.condition) if not isinstance(clause, Equal)]
+            for line in _curve(model, equation, others, values, axes, window):
+                lines.append(Curves([line], "text", 2.2))
+                labels.append(Label(line[len(line) // 2], regime.mark, strong=True))
             continue
         own = margin(regime.condition, named) + everywhere
         room, free = np.minimum(own, free), np.minimum(free, -own)
         if (room > 0).any():
             rings = positive_part(x, y, room)
-            areas.append(Area(rings, f"series-{model.regimes.index(regime)}", 0.26))
+            areas.append(Area(rings, regime_ink(model, regime), 0.26))
             areas.append(Curves(rings, "faint", 1))
             labels.append(Label(_middle(room > 0, nodes), regime.mark, strong=True))
     return areas + lines + labels
+
+
+def regime_ink(model: Model, regime: Regime) -> str:
+    return f"series-{model.regimes.index(regime)}"
+
+
+def _curve(
+    model: Model, zero: Expr, conditions: Sequence[Expr], values: Point, axes: tuple[int, ...], window: Window
+) -> Iterator[Array]:
+    """Yield the stretches in a window on which a formula of the parameters is zero and conditions hold."""
+    x, y, nodes = grid(window, _CELLS)
+    heights = evaluate(zero, _named(model, values, axes, nodes)) + np.zeros(nodes.shape[1:])
+    typical = np.median(np.abs(np.nan_to_num(heights)))
+    for line in level_lines(x, y, heights, [0]):
+        named = _named(model, values, axes, line.T)
+        holds = np.abs(evaluate(zero, named)) < typical + np.zeros(len(line))  # and so is no pole
+        for condition in conditions:
+            holds &= evaluate(condition, named) > 0
+        for stretch in np.split(np.arange(len(line)), np.flatnonzero(np.diff(holds)) + 1):
+            if holds[stretch[0]]:
+                yield from clipped(line[stretch], window)
+
+
+def boundary_marks(
+    model: Model, boundaries: Sequence[Boundary], values: Point, axes: tuple[int, ...], window: Window
+) -> Iterator[Mark]:
+    for boundary in boundaries:
+        place = model.boundaries.index(boundary)
+        if lines := list(_curve(model, boundary.formula, [boundary.condition], values, axes, window)):
+            yield Curves(lines, "text", 1.6, DASHES[place % len(DASHES)])
+            longest = max(lines, key=len)
+            yield Label(longest[int(len(longest) * (0.3, 0.7, 0.5)[place % 3])], boundary.label, side=(0, 1))
 
 
 def _middle(mask: Array, nodes: Array) -> Array:

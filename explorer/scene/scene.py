@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from explorer.models.numbers import Point, Range, Window, checked_number, checke
 from explorer.scene.layers import layers_of
 
 MAX_SEEDS = 200
+MAX_GHOSTS = 16
 # A view shows this share of its window beyond each side, so that what lies on an axis is whole.
 MARGIN = 0.03
 
@@ -30,6 +32,32 @@ class Seed:
         return f"series-{self.number - 1}"
 
 
+@dataclass(frozen=True)
+class Ghost:
+    """Orbits that keep the parameter values with which they were pinned."""
+
+    values: Point
+    seeds: tuple[Seed, ...]
+
+
+@dataclass(frozen=True)
+class Study:
+    """An analysis that is open, with the settings that differ from its defaults."""
+
+    tool: str
+    settings: tuple[tuple[str, Any], ...] = ()
+
+
+@dataclass(frozen=True)
+class Story:
+    """What a figure says about itself. `remark` tells where it departs from its source."""
+
+    title: str = ""
+    caption: str = ""
+    remark: str = ""
+    citation: str = ""
+
+
 def padded(window: Window, share: float = MARGIN) -> Window:
     return tuple((low - share * (high - low), high + share * (high - low)) for low, high in window)
 
@@ -45,7 +73,8 @@ class Scene:
     `ranges` has the ends of each slider, and `windows` a window for each of the model's charts. A window
     follows the parameters unless its chart is `pinned`. `axes` names the two or three variables on show,
     and `turn` the azimuth and the elevation from which three are seen. Orbits are drawn from the time
-    `since`, and end at `until` or, without one, once their fate is plain.
+    `since`, and end at `until` or, without one, once their fate is plain. Time 0 is the year `epoch`.
+    The plane has the share `split` of the height. Under it is the study `tab`, or else the time series.
     """
 
     model: Model
@@ -55,11 +84,17 @@ class Scene:
     windows: tuple[Window, ...]
     layers: frozenset[str]
     seeds: tuple[Seed, ...] = ()
+    ghosts: tuple[Ghost, ...] = ()
     pinned: frozenset[Chart] = frozenset()
     axes: tuple[int, ...] = (0, 1)
     turn: tuple[float, float] = (-0.6, 0.4)
     since: float = 0.0
     until: float | None = None
+    epoch: float | None = None
+    studies: tuple[Study, ...] = ()
+    tab: str = ""
+    split: float = 0.73
+    story: Story = Story()
 
     @staticmethod
     def of(model: Model) -> "Scene":
@@ -73,6 +108,7 @@ class Scene:
             windows=tuple(chart.home(values) for chart in model.charts),
             layers=frozenset(layer.id for layer in layers_of(model) if layer.usual),
             axes=(0, len(model.own.names) - 1),
+            epoch=model.epoch,
             seeds=(Seed(1, model.own, None),) if np.isfinite(model.start(values)).all() else (),
         )
 
@@ -105,9 +141,20 @@ class Scene:
         """Return a seed's point in its own chart."""
         return seed.point or self.model.start(self.values)
 
+    @property
+    def next_number(self) -> int:
+        return max((seed.number for seed in self.seeds), default=0) + 1
+
     def with_seeds(self, chart: Chart, points: Iterable[Iterable[object]]) -> "Scene":
-        first = max((seed.number for seed in self.seeds), default=0) + 1
-        added = [Seed(first + i, chart, chart.checked_point(point)) for i, point in enumerate(points)]
+        numbered = enumerate(points, self.next_number)
+        return self.with_more([Seed(number, chart, chart.checked_point(point)) for number, point in numbered])
+
+    def with_ghost(self, ghost: Ghost) -> "Scene":
+        if len(self.ghosts) >= MAX_GHOSTS:
+            raise InputError(f"At most {MAX_GHOSTS} sets of orbits can be pinned. Clear the ghosts first.")
+        return replace(self, ghosts=(*self.ghosts, ghost))
+
+    def with_more(self, added: list[Seed]) -> "Scene":
         if len(self.seeds) + len(added) > MAX_SEEDS:
             raise InputError(f"A picture holds at most {MAX_SEEDS} orbits. Delete some first.")
         return replace(self, seeds=(*self.seeds, *added))
@@ -138,6 +185,14 @@ class Scene:
 
     def with_layer(self, id: str, on: bool) -> "Scene":
         return replace(self, layers=self.layers | {id} if on else self.layers - {id})
+
+    def study(self, tool: str) -> Study | None:
+        return next((study for study in self.studies if study.tool == tool), None)
+
+    def without_study(self, tool: str) -> "Scene":
+        studies = tuple(study for study in self.studies if study.tool != tool)
+        tab = "" if self.tab == tool else self.tab
+        return replace(self, studies=studies, tab=tab, split=self.split if tab else Scene.split)
 
     def with_times(self, since: float, until: float | None) -> "Scene":
         if checked_number(since, "The first time shown") < 0:

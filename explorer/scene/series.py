@@ -7,7 +7,7 @@ import numpy as np
 from explorer.models.chart import Chart
 from explorer.models.numbers import Array, brief
 from explorer.scene import clock
-from explorer.scene.layers import FLOW
+from explorer.scene.layers import FLOW, GHOST
 from explorer.scene.marks import Curves, Dots, Graph, Label, Mark
 from explorer.scene.plane import CROWD, Plane, iterate_dots, simplified
 from explorer.scene.scene import Scene, padded
@@ -24,7 +24,7 @@ class Series:
     index: int
     graph: Graph
     lines: dict[int, Array]
-    notes: dict[int, list[Mark]]
+    notes: dict[int, list[Label]]
 
 
 def variables_shown(scene: Scene) -> list[tuple[Chart, int]]:
@@ -51,8 +51,11 @@ def series_of(scene: Scene, chart: Chart, index: int, plane: Plane, horizon: flo
     marks: list[Mark] = [
         replace(FLOW, lines=[simplified(against_time(rows), window) for rows in plane.flows], arrows=0)
     ]
+    marks += [
+        replace(GHOST, lines=[simplified(against_time(ghost.future), window)]) for ghost in plane.ghosts
+    ]
     lines: dict[int, Array] = {}
-    notes: dict[int, list[Mark]] = {}
+    notes: dict[int, list[Label]] = {}
     for track in plane.tracks:
         journey, ink, points = track.journey, track.journey.seed.ink, against_time(track.future)
         line = lines[journey.seed.number] = simplified(points, window)
@@ -66,18 +69,18 @@ def series_of(scene: Scene, chart: Chart, index: int, plane: Plane, horizon: flo
         if journey.overshoots(chart, index):
             top = np.array([epoch + peak.t, peak.value])
             marks.append(Dots(top[None], ink, "triangle", 9))
-            words.append(Label(top, f"{brief(peak.value)} {clock.when(model, peak.t)}", ink, (-1, 1)))
+            words.append(Label(top, f"{brief(peak.value)} {clock.when(scene, peak.t)}", ink, (-1, 1)))
         if journey.forward.reason != "time" and end <= horizon:
             last = np.array([epoch + end, journey.ends[chart][index]])
             marks.append(Dots(last[None], ink, "cross", 9))
             # The ending is named once: on the last of the model's own variables, or else on the first.
             if chart is scene.shown[0] and index == (len(chart.names) - 1 if chart is model.own else 0):
                 words.append(Label(np.clip(last, *np.transpose(window)), journey.fate.sentence, ink, (-1, 1)))
-    title = clock.axis_title(model, calendar=bool(epoch))
+    title = clock.axis_title(scene, calendar=bool(epoch))
     return Series(chart, index, Graph(marks, window, (title, chart.variables[index].title)), lines, notes)
 
 
 def epoch_of(scene: Scene, horizon: float) -> float:
     """Return the year at time 0, or 0 if there is none or the span is too short to tell from it."""
-    epoch = scene.model.epoch or 0.0
+    epoch = scene.epoch or 0.0
     return epoch if horizon - scene.since > 1e-6 * abs(epoch) else 0.0

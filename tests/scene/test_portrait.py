@@ -51,8 +51,14 @@ def test_each_kind_of_fate_is_named(scene, sentence):
     assert portrait_of(scene()).journeys[0].fate.sentence == sentence
 
 
+def test_a_cycle_is_drawn_though_it_was_reached_before_the_first_time_shown():
+    scene = scene_of("invasive-species-scaled", eta_P=0.466).with_times(1500, 1700)
+    (line,) = portrait_of(scene).planes[scene.model.own].futures[1].lines
+    assert line[:, 0].min() == approx(0.1239, abs=2e-4) and line[0] == approx(line[-1], abs=0.03)
+
+
 def test_the_calendar_has_no_year_zero(island):
-    assert [clock.reading(island, t) for t in (-399, -400, -401)] == ["1 AD", "1 BC", "2 BC"]
+    assert [clock.reading(Scene.of(island), t) for t in (-399, -400, -401)] == ["1 AD", "1 BC", "2 BC"]
 
 
 def test_a_drawn_circle_is_true_to_a_pixel():

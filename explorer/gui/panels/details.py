@@ -33,7 +33,7 @@ def _orbit(scene: Scene, chart: Chart, journey: Journey) -> str:
     rows = [("Start", chart.describe(journey.starts[chart], 5))]
     for i, (name, peak) in enumerate(zip(chart.names, journey.peaks[chart], strict=True)):
         if journey.overshoots(chart, i):
-            rows.append((f"Peak {shown(name)}", f"{brief(peak.value, 5)} {clock.when(scene.model, peak.t)}"))
+            rows.append((f"Peak {shown(name)}", f"{brief(peak.value, 5)} {clock.when(scene, peak.t)}"))
     rows.append(("Fate", journey.fate.sentence))
     return _heading(f"Orbit {journey.seed.number}", journey.seed.ink) + _table(rows)
 

@@ -1,11 +1,12 @@
-"""The legend, in which each entry switches its layer."""
+"""Legends. In the plane's, each entry switches its layer."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QRectF, QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtCore import QPoint, QRect, QRectF, QSize, Qt
+from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractButton, QWidget
 
 from explorer.gui.document import Document
@@ -32,7 +33,7 @@ def paint_key(painter: QPainter, mark: Mark, box: QRectF) -> None:
         case Dots():
             mark = replace(mark, points=middle, size=min(mark.size, 10))
         case Arrows():
-            mark = replace(mark, points=middle, directions=np.array([[1, 0.5]]), ink="faint")
+            mark = replace(mark, points=middle, directions=np.array([[1, 0.5]]), ink="faint", spacing=(9, 9))
     painter.save()
     painter.translate(box.topLeft())
     Painter(painter, Frame.of(_UNIT, (box.width(), box.height())), is_dark()).paint([mark])
@@ -43,6 +44,26 @@ def _key_width(mark: Mark) -> int:
     return 22 if isinstance(mark, Curves) else 13
 
 
+def _advance(metrics: QFontMetrics, text: str) -> int:
+    return metrics.horizontalAdvance(text) + _PADDING if text else 0
+
+
+def _width(widget: QWidget, keys: Sequence[tuple[Mark, str]]) -> int:
+    return _PADDING + sum(
+        _key_width(mark) + _GAP + _advance(widget.fontMetrics(), text) for mark, text in keys
+    )
+
+
+def _paint_keys(painter: QPainter, keys: Sequence[tuple[Mark, str]], box: QRect) -> None:
+    x = box.left() + _PADDING
+    for mark, text in keys:
+        paint_key(painter, mark, QRectF(x, box.top(), _key_width(mark), box.height()))
+        x += _key_width(mark) + _GAP
+        painter.setPen(colour("text"))
+        painter.drawText(QRectF(x, box.top(), box.width(), box.height()), Qt.AlignmentFlag.AlignVCenter, text)
+        x += _advance(painter.fontMetrics(), text)
+
+
 class LayerButton(QAbstractButton):
     def __init__(self, layer: Layer, parent: QWidget) -> None:
         super().__init__(parent)
@@ -51,14 +72,9 @@ class LayerButton(QAbstractButton):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         explain(self, layer.label, f"{layer.description} Click to show or hide.".strip())
-        self.resize(self.sizeHint())
-
-    def _advance(self, text: str) -> int:
-        return self.fontMetrics().horizontalAdvance(text) + _PADDING if text else 0
 
     def sizeHint(self) -> QSize:
-        width = sum(_key_width(mark) + _GAP + self._advance(text) for mark, text in self.layer.keys)
-        return QSize(_PADDING + width, self.fontMetrics().height() + 6)
+        return QSize(_width(self, self.layer.keys), self.fontMetrics().height() + 6)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -67,15 +83,43 @@ class LayerButton(QAbstractButton):
             painter.setBrush(colour("panel" if self.isChecked() else "paper"))
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
             painter.setOpacity(1 if self.isChecked() else 0.5)
-            x = _PADDING
-            for mark, text in self.layer.keys:
-                paint_key(painter, mark, QRectF(x, 0, _key_width(mark), self.height()))
-                x += _key_width(mark) + _GAP
-                painter.setPen(colour("text"))
-                painter.drawText(
-                    QRectF(x, 0, self.width(), self.height()), Qt.AlignmentFlag.AlignVCenter, text
-                )
-                x += self._advance(text)
+            _paint_keys(painter, self.layer.keys, self.rect())
+
+
+def _wrap(sizes: Iterable[QSize], width: int) -> Iterator[QRect]:
+    """Place boxes in rows, as words wrap."""
+    x = y = 0
+    for size in sizes:
+        if x and x + size.width() > width:
+            x, y = 0, y + size.height() + _GAP
+        yield QRect(QPoint(x, y), size)
+        x += size.width() + _GAP
+
+
+class Keys(QWidget):
+    """A legend that only explains."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.keys: Sequence[tuple[Mark, str]] = ()
+
+    def show_keys(self, keys: Sequence[tuple[Mark, str]]) -> None:
+        self.keys = keys
+        self.setAccessibleName("; ".join(text for _, text in keys))
+        self.setFixedHeight(max((box.bottom() + 1 for box in self._boxes()), default=0))
+        self.update()
+
+    def _boxes(self) -> Iterator[QRect]:
+        height = self.fontMetrics().height()
+        return _wrap((QSize(_width(self, [key]), height) for key in self.keys), self.width())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.show_keys(self.keys)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            for key, box in zip(self.keys, self._boxes(), strict=True):
+                _paint_keys(painter, [key], box.translated(-_PADDING, 0))
 
 
 class Legend(QWidget):
@@ -107,13 +151,10 @@ class Legend(QWidget):
         self._document.switch_layer(layer)
 
     def _arrange(self) -> None:
-        x = y = bottom = 0
-        for button in self.buttons.values():
-            if x and x + button.width() > self.width():
-                x, y = 0, bottom + _GAP
-            button.move(x, y)
-            x, bottom = x + button.width() + _GAP, y + button.height()
-        self.setFixedHeight(bottom)
+        boxes = list(_wrap((button.sizeHint() for button in self.buttons.values()), self.width()))
+        for button, box in zip(self.buttons.values(), boxes, strict=True):
+            button.setGeometry(box)
+        self.setFixedHeight(max((box.bottom() + 1 for box in boxes), default=0))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()

@@ -48,6 +48,7 @@ class ModelPanel(QWidget):
             self.selector.addItem(model.name)
         self.selector.setCurrentIndex(self._models.index(model))
         self.description.setText(model.description)
+        self.description.setVisible(bool(model.description) and not self._document.scene.story.caption)
         self.description.setToolTip(tip(model.citation))
 
     def _choose(self, index: int) -> None:

@@ -11,13 +11,12 @@ from PySide6.QtWidgets import (
     QSlider,
     QStyle,
     QStyleOptionSlider,
-    QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
 from explorer.gui.document import Document
-from explorer.gui.text import Entry, explain, label
+from explorer.gui.text import Entry, explain, label, tool_button
 from explorer.models.model import Model
 from explorer.models.names import shown
 from explorer.models.numbers import exact, read_number, rounded
@@ -72,9 +71,7 @@ class ParameterRow(QWidget):
         for footnote in list[QWidget]([unit, *self.ends]):
             footnote.setFont(small)
             footnote.setFixedHeight(QFontMetrics(small).height() + 3)
-        self.reset = QToolButton(autoRaise=True)
-        self.reset.setText("↺")
-        explain(self.reset, f"Reset {name} to {exact(parameter.value)}")
+        self.reset = tool_button("↺", f"Reset {name} to {exact(parameter.value)}")
         self.reset.clicked.connect(lambda: document.edit(f"Reset {name}", lambda s: s.with_reset([index])))
         self.slider = _Slider()
         explain(self.slider, f"{parameter.label} {name}".strip())

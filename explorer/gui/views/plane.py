@@ -28,6 +28,7 @@ from explorer.scene.picking import (
 )
 from explorer.scene.plane import Plane
 from explorer.scene.scene import padded
+from explorer.scene.studies.tool import layered
 
 MORPH_MILLISECONDS = 1400
 # The share of a morph in which the parts that do not travel fade out, and again fade in.
@@ -56,9 +57,9 @@ class PlaneView(Plot):
         self._job = Job(self)
         self._job.result.connect(self._play)
         self._job.failed.connect(self._end_morph)
-        self.plotItem.vb.sigResized.connect(lambda: self._draw_overlay())
         document.changed.connect(self._follow_scene)
         document.drawn.connect(self._follow_portrait)
+        document.answered.connect(self._follow_portrait)
         document.selected.connect(self._draw_overlay)
         document.cursor_moved.connect(self._draw_overlay)
 
@@ -88,17 +89,20 @@ class PlaneView(Plot):
 
     def _follow_scene(self) -> None:
         scene, before, plane = self._document.scene, self.chart, self.plane
-        self._shown = scene.shown
+        self._shown, drawn = scene.shown, self._document.portrait
         self.setVisible(self._place < len(scene.shown))
         if self.chart is not before:
             self._end_morph()
-            if before in scene.model.charts and plane and not self.isHidden():
+            # A film makes sense only while the picture is otherwise the same.
+            same = drawn and (drawn.scene.model, drawn.scene.values) == (scene.model, scene.values)
+            if same and plane and not self.isHidden():
                 self._source, self._leaving = before, tuple(plane.marks)
                 self._job.request(partial(morph_of, scene, before, self.chart))
         self._follow_portrait()
 
     def _follow_portrait(self) -> None:
-        self.set_marks(self.plane.marks if self.plane else ())
+        answers = [answer for answer in self._document.answers.values() if answer.chart is self.chart]
+        self.set_marks(layered(self.plane.marks if self.plane else (), answers))
         self._set_frame()
         self._draw_overlay()
 
@@ -122,6 +126,9 @@ class PlaneView(Plot):
         self._film.stop()
         self._source, self._leaving, self._travelling = None, (), []
         self._follow_portrait()
+
+    def resized(self) -> None:
+        self._draw_overlay()
 
     def release(self) -> None:
         self._film.stop()
@@ -175,7 +182,7 @@ class PlaneView(Plot):
         )
         shape = Qt.CursorShape
         if found.t is not None:
-            text += f"   Orbit {found.number}, {clock.reading(self._document.scene.model, found.t)}"
+            text += f"   Orbit {found.number}, {clock.reading(self._document.scene, found.t)}"
         self.viewport().setCursor(
             shape.SizeAllCursor
             if found.is_start

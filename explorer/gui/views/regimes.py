@@ -13,14 +13,14 @@ from explorer.gui.text import tip
 from explorer.models.model import Model
 from explorer.models.names import shown
 from explorer.models.numbers import Array, Point, Window, brief, rounded
-from explorer.scene.marks import Dots, Graph
+from explorer.scene.marks import Curves, Dots, Graph
 from explorer.scene.regimes import map_window, regime_graph, snapped
 
 _SNAP_PIXELS = 5
 
 
 class ParameterPlot(Plot):
-    """Pressing or dragging sets the two parameters with the indices `axes`."""
+    """Pressing or dragging sets the parameters with the indices `axes`: one across, and perhaps one up."""
 
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name)
@@ -31,18 +31,25 @@ class ParameterPlot(Plot):
 
     def draw_dot(self) -> None:
         dot = np.array([[self.document.scene.values[i] for i in self.axes]])
+        if len(self.axes) == 1:
+            self.set_overlay(
+                [Curves([np.array([[dot[0, 0], y] for y in self.limits[1]])], "accent", 2, opacity=0.6)]
+            )
+            return
         self.set_overlay(
             [Dots(dot, "paper", "disc", 20, 0.85), Dots(dot, "text", "disc", 14)] if self.axes else []
         )
 
     def _values(self, pixel: Array) -> Point:
-        """Return all the parameters, with two read off a pixel. The very edge may be a forbidden 0."""
+        """Return all the parameters, with some read off a pixel. The very edge may be a forbidden 0."""
         scene, frame = self.document.scene, self.frame
         point = frame.point(np.clip(pixel, 1, np.array(frame.size) - 1))
         read = {
-            i: rounded(x, step / 2) for i, x, step in zip(self.axes, point, frame.resolution, strict=True)
+            i: rounded(x, step / 2) for i, x, step in zip(self.axes, point, frame.resolution, strict=False)
         }
         values = tuple(read.get(i, value) for i, value in enumerate(scene.values))
+        if len(self.axes) == 1:
+            return values
         return snapped(scene.model, values, self.axes, _SNAP_PIXELS * float(frame.resolution[1]))
 
     def hovered(self, pixel: Array | None) -> None:

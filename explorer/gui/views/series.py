@@ -5,7 +5,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from explorer.gui.document import Document
-from explorer.gui.plot import Plot
+from explorer.gui.plot import Plot, align
 from explorer.models.names import shown
 from explorer.models.numbers import Array, brief, rounded
 from explorer.scene import clock
@@ -21,6 +21,9 @@ class SeriesPlot(Plot):
         super().__init__("Time series")
         self._document = document
         self.series: Series | None = None
+
+    def resized(self) -> None:
+        self.draw_overlay()
 
     def show_series(self, series: Series | None) -> None:
         self.series = series
@@ -40,7 +43,9 @@ class SeriesPlot(Plot):
     def draw_overlay(self) -> None:
         document, marks = self._document, list[Mark]()
         if self.series and document.portrait and document.journey:
-            marks += self.series.notes.get(document.journey.seed.number, ())
+            room, metrics = self.inner_size[0] - 8, self.fontMetrics()
+            notes = self.series.notes.get(document.journey.seed.number, ())
+            marks += [note for note in notes if metrics.horizontalAdvance(note.text) < room]
             if (t := document.cursor) is not None:
                 x = t + document.portrait.epoch
                 marks.append(Curves([np.array([[x, y] for y in self.limits[1]])], "faint", 1))
@@ -54,7 +59,7 @@ class SeriesPlot(Plot):
             document.pointed.emit("")
             return
         t = float(self.frame.point(pixel)[0]) - document.portrait.epoch
-        text, journey = clock.reading(document.scene.model, t), document.journey
+        text, journey = clock.reading(document.scene, t), document.journey
         if journey and (found := self._values_at(t).get(journey.seed.number)):
             name = shown(self.series.chart.names[self.series.index])
             text += f"   Orbit {journey.seed.number}, {name} = {brief(found[1])}"
@@ -107,7 +112,9 @@ class SeriesView(QWidget):
 
     def _arrange(self) -> None:
         count = sum(plot.series is not None for plot in self.plots)
-        tall = self.height() >= 150 * count
+        tall = self.height() >= 140 * count
+        if tall:
+            align(self.plots[:count])
         self._layout.setDirection(
             QBoxLayout.Direction.TopToBottom if tall else QBoxLayout.Direction.LeftToRight
         )

@@ -1,0 +1,19 @@
+"""The analyses as the window shows them: one file for each, with its settings and its pictures."""
+
+from explorer.scene.studies import (
+    basins,
+    chaos,
+    cloud,
+    cycle,
+    lyapunov,
+    parameter_plane,
+    section,
+    sweep,
+    trace,
+)
+from explorer.scene.studies.tool import Tool
+
+TOOLS: dict[str, Tool] = {
+    module.TOOL.id: module.TOOL
+    for module in (sweep, lyapunov, section, cycle, basins, cloud, parameter_plane, trace, chaos)
+}
