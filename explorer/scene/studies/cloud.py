@@ -33,7 +33,7 @@ def _answers(
             under=[shades.image(cells, shades.RAMP, result.window, 1, result.axes)],
         )
 
-    options = {"starts": starts, "source": source, "until": until, "transient": transient}
+    options: Chosen = {"starts": starts, "source": source, "until": until, "transient": transient}
     return tool.answers(density(*where.arguments(), _CELLS, **where.options() | options), draw)
 
 
