@@ -74,6 +74,21 @@ def test_the_trace_and_the_determinant_are_those_of_the_maps_own_jacobian():
     assert stable.tolist() == [e.type.endswith("sink") for e in found.equilibria] == [False, True]
 
 
+def test_times_are_given_and_returned_on_the_models_own_clock():
+    late = '[time]\nstart = 100\n[extinction]\nwhen = "y <= 0"'
+    model = system("x' = cos(t)", "y' = -1", "x(0) = 0", "y(0) = 12", extra=late)
+    orbit = explorer.orbit(model, transient=101, until=105)
+    assert (orbit.t[0], orbit.end.t, orbit.peak["x"].t) == approx((101, 105, 32.5 * np.pi))
+    assert orbit.end.state == approx([np.sin(105) - np.sin(100), 7])
+    assert explorer.orbit(model, until=99).end.state[1] == approx(13)
+    found = explorer.section(model, cut="x:max", transient=103, until=200)
+    assert (found.t, found.end_time) == (approx([34.5 * np.pi]), approx(112))
+    assert explorer.lyapunov(model, until=200).end_time == approx(112)
+    assert explorer.basins(model, size=1, window={"y": (0, 4)}, until=200).lifetime[0] == approx([102])
+    with pytest.raises(explorer.InputError, match="later than the start, at t = 100"):
+        explorer.lyapunov(model, until=50)
+
+
 @pytest.mark.parametrize("vary", [("r", 0, 1), {"r": 3}, {"r": (0, 1, 2, 3)}, {"r": (0, 1, "9")}, {}])
 def test_a_malformed_range_is_an_input_error(vary):
     with pytest.raises(explorer.InputError):

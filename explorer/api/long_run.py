@@ -20,6 +20,7 @@ from explorer.api.arguments import (
     setting,
     whole_start,
 )
+from explorer.api.clock import on_clock, run_times
 from explorer.models.errors import InputError, quote
 from explorer.models.numbers import read_number
 
@@ -37,7 +38,8 @@ def lyapunov(
     """Estimate an orbit's Lyapunov exponents and the Kaplan–Yorke dimension of its attractor."""
     model, where, values = setting(model, chart, parameters)
     point = whole_start(model, where, values, start)
-    return finished(_lyapunov.lyapunov(model, where, values, point, until, transient), progress)
+    results = _lyapunov.lyapunov(model, where, values, point, *run_times(model, until, transient))
+    return on_clock(model, finished(results, progress), "t", "end_time")
 
 
 def section(
@@ -58,10 +60,11 @@ def section(
     """
     model, where, values = setting(model, chart, parameters)
     surface, point = None if cut is None else _read_cut(str(cut)), fixed_start(model, where, values, start)
+    until, transient = run_times(model, until, transient)
     results = _section.section(
         model, where, values, surface, start=point, until=until, transient=transient, copies=copies
     )
-    return finished(results, progress)
+    return on_clock(model, finished(results, progress), "t", "end_time")
 
 
 def _read_cut(text: str) -> Cut:
@@ -96,5 +99,6 @@ def basins(
     usual = zip(where.names, own_start(model, where, values), box, strict=True)
     held = {name: (low + high) / 2 if math.isnan(x) else x for name, x, (low, high) in usual}
     point = whole_start(model, where, values, held | dict(start)) if start else None
+    until, _ = run_times(model, until)
     results = _basins.basins(model, where, values, box, size, until=until, axes=(across, up), through=point)
-    return finished(results, progress)
+    return on_clock(model, finished(results, progress), "until", "lifetime")

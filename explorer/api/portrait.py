@@ -1,6 +1,6 @@
 """The public functions that look at a model at one set of parameter values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from explorer.analysis import cycle as _cycle
 from explorer.analysis import equilibria as _equilibria
@@ -25,6 +25,7 @@ from explorer.api.arguments import (
     setting,
     whole_start,
 )
+from explorer.api.clock import on_clock
 from explorer.models import catalogue
 from explorer.models.errors import InputError
 from explorer.models.numbers import checked_number, exact
@@ -71,17 +72,25 @@ def orbit(
     parameters: Numbers | None = None,
     start: Numbers | None = None,
     until: float | None = None,
-    transient: float = 0,
+    transient: float | None = None,
     chart: str | None = None,
 ) -> Orbit:
-    """Follow a start from time 0, a flow backward if `until` < 0. The result begins at `transient`."""
+    """Follow a start, and a flow backward if `until` is before the start time.
+
+    The result begins at `transient`.
+    """
     model, where, values = setting(model, chart, parameters)
-    end = model.until(values) if until is None else checked_number(until, "The end time")
-    if not min(0, end) <= checked_number(transient, "The transient") <= max(0, end):
+    first = model.start_time
+    span = model.until(values) if until is None else checked_number(until, "The end time") - first
+    skipped = 0 if transient is None else checked_number(transient, "The transient") - first
+    if not min(0, span) <= skipped <= max(0, span):
         raise InputError(
-            f"The transient, {exact(transient)}, must lie between 0 and the end time, {exact(end)}."
+            f"The transient, {exact(first + skipped)}, must lie between {exact(first)} and the end time, "
+            f"{exact(first + span)}."
         )
-    return _orbit.orbit(model, where, values, whole_start(model, where, values, start), end, transient)
+    found = _orbit.orbit(model, where, values, whole_start(model, where, values, start), span, skipped)
+    peaks = {name: on_clock(model, peak, "t") for name, peak in found.peak.items()}
+    return replace(on_clock(model, found, "t"), end=on_clock(model, found.end, "t"), peak=peaks)
 
 
 def equilibria(

@@ -21,6 +21,7 @@ from explorer.api.arguments import (
     setting,
     spans,
 )
+from explorer.api.clock import on_clock, run_times
 from explorer.models.errors import InputError
 
 _VALUES = 200
@@ -65,6 +66,7 @@ def sweep(
     variable, _, kind = str(record or where.names[0]).partition(":")
     extrema: Any = kind.strip() or None
     point = fixed_start(model, where, values, start)
+    until, transient = run_times(model, until, transient)
     results = _sweep.sweep(
         model, where, values, *span, variable, extrema, start=point, until=until, transient=transient
     )
@@ -85,10 +87,11 @@ def parameter_plane(
     model, where, values = setting(model, chart, parameters)
     names, ranges, size = zip(*spans(vary, 2, _CELLS), strict=True)
     point = fixed_start(model, where, values, start)
+    until, _ = run_times(model, until)
     results = _parameter_plane.parameter_plane(
         model, where, values, names, ranges, size, start=point, until=until
     )
-    return finished(results, progress)
+    return on_clock(model, finished(results, progress), "until")
 
 
 def find_chaos(
@@ -114,7 +117,8 @@ def find_chaos(
     if held and not ranges:
         raise InputError("Every parameter has been set, so none is left to vary.")
     point = fixed_start(model, where, values, start)
+    until, _ = run_times(model, until)
     results = _chaos_search.chaos_search(
         model, where, values, ranges, trials, start=point, until=until, seed=seed
     )
-    return finished(results, progress)
+    return on_clock(model, finished(results, progress), "until")

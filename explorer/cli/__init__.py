@@ -77,7 +77,7 @@ def _run(command: str, given: argparse.Namespace) -> None:
     if given.output:
         write_table(Path(given.output), report.table)
     if report.warning:
-        _say(f"{options.PROGRAM}: warning: {report.warning}", sys.stderr)
+        _warn(report.warning)
     if given.json:
         sys.stdout.writelines(json_pieces(report.data))
         print(flush=True)
@@ -89,6 +89,8 @@ def _report(command: str, given: argparse.Namespace) -> reports.Report:
     if command == "list":
         return reports.listing(explorer.list_models())
     model, keywords = load_model(given.model), options.keywords(given)
+    for warning in model.warnings:
+        _warn(warning)
     function = getattr(explorer, command.replace("-", "_"))
     with progress_bar(sys.stderr) as draw:
         if "progress" in inspect.signature(function).parameters:
@@ -99,6 +101,10 @@ def _report(command: str, given: argparse.Namespace) -> reports.Report:
     if command == "find-chaos":
         return variation_reports.find_chaos(found, model.chart(given.chart))
     return _REPORTS[command](found)
+
+
+def _warn(text: str) -> None:
+    _say(f"{options.PROGRAM}: warning: {text}", sys.stderr)
 
 
 def _say(text: str, stream: TextIO) -> None:

@@ -49,7 +49,7 @@ def test_van_der_pols_cycle_in_either_direction_of_time_agrees_with_scipy(sign):
         return sign * y, sign * ((1 - x**2) * y - x), sign * (1 - x**2)
 
     exact = solve_ivp(field, (0, 7), [*found.points[0], 0], "DOP853", found.t, rtol=1e-13, atol=1e-13).y
-    assert (found.t[0], found.t[-1]) == (0, found.period) and found.points.T == approx(exact[:2], abs=1e-6)
+    assert (found.t[0], found.t[-1]) == (0, found.period) and found.points == approx(exact[:2].T, abs=1e-6)
     assert found.multipliers.prod() == approx(np.exp(exact[2, -1]), rel=1e-5)
 
 

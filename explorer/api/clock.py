@@ -1,0 +1,33 @@
+"""The analyses count time from 0. Arguments and results count it from the model's start time."""
+
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from explorer.models.errors import InputError
+from explorer.models.model import Model
+from explorer.models.numbers import checked_number, exact
+
+R = TypeVar("R")
+
+
+def run_times(
+    model: Model, until: float | None, transient: float | None = None
+) -> tuple[float | None, float | None]:
+    """Return how long after the start a forward run ends, and its transient does. None stays None."""
+    end = None if until is None else checked_number(until, "The end time") - model.start_time
+    skipped = None if transient is None else checked_number(transient, "The transient") - model.start_time
+    if end is not None and end <= 0:
+        raise InputError(f"The end time must be later than the start, at t = {exact(model.start_time)}.")
+    if skipped is not None and (skipped < 0 or (end is not None and skipped >= end)):
+        raise InputError(
+            f"The transient must end between the start, at t = {exact(model.start_time)}, and the end time."
+        )
+    return end, skipped
+
+
+def on_clock(model: Model, result: R, *fields: str) -> R:
+    """Return a dataclass with the times in some of its fields moved onto the model's clock."""
+    if not model.start_time:
+        return result
+    found: Any = result
+    return replace(found, **{name: getattr(found, name) + model.start_time for name in fields})
