@@ -59,7 +59,7 @@ def zero_curves(expression: Expr, chart: Chart, values: Point, window: Window, c
     for function in _factor_functions(expression, chart):
         for line in level_lines(x, y, function(nodes, values)[0], [0]):
             points, is_zero = _polished(line, function, values, x, y)
-            for run in _runs(is_zero):
+            for run in _runs(is_zero & chart.covers(points.T)):
                 curves += clipped(points[run], window)
     return curves
 

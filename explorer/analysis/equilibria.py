@@ -13,8 +13,10 @@ from explorer.models.chart import Chart
 from explorer.models.errors import InputError
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Window
+from explorer.models.standard_charts import Disc
 
 _SEEDS = 320
+_NEAR_THE_RIM = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +57,20 @@ def search(model: Model, chart: Chart, values: Point, window: Window) -> tuple[l
     """Return the isolated equilibria that seeds in a window lead to, anywhere, and samples of the rest."""
     if not chart.is_autonomous:
         raise InputError("The equations depend on the time t, so they have no equilibria.")
+    states, others = rest_points(chart, values, window)
+    if isinstance(chart, Disc):
+        states, others = _in_the_disc(chart, values, states, others)
+    found = []
+    for state in states:
+        jacobian, eigenvalues, vectors = spectrum(chart, values, state)
+        closed = is_centre(model, chart, values, state, eigenvalues, np.ptp(window, axis=1))
+        kind = "centre" if closed else kind_of(eigenvalues, chart.kind)
+        found.append(Equilibrium(state, kind, jacobian, eigenvalues, vectors))
+    return found, others
+
+
+def rest_points(chart: Chart, values: Point, window: Window) -> tuple[list[Array], Array]:
+    """Return what `search` does, but with bare states for the isolated equilibria."""
     system = linearised(chart.change, chart.symbols, chart.parameters)
     scale = np.ptp(window, axis=1)
     roots = newton(system, values, np.vstack([_seeds(w) for w in {window, chart.home(values)}]), scale)
@@ -62,13 +78,25 @@ def search(model: Model, chart: Chart, values: Point, window: Window) -> tuple[l
     roots = _tidied(chart, values, roots[~_on_a_pole(chart, values, roots, scale)])
     roots = _without_copies(roots[np.lexsort(roots.T[::-1])])
     crowded = _in_a_continuum(chart, system, values, roots, scale)
-    found = []
-    for state in _merged(chart, values, roots[~crowded], scale):
-        jacobian, eigenvalues, vectors = spectrum(chart, values, state)
-        closed = is_centre(model, chart, values, state, eigenvalues, scale)
-        kind = "centre" if closed else kind_of(eigenvalues, chart.kind)
-        found.append(Equilibrium(state, kind, jacobian, eigenvalues, vectors))
-    return found, roots[crowded]
+    return _merged(chart, values, roots[~crowded], scale), roots[crowded]
+
+
+def _in_the_disc(disc: Disc, values: Point, states: list[Array], others: Array) -> tuple[list[Array], Array]:
+    """Equilibria at infinity are often too degenerate for Newton's method, so they come from algebra."""
+
+    def is_finite(state: Array) -> bool:
+        depth = 1 - np.hypot(*state)
+        if not 1e-9 < depth < _NEAR_THE_RIM:
+            return bool(depth > 1e-9)
+        rates = np.abs(spectrum(disc, values, state)[1])
+        return bool(rates.min() > 1e-6 * rates.max())
+
+    states, others = list(filter(is_finite, states)), others[np.hypot(*others.T) < 1 - _NEAR_THE_RIM]
+    rim = disc.at_infinity(values) if disc.degree is not None else np.empty((0, 2))
+    if rim is None:
+        angles = np.linspace(0, 2 * np.pi, 240, endpoint=False)
+        return states, np.vstack([others, np.column_stack([np.cos(angles), np.sin(angles)])])
+    return [*states, *rim], others
 
 
 @lru_cache(maxsize=8)
@@ -122,20 +150,24 @@ def _without_copies(points: Array) -> Array:
 
 
 def _in_a_continuum(chart: Chart, system: Compiled, values: Point, roots: Array, scale: Array) -> Array:
-    """A root is not isolated if Newton's method, begun a little way along its null direction, stays away."""
+    """A root is not isolated if Newton's method, begun a little way along a null direction, stays away."""
     crowded = np.zeros(len(roots), dtype=bool)
     with np.errstate(all="ignore"):
         jacobians = np.nan_to_num(linearisation(chart, values, roots)[2] * scale, posinf=0, neginf=0)
         jacobians /= np.abs(jacobians).max(axis=2, keepdims=True) + 1e-300
         _, sizes, directions = np.linalg.svd(jacobians)
-        singular = sizes[:, -1] <= 1e-9 * sizes[:, 0]
-        if singular.any():
-            stays = []
-            for step in (-1e-2, -3e-3, 3e-3, 1e-2):
-                seeds = roots[singular] + step * directions[singular, -1] * scale
-                distance = np.linalg.norm((newton(system, values, seeds, scale) - seeds) / scale, axis=1)
-                stays.append(distance < abs(step) / 2)
-            crowded[singular] = (stays[0] & stays[1]) | (stays[2] & stays[3])
+        null = sizes <= 1e-9 * sizes[:, :1]
+        # Where the null space is a plane or more, its basis may miss a line of roots, which often is an axis.
+        flat = ~jacobians.any(axis=1) & (null.sum(axis=1, keepdims=True) > 1)
+        ways = np.concatenate([directions, np.broadcast_to(np.eye(len(scale)), directions.shape)], axis=1)
+        for way, tried in zip(ways.swapaxes(0, 1), np.hstack([null, flat]).T, strict=True):
+            if (singular := tried & ~crowded).any():
+                stays = []
+                for step in (-1e-2, -3e-3, 3e-3, 1e-2):
+                    seeds = roots[singular] + step * way[singular] * scale
+                    distance = np.linalg.norm((newton(system, values, seeds, scale) - seeds) / scale, axis=1)
+                    stays.append(distance < abs(step) / 2)
+                crowded[singular] = (stays[0] & stays[1]) | (stays[2] & stays[3])
     return crowded
 
 

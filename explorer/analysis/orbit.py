@@ -11,6 +11,7 @@ from explorer.engine.solution import Reason, Solution
 from explorer.models.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
+from explorer.models.standard_charts import Polar
 
 # Straight lines between the points stay within about this share of the orbit's extent.
 _SMOOTHNESS = 2e-4
@@ -48,7 +49,7 @@ class Orbit:
 
 def maxima(*charts: Chart) -> tuple[tuple[Expr, Chart], ...]:
     """Return the quantities to watch for the maxima of the charts' variables: their changes."""
-    return tuple((rate, chart) for chart in charts for rate in chart.change)
+    return tuple((chart.divisor * rate, chart) for chart in charts for rate in chart.change)
 
 
 def peaks(solution: Solution, chart: Chart, first: int = 0, since: float = 0.0) -> list[Peak]:
@@ -82,6 +83,8 @@ def orbit(
     """Follow a start until a time, and leave out what comes before the transient is over."""
     if model.kind == "map":
         transient = float(np.ceil(transient))
+    elif isinstance(chart, Polar):
+        model = model.integrated_in(chart)  # so that the angle counts whole turns
     (solution,) = integrate(model, chart, values, [start], until, watched=maxima(chart))
     # The median, because the last steps of a blow-up dwarf the rest.
     some = solution.at(np.append(solution.steps[:: len(solution.steps) // 64 + 1, START], 0), chart)

@@ -16,8 +16,10 @@ from explorer.engine.integrate import integrate
 from explorer.engine.solution import Solution
 from explorer.models.chart import Chart
 from explorer.models.errors import InputError
+from explorer.models.evaluate import margin
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Window
+from explorer.models.standard_charts import Polar
 
 # As shares of the distance to the next equilibrium, or of the window if that is less.
 _OFFSET = 1e-6
@@ -75,8 +77,10 @@ def separatrices(model: Model, chart: Chart, values: Point, window: Window) -> S
 
     result = []
     for branch in branches(model, chart, values, window, found):
+        if not inside(branch.saddle.state, window):
+            continue
         points = np.vstack([curve(branch), curve(branch.partner)[::-1]]) if branch.partner else curve(branch)
-        if inside(branch.saddle.state, window) and (pieces := clipped(points, window)):
+        if pieces := clipped(points, window):
             # A branch may leave the window and return, so only what follows its last exit is cut.
             count = np.flatnonzero(inside(points, window))[-1] + 1
             if count < len(points):
@@ -103,9 +107,11 @@ def branches(
             direction[np.abs(direction / scale) < 1e-12] = 0
             until = np.sign(rate) * min(2000 / rates[rates > 0].min(), 1e200)
             for start in (saddle.state + _OFFSET * direction, saddle.state - _OFFSET * direction):
-                if chart.contains(start):
+                if chart.contains(start) and not _on_the_rim(chart, start):
                     launches.append((saddle, start, until, scale))
     starts, ends = [launch[1] for launch in launches], [launch[2] for launch in launches]
+    if chart.is_divided or isinstance(chart, Polar):
+        model = model.integrated_in(chart)
     solutions = integrate(model, chart, values, starts, ends, max_steps=_MAX_STEPS)
     result = [
         Branch(saddle, "unstable" if until > 0 else "stable", scale, orbit, orbit.end_time)
@@ -119,6 +125,11 @@ def branches(
             if not leaving.partner and not entering.partner:
                 _join(leaving, entering, chart, states)
     return result
+
+
+def _on_the_rim(chart: Chart, point: Array) -> bool:
+    """The rim of a disc is no orbit of the model, and rounding would carry a branch off it."""
+    return bool(margin(chart.domain, dict(zip(chart.names, point, strict=True))) < _OFFSET**2 * 100)
 
 
 def _distances(points: Array, others: Array, scale: Array) -> Array:

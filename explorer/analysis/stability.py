@@ -8,8 +8,9 @@ from sympy import Expr, Symbol
 
 from explorer.engine.codegen import Compiled, compiled
 from explorer.engine.roots import NOISE, linearised
-from explorer.models.algebra import rounding
+from explorer.models.algebra import quotient, rounding
 from explorer.models.chart import Chart, Kind
+from explorer.models.evaluate import evaluate
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
 
@@ -97,18 +98,37 @@ def _conservation_laws(model: Model, chart: Chart) -> list[tuple[Expr, Expr | No
     return [(divergence, None), *((chart.rate_of(integral), integral) for integral in named)]
 
 
+@lru_cache(maxsize=64)
+def _logarithmic_divergence(chart: Chart) -> Expr:
+    """Return what is zero if areas are kept in logarithmic coordinates, as predators and prey keep them."""
+    return sum(x * quotient(rate, x).diff(x) for rate, x in zip(chart.field, chart.symbols, strict=True))
+
+
 def is_centre(
     model: Model, chart: Chart, values: Point, state: Array, eigenvalues: Complex, scale: Array
 ) -> bool:
     """Say whether a first integral proves that the orbits around a planar equilibrium close.
 
-    Imaginary eigenvalues alone do not. The flow must keep areas, or keep one of the model's named functions.
+    Imaginary eigenvalues alone do not. The flow must keep areas, in its own or in logarithmic coordinates,
+    or keep one of the model's named functions.
     """
     if chart.kind == "map" or len(state) != 2 or eigenvalues.real.any() or not eigenvalues.imag.all():
         return False
+    if chart.base:
+        named = chart.named(values) | dict(zip(chart.names, state, strict=True))
+        there = np.array([evaluate(formula, named) for formula in chart.inverse])
+        if _has_integral(model, chart.base, values, there, chart.base.widths(values)):
+            return True
+    return _has_integral(model, chart, values, state, scale)
+
+
+def _has_integral(model: Model, chart: Chart, values: Point, state: Array, scale: Array) -> bool:
+    if not np.isfinite(state).all():
+        return False
     reach = 0.2 * np.where(state == 0, scale, np.abs(state))
     around = (state + reach * np.random.default_rng(0).uniform(-1, 1, (16, 2))).T
-    for law, integral in _conservation_laws(model, chart):
+    laws = _conservation_laws(model, chart)
+    for law, integral in [*laws, (_logarithmic_divergence(chart), None)] if state.all() else laws:
         rate, noise = _with_noise(law, chart.symbols, chart.parameters)(around, values)
         if np.isfinite(noise).all() and (np.abs(rate) <= _FLAT * noise).all():
             if integral is None:

@@ -37,15 +37,23 @@ def _growth(expression: Expr) -> tuple[float, float]:
     return 1, 1
 
 
-def _is_small(expression: Expr) -> bool:
+def is_small(expression: Expr) -> bool:
+    """Say whether an expression may safely be multiplied out, cancelled or factored."""
     terms, degree = _growth(expression)
     return terms <= _MAX_TERMS and degree <= _MAX_DEGREE and len(expression.free_symbols) <= _MAX_SYMBOLS
 
 
 def tidy(expression: Expr, variables: Sequence[Symbol]) -> Expr:
     """Cancel common factors and collect by powers of the variables, as in (h − a) ξ² + (a − c) ξ."""
-    if expression.is_Atom or not expression.is_rational_function() or not _is_small(expression):
+    if expression.is_Atom or not expression.is_rational_function():
         return expression
+    if not is_small(expression):
+        # A change of coordinates often leaves denominators that are far simpler than they look.
+        expression = expression.xreplace(
+            {d: sympy.factor(d) for d in denominators([expression]) if is_small(d)}
+        )
+        if not is_small(expression):
+            return expression
     above, below = sympy.fraction(sympy.cancel(expression))
     constant, below = sympy.factor(below).as_independent(*variables, as_Add=False)
     common, rest = sympy.Poly(above, *variables).terms_gcd()
@@ -79,7 +87,7 @@ def factors(expression: Expr) -> tuple[Expr, ...]:
         return ()
     if expression.is_Pow and expression.exp.is_number:
         return factors(expression.base) if expression.exp > 0 else ()
-    if expression.is_Add and _is_small(expression):
+    if expression.is_Add and is_small(expression):
         factored = sympy.factor(sympy.together(expression))
         if not factored.is_Add:
             return factors(factored) if factored.is_Pow else _distinct(factored.args)
@@ -91,9 +99,18 @@ def _distinct(product: Sequence[Expr]) -> tuple[Expr, ...]:
 
 
 def denominators(expressions: Sequence[Expr]) -> tuple[Expr, ...]:
-    """Return everything that the expressions divide by."""
-    powers = {power for expression in expressions for power in expression.atoms(sympy.Pow)}
-    return tuple(sorted({p.base for p in powers if p.exp.is_negative}, key=sympy.default_sort_key))
+    """Return everything that the expressions divide by. A divisor in a branch not taken counts as 1."""
+    return tuple(sorted({d for e in expressions for d in _denominators(e)}, key=sympy.default_sort_key))
+
+
+@lru_cache(maxsize=4096)
+def _denominators(expression: Expr) -> frozenset[Expr]:
+    if isinstance(expression, Choose):
+        condition, a, b = expression.args
+        either = [Choose(condition, d, 1) for d in _denominators(a)]
+        return _denominators(condition).union(either, (Choose(condition, 1, d) for d in _denominators(b)))
+    own = [expression.base] if expression.is_Pow and expression.exp.is_negative else []
+    return frozenset(own).union(*map(_denominators, expression.args))
 
 
 @lru_cache(maxsize=4096)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -11,8 +11,9 @@ from sympy import Expr, Symbol
 
 from explorer.models.algebra import tidy
 from explorer.models.errors import InputError, unknown
-from explorer.models.evaluate import evaluate
-from explorer.models.formula import TIME
+from explorer.models.evaluate import EQUALITY, evaluate, margin
+from explorer.models.formula import TIME, decimal
+from explorer.models.functions import Both, Choose, Equal
 from explorer.models.names import canonical, shown
 from explorer.models.numbers import (
     LARGEST,
@@ -58,6 +59,10 @@ class Chart:
 
     `forward` gives the variables in terms of the model's own, and `inverse` the model's own in terms of
     the variables. The model's own chart has no name and no `base`, and both of its maps are the identity.
+
+    The true rates are `divisor` times the `field`. The field has the same orbits at another pace, and runs
+    backward along them where the divisor is negative. `domain` is a condition that the chart's points meet.
+    `regular_at` holds the values that some parameters must have for the divisor to cancel.
     """
 
     name: str
@@ -69,6 +74,9 @@ class Chart:
     base_field: tuple[Expr, ...]
     base: "Chart | None" = None
     kind: Kind = "flow"
+    divisor: Expr = sympy.S.One
+    domain: Expr = sympy.S.One
+    regular_at: tuple[tuple[Symbol, Expr], ...] = ()
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -83,12 +91,29 @@ class Chart:
         return f"({', '.join(map(shown, self.names))})"
 
     @cached_property
-    def field(self) -> tuple[Expr, ...]:
+    def rates(self) -> tuple[Expr, ...]:
         """The rate of each variable of a flow, or its image under a map, with common factors cancelled."""
         if self.base is None:
             return self.base_field
         derived = self.base.rate_of if self.kind == "flow" else self.base.image_of
         return tuple(self.express(derived(formula), self.base) for formula in self.forward)
+
+    @cached_property
+    def field(self) -> tuple[Expr, ...]:
+        """The rates, less the factor that has been divided out of them."""
+        if self.divisor == 1 and not self.regular_at:
+            return self.rates
+        field = tuple(tidy(rate / self.divisor, self.symbols) for rate in self.rates)
+        special = {name: value for name, value in self.regular_at if name in self.parameters}
+        if not special:
+            return field
+        # Left to the numbers, a term such as a/z would be 0/0 on the line z = 0 when a is 0.
+        condition = reduce(Both, (Equal(*pair) for pair in special.items()))
+        return tuple(Choose(condition, tidy(rate.xreplace(special), self.symbols), rate) for rate in field)
+
+    @property
+    def is_divided(self) -> bool:
+        return bool(self.divisor != 1)
 
     @cached_property
     def change(self) -> tuple[Expr, ...]:
@@ -129,6 +154,22 @@ class Chart:
         """Return the parameters' values by name."""
         return {symbol.name: value for symbol, value in zip(self.parameters, values, strict=True)}
 
+    def exact(self, values: Point) -> dict[Symbol, Expr]:
+        """Return the parameters' values as the decimal fractions that they were typed as."""
+        return dict(zip(self.parameters, map(decimal, values), strict=True))
+
+    def _at(self, formula: Expr, points: Array) -> Array:
+        value = evaluate(formula, dict(zip(self.names, points, strict=True)))
+        return np.broadcast_to(value, np.shape(points)[1:])
+
+    def pace(self, points: Array) -> Array:
+        """Return the divisor at points given variable by variable. Where it is negative, time is reversed."""
+        return self._at(self.divisor, points)
+
+    def covers(self, points: Array) -> Array:
+        """Say which points, given variable by variable, meet the chart's `domain`."""
+        return self._at(self.domain, points) > 0
+
     @lru_cache(maxsize=64)  # noqa: B019  (a few charts kept alive cost little)
     def home(self, values: Point) -> Window:
         """Return the window that the model suggests for these parameters, widened to round numbers."""
@@ -161,7 +202,8 @@ class Chart:
 
     def contains(self, points: Array) -> Array:
         """Say which points, given variable by variable, are in the model's domain."""
-        return np.all([has_sign(x, v.sign) for x, v in zip(points, self.variables, strict=True)], axis=0)
+        signed = np.all([has_sign(x, v.sign) for x, v in zip(points, self.variables, strict=True)], axis=0)
+        return signed if self.domain == 1 else signed & self.covers(points)
 
     def checked_point(self, point: Iterable[object]) -> Point:
         """Return a point, if an orbit may start there."""
@@ -177,6 +219,18 @@ class Chart:
                     f"{name} must be {bound}."
                 )
             checked.append(value)
+        if (
+            self.domain != 1
+            and not margin(self.domain, dict(zip(self.names, checked, strict=True))) > EQUALITY
+        ):
+            raise InputError(
+                f"No orbit starts at {self.describe(checked)}: it is not inside the chart's rim."
+            )
+        if self.is_divided and not 0 < abs(self.pace(np.array(checked))) < np.inf:
+            raise InputError(
+                f"No orbit of the model starts at {self.describe(checked)}: its whole line is one point. "
+                "Start just beside the line."
+            )
         return tuple(checked)
 
     def describe(self, point: Iterable[float], digits: int = 4) -> str:

@@ -1,4 +1,4 @@
-"""The one error that bad input raises."""
+"""The error that bad input raises, and its kinds that know where the fault lies."""
 
 import difflib
 from collections.abc import Iterable, Iterator
@@ -7,6 +7,30 @@ from contextlib import contextmanager
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause, in words meant for the person who gave it."""
+
+
+class FormulaError(InputError):
+    """A fault in `formula[start : start + length]`."""
+
+    def __init__(self, message: str, formula: str, start: int = 0, length: int | None = None) -> None:
+        super().__init__(message)
+        self.formula = formula
+        self.start = start
+        self.length = len(formula) if length is None else length
+
+
+class EquationError(InputError):
+    """A fault in typed equations: `length` characters from `column`, counted from 0, of `line`, from 1.
+
+    `cause` is the message without the number of the line.
+    """
+
+    def __init__(self, cause: str, line: int, column: int, length: int) -> None:
+        super().__init__(f"line {line}: {cause}")
+        self.cause = cause
+        self.line = line
+        self.column = column
+        self.length = length
 
 
 def quote(text: object) -> str:

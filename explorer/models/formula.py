@@ -1,6 +1,7 @@
 """Gives a formula's tree its meaning as a SymPy expression. No text is ever executed."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,9 +11,10 @@ import sympy
 from sympy import Expr, Symbol
 
 from explorer.models import syntax
-from explorer.models.errors import InputError, quote, unknown
+from explorer.models.errors import FormulaError, InputError, quote, unknown
 from explorer.models.evaluate import evaluate
 from explorer.models.functions import FUNCTIONS, RELATIONS, Both, Either
+from explorer.models.names import canonical
 from explorer.models.syntax import Call, Chain, Group, Name, Negative, Node, Number, Power
 
 TIME = Symbol("t")
@@ -21,6 +23,9 @@ RESERVED = frozenset({"t", "pi", "and", "or", *FUNCTIONS})
 MAX_EXPONENT = 1000
 MAX_SIZE = 5000  # operations in one formula, with its definitions written out
 MAX_HEIGHT = 60
+MAX_PARAMETERS = 256
+MAX_NAME = 40
+NAMING = f"a letter, then up to {MAX_NAME - 1} letters, digits or _."
 _MAX_BITS = 4096
 
 _CONSTANTS = {"t": TIME, "pi": sympy.pi, "e": sympy.E}
@@ -34,9 +39,20 @@ class Definition:
     text: str
 
 
+class _Misused(InputError):
+    def __init__(self, message: object, name: str) -> None:
+        super().__init__(str(message))
+        self.name = name
+
+
+def decimal(value: float) -> Expr:
+    """Return the exact fraction that a number was typed as, so that common factors cancel in a chart."""
+    return sympy.Rational(Fraction(repr(float(value))))
+
+
 def counted_from(start_time: float, formula: Expr) -> Expr:
     """Rewrite a formula of the time in terms of the time since a start."""
-    return formula.xreplace({TIME: TIME + sympy.Rational(Fraction(repr(start_time)))})
+    return formula.xreplace({TIME: TIME + decimal(start_time)})
 
 
 class Scope:
@@ -61,9 +77,26 @@ class Scope:
         """Return the expression that a text stands for."""
         self._work = 0
         try:
-            return self._meaning(self.parse(text), {})
+            return self._read(text, {})
         except RecursionError:
-            raise InputError("The definitions are nested too deeply.") from None
+            raise FormulaError("The definitions are nested too deeply.", text) from None
+
+    def size(self, expression: Expr) -> int:
+        """Return the number of operations in an expression that has been read."""
+        return self._measure(expression)[0]
+
+    def _read(self, text: str, local: Mapping[str, Expr]) -> Expr:
+        """Blame the innermost formula for a fault, and in it the name at fault if there is one."""
+        try:
+            return self._meaning(self.parse(text), local)
+        except FormulaError:
+            raise
+        except _Misused as error:
+            words = re.finditer(rf"{syntax.NAME}'*", text)
+            start, end = next((w.span() for w in words if canonical(w[0]) == error.name), (0, len(text)))
+            raise FormulaError(str(error), text, start, end - start) from None
+        except InputError as error:
+            raise FormulaError(str(error), text) from None
 
     def _meaning(self, node: Node, local: Mapping[str, Expr]) -> Expr:
         self._work += 1
@@ -96,6 +129,8 @@ class Scope:
             below = [self._measure(argument) for argument in expression.args]
             if expression.is_Rational and max(abs(expression.p), expression.q).bit_length() > _MAX_BITS:
                 raise InputError("A constant in the formula is too large, or has too many digits.")
+            if expression.is_Pow and expression.exp.is_Rational and abs(expression.exp) > MAX_EXPONENT:
+                raise _too_high()
             if expression.is_number and not math.isfinite(evaluate(expression, {})):
                 raise InputError("A constant in the formula is too large, or is not a real number.")
             self._measures[expression] = (
@@ -114,10 +149,18 @@ class Scope:
         if name in _CONSTANTS:
             return _CONSTANTS[name]
         declared = {*local, *self._names, *self._definitions} - self._functions
-        if all(letter in declared for letter in name):
-            return sympy.Mul(*(self._name(letter, local) for letter in name))
+        letters = re.findall(".'*", name)
+        if all(letter in declared for letter in letters):
+            return sympy.Mul(*(self._name(letter, local) for letter in letters))
+        if name.endswith("'"):
+            stem = name.rstrip("'")
+            raise _Misused(f"{name} is not known here. Give {stem} an equation, or remove the prime.", name)
         if not self._open:
-            raise unknown("name", name, self._names)
+            raise _Misused(unknown("name", name, self._names), name)
+        if not re.fullmatch(syntax.NAME, name) or len(name) > MAX_NAME:
+            raise _Misused(f"{quote(name)} is not a name: {NAMING}", name)
+        if len(self.discovered) >= MAX_PARAMETERS:
+            raise _Misused(f"There are too many parameters. The limit is {MAX_PARAMETERS}.", name)
         self.discovered.append(name)
         return Symbol(name)
 
@@ -128,7 +171,7 @@ class Scope:
             fewest, most, _ = FUNCTIONS[name]
         if not fewest <= len(arguments) <= most:
             wanted = fewest if fewest == most else f"{fewest} to {most}"
-            raise InputError(f"{name} takes {wanted} argument{'s' * (most > 1)}, not {len(arguments)}.")
+            raise _Misused(f"{name} takes {wanted} argument{'s' * (most > 1)}, not {len(arguments)}.", name)
         if name == "exp":
             return _power(sympy.E, arguments[0])
         return (
@@ -137,12 +180,13 @@ class Scope:
 
     def _expanded(self, name: str, arguments: list[Expr]) -> Expr:
         if name in self._expanding:
-            raise InputError(f"{name} is defined by itself: {' uses '.join([*self._expanding, name])}.")
+            circle = " uses ".join([*self._expanding, name])
+            raise _Misused(f"{name} is defined by itself: {circle}. Give one of them another name.", name)
         definition = self._definitions[name]
         self._expanding.append(name)
         try:
             local = dict(zip(definition.arguments, arguments, strict=True))
-            return self._meaning(self.parse(definition.text), local)
+            return self._read(definition.text, local)
         finally:
             self._expanding.pop()
 
@@ -154,12 +198,15 @@ def _too_large() -> InputError:
     )
 
 
+def _too_high() -> InputError:
+    return InputError(f"A power is too large. The limit of a constant exponent is {MAX_EXPONENT}.")
+
+
 def _number(text: str) -> Expr:
-    """Decimals become exact fractions, so that common factors cancel in a chart."""
     value = float(text)
     if math.isinf(value):
         raise InputError(f"The number {quote(text)} is too large.")
-    return sympy.Rational(Fraction(repr(value)))
+    return decimal(value)
 
 
 def _power(base: Expr, exponent: Expr) -> Expr:
@@ -169,7 +216,7 @@ def _power(base: Expr, exponent: Expr) -> Expr:
     else:
         constants = [exponent.as_coeff_Add()[0]]
     if any(abs(constant) > MAX_EXPONENT for constant in constants):
-        raise InputError(f"A power is too large. The limit of a constant exponent is {MAX_EXPONENT}.")
+        raise _too_high()
     return base**exponent
 
 

@@ -90,6 +90,10 @@ ELEMENTARY = (
 FUNCTIONS: dict[str, tuple[int, int, Callable[..., Any]]] = {
     **{name: (1, 1, getattr(sympy, name)) for name in ELEMENTARY},
     **{f"arc{name}": (1, 1, getattr(sympy, f"a{name}")) for name in ("sin", "cos", "tan")},
+    "cot": (1, 1, lambda u: 1 / sympy.tan(u)),
+    "sec": (1, 1, lambda u: 1 / sympy.cos(u)),
+    "csc": (1, 1, lambda u: 1 / sympy.sin(u)),
+    "sech": (1, 1, lambda u: 1 / sympy.cosh(u)),
     "ln": (1, 1, sympy.log),
     "log10": (1, 1, lambda u: sympy.log(u) / sympy.log(10)),
     "sqrt": (1, 1, sympy.sqrt),

@@ -1,7 +1,8 @@
 """A model: equations, with everything that a file can say about them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -12,7 +13,8 @@ from explorer.models.equations import Statement
 from explorer.models.errors import InputError, unknown
 from explorer.models.evaluate import evaluate
 from explorer.models.names import canonical, shown
-from explorer.models.numbers import LARGEST, SMALLEST, Point, Range, checked_number, checked_range, exact
+from explorer.models.numbers import LARGEST, SMALLEST, Point, Range, checked_parameter, checked_range, exact
+from explorer.models.standard_charts import STANDARD, standard_chart
 
 
 @dataclass(frozen=True)
@@ -28,12 +30,10 @@ class Parameter:
     def checked(self, given: object) -> float:
         """Return a value, if the parameter may take it."""
         name = shown(self.name)
-        value = checked_number(given, name)
+        value = checked_parameter(given, name)
         if not has_sign(value, self.sign):
             bound = "greater than 0" if self.sign == "positive" else "0 or more"
             raise InputError(f"{name} must be {bound} in this model, not {exact(value)}.")
-        if 0 < abs(value) < SMALLEST:
-            raise InputError(f"{name}: {exact(value)} is too small. The limit is {exact(SMALLEST)} in size.")
         return value
 
     def checked_range(self, ends: object) -> Range:
@@ -130,6 +130,8 @@ class Model:
 
     Orbits begin at `start_time`, yet every computation counts time from 0: in the field and the outputs,
     t has been replaced by t + `start_time`. Add `start_time` to a computed time before showing it.
+
+    `unset` names the parameters that were typed without a value, and hold 1 for the time being.
     """
 
     id: str
@@ -159,6 +161,7 @@ class Model:
     presets: tuple[Preset, ...]
     axes: tuple[int, ...] | None
     warnings: tuple[str, ...] = ()
+    unset: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Model {self.id}>"
@@ -178,10 +181,21 @@ class Model:
         return known.index(canonical(str(name)))
 
     def chart(self, name: str | None) -> Chart:
+        """Return one of the model's charts, or a standard one."""
         for chart in self.charts:
             if chart.name == (name or ""):
                 return chart
-        raise unknown("chart", str(name), (chart.name for chart in self.charts[1:]))
+        if name in STANDARD:
+            return standard_chart(self.own, name, self.values())
+        known = [chart.name for chart in self.charts[1:]] + list(STANDARD) * (len(self.own.names) == 2)
+        raise unknown("chart", str(name), dict.fromkeys(known))
+
+    @lru_cache(maxsize=16)  # noqa: B019  (a few models kept alive cost little)
+    def integrated_in(self, chart: Chart) -> "Model":
+        """Return the model whose orbits follow a chart's field, in that field's time if it is divided."""
+        return replace(
+            self, integration_chart=chart, extinction=None if chart.is_divided else self.extinction
+        )
 
     def values(self, changes: Mapping[str, object] | None = None) -> Point:
         """Return the parameters' values, in order, with some changed."""

@@ -13,7 +13,7 @@ from explorer.models.chart import Chart, Sign, Variable
 from explorer.models.equations import System, checked_name, read_system
 from explorer.models.errors import InputError, unknown
 from explorer.models.evaluate import evaluate
-from explorer.models.formula import Definition, Scope, counted_from
+from explorer.models.formula import Definition, Scope, counted_from, decimal
 from explorer.models.functions import FUNCTIONS, AtMost, Either, Equal, Less
 from explorer.models.model import (
     Boundary,
@@ -27,7 +27,8 @@ from explorer.models.model import (
     RegimeMap,
 )
 from explorer.models.names import canonical
-from explorer.models.numbers import checked_number
+from explorer.models.numbers import LARGEST, SMALLEST, checked_number
+from explorer.models.standard_charts import STANDARD, standard_chart
 from explorer.models.table import Table
 
 FORMAT = 1
@@ -75,6 +76,7 @@ class _Reader:
             self._system: System = read_system(equations)
         self._parameters = self._read_parameters()
         self._names = [parameter.name for parameter in self._parameters]
+        self._values = tuple(parameter.value for parameter in self._parameters)
         self._definitions = self._read_definitions()
         self._constants = Scope(self._names, self._definitions)
         self._time = file.table("time").only("unit", "epoch", "start", "until")
@@ -90,6 +92,11 @@ class _Reader:
         }
         own = self._own_chart(variables)
         charts = {"": own} | {name: self._chart(name, t, own) for name, t in file.tables("charts").items()}
+        integration_chart = charts[file.choice("integrate_in", charts, "")]
+        if integration_chart.is_divided:
+            raise InputError(
+                "integrate_in cannot name a chart with a divisor, whose time is not the model's."
+            )
         flow = file.table("flow").only("model", "step")
         return Model(
             id=id,
@@ -99,7 +106,7 @@ class _Reader:
             statements=self._system.statements,
             parameters=self._parameters,
             charts=tuple(charts.values()),
-            integration_chart=charts[file.choice("integrate_in", charts, "")],
+            integration_chart=integration_chart,
             start_formulas=tuple(
                 table.formula("start", self._constants) if "start" in table else self._system.starts.get(name)
                 for name, table in variables.items()
@@ -188,7 +195,8 @@ class _Reader:
             table = tables[name].only("label", "unit", "value", "range", "scale", "sign")
             value = table.number("value", self._system.parameters[name])
             sign = table.choice("sign", get_args(Sign), "any")
-            usual = sorted([value / 10, value * 3]) if value else [-1 if sign == "any" else 0, 1]
+            sizes = np.clip([abs(value) / 10, abs(value) * 3], SMALLEST, LARGEST)
+            usual = sorted(np.sign(value) * sizes) if value else [-1 if sign == "any" else 0, 1]
             logarithmic = table.choice("scale", ("linear", "log"), "linear") == "log"
             ends = table.get("range", list, usual)
             label, unit = table.prose("label"), table.prose("unit")
@@ -211,7 +219,11 @@ class _Reader:
         return Chart("", "", variables, parameters, identity, identity, field, kind=self._system.kind)
 
     def _chart(self, name: str, table: Table, own: Chart) -> Chart:
-        table = table.only("description", "variables", "inverse")
+        table = table.only("description", "variables", "inverse", "divisor", "regular_at", "standard")
+        if "standard" in table:
+            kind = table.only("standard").choice("standard", STANDARD)
+            with table.at("standard"):
+                return replace(standard_chart(own, kind, self._values), name=name or kind)
         variables: list[Variable] = []
         forward = []
         for typed, entry in table.tables("variables").items():
@@ -225,7 +237,14 @@ class _Reader:
         scope = Scope([*(variable.name for variable in variables), *self._names], self._definitions)
         given = table.table("inverse")
         inverse = {canonical(typed): given.formula(typed, scope) for typed in given}
+        divisor = table.formula("divisor", Scope(variable.name for variable in variables), "1")
+        special = table.table("regular_at")
+        regular_at = tuple((Symbol(canonical(typed)), decimal(special.number(typed))) for typed in special)
         with self._file.at(f"charts.{name}"):
+            if divisor == 0 or (divisor != 1 and own.kind == "map"):
+                raise InputError("Only a flow's chart has a divisor, and it cannot be 0.")
+            if not {symbol for symbol, _ in regular_at} <= set(own.parameters):
+                raise InputError("regular_at must give the values of parameters.")
             if not name or len(variables) != len(own.names) or inverse.keys() != set(own.names):
                 raise InputError(
                     f"A chart needs a name, {len(own.names)} variables, and an inverse for {own.title}."
@@ -239,13 +258,15 @@ class _Reader:
                 forward=tuple(forward),
                 inverse=back,
                 base=own,
+                divisor=divisor,
+                regular_at=regular_at,
             )
             self._check_inverse(chart, own)
         return chart
 
     def _check_inverse(self, chart: Chart, own: Chart) -> None:
         """Send sample points of the home window through the chart and back."""
-        values = tuple(parameter.value for parameter in self._parameters)
+        values = self._values
         low, high = np.array(own.home(values)).T
         points = np.random.default_rng(0).uniform(low, high, (50, len(low))).T
         there = [

@@ -51,6 +51,14 @@ def checked_number(value: object, what: str) -> float:
     return float(value)
 
 
+def checked_parameter(value: object, name: str) -> float:
+    """Return a number that is also either 0 or large enough to divide by."""
+    number = checked_number(value, name)
+    if 0 < abs(number) < SMALLEST:
+        raise InputError(f"{name}: {exact(number)} is too small. The limit is {exact(SMALLEST)} in size.")
+    return number
+
+
 def _too_large(what: str, typed: str) -> InputError:
     return InputError(f"{what}: {typed} is too large. The limit is {exact(LARGEST)} in size.")
 

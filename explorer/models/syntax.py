@@ -15,7 +15,7 @@ from collections.abc import Callable, Container
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from explorer.models.errors import InputError, quote
+from explorer.models.errors import FormulaError, quote
 from explorer.models.names import canonical
 
 MAX_LENGTH = 5000
@@ -70,13 +70,27 @@ Node: TypeAlias = Number | Name | Call | Group | Negative | Power | Chain
 NAME = r"[^\W\d_]\w*"
 RELATIONS = ("<", "<=", ">", ">=", "=", "!=")
 
-_TOKEN = re.compile(rf"\s*(?:((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|({NAME})|(\*\*|[<>=!]=|\S))")
+_TOKEN = re.compile(rf"((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|({NAME}'*)|(\*\*|[<>=!]=|\S)")
 _PASTED = str.maketrans(
     {"−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*", "∗": "*", "÷": "/", "′": "'", "’": "'"}
-    | {"≤": "<=", "≥": ">=", "≠": "!=", "\u200b": "", "\ufeff": ""}
+    | {"≤": "<=", "≥": ">=", "≠": "!=", "\u200b": "", "\ufeff": "", "″": "''", "‴": "'''"}
 )
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 _LOWERED = str.maketrans(_RAISED, "0123456789-")
+_ADVICE = {
+    ")": "It closes no bracket, or a term is missing before it.",
+    ",": "A comma parts a function's arguments. Write decimals with a point, and one statement to a line.",
+    ";": "Write one statement to a line.",
+    "|": "Write abs(x) for |x|.",
+    "√": "Write sqrt(x).",
+    "'": "A prime follows the name of a variable, as in x'.",
+    "%": "Write mod(a, b) for a remainder. A comment begins with #.",
+    "&": "Join conditions with 'and'.",
+    **dict.fromkeys("[]{}", "Use round brackets."),
+    **dict.fromkeys(
+        ("+", "-", "*", "/", "^", "and", "or", *RELATIONS), "Put a term before it, or remove it."
+    ),
+}
 
 
 def typeable(text: str) -> str:
@@ -84,10 +98,18 @@ def typeable(text: str) -> str:
     return re.sub(f"[{_RAISED}]+", lambda run: f"^({run[0].translate(_LOWERED)})", text.translate(_PASTED))
 
 
+def origins(text: str) -> list[int]:
+    """Return where in a text each character of its typeable form comes from."""
+    pieces = re.finditer(f"[{_RAISED}]+|.", text, re.DOTALL)
+    return [
+        min(piece.start() + i, piece.end() - 1) for piece in pieces for i in range(len(typeable(piece[0])))
+    ]
+
+
 def parse(text: str, functions: Container[str]) -> Node:
     """Return the tree of a formula. A name before a bracket is a call only if it is one of the functions."""
     if len(text) > MAX_LENGTH:
-        raise InputError(f"The formula has {len(text)} characters. The limit is {MAX_LENGTH}.")
+        raise FormulaError(f"The formula has {len(text)} characters. The limit is {MAX_LENGTH}.", text)
     return _Parser(typeable(text), functions).formula()
 
 
@@ -115,8 +137,10 @@ class _Parser:
     def __init__(self, text: str, functions: Container[str]) -> None:
         self._functions = functions
         self._depth = 0
+        self._text = text
+        self._matches = list(_TOKEN.finditer(text))
         self._tokens: list[Number | Name | str] = []
-        for number, name, sign in _TOKEN.findall(text.strip()):
+        for number, name, sign in (match.groups("") for match in self._matches):
             if sign or name in ("and", "or"):
                 self._tokens.append({"**": "^", "==": "="}.get(sign, sign or name))
             else:
@@ -136,13 +160,27 @@ class _Parser:
             return token
         return ""
 
-    def _unexpected(self) -> InputError:
+    @property
+    def _position(self) -> int:
+        """How many tokens have been taken."""
+        return len(self._matches) + 1 - len(self._tokens)
+
+    def _fault(self, message: str, position: int) -> FormulaError:
+        if not self._matches:
+            return FormulaError(message, self._text)
+        match = self._matches[min(position, len(self._matches) - 1)]
+        return FormulaError(message, self._text, match.start(), len(match[0]))
+
+    def _unexpected(self) -> FormulaError:
         token = self._tokens[-1]
         if token == "":
-            return InputError("The formula ends too soon.")
-        if isinstance(token, Number):
-            return InputError(f"An operator is missing before {quote(token.text)}.")
-        return InputError(f"{quote(token.name if isinstance(token, Name) else token)} is out of place.")
+            message = "The formula ends too soon. Finish it with a number or a name."
+        elif isinstance(token, Number):
+            message = f"An operator is missing before {quote(token.text)}. Put * or ^ there."
+        else:
+            typed = token.name if isinstance(token, Name) else token
+            message = f"{quote(typed)} is out of place. {_ADVICE.get(typed, 'Remove it.')}"
+        return self._fault(message, self._position)
 
     def _chain(self, operand: Callable[[], Node], *signs: str) -> Node:
         first, rest = operand(), []
@@ -169,7 +207,8 @@ class _Parser:
     def _signed(self) -> Node:
         self._depth += 1
         if self._depth > MAX_DEPTH:
-            raise InputError(f"The formula is nested too deeply. The limit is {MAX_DEPTH} levels.")
+            message = f"The formula is nested too deeply. The limit is {MAX_DEPTH} levels."
+            raise self._fault(message, self._position)
         if sign := self._take("+", "-"):
             tree = Negative(self._signed()) if sign == "-" else self._signed()
         else:
@@ -180,8 +219,9 @@ class _Parser:
         return tree
 
     def _atom(self) -> Node:
+        first = self._position
         if self._take("("):
-            return Group(self._closed(self._either()))
+            return Group(self._closed(self._either(), first))
         token = self._tokens[-1]
         if isinstance(token, str):
             raise self._unexpected()
@@ -189,13 +229,15 @@ class _Parser:
         if isinstance(token, Number) or token.name not in self._functions:
             return token
         if not self._take("("):
-            raise InputError(f"{token.name} is a function and needs brackets, as in {token.name}(x).")
+            raise self._fault(f"{token.name} is a function and needs brackets, as in {token.name}(x).", first)
         arguments = [self._either()]
         while self._take(","):
             arguments.append(self._either())
-        return self._closed(Call(token.name, tuple(arguments)))
+        return self._closed(Call(token.name, tuple(arguments)), first + 1)
 
-    def _closed(self, tree: Node) -> Node:
+    def _closed(self, tree: Node, opening: int) -> Node:
         if self._take(")"):
             return tree
-        raise InputError("A closing bracket is missing.") if self._tokens[-1] == "" else self._unexpected()
+        if self._tokens[-1] == "":
+            raise self._fault("A closing bracket is missing. Add ) where this one should end.", opening)
+        raise self._unexpected()

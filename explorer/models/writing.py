@@ -39,7 +39,15 @@ def tree_of(expression: Expr, variables: Sequence[Symbol]) -> Node:
         return tree(part) if simple else Group(tree(part))
 
     def product(parts: list[Expr]) -> Node:
-        parts.sort(key=lambda part: (not part.is_number, part.has(*variables), part.is_Add, str(part)))
+        parts.sort(
+            key=lambda part: (
+                not part.is_number,
+                part.has(*variables),
+                part.is_Add,
+                part.has(sympy.Function),
+                str(part),
+            )
+        )
         first, *rest = [Group(tree(part)) if part.is_Add else tree(part) for part in parts] or [Number("1")]
         return Chain(first, tuple(("*", node) for node in rest)) if rest else first
 
@@ -61,6 +69,8 @@ def tree_of(expression: Expr, variables: Sequence[Symbol]) -> Node:
         kind = type(part).__name__
         if part.is_Atom and not (part.is_Rational and (part < 0 or part.q > 1)):
             return Number(str(part)) if part.is_Number else Name("e" if part is sympy.E else str(part))
+        if part.is_Pow and part.exp == sympy.S.Half:
+            return Call("sqrt", (tree(part.base),))
         if part.is_Pow and not part.exp.is_negative:
             return Power(grouped(part.base), grouped(part.exp))
         if kind in _OWN_SIGNS:
@@ -120,6 +130,9 @@ def mathml(item: Node | Statement) -> str:
             return f"<mrow>{named}<mo>=</mo>{mathml(right)}</mrow>"
         case Number(text):
             return f"<mn>{escape(text)}</mn>"
+        case Name(name) if name.endswith("'"):
+            stem = name.rstrip("'")
+            return f"<msup>{mathml(Name(stem))}<mo>{'′' * (len(name) - len(stem))}</mo></msup>"
         case Name(name, index):
             stem, subscript = (f"<mi>{escape(part)}</mi>" if part else "" for part in names.parts(name))
             if index:
