@@ -8,7 +8,7 @@ from explorer.formats.pplane_formula import MatlabTranslator, bare
 from explorer.formats.translation import Draft, lines_of
 from explorer.models.errors import InputError, located, quote
 from explorer.models.model import Model
-from explorer.models.numbers import checked_range, exact
+from explorer.models.numbers import checked_range
 from explorer.models.syntax import NAME
 
 MAX_SYSTEMS = 100
@@ -137,9 +137,10 @@ def _model(system: _System, id: str) -> Model:
         with draft.at(value.line):
             translator = MatlabTranslator(draft, known)
             formula = translator.translate(bare(value.text))
-            if not translator.used & names.keys():
-                formula = exact(draft.value(formula))
-            draft.state(f"{names[bare(parameter.text)]} = {formula}")
+            if translator.used & names.keys():
+                draft.state(f"{names[bare(parameter.text)]} = {formula}")
+            else:
+                draft.parameter(names[bare(parameter.text)], draft.value(formula))
     return draft.model()
 
 

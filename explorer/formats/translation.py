@@ -15,7 +15,7 @@ from explorer.models.formula import RESERVED, Definition, Scope
 from explorer.models.model import Model
 from explorer.models.model_file import FORMAT, read_model
 from explorer.models.names import canonical
-from explorer.models.numbers import checked_number, exact
+from explorer.models.numbers import LARGEST, Range, checked_number, exact, round_up
 from explorer.models.syntax import MAX_DEPTH, MAX_LENGTH
 from explorer.models.text_file import MAX_BYTES
 
@@ -69,9 +69,10 @@ class Draft:
         self._warnings.add((self.line, message))
 
     def free_name(self, wanted: str) -> str:
-        name = re.sub(r"[^A-Za-z0-9_]", "_", canonical(wanted))[:30]
+        """Take a name like the wanted one. A changed name ends in _, so that it displaces no other."""
+        name = re.sub(r"[^A-Za-z0-9_]", "_", canonical(wanted))[:36]
         name = name if name[:1].isalpha() else f"u{name}"
-        while name in self._taken:
+        while name in self._taken or (name != canonical(wanted) and not name.endswith("_")):
             name += "_"
         self._taken.add(name)
         return name
@@ -107,6 +108,13 @@ class Draft:
             table = table.setdefault(key, {})
         table[keys[-1]] = value
         self._origins[".".join(keys)] = self._origins[".".join(keys[:2])] = self.line
+
+    def parameter(self, name: str, value: float, stated: Range | None = None, *others: float) -> None:
+        """Add a parameter, with a slider over the stated range or from 0, that also reaches the others."""
+        usual = (0.0, max(-LARGEST, min(round_up(3 * value), LARGEST))) if value else (-1.0, 1.0)
+        ends = [*(stated or usual), value, *others]
+        self.state(f"{name} = {exact(value)}")
+        self.put("parameters", name, "range", value=[min(ends), max(ends)])
 
     def model(self) -> Model:
         equations = "".join(f"{statement}\n" for statement in self._statements)

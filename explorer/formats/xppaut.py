@@ -10,46 +10,64 @@ from explorer.formats.xppaut_equations import Equations
 from explorer.formats.xppaut_formula import unsupported_in
 from explorer.formats.xppaut_lines import Line, statements
 from explorer.formats.xppaut_options import Options
+from explorer.formats.xppaut_window import windows_of_run
 from explorer.models.errors import InputError, quote
 from explorer.models.evaluate import evaluate
 from explorer.models.model import Model
-from explorer.models.numbers import Range, exact
+from explorer.models.numbers import exact
 
 _DESCRIPTION = 400  # characters of the opening comments that are kept
 
 
 def read_xppaut(text: str, name: str) -> Model:
     """Return the model that an .ode file's text describes."""
-    model, undefined = _translated(text, name, guarded=())
-    if undefined:
-        guarded, still = _translated(text, name, guarded=undefined)
-        if still != undefined:
-            return guarded
-    return model
+    translation = _Translation(text, name, guarded=())
+    if suspects := translation.undefined_divisions():
+        guarded = _Translation(text, name, guarded=suspects)
+        if guarded.undefined_divisions() != suspects:
+            translation = guarded
+    return translation.with_windows()
 
 
-def _translated(text: str, name: str, guarded: Container[int]) -> tuple[Model, set[int]]:
-    """Return the model, and the lines whose divisions may be what leaves it undefined at its start."""
-    draft = Draft(name)
-    lines = statements(text, draft)
-    _refuse_unsupported(lines)
-    declared = Declarations(lines, draft)
-    options = Options((line for line in lines if line.kind == "options"), draft)
-    equations = Equations(lines, declared, options, draft, guarded)
-    equations.write()
-    options.write_run(equations.is_map)
-    _write_description(lines, draft)
-    _write_parameters(declared, options, draft)
-    _write_variables(declared, options, draft)
-    _write_presets(declared, draft)
-    model = draft.model()
-    start = model.own.named(model.values()) | {"t": 0.0}
-    start |= {declared.names[key]: value for key, value in declared.starts.items()}
-    undefined: set[int] = set()
-    for key, rate in zip(declared.variables, model.own.field, strict=True):
-        if not math.isfinite(evaluate(rate, start)):
-            undefined |= equations.divisions_behind(key)
-    return model, undefined
+class _Translation:
+    """One reading of a file. `guarded` has the lines in which a zero divisor is replaced."""
+
+    def __init__(self, text: str, name: str, guarded: Container[int]) -> None:
+        self._draft = draft = Draft(name)
+        lines = statements(text, draft)
+        _refuse_unsupported(lines)
+        self._declared = declared = Declarations(lines, draft)
+        self._options = options = Options((line for line in lines if line.kind == "options"), draft)
+        self._equations = Equations(lines, declared, options, draft, guarded)
+        self._equations.write()
+        options.write_run(self._equations.is_map)
+        _write_description(lines, draft)
+        _write_parameters(declared, options, draft)
+        _write_variables(declared, options, draft)
+        _write_presets(declared, draft)
+        self._model = draft.model()
+
+    def undefined_divisions(self) -> set[int]:
+        """Return the lines whose divisions may be what leaves the model undefined at its start."""
+        own, values = self._model.own, self._model.values()
+        start = own.named(values) | dict(zip(own.names, self._model.start(values), strict=True)) | {"t": 0.0}
+        return {
+            line
+            for key, rate in zip(self._declared.variables, own.field, strict=True)
+            if not math.isfinite(evaluate(rate, start))
+            for line in self._equations.divisions_behind(key)
+        }
+
+    def with_windows(self) -> Model:
+        """Frame the variables that have no window. A line or plane with none is left to its equilibria."""
+        names, framed = self._model.own.names, set(self._draft.entries.get("variables", ()))
+        if len(framed) == len(names) or (not framed and len(names) <= 2):
+            return self._model
+        windows = windows_of_run(self._model, self._options.number("bound"))
+        for name, window in zip(names, windows, strict=True):
+            if window and name not in framed:
+                self._draft.put("variables", name, "home", value=list(window))
+        return self._draft.model()
 
 
 def _refuse_unsupported(lines: list[Line]) -> None:
@@ -68,7 +86,7 @@ def _refuse_unsupported(lines: list[Line]) -> None:
     (feature, line), *others = first.items()
     message = f"line {line.number}: Phase Explorer does not support {feature}"
     message += "".join(f", nor {other} on line {place.number}" for other, place in others) + "."
-    if line.kind == "unsupported" and line.name and line.key[:3] not in feature.lower():
+    if line.kind == "unsupported" and line.name:
         message += f" XPPAUT takes {quote(line.name)} for that keyword; a comment begins with #."
     raise InputError(message)
 
@@ -82,19 +100,11 @@ def _write_description(lines: list[Line], draft: Draft) -> None:
 
 
 def _write_parameters(declared: Declarations, options: Options, draft: Draft) -> None:
-    """A slider has the range that the file states, or else ours, and reaches the value in every preset."""
     stated = options.sliders(declared.values) | declared.ranges
     for key, value in declared.values.items():
-        reach = [value, *(preset.values.get(key, value) for preset in declared.presets.values())]
+        in_presets = [preset.values.get(key, value) for preset in declared.presets.values()]
         with draft.at(declared.places[key]):
-            draft.state(f"{declared.names[key]} = {exact(value)}")
-            ends = [*(stated.get(key) or _usual_range(value)), *reach]
-            if key in stated or len(set(reach)) > 1:
-                draft.put("parameters", declared.names[key], "range", value=[min(ends), max(ends)])
-
-
-def _usual_range(value: float) -> Range:
-    return (0.0, 3 * value) if value else (-1.0, 1.0)
+            draft.parameter(declared.names[key], value, stated.get(key), *in_presets)
 
 
 def _write_variables(declared: Declarations, options: Options, draft: Draft) -> None:

@@ -32,6 +32,7 @@ _UNSUPPORTED = {
     "ex": "compiled code (export)",
     "o": "files of options (options)",
 }
+_SPELLINGS = " group global wiener markov table special solve bdry bndry volterra export options"
 _DEFINITIONS: dict[Kind, str] = {
     "rate": rf"({WORD})'+|d({WORD})/d{WORD}",
     "image": rf"({WORD})\(t\+1\)",
@@ -44,7 +45,10 @@ _DEFINITIONS: dict[Kind, str] = {
 
 @dataclass(frozen=True)
 class Line:
-    """A statement. `text` is its formula or its items; for an unsupported one, the feature's name."""
+    """A statement. `text` is its formula or its items.
+
+    For an unsupported one, `text` names the feature, and `name` is the first word if that looks like prose.
+    """
 
     number: int
     kind: Kind
@@ -142,7 +146,7 @@ def _command(number: int, keyword: str, rest: str, draft: Draft) -> Line | None:
     if short == "on":  # `only` chooses the columns of XPPAUT's output
         return None
     if feature := _UNSUPPORTED.get(short) or _UNSUPPORTED.get(short[0]):
-        return Line(number, "unsupported", feature, keyword)
+        return Line(number, "unsupported", feature, "" if f" {keyword.lower()}" in _SPELLINGS else keyword)
     kind = _KEYWORDS.get(short) or _KEYWORDS.get(short[0])
     if kind == "aux":
         name, equals, formula = rest.partition("=")

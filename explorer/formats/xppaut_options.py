@@ -11,10 +11,17 @@ from explorer.models.numbers import Range, checked_range
 
 # An option's name need only begin with one of these. A digit after it makes another option, as in xp2.
 _KNOWN = re.compile(
-    r"(meth|total|t0|dt(?!m)|[xyz](?:p|lo|hi|min|max)|axes|fold|tor_per|s(?:lo|hi)?[123]"
+    r"(meth|total|bound|t0|dt(?!m)|[xyz](?:p|lo|hi|min|max)|axes|fold|tor_per|s(?:lo|hi)?[123]"
     r"|par(?:min|max)|range(?:over|low|high))(?!\d)"
 )
-_DEFAULTS = {"total": 20.0, "xhi": 20.0, "ylo": -1.0, "yhi": 1.0, "tor_per": 6.283185307179586}
+_DEFAULTS = {
+    "total": 20.0,
+    "bound": 100.0,
+    "xhi": 20.0,
+    "ylo": -1.0,
+    "yhi": 1.0,
+    "tor_per": 6.283185307179586,
+}
 _DEFAULTS |= {f"{axis}{end}": value for axis in "xyz" for end, value in (("min", -12.0), ("max", 12.0))}
 
 

@@ -46,7 +46,7 @@ def items(text: str, draft: Draft) -> list[Item]:
 def stated_range(text: str | None) -> Range | None:
     """Return the range in `1[0,2]`, which some programs that read .ode files take for a slider's."""
     match = _RANGE.search(text or "")
-    return (float(match[1]), float(match[2])) if match else None
+    return (float(match[1]), float(match[2])) if match and float(match[1]) < float(match[2]) else None
 
 
 def value_of(name: str, text: str | None, draft: Draft) -> float:
