@@ -9,6 +9,7 @@ and no name of the user's appears in it.
 import ctypes
 import math
 import threading
+from collections.abc import Callable
 from functools import lru_cache, reduce
 from typing import Any
 
@@ -68,6 +69,13 @@ def compiled(
     expressions: tuple[Expr, ...], variables: tuple[Symbol, ...], parameters: tuple[Symbol, ...]
 ) -> Compiled:
     """Return the machine code for expressions of the time, the variables and the parameters."""
+    return assembled(variables, parameters, lambda emitter: [emitter.value(e) for e in expressions])
+
+
+def assembled(
+    variables: tuple[Symbol, ...], parameters: tuple[Symbol, ...], body: Callable[["Emitter"], list[Any]]
+) -> Compiled:
+    """Return the machine code of a loop over the lanes, whose body emits the outputs of one lane."""
     module = ir.Module()
     function = ir.Function(module, SIGNATURE, "lanes")
     count, stride, t, x, p, out = function.args
@@ -87,16 +95,16 @@ def compiled(
         for array, symbols in ((t, (TIME,)), (x, variables), (p, parameters))
         for row, symbol in enumerate(symbols)
     }
-    emitter = _Emitter(builder, inputs)
-    for row, expression in enumerate(expressions):
-        builder.store(emitter.value(expression), slot(out, row))
+    outputs = body(Emitter(builder, inputs))
+    for row, output in enumerate(outputs):
+        builder.store(output, slot(out, row))
 
     following = builder.add(lane, _INDEX(1))
     lane.add_incoming(_INDEX(0), entry)
     lane.add_incoming(following, loop)
     builder.cbranch(builder.icmp_signed("<", following, count), loop, done)
     ir.IRBuilder(done).ret_void()
-    return Compiled(module, len(expressions))
+    return Compiled(module, len(outputs))
 
 
 def _machine_code(module: ir.Module) -> Any:
@@ -116,12 +124,17 @@ def _machine_code(module: ir.Module) -> Any:
     return engine
 
 
-class _Emitter:
+class Emitter:
     """Emits each distinct subexpression once. Nothing is reordered, so every lane rounds alike."""
 
     def __init__(self, builder: ir.IRBuilder, inputs: dict[Expr, Any]) -> None:
-        self._builder = builder
+        self.builder = builder
         self._known = inputs
+
+    def at(self, time: Any) -> "Emitter":
+        """Return an emitter with the same inputs at another time."""
+        inputs = {node: value for node, value in self._known.items() if node.is_Symbol}
+        return Emitter(self.builder, inputs | {TIME: time})
 
     def value(self, node: Expr) -> Any:
         if node not in self._known:
@@ -129,7 +142,7 @@ class _Emitter:
         return self._known[node]
 
     def _emit(self, node: Expr) -> Any:
-        builder, kind = self._builder, type(node).__name__
+        builder, kind = self.builder, type(node).__name__
         if node.is_Atom and not node.is_Symbol:
             return _DOUBLE(float(node) if node.is_real else math.nan)
         if node.is_Add:
@@ -139,21 +152,21 @@ class _Emitter:
         if node.is_Pow:
             return self._power(*node.args)
         if kind in _LIBRARY:
-            return self._call(_LIBRARY[kind], *map(self.value, node.args))
+            return self.call(_LIBRARY[kind], *map(self.value, node.args))
         if kind == "cot":
-            return builder.fdiv(_DOUBLE(1), self._call("tan", self.value(node.args[0])))
+            return builder.fdiv(_DOUBLE(1), self.call("tan", self.value(node.args[0])))
         if kind == "Choose":
-            return builder.select(self._truth(node.args[0]), *map(self.value, node.args[1:]))
+            return builder.select(self.truth(node.args[0]), *map(self.value, node.args[1:]))
         if kind in _COMPARISONS:
             holds = builder.fcmp_ordered(_COMPARISONS[kind], *map(self.value, node.args))
         elif kind in ("Both", "Either"):
-            holds = (builder.and_ if kind == "Both" else builder.or_)(*map(self._truth, node.args))
+            holds = (builder.and_ if kind == "Both" else builder.or_)(*map(self.truth, node.args))
         else:
             raise InputError(f"The equations lead to {kind}, which cannot be computed.")
         return builder.uitofp(holds, _DOUBLE)
 
-    def _truth(self, node: Expr) -> Any:
-        return self._builder.fcmp_ordered("!=", self.value(node), _DOUBLE(0))
+    def truth(self, node: Expr) -> Any:
+        return self.builder.fcmp_ordered("!=", self.value(node), _DOUBLE(0))
 
     def _fraction(self, factors: tuple[Expr, ...]) -> Any:
         above, below = [], []
@@ -162,23 +175,23 @@ class _Emitter:
                 below.append(self._power(factor.base, -factor.exp))
             else:
                 above.append(self.value(factor))
-        product = reduce(self._builder.fmul, above or [_DOUBLE(1)])
-        return self._builder.fdiv(product, reduce(self._builder.fmul, below)) if below else product
+        product = reduce(self.builder.fmul, above or [_DOUBLE(1)])
+        return self.builder.fdiv(product, reduce(self.builder.fmul, below)) if below else product
 
     def _power(self, base: Expr, exponent: Expr) -> Any:
         if exponent == 1:
             return self.value(base)
         if exponent.is_Integer and exponent <= 16:
             half = self._power(base, exponent // 2)
-            square = self._builder.fmul(half, half)
-            return self._builder.fmul(square, self.value(base)) if exponent % 2 else square
+            square = self.builder.fmul(half, half)
+            return self.builder.fmul(square, self.value(base)) if exponent % 2 else square
         if exponent == sympy.S.Half:
-            return self._call("llvm.sqrt.f64", self.value(base))
-        return self._call("pow", self.value(base), self.value(exponent))
+            return self.call("llvm.sqrt.f64", self.value(base))
+        return self.call("pow", self.value(base), self.value(exponent))
 
-    def _call(self, name: str, *arguments: Any) -> Any:
-        module = self._builder.module
+    def call(self, name: str, *arguments: Any) -> Any:
+        module = self.builder.module
         if name not in module.globals:
             declared = ir.Function(module, ir.FunctionType(_DOUBLE, [_DOUBLE] * len(arguments)), name)
             declared.attributes.add("readnone")
-        return self._builder.call(module.globals[name], arguments)
+        return self.builder.call(module.globals[name], arguments)

@@ -11,8 +11,6 @@ from explorer.engine.lanes import MAX_LANES, Jobs, Lanes, Log, Problem, Stop
 from explorer.engine.route import Route
 from explorer.models.numbers import Point
 
-# A plain variable below this share of its home range is held to an absolute tolerance.
-_FLOOR = 1e-6
 # The rounding error of a logarithm grows with its size, so its tolerance must too.
 _LOG_WEIGHT = 1e-2
 # Tangent vectors and their stretches serve averages, which need fewer digits than the orbit.
@@ -34,10 +32,11 @@ def pose(
     """Return the problem of following a route's field, with or without tangent vectors."""
     columns = [(1.0, _LOG_WEIGHT, math.log(stepper.HUGE))] * len(route.modes)
     for i in np.flatnonzero(~route.logged):
-        columns[i] = _FLOOR * route.chart.widths(values)[i], 1.0, stepper.HUGE
+        columns[i] = stepper.FLOOR * route.chart.widths(values)[i], 1.0, stepper.HUGE
     columns += [(_TANGENT_FLOOR, 0.0, stepper.HUGE)] * (field.outputs - len(columns))
-    addresses = field.address, watch.address, watch.outputs, len(route.walls)
-    return Problem(*addresses, float(tolerance), max_steps, keep_steps, *np.array(columns).T.copy())
+    switches = route.switches.address if route.switches else 0
+    functions = field.address, watch.address, switches, route.rough, watch.outputs, len(route.walls)
+    return Problem(*functions, float(tolerance), max_steps, keep_steps, *np.array(columns).T.copy())
 
 
 def drive(problem: Problem, jobs: Jobs) -> Iterator[Log]:

@@ -36,6 +36,8 @@ class Problem(NamedTuple):
 
     field: int  # addresses of generated functions
     watch: int
+    switches: int  # 0 if the field has no switching times
+    rough: bool  # whether the field jumps, in time or in the state
     watched: int  # e
     walls: int  # this many of the watched quantities, the first, end an orbit when they turn negative
     tolerance: float
@@ -71,7 +73,7 @@ class Lanes(NamedTuple):
     t: Array  # (W,)
     h: Array  # (W,)
     error: Array  # (W,) of this attempt, in units of the tolerance
-    memory: Array  # (3, W) the length and the error of the last accepted step, and the case for a switch
+    memory: Array  # (4, W) the last accepted step's length and error; the evidence of stiffness, of chatter
     stage_t: Array  # (W,)
     wide_h: Array  # (n W,) h, repeated for each variable
     u: Array  # (n W,)
@@ -90,7 +92,7 @@ class Lanes(NamedTuple):
     @classmethod
     def empty(cls, width: int, n: int, m: int, e: int) -> "Lanes":
         wide = n * width
-        shapes = [width] * 3 + [(3, width), width] + [wide] * 4 + [(STAGES, wide), (4, wide), m * width]
+        shapes = [width] * 3 + [(4, width), width] + [wide] * 4 + [(STAGES, wide), (4, wide), m * width]
         shapes += [e * width] * 2 + [row_width(n), 1, n, e]
         return cls(np.zeros(2, np.int64), np.zeros(width, np.int64), *map(np.zeros, shapes))  # type: ignore[arg-type]
 

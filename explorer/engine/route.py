@@ -15,6 +15,8 @@ import sympy
 from sympy import Expr
 
 from explorer.engine.codegen import Compiled, compiled
+from explorer.engine.sliding import jumps, with_sliding
+from explorer.engine.switches import switch_test
 from explorer.engine.tangents import Tangents
 from explorer.models.algebra import is_invariant, quotient
 from explorer.models.chart import Chart
@@ -51,13 +53,24 @@ class Route:
 
     @cached_property
     def field(self) -> Compiled:
-        return self._compile(self._rates())
+        return compiled(self._rates, self.chart.symbols, self.chart.parameters)
 
-    def _rates(self) -> list[Expr]:
-        rates = []
-        for rate, symbol, mode in zip(self.chart.field, self.chart.symbols, self.modes, strict=True):
-            rates.append(rate if mode == Mode.PLAIN else quotient(rate, symbol) * abs(mode))
-        return rates
+    @cached_property
+    def _rates(self) -> tuple[Expr, ...]:
+        rates, scales = [], []
+        for rate, variable, mode in zip(self.chart.field, self.chart.variables, self.modes, strict=True):
+            rates.append(rate if mode == Mode.PLAIN else quotient(rate, variable.symbol) * abs(mode))
+            scales.append(variable.home[1] - variable.home[0] if mode == Mode.PLAIN else sympy.S.One)
+        return with_sliding(self._entered(rates), self.chart.symbols, scales)
+
+    @cached_property
+    def switches(self) -> Compiled | None:
+        """The test for switching times, if the field has any."""
+        return switch_test(self.chart.field, self.chart.parameters)
+
+    @cached_property
+    def rough(self) -> bool:
+        return bool(jumps(self.chart.field, (TIME, *self.chart.symbols)))
 
     def disturbed(self, chart: Chart, count: int) -> Compiled:
         """Compile the field, followed by the rates of tangent vectors in a chart and of their stretches."""
@@ -66,7 +79,7 @@ class Route:
             tangents = Tangents(len(self.modes), count)
             jacobian = self._entered([self.chart.express(entry, chart) for entry in chart.jacobian])
             self._compiled[key] = compiled(
-                (*self._entered(self._rates()), *tangents.rates(jacobian)),
+                (*self._rates, *tangents.rates(jacobian)),
                 (*self.chart.symbols, *tangents.entries, *tangents.stretches),
                 (*self.chart.parameters, *tangents.scales),
             )

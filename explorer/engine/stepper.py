@@ -12,12 +12,21 @@ from explorer.engine.dense import HEAD, LENGTH, REACH, START, interpolate
 from explorer.engine.events import crosses, report
 from explorer.engine.kernel import call, kernel, part
 from explorer.engine.lanes import Jobs, Lanes, Log, Problem, Stop
+from explorer.engine.switching import approach_switches
 from explorer.engine.tableau import END, STAGES, A, C, D, E
 from explorer.models.numbers import Array
 
 # A step shorter than this share of the time no longer advances it reliably.
 STALL = 1e-14
 HUGE = 1e300
+# A plain variable below this share of its home range is held to an absolute tolerance.
+FLOOR = 1e-6
+
+# No step across a jump may meet the tolerance. One is taken regardless if it is shorter than the first share
+# of the time, and moves no variable by the second share of its scale.
+_INSTANT, _NUDGE = 1e-12, 1e-7
+# Steps below this share of the time are caught on a jump. After so many, the orbit chatters and is given up.
+CAUGHT, _CHATTER = 1e-9, 3000
 
 # Accuracy alone keeps a step times the fastest rate well below this. Above it, stability sets the step.
 _STIFF = 1.5
@@ -38,7 +47,11 @@ def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, rounds: int) -
             return True
         if max(log.counts[0] + width, log.counts[1] + width * problem.watched) > len(log.steps):
             break
+        if problem.switches and approach_switches(problem, jobs, lanes):
+            continue
         _attempt(problem, jobs, lanes)
+        if problem.rough:
+            _cross_jumps(problem, jobs, lanes)
         _conclude(problem, jobs, lanes, log)
     return False
 
@@ -92,7 +105,7 @@ def _begin(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int) -> None:
     if jobs.h[job] != 0:
         h = abs(jobs.h[job])
     lanes.h[lane] = math.copysign(max(h, 100 * STALL * abs(lanes.t[lane])), span)
-    lanes.memory[0, lane] = lanes.memory[2, lane] = 0.0
+    lanes.memory[0, lane] = lanes.memory[2, lane] = lanes.memory[3, lane] = 0.0
 
 
 @part
@@ -116,6 +129,7 @@ def _retire(jobs: Jobs, lanes: Lanes, lane: int) -> None:
         lanes.memory[0],
         lanes.memory[1],
         lanes.memory[2],
+        lanes.memory[3],
         lanes.u,
         lanes.slopes[0],
         lanes.p,
@@ -181,6 +195,30 @@ def _attempt(problem: Problem, jobs: Jobs, lanes: Lanes) -> None:
         if lanes.error[lane] <= 1:
             evidence = 1.0 if pull > _STIFF**2 * apart else 0.1 if pull > doubtful**2 * apart else -1.0
             lanes.memory[2, lane] = max(0.0, lanes.memory[2, lane] + evidence)
+
+
+@part
+def _cross_jumps(problem: Problem, jobs: Jobs, lanes: Lanes) -> None:
+    """Pass the attempts that failed only for a jump in the field, and stop the jobs that chatter on one."""
+    width = len(lanes.t)
+    for lane in range(lanes.counts[0]):
+        h, t = abs(lanes.h[lane]), abs(lanes.t[lane])
+        if h > CAUGHT * t:
+            lanes.memory[3, lane] = 0.0 if h > 1000 * CAUGHT * t else lanes.memory[3, lane]
+            continue
+        lanes.memory[2, lane] = 0.0
+        lanes.memory[3, lane] += 1
+        if lanes.memory[3, lane] > _CHATTER:
+            jobs.stop[lanes.job[lane]] = Stop.LIMIT
+        # At a singularity the slopes grow as the steps shrink. At a jump they stay bounded.
+        passes = lanes.error[lane] > 1 and h <= _INSTANT * t
+        for i in range(len(lanes.one_u)):
+            q = i * width + lane
+            scale = problem.floor[i] / (FLOOR if problem.weight[i] == 1 else 1.0) + abs(lanes.u[q])
+            for stage in range(END + 1):
+                passes &= abs(lanes.slopes[stage, q]) * h < _NUDGE * scale
+        if passes:
+            lanes.error[lane], lanes.memory[0, lane] = 0.1, 0.0
 
 
 @part

@@ -14,7 +14,8 @@ from explorer.engine.dense import HEAD, LENGTH, REACH, START, interpolate
 from explorer.engine.events import report
 from explorer.engine.kernel import call, kernel, part
 from explorer.engine.lanes import Integers, Jobs, Lanes, Log, Problem
-from explorer.engine.stepper import accept, count_attempt, fill
+from explorer.engine.stepper import CAUGHT, accept, count_attempt, fill
+from explorer.engine.switching import approach_switches
 from explorer.engine.tableau import END
 from explorer.models.numbers import Array
 
@@ -67,6 +68,8 @@ def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, work: Work, ro
             return True
         if max(log.counts[0] + 1, log.counts[1] + problem.watched) > len(log.steps):
             break
+        if problem.switches and approach_switches(problem, jobs, lanes):
+            continue
         lane = lanes.counts[0] - 1
         left = jobs.until[lanes.job[lane]] - lanes.t[lane]
         if abs(left) <= abs(lanes.h[lane]):
@@ -83,7 +86,9 @@ def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, work: Work, ro
             lanes.memory[2, lane] = lanes.memory[2, lane] + 1 if mild else 0.0
         factor = 0.9 / math.sqrt(math.sqrt(max(error, 1e-8))) if error < math.inf else 0.3
         lanes.h[lane] *= min(max(factor, 0.2), 6.0)
-        count_attempt(problem, jobs, lanes, lane, lanes.memory[2, lane] >= _PATIENCE)
+        # Newton's method fails across a jump, which only the explicit stepper can cross.
+        caught = problem.rough and abs(lanes.h[lane]) < CAUGHT * abs(lanes.t[lane])
+        count_attempt(problem, jobs, lanes, lane, caught or lanes.memory[2, lane] >= _PATIENCE)
     return False
 
 
