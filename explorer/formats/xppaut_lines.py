@@ -15,7 +15,7 @@ Kind: TypeAlias = Literal[
     "par", "init", "set", "note", "options", "comment", "unsupported",
 ]  # fmt: skip
 
-WORD = r"[^-+*/^()<>=!&|,'\"#;{}\[\]\s]+"
+WORD = r"[^-+*/^()<>=!&|,'\"#;{}\[\]\s\x00-\x1f]+"
 
 # A keyword is known by its first letter or two.
 _KEYWORDS: dict[str, Kind] = {"p": "par", "n": "par", "i": "init", "se": "set", "au": "aux"}
@@ -32,7 +32,7 @@ _UNSUPPORTED = {
     "ex": "compiled code (export)",
     "o": "files of options (options)",
 }
-_SPELLINGS = " group global wiener markov table special solve bdry bndry volterra export options"
+_SPELLINGS = " group global wiener markov table tabular special solve bdry bndry volterra export options"
 _DEFINITIONS: dict[Kind, str] = {
     "rate": rf"({WORD})'+|d({WORD})/d{WORD}",
     "image": rf"({WORD})\(t\+1\)",
