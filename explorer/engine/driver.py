@@ -17,6 +17,8 @@ _LOG_WEIGHT = 1e-2
 _TANGENT_FLOOR = 100.0
 # Steps times variables in one call of a stepper: a few milliseconds of work.
 _STRETCH = 20_000
+# What a step's search for a switching time can cost, in the same units.
+_SEARCH = 20
 
 
 def pose(
@@ -60,7 +62,8 @@ def _stretches(problem: Problem, jobs: Jobs, implicit: bool) -> Iterator[tuple[L
     width = 1 if implicit else min(count, MAX_LANES)
     lanes = Lanes.empty(width, n, m, problem.watched)
     work = stiff.Work.empty(n) if implicit else None
-    rounds = 1 + _STRETCH // (n * (4 + n * n // 32) if implicit else n * width)
+    cost = n * (4 + n * n // 32) if implicit else n * width
+    rounds = 1 + _STRETCH // (cost + _SEARCH * width * bool(problem.switches))
     done, rows = False, width * max(512 if problem.keep_steps else 64, problem.watched)
     while not done:
         log = Log.empty(rows, n)

@@ -88,12 +88,13 @@ class Lanes(NamedTuple):
     one_t: Array  # (1,) the arguments and results of a call for a single point
     one_u: Array  # (n,)
     one_g: Array  # (e,)
+    probe: Array  # (2 + n,) the variables of the test for switches
 
     @classmethod
     def empty(cls, width: int, n: int, m: int, e: int) -> "Lanes":
         wide = n * width
         shapes = [width] * 3 + [(4, width), width] + [wide] * 4 + [(STAGES, wide), (4, wide), m * width]
-        shapes += [e * width] * 2 + [row_width(n), 1, n, e]
+        shapes += [e * width] * 2 + [row_width(n), 1, n, e, 2 + n]
         return cls(np.zeros(2, np.int64), np.zeros(width, np.int64), *map(np.zeros, shapes))  # type: ignore[arg-type]
 
 

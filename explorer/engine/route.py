@@ -66,7 +66,7 @@ class Route:
     @cached_property
     def switches(self) -> Compiled | None:
         """The test for switching times, if the field has any."""
-        return switch_test(self.chart.field, self.chart.parameters)
+        return switch_test(self.chart, self._entered(list(self.chart.symbols)))
 
     @cached_property
     def rough(self) -> bool:

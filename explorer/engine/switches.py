@@ -1,8 +1,9 @@
 """Compiles a test of whether a field switches between two times.
 
-A switch is a comparison, a floor or an absolute value of the time and the parameters alone. Its value at a
-few times proves nothing, since a pulse may lie between them, so its arguments are enclosed over the whole
-interval. Source: Moore's interval arithmetic, here without directed rounding.
+A switch is a comparison, a floor or an absolute value that depends only on the parameters and the time, or
+on a clock: a variable with a constant rate. Its value at a few times proves nothing, since a pulse may lie
+between them, so its arguments are enclosed over the whole interval. The method is interval arithmetic,
+without directed rounding.
 """
 
 import math
@@ -16,13 +17,14 @@ from llvmlite import ir
 from sympy import Expr, Symbol
 
 from explorer.engine.codegen import Compiled, Emitter, assembled
+from explorer.models.chart import Chart
 from explorer.models.formula import TIME
 from explorer.models.functions import Angle, AtMost, Both, Choose, Either, Equal, Floor, Less, Size
 
 Interval: TypeAlias = tuple[Any, Any]
 
 _NUMBER = ir.DoubleType()
-_OTHER_TIME = Symbol("_other_time")
+_OTHER_TIME, _PRESENT = Symbol("_other_time"), Symbol("_present")
 _FLAT = (Less, AtMost, Equal, Both, Either, Floor)
 # Smooth pulses and steps are built of these. Beyond this size of argument, each is flat or negligible.
 _REACH = {sympy.exp: 30, sympy.cosh: 30, sympy.tanh: 15, sympy.erf: 6}
@@ -34,9 +36,19 @@ class Verdict(IntEnum):
     CHANGED = 2  # some switch differs between the two ends
 
 
-def switch_test(field: Sequence[Expr], parameters: tuple[Symbol, ...]) -> Compiled | None:
-    """Compile the `Verdict` between the time and another, its only variable, if there are switches."""
-    switches = sorted(set(_switches(field, {TIME, *parameters})), key=sympy.default_sort_key)
+def switch_test(chart: Chart, state: Sequence[Expr]) -> Compiled | None:
+    """Compile the `Verdict` between the time and another, if a chart's field has switches.
+
+    The function's variables are the other time, the present time and the integrated coordinates at present.
+    `state` gives the chart's variables in terms of those coordinates.
+    """
+    clocks = {
+        symbol: present + rate * (TIME - _PRESENT)
+        for symbol, present, rate in zip(chart.symbols, state, chart.field, strict=True)
+        if rate != 0 and not rate.has(TIME, *chart.symbols)
+    }
+    found = _switches(chart.field, {TIME, *clocks}, set(chart.parameters))
+    switches = [switch.xreplace(clocks) for switch in sorted(set(found), key=sympy.default_sort_key)]
     if not switches:
         return None
 
@@ -49,13 +61,13 @@ def switch_test(field: Sequence[Expr], parameters: tuple[Symbol, ...]) -> Compil
         )
         return [builder.select(changed, _NUMBER(float(Verdict.CHANGED)), builder.uitofp(unsure, _NUMBER))]
 
-    return assembled((_OTHER_TIME,), parameters, body)
+    return assembled((_OTHER_TIME, _PRESENT, *chart.symbols), chart.parameters, body)
 
 
-def _switches(field: Sequence[Expr], known: set[Symbol]) -> Iterator[Expr]:
+def _switches(field: Sequence[Expr], times: set[Symbol], parameters: set[Symbol]) -> Iterator[Expr]:
     for rate in field:
-        for node in rate.atoms(sympy.Function) if rate.has(TIME) else ():
-            if not (node.has(TIME) and node.free_symbols <= known):
+        for node in rate.atoms(sympy.Function) if rate.has(*times) else ():
+            if not (node.has(*times) and node.free_symbols <= times | parameters):
                 continue
             if isinstance(node, Less | AtMost | Floor):
                 yield node

@@ -18,10 +18,13 @@ def _first_switch(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, h: floa
     """Return times on either side of the first switch within a step, or NaN if there is none."""
     a, end = lanes.t[lane], lanes.t[lane] + h
     width, blur = h, _LEAST * abs(h)
+    lanes.probe[1] = a
+    for i in range(len(lanes.one_u)):
+        lanes.probe[2 + i] = lanes.u[i * len(lanes.t) + lane]
     while a != end:
         b = end if abs(width) >= abs(end - a) else a + width
-        lanes.stage_t[0], lanes.one_t[0] = a, b
-        call(problem.switches, 1, 1, lanes.stage_t, lanes.one_t, jobs.p[lanes.job[lane]], lanes.one_u)
+        lanes.one_t[0], lanes.probe[0] = a, b
+        call(problem.switches, 1, 1, lanes.one_t, lanes.probe, jobs.p[lanes.job[lane]], lanes.one_u)
         verdict, sharp = int(lanes.one_u[0]), _SHARP * abs(a) + _LEAST * abs(h)
         if verdict == Verdict.CHANGED and abs(b - a) <= sharp:
             return a, b
@@ -60,6 +63,6 @@ def approach_switches(problem: Problem, jobs: Jobs, lanes: Lanes) -> bool:
             t_now, u = lanes.t[lane:], lanes.u[lane:]
             call(problem.field, 1, width, t_now, u, lanes.p[lane:], lanes.slopes[0, lane:])
         else:
-            # Rounding makes this switch flicker. A short step gets clear of it, and can miss nothing.
+            # Rounding makes this switch flicker, or a clock has yet to reach it. A short step gets clear.
             lanes.h[lane] = math.copysign(min(abs(h), 10 * _NEAR * abs(lanes.t[lane])), h)
     return ended

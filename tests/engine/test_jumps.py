@@ -48,6 +48,13 @@ def test_no_pulse_is_stepped_over(rate, until, area):
     assert solution.end[0] == approx(area, rel=1e-7, abs=1e-12)
 
 
+@pytest.mark.parametrize("sign", ["any", "positive"])
+def test_a_variable_with_a_constant_rate_counts_as_the_time(sign):
+    model = system("s' = 2", "x' = if(mod(s, 100) < 0.1, 1, 0)", extra=f'[variables.s]\nsign = "{sign}"')
+    solution = follow(model, (50, 0), 500)
+    assert (solution.reason, solution.end[1]) == ("time", approx(0.5, rel=1e-6))
+
+
 def test_a_switch_costs_a_few_steps():
     assert len(follow(system("x' = heav(sin(t))"), (0,), 100 * math.pi).steps) < 400
 
