@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from explorer.analysis.fit_descent import Descent, Scales, descend, jacobian
-from explorer.analysis.fit_errors import uncertainty
+from explorer.analysis.fit_descent import Descent, Scales, descend, differences
+from explorer.analysis.fit_errors import abrupt, uncertainty
 from explorer.analysis.fit_misfit import Misfit
 from explorer.analysis.observations import Observations
 from explorer.models.model import Model
@@ -21,6 +21,10 @@ _GUESSES, _FOLLOWED = 40, 6
 _BETTER = 0.01
 # A mean square residual, in units of the data's spread, that no other minimum could usefully improve on.
 _PERFECT = 1e-8
+_ABRUPT = (
+    "At {} the fitted orbit changes abruptly with the parameters, as it does in a collapse or in chaos. "
+    "The fit may fall short of the best, and its standard errors rest on the other observations."
+)
 _ENDINGS = {"blow-up": "blows up", "undefined": "becomes undefined", "limit": "reaches the work limit"}
 
 
@@ -127,10 +131,19 @@ class _Search:
         self._scales = Scales(misfit.positive, np.maximum(np.abs(unknowns) / 4, misfit.sizes / 100))
         self._progress = 0.9
         found = yield from descend(self._residuals, self._scales.enter(unknowns), exact=True)
-        slopes = yield from jacobian(self._residuals, found.theta)
+        here = self._residuals(found.theta)
+        ahead = yield from differences(self._residuals, found.theta, here, 1)
+        behind = yield from differences(self._residuals, found.theta, here, -1)
+        steep = abrupt(ahead, behind)
+        slopes = np.where(steep[:, None], 0, (ahead + behind) / 2)
         unknowns = self._scales.leave(found.theta)
         errors, warnings = uncertainty(misfit.names, slopes, found.cost)
         errors = errors * self._scales.slopes(unknowns)
+        if steep.any():
+            which = (
+                f"observation {np.argmax(steep) + 1}" if steep.sum() == 1 else f"{steep.sum()} observations"
+            )
+            warnings.insert(0, _ABRUPT.format(which))
         if not found.settled:
             warnings.insert(0, "The fit was still improving slowly when it reached its work limit.")
         for orbit in misfit.orbits(unknowns):

@@ -1,6 +1,6 @@
 """Levenberg and Marquardt's descent of a sum of squares, which pauses after each evaluation.
 
-Source: Madsen, Nielsen and Tingleff, Methods for Non-Linear Least Squares Problems (2004), section 3.2.
+The damping follows the ratio of the gain to the gain that the linear model promised.
 """
 
 from collections.abc import Callable, Generator
@@ -47,15 +47,13 @@ class Descent(NamedTuple):
     settled: bool
 
 
-def jacobian(residuals: Residuals, theta: Array, here: Array | None = None) -> Generator[None, None, Array]:
-    """Take central differences, or cheaper forward ones if the residuals `here` are given."""
+def differences(residuals: Residuals, theta: Array, here: Array, side: int) -> Generator[None, None, Array]:
+    """Return the Jacobian from forward differences, or from backward ones if the side is −1."""
     columns = []
-    for step in _DIFFERENCE * np.eye(len(theta)):
-        ahead = residuals(theta + step)
+    for step in side * _DIFFERENCE * np.eye(len(theta)):
+        columns.append(residuals(theta + step) - here)
         yield
-        columns.append((ahead - residuals(theta - step)) / 2 if here is None else ahead - here)
-        yield
-    return np.array(columns).T / _DIFFERENCE
+    return np.array(columns).T / (side * _DIFFERENCE)
 
 
 def has_effect(slopes: Array) -> Array:
@@ -67,9 +65,16 @@ def descend(residuals: Residuals, theta: Array, *, exact: bool) -> Generator[Non
     """Descend to a local minimum: roughly, or to the accuracy of the residuals."""
     iterations, tolerance = (200, 1e-11) if exact else (40, 1e-4)
     here, damping = residuals(theta), 1e-3
-    cost = float(here @ here)
+    # A crawl along a narrow valley is given up once so many iterations have gained less than this share.
+    patience, worthwhile = (20, 1e-3) if exact else (4, 0.03)
+    cost, costs = float(here @ here), []
     for _ in range(iterations):
-        slopes = yield from jacobian(residuals, theta, None if exact else here)
+        costs.append(cost)
+        if len(costs) > patience and cost > (1 - worthwhile) * costs[-1 - patience]:
+            return Descent(theta, cost, True)
+        slopes = yield from differences(residuals, theta, here, 1)
+        if exact:
+            slopes = (slopes + (yield from differences(residuals, theta, here, -1))) / 2
         left, singular, right = np.linalg.svd(slopes * has_effect(slopes), full_matrices=False)
         if not singular[0] > SMALLEST:
             return Descent(theta, cost, True)

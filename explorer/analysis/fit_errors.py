@@ -14,6 +14,11 @@ _FREE, _WEAK = 3e-5, 0.05
 _VAGUE = 0.1
 
 
+def abrupt(ahead: Array, behind: Array) -> Array:
+    """Say which residuals are too far from linear for their slopes, forward and backward, to agree."""
+    return np.abs(ahead - behind).max(axis=1) > 0.05 * np.abs(ahead + behind).max(axis=1) / 2 + 1e-3
+
+
 def uncertainty(names: Sequence[str], slopes: Array, cost: float) -> tuple[Array, list[str]]:
     """Return the standard errors, in coordinates in which 1 is an unknown's own size, and the warnings.
 

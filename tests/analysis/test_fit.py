@@ -99,6 +99,14 @@ def test_after_an_extinction_the_state_is_the_final_one(island):
     assert final(fit(island, island.values(), (50, 70000), data, ["a"])).residuals[-1] == 7
 
 
+def test_an_observation_in_mid_collapse_is_left_out_of_the_standard_errors(island):
+    t = [600, 1200, 1280, 1323.55]
+    people = simulated(island, island.values(), (50, 70000), t)[0]
+    found = final(fit(island, island.values(), (50, 70000), seen(t, P=people), ["h"]))
+    assert found.parameters["h"] == approx(0.025)
+    assert "At observation 4 the fitted orbit changes abruptly" in found.warnings[0]
+
+
 def test_the_moment_of_a_step_can_be_fitted():
     model, values = with_drives(DRIFT, (1,), [Drive("a", "step", (3, 0))])
     found = final(fit(model, values, (0,), seen(T, x=np.minimum(T, 11.4)), ["a_at"]))
