@@ -66,7 +66,7 @@ def read_table(text: str, answers: Mapping[str, str] | None = None) -> DataTable
     for line, cells in rows:
         time = read_cell(cells[0], mark, line)
         if time is None or time.low != time.high:
-            raise InputError(f"line {line}: the time must be one number, not {quote(cells[0])}.")
+            raise InputError(f"line {line}: the first column must hold one time, not {quote(cells[0])}.")
         times.append(time.value)
     columns = (
         Column(
@@ -89,7 +89,8 @@ def observations(
     of `error.choices`. With an `epoch`, the table's times are calendar years, and that year is t = 0.
     The observations' times are counted from the start of the orbit, as computed times are.
     """
-    if canonical(table.time_name) in model.own.names:
+    is_time = _UNIT.sub("", table.time_name) in ("t", "time", "Time")
+    if _matches(table.time_name[:_LONGEST_NAME], model) and not is_time:
         raise InputError(f"The first column must be the time, but {quote(table.time_name)} is a variable.")
     series, rows = list(_series(table, model)), []
     for column in series:
