@@ -19,6 +19,8 @@ from explorer.models.numbers import Array, Point, round_up, rounded
 _MANY = 9  # more equilibria than this are taken to repeat for ever
 _FEW = 5
 _FARTHEST = 1e30
+# With more variables, the search for equilibria takes seconds, and the orbit alone sets the view.
+_SEARCHED = 4
 _TRIALS = 8
 _PILOT_STEPS = 2500
 _SAMPLES = 600
@@ -35,6 +37,10 @@ class _Pilot:
     bounded: Array
 
 
+def has_no_window(model: Model) -> bool:
+    return not any("home" in table for table in document_of(model).get("variables", {}).values())
+
+
 def with_first_view(model: Model, values: Point | None = None) -> Model:
     """Return the model with a home window, a start and a span of time wherever its file gives none.
 
@@ -43,6 +49,7 @@ def with_first_view(model: Model, values: Point | None = None) -> Model:
     document, values = document_of(model), model.values() if values is None else values
     tables = [document.setdefault("variables", {}).setdefault(name, {}) for name in model.own.names]
     time, start = document.setdefault("time", {}), np.array(model.start(values))
+    start[np.abs(start) > _FARTHEST] = np.nan
     if "until" in time and all("home" in table for table in tables) and np.isfinite(start).all():
         return model
     with np.errstate(all="ignore"):
@@ -71,6 +78,9 @@ def _view(model: Model, values: Point, start: Array, has_home: Array) -> tuple[A
     pilot = _pilot(model, values, trials, span, box)
 
     seen = np.vstack([pilot.start, np.where(pilot.bounded, pilot.states, pilot.start)])
+    if len(start) >= _SEARCHED and np.isfinite(start).all():
+        moves = pilot.bounded & (np.ptp(seen, axis=0) > 1e-6 * np.abs(seen).max(axis=0))
+        box = np.where(moves, start, box)
     room = _CLEARANCE * np.ptp(np.vstack([seen, box]), axis=0)
     box = np.array([np.minimum(box[0], seen.min(axis=0) - room), np.maximum(box[1], seen.max(axis=0) + room)])
     counts &= seen.min(axis=0) >= -1e-6 * box[1]
@@ -81,7 +91,7 @@ def _view(model: Model, values: Point, start: Array, has_home: Array) -> tuple[A
 def _landmarks(own: Chart, values: Point, start: Array) -> tuple[Array, list[Array]]:
     """Return the equilibria that matter, and any point well on the unstable part of an axis of equilibria."""
     n = len(start)
-    if not own.is_autonomous:
+    if not own.is_autonomous or n > _SEARCHED:
         return np.empty((0, n)), []
     numbers = [*values, *start, *(float(k) for rate in own.field for k in rate.atoms(sympy.Rational))]
     sizes = np.array([abs(number) for number in numbers if 0 < abs(number) < _FARTHEST] + [10.0])
@@ -114,7 +124,8 @@ def _are_populations(own: Chart, values: Point, marks: Array, start: Array) -> A
         for x, rate, at in zip(own.symbols, own.change, named, strict=True)
     )
     # An axis that is merely invariant, as in x' = x, y' = −y, does not make a population.
-    interact = any(entry.has(*own.symbols) for entry in own.jacobian[1 :: n + 1])
+    pairs = zip(own.field, own.symbols[1:], strict=False)
+    interact = any(rate.diff(following).has(*own.symbols) for rate, following in pairs)
     only_the_origin = len(marks) and not marks.any()
     likely = (marks > 0).all(axis=1).any() or (interact and not only_the_origin)
     return np.full(n, n > 1 and inward and likely and not (marks < 0).any() and not (start < 0).any())
@@ -159,7 +170,8 @@ def _trials(box: Array, marks: Array, start: Array, positive: Array, outbreak: l
 
 def _slowest_rate(own: Chart, values: Point, points: Array) -> float:
     """Return the slowest rate of growth, turning or forcing that is not dwarfed by the fastest."""
-    jacobians = linearisation(own, values, points)[2]
+    few = len(own.names) <= _SEARCHED
+    jacobians = linearisation(own, values, points)[2] if few else _differences(own, values, points[0])[None]
     rates = np.abs(np.linalg.eigvals(jacobians[np.isfinite(jacobians).all(axis=(1, 2))])).ravel()
     phases = {wave.args[0] for rate in own.field for wave in rate.atoms(sympy.sin, sympy.cos)}
     speeds = [phase.diff(TIME) for phase in phases]
@@ -169,6 +181,15 @@ def _slowest_rate(own: Chart, values: Point, points: Array) -> float:
         (rates > 1e-6 * np.nanmax(rates, initial=0)) & (rates > 1 / _FARTHEST) & (rates < _FARTHEST)
     ]
     return float(rates.min()) if len(rates) else 1.0
+
+
+def _differences(own: Chart, values: Point, point: Array) -> Array:
+    """Return a rough Jacobian, which spares a large system its derivatives."""
+    steps = 1e-5 * (np.abs(point) + 1e-3)
+    around = point[:, None] + np.column_stack([np.zeros(len(point)), np.diag(steps)])
+    named = own.named(values) | {"t": 0.0} | dict(zip(own.names, around, strict=True))
+    rates = np.array([np.broadcast_to(evaluate(rate, named), len(point) + 1) for rate in own.change])
+    return (rates[:, 1:] - rates[:, :1]) / steps
 
 
 def _pilot(model: Model, values: Point, trials: Array, span: float, box: Array) -> _Pilot:

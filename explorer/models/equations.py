@@ -15,7 +15,7 @@ from explorer.models.evaluate import evaluate
 from explorer.models.formula import MAX_NAME, MAX_PARAMETERS, NAMING, RESERVED, Definition, Scope
 from explorer.models.lines import Line, Piece, lines_of
 from explorer.models.names import canonical
-from explorer.models.numbers import checked_parameter
+from explorer.models.numbers import checked_number, checked_parameter
 from explorer.models.syntax import NAME, Name, Node, indexed
 
 MAX_VARIABLES = 32
@@ -227,6 +227,8 @@ class _Reader:
                 starts[name] = Scope(parameters, self._definitions).read(line.right.text)
                 if Symbol("t") in starts[name].free_symbols:
                     raise InputError("A start cannot depend on the time t.")
+                if starts[name].is_number:
+                    checked_number(evaluate(starts[name], {}), f"The start of {name}")
         kind: Kind = "map" if self._index else "flow"
         return System(rates, parameters, starts, definitions, (*statements, *defined), kind)
 

@@ -23,6 +23,7 @@ RESERVED = frozenset({"t", "pi", "and", "or", *FUNCTIONS})
 MAX_EXPONENT = 1000
 MAX_SIZE = 5000  # operations in one formula, with its definitions written out
 MAX_HEIGHT = 60
+MAX_FACTORS = 32  # a product's derivative grows as the square of this
 MAX_PARAMETERS = 256
 MAX_NAME = 40
 NAMING = f"a letter, then up to {MAX_NAME - 1} letters, digits or _."
@@ -131,6 +132,8 @@ class Scope:
                 raise InputError("A constant in the formula is too large, or has too many digits.")
             if expression.is_Pow and expression.exp.is_Rational and abs(expression.exp) > MAX_EXPONENT:
                 raise _too_high()
+            if expression.is_Mul and len(expression.args) > MAX_FACTORS:
+                raise InputError(f"A product has too many factors. The limit is {MAX_FACTORS}.")
             if expression.is_number and not math.isfinite(evaluate(expression, {})):
                 raise InputError("A constant in the formula is too large, or is not a real number.")
             self._measures[expression] = (

@@ -141,8 +141,10 @@ def test_a_system_reads_the_same_once_printed(left, first, second):
         ("x' = " + "a" * 50, "not a name"),
         ("x' = f(f(f(f(f(x)))))\nf(u) = g(g(g(u)))\ng(u) = sin(u) + cos(u)", "too large"),
         ("x' = ((x^1000)^1000)^1000", "exponent"),
+        ("x' = " + "".join(f"(x - {i})" for i in range(40)), "factors"),
+        ("x' = 1\nx(0) = 1e200", "too large"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_input_beyond_a_limit_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
