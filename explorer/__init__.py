@@ -9,6 +9,7 @@ from explorer.analysis.continuation import Branches
 from explorer.analysis.cycle import Cycle
 from explorer.analysis.equilibria import Equilibria
 from explorer.analysis.fates import KINDS as FATES
+from explorer.analysis.fit import Fit
 from explorer.analysis.lyapunov import Lyapunov
 from explorer.analysis.nullclines import Nullclines
 from explorer.analysis.orbit import Orbit
@@ -17,7 +18,9 @@ from explorer.analysis.section import Section
 from explorer.analysis.separatrices import Separatrices
 from explorer.analysis.sweep import Sweep
 from explorer.analysis.trace_determinant import TraceDeterminant
+from explorer.api.fitting import fit
 from explorer.api.long_run import basins, lyapunov, section
+from explorer.api.models import load_model, parse_model
 from explorer.api.portrait import (
     Description,
     cycle,
@@ -30,7 +33,6 @@ from explorer.api.portrait import (
     trace_determinant,
 )
 from explorer.api.variation import branches, find_chaos, parameter_plane, sweep
-from explorer.models.catalogue import load_model
 from explorer.models.errors import InputError
 from explorer.models.model import Model
 
@@ -42,6 +44,7 @@ __all__ = [
     "Cycle",
     "Description",
     "Equilibria",
+    "Fit",
     "InputError",
     "Lyapunov",
     "Model",
@@ -58,12 +61,14 @@ __all__ = [
     "describe",
     "equilibria",
     "find_chaos",
+    "fit",
     "list_models",
     "load_model",
     "lyapunov",
     "nullclines",
     "orbit",
     "parameter_plane",
+    "parse_model",
     "section",
     "separatrices",
     "sweep",

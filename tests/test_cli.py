@@ -3,11 +3,13 @@ import json
 import shlex
 import subprocess
 import sys
+from math import cos, exp
 
 import pytest
 from pytest import approx
 
 from explorer.cli import main, options
+from explorer.models.catalogue import RESOURCES
 
 MAP = "basener-ross-map --set a=0.3,c=3,h=1,K=1"
 RATS = "invasive-species-scaled --set eta_P=0.466"
@@ -25,6 +27,9 @@ COMMANDS = [
     f"sweep {RATS} --vary eta_P=0.46:0.48:3 --record T:max --until 600",
     f"parameter-plane {MAP} --vary c=1:3:4,h=0:2:3",
     f"find-chaos {MAP} --vary h=0.1:0.2 --trials 20",
+    f"fit basener-ross '{RESOURCES / 'data' / 'easter-island.csv'}' --free 'P(0)' --epoch 400",
+    "orbit pendulum",
+    *(f"{c} competition --chart disc" for c in ("describe", "orbit", "equilibria", "separatrices")),
 ]
 
 
@@ -156,6 +161,18 @@ def test_a_transient_is_left_out_of_the_points_and_the_peak(run):
         (f"basins {MAP} --size 0", "1 or more"),
         (f"parameter-plane {MAP} --vary h=0:1", "two parameters"),
         (f"find-chaos {MAP}", "none is left"),
+        ("""orbit -e "x' = a x" --from x=1""", "a has no value"),
+        ("""orbit -e "x' = a" --drive "a=a t" --from x=1""", "a has no value"),
+        ("""orbit -e "x' = 1" -e "y' = (x" """, "line 2: A closing bracket"),
+        ("""orbit lorenz -e "x' = 1" """, "MODEL"),
+        ("orbit notes.doc", ".ode"),
+        ("orbit lorenz --chart polar", "two variables"),
+        ("orbit competition --chart disc --from u=1,v=0", "rim"),
+        ("lyapunov competition --chart disc", "pace of time"),
+        ("basins competition --chart polar", "angle"),
+        ("orbit lorenz --drive rho=x", "variable"),
+        ("fit lorenz --free rho", "DATA.csv"),
+        ("fit lorenz nowhere.csv --free rho", "nowhere.csv"),
         ("list -o x.png", ".csv"),
         ("list -o no/such/folder/x.csv", "cannot be written"),
     ],
@@ -163,6 +180,46 @@ def test_a_transient_is_left_out_of_the_points_and_the_peak(run):
 def test_bad_input_gets_one_line_that_names_the_cause(run, line, cause):
     (message,) = run(line, status=2).splitlines()
     assert cause in message
+
+
+def test_typed_equations_are_searched_where_their_equilibria_are(run):
+    found = json.loads(run("""equilibria -e "N' = r N (1 - N/K)" --set r=1,K=7000 --json"""))
+    assert [e["state"]["N"] for e in found["equilibria"]] == [0, 7000]
+
+
+def test_a_parameter_that_is_driven_or_varied_needs_no_value(run):
+    line = """orbit -e "x' = u" --drive "u=if(t < 1, 2, 0)" --from x=0 --until 5 --json"""
+    assert json.loads(run(line))["end"]["state"] == approx({"x": 2})
+    (fold,) = json.loads(run("""branches -e "x' = m - x^2" --vary m=-1:1 --json"""))["bifurcations"]
+    assert fold["value"] == approx(0)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("decay.txt", "x' = -2x\nx(0) = 1"), ("decay.ODE", "x'=-2*x\ninit x=1\ndone\n")]
+)
+def test_a_file_is_read_by_the_ending_of_its_name(run, tmp_path, name, text):
+    (tmp_path / name).write_text(text, encoding="utf-8")
+    assert json.loads(run(f"orbit '{tmp_path / name}' --until 1 --json"))["end"]["state"]["x"] == approx(
+        exp(-2)
+    )
+
+
+def test_an_orbit_comes_with_its_outputs(run):
+    found = json.loads(run("orbit pendulum --json"))
+    assert found["outputs"]["energy"] == approx([1 - cos(2)] * len(found["t"]))
+
+
+def test_a_likely_slip_is_a_warning_on_standard_error(capsys):
+    assert main(["describe", "-e", "x' = ax", "--set", "ax=1"]) == 0
+    assert "Did you mean the product a x?" in capsys.readouterr().err
+
+
+def test_a_fit_starts_from_the_table_and_asks_about_a_column_that_it_cannot_place(run, tmp_path):
+    path = tmp_path / "counts.csv"
+    path.write_text("t,Cells,pH\n" + "".join(f"{t},{3 * exp(-0.4 * t)},7\n" for t in range(6)))
+    line = f"""fit -e "x' = -k x" --free k '{path}'"""
+    assert "Cells=x" in run(line, status=2)
+    assert json.loads(run(f"{line} --columns Cells=x,pH= --json"))["parameters"] == approx({"k": 0.4})
 
 
 def test_help_lists_the_commands(run):

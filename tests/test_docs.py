@@ -24,7 +24,8 @@ def test_the_python_examples_print_what_the_page_says():
 
 
 @pytest.mark.parametrize(
-    "line", re.findall(r"^\$ phase-explorer (.*)", page("command-line.md"), re.MULTILINE)
+    "line",
+    re.findall(r"^\$ phase-explorer (.*)", page("command-line.md") + page("equations.md"), re.MULTILINE),
 )
 def test_the_example_commands_succeed(line, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from sympy import Expr
 
+from explorer.engine.codegen import compiled
 from explorer.engine.dense import START
 from explorer.engine.integrate import integrate
 from explorer.engine.solution import Reason, Solution
@@ -38,13 +39,17 @@ class Ending:
 
 @dataclass(frozen=True, eq=False)
 class Orbit:
-    """A solution: `points[i]` is the state at time `t[i]`, in the order of `variables`."""
+    """A solution: `points[i]` is the state at time `t[i]`, in the order of `variables`.
+
+    `outputs` holds, at the same times, the quantities that the model names only to show them.
+    """
 
     variables: tuple[str, ...]
     t: Array
     points: Array
     end: Ending
     peak: dict[str, Peak]
+    outputs: dict[str, Array]
 
 
 def maxima(*charts: Chart) -> tuple[tuple[Expr, Chart], ...]:
@@ -70,11 +75,24 @@ def peaks(solution: Solution, chart: Chart, first: int = 0, since: float = 0.0) 
 
 def points_of(solution: Solution, chart: Chart, extent: Array) -> Array:
     """Return rows [t, variables…] that draw smoothly at the given extent of each variable."""
+    if isinstance(chart, Polar) and chart.base and solution.route.chart is not chart:
+        # The angle jumps by a whole turn on the negative axis, and no number of points would smooth that.
+        t = points_of(solution, chart.base, np.full(2, extent[0]))[:, 0]
+        return np.column_stack([t, solution.at(t, chart)])
     box = np.empty((4, len(extent)))
     box[0], box[1], box[2], box[3] = -np.inf, np.inf, _SMOOTHNESS * extent + 1e-300, _SMOOTHNESS
     rows = solution.trace((chart,), box)
     distinct = np.append(rows[1:, 0] != rows[:-1, 0], True)
     return rows[distinct & np.isfinite(rows).all(axis=1)]
+
+
+def outputs_at(model: Model, values: Point, solution: Solution, times: Array) -> dict[str, Array]:
+    """Return the model's outputs along an orbit, by name."""
+    if not model.outputs:
+        return {}
+    own, formulas = model.own, tuple(output.formula for output in model.outputs)
+    columns = compiled(formulas, own.symbols, own.parameters)(solution.at(times, own).T, values, times)
+    return {output.name: column for output, column in zip(model.outputs, columns, strict=True)}
 
 
 def orbit(
@@ -104,6 +122,5 @@ def orbit(
     found = [
         Peak(0.0, x) if peak.t == 0 and end.t != 0 else peak for x, peak in zip(start, found, strict=True)
     ]
-    return Orbit(
-        chart.names, rows[:, 0].copy(), rows[:, 1:].copy(), end, dict(zip(chart.names, found, strict=True))
-    )
+    t, peak = rows[:, 0].copy(), dict(zip(chart.names, found, strict=True))
+    return Orbit(chart.names, t, rows[:, 1:].copy(), end, peak, outputs_at(model, values, solution, t))

@@ -5,15 +5,21 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Protocol, TypeAlias, TypeVar
 
+from sympy import Symbol
+
+from explorer.analysis.first_view import has_no_window, with_first_view
+from explorer.api.models import load_model
 from explorer.engine.route import transition
-from explorer.models.catalogue import load_model
 from explorer.models.chart import Chart
+from explorer.models.drive import driven
 from explorer.models.errors import InputError, quote
 from explorer.models.model import Model
 from explorer.models.numbers import Point, Range, Window
+from explorer.models.standard_charts import Polar
 
 Source: TypeAlias = Model | str | os.PathLike[str]
 Numbers: TypeAlias = Mapping[str, float]
+Formulas: TypeAlias = Mapping[str, str]
 Ranges: TypeAlias = Mapping[str, Range]
 Spans: TypeAlias = Mapping[str, Range | tuple[float, float, int]]
 Progress: TypeAlias = Callable[[float], object]
@@ -27,15 +33,63 @@ class _Partial(Protocol):
 R = TypeVar("R", bound=_Partial)
 
 
-def setting(model: Source, chart: str | None, parameters: Numbers | None) -> tuple[Model, Chart, Point]:
-    loaded = model if isinstance(model, Model) else load_model(model)
-    return loaded, loaded.chart(chart), loaded.values(parameters)
+def loaded(model: Source) -> Model:
+    return model if isinstance(model, Model) else load_model(model)
+
+
+def setting(
+    model: Source,
+    chart: str | None,
+    parameters: Numbers | None,
+    drive: Formulas | None = None,
+    varied: Iterable[str] = (),
+) -> tuple[Model, Chart, Point]:
+    """Return the driven model, a chart and the values. A parameter that is varied needs no value."""
+    model = loaded(model)
+    values = model.values(parameters)
+    if drive:
+        if not isinstance(drive, Mapping) or not all(isinstance(text, str) for text in drive.values()):
+            raise InputError(f"drive must map a parameter to a formula as text, unlike {quote(drive)}.")
+        model = driven(model, drive)
+    given = {model.parameters[model.parameter_index(name)].name for name in (*(parameters or {}), *varied)}
+    replaced = {model.parameters[model.parameter_index(name)].name for name in drive or {}}
+    for name in model.unset:
+        if name not in given and (name not in replaced or any(f.has(Symbol(name)) for f in model.own.field)):
+            raise InputError(f"The parameter {name} has no value. Set one, such as {name}=1.")
+    return model, model.chart(chart), values
+
+
+def long_setting(
+    model: Source,
+    chart: str | None,
+    parameters: Numbers | None,
+    drive: Formulas | None = None,
+    varied: Iterable[str] = (),
+) -> tuple[Model, Chart, Point]:
+    """Return the setting of an analysis that measures rates along orbits, and so needs the true time."""
+    model, where, values = setting(model, chart, parameters, drive, varied)
+    if where.is_divided:
+        raise InputError(f"The chart {where.name} changes the pace of time, so this analysis cannot use it.")
+    return model, where, values
+
+
+def require_no_angle(chart: Chart) -> None:
+    if isinstance(chart, Polar):
+        raise InputError("Attractors cannot be told apart by a polar angle, which jumps. Use another chart.")
+
+
+def framed(model: Source, parameters: Numbers | None, window: Ranges | None) -> Model:
+    """Return the model, with a first view if neither it nor the caller says where to look."""
+    model = loaded(model)
+    if len(window or {}) < len(model.own.names) and has_no_window(model):
+        return with_first_view(model, model.values(parameters))
+    return model
 
 
 def region(
     model: Source, chart: str | None, parameters: Numbers | None, window: Ranges | None
 ) -> tuple[Model, Chart, Point, Window]:
-    model, where, values = setting(model, chart, parameters)
+    model, where, values = setting(framed(model, parameters, window), chart, parameters)
     return model, where, values, where.window(window or {}, values)
 
 

@@ -9,15 +9,17 @@ from explorer.analysis.basins import Basins
 from explorer.analysis.lyapunov import Lyapunov
 from explorer.analysis.section import Cut, Section
 from explorer.api.arguments import (
+    Formulas,
     Numbers,
     Progress,
     Ranges,
     Source,
     finished,
     fixed_start,
+    framed,
+    long_setting,
     own_start,
-    region,
-    setting,
+    require_no_angle,
     whole_start,
 )
 from explorer.api.clock import on_clock, run_times
@@ -29,6 +31,7 @@ def lyapunov(
     model: Source,
     *,
     parameters: Numbers | None = None,
+    drive: Formulas | None = None,
     start: Numbers | None = None,
     until: float | None = None,
     transient: float | None = None,
@@ -36,7 +39,7 @@ def lyapunov(
     progress: Progress | None = None,
 ) -> Lyapunov:
     """Estimate an orbit's Lyapunov exponents and the Kaplan–Yorke dimension of its attractor."""
-    model, where, values = setting(model, chart, parameters)
+    model, where, values = long_setting(model, chart, parameters, drive)
     point = whole_start(model, where, values, start)
     results = _lyapunov.lyapunov(model, where, values, point, *run_times(model, until, transient))
     return on_clock(model, finished(results, progress), "t", "end_time")
@@ -48,6 +51,7 @@ def section(
     cut: str | None = None,
     copies: int = 1,
     parameters: Numbers | None = None,
+    drive: Formulas | None = None,
     start: Numbers | None = None,
     until: float | None = None,
     transient: float | None = None,
@@ -58,7 +62,7 @@ def section(
 
     A flow's cut is written "x:min", "x:max", "x=0.5:up" or "x=0.5:down". A map takes none.
     """
-    model, where, values = setting(model, chart, parameters)
+    model, where, values = long_setting(model, chart, parameters, drive)
     surface, point = None if cut is None else _read_cut(str(cut)), fixed_start(model, where, values, start)
     until, transient = run_times(model, until, transient)
     results = _section.section(
@@ -82,6 +86,7 @@ def basins(
     *,
     size: int | tuple[int, int] = 200,
     parameters: Numbers | None = None,
+    drive: Formulas | None = None,
     window: Ranges | None = None,
     start: Numbers | None = None,
     until: float | None = None,
@@ -93,7 +98,9 @@ def basins(
     With more than two variables, the cells span the first two that the window names, and the others are
     held at the start.
     """
-    model, where, values, box = region(model, chart, parameters, window)
+    model, where, values = long_setting(framed(model, parameters, window), chart, parameters, drive)
+    require_no_angle(where)
+    box = where.window(window or {}, values)
     preferred = dict.fromkeys([*sorted(map(where.index, window or {})), *range(max(len(box), 2))])
     across, up = sorted(list(preferred)[:2])
     usual = zip(where.names, own_start(model, where, values), box, strict=True)

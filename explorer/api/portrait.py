@@ -15,11 +15,13 @@ from explorer.analysis.orbit import Orbit
 from explorer.analysis.separatrices import Separatrices
 from explorer.analysis.trace_determinant import TraceDeterminant
 from explorer.api.arguments import (
+    Formulas,
     Numbers,
     Progress,
     Ranges,
     Source,
     finished,
+    long_setting,
     own_start,
     region,
     setting,
@@ -70,6 +72,7 @@ def orbit(
     model: Source,
     *,
     parameters: Numbers | None = None,
+    drive: Formulas | None = None,
     start: Numbers | None = None,
     until: float | None = None,
     transient: float | None = None,
@@ -79,7 +82,7 @@ def orbit(
 
     The result begins at `transient`.
     """
-    model, where, values = setting(model, chart, parameters)
+    model, where, values = setting(model, chart, parameters, drive)
     first = model.start_time
     span = model.until(values) if until is None else checked_number(until, "The end time") - first
     skipped = 0 if transient is None else checked_number(transient, "The transient") - first
@@ -146,5 +149,5 @@ def cycle(
     progress: Progress | None = None,
 ) -> Cycle:
     """Find the closed orbit nearest a start, stable or not, with its period and multipliers."""
-    model, where, values = setting(model, chart, parameters)
+    model, where, values = long_setting(model, chart, parameters)
     return finished(_cycle.cycle(model, where, values, whole_start(model, where, values, start)), progress)

@@ -11,6 +11,7 @@ from explorer.analysis.continuation import Branches
 from explorer.analysis.parameter_plane import ParameterPlane
 from explorer.analysis.sweep import Sweep
 from explorer.api.arguments import (
+    Formulas,
     Numbers,
     Progress,
     Ranges,
@@ -18,6 +19,9 @@ from explorer.api.arguments import (
     Spans,
     finished,
     fixed_start,
+    loaded,
+    long_setting,
+    require_no_angle,
     setting,
     spans,
 )
@@ -38,8 +42,8 @@ def branches(
     progress: Progress | None = None,
 ) -> Branches:
     """Follow the equilibria in a window along one parameter, and locate their bifurcations."""
-    model, where, values = setting(model, chart, parameters)
     ((name, ends, _),) = spans(vary, 1)
+    model, where, values = setting(model, chart, parameters, varied=[name])
     home = continuation.home_along(where, values, *survey.checked_span(model, name, ends))
     box = where.window(dict(zip(where.names, home, strict=True)) | dict(window or {}), values)
     return finished(continuation.branches(model, where, values, name, ends, box), progress)
@@ -51,6 +55,7 @@ def sweep(
     vary: Spans,
     record: str | None = None,
     parameters: Numbers | None = None,
+    drive: Formulas | None = None,
     start: Numbers | None = None,
     until: float | None = None,
     transient: float | None = None,
@@ -61,8 +66,8 @@ def sweep(
 
     `record` is a variable: "x" for a map's iterates, and "x:min" or "x:max" for a flow's extrema.
     """
-    model, where, values = setting(model, chart, parameters)
     (span,) = spans(vary, 1, _VALUES)
+    model, where, values = long_setting(model, chart, parameters, drive, span[:1])
     variable, _, kind = str(record or where.names[0]).partition(":")
     extrema: Any = kind.strip() or None
     point = fixed_start(model, where, values, start)
@@ -78,14 +83,16 @@ def parameter_plane(
     *,
     vary: Spans,
     parameters: Numbers | None = None,
+    drive: Formulas | None = None,
     start: Numbers | None = None,
     until: float | None = None,
     chart: str | None = None,
     progress: Progress | None = None,
 ) -> ParameterPlane:
     """Find the fate, the period and the largest exponent of one start over a plane of two parameters."""
-    model, where, values = setting(model, chart, parameters)
     names, ranges, size = zip(*spans(vary, 2, _CELLS), strict=True)
+    model, where, values = long_setting(model, chart, parameters, drive, names)
+    require_no_angle(where)
     point = fixed_start(model, where, values, start)
     until, _ = run_times(model, until)
     results = _parameter_plane.parameter_plane(
@@ -101,6 +108,7 @@ def find_chaos(
     trials: int = 2000,
     seed: int = 0,
     parameters: Numbers | None = None,
+    drive: Formulas | None = None,
     start: Numbers | None = None,
     until: float | None = None,
     chart: str | None = None,
@@ -110,12 +118,13 @@ def find_chaos(
 
     Without `vary`, each parameter that is not in `parameters` varies over its slider's range.
     """
-    model, where, values = setting(model, chart, parameters)
+    model = loaded(model)
     held = set(map(model.parameter_index, parameters or {}))
     free = {p.name: p.range for index, p in enumerate(model.parameters) if index not in held}
     ranges = {name: ends for name, ends, _ in spans(vary or free, None)}
     if held and not ranges:
         raise InputError("Every parameter has been set, so none is left to vary.")
+    model, where, values = long_setting(model, chart, parameters, drive, ranges)
     point = fixed_start(model, where, values, start)
     until, _ = run_times(model, until)
     results = _chaos_search.chaos_search(

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any, TextIO
 
 import explorer
-from explorer.cli import long_reports, options, reports, variation_reports
+from explorer.cli import fit_report, long_reports, options, reports, variation_reports
 from explorer.cli.progress import progress_bar
 from explorer.formats.csv_table import write_table
 from explorer.formats.json_text import json_pieces
-from explorer.models.catalogue import load_model, model_ids
+from explorer.models.catalogue import model_ids
 from explorer.models.errors import InputError, quote, unknown
 
 __all__ = ["main"]
@@ -32,6 +32,7 @@ _REPORTS: dict[str, Callable[[Any], reports.Report]] = {
     "branches": variation_reports.branches,
     "sweep": variation_reports.sweep,
     "parameter-plane": variation_reports.parameter_plane,
+    "fit": fit_report.fit,
 }
 
 
@@ -63,8 +64,10 @@ def _open_window(words: list[str]) -> int:
         and words[0].lower() not in model_ids()
     ):
         raise unknown("command or model", words[0], [*options.COMMANDS, *model_ids()])
-    source = options.window_parser().parse_args(words).model
-    model = load_model(source) if source else None
+    given = options.window_parser().parse_args(words)
+    if given.model and given.equations:
+        raise InputError("Give a MODEL or its equations with -e, not both.")
+    model = _model(given) if given.model or given.equations else None
     from explorer.gui.launch import launch  # here, because the subcommands never import Qt
 
     return launch(model)
@@ -88,9 +91,9 @@ def _run(command: str, given: argparse.Namespace) -> None:
 def _report(command: str, given: argparse.Namespace) -> reports.Report:
     if command == "list":
         return reports.listing(explorer.list_models())
-    model, keywords = load_model(given.model), options.keywords(given)
-    for warning in model.warnings:
-        _warn(warning)
+    model, keywords = _model(given), options.keywords(given)
+    if command == "fit":
+        keywords["data"] = given.files[-1]
     function = getattr(explorer, command.replace("-", "_"))
     with progress_bar(sys.stderr) as draw:
         if "progress" in inspect.signature(function).parameters:
@@ -101,6 +104,17 @@ def _report(command: str, given: argparse.Namespace) -> reports.Report:
     if command == "find-chaos":
         return variation_reports.find_chaos(found, model.chart(given.chart))
     return _REPORTS[command](found)
+
+
+def _model(given: argparse.Namespace) -> explorer.Model:
+    model = (
+        explorer.parse_model("\n".join(given.equations))
+        if given.equations
+        else explorer.load_model(given.model)
+    )
+    for warning in model.warnings:
+        _warn(warning)
+    return model
 
 
 def _warn(text: str) -> None:

@@ -12,7 +12,7 @@ from explorer.models.numbers import Range, read_number
 PROGRAM = "phase-explorer"
 
 _REGION = ("--set", "--window", "--chart")
-_RUN = ("--set", "--from", "--until", "--chart")
+_RUN = ("--set", "--drive", "--from", "--until", "--chart")
 
 # Each subcommand, with its summary and the options that it takes.
 COMMANDS = {
@@ -31,6 +31,10 @@ COMMANDS = {
     "sweep": ("compute an orbit diagram", ("--vary", "--record", *_RUN, "--transient")),
     "parameter-plane": ("find what becomes of one start as two parameters vary", ("--vary", *_RUN)),
     "find-chaos": ("search random parameter values for chaos", ("--vary", "--trials", "--seed", *_RUN)),
+    "fit": (
+        "fit parameters to a table of data",
+        ("--free", "--set", "--drive", "--from", "--columns", "--epoch"),
+    ),
 }
 
 
@@ -45,6 +49,10 @@ class _Option(NamedTuple):
 
 def _word(text: str, _: str) -> str:
     return text
+
+
+def _words(text: str, _: str) -> list[str]:
+    return [word.strip() for word in text.split(",") if word.strip()]
 
 
 def _whole(text: str, what: str) -> int:
@@ -70,6 +78,7 @@ def _span(text: str, name: str) -> Range | tuple[float, float, int]:
 
 _OPTIONS = {
     "--set": _Option("parameters", "a=1,c=3", "parameter values", read_number),
+    "--drive": _Option("drive", "'h=0.5+0.1*sin(t)'", "a parameter as a function of time", _word),
     "--from": _Option("start", "x=0.1,y=1", "the start; the model's own where left out", read_number),
     "--until": _Option("until", "T", "the end time, or a map's last step", read_number),
     "--transient": _Option("transient", "T", "leave out what comes before this time", read_number),
@@ -82,9 +91,14 @@ _OPTIONS = {
     "--size": _Option("size", "N", "the number of cells along each side", _whole),
     "--trials": _Option("trials", "N", "how many sets of values to try", _whole),
     "--seed": _Option("seed", "N", "the seed of the random values", _whole),
+    "--free": _Option("free", "a,b,x(0)", "the parameters and starts to fit", _words),
+    "--columns": _Option("columns", "Hares=x,Notes=", "the variable that a column measures, or none", _word),
+    "--epoch": _Option(
+        "epoch", "YEAR", "the calendar year of t = 0, if the table's times are years", read_number
+    ),
 }
-_LISTS = ("--set", "--from", "--window", "--vary")
-_MODEL_HELP = "a built-in id, or a model file (.toml)"
+_LISTS = ("--set", "--drive", "--from", "--window", "--vary", "--columns")
+_MODEL_HELP = "a built-in id, or a file: .toml, .txt (equations as typed), .ode, .pps, .ppg or .ppf"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -103,6 +117,7 @@ def window_parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     parser.add_argument("model", nargs="?", metavar="MODEL", help=_MODEL_HELP)
+    _add_equations(parser)
     parser.add_argument("--version", action="version", version=f"{PROGRAM} {version(PROGRAM)}")
     return parser
 
@@ -112,18 +127,31 @@ def parse_command(command: str, words: Sequence[str]) -> argparse.Namespace:
     description = f"{summary[0].upper()}{summary[1:]}."
     parser = _Parser(prog=f"{PROGRAM} {command}", description=description, allow_abbrev=False)
     if options:
-        parser.add_argument("model", metavar="MODEL", help=_MODEL_HELP)
+        files = "MODEL DATA.csv" if command == "fit" else "MODEL"
+        parser.usage = f"%(prog)s {files} [options]"
+        parser.add_argument("files", nargs="*", metavar="MODEL", help=_MODEL_HELP)
+        _add_equations(parser)
     for option in options:
         parser.add_argument(
             option,
             metavar=_OPTIONS[option].example,
             help=_OPTIONS[option].meaning,
             action="append" if option in _LISTS else "store",
-            required=option == "--vary" and command != "find-chaos",
+            required=option in ("--vary", "--free") and command != "find-chaos",
         )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("-o", "--output", metavar="FILE.csv", help="write a table")
-    return parser.parse_args(list(_with_negative_values_attached(words)))
+    given = parser.parse_intermixed_args(list(_with_negative_values_attached(words)))
+    if options:
+        if len(given.files) != len(files.split()) - bool(given.equations):
+            parser.error(f"This command takes {files}, where equations given with -e may stand for MODEL")
+        given.model = None if given.equations else given.files[0]
+    return given
+
+
+def _add_equations(parser: argparse.ArgumentParser) -> None:
+    meaning = "in place of MODEL, one line of equations; repeat it"
+    parser.add_argument("-e", dest="equations", action="append", metavar='"x\' = y"', help=meaning)
 
 
 def _with_negative_values_attached(words: Sequence[str]) -> Iterator[str]:
@@ -147,11 +175,12 @@ def keywords(given: argparse.Namespace) -> dict[str, Any]:
 
 
 def _pairs(option: str, given: Sequence[str]) -> Iterator[tuple[str, str]]:
-    for item in (item for text in given for item in text.split(",") if item.strip()):
+    items = given if option == "--drive" else [item for text in given for item in text.split(",")]
+    for item in filter(str.strip, items):
         name, equals, value = item.partition("=")
         if not equals or not name.strip():
             example = _OPTIONS[option].example
             raise InputError(
-                f"{option} takes a list such as {example}, and {quote(item)} is not in that form."
+                f"{option} takes a value such as {example}, and {quote(item)} is not in that form."
             )
         yield name.strip(), value

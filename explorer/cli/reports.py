@@ -16,7 +16,7 @@ from explorer.analysis.trace_determinant import TraceDeterminant
 from explorer.api.portrait import Description
 from explorer.models.model import Model
 from explorer.models.numbers import Array, brief, brief_complex, exact
-from explorer.models.writing import chart_definition, chart_equations, plain
+from explorer.models.writing import chart_definition, chart_equations, plain, tree_of
 
 _DIGITS = 8
 ENDINGS = {
@@ -71,6 +71,8 @@ def description(found: Description, model: Model, chart: str | None) -> Report:
     where = model.chart(chart)
     statements = [*chart_definition(where), *chart_equations(where)] if where.base else model.statements
     lines = [model.name, model.description, "", *(f"  {plain(statement)}" for statement in statements), ""]
+    if where.is_divided:
+        lines[-1:] = [f"  The true rates are these times {plain(tree_of(where.divisor, where.symbols))}.", ""]
     for parameter in model.parameters:
         setting = f"{parameter.name} = {exact(found.parameters[parameter.name])}"
         lines.append(f"  {setting:18} {', '.join(filter(None, (parameter.label, parameter.unit)))}".rstrip())
@@ -96,15 +98,21 @@ def orbit(found: Orbit) -> Report:
             for n, p in found.peak.items()
         ),
     ]
+    if found.outputs and len(found.t):
+        lines.append(
+            f"Outputs at the end: {said(list(found.outputs), (y[-1] for y in found.outputs.values()))}"
+        )
     data = {
         "variables": names,
         "t": found.t,
         "points": found.points,
         "end": {"reason": end.reason, "t": end.t, "state": state_of(names, end.state)},
         "peak": {name: asdict(peak) for name, peak in found.peak.items()},
+        "outputs": found.outputs,
     }
     warning = f"the work limit stopped the orbit at t = {brief(end.t)}." if end.reason == "limit" else ""
-    return Report(lines, data, chain([("t", *names)], rows_of(found.t, found.points)), warning)
+    rows = rows_of(found.t, found.points, *found.outputs.values())
+    return Report(lines, data, chain([("t", *names, *found.outputs)], rows), warning)
 
 
 def equilibria(found: Equilibria) -> Report:
