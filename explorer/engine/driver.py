@@ -11,14 +11,14 @@ from explorer.engine.lanes import MAX_LANES, Jobs, Lanes, Log, Problem, Stop
 from explorer.engine.route import Route
 from explorer.models.numbers import Point
 
-# A plain variable below this share of its home range is held to an absolute tolerance.
-_FLOOR = 1e-6
 # The rounding error of a logarithm grows with its size, so its tolerance must too.
 _LOG_WEIGHT = 1e-2
 # Tangent vectors and their stretches serve averages, which need fewer digits than the orbit.
 _TANGENT_FLOOR = 100.0
 # Steps times variables in one call of a stepper: a few milliseconds of work.
 _STRETCH = 20_000
+# What a step's search for a switching time can cost, in the same units.
+_SEARCH = 20
 
 
 def pose(
@@ -34,10 +34,11 @@ def pose(
     """Return the problem of following a route's field, with or without tangent vectors."""
     columns = [(1.0, _LOG_WEIGHT, math.log(stepper.HUGE))] * len(route.modes)
     for i in np.flatnonzero(~route.logged):
-        columns[i] = _FLOOR * route.chart.widths(values)[i], 1.0, stepper.HUGE
+        columns[i] = stepper.FLOOR * route.chart.widths(values)[i], 1.0, stepper.HUGE
     columns += [(_TANGENT_FLOOR, 0.0, stepper.HUGE)] * (field.outputs - len(columns))
-    addresses = field.address, watch.address, watch.outputs, len(route.walls)
-    return Problem(*addresses, float(tolerance), max_steps, keep_steps, *np.array(columns).T.copy())
+    switches = route.switches.address if route.switches else 0
+    functions = field.address, watch.address, switches, route.rough, watch.outputs, len(route.walls)
+    return Problem(*functions, float(tolerance), max_steps, keep_steps, *np.array(columns).T.copy())
 
 
 def drive(problem: Problem, jobs: Jobs) -> Iterator[Log]:
@@ -61,7 +62,8 @@ def _stretches(problem: Problem, jobs: Jobs, implicit: bool) -> Iterator[tuple[L
     width = 1 if implicit else min(count, MAX_LANES)
     lanes = Lanes.empty(width, n, m, problem.watched)
     work = stiff.Work.empty(n) if implicit else None
-    rounds = 1 + _STRETCH // (n * (4 + n * n // 32) if implicit else n * width)
+    cost = n * (4 + n * n // 32) if implicit else n * width
+    rounds = 1 + _STRETCH // (cost + _SEARCH * width * bool(problem.switches))
     done, rows = False, width * max(512 if problem.keep_steps else 64, problem.watched)
     while not done:
         log = Log.empty(rows, n)
