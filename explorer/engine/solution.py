@@ -11,7 +11,7 @@ from explorer.engine import sampling
 from explorer.engine.dense import START
 from explorer.engine.endings import Endings
 from explorer.engine.lanes import Stop
-from explorer.engine.route import Route
+from explorer.engine.route import Route, transition
 from explorer.models.chart import Chart
 from explorer.models.numbers import Array
 
@@ -57,6 +57,11 @@ class Solution:
         if self.reason != "extinct":
             return state
         exact = self.route.remains(chart)(self.end, self.values, self.end_time)
+        own = self.route.model.own
+        if chart is not own and (np.isfinite(state) & ~np.isfinite(exact)).any():
+            # The logarithm of a population that dies falls too slowly for the last step to show it.
+            limit = transition(own, chart)(self.end_state(own), self.values, self.end_time)
+            state = np.where(np.isinf(limit), limit, state)
         return np.where(np.isfinite(exact), exact, state)
 
     def at(self, times: ArrayLike, chart: Chart) -> Array:

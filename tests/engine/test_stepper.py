@@ -118,6 +118,11 @@ def test_a_declared_extinction_is_located(sign):
     assert (end.reason, end.t, end.state[0]) == ("extinct", approx(np.log(2)), 0)
 
 
+def test_the_logarithms_of_an_extinction_are_infinite(island):
+    solution = follow(island, (50, 70000), 2000)
+    assert solution.end_state(island.chart("log")).tolist() == [-np.inf, -np.inf]
+
+
 def test_the_work_limit_is_named():
     solution = follow(CIRCLE, (1, 0), 1e9, max_steps=500)
     assert solution.reason == "limit"
