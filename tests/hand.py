@@ -5,7 +5,7 @@ import time
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QDialog, QWidget
+from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QLineEdit, QWidget
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -31,7 +31,7 @@ class Hand:
 
     @property
     def dialog(self):
-        return next(dialog for dialog in self.window.findChildren(QDialog) if dialog.isVisible())
+        return [dialog for dialog in self.window.findChildren(QDialog) if dialog.isVisible()][-1]
 
     def wait(self, condition):
         deadline = time.monotonic() + 300  # only so that a hang ends
@@ -55,10 +55,10 @@ class Hand:
     def point(self, widget, where=None):
         QTest.mouseMove(*self._place(widget, where))
 
-    def press(self, widget, where=None):
+    def press(self, widget, where=None, modifier=PLAIN):
         handle, position = self._place(widget, where)
         QTest.mouseMove(handle, position)
-        QTest.mousePress(handle, LEFT, PLAIN, position)
+        QTest.mousePress(handle, LEFT, modifier, position)
 
     def release(self, widget, where=None):
         handle, position = self._place(widget, where)
@@ -71,9 +71,9 @@ class Hand:
         QTest.mouseClick(handle, LEFT, PLAIN, position)
         self.settle()
 
-    def drag(self, widget, start, end):
+    def drag(self, widget, start, end, modifier=PLAIN):
         start, end = (p if isinstance(p, QPoint) else widget.position(p) for p in (start, end))
-        self.press(widget, start)
+        self.press(widget, start, modifier)
         for step in range(1, 6):
             self.point(widget, start + (end - start) * (step / 5))
         self.release(widget, end)
@@ -104,6 +104,31 @@ class Hand:
         self.wait(view.isVisible)
         view.setCurrentIndex(box.model().index(box.findText(text), 0))
         QTest.keyClick(view, Qt.Key.Key_Return)
+        self.settle()
+
+    def answer(self, text):
+        """Press a button of the dialog in front."""
+        self.click(
+            next(b for b in self.dialog.findChildren(QAbstractButton) if b.text().replace("&", "") == text)
+        )
+
+    def name_file(self, path):
+        self.type(self.dialog.findChild(QLineEdit, "fileNameEdit"), str(path), then=None)
+        QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
+        self.settle()
+
+    def menu(self, id):
+        """Choose a command that has no shortcut."""
+        self.window.menus.actions[id].trigger()
+        self.settle()
+
+    def write(self, editor, text):
+        self.click(editor.viewport())
+        self.keys("Ctrl+A")
+        for number, line in enumerate(text.split("\n")):
+            if number:
+                QTest.keyClick(editor, Qt.Key.Key_Return)
+            QTest.keyClicks(editor, line)
         self.settle()
 
     def picture(self, widget):

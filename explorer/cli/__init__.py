@@ -4,36 +4,27 @@ import argparse
 import inspect
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 import explorer
-from explorer.cli import fit_report, long_reports, options, reports, variation_reports
+from explorer.analysis.first_view import with_first_view
+from explorer.cli import model_reports, options
 from explorer.cli.progress import progress_bar
 from explorer.formats.csv_table import write_table
+from explorer.formats.gallery import figure_titles
 from explorer.formats.json_text import json_pieces
-from explorer.models.catalogue import model_ids
+from explorer.formats.reports import Report, report_of
+from explorer.formats.saved import Lesson, open_work
+from explorer.models.catalogue import FIRST, model_ids
 from explorer.models.errors import InputError, quote, unknown
+from explorer.models.numbers import read_number
+from explorer.scene.scene import Scene
 
 __all__ = ["main"]
 
 _KEYBOARD = str.maketrans({"−": "-", "–": "-", "∞": "inf", "×": "x"})
-_REPORTS: dict[str, Callable[[Any], reports.Report]] = {
-    "orbit": reports.orbit,
-    "equilibria": reports.equilibria,
-    "nullclines": reports.nullclines,
-    "separatrices": reports.separatrices,
-    "trace-determinant": reports.trace_determinant,
-    "cycle": reports.cycle,
-    "lyapunov": long_reports.lyapunov,
-    "section": long_reports.section,
-    "basins": long_reports.basins,
-    "branches": variation_reports.branches,
-    "sweep": variation_reports.sweep,
-    "parameter-plane": variation_reports.parameter_plane,
-    "fit": fit_report.fit,
-}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -61,19 +52,38 @@ def _open_window(words: list[str]) -> int:
         words
         and words[0].replace("-", "").isalpha()
         and words[0][0] != "-"
-        and words[0].lower() not in model_ids()
+        and words[0].lower() not in (*model_ids(), *figure_titles())
     ):
         raise unknown("command or model", words[0], [*options.COMMANDS, *model_ids()])
     given = options.window_parser().parse_args(words)
     if given.model and given.equations:
         raise InputError("Give a MODEL or its equations with -e, not both.")
-    model = _model(given) if given.model or given.equations else None
+    work = _work(given) if given.model or given.equations else open_work(FIRST)
     from explorer.gui.launch import launch  # here, because the subcommands never import Qt
 
-    return launch(model)
+    return launch(work, Path(given.model) if given.model and Path(given.model).suffix else None)
+
+
+def _work(given: argparse.Namespace) -> Scene | Lesson:
+    return Scene.of(with_first_view(_model(given))) if given.equations else open_work(given.model)
+
+
+def _render(given: argparse.Namespace) -> None:
+    if Path(given.output or "").suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError("render needs -o with a file that ends in .png, .svg or .pdf.")
+    work = _work(given)
+    if isinstance(work, Lesson):
+        raise InputError("This is a lesson. render draws one scene: open the step, and save it as a scene.")
+    width = read_number(given.width, "--width") if given.width else None
+    from explorer.gui.render import render
+
+    render(work, Path(given.output), width)
 
 
 def _run(command: str, given: argparse.Namespace) -> None:
+    if command == "render":
+        _render(given)
+        return
     if given.output is not None and not given.output.lower().endswith(".csv"):
         raise InputError(f"-o writes a table, so its file must end in .csv, unlike {quote(given.output)}.")
     report = _report(command, given)
@@ -88,9 +98,9 @@ def _run(command: str, given: argparse.Namespace) -> None:
         _say("\n".join(report.summary).translate(_KEYBOARD), sys.stdout)
 
 
-def _report(command: str, given: argparse.Namespace) -> reports.Report:
+def _report(command: str, given: argparse.Namespace) -> Report:
     if command == "list":
-        return reports.listing(explorer.list_models())
+        return model_reports.listing(explorer.list_models())
     model, keywords = _model(given), options.keywords(given)
     if command == "fit":
         keywords["data"] = given.files[-1]
@@ -100,10 +110,8 @@ def _report(command: str, given: argparse.Namespace) -> reports.Report:
             keywords["progress"] = draw
         found = function(model, **keywords)
     if command == "describe":
-        return reports.description(found, model, given.chart)
-    if command == "find-chaos":
-        return variation_reports.find_chaos(found, model.chart(given.chart))
-    return _REPORTS[command](found)
+        return model_reports.description(found, model, given.chart)
+    return report_of(found, model.chart(getattr(given, "chart", None)))
 
 
 def _model(given: argparse.Namespace) -> explorer.Model:

@@ -16,7 +16,8 @@ _RUN = ("--set", "--drive", "--from", "--until", "--chart")
 
 # Each subcommand, with its summary and the options that it takes.
 COMMANDS = {
-    "list": ("list the built-in models", ()),
+    "list": ("list the built-in models and the gallery's scenes", ()),
+    "render": ("draw a scene to a .png, .svg or .pdf file", ("--width",)),
     "describe": ("show a model's equations, parameters and regime", ("--set", "--chart")),
     "orbit": ("follow one start", (*_RUN, "--transient")),
     "equilibria": ("find and classify the equilibria", _REGION),
@@ -90,6 +91,7 @@ _OPTIONS = {
     "--copies": _Option("copies", "N", "how many nearly equal starts to follow side by side", _whole),
     "--size": _Option("size", "N", "the number of cells along each side", _whole),
     "--trials": _Option("trials", "N", "how many sets of values to try", _whole),
+    "--width": _Option("width", "PIXELS", "the width of a .png", read_number),
     "--seed": _Option("seed", "N", "the seed of the random values", _whole),
     "--free": _Option("free", "a,b,x(0)", "the parameters and starts to fit", _words),
     "--columns": _Option("columns", "Hares=x,Notes=", "the variable that a column measures, or none", _word),
@@ -139,8 +141,11 @@ def parse_command(command: str, words: Sequence[str]) -> argparse.Namespace:
             action="append" if option in _LISTS else "store",
             required=option in ("--vary", "--free") and command != "find-chaos",
         )
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
-    parser.add_argument("-o", "--output", metavar="FILE.csv", help="write a table")
+    if command == "render":
+        parser.add_argument("-o", "--output", metavar="FILE", help="the picture's file")
+    else:
+        parser.add_argument("--json", action="store_true", help="print one JSON object")
+        parser.add_argument("-o", "--output", metavar="FILE.csv", help="write a table")
     given = parser.parse_intermixed_args(list(_with_negative_values_attached(words)))
     if options:
         if len(given.files) != len(files.split()) - bool(given.equations):

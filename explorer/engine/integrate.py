@@ -26,17 +26,18 @@ def integrate(
     starts: ArrayLike,
     until: ArrayLike,
     *,
+    since: ArrayLike = 0.0,
     watched: Watched = (),
     tolerance: float = TOLERANCE,
     max_steps: int = MAX_STEPS,
 ) -> list[Solution]:
-    """Follow each start, given in a chart, from time 0 until its own end time, which may be negative.
+    """Follow each start, given in a chart, from `since` until its own end time, which may be earlier.
 
-    A map's end time is its last step, and is rounded down.
+    A map begins at step 0. Its end time is its last step, and is rounded down.
     Each watched quantity comes with the chart that it is written in. Its falls through zero are recorded.
     """
     points = np.array(starts, dtype=float).reshape(-1, len(chart.names))
-    ends = np.full(len(points), until, dtype=float)
+    begins, ends = (np.full(len(points), time, dtype=float) for time in (since, until))
     p = np.full((len(points), len(values)), values, dtype=float)
     max_steps = min(max_steps, _MAX_RECORD // row_width(len(chart.names)))
     solutions: dict[int, Solution] = {}
@@ -44,24 +45,33 @@ def integrate(
         if model.kind == "map":
             found = iterates(route, values, u, ends[rows], watched, max_steps)
         else:
-            found = _flow(route, values, u, ends[rows], watched, tolerance, max_steps)
+            found = _flow(route, values, u, begins[rows], ends[rows], watched, tolerance, max_steps)
         solutions.update(zip(rows.tolist(), found, strict=True))
     return [solutions[row] for row in range(len(points))]
 
 
 def _flow(
-    route: Route, values: Point, u: Array, ends: Array, watched: Watched, tolerance: float, max_steps: int
+    route: Route,
+    values: Point,
+    u: Array,
+    begins: Array,
+    ends: Array,
+    watched: Watched,
+    tolerance: float,
+    max_steps: int,
 ) -> list[Solution]:
     watch = route.watch(watched)
     problem = pose(route, route.field, watch, values, tolerance, max_steps, keep_steps=True)
-    jobs = Jobs.starting(np.zeros(len(u)), u.copy(), ends, np.full((len(u), len(values)), values, float))
+    jobs = Jobs.starting(begins.copy(), u.copy(), ends, np.full((len(u), len(values)), values, float))
     logs = list(drive(problem, jobs))
     steps = _by_job([(log.step_job, log.steps, log.counts[0]) for log in logs], len(u))
     events = _by_job([(log.event_job, log.events, log.counts[1]) for log in logs], len(u))
     solutions, batch = [], Endings(route, jobs, values)
     for j in range(len(u)):
         end = float(jobs.t[j]), jobs.u[j], float(jobs.h[j]), int(jobs.stop[j])
-        solutions.append(Solution(route, jobs.p[j], 0.0, u[j], *end, steps[j], events[j], batch, j))
+        solutions.append(
+            Solution(route, jobs.p[j], float(begins[j]), u[j], *end, steps[j], events[j], batch, j)
+        )
     return solutions
 
 

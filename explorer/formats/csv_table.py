@@ -1,23 +1,22 @@
 """Writes a table that a spreadsheet opens safely."""
 
+import codecs
 import csv
 import math
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from pathlib import Path
 
-from explorer.models.errors import InputError
+from explorer.formats.atomic import replacing
 
 
 def write_table(path: Path, rows: Iterable[Sequence[object]]) -> None:
     """Write rows as CSV. A number that is not finite leaves its cell empty."""
     rest = iter(rows)
     first = list(islice(rest, 1000))  # a table may be far too long to hold, and its words come early
-    try:
-        with path.open("w", encoding="utf-8-sig" if _needs_mark(first) else "utf-8", newline="") as file:
-            csv.writer(file).writerows(map(_cell, row) for row in chain(first, rest))
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+    with replacing(path) as file:
+        text = codecs.getwriter("utf-8-sig" if _needs_mark(first) else "utf-8")(file, "replace")
+        csv.writer(text).writerows(map(_cell, row) for row in chain(first, rest))
 
 
 def _needs_mark(rows: list[Sequence[object]]) -> bool:

@@ -20,17 +20,22 @@ class Axis(pg.AxisItem):
 
     def set_title(self, title: str) -> None:
         if title != self._title:
-            self._title, self._room = title, 0
+            self._title = title
             self.recolour()
 
     def recolour(self) -> None:
+        self.setStyle(tickFont=QApplication.font())
+        self.label.setFont(QApplication.font())
+        self._room, self._label = 0, ("", "")
         self.setPen(colour("rule"))
         self.setTextPen(colour("faint"))
         self._write_title()
+        if self.orientation == "bottom":
+            self.setHeight((1 + bool(self._title)) * QApplication.fontMetrics().height() + 9)
 
     def _write_title(self) -> None:
         """A title that is longer than the axis shrinks to its last word, which is the symbol."""
-        room = self.height() + 30 if self.orientation == "left" else self.width() + 40
+        room = self.height() + 16 if self.orientation == "left" else self.width() + 40
         fits = QFontMetrics(QApplication.font()).horizontalAdvance(self._title) < room
         label = escape(self._title if fits else self._title.rpartition(" ")[2]), colour("text").name()
         if label != self._label:
@@ -43,7 +48,11 @@ class Axis(pg.AxisItem):
         super().resizeEvent(event)
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
-        room = 28 if self.orientation == "left" else 16 + self._widest(low, high, (high - low) / 5)
+        room = (
+            2 * QApplication.fontMetrics().height()
+            if self.orientation == "left"
+            else 16 + self._widest(low, high, (high - low) / 5)
+        )
         least = (high - low) * min(room / max(size, 1), 0.45)
         decade = 10.0 ** math.floor(math.log10(least))
         return [(next(step * decade for step in (1, 2, 5, 10, 20) if step * decade >= least), 0)]

@@ -1,36 +1,20 @@
-"""Every command, declared once with its menu, its shortcut and its help."""
+"""Every command, declared once with its menu, its shortcut, its help and when it applies."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from importlib.metadata import PackageNotFoundError, version
-from pathlib import Path
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QFileDialog, QMainWindow, QMenu, QMessageBox
+from PySide6.QtWidgets import QMenu
 
-from explorer.gui import dialogs
-from explorer.gui.document import Document
-from explorer.gui.gallery import Gallery
-from explorer.gui.jobs import Job
-from explorer.gui.stage import Stage
-from explorer.gui.text import caption, tip
+from explorer.formats.saved import built_in_lessons
+from explorer.gui import dialogs, exact_numbers, manual
 from explorer.gui.theme import is_dark, use_theme
-from explorer.models.catalogue import load_model
-from explorer.scene.layers import layers_of
-from explorer.scene.scene import Ghost, Scene
+from explorer.scene.scene import Scene
 from explorer.scene.studies import TOOLS
 
-_GESTURES = """\
-Click the plane to start an orbit, and drag its square to move it.
-Click an orbit or an equilibrium to select it.
-Drag the background to pan, and turn the wheel to zoom.
-Click an entry of the legend to show or hide its layer.
-Point at a time series to see where each orbit is at that time.
-Turn the wheel over a time series to change the end time.
-Drag the dot in the regime map to set two parameters at once.
-Click a number at the end of a slider to change its range."""
+if TYPE_CHECKING:
+    from explorer.gui.window import MainWindow
 
 
 @dataclass(frozen=True)
@@ -42,161 +26,182 @@ class Command:
     keys: str
     help: str
     run: Callable[[], object]
+    applies: Callable[[], object] = lambda: True
 
 
-class Commands(QObject):
-    """Builds a window's menus. `actions` and `menus` hold them by id."""
+Entries = list[Command | QMenu | None]  # None is a separator
 
-    def __init__(self, window: QMainWindow, document: Document, stage: Stage) -> None:
-        super().__init__(window)
-        self._window, self._document, self._stage = window, document, stage
-        self._opening = Job(self)
-        self._opening.result.connect(lambda scene: document.edit("Open", lambda _: scene))
-        self._opening.failed.connect(document.refused)
-        self.gallery = Gallery(window, document)
-        self.actions: dict[str, QAction] = {}
-        self.menus: dict[str, QMenu] = {}
-        for title, commands in self._declared().items():
-            menu = self.menus[title.replace("&", "")] = window.menuBar().addMenu(title)
-            for command in commands:
-                menu.addAction(self._action(command)) if command else menu.addSeparator()
-        self.actions["dark"].setCheckable(True)
-        self.actions["dark"].setChecked(is_dark())
-        self._layers = QMenu("&Layers", window)
-        self._layers.aboutToShow.connect(self._list_layers)
-        self.menus["View"].insertMenu(self.actions["dark"], self._layers)
-        document.changed.connect(self._follow)
-        document.selected.connect(self._follow)
 
-    def _declared(self) -> dict[str, list[Command | None]]:
-        window, document, stage, edit = self._window, self._document, self._stage, self._document.edit
-        # fmt: off
-        return {
-            "&File": [
-                Command("open", "&Open Model…", "Ctrl+O", "Open a model file.", self._ask_file),
-                Command("restart", "Start &Over", "Ctrl+Shift+N", "Return to the model as its file has it.",
-                        partial(edit, "Start Over", lambda scene: Scene.of(scene.model))),
-                None,
-                Command("quit", "&Quit", "Ctrl+Q", "Close the window.", window.close),
-            ],
-            "&Edit": [
-                Command("undo", "&Undo", "Ctrl+Z", "Take back the last edit.", document.undo),
-                Command("redo", "&Redo", "Ctrl+Shift+Z Ctrl+Y", "Make that edit again.", document.redo),
-                None,
-                Command("add", "&Add Orbit…", "Ctrl+N", "Type the exact start of a new orbit.",
-                        lambda: dialogs.ask_start(window, document, stage.chart)),
-                Command("move", "&Move Start…", "Ctrl+E", "Type the exact start of the selected orbit.",
-                        lambda: dialogs.ask_start(window, document, stage.chart, self._number)),
-                Command("fill", "&Fill with Orbits", "Ctrl+F", "Fill the view with evenly spaced orbits.",
-                        stage.fill),
-                Command("delete", "&Delete Orbit", "Del Backspace", "Delete the selected orbit.",
-                        partial(edit, "Delete Orbit", lambda scene: scene.without_seed(self._number))),
-                Command("clear", "&Clear Orbits", "Ctrl+K", "Delete every orbit.",
-                        partial(edit, "Clear Orbits", lambda scene: replace(scene, seeds=()))),
-                None,
-                Command("pin", "P&in as Ghosts", "Ctrl+P", "Keep these orbits, to compare with what follows.",
-                        partial(edit, "Pin Orbits", lambda s: s.with_ghost(Ghost(s.values, s.seeds)))),
-                Command("unpin", "Clear &Ghosts", "Ctrl+Shift+P", "Remove the pinned orbits.",
-                        partial(edit, "Clear Ghosts", lambda scene: replace(scene, ghosts=()))),
-                None,
-                Command("reset", "Reset &Parameters", "Ctrl+R", "Return to the model's values.",
-                        partial(edit, "Reset Parameters", lambda s: s.with_reset(range(len(s.values))))),
-            ],
-            "&View": [
-                Command("in", "Zoom &In", "Ctrl++ Ctrl+=", "Show less.", partial(stage.zoom, 1 / 1.5)),
-                Command("out", "Zoom &Out", "Ctrl+-", "Show more.", partial(stage.zoom, 1.5)),
-                Command("limits", "Set Li&mits…", "Ctrl+L", "Type the limits of the axes.",
-                        partial(dialogs.ask_limits, window, document)),
-                Command("times", "Set &Times…", "Ctrl+T", "Type how long the orbits are followed.",
-                        partial(dialogs.ask_times, window, document)),
-                Command("home", "&Home", "Ctrl+0 Home", "Return to the view that suits the parameters.",
-                        partial(edit, "Go Home", Scene.at_home)),
-                None,
-                Command("dark", "&Dark", "Ctrl+D", "Switch between light and dark.",
-                        lambda: use_theme(not is_dark())),
-            ],
-            "&Analyse": [
-                Command(tool.id, tool.title, f"Alt+{n}", tool.help, partial(edit, tool.title, tool.opened))
-                for n, tool in enumerate(TOOLS.values(), 1)
-            ],
-            "&Gallery": [
-                Command("gallery", "&Browse the Figures…", "Ctrl+G", "Every figure of the four papers, live.",
-                        self.gallery.browse),
-                Command("next", "&Next", "PgDown", "The next figure.", partial(self.step, 1)),
-                Command("previous", "&Previous", "PgUp", "The figure before.", partial(self.step, -1)),
-            ],
-            "&Help": [
-                Command("gestures", "&Mouse Guide", "F1", "What the mouse can do.",
-                        partial(self._tell, "Mouse Guide", _GESTURES)),
-                Command("source", "This Model's &Source", "", "The paper that the model comes from.",
-                        lambda: self._tell("Source", document.scene.model.citation or "None is named.")),
-                Command("about", "&About", "", "The version and the licence.", self._about),
-            ],
-        }
-        # fmt: on
+def declared(window: "MainWindow") -> dict[str, Entries]:
+    menus = {"&File": _file, "&Edit": _edit, "&View": _view, "&Analyse": _analyse, "&Data": _data}
+    return {
+        title: menu(window)
+        for title, menu in (menus | {"&Gallery": _gallery, "&Teach": _teach, "&Help": _help}).items()
+    }
 
-    def _action(self, command: Command) -> QAction:
-        action = self.actions[command.id] = QAction(command.text, self._window)
-        action.setShortcuts([QKeySequence(keys) for keys in command.keys.split()])
-        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-        action.setToolTip(tip(f"{command.help} ({keys})" if keys else command.help))
-        action.setStatusTip(command.help)
-        action.triggered.connect(lambda: command.run())
-        return action
 
-    @property
-    def _number(self) -> int | None:
-        return self._document.selection if isinstance(self._document.selection, int) else None
+# fmt: off
+def _file(window: "MainWindow") -> Entries:
+    files, export, panel = window.files, window.export, window.model_panel
+    return [
+        Command("new", "&New System", "Ctrl+Shift+N", "Type equations of your own.", panel.editor.begin_new),
+        Command("copy", "&Edit a Copy", "Ctrl+Shift+E", "Change these equations.", panel.editor.edit_copy),
+        Command("keep", "Save Model to &Library…", "", "List this model in the selector.", panel.ask_to_keep),
+        None,
+        Command("open", "&Open…", "Ctrl+O", "Open a scene, a lesson or a model.", files.ask_to_open),
+        files.recent,
+        Command("save", "&Save Scene", "Ctrl+S", "Save all that is on show, in one file.", files.save_scene),
+        Command("save-as", "Save Scene &As…", "Ctrl+Shift+S", "Save it under another name.",
+                partial(files.save_scene, ask=True)),
+        None,
+        Command("figure", "Export &Figure…", "Ctrl+Shift+F", "As PNG, SVG or PDF.", export.ask_figure),
+        Command("animation", "Export An&imation…", "", "The orbits playing, as a GIF.", export.ask_animation),
+        Command("table", "Export &Table…", "", "Any result, as CSV.", export.ask_table),
+        None,
+        Command("quit", "&Quit", "Ctrl+Q", "Close the window.", window.close),
+    ]
 
-    def _follow(self) -> None:
-        history, actions = self._document.history, self.actions
-        for id, verb, name in (("undo", "&Undo", history.undoable), ("redo", "&Redo", history.redoable)):
-            actions[id].setText(f"{verb} {caption(name)}".strip())
-            actions[id].setEnabled(bool(name))
-        for id in ("move", "delete"):
-            actions[id].setEnabled(self._number is not None)
-        for id in ("next", "previous"):
-            actions[id].setEnabled(bool(history.scene.story.title) and self.gallery.neighbour(0) is not None)
-        actions["unpin"].setEnabled(bool(history.scene.ghosts))
-        for tool in TOOLS.values():
-            actions[tool.id].setEnabled(tool.applies(history.scene.model))
-        actions["clear"].setEnabled(bool(history.scene.seeds))
 
-    def step(self, step: int) -> None:
-        if id := self.gallery.neighbour(step):
-            self.gallery.open(id)
+def _edit(window: "MainWindow") -> Entries:
+    document, stage, edit = window.document, window.stage, window.document.edit
 
-    def _list_layers(self) -> None:
-        scene = self._document.scene
-        self._layers.clear()
-        for layer in layers_of(scene.model):
-            action = self._layers.addAction(caption(layer.label), partial(self._document.switch_layer, layer))
-            action.setCheckable(True)
-            action.setChecked(layer.id in scene.layers)
-            action.setEnabled(scene.model.holds(layer.condition, scene.values))
+    def number() -> int | None:
+        return document.selection if isinstance(document.selection, int) else None
 
-    def _ask_file(self) -> None:
-        dialog = QFileDialog(self._window, "Open Model", filter="Model files (*.toml *.TOML)")
-        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.fileSelected.connect(self.open_file)
-        dialog.open()
+    return [
+        Command("undo", "&Undo", "Ctrl+Z", "Take back the last edit.", document.undo,
+                lambda: document.history.undoable),
+        Command("redo", "&Redo", "Ctrl+Shift+Z Ctrl+Y", "Make that edit again.", document.redo,
+                lambda: document.history.redoable),
+        None,
+        Command("picture", "Cop&y Picture", "Ctrl+C", "Copy the graphs.", window.export.copy_picture),
+        Command("python", "Copy as Pyt&hon", "Ctrl+Shift+C", "Copy a script that computes this scene.",
+                window.export.copy_python),
+        None,
+        Command("add", "&Add Orbit…", "Ctrl+N", "Type the exact start of a new orbit.",
+                lambda: exact_numbers.ask_start(window, document, stage.chart)),
+        Command("move", "&Move Start…", "Ctrl+E", "Type the exact start of the selected orbit.",
+                lambda: exact_numbers.ask_start(window, document, stage.chart, number()), number),
+        Command("fill", "&Fill with Orbits", "Ctrl+F", "Add evenly spaced orbits.", stage.fill),
+        Command("delete", "&Delete Orbit", "Del Backspace", "Delete the selected orbit.",
+                partial(edit, "Delete Orbit", lambda scene: scene.without_seed(number())), number),
+        Command("clear", "&Clear Orbits", "Ctrl+K", "Delete every orbit, and the blob.",
+                partial(edit, "Clear Orbits", lambda scene: replace(scene, seeds=(), blob=None)),
+                lambda: document.scene.seeds or document.scene.blob),
+        None,
+        Command("pin", "P&in as Ghosts", "Ctrl+P", "Keep these orbits, to compare with what follows.",
+                partial(edit, "Pin Orbits", lambda scene: scene.with_ghost(scene))),
+        Command("unpin", "Clear &Ghosts", "Ctrl+Shift+P", "Remove the pinned orbits.",
+                partial(edit, "Clear Ghosts", lambda scene: replace(scene, ghosts=())),
+                lambda: document.scene.ghosts),
+        None,
+        Command("reset", "Reset &Parameters", "Ctrl+R", "Return to the model's values.",
+                partial(edit, "Reset Parameters", lambda scene: scene.with_reset(range(len(scene.values))))),
+        Command("restart", "Start &Over", "", "Return to the model as its file has it.",
+                lambda: document.replace("Start Over", Scene.of(document.scene.undriven))),
+    ]
 
-    def open_file(self, path: str) -> None:
-        self._opening.request(lambda: Scene.of(load_model(Path(path))))
 
-    def _about(self) -> None:
-        try:
-            release = version("phase-explorer")
-        except PackageNotFoundError:
-            release = ""
-        self._tell("About", f"Phase Explorer {release}\n\nClick a point, see its orbit.\nMIT licence.")
+def _view(window: "MainWindow") -> Entries:
+    document, stage, charts = window.document, window.stage, window.coordinates
 
-    def _tell(self, title: str, text: str) -> None:
-        box = QMessageBox(self._window)
-        box.setWindowTitle(title)
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        box.setText(text)
-        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        box.open()
+    def planar() -> bool:
+        return len(document.scene.model.own.names) == 2
+
+    return [
+        Command("in", "Zoom &In", "Ctrl++ Ctrl+=", "Show less.", partial(stage.zoom, 1 / 1.5)),
+        Command("out", "Zoom &Out", "Ctrl+-", "Show more.", partial(stage.zoom, 1.5)),
+        Command("limits", "Set Li&mits…", "Ctrl+L", "Type the limits of the axes.",
+                partial(exact_numbers.ask_limits, window, document)),
+        Command("times", "Set &Times…", "Ctrl+T", "Type how long the orbits are followed.",
+                partial(exact_numbers.ask_times, window, document)),
+        Command("home", "&Home", "Ctrl+0 Home", "Return to the view that suits the parameters.",
+                partial(document.edit, "Go Home", Scene.at_home)),
+        None,
+        window.toggle.menu,
+        Command("polar", "&Polar Coordinates", "", "Show radius and angle beside the plane.",
+                partial(charts.add_standard, "polar"), planar),
+        Command("log", "Lo&garithmic Coordinates", "", "Show the logarithms beside the plane.",
+                partial(charts.add_standard, "log"), planar),
+        Command("disc", "Poi&ncaré Disc", "", "Show the whole plane, out to infinity.",
+                partial(charts.add_standard, "disc"), planar),
+        Command("chart", "T&ype a Chart…", "", "Type a change of coordinates.", charts.ask_typed,
+                lambda: len(document.scene.model.own.names) > 1),
+        Command("blow-up", "&Blow Up Here…", "Ctrl+B", "Open out the singular point nearest the pointer.",
+                lambda: charts.ask_blow_up(stage.pointed_at), planar),
+        None,
+        stage.legend.menu,
+        Command("dark", "Light or &Dark", "Ctrl+D", "Switch the colours.", lambda: use_theme(not is_dark())),
+    ]
+
+
+def _analyse(window: "MainWindow") -> Entries:
+    document = window.document
+    return [
+        Command(tool.id, tool.title, f"Alt+{n % 10}", tool.help,
+                partial(document.edit, tool.title, tool.opened),
+                partial(lambda tool: tool.applies(document.scene.model), tool))
+        for n, tool in enumerate(TOOLS.values(), 1)
+    ]
+
+
+def _data(window: "MainWindow") -> Entries:
+    document, data = window.document, window.data
+    return [
+        Command("estimates", "&Easter Island Estimates", "", "Show the population estimates.",
+                data.show_estimates),
+        Command("open-data", "&Open Table…", "", "Show your own observations.", data.ask_to_open),
+        Command("paste", "&Paste Table", "Ctrl+V", "Show a table copied from a spreadsheet.", data.paste),
+        Command("no-data", "&Remove Data", "", "Take the observations out of the picture.",
+                partial(document.edit, "Remove Data", lambda scene: replace(scene, data=None)),
+                lambda: document.scene.data),
+        None,
+        Command("fit-data", "&Fit…", "", TOOLS["fit"].help, 
+                partial(document.edit, "Fit", TOOLS["fit"].opened), lambda: document.scene.data),
+    ]
+
+
+def _gallery(window: "MainWindow") -> Entries:
+    return [
+        Command("gallery", "&Browse the Figures…", "Ctrl+G", "Every figure of the four papers, live.",
+                window.gallery.browse),
+        Command("next", "&Next", "PgDown", "The next step or figure.", partial(window.step, 1)),
+        Command("previous", "&Previous", "PgUp", "The step or figure before.", partial(window.step, -1)),
+    ]
+
+
+def _teach(window: "MainWindow") -> Entries:
+    lessons, files = window.lessons, window.files
+    return [
+        Command("present", "&Present", "F5", "Full screen, with large type. Esc returns.",
+                window.presenting.switch),
+        Command("play", "P&lay or Pause", "Space", "Run a point along each orbit.",
+                window.stage.player.play_or_pause),
+        None,
+        *(Command(path.stem, f"&{n}  {title}", "", "Open this lesson.", partial(files.open, str(path)))
+          for n, (path, title) in enumerate(built_in_lessons().items(), 1)),
+        None,
+        Command("add-step", "&Add Scene as Step…", "Ctrl+Shift+A", "Add it to the lesson, or begin one.",
+                lessons.ask_to_add),
+        Command("update-step", "&Update Step…", "", "Put the present scene in this step's place.",
+                partial(lessons.ask_to_add, instead=True), lambda: lessons.lesson),
+        Command("remove-step", "&Remove Step", "", "Take this step out of the lesson.", lessons.remove_step,
+                lambda: lessons.lesson),
+        Command("save-lesson", "&Save Lesson…", "", "Save all the steps, in one file.",
+                partial(files.save_lesson, ask=True), lambda: lessons.lesson),
+        Command("close-lesson", "&Close Lesson", "", "Keep only the present scene.",
+                partial(files.guard_lesson, partial(lessons.begin, None)), lambda: lessons.lesson),
+    ]
+
+
+def _help(window: "MainWindow") -> Entries:
+    def source() -> None:
+        dialogs.ask(window, "Source", window.document.scene.model.citation, {"Close": None})
+
+    return [
+        Command("manual", "&Manual", "F1", "How to use the app.", partial(manual.show_manual, window)),
+        Command("source", "This Model's &Source", "", "The paper that the model comes from.", source,
+                lambda: window.document.scene.model.citation),
+        Command("about", "&About", "", "The version and the licences.", partial(manual.show_about, window)),
+    ]
+# fmt: on

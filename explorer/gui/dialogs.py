@@ -1,41 +1,83 @@
-"""Small forms for exact numbers. A form stays open, with what was typed, until its numbers are good."""
+"""Forms, questions and file choosers. None of them blocks: each calls back once it is answered."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QGridLayout,
+    QLineEdit,
+    QMessageBox,
+    QPlainTextEdit,
+    QVBoxLayout,
+    QWidget,
+)
 
-from explorer.gui.document import Document
-from explorer.gui.text import label, set_role
-from explorer.models.chart import Chart
+from explorer.gui.text import caption, label, set_role
 from explorer.models.errors import InputError
-from explorer.models.names import shown
-from explorer.models.numbers import exact, read_number, rounded
-from explorer.scene.scene import Scene
+from explorer.models.numbers import exact
 
-Texts = list[list[str]]
+
+@dataclass(frozen=True)
+class Prose:
+    """Text of several lines."""
+
+    text: str
+
+
+# A field is a number, a line of text, prose, a tuple of choices, or None for an empty entry.
+Field: TypeAlias = float | str | Prose | tuple[str, ...] | None
+Rows: TypeAlias = Sequence[tuple[str, Sequence[Field]]]
+Texts: TypeAlias = list[list[str]]
+Choices: TypeAlias = Mapping[str, Callable[[], object] | None]
+
+
+def _widget(field: Field) -> Any:
+    if isinstance(field, tuple):
+        box = QComboBox()
+        box.addItems(field)
+        return box
+    if isinstance(field, Prose):
+        text = QPlainTextEdit(field.text, tabChangesFocus=True)
+        text.setFixedHeight(5 * text.fontMetrics().height())
+        return text
+    return QLineEdit(field if isinstance(field, str) else "" if field is None else exact(field))
+
+
+def _text(widget: Any) -> str:
+    if isinstance(widget, QComboBox):
+        return widget.currentText()
+    return widget.toPlainText() if isinstance(widget, QPlainTextEdit) else widget.text()
 
 
 class Form(QDialog):
-    """Rows of entries, each row with a title. `change` makes the new scene from their texts."""
+    """Rows of fields, each with a title. It stays open, with what was typed, while `apply` refuses them.
+
+    With `keep`, it stays open until it is closed, for work that answers later.
+    """
 
     def __init__(
         self,
         parent: QWidget,
-        document: Document,
         title: str,
-        rows: Sequence[tuple[str, Sequence[float | None]]],
-        change: Callable[[Scene, Texts], Scene],
+        rows: Rows,
+        apply: Callable[[Texts], object],
         note: str = "",
+        keep: bool = False,
     ) -> None:
-        super().__init__(parent)
-        self._document, self._change = document, change
+        super().__init__(parent.window())
+        self._apply, self._keep = apply, keep
         self.setWindowTitle(title)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setMinimumWidth(380)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose, not keep)
+        self.setMinimumWidth(420)
         grid = QGridLayout()
-        self.entries = [[QLineEdit("" if x is None else exact(x)) for x in numbers] for _, numbers in rows]
+        self.entries = [[_widget(field) for field in fields] for _, fields in rows]
         for row, ((name, _), entries) in enumerate(zip(rows, self.entries, strict=True)):
             grid.addWidget(label(name), row, 0)
             for column, entry in enumerate(entries):
@@ -43,80 +85,76 @@ class Form(QDialog):
                 grid.addWidget(entry, row, 2 * column + 1)
                 if column:
                     grid.addWidget(label("to"), row, 2 * column)
+        grid.setColumnStretch(1, 1)
         self.message = label(note, "faint", wrap=True)
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
         )
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
+        self.ok = buttons.button(QDialogButtonBox.StandardButton.Ok)
         layout = QVBoxLayout(self)
         layout.addLayout(grid)
         layout.addWidget(self.message)
         layout.addWidget(buttons)
-        self.entries[0][0].selectAll()
+        if isinstance(first := self.entries[0][0], QLineEdit):
+            first.selectAll()
         self.open()
 
     def accept(self) -> None:
         try:
-            scene = self._change(
-                self._document.scene, [[entry.text() for entry in row] for row in self.entries]
-            )
+            self._apply([[_text(entry) for entry in row] for row in self.entries])
         except InputError as error:
-            set_role(self.message, "alarm")
-            self.message.setText(str(error))
-            self.adjustSize()
-            return
-        self._document.edit(self.windowTitle(), lambda _: scene)
-        super().accept()
+            self.refuse(error)
+        else:
+            if not self._keep:
+                super().accept()
+
+    def refuse(self, error: InputError) -> None:
+        set_role(self.message, "alarm")
+        self.message.setText(str(error))
+        self.adjustSize()
 
 
-def ask_start(parent: QWidget, document: Document, chart: Chart, number: int | None = None) -> None:
-    """Ask for the start of a new orbit, or of the orbit with a number."""
-
-    def change(scene: Scene, texts: Texts) -> Scene:
-        point = [read_number(text, shown(name)) for name, (text,) in zip(chart.names, texts, strict=True)]
-        return scene.with_seed_moved(number, chart, point) if number else scene.with_seeds(chart, [point])
-
-    rows = [(v.title, [x]) for v, x in zip(chart.variables, document.start_in(chart), strict=True)]
-    form = Form(parent, document, "Move Start" if number else "Add Orbit", rows, change)
-    form.accepted.connect(lambda: document.select(number or document.scene.seeds[-1].number))
-
-
-def ask_limits(parent: QWidget, document: Document) -> None:
-    charts = document.scene.shown
-
-    def change(scene: Scene, texts: Texts) -> Scene:
-        rows = iter(texts)
-        for chart in charts:
-            window = [[read_number(text, shown(name)) for text in next(rows)] for name in chart.names]
-            if not all(_same(a, b) for a, b in zip(window, scene.window(chart), strict=True)):
-                scene = scene.with_window(chart, window)
-        return scene
-
-    rows = [
-        (variable.title, _rounded(ends))
-        for chart in charts
-        for variable, ends in zip(chart.variables, document.scene.window(chart), strict=True)
-    ]
-    Form(parent, document, "Set Limits", rows, change)
+def ask(
+    parent: QWidget,
+    title: str,
+    text: str,
+    choices: Choices,
+    details: str = "",
+) -> None:
+    """Show words with a button for each choice. The last is what Escape chooses."""
+    box = QMessageBox(parent.window())
+    box.setWindowTitle(title)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    box.setText(text)
+    box.setDetailedText(details)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    role = QMessageBox.ButtonRole
+    buttons = {
+        box.addButton(caption(words), role.AcceptRole if act else role.RejectRole): act
+        for words, act in choices.items()
+    }
+    box.setDefaultButton(next(iter(buttons)))
+    box.setEscapeButton(list(buttons)[-1])
+    box.finished.connect(
+        lambda: next((act() for b, act in buttons.items() if act and b is box.clickedButton()), None)
+    )
+    box.open()
 
 
-def _rounded(ends: Sequence[float]) -> list[float]:
-    return [rounded(end, (ends[1] - ends[0]) / 2000) for end in ends]
-
-
-def _same(typed: Sequence[float], ends: Sequence[float]) -> bool:
-    return list(typed) == _rounded(ends)
-
-
-def ask_times(parent: QWidget, document: Document) -> None:
-    def change(scene: Scene, texts: Texts) -> Scene:
-        (first, last), (year,) = texts
-        scene = replace(scene, epoch=read_number(year, "The first year") if year.strip() else None)
-        until = read_number(last, "The end time") if last.strip() else None
-        return scene.with_times(read_number(first.strip() or "0", "The first time shown"), until)
-
-    scene = document.scene
-    rows = [("Time", [scene.since, scene.until]), ("Year at time 0", [scene.epoch])]
-    note = "With no end time, an orbit runs until its fate is plain. With no year, there is no calendar."
-    Form(parent, document, "Set Times", rows, change, note)
+def ask_file(
+    parent: QWidget, title: str, kinds: str, use: Callable[[Path], object], suggested: Path | None = None
+) -> None:
+    """Ask for a file to read or, given a suggestion, for one to write."""
+    dialog = QFileDialog(parent.window(), title, filter=kinds)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    if suggested:
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(suggested.suffix[1:])
+        dialog.selectFile(str(suggested))
+    else:
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.accepted.connect(lambda: use(Path(dialog.selectedFiles()[0])))
+    dialog.open()

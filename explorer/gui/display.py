@@ -26,13 +26,17 @@ def require_display() -> None:
     uses_x = platform.startswith("xcb") or not (platform or _has_wayland())
     if uses_x and not os.environ.get("DISPLAY"):
         raise InputError(f"There is no display to open a window on (DISPLAY is not set). {_WITHOUT}")
+    require_libraries(uses_x)
+    if uses_x and not _x_answers():
+        raise InputError(f"The display {os.environ['DISPLAY']} does not answer. {_WITHOUT}")
+
+
+def require_libraries(uses_x: bool) -> None:
     spec = importlib.util.find_spec("PySide6")
     qt = Path(spec.origin).parent / "Qt" if spec and spec.origin else Path()
     for library in ["lib/libQt6Widgets.so.6", *["plugins/platforms/libqxcb.so"] * uses_x]:
         if (qt / library).exists():
             _load(str(qt / library))
-    if uses_x and not _x_answers():
-        raise InputError(f"The display {os.environ['DISPLAY']} does not answer. {_WITHOUT}")
 
 
 def _has_wayland() -> bool:

@@ -14,7 +14,7 @@ from explorer.models.errors import InputError
 from explorer.models.numbers import Point
 from explorer.scene.history import History
 from explorer.scene.journey import Journey
-from explorer.scene.layers import Layer
+from explorer.scene.marks import Mark
 from explorer.scene.portrait import Portrait, growing_portrait, portrait_of
 from explorer.scene.scene import Scene
 from explorer.scene.studies.tool import Answer, Subject
@@ -38,6 +38,7 @@ class Document(QObject):
     """
 
     changed = Signal()
+    replaced = Signal()
     drawn = Signal()
     selected = Signal()
     cursor_moved = Signal()
@@ -51,6 +52,8 @@ class Document(QObject):
         self.portrait: Portrait | None = None
         self.selection: int | Rest | None = None
         self.cursor: float | None = None
+        self.playhead: float | None = None
+        self.motion: dict[Chart, list[Mark]] = {}
         self.answers: dict[str, Answer] = {}
         self._announced: Scene | None = None
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
@@ -58,6 +61,11 @@ class Document(QObject):
         self.job = Job(self)
         self.job.result.connect(self._show)
         self.job.failed.connect(self.refused)
+        self.slow_job = Job(self)
+        self.slow_job.result.connect(lambda finish: finish())
+        self.slow_job.failed.connect(self.refused)
+        self._prepared: Portrait | None = None
+        self._delivering: object = None
 
     @property
     def scene(self) -> Scene:
@@ -66,17 +74,69 @@ class Document(QObject):
     def edit(self, name: str, change: Callable[[Scene], Scene], gesture: object = None) -> bool:
         """Apply a change, or say why not. Edits with the same gesture are one step until `end_gesture`."""
         self._pause.stop()
+        if done := self.attempt(lambda: self.history.record(name, change(self.scene), gesture)):
+            self.announce()
+        return done
+
+    def attempt(self, act: Callable[[], object]) -> bool:
+        """Do something, or say why not."""
         try:
-            self.history.record(name, change(self.scene), gesture)
+            act()
         except InputError as error:
             self.refused.emit(str(error))
             return False
-        self.announce()
         return True
+
+    def replace(self, name: str, scene: Scene) -> None:
+        """Show another scene altogether. This too can be undone."""
+        self.slow_job.cancel()
+        self.selection = self.playhead = None
+        self.edit(name, lambda _: scene)
+        self.replaced.emit()
+
+    def later(
+        self,
+        name: str,
+        change: Callable[[Scene], Scene],
+        *,
+        gesture: object = None,
+        done: Callable[[], object] | None = None,
+        failed: Callable[[InputError], object] | None = None,
+    ) -> None:
+        """Make a slow change off this thread. The picture stays until the new one is ready."""
+        before = self.scene
+
+        def finish(portrait: Portrait) -> None:
+            if self.scene.model is not before.model and gesture is None:
+                return
+            if self.scene != before:
+                if not self.slow_job.has_waiting:
+                    self.later(name, change, gesture=gesture, done=done, failed=failed)
+                return
+            self._prepared, self._delivering = portrait, gesture
+            self.edit(name, lambda _: portrait.scene, gesture)
+            self._prepared = self._delivering = None
+            if done:
+                done()
+
+        def work() -> Callable[[], object]:
+            try:
+                return partial(finish, portrait_of(change(before).at_rest()))
+            except InputError as error:
+                return partial(failed, error) if failed else partial(self.refused.emit, str(error))
+
+        self.slow_job.request(work)
+
+    def is_delivering(self, gesture: object) -> bool:
+        """Say whether the change being announced is a slow one of this gesture."""
+        return self._delivering is gesture
 
     def nudge(self, name: str, change: Callable[[Scene], Scene]) -> None:
         """Edit as part of a gesture that has no clear end, such as turning the wheel."""
         self.edit(name, change, gesture=name)
+        self.end_gesture_soon()
+
+    def end_gesture_soon(self) -> None:
         self._pause.start()
 
     def end_gesture(self) -> None:
@@ -84,6 +144,7 @@ class Document(QObject):
         self.announce()
 
     def undo(self) -> None:
+        self.slow_job.cancel()
         self.history.undo()
         self.announce()
 
@@ -97,12 +158,17 @@ class Document(QObject):
         self._announced = scene
         if before is None or before.model is not scene.model:
             self.portrait = self.selection = self.cursor = None
+            self.motion = {}
         elif isinstance(self.selection, int) and not scene.seed(self.selection):
             self.selection = None
-        if scene != before:
+        if self._prepared:
+            self.job.cancel()
+        elif scene != before:
             ready = self.portrait is not None and self.portrait.progress == 1
             self.job.request(partial(portrait_of if ready else growing_portrait, scene))
         self.changed.emit()
+        if self._prepared:
+            self._show(self._prepared)
 
     def _show(self, portrait: Portrait) -> None:
         if portrait.scene.model is not self.scene.model:
@@ -138,6 +204,11 @@ class Document(QObject):
         if (before and (before.under, before.over)) != (answer and (answer.under, answer.over)):
             self.answered.emit()
 
+    @property
+    def moment(self) -> float | None:
+        """The time that is marked on every orbit: the playhead's, or else the one under the pointer."""
+        return self.cursor if self.playhead is None else self.playhead
+
     def set_cursor(self, t: float | None) -> None:
         if t != self.cursor:
             self.cursor = t
@@ -155,11 +226,3 @@ class Document(QObject):
         middle = np.mean(self.scene.window(chart), axis=1)
         start = self.journey.starts[chart] if self.journey else middle
         return tuple(float(f"{x:.12g}") for x in np.where(np.isfinite(start), start, middle))
-
-    def switch_layer(self, layer: Layer) -> None:
-        on = layer.id not in self.scene.layers
-        self.edit(f"{'Show' if on else 'Hide'} {layer.label}", lambda scene: scene.with_layer(layer.id, on))
-
-    def add_orbit(self, chart: Chart, point: Point) -> None:
-        if self.edit("Add Orbit", lambda scene: scene.with_seeds(chart, [point])):
-            self.select(self.scene.seeds[-1].number)

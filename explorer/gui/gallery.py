@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QIcon, QImage, QPainter, QPixmap
 from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QTabWidget, QVBoxLayout, QWidget
 
@@ -47,6 +47,8 @@ def _thumbnails(ids: list[str], dark: bool) -> Iterator[Pictures]:
 
 
 class Gallery(QObject):
+    chosen = Signal(str)
+
     def __init__(self, window: QWidget, document: Document) -> None:
         super().__init__(window)
         self._window, self._document = window, document
@@ -55,11 +57,9 @@ class Gallery(QObject):
         self.papers = QTabWidget(window, documentMode=True)
         self.papers.hide()
         self._dialog: QDialog | None = None
-        self._drawing, self._opening = Job(self), Job(self)
+        self._drawing = Job(self)
         self._drawing.result.connect(self._show_pictures)
-        self._opening.result.connect(lambda scene: document.edit("Open Figure", lambda _: scene))
-        for job in (self._drawing, self._opening):
-            job.failed.connect(document.refused)
+        self._drawing.failed.connect(document.refused)
 
     def browse(self) -> None:
         self._dialog = self._dialog or self._build()
@@ -70,12 +70,13 @@ class Gallery(QObject):
     def open(self, id: str) -> None:
         if self._dialog:
             self._dialog.accept()
-        self._opening.request(partial(load_figure, id))
+        self.chosen.emit(id)
 
     def neighbour(self, step: int) -> str | None:
         """Return the figure some places after the one on show, if that is one of the gallery's."""
+        if not (title := self._document.scene.story.title):
+            return None
         ids, titles = zip(*figure_titles().items(), strict=True)
-        title = self._document.scene.story.title
         return ids[(titles.index(title) + step) % len(ids)] if title in titles else None
 
     def _build(self) -> QDialog:

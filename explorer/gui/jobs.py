@@ -43,6 +43,10 @@ class Job(QObject):
                 self._thread.submit(self._serve)
         self._set_busy(True)
 
+    @property
+    def has_waiting(self) -> bool:
+        return self._waiting is not None
+
     def cancel(self) -> None:
         """Stop at the next chance, and deliver nothing more of what has been requested."""
         with self._lock:

@@ -3,31 +3,45 @@
 import gc
 import signal
 import sys
+from pathlib import Path
 
+import platformdirs
+
+from explorer.engine.warm import warm_up
+from explorer.formats.saved import Lesson
 from explorer.gui.display import require_display
-from explorer.models.catalogue import load_model, model_ids
-from explorer.models.model import Model
+from explorer.scene.scene import Scene
 
 
-def launch(model: Model | None) -> int:
-    """Show a model, or the first in the catalogue, until the window is closed."""
+def launch(work: Scene | Lesson, path: Path | None) -> int:
+    """Show some work, which may come from a file, until the window is closed."""
     require_display()
     # Qt is imported only now, because a missing system library would end the import with a traceback.
-    from PySide6.QtCore import QSettings, Qt, QTimer
+    from PySide6.QtCore import Qt, QTimer
     from PySide6.QtWidgets import QApplication
 
+    from explorer.gui.jobs import Job
     from explorer.gui.theme import is_dark, use_theme
-    from explorer.gui.window import MainWindow
-    from explorer.scene.scene import Scene
+    from explorer.gui.trouble import Trouble
+    from explorer.gui.window import MainWindow, settings_in
 
     application = QApplication.instance() or QApplication(["phase-explorer"])
-    settings = QSettings("phase-explorer", "phase-explorer")
+    QApplication.setDesktopFileName("phase-explorer")
+    home = platformdirs.user_data_path("phase-explorer", appauthor=False)
+    settings = settings_in(home)
     system_is_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     was_dark = bool(settings.value("dark", system_is_dark, bool))
     use_theme(was_dark)
-    window = MainWindow(Scene.of(model or load_model(model_ids()[0])))
+    window = MainWindow(work.steps[0] if isinstance(work, Lesson) else work, home)
+    trouble = Trouble(window)
+    if path:
+        window.files.take(work, path)
     window.resize(window.size().boundedTo(window.screen().availableSize()))
     window.show()
+    window.recovery.offer()
+    # Once the first picture is done, the kernels that it did not need are compiled ahead of their use.
+    warming, once = Job(window), Qt.ConnectionType.SingleShotConnection
+    window.document.job.busy_changed.connect(lambda: warming.request(warm_up), once)
 
     # Qt's objects must be freed on the window's thread, so only that thread collects garbage.
     gc.freeze()
@@ -42,7 +56,7 @@ def launch(model: Model | None) -> int:
     try:
         return application.exec()
     finally:
-        collector.stop()
+        trouble.release()
         signal.signal(signal.SIGINT, interrupt)
         sys.setswitchinterval(interval)
         gc.enable()

@@ -5,7 +5,19 @@ from collections.abc import Iterable
 import numpy as np
 from pyqtgraph.functions import arrayToQPath
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFont, QImage, QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtGui import (
+    QBrush,
+    QColor,
+    QFont,
+    QImage,
+    QPaintEngine,
+    QPainter,
+    QPainterPath,
+    QPen,
+    QPixmap,
+    QPolygonF,
+)
+from PySide6.QtWidgets import QWidget
 
 from explorer.gui.theme import colour
 from explorer.models.numbers import Array
@@ -18,6 +30,7 @@ _TANGLE = 1500
 _ARROW = np.array([[-7, 0], [7, 0], [np.nan] * 2, [3, -2.6], [7, 0], [3, 2.6], [np.nan] * 2])
 _HEAD = np.array([[5, 0], [-4.5, -3.8], [-2.2, 0], [-4.5, 3.8], [5, 0], [np.nan] * 2])
 _BETWEEN_ARROWS = 24
+_PRINT_RATIO = 3  # the fineness of a cloud of points in a vector file
 _SHADES = 5  # of a pixel in which points pile up
 _FIRST_HEAD, _BETWEEN_HEADS, _MAX_HEADS = 45, 230, 4
 
@@ -44,6 +57,8 @@ class Painter:
 
     def __init__(self, painter: QPainter, frame: Frame, dark: bool, scale: float = 1.0) -> None:
         self._painter, self._frame, self._dark, self._scale = painter, frame, dark, scale
+        self._is_raster = painter.paintEngine().type() == QPaintEngine.Type.Raster
+        self._is_screen = isinstance(painter.device(), QPixmap | QWidget)
         self._written: list[QRectF] = []
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
@@ -75,7 +90,7 @@ class Painter:
     def _curves(self, mark: Curves) -> None:
         lines = [self._frame.pixels(line) for line in mark.lines if len(line) > 1]
         tangled = sum(map(len, lines)) > _TANGLE and mark.dash == "solid"
-        pen = self._pen(mark.ink, 0 if tangled else mark.width, mark.opacity)
+        pen = self._pen(mark.ink, mark.width if not tangled else 0 if self._is_screen else 0.7, mark.opacity)
         if mark.dash != "solid":
             pen.setDashPattern(_DASHES[mark.dash])
         self._painter.strokePath(path_of(lines), pen)
@@ -137,7 +152,7 @@ class Painter:
 
     def _specks(self, mark: Dots) -> None:
         """Paint a cloud through an image, since a million separate points would take seconds."""
-        ratio = self._painter.device().devicePixelRatioF()
+        ratio = self._painter.device().devicePixelRatioF() if self._is_raster else _PRINT_RATIO
         width, height = (int(side * ratio) + 1 for side in self._frame.size)
         pixels = self._frame.pixels(mark.points)
         pixels = pixels[self._frame.sees(pixels)] * ratio

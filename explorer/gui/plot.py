@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QGraphicsItem
 
 from explorer.gui.axis import Axis
 from explorer.gui.painting import Painter
-from explorer.gui.theme import colour, is_dark
+from explorer.gui.theme import colour, is_dark, size
 from explorer.models.numbers import Array, Window
 from explorer.scene.frame import Frame
 from explorer.scene.marks import Graph, Mark
@@ -46,6 +46,7 @@ class Plot(pg.PlotWidget):
         super().__init__(axisItems={axis.orientation: axis for axis in self._axes}, enableMenu=False)
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setAcceptDrops(False)  # files go to the window
         self.setMinimumSize(120, 80)
         self.plotItem.hideButtons()
         self.plotItem.layout.setContentsMargins(4, 8, 16, 4)
@@ -57,8 +58,8 @@ class Plot(pg.PlotWidget):
         self.overlay: Sequence[Mark] = ()
         self._kept: QPixmap | None = None
         self._press: Array | None = None
-        self._dragging = False
-        self._box.sigResized.connect(lambda: self._ready and self.isVisible() and self.resized())
+        self._dragging = self._printing = self.shifted = False
+        self._box.sigResized.connect(lambda: self.resized() if self._ready and self.isVisible() else None)
         self._ready = True
         self._recolour()
 
@@ -106,28 +107,48 @@ class Plot(pg.PlotWidget):
         self._canvas.update()
 
     def paint_marks(self, painter: QPainter) -> None:
-        Painter(painter, self.frame, is_dark()).paint(self.marks)
+        self.painter(painter, self.frame).paint(self.marks)
+
+    def painter(self, painter: QPainter, frame: Frame) -> Painter:
+        painter.setFont(self.font())
+        return Painter(painter, frame, is_dark(), size())
+
+    def printed_overlay(self) -> Sequence[Mark]:
+        """Return the part of the overlay that belongs in an exported figure."""
+        return self.overlay
+
+    def print(self, painter: QPainter) -> None:
+        """Paint the whole plot afresh, as vectors where the device has them."""
+        self._printing = True
+        try:
+            self.scene().render(painter, QRectF(self.rect()), QRectF(self.rect()))
+        finally:
+            self._printing = False
 
     def _draw(self, painter: QPainter) -> None:
-        ratio = self.devicePixelRatioF()
-        size = (self._box.size() * ratio).toSize()
-        if size.isEmpty():
+        painter.setClipRect(QRectF(0, 0, *self.inner_size), Qt.ClipOperation.IntersectClip)
+        if self._printing:
+            self.paint_marks(painter)
+            self.painter(painter, self.frame).paint(self.printed_overlay())
             return
-        if self._kept is None or self._kept.size() != size:
-            self._kept = QPixmap(size)
+        ratio = self.devicePixelRatioF()
+        pixels = (self._box.size() * ratio).toSize()
+        if pixels.isEmpty():
+            return
+        if self._kept is None or self._kept.size() != pixels:
+            self._kept = QPixmap(pixels)
             self._kept.setDevicePixelRatio(ratio)
             self._kept.fill(colour("paper"))
             with QPainter(self._kept) as onto:
-                onto.setFont(self.font())
                 self.paint_marks(onto)
         painter.drawPixmap(0, 0, self._kept)
-        painter.setFont(self.font())
-        Painter(painter, self.frame, is_dark()).paint(self.overlay)
+        self.painter(painter, self.frame).paint(self.overlay)
 
     def _recolour(self) -> None:
         self.setBackground(colour("paper"))
         for axis in self._axes:
             axis.recolour()
+        self._axes[1].fit_width(*self.limits[1])
         self.repaint_marks()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -170,6 +191,7 @@ class Plot(pg.PlotWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton and self.frame.sees(pixel := self._pixel(event)):
             self._press, self._dragging = pixel, False
+            self.shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
             self.grabbed(pixel)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from explorer.gui.banner import Banner
 from explorer.gui.document import Document
-from explorer.gui.jobs import Job
 from explorer.gui.panels.legend import Legend
+from explorer.gui.player import Player
 from explorer.gui.views.plane import PlaneView
 from explorer.models.chart import Chart
 from explorer.models.numbers import Point
@@ -32,6 +32,7 @@ class Stage(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.planes = [PlaneView(document, place) for place in range(2)]
         self.legend = Legend(document)
+        self.player = Player(document)
         self.toolbar = QHBoxLayout()
         self.toolbar.setSpacing(0)
         self.toolbar.addStretch()
@@ -52,6 +53,7 @@ class Stage(QWidget):
         layout.setSpacing(0)
         layout.addLayout(top)
         layout.addWidget(floor, 1)
+        layout.addWidget(self.player)
 
         self.hint = Banner(floor, "accent", 0.12)
         self.progress = Banner(floor, "faint", 0.45)
@@ -60,14 +62,12 @@ class Stage(QWidget):
         self._compiled = False
         self._waiting = QTimer(self, singleShot=True, interval=_PATIENCE)
         self._waiting.timeout.connect(self._show_progress)
-        self._filling = Job(self)
-        self._filling.result.connect(self._add_starts)
-        self._filling.failed.connect(document.refused)
         self._scene = document.scene
         document.refused.connect(partial(self.message.say, seconds=10))
         document.changed.connect(self._follow)
         document.drawn.connect(self._follow_portrait)
-        document.job.busy_changed.connect(self._follow_work)
+        for job in (document.job, document.slow_job):
+            job.busy_changed.connect(self._follow_work)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """A low plane needs its room more than its legend. The View menu has the layers too."""
@@ -90,13 +90,15 @@ class Stage(QWidget):
         plane = self.planes[self.planes[1].hasFocus()]
         plane.zoomed(np.array(plane.inner_size) / 2, factor)
 
-    def fill(self) -> None:
-        scene, chart, others = self._document.scene, self.chart, self._document.start_in(self.chart)
-        self._filling.request(lambda: (chart, even_starts(scene, chart, others)))
+    @property
+    def pointed_at(self) -> Point | None:
+        """Where the pointer last was in the model's own chart, if that is on show."""
+        plane = self.planes[0]
+        return plane.start_at(plane.last_pixel)[0] if plane.chart is self._document.scene.model.own else None
 
-    def _add_starts(self, found: tuple[Chart, list[Point]]) -> None:
-        if found[0] in self._document.scene.model.charts:
-            self._document.edit("Fill", lambda scene: scene.with_seeds(*found))
+    def fill(self) -> None:
+        chart, others = self.chart, self._document.start_in(self.chart)
+        self._document.later("Fill", lambda scene: scene.with_seeds(chart, even_starts(scene, chart, others)))
 
     def _follow(self) -> None:
         scene = self._document.scene
@@ -111,11 +113,12 @@ class Stage(QWidget):
         portrait = self._document.portrait
         if portrait and portrait.progress == 1:
             self._compiled = True
-            self._follow_work(self._document.job.busy)
+            self._follow_work()
             if self._is_new:
                 self.hint.say(HINT)
 
-    def _follow_work(self, busy: bool) -> None:
+    def _follow_work(self) -> None:
+        busy = self._document.job.busy or self._document.slow_job.busy
         self.progress.hide()
         self._waiting.start() if busy else self._waiting.stop()
 

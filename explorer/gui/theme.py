@@ -32,6 +32,7 @@ STYLE_SHEET = """
 QLabel[role="heading"] { font-weight: 600; }
 QLabel[role="faint"] { color: palette(placeholder-text); }
 QLabel[role="alarm"] { color: palette(bright-text); }
+QLabel[role="task"] { color: palette(link); }
 QLabel[role="remark"] { font-style: italic; }
 QWidget[role="story"] { background: palette(base); border-left: 3px solid palette(highlight); }
 QLabel[role="card"] {
@@ -73,6 +74,21 @@ def _rgb(ink: str, dark: bool) -> int:
     family, _, index = (ink or "paper").partition("-")
     choices = _INKS[family][dark].split()
     return QColor(choices[int(index or 0) % len(choices)]).rgb()
+
+
+def size() -> float:
+    """Return how much larger than usual type and lines are."""
+    application = QApplication.instance()
+    return float(application.property("size") or 1) if application else 1.0
+
+
+def use_size(factor: float) -> None:
+    application, font = QApplication.instance(), QApplication.font()
+    assert isinstance(application, QApplication)
+    font.setPointSizeF(font.pointSizeF() * factor / size())
+    application.setProperty("size", factor)
+    application.setFont(font)
+    application.setStyleSheet(STYLE_SHEET)  # again, since a style sheet reads the font once
 
 
 def use_theme(dark: bool) -> None:

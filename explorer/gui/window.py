@@ -1,9 +1,10 @@
 """The main window, which only wires the panels together."""
 
 from dataclasses import replace
+from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QCloseEvent, QIcon
+from PySide6.QtCore import QSettings, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import (
     QFrame,
     QMainWindow,
@@ -15,9 +16,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from explorer.gui.commands import Commands
+from explorer.gui.commands import declared
+from explorer.gui.coordinates import Coordinates
+from explorer.gui.data import SUFFIXES, Data
 from explorer.gui.document import Document
+from explorer.gui.export import Export, Views
+from explorer.gui.files import Files
+from explorer.gui.gallery import Gallery
 from explorer.gui.jobs import Job
+from explorer.gui.lessons import Lessons
+from explorer.gui.menus import Menus
 from explorer.gui.panels.axes import AxisChooser
 from explorer.gui.panels.charts import ChartToggle
 from explorer.gui.panels.details import Details
@@ -27,12 +35,24 @@ from explorer.gui.panels.parameters import ParameterPanel
 from explorer.gui.panels.settings import SettingsPanel
 from explorer.gui.panels.story import StoryCard
 from explorer.gui.plot import Plot
+from explorer.gui.presenting import Presenting
+from explorer.gui.recovery import Recovery
 from explorer.gui.stage import Stage
 from explorer.gui.tabs import Tabs
 from explorer.gui.text import label
 from explorer.gui.views.regimes import RegimeView
 from explorer.models.catalogue import RESOURCES
 from explorer.scene.scene import Scene
+
+_TOOLS = {
+    "Play": "play",
+    "Start at…": "add",
+    "Fill": "fill",
+    "Clear": "clear",
+    "Limits…": "limits",
+    "Home": "home",
+}
+_LEFT, _RIGHT = 300, 270
 
 
 def _split(orientation: Qt.Orientation, *parts: tuple[QWidget, int, int]) -> QSplitter:
@@ -45,61 +65,74 @@ def _split(orientation: Qt.Orientation, *parts: tuple[QWidget, int, int]) -> QSp
     return splitter
 
 
-def _column(*widgets: QWidget, margin: int = 0) -> tuple[QWidget, QVBoxLayout]:
-    column = QWidget()
+def _scrolling(*widgets: QWidget) -> QScrollArea:
+    column, area = QWidget(), QScrollArea(widgetResizable=True)
     layout = QVBoxLayout(column)
-    layout.setContentsMargins(*[margin] * 4)
+    layout.setContentsMargins(10, 10, 10, 10)
     for widget in widgets:
         layout.addWidget(widget)
-    return column, layout
+    layout.addStretch()
+    area.setWidget(column)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setMinimumWidth(270)
+    return area
+
+
+def settings_in(home: Path) -> QSettings:
+    return QSettings(str(home / "settings.ini"), QSettings.Format.IniFormat)
 
 
 class MainWindow(QMainWindow):
-    def __init__(self, scene: Scene) -> None:
+    """`home` is the folder for a person's library, settings and safety copies."""
+
+    def __init__(self, scene: Scene, home: Path) -> None:
         super().__init__()
         self.document = document = Document(scene, self)
-        self.model_panel = ModelPanel(document)
-        self.parameters = ParameterPanel(document)
-        self.toggle = ChartToggle(document)
-        self.axes = AxisChooser(document)
-        self.stage = Stage(document)
-        self.tabs = Tabs(document)
-        self.series = self.tabs.series
-        self.settings = SettingsPanel(document)
         self.story = StoryCard(document)
-        self.regimes = RegimeView(document)
+        self.model_panel = ModelPanel(document, home / "library")
+        self.parameters = ParameterPanel(document)
         self.fate = label(role="card", wrap=True)
-        self.details = Details(document)
-        self.orbits = OrbitList(document)
+        self.toggle, self.axes = ChartToggle(document), AxisChooser(document)
+        self.stage, self.tabs = Stage(document), Tabs(document)
+        self.series = self.tabs.series
+        self.regimes, self.details = RegimeView(document), Details(document)
+        self.orbits, self.settings = OrbitList(document), SettingsPanel(document)
         self.position, self.ending = label(), label()
-        self.commands = Commands(self, document, self.stage)
         self._lay_out()
-        self._offer_commands()
+
+        self.gallery, self.lessons = Gallery(self, document), Lessons(self, document)
+        self.data, self.coordinates = Data(self, document), Coordinates(self, document)
+        self.files = Files(self, document, self.lessons, settings_in(home))
+        self.recovery = Recovery(self, document, self.lessons, self.files, home / "recovery")
+        self.export = Export(
+            self, document, Views(self.stage, self.tabs, self.regimes, self.model_panel.equations)
+        )
+        self.presenting = Presenting(
+            self, [self.menuBar(), self.model_panel.chooser, self.details, self.lists]
+        )
+        self.menus = Menus(self, declared(self), document.history)
+        self._leaving, self._tab = False, ""
+        self._connect()
         self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "phase-explorer.svg")))
+        self.setAcceptDrops(True)
         self.resize(1280, 720)
-        document.pointed.connect(self.position.setText)
-        for signal in (document.changed, document.drawn, document.selected):
-            signal.connect(self._follow)
         document.announce()
         self.stage.planes[0].setFocus()
 
     def _lay_out(self) -> None:
-        controls, layout = _column(self.story, self.model_panel, self.parameters, self.fate, margin=10)
-        layout.addStretch()
-        left = QScrollArea(widgetResizable=True)
-        left.setWidget(controls)
-        left.setFrameShape(QFrame.Shape.NoFrame)
-        left.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        left.setMinimumWidth(270)
         self.lists = QTabWidget(documentMode=True)
         self.lists.addTab(self.orbits, "Orbits")
         self.lists.addTab(self.settings, "Settings")
-        self._tab = ""
         down, across = Qt.Orientation.Vertical, Qt.Orientation.Horizontal
-        self._middle = middle = _split(down, (self.stage, 500, 3), (self.tabs, 170, 1))
-        middle.splitterMoved.connect(self._move_split)
-        right = _split(down, (self.regimes, 230, 2), (self.details, 150, 1), (self.lists, 290, 2))
-        self.setCentralWidget(_split(across, (left, 300, 0), (middle, 710, 4), (right, 270, 1)))
+        left = _scrolling(self.story, self.model_panel, self.parameters, self.fate)
+        self._middle = _split(down, (self.stage, 500, 3), (self.tabs, 170, 1))
+        self._right = _split(down, (self.regimes, 230, 2), (self.details, 150, 1), (self.lists, 290, 2))
+        self._columns = _split(across, (left, _LEFT, 0), (self._middle, 710, 4), (self._right, _RIGHT, 1))
+        self.setCentralWidget(self._columns)
+        self.stage.toolbar.insertWidget(0, self.toggle)
+        self.stage.toolbar.insertWidget(1, self.axes)
         for part in (self.position, self.ending):
             part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
             part.setContentsMargins(8, 0, 8, 0)
@@ -108,23 +141,32 @@ class MainWindow(QMainWindow):
         self.statusBar().addPermanentWidget(self.ending, 1)
         self.statusBar().setSizeGripEnabled(False)
 
-    def _offer_commands(self) -> None:
-        actions = self.commands.actions
-        self.commands.menus["View"].insertMenu(actions["dark"], self.toggle.menu)
-        self.stage.toolbar.insertWidget(0, self.toggle)
-        self.stage.toolbar.insertWidget(1, self.axes)
-        tools = {"Start at…": "add", "Fill": "fill", "Clear": "clear", "Limits…": "limits", "Home": "home"}
-        self.stage.add_tools({text: actions[id] for text, id in tools.items()})
+    def _connect(self) -> None:
+        actions, document = self.menus.actions, self.document
+        self.stage.add_tools({text: actions[id] for text, id in _TOOLS.items()})
         for widget in list[QWidget]([*self.stage.planes, self.orbits]):
             widget.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-            widget.addActions([actions[id] for id in ("add", "move", "delete", "fill", "clear")])
-        self.story.stepped.connect(self.commands.step)
+            widget.addActions([actions[id] for id in ("add", "move", "delete", "fill", "clear", "pin")])
+        self.stage.planes[0].addAction(actions["blow-up"])
         self.orbits.itemDoubleClicked.connect(lambda: actions["move"].trigger())
+        self.model_panel.chosen.connect(self.files.open)
+        self.gallery.chosen.connect(self.files.open)
+        self.story.stepped.connect(self.step)
+        self.presenting.stepped.connect(self.step)
+        self.presenting.switched.connect(self._present)
+        self._middle.splitterMoved.connect(self._move_split)
+        document.pointed.connect(self.position.setText)
+        for signal in (document.changed, document.selected, self.lessons.changed, self.files.saved):
+            signal.connect(self._follow)
+        document.drawn.connect(self._follow_portrait)
 
     def _follow(self) -> None:
-        scene, journey = self.document.scene, self.document.journey
+        scene, path = self.document.scene, self.files.path
         regime = scene.model.regime(scene.values)
-        self.setWindowTitle(f"{scene.model.name} – Phase Explorer")
+        unsaved = " (not saved)" if path and self.files.scene_is_unsaved else ""
+        self.setWindowTitle(f"{path.name if path else scene.model.name}{unsaved} – Phase Explorer")
+        self.menus.follow()
+        self.story.show_place(self.lessons.place, bool(self.lessons.lesson or self.gallery.neighbour(0)))
         self.lists.setTabVisible(1, bool(scene.tab))
         if scene.tab != self._tab:
             self._tab = scene.tab
@@ -135,20 +177,63 @@ class MainWindow(QMainWindow):
         self.regimes.setVisible(scene.model.regime_map is not None)
         self.fate.setVisible(regime is not None)
         self.fate.setText(f"{regime.name}. {regime.fate}" if regime else "")
+        self._follow_portrait()
+
+    def _follow_portrait(self) -> None:
+        journey = self.document.journey
         self.ending.setText(f"Orbit {journey.seed.number}: {journey.fate.sentence}" if journey else "")
 
     def _move_split(self) -> None:
         sizes = self._middle.sizes()
         self.document.nudge("Resize", lambda scene: replace(scene, split=round(sizes[0] / sum(sizes), 3)))
 
+    def _present(self) -> None:
+        on = self.presenting.is_on
+        self._right.setVisible(not on)
+        self._columns.setSizes([390, 890, 0] if on else [_LEFT, self.width() - _LEFT - _RIGHT, _RIGHT])
+        self.parameters.show_featured(on)
+        self.stage.planes[0].setFocus()
+
+    def step(self, step: int) -> None:
+        """Go on or back in the gallery if the scene is one of its figures, and otherwise in the lesson."""
+        lesson = self.lessons.lesson
+        in_lesson = lesson and lesson.steps[self.lessons.index].story == self.document.scene.story
+        if not in_lesson and (id := self.gallery.neighbour(step)):
+            self.files.open(id)
+        else:
+            self.lessons.step(step)
+
     @property
     def is_busy(self) -> bool:
         """Whether anything is still being computed."""
-        return any(job.busy for job in self.findChildren(Job))
+        waiting = self.model_panel.editor.is_waiting or self.export.filming.isActive()
+        return waiting or any(job.busy for job in self.findChildren(Job))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        path = Path(next(url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()))
+        self.data.open(path) if path.suffix.lower() in SUFFIXES else self.files.open_guarded(path)
+
+    def leave(self) -> None:
+        """Close without a question."""
+        self._leaving = True
+        self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._leaving and (self.files.scene_is_unsaved or self.files.lesson_is_unsaved):
+            event.ignore()
+            self.files.guard_lesson(lambda: self.files.guard(self.leave))
+            return
+        if self.presenting.is_on:
+            self.presenting.switch()
+        self.recovery.release()
         for job in self.findChildren(Job):
             job.close()
+        for timer in self.findChildren(QTimer):
+            timer.stop()
         self.document.blockSignals(True)
         for plot in self.findChildren(Plot):
             plot.release()

@@ -12,6 +12,7 @@ from explorer.models.text_file import read_text
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel has the resources inside the package; a checkout has them beside it.
 RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
+FIRST = "basener-ross"  # what the window opens on
 
 
 def model_ids() -> list[str]:

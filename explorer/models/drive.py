@@ -116,6 +116,16 @@ def course(model: Model, values: Point, drive: Drive, times: ArrayLike) -> Array
     return np.full(t.shape, evaluate(formula, {**named, "t": np.floor(t) if model.kind == "map" else t}))
 
 
+def formula_of(model: Model, drive: Drive) -> str:
+    """Return a drive as the formula that `driven` takes, with its numbers written in."""
+    numbers = (f"({exact(number)})" for number in drive.numbers)
+    return drive.text or _SHAPES[drive.shape][0].format(*numbers, p=drive.parameter, t=_elapsed(model))
+
+
+def _elapsed(model: Model) -> str:
+    return f"(t - {exact(model.start_time)})" if model.start_time else "t"
+
+
 def _plan(model: Model, drives: Sequence[Drive]) -> _Plan:
     plan: dict[str, tuple[str, Shape, str]] = {}
     for drive in drives:
@@ -129,13 +139,12 @@ def _plan(model: Model, drives: Sequence[Drive]) -> _Plan:
 @lru_cache(maxsize=32)
 def _driven(model: Model, plan: _Plan) -> tuple[Model, tuple[Expr, ...]]:
     parameters, statements, formulas = list(model.parameters), list(model.statements), {}
-    elapsed = f"(t - {exact(model.start_time)})" if model.start_time else "t"
     for name, shape, text in plan:
         added = _numbers(model, parameters, name, shape)
         names = [parameter.name for parameter in (*model.parameters, *added)]
         own_noise = shape != "noise" and "noise" in names
         scope = Scope([*names, *model.own.names], {} if own_noise else {"noise": _NOISE})
-        text = text or _SHAPES[shape][0].format(*(number.name for number in added), p=name, t=elapsed)
+        text = text or _SHAPES[shape][0].format(*(number.name for number in added), p=name, t=_elapsed(model))
         with located(f"The drive of {shown(name)}"):
             formula = formulas[Symbol(name)] = counted_from(model.start_time, scope.read(text))
             if used := [shown(s.name) for s in model.own.symbols if formula.has(s)]:

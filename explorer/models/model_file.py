@@ -1,7 +1,6 @@
 """Reads a model from TOML. docs/model-files.md describes the format."""
 
 import re
-import tomllib
 from dataclasses import replace
 from typing import get_args
 
@@ -29,25 +28,14 @@ from explorer.models.model import (
 from explorer.models.names import canonical
 from explorer.models.numbers import LARGEST, SMALLEST, checked_number
 from explorer.models.standard_charts import STANDARD, standard_chart
-from explorer.models.table import Table
+from explorer.models.table import Table, checked_entries
 
 FORMAT = 1
 
 
 def read_model(text: str, id: str) -> Model:
     """Return the model that a file's text describes."""
-    try:
-        entries = tomllib.loads(text)
-    except ValueError as error:
-        raise InputError(f"This is not valid TOML: {error}.") from None
-    except RecursionError:
-        raise InputError("The file is nested too deeply.") from None
-    version = next((value for key, value in entries.items() if key.lower() == "format"), None)
-    if type(version) is int and version > FORMAT:
-        raise InputError(f"This file has format {version}, from a newer Phase Explorer. Update to open it.")
-    if type(version) is not int or version != FORMAT:
-        raise InputError(f"A model file needs the line: format = {FORMAT}")
-    return _Reader(Table(entries)).model(id, text)
+    return _Reader(Table(checked_entries(text, FORMAT, "model"))).model(id, text)
 
 
 def _zero_on(curve: Expr) -> Expr:

@@ -1,5 +1,6 @@
 """Typed access to a TOML table, with messages that name the key at fault."""
 
+import tomllib
 from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager
 from typing import Any, TypeVar
@@ -16,6 +17,22 @@ T = TypeVar("T")
 MAX_ENTRIES = 256
 
 _KINDS = {str: "text in quotation marks", bool: "true or false", dict: "a table", list: "a list"}
+
+
+def checked_entries(text: str, newest: int, kind: str) -> dict[str, Any]:
+    """Return the entries of a TOML file, if its format is one that this release knows."""
+    try:
+        entries = tomllib.loads(text)
+    except ValueError as error:
+        raise InputError(f"This is not valid TOML: {error}.") from None
+    except RecursionError:
+        raise InputError("The file is nested too deeply.") from None
+    version = next((value for key, value in entries.items() if key.lower() == "format"), None)
+    if type(version) is int and version > newest:
+        raise InputError(f"This file has format {version}, from a newer Phase Explorer. Update to open it.")
+    if type(version) is not int or version < 1:
+        raise InputError(f"A {kind} file needs the line: format = {newest}")
+    return entries
 
 
 class Table:

@@ -15,17 +15,17 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     """Return a file's text, whatever editor saved it, with plain line ends and spaces."""
     try:
         if path.exists() and not path.is_file():
             raise InputError("This is not a file.")
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = file.read(limit + 1)
     except OSError as error:
         raise InputError(f"The file cannot be read: {error.strerror}.") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"The file is too large. The limit is {MAX_BYTES // 1024} kB.")
+    if len(data) > limit:
+        raise InputError(f"The file is too large. The limit is {limit // 1024} kB.")
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)

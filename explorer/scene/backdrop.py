@@ -39,6 +39,8 @@ def _marks(
     marks: list[Mark] = list(_outside(chart, visible))
     if (domain := within_domain(chart, visible)) is None:
         return tuple(marks)
+    if chart.domain != 1 or chart.is_divided:
+        marks += _limits(chart, domain)
     for feature in model.features:
         if f"feature:{feature.id}" in layers and model.holds(feature.condition, values):
             marks.append(_feature(model, feature, chart, values, domain))
@@ -67,17 +69,33 @@ def _outside(chart: Chart, window: Window) -> Iterator[Area]:
         yield Area([rectangle(wide), *([rectangle(domain)] if domain else [])], "faint", 0.13)
 
 
-def _field(chart: Chart, values: Point, window: Window) -> Mark:
-    """The arrows keep to a lattice through the origin, so that they move with the picture in a pan."""
+def lattice(window: Window) -> tuple[Array, tuple[float, ...]]:
+    """Return places for arrows, and their spacing. They are tied to the origin, and so move with a pan."""
     spacing = np.ptp(window, axis=1) / _ARROWS
     firsts = np.floor(np.min(window, axis=1) / spacing)
-    axes = [
-        (first + np.arange(-2, _ARROWS + 3) + 0.5) * step for first, step in zip(firsts, spacing, strict=True)
-    ]
-    points = np.array(np.meshgrid(*axes)).reshape(2, -1)
+    axes = (firsts[:, None] + np.arange(-2, _ARROWS + 3) + 0.5) * spacing[:, None]
+    return np.array(np.meshgrid(*axes)).reshape(2, -1), tuple(spacing)
+
+
+def _field(chart: Chart, values: Point, window: Window) -> Mark:
+    points, spacing = lattice(window)
     points = points[:, chart.contains(points)]
     rates = compiled(chart.change, chart.symbols, chart.parameters)(points, values)
-    return replace(FIELD, points=points.T, directions=rates.T, spacing=tuple(spacing))
+    return replace(FIELD, points=points.T, directions=rates.T, spacing=spacing)
+
+
+def _limits(chart: Chart, window: Window) -> Iterator[Mark]:
+    """Shade what lies beyond a chart's rim, and hatch where its field runs against the true time."""
+    x, y, nodes = grid(window, _CELLS)
+    inside = margin(chart.domain, dict(zip(chart.names, nodes, strict=True))) + 0 * nodes[0]
+    if chart.domain != 1:
+        yield Area(positive_part(x, y, -inside), "faint", 0.13)
+        yield Curves(level_lines(x, y, inside, [0]), "faint", 1.5)
+    if chart.is_divided and (backward := (chart.pace(nodes) < 0) & (inside > 0)).any():
+        yield Area(
+            positive_part(x, y, -np.nan_to_num(np.arctan(chart.pace(nodes)))), "faint", 0.3, hatched=True
+        )
+        yield Label(np.median(nodes[:, backward], axis=1), "Here time runs against the arrows", "faint")
 
 
 def _nullclines(chart: Chart, values: Point, window: Window) -> Iterator[Mark]:

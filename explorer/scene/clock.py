@@ -10,6 +10,7 @@ _LAST_YEAR = 1e7
 
 def reading(scene: Scene, t: float) -> str:
     """Return a time such as "1724 AD" or "t = 80.32 decades"."""
+    t += scene.model.start_time
     if scene.epoch is not None and abs(scene.epoch + t) < _LAST_YEAR:
         year = math.floor(scene.epoch + t + 0.5)
         return f"{year} AD" if year > 0 else f"{1 - year} BC"

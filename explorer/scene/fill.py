@@ -24,12 +24,18 @@ def even_starts(scene: Scene, chart: Chart, others: Point) -> list[Point]:
     domain = within_domain(chart, scene.window(chart))
     if domain is None:
         raise InputError("The view lies outside the model's domain, so no orbit can start in it.")
+    if len(domain) == 1:
+        low, high = domain[0]
+        return [(rounded(x, (high - low) / 500),) for x in low + (high - low) * (np.arange(10) + 0.5) / 10]
     axes = list(scene.axes[:2])
     low, high = np.array(domain)[axes].T
     cells = (np.arange(_CANDIDATES) + 0.5) / _CANDIDATES
     candidates = np.array(np.meshgrid(cells, cells)).reshape(2, -1).T
     # Edges count as half an orbit, or every start would be on the rim.
     room = 2 * np.minimum(candidates, 1 - candidates).min(axis=1) + _SPACING / 2
+    probes = np.tile(others, (len(candidates), 1))
+    probes[:, axes] = low + (high - low) * candidates
+    room[~chart.contains(probes.T)] = 0
     box = drawing_box(domain, reach=0.2)
     box[2] *= 20
 

@@ -1,20 +1,21 @@
 """The orbits of a scene. Each is computed once, however it is then drawn."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
 from explorer.analysis.orbit import Peak, maxima, peaks
-from explorer.engine.integrate import integrate
+from explorer.engine.integrate import MAX_STEPS, integrate
 from explorer.engine.solution import Solution
 from explorer.models.chart import Chart
-from explorer.models.model import Model
+from explorer.models.functions import Angle
 from explorer.models.numbers import Array, Window, round_up
 from explorer.scene.fate import Fate, fate_of
-from explorer.scene.scene import MAX_GHOSTS, Ghost, Scene, Seed
+from explorer.scene.scene import MAX_GHOSTS, Scene, Seed
 
 TOLERANCE = 1e-10
 # To learn its fate, an orbit is followed for this many of the model's usual spans.
@@ -43,7 +44,9 @@ class Journey:
         """Say whether a variable's greatest value is a true peak, above where it begins and ends."""
         peak, end = self.peaks[chart][index], self.ends[chart][index]
         return (
-            not self.since and 0 < peak.t < self.forward.end_time and bool(peak.value > end + 1e-6 * abs(end))
+            not self.since
+            and self.seed.time < peak.t < self.forward.end_time
+            and bool(peak.value > end + 1e-6 * abs(end))
         )
 
     def track(self, chart: Chart, window: Window, between: tuple[float, float]) -> "Track":
@@ -52,7 +55,8 @@ class Journey:
             box = drawing_box(window)
             future = self.forward.trace((chart,), box, between=between)
             past = self.backward.trace((chart,), box) if self.backward else future[:0]
-            known = Track(self, _within(future, *between), past)
+            future, past = (broken(rows, (chart,), window) for rows in (_within(future, *between), past))
+            known = Track(self, future, past)
             self._tracks[chart] = (window, between), known
         return known
 
@@ -67,7 +71,7 @@ class Track:
 
     def at(self, t: float) -> Array | None:
         """Return the state at a time, if the track covers it."""
-        rows = self.future if t >= 0 else self.past[::-1]
+        rows = self.future if t >= self.journey.seed.time else self.past[::-1]
         if not len(rows) or not rows[0, 0] <= t <= rows[-1, 0]:
             return None
         if self.journey.seed.chart.kind == "map":
@@ -79,6 +83,16 @@ def _within(rows: Array, since: float, until: float) -> Array:
     """Keep the rows between two times, and one more at each end."""
     first, last = np.searchsorted(rows[:, 0], since, "right"), np.searchsorted(rows[:, 0], until, "right")
     return rows[max(first - 1, 0) : last + 1] if since <= rows[-1, 0] else rows[:0]
+
+
+def broken(rows: Array, charts: tuple[Chart, ...], window: Window) -> Array:
+    """Put a gap in rows [t, variables…] wherever an angle wraps round."""
+    formulas = [formula for chart in charts for formula in chart.forward]
+    angles = [1 + i for i, formula in enumerate(formulas) if formula.has(Angle)]
+    if not angles or charts[0].kind == "map":
+        return rows
+    jumps = np.flatnonzero((np.abs(np.diff(rows[:, angles], axis=0)) > np.pi).any(axis=1)) + 1
+    return np.insert(rows, jumps, rows[jumps] * [1, *[np.nan] * len(window)], axis=0)
 
 
 def drawing_box(window: Window, reach: float = 2) -> Array:
@@ -101,14 +115,12 @@ def journeys_of(scene: Scene) -> list[Journey]:
 
 
 def ghosts_of(scene: Scene) -> list[Journey]:
-    times = scene.since, scene.until
-    return [journey for ghost in scene.ghosts for journey in _ghostly(scene.model, ghost, *times)]
+    return [j for ghost in scene.ghosts for j in _ghostly(ghost.with_times(scene.since, scene.until))]
 
 
 @lru_cache(maxsize=MAX_GHOSTS)
-def _ghostly(model: Model, ghost: Ghost, since: float, until: float | None) -> list[Journey]:
-    scene = replace(Scene.of(model), values=ghost.values, seeds=ghost.seeds, layers=frozenset())
-    return _completed(scene.with_times(since, until).at_rest(), {})
+def _ghostly(ghost: Scene) -> list[Journey]:
+    return _completed(ghost, {})
 
 
 def _completed(scene: Scene, known: dict[Seed, Journey]) -> list[Journey]:
@@ -123,13 +135,23 @@ def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed]) -> list[Journey]:
     starts = [scene.start_of(seed) for seed in seeds]
     patience = _PLANAR_PATIENCE if len(chart.names) == 2 else _PATIENCE
     span = scene.until or model.until(values) * (patience if chart.is_autonomous else 1)
-    limit = {} if scene.until else {"max_steps": _PATIENT_STEPS}
+    begins = np.array([seed.time for seed in seeds])
+    limit: dict[str, Any] = {"since": begins, "max_steps": MAX_STEPS if scene.until else _PATIENT_STEPS}
     futures = integrate(
-        model, chart, values, starts, span, watched=maxima(*model.charts), tolerance=TOLERANCE, **limit
+        model,
+        chart,
+        values,
+        starts,
+        np.maximum(span, begins),
+        watched=maxima(*model.charts),
+        tolerance=TOLERANCE,
+        **limit,
     )
     pasts: Sequence[Solution | None] = [None] * len(seeds)
     if "past" in scene.layers and not scene.since:
-        pasts = integrate(model, chart, values, starts, -span, tolerance=1e-8, max_steps=_BACKWARD_STEPS)
+        pasts = integrate(
+            model, chart, values, starts, -span, since=begins, tolerance=1e-8, max_steps=_BACKWARD_STEPS
+        )
     firsts = dict(
         zip(model.charts, accumulate((len(c.names) for c in model.charts), initial=0), strict=False)
     )
@@ -143,7 +165,7 @@ def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed]) -> list[Journey]:
                 None if fate.closed else past,
                 since,
                 fate,
-                {c: peaks(future, c, first, since) for c, first in firsts.items()},
+                {c: peaks(future, c, first, max(since, seed.time)) for c, first in firsts.items()},
                 {c: future.start_state(c) for c in model.charts},
                 {c: future.end_state(c) for c in model.charts},
             )
@@ -155,5 +177,10 @@ def horizon(scene: Scene, journeys: Sequence[Journey]) -> float:
     """Return the last time that the time series shows."""
     if scene.until is not None:
         return scene.until
+    if len(scene.model.own.names) == 1 and scene.model.kind == "flow":
+        return scene.model.until(scene.values)  # as in the slope field, which must keep still
+    if scene.drivers:  # the axis keeps still while the moment of a change is dragged along it
+        return round_up(scene.model.until(scene.values))
     told = max((journey.fate.told for journey in journeys), default=0.0)
+    told = max([told, *(row.t for row in (scene.data.rows if scene.data else ()))])
     return round_up(1.04 * told) if told > 1e-200 else round_up(scene.model.until(scene.values))

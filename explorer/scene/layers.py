@@ -22,6 +22,7 @@ SEPARATRICES = {
 }
 FLOW = Curves((), "text", 1.4, opacity=0.8, arrows=1)
 GHOST = Curves((), "faint", 1.3, opacity=0.6)
+DATA = Dots(_NOWHERE, "text", "cross", 7)
 _SHAPES: dict[str, Shape] = {"sink": "disc", "source": "ring", "saddle": "half", "centre": "target"}
 
 
@@ -55,16 +56,23 @@ def feature_mark(model: Model, feature: Feature) -> Curves | Area:
 def layers_of(model: Model) -> tuple[Layer, ...]:
     planar, steady, flows = len(model.own.names) == 2, model.own.is_autonomous, model.kind == "flow"
     layers = []
-    if planar:
+    keys: tuple[tuple[Mark, str], ...]
+    if planar or (flows and len(model.own.names) == 1):
         layers.append(
             Layer("field", "Direction field", "Which way a point moves.", ((FIELD, "Field"),), flows)
         )
     faint = Curves((), "series-0", opacity=0.35)
     if flows:
         layers.append(
-            Layer("past", "Past", "Each orbit backward from its start.", ((faint, "Past"),), planar)
+            Layer(
+                "past",
+                "Past",
+                "Each orbit backward from its start.",
+                ((faint, "Past"),),
+                len(model.own.names) < 3,
+            )
         )
-    else:
+    elif len(model.own.names) > 1:
         layers.append(
             Layer("joined", "Joins", "A line from each iterate to the next.", ((faint, "Joined"),), False)
         )
@@ -85,6 +93,13 @@ def layers_of(model: Model) -> tuple[Layer, ...]:
         description = "The orbits that run into a saddle (stable) and out of it (unstable)."
         keys = ((SEPARATRICES["stable"], "Stable"), (SEPARATRICES["unstable"], "Unstable separatrix"))
         layers.append(Layer("separatrices", "Separatrices", description, keys))
+    if flows and len(model.own.names) > 1:
+        keys = ((Dots(_NOWHERE, "accent", "disc", 5), "Particles"),)
+        layers.append(Layer("particles", "Particles", "Specks that drift with the flow.", keys, False))
+    for i, output in enumerate(model.outputs):
+        keys = ((Curves((), "faint"), output.name),)
+        usual = i + len(model.own.names) < 4
+        layers.append(Layer(f"output:{output.name}", output.name, "Its time series.", keys, usual))
     for f in model.features if planar else ():
         key = feature_mark(model, f), f.label
         layers.append(Layer(f"feature:{f.id}", f.label, f.description, (key,), f.shown, f.condition))

@@ -16,8 +16,9 @@ from explorer.scene.journey import Track, drawing_box, journeys_of
 from explorer.scene.landmarks import equilibria_of, separatrices_of
 from explorer.scene.layers import equilibrium_dot
 from explorer.scene.marks import Curves, Dots, Mark
-from explorer.scene.plane import orbit_marks, separatrix_mark
+from explorer.scene.plane import separatrix_mark
 from explorer.scene.scene import Scene
+from explorer.scene.strokes import orbit_marks
 
 _GRID_LINES = 7
 # What is at infinity in one chart is held this many windows away, so that it leaves the view at once.

@@ -32,19 +32,21 @@ class Pick:
     equilibrium: Equilibrium | None = None
 
 
-def pick(plane: Plane | None, chart: Chart, frame: Frame, pixel: Array) -> Pick:
+def pick(plane: Plane | None, frame: Frame, pixel: Array) -> Pick:
     """Markers come before lines, and of each kind the nearest wins."""
     if plane is None:
         return Pick()
     journeys = [track.journey for track in plane.tracks[::-1]]
-    markers = [(j.starts[chart], Pick(j.seed.number, 0.0, True)) for j in journeys if not j.since]
-    markers += [(found.state, Pick(equilibrium=found)) for found in plane.equilibria]
-    options = [(nearest_on(frame.pixels(point[None]), pixel)[0], found) for point, found in markers]
+    markers = [(plane.start(j), Pick(j.seed.number, j.seed.time, True)) for j in journeys if not j.since]
+    markers += [(plane.rest(found), Pick(equilibrium=found)) for found in plane.equilibria]
+    options = [(nearest_on(frame.pixels(point), pixel)[0], found) for point, found in markers]
     options = [option for option in options if option[0] < _NEAR_A_MARKER]
     for track in () if options else plane.tracks:
         for rows in (track.future, track.past):
-            if 0 < len(rows) < _TANGLE:
-                distance, index = nearest_on(frame.pixels(rows[:, 1:]), pixel, joined=chart.kind == "flow")
+            if 0 < len(rows) < _TANGLE and (plane.chart.kind == "flow" or len(plane.chart.names) > 1):
+                distance, index = nearest_on(
+                    frame.pixels(plane.place(rows)), pixel, plane.chart.kind == "flow"
+                )
                 if distance < _NEAR_A_LINE:
                     t = float(np.interp(index, np.arange(len(rows)), rows[:, 0]))
                     options.append((distance + (rows is track.past), Pick(track.journey.seed.number, t)))
@@ -59,13 +61,13 @@ def tidy_point(frame: Frame, pixel: Array, near: Point) -> Point:
     )
 
 
-def orbit_halo(plane: Plane, number: int, chart: Chart) -> list[Mark]:
+def orbit_halo(plane: Plane, number: int) -> list[Mark]:
     marks: list[Mark] = []
     for track in plane.tracks:
         if (journey := track.journey).seed.number == number:
-            if isinstance(line := plane.futures[number], Curves) and len(plane.tracks) > 1:
+            if isinstance(line := plane.futures.get(number), Curves) and len(plane.tracks) > 1:
                 marks.append(replace(line, width=3.2))
-            start = journey.starts[chart][None]
+            start = plane.start(journey)
             marks += [
                 Dots(start, journey.seed.ink, "disc", 24, 0.25),
                 Dots(start, journey.seed.ink, "square", 11),
@@ -73,14 +75,14 @@ def orbit_halo(plane: Plane, number: int, chart: Chart) -> list[Mark]:
     return marks
 
 
-def equilibrium_halo(found: Equilibrium, frame: Frame) -> list[Mark]:
+def equilibrium_halo(plane: Plane, found: Equilibrium, frame: Frame) -> list[Mark]:
     """Ring an equilibrium, and show its real eigenvectors."""
     lines = []
     for value, vector in zip(found.eigenvalues, found.eigenvectors.real.T, strict=True):
         length = np.hypot(*(vector / frame.width @ frame.matrix))
-        if value.imag == 0 and length > 0:
+        if value.imag == 0 and length > 0 and len(vector) > 1:
             lines.append(found.state + np.outer([-1, 1], vector * _EIGENVECTOR / length))
-    point = found.state[None]
+    point = plane.rest(found)
     return [
         Dots(point, "accent", "disc", 28, 0.25),
         Curves(lines, "accent", 2.5),
@@ -90,8 +92,10 @@ def equilibrium_halo(found: Equilibrium, frame: Frame) -> list[Mark]:
 
 def cursor_marks(plane: Plane, t: float | None) -> list[Mark]:
     """Mark where each orbit is at a time."""
-    states = [] if t is None else [(track.journey.seed.ink, track.at(t)) for track in plane.tracks]
-    return [Dots(state[None], ink, "disc", 12) for ink, state in states if state is not None]
+    if t is None:
+        return []
+    states = [(track.journey.seed.ink, track.at(t)) for track in plane.tracks]
+    return [Dots(plane.place(np.append(t, x)[None]), ink, "disc", 12) for ink, x in states if x is not None]
 
 
 def projection_note(chart: Chart, frame: Frame, axes: tuple[int, ...], start: Point) -> Label:

@@ -8,27 +8,25 @@ import numpy as np
 
 from explorer.analysis.equilibria import Equilibrium
 from explorer.analysis.separatrices import Branch
-from explorer.engine.sampling import thin
+from explorer.engine.route import transition
 from explorer.models.chart import Chart
 from explorer.models.numbers import Array, Window
-from explorer.scene import backdrop
+from explorer.scene import backdrop, line
 from explorer.scene.euler import flows_of
-from explorer.scene.journey import FINENESS, Journey, Track, drawing_box
+from explorer.scene.journey import Journey, Track, broken, drawing_box
 from explorer.scene.landmarks import continuum_of, equilibria_of, separatrices_of
-from explorer.scene.layers import FLOW, GHOST, SEPARATRICES, equilibrium_dot
+from explorer.scene.layers import DATA, FLOW, GHOST, SEPARATRICES, equilibrium_dot
 from explorer.scene.marks import Curves, Dots, Mark
 from explorer.scene.scene import Scene
-
-# From this many orbits on, lines are thinner.
-CROWD = 8
-_MAX_DISCS = 1000
-_MAX_JOINS = 3000
+from explorer.scene.strokes import orbit_marks, simplified
 
 
 @dataclass(frozen=True, eq=False)
 class Plane:
     """The marks, and the things among them that a pointer can pick."""
 
+    scene: Scene
+    chart: Chart
     marks: Sequence[Mark]
     tracks: Sequence[Track]
     ghosts: Sequence[Track]
@@ -36,81 +34,83 @@ class Plane:
     flows: Sequence[Array]
     equilibria: Sequence[Equilibrium]
 
+    def place(self, rows: Array) -> Array:
+        """Return where rows [t, variables…] lie in the picture."""
+        return line.placed(self.scene, rows) if len(self.chart.names) == 1 else rows[:, 1:]
+
+    def start(self, journey: Journey) -> Array:
+        return self.place(np.array([[journey.seed.time, *journey.starts[self.chart]]]))
+
+    def rest(self, found: Equilibrium) -> Array:
+        alone = len(found.state) == 1
+        return (line.resting_place(self.scene, self.chart, found.state[0]) if alone else found.state)[None]
+
+
+def view_of(scene: Scene, chart: Chart) -> tuple[Window, tuple[int, ...], tuple[str, ...]]:
+    """Return the window in which a plane's marks lie, which of its axes are on show, and all their titles."""
+    if len(chart.names) == 1:
+        return line.line_window(scene, chart), (0, 1), line.line_titles(scene, chart)
+    return scene.window(chart), scene.axes, tuple(variable.title for variable in chart.variables)
+
 
 def plane_of(
     scene: Scene, chart: Chart, journeys: Sequence[Journey], ghosts: Sequence[Journey], horizon: float
 ) -> Plane:
     window = scene.window(chart)
-    tracks, pinned = (
-        [j.track(chart, window, (scene.since, max(horizon, j.fate.drawn))) for j in some]
-        for some in (journeys, ghosts)
-    )
+
+    def track(journey: Journey, view: Chart) -> Track:
+        return journey.track(view, window, (scene.since, max(horizon, journey.fate.drawn)))
+
+    tracks = [track(journey, chart) for journey in journeys]
+    pinned = [track(j, view) for j in ghosts for view in j.starts if view.forward == chart.forward]
+    found = equilibria_of(scene, chart) if "equilibria" in scene.layers else []
+    flows = flows_of(scene, chart, journeys, horizon)
+    if len(window) == 1:
+        return Plane(
+            scene, chart, line.line_marks(scene, chart, tracks, found), tracks, pinned, {}, flows, found
+        )
     marks = list(backdrop.marks_of(scene, chart))
     if "separatrices" in scene.layers:
         marks += [separatrix_mark(branch, (chart,), window) for branch in separatrices_of(scene, chart)]
-
-    for track in pinned:
-        _, line = orbit_marks(scene, track, window)
-        marks.append(
-            replace(line, ink="faint", opacity=GHOST.opacity)
-            if isinstance(line, Dots)
-            else replace(GHOST, lines=line.lines)
-        )
+    marks += [_faded(orbit_marks(scene, ghost, window)[1]) for ghost in pinned]
     lines = {track.journey.seed.number: orbit_marks(scene, track, window) for track in tracks}
-    marks += [past for past, _ in lines.values()] + [future for _, future in lines.values()]
-    flows = flows_of(scene, chart, journeys, horizon)
+    futures: dict[int, Mark] = {number: future for number, (_, future) in lines.items()}
+    marks += [*(past for past, _ in lines.values()), *futures.values()]
     marks += [replace(FLOW, lines=[simplified(rows[:, 1:], window)]) for rows in flows]
-    for journey in journeys:
-        marks += end_marks(journey, chart)
-    found = equilibria_of(scene, chart) if "equilibria" in scene.layers else []
+    marks += [*(mark for journey in journeys for mark in end_marks(journey, chart)), *_data(scene, chart)]
     if "equilibria" in scene.layers:
         marks.append(Dots(continuum_of(scene, chart), "text", "disc", 4))
     marks += [replace(equilibrium_dot(e.type), points=e.state[None]) for e in found]
-    return Plane(
-        marks, tracks, pinned, {number: future for number, (_, future) in lines.items()}, flows, found
-    )
+    return Plane(scene, chart, marks, tracks, pinned, futures, flows, found)
 
 
-def simplified(points: Array, window: Window) -> Array:
-    """Drop the points that make no visible difference in a window."""
-    return thin(points, FINENESS * np.ptp(window, axis=1)) if len(points) > 2 else points
+def _faded(mark: Curves | Dots) -> Mark:
+    if isinstance(mark, Dots):
+        return replace(mark, ink=GHOST.ink, opacity=GHOST.opacity)
+    return replace(GHOST, lines=mark.lines)
+
+
+def _data(scene: Scene, chart: Chart) -> Iterator[Dots]:
+    """Mark the times at which every variable that the view needs was observed."""
+    if scene.data:
+        own = scene.model.own
+        seen: dict[float, dict[str, float]] = {}
+        for row in scene.data.rows:
+            seen.setdefault(row.t, {})[row.variable] = row.value
+        states = np.array([[state.get(name, np.nan) for name in own.names] for state in seen.values()])
+        points = transition(own, chart)(states.reshape(-1, len(own.names)).T, scene.values).T
+        points = points[np.isfinite(points[:, list(scene.axes)]).all(axis=1)]
+        yield replace(DATA, points=np.nan_to_num(points))
 
 
 @lru_cache(maxsize=32)
 def separatrix_mark(branch: Branch, charts: tuple[Chart, ...], window: Window, reach: float = 2) -> Curves:
     box = drawing_box(window, reach)
     rows = branch.solution.trace(charts, box, between=(0, branch.until))
-    points = rows[np.abs(rows[:, 0]) <= abs(branch.until), 1:]
+    points = broken(rows[np.abs(rows[:, 0]) <= abs(branch.until)], charts, window)[:, 1:]
     meeting = np.hstack([branch.solution.at(branch.until, chart) for chart in charts])
     points = np.vstack([points, np.clip(meeting, box[0], box[1])])
     return replace(SEPARATRICES[branch.kind], lines=[simplified(points, window)])
-
-
-def orbit_marks(scene: Scene, track: Track, window: Window) -> tuple[Curves, Curves | Dots]:
-    """Draw an orbit faintly, by a flow's past or a map's joins, and then in full."""
-    ink, width = track.journey.seed.ink, 2.2 if len(scene.seeds) < CROWD else 1.5
-    future = track.future[: np.searchsorted(track.future[:, 0], track.journey.fate.drawn, "right") + 1, 1:]
-    if scene.model.kind == "map":
-        joins = [future[:_MAX_JOINS]] if "joined" in scene.layers else []
-        return Curves(joins, ink, 1, opacity=0.45), iterate_dots(future, ink, len(scene.seeds))
-    return (
-        Curves([simplified(track.past[:, 1:], window)], ink, 0.7 * width, opacity=0.35, arrows=-1),
-        Curves([simplified(future, window)], ink, width, arrows=1),
-    )
-
-
-def iterate_dots(points: Array, ink: str, crowd: int) -> Dots:
-    """Draw the iterates of one of `crowd` orbits: the more there are, the smaller."""
-    if len(points) > _MAX_DISCS:
-        ends = np.vstack([points[: _MAX_DISCS // 2], points[-_MAX_DISCS // 2 :]])
-        _, firsts = np.unique(
-            np.ldexp(np.frexp(ends)[0].round(5), np.frexp(ends)[1]), axis=0, return_index=True
-        )
-        points = ends[firsts] if len(firsts) < _MAX_DISCS // 4 else points  # a cycle, from first to last
-    count = len(points) * crowd
-    if count <= _MAX_DISCS:
-        return Dots(points, ink, "disc", 7 if len(points) < 60 else 5)
-    return Dots(points, ink, "speck", 2 if count < 30_000 else 1)
 
 
 def end_marks(journey: Journey, chart: Chart) -> Iterator[Dots]:

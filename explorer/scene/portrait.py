@@ -7,18 +7,19 @@ from explorer.models.chart import Chart
 from explorer.scene.journey import Journey, ghosts_of, horizon, journeys_of
 from explorer.scene.plane import Plane, plane_of
 from explorer.scene.scene import Scene
-from explorer.scene.series import Series, epoch_of, series_of, variables_shown
+from explorer.scene.series import Series, origin_of, series_of
 
 
 @dataclass(frozen=True, eq=False)
 class Portrait:
-    """`progress` is below 1 while parts of the scene are still missing."""
+    """The time axes read `origin` at time 0, and end at `horizon`. `progress` is below 1 while parts lack."""
 
     scene: Scene
     journeys: Sequence[Journey]
     planes: dict[Chart, Plane]
     series: Sequence[Series]
-    epoch: float
+    origin: float
+    horizon: float
     progress: float = 1.0
 
     def journey(self, number: object) -> Journey | None:
@@ -29,8 +30,7 @@ def portrait_of(scene: Scene) -> Portrait:
     journeys, ghosts = journeys_of(scene), ghosts_of(scene)
     last = horizon(scene, journeys + ghosts)
     planes = {chart: plane_of(scene, chart, journeys, ghosts, last) for chart in scene.shown}
-    series = [series_of(scene, chart, i, planes[chart], last) for chart, i in variables_shown(scene)]
-    return Portrait(scene, journeys, planes, series, epoch_of(scene, last))
+    return Portrait(scene, journeys, planes, series_of(scene, planes, last), origin_of(scene, last), last)
 
 
 def growing_portrait(scene: Scene) -> Iterator[Portrait]:

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from explorer.analysis.observations import Observations
 from explorer.models.chart import Chart
+from explorer.models.drive import Shape
 from explorer.models.errors import InputError
 from explorer.models.model import Model
 from explorer.models.names import shown
@@ -15,29 +17,49 @@ from explorer.scene.layers import layers_of
 
 MAX_SEEDS = 200
 MAX_GHOSTS = 16
+MAX_OBSERVATIONS = 20_000
 # A view shows this share of its window beyond each side, so that what lies on an axis is whole.
 MARGIN = 0.03
 
 
+def series_ink(number: int) -> str:
+    return f"series-{number - 1}"
+
+
 @dataclass(frozen=True)
 class Seed:
-    """The start of an orbit. With no point, it is the model's own start, and follows the parameters."""
+    """The start of an orbit. With no point, it is the model's own start, and follows the parameters.
+
+    Only in a slope field can an orbit start at a `time` other than 0.
+    """
 
     number: int
     chart: Chart
     point: Point | None
+    time: float = 0.0
 
     @property
     def ink(self) -> str:
-        return f"series-{self.number - 1}"
+        return series_ink(self.number)
 
 
 @dataclass(frozen=True)
-class Ghost:
-    """Orbits that keep the parameter values with which they were pinned."""
+class Driver:
+    """How a parameter changes in time. The shape's numbers are further parameters of the driven model."""
 
-    values: Point
-    seeds: tuple[Seed, ...]
+    parameter: str
+    shape: Shape
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class Blob:
+    """An ellipse of starts, given by its centre and two of its radii as vectors."""
+
+    chart: Chart
+    centre: Point
+    across: Point
+    up: Point
 
 
 @dataclass(frozen=True)
@@ -50,10 +72,11 @@ class Study:
 
 @dataclass(frozen=True)
 class Story:
-    """What a figure says about itself. `remark` tells where it departs from its source."""
+    """A scene's own words. `task` is something to try, and `remark` a departure from its source."""
 
     title: str = ""
     caption: str = ""
+    task: str = ""
     remark: str = ""
     citation: str = ""
 
@@ -75,6 +98,7 @@ class Scene:
     and `turn` the azimuth and the elevation from which three are seen. Orbits are drawn from the time
     `since`, and end at `until` or, without one, once their fate is plain. Time 0 is the year `epoch`.
     The plane has the share `split` of the height. Under it is the study `tab`, or else the time series.
+    With `drivers`, the model is the `plain` one driven. A presentation has only the `featured` sliders.
     """
 
     model: Model
@@ -84,7 +108,7 @@ class Scene:
     windows: tuple[Window, ...]
     layers: frozenset[str]
     seeds: tuple[Seed, ...] = ()
-    ghosts: tuple[Ghost, ...] = ()
+    ghosts: tuple["Scene", ...] = ()
     pinned: frozenset[Chart] = frozenset()
     axes: tuple[int, ...] = (0, 1)
     turn: tuple[float, float] = (-0.6, 0.4)
@@ -95,6 +119,15 @@ class Scene:
     tab: str = ""
     split: float = 0.73
     story: Story = Story()
+    plain: Model | None = None
+    drivers: tuple[Driver, ...] = ()
+    data: Observations | None = None
+    blob: Blob | None = None
+    featured: tuple[str, ...] = ()
+
+    @property
+    def undriven(self) -> Model:
+        return self.plain or self.model
 
     @staticmethod
     def of(model: Model) -> "Scene":
@@ -107,7 +140,7 @@ class Scene:
             shown=(model.own,),
             windows=tuple(chart.home(values) for chart in model.charts),
             layers=frozenset(layer.id for layer in layers_of(model) if layer.usual),
-            axes=(0, len(model.own.names) - 1),
+            axes=model.axes or (0, len(model.own.names) - 1),
             epoch=model.epoch,
             seeds=(Seed(1, model.own, None),) if np.isfinite(model.start(values)).all() else (),
         )
@@ -145,11 +178,18 @@ class Scene:
     def next_number(self) -> int:
         return max((seed.number for seed in self.seeds), default=0) + 1
 
-    def with_seeds(self, chart: Chart, points: Iterable[Iterable[object]]) -> "Scene":
+    def with_seeds(self, chart: Chart, points: Iterable[Iterable[object]], time: float = 0) -> "Scene":
         numbered = enumerate(points, self.next_number)
-        return self.with_more([Seed(number, chart, chart.checked_point(point)) for number, point in numbered])
+        return self.with_more(
+            [Seed(number, chart, chart.checked_point(point), time) for number, point in numbered]
+        )
 
-    def with_ghost(self, ghost: Ghost) -> "Scene":
+    def with_ghost(self, source: "Scene") -> "Scene":
+        """Pin the orbits of a scene, which keep its model and its parameters whatever happens to these."""
+        if not source.seeds:
+            raise InputError("There are no orbits to pin.")
+        kept = {name: getattr(source, name) for name in ("plain", "drivers", "values", "seeds")}
+        ghost = replace(Scene.of(source.model), layers=frozenset(), **kept).at_rest()
         if len(self.ghosts) >= MAX_GHOSTS:
             raise InputError(f"At most {MAX_GHOSTS} sets of orbits can be pinned. Clear the ghosts first.")
         return replace(self, ghosts=(*self.ghosts, ghost))
@@ -159,8 +199,8 @@ class Scene:
             raise InputError(f"A picture holds at most {MAX_SEEDS} orbits. Delete some first.")
         return replace(self, seeds=(*self.seeds, *added))
 
-    def with_seed_moved(self, number: int, chart: Chart, point: Iterable[object]) -> "Scene":
-        moved = Seed(number, chart, chart.checked_point(point))
+    def with_seed_moved(self, number: int, chart: Chart, point: Iterable[object], time: float = 0) -> "Scene":
+        moved = Seed(number, chart, chart.checked_point(point), time)
         return replace(self, seeds=tuple(moved if seed.number == number else seed for seed in self.seeds))
 
     def without_seed(self, number: object) -> "Scene":
@@ -185,6 +225,13 @@ class Scene:
 
     def with_layer(self, id: str, on: bool) -> "Scene":
         return replace(self, layers=self.layers | {id} if on else self.layers - {id})
+
+    def with_data(self, data: Observations) -> "Scene":
+        if len(data.rows) > MAX_OBSERVATIONS:
+            raise InputError(f"The table has too many values. The limit is {MAX_OBSERVATIONS:,}.")
+        for name in data.variables:
+            self.model.own.index(name)
+        return replace(self, data=data if data.rows else None)
 
     def study(self, tool: str) -> Study | None:
         return next((study for study in self.studies if study.tool == tool), None)

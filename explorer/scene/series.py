@@ -1,86 +1,168 @@
-"""Each variable against time."""
+"""Quantities against time: the variables, the model's outputs, and the parameters that are driven."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from explorer.engine.codegen import compiled
 from explorer.models.chart import Chart
-from explorer.models.numbers import Array, brief
+from explorer.models.drive import FIELDS, Drive, course
+from explorer.models.model import Output
+from explorer.models.names import shown
+from explorer.models.numbers import Array, Range, Window, brief
 from explorer.scene import clock
-from explorer.scene.layers import FLOW, GHOST
+from explorer.scene.extent import span
+from explorer.scene.journey import Journey
+from explorer.scene.layers import DATA, FLOW, GHOST
 from explorer.scene.marks import Curves, Dots, Graph, Label, Mark
-from explorer.scene.plane import CROWD, Plane, iterate_dots, simplified
+from explorer.scene.plane import Plane
 from explorer.scene.scene import Scene, padded
+from explorer.scene.strokes import CROWD, iterate_dots, simplified
 
 MAX_SERIES = 4
 _MAX_JOINED = 400
+_SAMPLES = 1500
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """One variable of a chart. The graph's time runs from the model's epoch, if it has one."""
+    """`lines` has each orbit's points by its number, and `notes` the words that go with its marks."""
 
-    chart: Chart
-    index: int
+    name: str
     graph: Graph
-    lines: dict[int, Array]
-    notes: dict[int, list[Label]]
+    lines: dict[int, Array] = field(default_factory=dict)
+    notes: dict[int, list[Label]] = field(default_factory=dict)
 
 
-def variables_shown(scene: Scene) -> list[tuple[Chart, int]]:
-    """Return the variables of the charts on show, each quantity once."""
+def origin_of(scene: Scene, horizon: float) -> float:
+    """Return what the time axis reads at time 0: the year, unless the span is too short to tell from it."""
+    origin = scene.model.start_time + (scene.epoch or 0.0)
+    return origin if horizon - scene.since > 1e-6 * abs(origin) else 0.0
+
+
+def moments(scene: Scene) -> Iterator[int]:
+    """Yield the indices of the parameters that say when a drive begins."""
+    for _, first, labels in drives_of(scene):
+        if "Moment" in labels:
+            yield first + labels.index("Moment")
+
+
+def drives_of(scene: Scene) -> Iterator[tuple[Drive, int, tuple[str, ...]]]:
+    """Yield each drive with the index of its first number among the parameters, and their labels."""
+    first = len(scene.undriven.parameters)
+    for driver in scene.drivers:
+        labels = FIELDS[driver.shape]
+        yield (
+            Drive(driver.parameter, driver.shape, scene.values[first : first + len(labels)], driver.text),
+            first,
+            labels,
+        )
+        first += len(labels)
+
+
+def series_of(scene: Scene, planes: dict[Chart, Plane], horizon: float) -> list[Series]:
+    """Draw each variable of the charts on show once, and then the others while there is room."""
+    drawing = _Drawing(scene, horizon)
     distinct: dict[object, tuple[Chart, int]] = {}
     for chart in scene.shown:
-        few = len(chart.names) <= MAX_SERIES
-        for i in range(len(chart.names)) if few else scene.axes:
+        for i in range(len(chart.names)) if len(chart.names) <= MAX_SERIES else scene.axes:
             distinct.setdefault(chart.forward[i], (chart, i))
-    return list(distinct.values())
+    series = [drawing.variable(chart, i, planes[chart]) for chart, i in distinct.values()]
+    series += [drawing.drive(drive) for drive, _, _ in drives_of(scene)][: max(1, MAX_SERIES - len(series))]
+    journeys = [track.journey for track in planes[scene.shown[0]].tracks]
+    outputs = [output for output in scene.model.outputs if f"output:{output.name}" in scene.layers]
+    return series + [drawing.output(output, journeys) for output in outputs]
 
 
-def series_of(scene: Scene, chart: Chart, index: int, plane: Plane, horizon: float) -> Series:
-    """Draw a variable. `notes` has, for each orbit by number, the words that go with its marks."""
-    model, epoch, crowd = scene.model, epoch_of(scene, horizon), len(plane.tracks)
-    window = (
-        *padded(((epoch + scene.since, epoch + horizon),), 0.01),
-        *padded((scene.window(chart)[index],), 0.06),
-    )
+class _Drawing:
+    def __init__(self, scene: Scene, horizon: float) -> None:
+        self._scene, self._horizon, self._origin = scene, horizon, origin_of(scene, horizon)
+        self._title = clock.axis_title(scene, calendar=scene.epoch is not None and bool(self._origin))
 
-    def against_time(rows: Array) -> Array:
-        return np.asarray(rows[: np.searchsorted(rows[:, 0], horizon) + 1, [0, 1 + index]] + [epoch, 0])
+    def _window(self, heights: Range) -> Window:
+        return *padded(((self._origin + self._scene.since, self._origin + self._horizon),), 0.01), heights
 
-    marks: list[Mark] = [
-        replace(FLOW, lines=[simplified(against_time(rows), window) for rows in plane.flows], arrows=0)
-    ]
-    marks += [
-        replace(GHOST, lines=[simplified(against_time(ghost.future), window)]) for ghost in plane.ghosts
-    ]
-    lines: dict[int, Array] = {}
-    notes: dict[int, list[Label]] = {}
-    for track in plane.tracks:
-        journey, ink, points = track.journey, track.journey.seed.ink, against_time(track.future)
-        line = lines[journey.seed.number] = simplified(points, window)
-        if model.kind == "flow":
-            marks.append(Curves([line], ink, 2.0 if crowd < CROWD else 1.0))
-        else:
-            marks.append(Curves([line] if len(line) <= _MAX_JOINED else [], ink, 1, opacity=0.6))
-            marks.append(iterate_dots(points, ink, crowd * 6))
-        words = notes[journey.seed.number] = []
-        peak, end = journey.peaks[chart][index], journey.forward.end_time
+    def _times(self, last: float) -> Array:
+        times = np.linspace(self._scene.since, max(self._scene.since, min(last, self._horizon)), _SAMPLES)
+        return np.unique(times.round()) if self._scene.model.kind == "map" else times
+
+    def _orbit(self, points: Array, ink: str, window: Window) -> tuple[Array, list[Mark]]:
+        crowd = len(self._scene.seeds)
+        if self._scene.model.kind == "flow":
+            line = simplified(points, window)
+            return line, [Curves([line], ink, 2.0 if crowd < CROWD else 1.0)]
+        joins = [points] if len(points) <= _MAX_JOINED else []
+        return points, [Curves(joins, ink, 1, opacity=0.6), iterate_dots(points, ink, crowd * 6)]
+
+    def variable(self, chart: Chart, index: int, plane: Plane) -> Series:
+        window = self._window(*padded((self._scene.window(chart)[index],), 0.06))
+
+        def against_time(rows: Array) -> Array:
+            shown = rows[: np.searchsorted(rows[:, 0], self._horizon) + 1, [0, 1 + index]]
+            return np.asarray(shown + np.array([self._origin, 0]))
+
+        marks: list[Mark] = [
+            replace(FLOW, lines=[simplified(against_time(rows), window) for rows in plane.flows], arrows=0),
+            *(
+                replace(GHOST, lines=[simplified(against_time(ghost.future), window)])
+                for ghost in plane.ghosts
+            ),
+        ]
+        series = Series(chart.names[index], Graph(marks, window, (self._title, chart.variables[index].title)))
+        for track in plane.tracks:
+            seed = track.journey.seed
+            series.lines[seed.number], drawn = self._orbit(against_time(track.future), seed.ink, window)
+            events = list(self._events(track.journey, chart, index, window))
+            series.notes[seed.number] = [event for event in events if isinstance(event, Label)]
+            marks += drawn + [event for event in events if not isinstance(event, Label)]
+        marks += self._data(chart, index)
+        return series
+
+    def _events(self, journey: Journey, chart: Chart, index: int, window: Window) -> Iterator[Mark]:
+        scene, ink, end = self._scene, journey.seed.ink, journey.forward.end_time
         if journey.overshoots(chart, index):
-            top = np.array([epoch + peak.t, peak.value])
-            marks.append(Dots(top[None], ink, "triangle", 9))
-            words.append(Label(top, f"{brief(peak.value)} {clock.when(scene, peak.t)}", ink, (-1, 1)))
-        if journey.forward.reason != "time" and end <= horizon:
-            last = np.array([epoch + end, journey.ends[chart][index]])
-            marks.append(Dots(last[None], ink, "cross", 9))
+            peak = journey.peaks[chart][index]
+            top = np.array([self._origin + peak.t, peak.value])
+            yield Dots(top[None], ink, "triangle", 9)
+            yield Label(top, f"{brief(peak.value)} {clock.when(scene, peak.t)}", ink, (-1, 1))
+        if journey.forward.reason != "time" and end <= self._horizon:
+            last = np.array([self._origin + end, journey.ends[chart][index]])
+            yield Dots(last[None], ink, "cross", 9)
             # The ending is named once: on the last of the model's own variables, or else on the first.
-            if chart is scene.shown[0] and index == (len(chart.names) - 1 if chart is model.own else 0):
-                words.append(Label(np.clip(last, *np.transpose(window)), journey.fate.sentence, ink, (-1, 1)))
-    title = clock.axis_title(scene, calendar=bool(epoch))
-    return Series(chart, index, Graph(marks, window, (title, chart.variables[index].title)), lines, notes)
+            if chart is scene.shown[0] and index == (len(chart.names) - 1 if chart is scene.model.own else 0):
+                yield Label(np.clip(last, *np.transpose(window)), journey.fate.sentence, ink, (-1, 1))
 
+    def _data(self, chart: Chart, index: int) -> Iterator[Mark]:
+        scene = self._scene
+        if scene.data and (quantity := chart.forward[index]).is_Symbol:
+            rows = scene.data.series(quantity.name) + np.array([self._origin, 0, 0, 0])
+            bars = np.column_stack([rows[:, [0, 2, 0, 3]], np.nan * rows[:, :2]]).reshape(-1, 2)
+            yield Curves([bars], DATA.ink, 2)
+            yield replace(DATA, points=rows[:, :2])
 
-def epoch_of(scene: Scene, horizon: float) -> float:
-    """Return the year at time 0, or 0 if there is none or the span is too short to tell from it."""
-    epoch = scene.epoch or 0.0
-    return epoch if horizon - scene.since > 1e-6 * abs(epoch) else 0.0
+    def drive(self, drive: Drive) -> Series:
+        model, times = self._scene.undriven, self._times(self._horizon)
+        values = course(model, self._scene.values[: len(model.parameters)], drive, times)
+        window = self._window(span(np.append(values, 0)))
+        line = simplified(np.column_stack([times + self._origin, values]), window)
+        title = f"{model.parameters[model.parameter_index(drive.parameter)].label} {shown(drive.parameter)}"
+        return Series(
+            drive.parameter, Graph([Curves([line], "text", 1.6)], window, (self._title, title.strip()))
+        )
+
+    def output(self, output: Output, journeys: Sequence[Journey]) -> Series:
+        own, lines, marks = self._scene.model.own, {}, list[Mark]()
+        function = compiled((output.formula,), own.symbols, own.parameters)
+        for journey in journeys:
+            # The orbit's own steps are close together wherever it moves fast.
+            steps, times = journey.forward.steps[:20_000, 0], self._times(journey.forward.end_time)
+            times = np.union1d(times, steps[(steps > times[0]) & (steps < times[-1])])
+            values = function(journey.forward.at(times, own).T, self._scene.values, times)[0]
+            lines[journey.seed] = np.column_stack([times + self._origin, values])
+        window = self._window(span(np.concatenate([[], *(points[:, 1] for points in lines.values())])))
+        series = Series(output.name, Graph(marks, window, (self._title, output.name)))
+        for seed, points in lines.items():
+            series.lines[seed.number], drawn = self._orbit(points, seed.ink, window)
+            marks += drawn
+        return series

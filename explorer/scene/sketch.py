@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from explorer.models.numbers import Window
 from explorer.scene.marks import Mark
+from explorer.scene.plane import view_of
 from explorer.scene.portrait import portrait_of
 from explorer.scene.scene import Scene, padded
 from explorer.scene.studies import TOOLS
@@ -24,7 +25,8 @@ def sketch_of(scene: Scene) -> tuple[Sequence[Mark], Window, tuple[int, ...]]:
         graph = portrait.series[0].graph
         return graph.marks, graph.window, (0, 1)
     in_plane = [answer for answer in answers.values() if answer.chart is chart]
-    return layered(portrait.planes[chart].marks, in_plane), padded(scene.window(chart)), scene.axes
+    window, axes, _ = view_of(scene, chart)
+    return layered(portrait.planes[chart].marks, in_plane), padded(window), axes
 
 
 def _early_answer(scene: Scene, tool: str) -> Answer:

@@ -11,12 +11,12 @@ from explorer.scene.scene import Scene
 
 
 @pytest.fixture
-def show(qtbot, caplog):
+def show(qtbot, caplog, tmp_path):
     """Opens a window on a scene. An exception in a slot or in a job fails the test."""
     hands = []
 
     def opened(scene):
-        window = MainWindow(scene)
+        window = MainWindow(scene, tmp_path / "home")
         window.show()
         window.activateWindow()
         hands.append(Hand(window))
@@ -28,7 +28,7 @@ def show(qtbot, caplog):
     yield opened
     for hand in hands:
         hand.settle()
-        hand.window.close()
+        hand.window.leave()
         hand.window.deleteLater()
     hands.clear()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

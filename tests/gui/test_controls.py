@@ -126,16 +126,16 @@ def test_a_models_words_are_never_markup(show):
 def test_a_bad_model_file_is_named_and_a_good_one_opens(hand, tmp_path):
     before, path = hand.scene, tmp_path / "mine.toml"
     path.write_text('format = 1\nequations = "x\' = (1"')
-    hand.window.commands.open_file(str(path))
+    hand.window.files.open(str(path))
     hand.settle()
     assert "mine.toml" in hand.message and hand.scene is before
     path.write_text("format = 1\nequations = \"x' = y\\ny' = -x\"")
-    hand.window.commands.open_file(str(path))
+    hand.window.files.open(str(path))
     hand.settle()
     assert hand.window.model_panel.selector.currentText() == "mine"
 
 
 def test_no_two_commands_share_a_shortcut(hand):
-    actions = [*hand.window.commands.actions.values(), *hand.window.toggle.menu.actions()]
+    actions = [*hand.window.menus.actions.values(), *hand.window.toggle.menu.actions()]
     keys = [key.toString() for action in actions for key in action.shortcuts()]
     assert len(keys) == len(set(keys)) > 15

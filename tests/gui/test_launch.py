@@ -68,7 +68,7 @@ timer.timeout.connect(look)
 timer.start()
 raise SystemExit(main([]))
 """
-    env = os.environ | {"XDG_CONFIG_HOME": str(tmp_path)}
+    env = os.environ | {"XDG_DATA_HOME": str(tmp_path)}
     done = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, env=env, timeout=600
     )

@@ -131,8 +131,8 @@ def test_the_toggle_morphs_the_origin_into_the_xi_axis(show, island):
     hand = show(Scene.of(island).with_values({1: 0.02, 2: 0.01}).at_rest())
     blowup = island.chart("blowup")
     hand.click(hand.window.toggle.buttons[(blowup,)])
-    assert hand.plane.morph_share is not None
-    hand.wait(lambda: hand.plane.morph_share is None)
+    assert hand.plane.film.source is island.own
+    hand.wait(lambda: hand.plane.film.source is None)
     on_axis = sorted(found.state[1] for found in hand.plane.plane.equilibria if found.state[0] == 0)
     assert on_axis == approx([0, (0.02 - 0.0044) / (0.01 - 0.0044)])
     assert "xi" in hand.window.model_panel.equations.toolTip()

@@ -20,7 +20,7 @@ def island_map(show):
 
 
 def open_tool(hand, id):
-    hand.keys(hand.window.commands.actions[id].shortcut().toString())
+    hand.keys(hand.window.menus.actions[id].shortcut().toString())
     return hand.window.tabs.pages[id]
 
 
@@ -134,7 +134,7 @@ def test_every_tool_that_applies_to_a_model_begins_to_answer(id):
 
 def test_a_thumbnail_opens_its_figure_and_a_key_steps_to_the_next(hand):
     hand.keys("Ctrl+G")
-    gallery = hand.window.commands.gallery
+    gallery = hand.window.gallery
     item = gallery.items["basener-ross-fig-3"]
     picture = item.icon().pixmap(210, 140).toImage()
     assert len({picture.pixel(x, 70) for x in range(210)}) > 5

@@ -19,6 +19,7 @@ class ChartToggle(QWidget):
         super().__init__()
         self._document = document
         self._model: Model | None = None
+        self._other: Chart | None = None  # which "Both" shows beside the model's own
         self.menu = QMenu("&Coordinates", self)
         self.buttons: dict[tuple[Chart, ...], QToolButton] = {}
         self._layout = QHBoxLayout(self)
@@ -28,13 +29,16 @@ class ChartToggle(QWidget):
 
     def _follow(self) -> None:
         scene = self._document.scene
-        if scene.model is not self._model:
-            self._model = scene.model
-            self._rebuild(scene.model)
+        model = scene.model
+        if (other := next((chart for chart in scene.shown if chart is not model.own), None)) is None:
+            other = self._other if self._other in model.charts else model.charts[-1]
+        if (model, other) != (self._model, self._other):
+            self._model, self._other = model, other
+            self._rebuild(model, other)
         for charts, button in self.buttons.items():
             button.defaultAction().setChecked(charts == scene.shown)
 
-    def _rebuild(self, model: Model) -> None:
+    def _rebuild(self, model: Model, other: Chart) -> None:
         self.menu.clear()
         for button in self.buttons.values():
             button.hide()
@@ -47,7 +51,7 @@ class ChartToggle(QWidget):
             (chart,): (chart.title[1:-1], chart.description or "The model's own coordinates.")
             for chart in model.charts
         }
-        choices[model.charts[:2]] = "Both", "The same orbits in both coordinates, side by side."
+        choices[model.own, other] = "Both", "The same orbits in both coordinates, side by side."
         for number, (charts, (text, description)) in enumerate(choices.items(), 1):
             button = self.buttons[charts] = QToolButton()
             action = QAction(caption(text), button, checkable=True)
@@ -58,6 +62,8 @@ class ChartToggle(QWidget):
             button.setDefaultAction(action)
             self.menu.addAction(action)
             self._layout.addWidget(button)
+            self.window().addAction(action)  # so that its keys work while the button is hidden
+            button.setVisible(len(model.charts) < 4 or charts[-1] in (model.own, other))
 
     def _choose(self, charts: tuple[Chart, ...], *_: object) -> None:
         self._document.edit("Change Coordinates", lambda scene: replace(scene, shown=charts))

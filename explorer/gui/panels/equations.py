@@ -7,6 +7,7 @@ from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QWidget
 
+from explorer.gui import theme
 from explorer.gui.document import Document
 from explorer.gui.jobs import Job
 from explorer.gui.text import explain
@@ -17,6 +18,7 @@ from explorer.models.model import Model
 from explorer.models.writing import chart_definition, chart_equations, mathml, plain
 
 _SIZE = 17
+_MAX_LINES = 60
 _PADDING, _GAP = 9, 5
 # Typesetting is done once, in this colour, which each theme then replaces.
 _STAND_IN = "#010203"
@@ -39,7 +41,7 @@ def _lines(model: Model, charts: tuple[Chart, ...]) -> list[tuple[str, str]]:
             lines += [(statement,) for statement in model.statements]
         else:
             lines += [tuple(chart_definition(chart)), *((rate,) for rate in chart_equations(chart))]
-    return [(", ".join(map(plain, line)), _typeset(line)) for line in lines]
+    return [(", ".join(map(plain, line)), _typeset(line)) for line in lines[:_MAX_LINES]]
 
 
 class Equations(QWidget):
@@ -75,7 +77,7 @@ class Equations(QWidget):
             self._renderers[ink] = [QSvgRenderer(picture) for picture in pictures]
         placed, top = [], float(_PADDING)
         for renderer in self._renderers[ink]:
-            size = renderer.viewBoxF().size()
+            size = renderer.viewBoxF().size() * theme.size()
             size *= min(1.0, (self.width() - 2 * _PADDING) / max(size.width(), 1))
             placed.append((renderer, QRectF(_PADDING, top, size.width(), size.height())))
             top += size.height() + _GAP
@@ -95,5 +97,8 @@ class Equations(QWidget):
             painter.setPen(colour("rule"))
             painter.setBrush(colour("paper"))
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 6, 6)
-            for renderer, box in self._placed():
-                renderer.render(painter, box)
+            self.paint_lines(painter)
+
+    def paint_lines(self, painter: QPainter) -> None:
+        for renderer, box in self._placed():
+            renderer.render(painter, box)

@@ -5,13 +5,13 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QPoint, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QPoint, QRect, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QAbstractButton, QWidget
+from PySide6.QtWidgets import QAbstractButton, QMenu, QWidget
 
 from explorer.gui.document import Document
 from explorer.gui.painting import Painter
-from explorer.gui.text import explain
+from explorer.gui.text import caption, explain
 from explorer.gui.theme import colour, is_dark
 from explorer.scene.backdrop import rectangle
 from explorer.scene.frame import Frame
@@ -48,13 +48,11 @@ def _advance(metrics: QFontMetrics, text: str) -> int:
     return metrics.horizontalAdvance(text) + _PADDING if text else 0
 
 
-def _width(widget: QWidget, keys: Sequence[tuple[Mark, str]]) -> int:
-    return _PADDING + sum(
-        _key_width(mark) + _GAP + _advance(widget.fontMetrics(), text) for mark, text in keys
-    )
+def _width(metrics: QFontMetrics, keys: Sequence[tuple[Mark, str]]) -> int:
+    return _PADDING + sum(_key_width(mark) + _GAP + _advance(metrics, text) for mark, text in keys)
 
 
-def _paint_keys(painter: QPainter, keys: Sequence[tuple[Mark, str]], box: QRect) -> None:
+def paint_keys(painter: QPainter, keys: Sequence[tuple[Mark, str]], box: QRect) -> None:
     x = box.left() + _PADDING
     for mark, text in keys:
         paint_key(painter, mark, QRectF(x, box.top(), _key_width(mark), box.height()))
@@ -74,7 +72,7 @@ class LayerButton(QAbstractButton):
         explain(self, layer.label, f"{layer.description} Click to show or hide.".strip())
 
     def sizeHint(self) -> QSize:
-        return QSize(_width(self, self.layer.keys), self.fontMetrics().height() + 6)
+        return QSize(_width(self.fontMetrics(), self.layer.keys), self.fontMetrics().height() + 6)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -83,7 +81,7 @@ class LayerButton(QAbstractButton):
             painter.setBrush(colour("panel" if self.isChecked() else "paper"))
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
             painter.setOpacity(1 if self.isChecked() else 0.5)
-            _paint_keys(painter, self.layer.keys, self.rect())
+            paint_keys(painter, self.layer.keys, self.rect())
 
 
 def _wrap(sizes: Iterable[QSize], width: int) -> Iterator[QRect]:
@@ -96,6 +94,10 @@ def _wrap(sizes: Iterable[QSize], width: int) -> Iterator[QRect]:
         x += size.width() + _GAP
 
 
+def key_boxes(metrics: QFontMetrics, keys: Sequence[tuple[Mark, str]], width: int) -> list[QRect]:
+    return list(_wrap((QSize(_width(metrics, [key]), metrics.height()) for key in keys), width))
+
+
 class Keys(QWidget):
     """A legend that only explains."""
 
@@ -106,20 +108,23 @@ class Keys(QWidget):
     def show_keys(self, keys: Sequence[tuple[Mark, str]]) -> None:
         self.keys = keys
         self.setAccessibleName("; ".join(text for _, text in keys))
-        self.setFixedHeight(max((box.bottom() + 1 for box in self._boxes()), default=0))
+        self.setFixedHeight(
+            max(
+                (box.bottom() + 1 for box in key_boxes(self.fontMetrics(), self.keys, self.width())),
+                default=0,
+            )
+        )
         self.update()
-
-    def _boxes(self) -> Iterator[QRect]:
-        height = self.fontMetrics().height()
-        return _wrap((QSize(_width(self, [key]), height) for key in self.keys), self.width())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.show_keys(self.keys)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            for key, box in zip(self.keys, self._boxes(), strict=True):
-                _paint_keys(painter, [key], box.translated(-_PADDING, 0))
+            for key, box in zip(
+                self.keys, key_boxes(self.fontMetrics(), self.keys, self.width()), strict=True
+            ):
+                paint_keys(painter, [key], box.translated(-_PADDING, 0))
 
 
 class Legend(QWidget):
@@ -130,6 +135,8 @@ class Legend(QWidget):
         self._document = document
         self._layers: tuple[Layer, ...] = ()
         self.buttons: dict[str, LayerButton] = {}
+        self.menu = QMenu("&Layers", self)
+        self.menu.aboutToShow.connect(self._list)
         document.changed.connect(self._follow)
 
     def _follow(self) -> None:
@@ -147,8 +154,21 @@ class Legend(QWidget):
             button.setChecked(id in scene.layers)
             button.setVisible(scene.model.holds(button.layer.condition, scene.values))
 
+    def _list(self) -> None:
+        self.menu.clear()
+        for button in self.buttons.values():
+            action = self.menu.addAction(caption(button.layer.label), partial(self._switch, button.layer))
+            action.setCheckable(True)
+            action.setChecked(button.isChecked())
+            action.setEnabled(not button.isHidden())
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() in (QEvent.Type.FontChange, QEvent.Type.StyleChange):
+            QTimer.singleShot(0, self, self._arrange)  # once the buttons have the new font too
+
     def _switch(self, layer: Layer, *_: object) -> None:
-        self._document.switch_layer(layer)
+        on = layer.id not in self._document.scene.layers
+        self._document.edit(f"{'Show' if on else 'Hide'} {layer.label}", lambda s: s.with_layer(layer.id, on))
 
     def _arrange(self) -> None:
         boxes = list(_wrap((button.sizeHint() for button in self.buttons.values()), self.width()))

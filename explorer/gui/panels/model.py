@@ -1,56 +1,127 @@
-"""The choice of model, its equations and what it is about."""
+"""The choice of model, what it is about, and its equations."""
 
 from functools import partial
+from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QStandardItemModel
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
+from explorer.formats.library import Listed, keep, library_path, listing
+from explorer.gui import dialogs
 from explorer.gui.document import Document
-from explorer.gui.jobs import Job
+from explorer.gui.editor import Editor
 from explorer.gui.panels.equations import Equations
-from explorer.gui.text import explain, label, tip
-from explorer.models.catalogue import load_model, model_ids
-from explorer.models.model import Model
-from explorer.scene.scene import Scene
+from explorer.gui.text import explain, label, tip, tool_button
+from explorer.scene.reworking import with_preset
+
+_NEW = "Type your own…"
 
 
 class ModelPanel(QWidget):
-    def __init__(self, document: Document) -> None:
+    chosen = Signal(str)
+
+    def __init__(self, document: Document, library: Path) -> None:
         super().__init__()
-        self._document = document
-        self._models: list[Model] = []
-        self.selector = QComboBox()
-        explain(self.selector, "Model", "Choose a model.")
-        self.selector.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.selector.setMaxVisibleItems(20)
+        self._document, self._library = document, library
+        self._listed: list[Listed] = []
+        self.selector, self.presets = QComboBox(), QComboBox()
+        for box, name in ((self.selector, "Model"), (self.presets, "Presets")):
+            explain(box, name)
+            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            box.setMaxVisibleItems(32)
         self.selector.activated.connect(self._choose)
+        self.presets.setPlaceholderText("Presets")
+        self.presets.activated.connect(self._use_preset)
+        self.editor = Editor(document)
+        self.editor.keep.clicked.connect(self.ask_to_keep)
+        self.edit = tool_button("Edit", "Edit a copy", "Change the equations, in a copy of this model.")
+        self.edit.clicked.connect(self.editor.edit_copy)
         self.description = label(role="faint", wrap=True)
+        self.warnings = label(role="remark", wrap=True)
         self.equations = Equations(document)
+        self.chooser = QWidget()
+        top = QHBoxLayout(self.chooser)
+        top.setContentsMargins(0, 0, 0, 0)
+        top.addWidget(self.selector, 1)
+        top.addWidget(self.edit)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.selector, self.description, self.equations):
+        for widget in (
+            self.chooser,
+            self.description,
+            self.editor,
+            self.equations,
+            self.warnings,
+            self.presets,
+        ):
             layout.addWidget(widget)
-        self._job = Job(self)
-        self._job.result.connect(self._list)
-        self._job.failed.connect(document.refused)
-        self._job.request(partial(list, map(load_model, model_ids())))
+        self._list()
         document.changed.connect(self._follow)
 
-    def _list(self, models: list[Model]) -> None:
-        self._models = models + [model for model in self._models if model not in models]
+    def _list(self) -> None:
+        self._listed, group = listing(self._library), None
         self.selector.clear()
-        self.selector.addItems([model.name for model in self._models])
-        self._follow()
+        self.selector.addItem(_NEW)
+        for listed in self._listed:
+            if listed.group != group:
+                group = listed.group
+                self._add_heading(group)
+            self.selector.addItem(listed.name, listed.source)
+
+    def _add_heading(self, text: str) -> None:
+        self.selector.addItem(text.upper())
+        items = self.selector.model()
+        assert isinstance(items, QStandardItemModel)
+        items.item(self.selector.count() - 1).setEnabled(False)
 
     def _follow(self) -> None:
-        model = self._document.scene.model
-        if model not in self._models:
-            self._models.append(model)
-            self.selector.addItem(model.name)
-        self.selector.setCurrentIndex(self._models.index(model))
+        scene = self._document.scene
+        model = scene.undriven
+        source = next(
+            (x.source for x in self._listed if (Path(x.source).stem, x.name) == (model.id, model.name)), ""
+        )
+        self.selector.setPlaceholderText(model.name)
+        self.selector.setCurrentIndex(self.selector.findData(source) if source else -1)
         self.description.setText(model.description)
-        self.description.setVisible(bool(model.description) and not self._document.scene.story.caption)
+        self.description.setVisible(bool(model.description) and not scene.story.caption)
         self.description.setToolTip(tip(model.citation))
+        self.warnings.setText("\n".join(model.warnings[:8]))
+        self.warnings.setVisible(bool(model.warnings) and self.editor.isHidden())
+        names = [preset.name for preset in model.presets]
+        if names != [self.presets.itemText(i) for i in range(self.presets.count())]:
+            self.presets.clear()
+            self.presets.addItems(names)
+        self.presets.setCurrentIndex(-1)
+        self.presets.setVisible(bool(names))
 
     def _choose(self, index: int) -> None:
-        if (model := self._models[index]) is not self._document.scene.model:
-            self._document.edit("Change Model", lambda _: Scene.of(model))
+        source = self.selector.itemData(index)
+        self.chosen.emit(source) if source else self.editor.begin_new()
+        self._follow()
+
+    def _use_preset(self, index: int) -> None:
+        self._document.edit("Use Preset", lambda scene: with_preset(scene, scene.model.presets[index]))
+
+    def ask_to_keep(self) -> None:
+        scene = self._document.scene
+        names = [parameter.name for parameter in scene.model.parameters]
+        numbers = scene.model.own.named(scene.values), dict(zip(names, scene.ranges, strict=True))
+
+        def save(name: str) -> None:
+            if self._document.attempt(partial(keep, self._library, scene.undriven, name, *numbers)):
+                self._list()
+                self._follow()
+                self._document.pointed.emit(f"{name} is now in the selector, under My Library.")
+
+        def named(texts: dialogs.Texts) -> None:
+            name = texts[0][0]
+            if library_path(self._library, name).exists():
+                question = f"The library has a model called {name} already."
+                dialogs.ask(
+                    self, "Save to Library", question, {"Replace": partial(save, name), "Cancel": None}
+                )
+            else:
+                save(name)
+
+        dialogs.Form(self, "Save to Library", [("Name", [scene.model.name])], named)

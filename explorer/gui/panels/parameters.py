@@ -4,49 +4,21 @@ import math
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QFontMetrics, QMouseEvent, QWheelEvent
+from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QSizePolicy,
-    QSlider,
-    QStyle,
-    QStyleOptionSlider,
     QVBoxLayout,
     QWidget,
 )
 
 from explorer.gui.document import Document
+from explorer.gui.panels.parameter_menu import ParameterMenu
+from explorer.gui.slider import STEPS, Slider
 from explorer.gui.text import Entry, explain, label, tool_button
-from explorer.models.model import Model
 from explorer.models.names import shown
 from explorer.models.numbers import exact, read_number, rounded
 from explorer.scene.scene import Scene
-
-_STEPS = 1000
-
-
-class _Slider(QSlider):
-    def __init__(self) -> None:
-        super().__init__(Qt.Orientation.Horizontal)
-        self.setMaximum(_STEPS)
-        self.setSingleStep(_STEPS // 200)
-        self.setPageStep(_STEPS // 20)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        """The handle jumps to the pointer, and can be dragged from there."""
-        option = QStyleOptionSlider()
-        self.initStyleOption(option)
-        parts = QStyle.ComplexControl.CC_Slider, option, QStyle.SubControl.SC_SliderHandle
-        handle, point = self.style().subControlRect(*parts, self), event.position().toPoint()
-        if event.button() == Qt.MouseButton.LeftButton and not handle.left() <= point.x() <= handle.right():
-            along, room = point.x() - handle.width() // 2, self.width() - handle.width()
-            self.setValue(QStyle.sliderValueFromPosition(0, _STEPS, along, room))
-        super().mousePressEvent(event)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        """The wheel scrolls the panel unless the slider has been chosen."""
-        super().wheelEvent(event) if self.hasFocus() else event.ignore()
 
 
 class ParameterRow(QWidget):
@@ -60,7 +32,7 @@ class ParameterRow(QWidget):
         for words in (meaning, unit):
             words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
             explain(words, words.text())
-        self.entry = Entry(f"The value of {name}", 8)
+        self.entry = Entry(f"The value of {name}", 7)
         self.entry.entered.connect(self._type_value)
         self.ends = [Entry(f"The {end} end of the slider for {name}", 7, "quiet") for end in ("low", "high")]
         self.ends[1].setAlignment(Qt.AlignmentFlag.AlignRight)
@@ -73,7 +45,14 @@ class ParameterRow(QWidget):
             footnote.setFixedHeight(QFontMetrics(small).height() + 3)
         self.reset = tool_button("↺", f"Reset {name} to {exact(parameter.value)}")
         self.reset.clicked.connect(lambda: document.edit(f"Reset {name}", lambda s: s.with_reset([index])))
-        self.slider = _Slider()
+        self.slider = Slider()
+        self.menu = ParameterMenu(self, document, index, self.slider)
+        self.more = tool_button("⋮", f"More for {name}", "Play it through its range, or drive it in time.")
+        self.more.clicked.connect(
+            lambda: self.menu.popup(self.more.mapToGlobal(self.more.rect().bottomLeft()))
+        )
+        for button in (self.reset, self.more):
+            button.setFixedWidth(button.fontMetrics().height() + 2)
         explain(self.slider, f"{parameter.label} {name}".strip())
         self.slider.valueChanged.connect(self._slide)
         self.slider.sliderReleased.connect(document.end_gesture)
@@ -82,13 +61,13 @@ class ParameterRow(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         lines: list[list[QWidget]] = [
-            [label(name, "heading"), meaning, self.reset, self.entry],
+            [label(name, "heading"), meaning, self.reset, self.entry, self.more],
             [self.slider],
             [self.ends[0], unit, self.ends[1]],
         ]
         for widgets in lines:
             line = QHBoxLayout()
-            line.setSpacing(5)
+            line.setSpacing(3)
             for widget in widgets:
                 line.addWidget(widget, widget in (meaning, unit))
             layout.addLayout(line)
@@ -106,17 +85,17 @@ class ParameterRow(QWidget):
         if not self.slider.isSliderDown() and self._value_at(self.slider.value()) != value:
             x, low, high = (math.log(n) if self._is_logarithmic else n for n in (value, *ends))
             with QSignalBlocker(self.slider):
-                self.slider.setValue(round(_STEPS * (x - low) / (high - low)))
+                self.slider.setValue(round(STEPS * (x - low) / (high - low)))
 
     def _value_at(self, position: int) -> float:
-        (low, high), share = self._document.scene.ranges[self._index], position / _STEPS
-        if position in (0, _STEPS):
+        (low, high), share = self._document.scene.ranges[self._index], position / STEPS
+        if position in (0, STEPS):
             return high if position else low
         if self._is_logarithmic:
             value = low * (high / low) ** share
-            step = value * math.log(high / low) / _STEPS
+            step = value * math.log(high / low) / STEPS
         else:
-            value, step = low + share * (high - low), (high - low) / _STEPS
+            value, step = low + share * (high - low), (high - low) / STEPS
         return min(max(rounded(value, 4 * step), low), high)
 
     def _slide(self, position: int) -> None:
@@ -147,7 +126,8 @@ class ParameterPanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._model: Model | None = None
+        self._shape: object = None
+        self._presenting = False
         self.rows: list[ParameterRow] = []
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
@@ -155,15 +135,22 @@ class ParameterPanel(QWidget):
         document.changed.connect(self._follow)
 
     def _follow(self) -> None:
-        if (model := self._document.scene.model) is not self._model:
-            self._model = model
+        model, featured = self._document.scene.model, self._document.scene.featured
+        if (shape := (model.parameters, self._presenting)) != self._shape:
+            self._shape = shape
             for row in self.rows:
                 for entry in row.findChildren(Entry):
                     entry.blockSignals(True)  # or half-typed text would be offered to the new model
+                row.menu.stop()
                 row.hide()
                 row.deleteLater()
             self.rows = [ParameterRow(self._document, i) for i in range(len(model.parameters))]
             for row in self.rows:
                 self._layout.addWidget(row)
-        for row in self.rows:
+        for row, parameter in zip(self.rows, model.parameters, strict=True):
             row.follow()
+            row.setVisible(not (self._presenting and featured) or parameter.name in featured)
+
+    def show_featured(self, only: bool) -> None:
+        self._presenting = only
+        self._follow()

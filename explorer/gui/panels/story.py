@@ -19,6 +19,7 @@ class StoryCard(QWidget):
         self.setProperty("role", "story")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.title, self.caption = label(role="heading", wrap=True), label(wrap=True)
+        self.task = label(role="task", wrap=True)
         self.remark, self.source = label(role="remark", wrap=True), label(role="faint")
         self.source.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.previous, self.next = (
@@ -38,7 +39,7 @@ class StoryCard(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(9, 8, 6, 3)
         layout.setSpacing(4)
-        for widget in (self.title, self.caption, self.remark):
+        for widget in (self.title, self.caption, self.task, self.remark):
             layout.addWidget(widget)
         layout.addLayout(foot)
         document.changed.connect(self._follow)
@@ -49,9 +50,17 @@ class StoryCard(QWidget):
         for widget, text in (
             (self.title, story.title),
             (self.caption, story.caption),
+            (self.task, story.task and f"Try: {story.task}"),
             (self.remark, story.remark),
         ):
             widget.setText(text)
             widget.setVisible(bool(text))
-        self.source.setText(self.fontMetrics().elidedText(story.citation, Qt.TextElideMode.ElideRight, 185))
-        explain(self.source, story.citation)
+
+    def show_place(self, place: str, can_step: bool) -> None:
+        """Name the story's source, or else its place in a lesson."""
+        words = self._document.scene.story.citation or place
+        room = 13 * self.fontMetrics().height()
+        self.source.setText(self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, room))
+        explain(self.source, words)
+        for button in (self.previous, self.next):
+            button.setVisible(can_step)

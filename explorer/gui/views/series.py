@@ -1,26 +1,31 @@
 """The time series of the orbits in the plane."""
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QVBoxLayout, QWidget
 
 from explorer.gui.document import Document
 from explorer.gui.plot import Plot, align
+from explorer.gui.text import label, tip
 from explorer.models.names import shown
 from explorer.models.numbers import Array, brief, rounded
 from explorer.scene import clock
 from explorer.scene.frame import nearest_on
-from explorer.scene.marks import Curves, Dots, Mark
-from explorer.scene.series import Series
+from explorer.scene.marks import Curves, Dots, Label, Mark
+from explorer.scene.scene import series_ink
+from explorer.scene.series import Series, moments
 
 
 class SeriesPlot(Plot):
-    """One variable. Pointing sets the cursor, a click selects an orbit, and the wheel sets the end time."""
+    """Pointing sets the cursor, a click selects, the wheel sets the end, and a drag moves a moment."""
 
     def __init__(self, document: Document) -> None:
         super().__init__("Time series")
         self._document = document
         self.series: Series | None = None
+        self._held: int | None = None
+        self._held_frame = self.frame
 
     def resized(self) -> None:
         self.draw_overlay()
@@ -32,13 +37,21 @@ class SeriesPlot(Plot):
             self.set_graph(series.graph)
         self.draw_overlay()
 
-    def _values_at(self, t: float) -> dict[int, tuple[str, float]]:
-        """Return the ink and the value of each orbit that is alive at a time, by number."""
-        portrait, series = self._document.portrait, self.series
-        if not portrait or not series:
-            return {}
-        states = [(track.journey.seed, track.at(t)) for track in portrait.planes[series.chart].tracks]
-        return {seed.number: (seed.ink, float(x[series.index])) for seed, x in states if x is not None}
+    def _values_at(self, x: float) -> dict[int, float]:
+        """Return the value of each orbit that is alive at a place on the time axis, by number."""
+        lines = self.series.lines if self.series else {}
+        alive = {
+            number: line for number, line in lines.items() if len(line) and line[0, 0] <= x <= line[-1, 0]
+        }
+        return {number: float(np.interp(x, *line.T)) for number, line in alive.items()}
+
+    def _moments(self) -> dict[int, float]:
+        """Return where on the time axis each drive begins, by the index of its parameter."""
+        scene, portrait = self._document.scene, self._document.portrait
+        return {i: scene.values[i] + portrait.origin for i in moments(scene)} if portrait else {}
+
+    def _upright(self, x: float, ink: str, width: float) -> Curves:
+        return Curves([np.array([[x, y] for y in self.limits[1]])], ink, width)
 
     def draw_overlay(self) -> None:
         document, marks = self._document, list[Mark]()
@@ -46,10 +59,16 @@ class SeriesPlot(Plot):
             room, metrics = self.inner_size[0] - 8, self.fontMetrics()
             notes = self.series.notes.get(document.journey.seed.number, ())
             marks += [note for note in notes if metrics.horizontalAdvance(note.text) < room]
-            if (t := document.cursor) is not None:
-                x = t + document.portrait.epoch
-                marks.append(Curves([np.array([[x, y] for y in self.limits[1]])], "faint", 1))
-                marks += [Dots(np.array([[x, y]]), ink, "disc", 10) for ink, y in self._values_at(t).values()]
+            if (t := document.moment) is not None:
+                x = (round(t) if document.scene.model.kind == "map" else t) + document.portrait.origin
+                marks.append(self._upright(x, "faint", 1))
+                for number, y in self._values_at(x).items():
+                    marks.append(Dots(np.array([[x, y]]), series_ink(number), "disc", 10))
+        for i, x in self._moments().items():
+            marks.append(self._upright(x, "series-1", 2))
+            if self.series and not self.series.lines:
+                words = f"↔ {clock.reading(document.scene, document.scene.values[i])}"
+                marks.append(Label(np.array([x, self.limits[1][1]]), words, "series-1", (1, -1)))
         self.set_overlay(marks)
 
     def hovered(self, pixel: Array | None) -> None:
@@ -58,16 +77,34 @@ class SeriesPlot(Plot):
             document.set_cursor(None)
             document.pointed.emit("")
             return
-        t = float(self.frame.point(pixel)[0]) - document.portrait.epoch
+        x, near = float(self.frame.point(pixel)[0]), self._moment_at(pixel) is not None
+        self.viewport().setCursor(Qt.CursorShape.SizeHorCursor if near else Qt.CursorShape.ArrowCursor)
+        t = x - document.portrait.origin
         text, journey = clock.reading(document.scene, t), document.journey
-        if journey and (found := self._values_at(t).get(journey.seed.number)):
-            name = shown(self.series.chart.names[self.series.index])
-            text += f"   Orbit {journey.seed.number}, {name} = {brief(found[1])}"
+        if journey and (y := self._values_at(x).get(journey.seed.number)) is not None:
+            text += f"   Orbit {journey.seed.number}, {shown(self.series.name)} = {brief(y, 3)}"
         document.set_cursor(t)
         document.pointed.emit(text)
 
+    def _moment_at(self, pixel: Array) -> int | None:
+        near = (i for i, x in self._moments().items() if abs(self.frame.pixels([x, 0])[0] - pixel[0]) < 8)
+        return next(near, None)
+
+    def grabbed(self, pixel: Array) -> None:
+        self._held = self._moment_at(pixel)
+        self._held_frame = self.frame  # the time axis may change with the orbit's fate
+
     def dragged(self, origin: Array, pixel: Array) -> None:
-        self.hovered(np.clip(pixel, 0, self.inner_size))
+        document, index = self._document, self._held
+        if index is None or not document.portrait or index not in self._moments():
+            self.hovered(np.clip(pixel, 0, self.inner_size))
+            return
+        frame = self._held_frame
+        t = max(0.0, rounded(frame.point(pixel)[0] - document.portrait.origin, frame.resolution[0]))
+        document.edit("Move the Moment", lambda scene: scene.with_values({index: t}), self)
+
+    def dropped(self) -> None:
+        self._document.end_gesture()
 
     def clicked(self, pixel: Array) -> None:
         lines = self.series.lines if self.series else {}
@@ -88,10 +125,15 @@ class SeriesView(QWidget):
         super().__init__()
         self._document = document
         self.plots: list[SeriesPlot] = []
-        self._layout = QBoxLayout(QBoxLayout.Direction.LeftToRight, self)
-        self._layout.setContentsMargins(0, 0, 0, 0)
-        self._layout.setSpacing(0)
-        self._layout.setSizeConstraint(QBoxLayout.SizeConstraint.SetNoConstraint)
+        self.source = label(role="faint")
+        self.source.setContentsMargins(10, 0, 10, 3)
+        self._layout = QBoxLayout(QBoxLayout.Direction.LeftToRight)
+        outer = QVBoxLayout(self)
+        outer.setContentsMargins(0, 0, 0, 0)
+        outer.setSpacing(0)
+        outer.setSizeConstraint(QBoxLayout.SizeConstraint.SetNoConstraint)
+        outer.addLayout(self._layout, 1)
+        outer.addWidget(self.source)
         document.changed.connect(self._follow)
         document.drawn.connect(self._follow)
         document.selected.connect(self._draw_overlays)
@@ -111,6 +153,13 @@ class SeriesView(QWidget):
             plot.draw_overlay()
 
     def _arrange(self) -> None:
+        data = self._document.scene.data
+        words = f"×  {data.title or 'Observations'}" if data else ""
+        self.source.setText(
+            self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, self.width() - 30)
+        )
+        self.source.setToolTip(tip(words))
+        self.source.setVisible(data is not None)
         count = sum(plot.series is not None for plot in self.plots)
         tall = self.height() >= 140 * count
         if tall:

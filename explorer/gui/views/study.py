@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QListWidget,
     QProgressBar,
+    QPushButton,
     QVBoxLayout,
     QWidget,
 )
@@ -17,7 +18,7 @@ from explorer.gui.document import Document
 from explorer.gui.jobs import Job
 from explorer.gui.panels.legend import Keys
 from explorer.gui.plot import align
-from explorer.gui.text import label, set_role, tool_button
+from explorer.gui.text import caption, label, set_role, tool_button
 from explorer.gui.views.regimes import ParameterPlot
 from explorer.models.numbers import Array, Window, brief, rounded
 from explorer.scene.frame import moved, zoomed
@@ -95,6 +96,8 @@ class StudyPage(QWidget):
         self.offers.setAccessibleName("Finds")
         self.offers.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.offers.currentRowChanged.connect(self._open_offer)
+        self.use = QPushButton()
+        self.use.clicked.connect(lambda: self._open_offer(0))
         self.keys = Keys()
         self.words = label(role="faint", wrap=True)
         self.words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -108,7 +111,7 @@ class StudyPage(QWidget):
         self._lay_out()
         self.job = Job(self)
         self.job.result.connect(self._show)
-        self.job.failed.connect(lambda message: self._show(Answer(message), "alarm"))
+        self.job.failed.connect(lambda message: self._show(Answer(message), refused=True))
         self.job.busy_changed.connect(self._follow_work)
         self._stopped = False
         self._show(self.answer)
@@ -127,6 +130,7 @@ class StudyPage(QWidget):
         footer.setSpacing(2)
         footer.addWidget(self.keys)
         footer.addWidget(self.words)
+        footer.addWidget(self.use, alignment=Qt.AlignmentFlag.AlignLeft)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
@@ -164,15 +168,18 @@ class StudyPage(QWidget):
         self.stop.setVisible(self._stopped or self.job.busy)
         self.bar.setVisible(self.job.busy and not self._stopped)
 
-    def _show(self, answer: Answer, role: str = "faint") -> None:
+    def _show(self, answer: Answer, refused: bool = False) -> None:
+        self.refusal = answer.words if refused else ""
         before, self.answer = self.answer, answer
         self.bar.setRange(0, 1000)
         self.bar.setValue(round(1000 * answer.progress))
         self.words.setText(answer.words)
         self.words.setVisible(bool(answer.words))
-        set_role(self.words, role)
+        set_role(self.words, "alarm" if refused else "faint")
         self.keys.show_keys(answer.keys)
-        self.offers.setVisible(bool(answer.offers))
+        self.offers.setVisible(len(answer.offers) > 0 and not answer.panels)
+        self.use.setVisible(len(answer.offers) > 0 and bool(answer.panels))
+        self.use.setText(caption(answer.offers[0].text) if answer.offers else "")
         if answer.offers != before.offers:
             with QSignalBlocker(self.offers):
                 self.offers.clear()
@@ -199,7 +206,7 @@ class StudyPage(QWidget):
             scene = replace(scene.with_values(dict(enumerate(offer.values))), seeds=())
             return scene.with_seeds(scene.model.own, [offer.start])
 
-        self._document.edit("Open Find", change)
+        self._document.edit("Use Values", change)
 
     def release(self) -> None:
         self.job.close()

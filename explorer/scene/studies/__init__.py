@@ -5,6 +5,7 @@ from explorer.scene.studies import (
     chaos,
     cloud,
     cycle,
+    fit,
     lyapunov,
     parameter_plane,
     section,
@@ -15,5 +16,5 @@ from explorer.scene.studies.tool import Tool
 
 TOOLS: dict[str, Tool] = {
     module.TOOL.id: module.TOOL
-    for module in (sweep, lyapunov, section, cycle, basins, cloud, parameter_plane, trace, chaos)
+    for module in (sweep, lyapunov, section, cycle, basins, cloud, parameter_plane, trace, chaos, fit)
 }

@@ -11,6 +11,7 @@ from explorer.models.errors import InputError
 from explorer.models.model import Model
 from explorer.models.names import shown
 from explorer.models.numbers import Point, brief, brief_complex
+from explorer.scene.extent import span
 from explorer.scene.marks import Curves, Dots, Graph, Mark
 from explorer.scene.scene import Scene, Seed
 from explorer.scene.studies import tool
@@ -47,9 +48,7 @@ def _answers(model: Model, chart: Chart, values: Point, seed: Seed | None) -> It
         lap: Mark = (
             Curves([rows], "series-1", 2) if model.kind == "flow" else Dots(rows, "series-1", "disc", 7)
         )
-        series = Graph(
-            [lap], (tool.span(rows[:, 0]), tool.span(rows[:, 1])), ("One period", own.variables[0].title)
-        )
+        series = Graph([lap], (span(rows[:, 0]), span(rows[:, 1])), ("One period", own.variables[0].title))
         unstable = (np.abs(result.multipliers) > 1 + 1e-6).any()
         kind = "Stable" if result.stable else "Unstable" if unstable else "Neutral"
         ranges = ", ".join(f"{shown(name)} {brief(a)} to {brief(b)}" for name, (a, b) in result.range.items())
@@ -57,7 +56,7 @@ def _answers(model: Model, chart: Chart, values: Point, seed: Seed | None) -> It
         words = f"Multipliers {multipliers}. Range: {ranges}."
         panels = [Panel(series, ("times", "heights")), Panel(circle, ("real", "imaginary"))]
         keys = [(over, f"{kind}, period {brief(result.period, 7)}")]
-        return Answer(words, panels, keys=keys, chart=chart, over=[over])
+        return Answer(words, panels, keys=keys, chart=chart if len(own.names) > 1 else None, over=[over])
 
     start = tool.start_in(model, own, values, seed) or model.start(values)
     return tool.answers(cycle(model, own, values, start), draw)

@@ -7,6 +7,7 @@ import numpy as np
 from explorer.analysis.lyapunov import Lyapunov, lyapunov
 from explorer.models.model import Model
 from explorer.models.numbers import Point, brief
+from explorer.scene.extent import span
 from explorer.scene.fate import ENDINGS
 from explorer.scene.marks import Curves, Graph, Mark
 from explorer.scene.scene import Scene, Seed
@@ -33,7 +34,7 @@ def _answers(
             words = f"This orbit has no exponents. Its fate: {ending}."
         elif np.isfinite(result.kaplan_yorke):
             words = f"Kaplan–Yorke dimension {brief(result.kaplan_yorke)}"
-        heights = tool.span(np.append(result.history[len(result.t) // 5 :], 0))
+        heights = span(np.append(result.history[len(result.t) // 5 :], 0))
         titles = "Step" if model.kind == "map" else "Time t", "Estimate"
         return Answer(words, [Panel(Graph(marks, (times, heights), titles), ("times", "heights"))], keys=keys)
 

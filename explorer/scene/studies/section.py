@@ -9,6 +9,7 @@ from explorer.models.model import Model
 from explorer.models.names import shown
 from explorer.models.numbers import Array, Point, Window, brief
 from explorer.scene.backdrop import rectangle
+from explorer.scene.extent import span
 from explorer.scene.fate import ENDINGS
 from explorer.scene.marks import Curves, Dots, Graph, Mark
 from explorer.scene.scene import Scene, Seed
@@ -46,7 +47,7 @@ def _cloud(points: Array, ink: str = "series-0") -> Dots:
 
 
 def _graph(points: Array, titles: tuple[str, str], diagonal: bool = False) -> Graph:
-    window = tool.span(points[:, 0]), tool.span(points[:, 0 if diagonal else 1])
+    window = span(points[:, 0]), span(points[:, 0 if diagonal else 1])
     marks: list[Mark] = [Curves([np.transpose([window[0]] * 2)], "faint", 1, "dashed")] * diagonal
     few = (
         len(np.unique(((points[-200:] - np.min(window, axis=1)) / np.ptp(window, axis=1)).round(3), axis=0))
@@ -95,7 +96,7 @@ def _answers(model: Model, values: Point, seed: Seed | None, settings: tuple) ->
                 f" The orbit's fate: {ENDINGS[result.reason].format(f'at t = {brief(result.end_time)}')}."
             )
         over = [Dots(result.points[-_MAX_IN_PLANE:], "series-1", "speck", 3)] if cut else []
-        return Answer(words, panels, chart=own, over=over)
+        return Answer(words, panels, chart=own if others else None, over=over)
 
     start = tool.start_in(model, own, values, seed)
     times = {name: chosen[name] for name in ("until", "transient", "copies")}

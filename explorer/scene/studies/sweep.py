@@ -10,11 +10,12 @@ from explorer.analysis.continuation import Branches, branches, home_along
 from explorer.analysis.sweep import Sweep, sweep
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Range, brief
+from explorer.scene.extent import distinct, span
 from explorer.scene.layers import DASHES
 from explorer.scene.marks import Curves, Dots, Graph, Label, Mark
-from explorer.scene.plane import simplified
 from explorer.scene.regimes import parameter_title
 from explorer.scene.scene import Scene, Seed
+from explorer.scene.strokes import simplified
 from explorer.scene.studies import tool
 from explorer.scene.studies.tool import Answer, Chosen, Panel, Question, Setting, Subject, Tool
 
@@ -97,13 +98,13 @@ class _Diagram:
         return branches(model, own, self.values, self.parameter, ends, window)
 
     def _draw(self, both: "_Both") -> Answer:
-        model, result = self.model, both.sweep
+        model, result = self.model, both.main
         index, which = model.parameter_index(self.parameter), model.own.index(self.variable)
         across, title = parameter_title(model, index), model.own.variables[which].title
         marks: list[Mark] = []
         keys: list[tuple[Mark, str]] = []
         if result.ranges is not None:
-            heights, title = self.heights or tool.span(result.ranges.ravel()), "Least and greatest"
+            heights, title = self.heights or span(result.ranges.ravel()), "Least and greatest"
             for i, variable in enumerate(model.own.variables):
                 lines = [
                     simplified(_line(result, ends), (self.range, heights)) for ends in result.ranges[:, i].T
@@ -114,9 +115,9 @@ class _Diagram:
                 keys.append((marks[-1], variable.title))
         else:
             points = np.column_stack(result.scatter())
-            heights = self.heights or tool.span(points[:, 1], model.own.home(self.values)[which])
+            heights = self.heights or span(points[:, 1], model.own.home(self.values)[which])
             size = 4 if self.count < 100 else 2 if model.kind == "flow" else 1
-            marks.append(Dots(tool.distinct(points, (self.range, heights)), "series-0", "speck", size, 0.55))
+            marks.append(Dots(distinct(points, (self.range, heights)), "series-0", "speck", size, 0.55))
         ended = sorted(set(result.reasons.tolist()) - {"time"})
         words = [f"Gaps are where the orbit ends ({', '.join(ended)})."] * bool(ended)
         if both.branches:
@@ -133,12 +134,12 @@ class _Diagram:
 
 @dataclass(frozen=True)
 class _Both:
-    sweep: Sweep
+    main: Sweep
     branches: Branches | None
 
     @property
     def progress(self) -> float:
-        return min(self.sweep.progress, 0.999 if self.branches and self.branches.progress < 1 else 1)
+        return min(self.main.progress, 0.999 if self.branches and self.branches.progress < 1 else 1)
 
 
 def _line(result: Sweep, heights: Array) -> Array:
@@ -151,7 +152,7 @@ def _exponents(result: Sweep, ends: Range, across: str) -> Graph:
     # A superstable orbit has an exponent of −∞, and must not flatten the rest.
     low, high = (np.quantile(known, 0.05), known.max()) if len(known) else (-1, 1)
     marks = [Curves([np.array([[end, 0] for end in ends])], "faint", 1), Curves([line], "series-2", 1.5)]
-    return Graph(marks, (ends, tool.span(np.array([low, 0, high]))), (across, "Exponent λ₁"))
+    return Graph(marks, (ends, span(np.array([low, 0, high]))), (across, "Exponent λ₁"))
 
 
 def _name(found: Bifurcation) -> str:

@@ -4,17 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Protocol, TypeVar
 
-import numpy as np
-
 from explorer.analysis.gradual import pictures
 from explorer.engine.route import transition
 from explorer.models.chart import Chart
 from explorer.models.errors import InputError, quote, unknown
 from explorer.models.model import Model
 from explorer.models.names import canonical, shown
-from explorer.models.numbers import Array, Point, Range, Window, checked_number, checked_range
+from explorer.models.numbers import Point, Range, checked_number, checked_range
 from explorer.scene.marks import Graph, Mark
-from explorer.scene.scene import Scene, Seed, Study, padded
+from explorer.scene.scene import Scene, Seed, Study
 
 Chosen = dict[str, Any]
 
@@ -74,7 +72,10 @@ class Offer:
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """`keys` make a legend. `under` and `over` go into the plane of `chart`, around the portrait."""
+    """`keys` make a legend. `under` and `over` go into the plane of `chart`, around the portrait.
+
+    `result` is what the analysis itself gave.
+    """
 
     words: str = ""
     panels: Sequence[Panel] = ()
@@ -82,6 +83,7 @@ class Answer:
     keys: Sequence[tuple[Mark, str]] = ()
     offers: Sequence[Offer] = ()
     chart: Chart | None = None
+    result: object = None
     under: Sequence[Mark] = ()
     over: Sequence[Mark] = ()
     progress: float = 1.0
@@ -220,29 +222,6 @@ def answers(results: Iterator[R], draw: Callable[[R], Answer]) -> Iterator[Answe
             latest[:] = [result]
             yield result.progress
 
-    return pictures(shares(), lambda _: draw(latest[0]))
-
-
-def span(numbers: Array, usual: Range = (-1.0, 1.0)) -> Range:
-    """Return a range that holds some numbers with room to spare."""
-    finite = numbers[np.abs(numbers) < 1e100]
-    if not len(finite):
-        return usual
-    low, high = float(finite.min()), float(finite.max())
-    if high - low <= 1e-7 * max(abs(low), abs(high), 1e-90):
-        room = 0.1 * abs(high) if abs(high) > 1e-90 else (usual[1] - usual[0]) / 10
-        return low - room, high + room
-    return padded(((low, high),), 0.06)[0]
-
-
-def distinct(points: Array, window: Window, cells: tuple[int, int] = (1600, 900)) -> Array:
-    """Thin a planar cloud to one point in each cell of a lattice finer than the screen."""
-    if len(points) < 50_000:
-        return points
-    low, high = np.array(window).T
-    seen = np.zeros(cells, dtype=bool)
-    for part in np.array_split(points, len(points) // 50_000):  # in pieces, to let other threads run
-        with np.errstate(all="ignore"):
-            where = (part - low) * (cells / (high - low))
-        seen[tuple(where[((where >= 0) & (where < cells)).all(axis=1)].astype(np.intp).T)] = True
-    return np.asarray(low + (np.argwhere(seen) + 0.5) * ((high - low) / cells))
+    return pictures(
+        shares(), lambda _: replace(draw(latest[0]), result=getattr(latest[0], "main", latest[0]))
+    )

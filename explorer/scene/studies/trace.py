@@ -74,7 +74,7 @@ def _answers(
         )
     marks += [replace(equilibrium_dot(found.equilibria[i].type), points=points[i, None]) for i in usable]
     graph = Graph(marks, limits, ("Trace", "Determinant"))
-    yield Answer(words, [Panel(graph, ("traces", "determinants"))], keys=[(marks[1], "Stable")])
+    yield Answer(words, [Panel(graph, ("traces", "determinants"))], keys=[(marks[1], "Stable")], result=found)
 
 
 def _ask(scene: Scene, chosen: Chosen, subject: Subject) -> Question:

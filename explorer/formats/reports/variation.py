@@ -11,7 +11,7 @@ from explorer.analysis.fates import KINDS
 from explorer.analysis.parameter_plane import ParameterPlane
 from explorer.analysis.survey import centres
 from explorer.analysis.sweep import Sweep
-from explorer.cli.reports import Report, counted, said, spread, state_of
+from explorer.formats.reports.report import Report, counted, said, spread, state_of
 from explorer.models.chart import Chart
 from explorer.models.numbers import brief, exact
 

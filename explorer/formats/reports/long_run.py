@@ -9,7 +9,7 @@ from explorer.analysis.basins import Basins
 from explorer.analysis.lyapunov import Lyapunov
 from explorer.analysis.section import Section
 from explorer.analysis.survey import centres
-from explorer.cli.reports import ENDINGS, Report, counted, rows_of, spread
+from explorer.formats.reports.report import ENDINGS, Report, counted, rows_of, spread
 from explorer.models.numbers import brief
 
 _CUTS = {

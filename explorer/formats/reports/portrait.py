@@ -1,11 +1,8 @@
-"""A result in its three forms, a summary, JSON and a table: for the subcommands of the phase portrait."""
+"""Reports of the phase portrait."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict
 from itertools import chain
-from typing import Any
-
-import numpy as np
 
 from explorer.analysis.cycle import Cycle
 from explorer.analysis.equilibria import Equilibria
@@ -13,88 +10,17 @@ from explorer.analysis.nullclines import Nullclines
 from explorer.analysis.orbit import Orbit
 from explorer.analysis.separatrices import Separatrices
 from explorer.analysis.trace_determinant import TraceDeterminant
-from explorer.api.portrait import Description
-from explorer.models.model import Model
-from explorer.models.numbers import Array, brief, brief_complex, exact
-from explorer.models.writing import chart_definition, chart_equations, plain, tree_of
-
-_DIGITS = 8
-ENDINGS = {
-    "time": "Reached",
-    "extinct": "Extinct at",
-    "blow-up": "Blows up at",
-    "undefined": "The equations stop being defined at",
-    "limit": "Stopped by the work limit at",
-}
-
-
-@dataclass(frozen=True)
-class Report:
-    summary: list[str]
-    data: dict[str, Any]
-    table: Iterable[Sequence[object]]
-    warning: str = ""
-
-
-def state_of(names: Sequence[str], point: Iterable[float]) -> dict[str, float]:
-    return dict(zip(names, map(float, point), strict=True))
-
-
-def said(names: Sequence[str], point: Iterable[float]) -> str:
-    return ", ".join(f"{name} = {brief(x, _DIGITS)}" for name, x in state_of(names, point).items())
-
-
-def spread(low: float, high: float) -> str:
-    """Return "from 1 to 2", or "at 1" if the ends read alike."""
-    first, last = brief(low, _DIGITS), brief(high, _DIGITS)
-    return f"at {first}" if first == last else f"from {first} to {last}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def rows_of(*columns: Array) -> Iterator[Sequence[object]]:
-    """Yield the rows of arrays that stand side by side, converting a few at a time."""
-    for first in range(0, len(columns[0]), 4096):
-        yield from np.column_stack([column[first : first + 4096] for column in columns]).tolist()
-
-
-def listing(models: list[Description]) -> Report:
-    rows = [(model.id, model.kind, model.name) for model in models]
-    head = ("id", "kind", "name")
-    data = {"models": [dict(zip(head, row, strict=True)) for row in rows], "scenes": []}
-    return Report([f"{id:28}{kind:6}{name}" for id, kind, name in rows], data, [head, *rows])
-
-
-def description(found: Description, model: Model, chart: str | None) -> Report:
-    where = model.chart(chart)
-    statements = [*chart_definition(where), *chart_equations(where)] if where.base else model.statements
-    lines = [model.name, model.description, "", *(f"  {plain(statement)}" for statement in statements), ""]
-    if where.is_divided:
-        lines[-1:] = [f"  The true rates are these times {plain(tree_of(where.divisor, where.symbols))}.", ""]
-    for parameter in model.parameters:
-        setting = f"{parameter.name} = {exact(found.parameters[parameter.name])}"
-        lines.append(f"  {setting:18} {', '.join(filter(None, (parameter.label, parameter.unit)))}".rstrip())
-    lines += ["", f"Start: {said(found.variables, found.start.values())}"]
-    if found.charts:
-        lines.append(f"Charts: {', '.join(found.charts)}")
-    lines += [f"Regime: {regime.id}. {regime.fate}" for regime in model.regimes if regime.id == found.regime]
-    if model.citation:
-        lines.append(f"Source: {model.citation}")
-    table = [("name", "role", "value")]
-    for role, values in (("parameter", found.parameters), ("start", found.start)):
-        table += [(name, role, value) for name, value in values.items()]  # type: ignore[misc]
-    return Report(lines, asdict(found), table)
+from explorer.formats.reports.report import DIGITS, ENDINGS, Report, counted, rows_of, said, spread, state_of
+from explorer.models.numbers import brief, brief_complex
 
 
 def orbit(found: Orbit) -> Report:
     names, end = found.variables, found.end
     lines = [
-        f"From t = {brief(found.t[0], _DIGITS)}: {said(names, found.points[0])}",
-        f"{ENDINGS[end.reason]} t = {brief(end.t, _DIGITS)}: {said(names, end.state)}",
+        f"From t = {brief(found.t[0], DIGITS)}: {said(names, found.points[0])}",
+        f"{ENDINGS[end.reason]} t = {brief(end.t, DIGITS)}: {said(names, end.state)}",
         *(
-            f"Peak of {n}: {brief(p.value, _DIGITS)} at t = {brief(p.t, _DIGITS)}"
+            f"Peak of {n}: {brief(p.value, DIGITS)} at t = {brief(p.t, DIGITS)}"
             for n, p in found.peak.items()
         ),
     ]
@@ -168,7 +94,7 @@ def trace_determinant(found: TraceDeterminant) -> Report:
     names = found.variables
     places = list(zip(found.equilibria, found.trace.tolist(), found.determinant.tolist(), strict=True))
     lines = [
-        f"{said(names, e.state)}: {e.type}, trace {brief(trace, _DIGITS)}, determinant {brief(det, _DIGITS)}"
+        f"{said(names, e.state)}: {e.type}, trace {brief(trace, DIGITS)}, determinant {brief(det, DIGITS)}"
         for e, trace, det in places
     ]
     entries = [
@@ -184,7 +110,7 @@ def cycle(found: Cycle) -> Report:
     lines = ["No closed orbit was found from this start."]
     if found.period is not None:
         lines = [
-            f"Closed orbit of period {brief(found.period, _DIGITS)}: {'not ' * (not found.stable)}attracting",
+            f"Closed orbit of period {brief(found.period, DIGITS)}: {'not ' * (not found.stable)}attracting",
             f"Multipliers: {', '.join(brief_complex(value, 6) for value in found.multipliers)}",
             *(f"{name} {spread(*ends)}" for name, ends in found.range.items()),
         ]

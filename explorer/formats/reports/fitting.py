@@ -1,7 +1,7 @@
 """The report of a fit."""
 
 from explorer.analysis.fit import Fit
-from explorer.cli.reports import Report
+from explorer.formats.reports.report import Report
 from explorer.models.numbers import brief
 
 

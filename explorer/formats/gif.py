@@ -1,0 +1,22 @@
+"""Writes an animation."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PIL import Image
+
+from explorer.formats.atomic import replacing
+from explorer.models.numbers import Array
+
+_FRAME = 70  # milliseconds
+
+
+def write_gif(path: Path, frames: Sequence[Array]) -> None:
+    """Write frames of RGB bytes, to be played for ever. They share one palette, so that nothing flickers."""
+    images = [Image.fromarray(frame) for frame in frames]
+    palette = images[len(images) // 2].quantize(255)
+    first, *rest = (
+        image.resize(palette.size).quantize(palette=palette, dither=Image.Dither.NONE) for image in images
+    )
+    with replacing(path) as file:
+        first.save(file, "GIF", save_all=True, append_images=rest, duration=_FRAME, loop=0)

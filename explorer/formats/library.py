@@ -1,0 +1,68 @@
+"""The models that the selector lists: the built-in ones, and a person's own."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+
+from explorer.formats.atomic import replacing
+from explorer.models.catalogue import RESOURCES
+from explorer.models.document import document_of, revised
+from explorer.models.errors import InputError
+from explorer.models.model import Model
+from explorer.models.text_file import read_text
+
+PERSONAL = "My library"
+
+
+@dataclass(frozen=True)
+class Listed:
+    """`source` is a built-in id or a path."""
+
+    group: str
+    name: str
+    source: str
+
+
+def _listed(path: Path, source: str, group: str = "") -> Listed:
+    try:
+        entries = {key.lower(): value for key, value in tomllib.loads(read_text(path)).items()}
+    except (ValueError, RecursionError):  # opening it will say what is wrong
+        entries = {}
+    return Listed(group or str(entries.get("group", "")), str(entries.get("name", path.stem)), source)
+
+
+def listing(folder: Path) -> list[Listed]:
+    """List the models without reading their equations, each group together, and the folder's last."""
+    paths = sorted((RESOURCES / "models").glob("*.toml"), key=lambda path: path.stem)
+    groups: dict[str, list[Listed]] = {}
+    for listed in sorted(
+        (_listed(path, path.stem) for path in paths), key=lambda item: item.group == "Templates"
+    ):
+        groups.setdefault(listed.group, []).append(listed)
+    groups[PERSONAL] = [_listed(path, str(path), PERSONAL) for path in sorted(folder.glob("*.toml"))]
+    return [listed for group in groups.values() for listed in group]
+
+
+def library_path(folder: Path, name: str) -> Path:
+    """Return the file for a model's name. Letter case and punctuation make no difference."""
+    stem = re.sub(r"\W+", "-", name.casefold()).strip("-")[:60]
+    if not stem:
+        raise InputError("The model needs a name with a letter or a digit in it.")
+    return folder / f"model-{stem}.toml"
+
+
+def keep(folder: Path, model: Model, name: str, values: dict[str, float], ranges: dict[str, tuple]) -> None:
+    """Save a model in the library under a name, with the present values as its own."""
+    path, document = library_path(folder, name), document_of(model)
+    document["name"] = name.strip()
+    for parameter in model.parameters:
+        table = document.setdefault("parameters", {}).setdefault(parameter.name, {})
+        table.update(value=values[parameter.name], range=list(ranges[parameter.name]))
+    text = revised(model, document).source
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder} cannot be made: {error.strerror}.") from None
+    with replacing(path) as file:
+        file.write(text.encode("utf-8", "replace"))

@@ -1,0 +1,31 @@
+"""Each result in its three forms: a summary, JSON and a table."""
+
+from collections.abc import Callable
+from typing import Any
+
+from explorer.analysis.chaos_search import ChaosSearch
+from explorer.formats.reports import fitting, long_run, portrait, variation
+from explorer.formats.reports.report import Report
+from explorer.models.chart import Chart
+
+_BY_RESULT: dict[str, Callable[[Any], Report]] = {
+    "Orbit": portrait.orbit,
+    "Equilibria": portrait.equilibria,
+    "Nullclines": portrait.nullclines,
+    "Separatrices": portrait.separatrices,
+    "TraceDeterminant": portrait.trace_determinant,
+    "Cycle": portrait.cycle,
+    "Lyapunov": long_run.lyapunov,
+    "Section": long_run.section,
+    "Basins": long_run.basins,
+    "Branches": variation.branches,
+    "Sweep": variation.sweep,
+    "ParameterPlane": variation.parameter_plane,
+    "Fit": fitting.fit,
+}
+
+
+def report_of(result: object, chart: Chart) -> Report:
+    if isinstance(result, ChaosSearch):
+        return variation.find_chaos(result, chart)
+    return _BY_RESULT[type(result).__name__](result)

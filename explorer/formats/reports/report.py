@@ -1,0 +1,50 @@
+"""The form of a report, and the phrases that reports share."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from explorer.models.numbers import Array, brief
+
+DIGITS = 8
+ENDINGS = {
+    "time": "Reached",
+    "extinct": "Extinct at",
+    "blow-up": "Blows up at",
+    "undefined": "The equations stop being defined at",
+    "limit": "Stopped by the work limit at",
+}
+
+
+@dataclass(frozen=True)
+class Report:
+    summary: list[str]
+    data: dict[str, Any]
+    table: Iterable[Sequence[object]]
+    warning: str = ""
+
+
+def state_of(names: Sequence[str], point: Iterable[float]) -> dict[str, float]:
+    return dict(zip(names, map(float, point), strict=True))
+
+
+def said(names: Sequence[str], point: Iterable[float]) -> str:
+    return ", ".join(f"{name} = {brief(x, DIGITS)}" for name, x in state_of(names, point).items())
+
+
+def spread(low: float, high: float) -> str:
+    """Return "from 1 to 2", or "at 1" if the ends read alike."""
+    first, last = brief(low, DIGITS), brief(high, DIGITS)
+    return f"at {first}" if first == last else f"from {first} to {last}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def rows_of(*columns: Array) -> Iterator[Sequence[object]]:
+    """Yield the rows of arrays that stand side by side, converting a few at a time."""
+    for first in range(0, len(columns[0]), 4096):
+        yield from np.column_stack([column[first : first + 4096] for column in columns]).tolist()

@@ -1,0 +1,46 @@
+"""How one orbit is drawn."""
+
+import numpy as np
+
+from explorer.engine.sampling import thin
+from explorer.models.numbers import Array, Window
+from explorer.scene.journey import FINENESS, Track
+from explorer.scene.marks import Curves, Dots
+from explorer.scene.scene import Scene
+
+# From this many orbits on, lines are thinner.
+CROWD = 8
+_MAX_DISCS = 1000
+_MAX_JOINS = 3000
+
+
+def simplified(points: Array, window: Window) -> Array:
+    """Drop the points that make no visible difference in a window."""
+    return thin(points, FINENESS * np.ptp(window, axis=1)) if len(points) > 2 else points
+
+
+def orbit_marks(scene: Scene, track: Track, window: Window) -> tuple[Curves, Curves | Dots]:
+    """Draw an orbit faintly, by a flow's past or a map's joins, and then in full."""
+    ink, width = track.journey.seed.ink, 2.2 if len(scene.seeds) < CROWD else 1.5
+    future = track.future[: np.searchsorted(track.future[:, 0], track.journey.fate.drawn, "right") + 1, 1:]
+    if scene.model.kind == "map":
+        joins = [future[:_MAX_JOINS]] if "joined" in scene.layers else []
+        return Curves(joins, ink, 1, opacity=0.45), iterate_dots(future, ink, len(scene.seeds))
+    return (
+        Curves([simplified(track.past[:, 1:], window)], ink, 0.7 * width, opacity=0.35, arrows=-1),
+        Curves([simplified(future, window)], ink, width, arrows=1),
+    )
+
+
+def iterate_dots(points: Array, ink: str, crowd: int) -> Dots:
+    """Draw the iterates of one of `crowd` orbits: the more there are, the smaller."""
+    if len(points) > _MAX_DISCS:
+        ends = np.vstack([points[: _MAX_DISCS // 2], points[-_MAX_DISCS // 2 :]])
+        _, firsts = np.unique(
+            np.ldexp(np.frexp(ends)[0].round(5), np.frexp(ends)[1]), axis=0, return_index=True
+        )
+        points = ends[firsts] if len(firsts) < _MAX_DISCS // 4 else points  # a cycle, from first to last
+    count = len(points) * crowd
+    if count <= _MAX_DISCS:
+        return Dots(points, ink, "disc", 7 if len(points) < 60 else 5)
+    return Dots(points, ink, "speck", 2 if count < 30_000 else 1)
