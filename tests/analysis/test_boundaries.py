@@ -86,7 +86,24 @@ def test_basener_and_brooks_stability_region_is_where_coexistence_attracts():
     assert seen == {regime.id for regime in model.regimes}
 
 
+def classic_equilibrium(id, p):
+    if id == "brusselator":
+        return [p["a"], p["b"] / p["a"]]
+    if id == "fitzhugh-nagumo":
+        v = brentq(lambda v: v - v**3 / 3 - (v + p["a"]) / p["b"] + p["I"], -9, 9, xtol=1e-15)
+        return [v, (v + p["a"]) / p["b"]]
+    if id == "henon":
+        x = np.roots([p["a"], 1 - p["b"], -1]).max()
+        return [x, p["b"] * x]
+    if id == "lorenz":
+        return [np.sqrt(p["beta"] * (p["rho"] - 1))] * 2 + [p["rho"] - 1]
+    prey = p["m"] / (1 - p["m"])
+    return [prey, p["r"] * (1 - prey / p["K"]) * (1 + prey)]
+
+
 def coexistence(id, p):
+    if load_model(id).group == "Classics":
+        return classic_equilibrium(id, p)
     if id.startswith("basener-ross"):
         share = 1 - p.get("eta", p.get("h", 0) / p.get("c", 1))
         return [p["eta"] * share, share] if "eta" in p else [p["K"] * share] * 2

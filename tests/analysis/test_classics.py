@@ -126,5 +126,10 @@ def test_the_logistic_map_has_the_period_of_its_regime(r, id, period):
     assert (regime("logistic-map", r=r), len(np.unique(points.round(8)))) == (id, period)
 
 
+@pytest.mark.parametrize(("a", "id", "sinks"), [(0.36, "stable", 1), (0.37, "unstable", 0)])
+def test_henons_fixed_point_flips_at_three_quarters_of_one_less_b_squared(a, id, sinks):
+    assert (regime("henon", a=a), types("henon", a=a).count("nodal sink")) == (id, sinks)
+
+
 def test_the_template_settles_where_births_balance_deaths():
     assert explorer.orbit("anderies", until=500).end.state == approx([0.75, 0.25])

@@ -29,7 +29,8 @@ def test_the_poles_of_a_tangent_are_no_nullclines():
 
 
 def test_an_expanded_square_is_drawn_though_it_keeps_its_sign():
-    (curve,) = explorer.nullclines(system("x' = x^2 - 4 x y + 4 y^2", "y' = 1")).nullclines["x"]
+    model, window = system("x' = x^2 - 4 x y + 4 y^2", "y' = 1"), dict.fromkeys("xy", (-5, 5))
+    (curve,) = explorer.nullclines(model, window=window).nullclines["x"]
     assert curve[:, 0] == approx(2 * curve[:, 1]) and np.ptp(curve[:, 0]) == approx(10)
 
 
