@@ -194,7 +194,9 @@ def routes(model: Model, chart: Chart, starts: Array, values: Array) -> list[tup
         moved = transition(chart, preferred)(starts.T, values.T).T
         back = transition(preferred, chart)(moved.T, values.T).T
         with np.errstate(invalid="ignore"):
-            fits = (np.isfinite(moved) & (np.abs(back - starts) <= 1e-12 * np.abs(starts))).all(axis=1)
+            # A divided chart runs at another pace, so no orbit stays in it for the sake of rounding.
+            recovered = chart.is_divided | (np.abs(back - starts) <= 1e-12 * np.abs(starts))
+            fits = (np.isfinite(moved) & recovered).all(axis=1)
     groups = []
     for where, points, chosen in ((preferred, moved, fits), (chart, starts, ~fits)):
         rows = np.flatnonzero(chosen)

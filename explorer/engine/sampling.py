@@ -50,7 +50,8 @@ def trace(view: int, p: Array, steps: Array, box: Array, u: Array, stack: Array,
             for i in range(k):
                 bend = abs(middle[2 + i] - (out[count - 1, 1 + i] + right[2 + i]) / 2)
                 straight &= not bend > box[ABSOLUTE, i] + box[RELATIVE, i] * abs(middle[2 + i])
-            if not straight and top + 1 < MAX_DEPTH:
+            # At a jump, such as an angle's, no piece is ever straight.
+            if not straight and top + 1 < MAX_DEPTH and right[0] - left > 0.5**MAX_DEPTH:
                 top += 1
                 continue
             if count + 2 > len(out):

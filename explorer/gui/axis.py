@@ -31,7 +31,7 @@ class Axis(pg.AxisItem):
         self.setTextPen(colour("faint"))
         self._write_title()
         if self.orientation == "bottom":
-            self.setHeight((1 + bool(self._title)) * QApplication.fontMetrics().height() + 9)
+            self.setHeight((1 + bool(self._title)) * QFontMetrics(QApplication.font()).height() + 9)
 
     def _write_title(self) -> None:
         """A title that is longer than the axis shrinks to its last word, which is the symbol."""
@@ -49,7 +49,7 @@ class Axis(pg.AxisItem):
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
         room = (
-            2 * QApplication.fontMetrics().height()
+            2 * QFontMetrics(QApplication.font()).height()
             if self.orientation == "left"
             else 16 + self._widest(low, high, (high - low) / 5)
         )

@@ -156,7 +156,7 @@ def _data(window: "MainWindow") -> Entries:
                 partial(document.edit, "Remove Data", lambda scene: replace(scene, data=None)),
                 lambda: document.scene.data),
         None,
-        Command("fit-data", "&Fit…", "", TOOLS["fit"].help, 
+        Command("fit-data", "&Fit…", "", TOOLS["fit"].help,
                 partial(document.edit, "Fit", TOOLS["fit"].opened), lambda: document.scene.data),
     ]
 

@@ -46,7 +46,7 @@ class Export(QObject):
         super().__init__(window)
         self._window, self._document, self._views = window, document, views
         self._job = Job(self)
-        self._job.result.connect(document.pointed)
+        self._job.result.connect(lambda words: document.pointed.emit(words))
         self._job.failed.connect(document.refused)
         self._frames: Iterator[None] = iter(())
         self.filming = QTimer(self)

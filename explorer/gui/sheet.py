@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtCore import QBuffer, QMarginsF, QPoint, QRect, QSizeF, Qt
-from PySide6.QtGui import QImage, QPageSize, QPainter, QPdfWriter
+from PySide6.QtGui import QFontMetrics, QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication
 
@@ -40,7 +40,7 @@ def plots_piece(plots: Sequence[Plot]) -> Piece:
 
 
 def keys_piece(keys: Keys, width: int) -> Piece:
-    boxes = key_boxes(QApplication.fontMetrics(), keys, width - 2 * _MARGIN)
+    boxes = key_boxes(QFontMetrics(QApplication.font()), keys, width - 2 * _MARGIN)
     height = max((box.bottom() + _MARGIN for box in boxes), default=0)
 
     def paint(painter: QPainter) -> None:
@@ -52,7 +52,9 @@ def keys_piece(keys: Keys, width: int) -> Piece:
 
 def words_piece(text: str, width: int) -> Piece:
     flags, room = Qt.TextFlag.TextWordWrap, QRect(_MARGIN, _MARGIN // 2, width - 2 * _MARGIN, 10_000)
-    height = QApplication.fontMetrics().boundingRect(room, flags, text).height() + _MARGIN if text else 0
+    height = (
+        QFontMetrics(QApplication.font()).boundingRect(room, flags, text).height() + _MARGIN if text else 0
+    )
 
     def paint(painter: QPainter) -> None:
         painter.setPen(colour("text"))

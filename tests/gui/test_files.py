@@ -2,6 +2,7 @@ import csv
 import runpy
 import subprocess
 import sys
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
