@@ -1,5 +1,6 @@
 """Works a window as a person would: every event enters through the window system."""
 
+import os
 import time
 
 from PySide6.QtCore import QPoint, QPointF, Qt
@@ -34,7 +35,7 @@ class Hand:
         return [dialog for dialog in self.window.findChildren(QDialog) if dialog.isVisible()][-1]
 
     def wait(self, condition):
-        deadline = time.monotonic() + 300  # only so that a hang ends
+        deadline = time.monotonic() + float(os.environ.get("PATIENCE", 300))  # only so that a hang ends
         while QApplication.processEvents() or not condition():
             assert time.monotonic() < deadline, "the window never came to rest"
             time.sleep(0.002)

@@ -55,7 +55,10 @@ class Axis(pg.AxisItem):
         )
         least = (high - low) * min(room / max(size, 1), 0.45)
         decade = 10.0 ** math.floor(math.log10(least))
-        return [(next(step * decade for step in (1, 2, 5, 10, 20) if step * decade >= least), 0)]
+        steps = [
+            step * decade for step in (1, 2, 5, 10) if step * decade <= (high - low) / 2
+        ]  # two ticks at least
+        return [(next((step for step in steps if step >= least), steps[-1]), 0)]
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         ((step, _),) = self.tickSpacing(low, high, size)

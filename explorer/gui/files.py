@@ -116,7 +116,7 @@ class Files(QObject):
         if known and not ask:
             write(known)
         else:
-            suggested = known or Path(f"{kind.lower()}.toml")
+            suggested = known or Path(f"untitled.{kind.lower()}.toml")
             dialogs.ask_file(self._window, f"Save {kind}", f"{kind}s (*.toml)", write, suggested)
 
     def guard(self, then: Callable[[], object]) -> None:

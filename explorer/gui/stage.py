@@ -28,6 +28,7 @@ class Stage(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
+        self.setMinimumSize(320, 150)  # less than the toolbar asks, or a small screen could not go full
         self.setProperty("role", "paper")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.planes = [PlaneView(document, place) for place in range(2)]

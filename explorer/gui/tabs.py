@@ -22,6 +22,7 @@ class Tabs(QTabWidget):
         self.series = SeriesView(document)
         self.pages: dict[str, StudyPage] = {}
         self.addTab(self.series, "Time Series")
+        self.tabBar().setAccessibleName("Views under the plane")
         self._corner = QStackedWidget()
         self._corner.setFixedWidth(170)
         self._corner.addWidget(QWidget())

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 from explorer.gui.commands import declared
 from explorer.gui.coordinates import Coordinates
 from explorer.gui.data import SUFFIXES, Data
-from explorer.gui.document import Document
+from explorer.gui.document import Document, Rest
 from explorer.gui.export import Export, Views
 from explorer.gui.files import Files
 from explorer.gui.gallery import Gallery
@@ -123,6 +123,7 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         self.lists = QTabWidget(documentMode=True)
+        self.lists.tabBar().setAccessibleName("Orbits or settings")
         self.lists.addTab(self.orbits, "Orbits")
         self.lists.addTab(self.settings, "Settings")
         down, across = Qt.Orientation.Vertical, Qt.Orientation.Horizontal
@@ -180,8 +181,11 @@ class MainWindow(QMainWindow):
         self._follow_portrait()
 
     def _follow_portrait(self) -> None:
-        journey = self.document.journey
-        self.ending.setText(f"Orbit {journey.seed.number}: {journey.fate.sentence}" if journey else "")
+        journey, rest = self.document.journey, self.document.selection
+        words = f"Orbit {journey.seed.number}: {journey.fate.sentence}" if journey else ""
+        if isinstance(rest, Rest):
+            words = f"{rest.equilibrium.type.capitalize()} at {rest.chart.describe(rest.equilibrium.state)}"
+        self.ending.setText(words)
 
     def _move_split(self) -> None:
         sizes = self._middle.sizes()
@@ -192,6 +196,7 @@ class MainWindow(QMainWindow):
         self._right.setVisible(not on)
         self._columns.setSizes([390, 890, 0] if on else [_LEFT, self.width() - _LEFT - _RIGHT, _RIGHT])
         self.parameters.show_featured(on)
+        self.stage.legend.show_only_present(on)
         self.stage.planes[0].setFocus()
 
     def step(self, step: int) -> None:

@@ -123,11 +123,14 @@ def _needs_dot(factor: Node) -> bool:
 
 
 def mathml(item: Node | Statement) -> str:
-    """Return MathML for a formula, with its terms in the order in which they were typed."""
+    """Return MathML for a formula, with its terms in the order in which they were typed.
+
+    Elements are grouped in a row only where they must be, since each level doubles the typesetter's work.
+    """
     match item:
         case Statement(left, right, is_rate):
-            named = f"<msup>{mathml(left)}<mo>′</mo></msup>" if is_rate else mathml(left)
-            return f"<mrow>{named}<mo>=</mo>{mathml(right)}</mrow>"
+            named = f"<msup>{_one(left)}<mo>′</mo></msup>" if is_rate else mathml(left)
+            return f"{named}<mo>=</mo>{mathml(right)}"
         case Number(text):
             return f"<mn>{escape(text)}</mn>"
         case Name(name) if name.endswith("'"):
@@ -142,28 +145,35 @@ def mathml(item: Node | Statement) -> str:
         case Call("sqrt", (inner,)):
             return f"<msqrt>{mathml(inner)}</msqrt>"
         case Call(name, arguments):
-            return f"<mrow>{mathml(Name(name))}{_bracketed('<mo>,</mo>'.join(map(mathml, arguments)))}</mrow>"
+            return mathml(Name(name)) + _bracketed("<mo>,</mo>".join(map(mathml, arguments)))
         case Group(inner):
             return _bracketed(mathml(inner))
         case Negative(inner):
-            return f"<mrow><mo>−</mo>{mathml(inner)}</mrow>"
+            return f'<mo form="prefix">−</mo>{mathml(inner)}'
         case Power(base, exponent):
-            return f"<msup>{mathml(base)}{_bare(exponent)}</msup>"
+            return f"<msup>{_one(base)}<mrow>{_bare(exponent)}</mrow></msup>"
         case Chain(first, rest):
             text, above = mathml(first), _bare(first)
             for sign, node in rest:
                 if sign == "/":
-                    text = f"<mfrac><mrow>{above}</mrow>{_bare(node)}</mfrac>"
+                    text = f"<mfrac><mrow>{above}</mrow><mrow>{_bare(node)}</mrow></mfrac>"
                 elif sign == "*":
                     text += ("<mo>·</mo>" if _needs_dot(node) else '<mspace width="0.1em"/>') + mathml(node)
                 else:
                     text += f"<mo>{escape(_SIGNS.get(sign, sign))}</mo>{mathml(node)}"
                 above = text
-            return f"<mrow>{text}</mrow>"
+            return text
 
 
 def _bracketed(inner: str) -> str:
-    return f"<mrow><mo>(</mo>{inner}<mo>)</mo></mrow>"
+    if "<mfrac>" in inner:
+        return f"<mrow><mo>(</mo>{inner}<mo>)</mo></mrow>"
+    return f'<mo stretchy="false">(</mo>{inner}<mo stretchy="false">)</mo>'
+
+
+def _one(node: Node) -> str:
+    """Return a node as a single element."""
+    return mathml(node) if isinstance(node, Name | Number) else f"<mrow>{mathml(node)}</mrow>"
 
 
 def _bare(node: Node) -> str:

@@ -46,7 +46,7 @@ class Journey:
         return (
             not self.since
             and self.seed.time < peak.t < self.forward.end_time
-            and bool(peak.value > end + 1e-6 * abs(end))
+            and bool(peak.value > end + 2e-3 * abs(end))
         )
 
     def track(self, chart: Chart, window: Window, between: tuple[float, float]) -> "Track":

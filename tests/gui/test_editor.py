@@ -35,10 +35,10 @@ def test_the_portrait_follows_the_typing_with_sliders_and_the_equilibria_in_view
 
 def test_an_error_is_underlined_with_a_suggestion_and_the_last_portrait_stays(typing):
     portrait = typing.document.portrait
-    typing.enter("x' = y\ny' = -sinn(x, 2)")
+    typing.enter("x' = y\ny' = -sin x")
     (underline,) = typing.editor.text.extraSelections()
-    assert underline.cursor.blockNumber() == 1 and "sinn" in underline.cursor.selectedText()
-    assert "Line 2" in typing.editor.message.text() and "'sin'" in typing.editor.message.text()
+    assert underline.cursor.blockNumber() == 1 and underline.cursor.selectedText() == "sin"
+    assert "Line 2" in typing.editor.message.text() and "as in sin(x)" in typing.editor.message.text()
     assert typing.document.portrait is portrait
     typing.enter("x' = y\ny' = -x")
     assert not typing.editor.text.extraSelections() and rests(typing) == {(0, 0): "centre"}
@@ -56,6 +56,11 @@ def test_an_edited_copy_keeps_orbits_sliders_and_charts_and_is_undone_in_one_ste
     hand.plane.setFocus()
     hand.keys("Ctrl+Z")
     assert hand.scene == before and editor.text.toPlainText() == island.equations.strip()
+
+
+def test_a_formula_nested_too_deeply_to_typeset_is_shown_as_typed(typing):
+    typing.enter("x' = " + "1/(1 + " * 25 + "x" + ")" * 25)
+    assert typing.window.model_panel.equations.toolTip().count("1/(1 + ") == 25
 
 
 def test_a_model_saved_to_the_library_is_listed_with_its_values_next_time(typing, show, island):

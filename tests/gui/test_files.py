@@ -119,7 +119,9 @@ def test_a_rendered_svg_is_vectors_in_which_text_stays_text(qapp, island, tmp_pa
     elements = list(ElementTree.parse(tmp_path / "figure.svg").iter())
     tags = [element.tag.rpartition("}")[2] for element in elements]
     assert tags.count("path") > 30 and not {"image", "script"} & set(tags)
-    assert {"<script>&", "People P", "extinct in 1724 AD", "h = 0.025"} <= {e.text for e in elements}
+    assert {"<script>&", "People P", "extinct in 1724 AD", "h = 0.025"} <= {
+        (e.text or "").strip() for e in elements
+    }
 
 
 def test_a_rendered_pdf_has_no_bitmap(qapp, tmp_path):

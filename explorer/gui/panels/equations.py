@@ -1,6 +1,8 @@
 """The equations, typeset."""
 
 from functools import lru_cache, partial
+from xml.etree import ElementTree
+from xml.sax.saxutils import escape
 
 from PySide6.QtCore import QByteArray, QRectF
 from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
@@ -19,6 +21,8 @@ from explorer.models.writing import chart_definition, chart_equations, mathml, p
 
 _SIZE = 17
 _MAX_LINES = 60
+# A line that would take more than about a second to typeset is shown as it was typed.
+_MAX_WORK, _MAX_PLAIN = 1500, 200
 _PADDING, _GAP = 9, 5
 # Typesetting is done once, in this colour, which each theme then replaces.
 _STAND_IN = "#010203"
@@ -30,7 +34,16 @@ def _typeset(statements: tuple[Statement, ...]) -> str:
 
     ziamath.config.svg2 = False  # Qt reads only SVG Tiny
     line = '<mo>,</mo><mspace width="1em"/>'.join(map(mathml, statements))
-    return str(ziamath.Math(f'<math display="block" mathcolor="{_STAND_IN}">{line}</math>', size=_SIZE).svg())
+    if _work(ElementTree.fromstring(f"<mrow>{line}</mrow>")) > _MAX_WORK:
+        line = f"<mtext>{escape(', '.join(map(plain, statements))[:_MAX_PLAIN])}</mtext>"
+    picture = ziamath.Math(f'<math display="block" mathcolor="{_STAND_IN}">{line}</math>', size=_SIZE).svg()
+    # Qt's PDF writer outlines shapes that have no stroke, which makes them look bold.
+    return str(picture).replace("<svg ", '<svg stroke-width="0.001" ', 1)
+
+
+def _work(element: ElementTree.Element) -> int:
+    """Count the layouts that typesetting takes: a row lays its elements out twice."""
+    return 1 + (2 if element.tag in ("mrow", "msqrt") else 1) * sum(map(_work, element))
 
 
 def _lines(model: Model, charts: tuple[Chart, ...]) -> list[tuple[str, str]]:

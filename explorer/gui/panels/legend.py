@@ -135,6 +135,7 @@ class Legend(QWidget):
         self._document = document
         self._layers: tuple[Layer, ...] = ()
         self.buttons: dict[str, LayerButton] = {}
+        self._only_present = False
         self.menu = QMenu("&Layers", self)
         self.menu.aboutToShow.connect(self._list)
         document.changed.connect(self._follow)
@@ -152,7 +153,16 @@ class Legend(QWidget):
             self._arrange()
         for id, button in self.buttons.items():
             button.setChecked(id in scene.layers)
-            button.setVisible(scene.model.holds(button.layer.condition, scene.values))
+            exists = scene.model.holds(button.layer.condition, scene.values)
+            button.setVisible(exists and (button.isChecked() or not self._only_present))
+        if self._only_present:
+            self._arrange()
+
+    def show_only_present(self, only: bool) -> None:
+        """Leave out the layers that are switched off, as a class has no use for them."""
+        self._only_present = only
+        self._follow()
+        self._arrange()
 
     def _list(self) -> None:
         self.menu.clear()
@@ -171,8 +181,11 @@ class Legend(QWidget):
         self._document.edit(f"{'Show' if on else 'Hide'} {layer.label}", lambda s: s.with_layer(layer.id, on))
 
     def _arrange(self) -> None:
-        boxes = list(_wrap((button.sizeHint() for button in self.buttons.values()), self.width()))
-        for button, box in zip(self.buttons.values(), boxes, strict=True):
+        buttons = [
+            button for button in self.buttons.values() if not (self._only_present and button.isHidden())
+        ]
+        boxes = list(_wrap((button.sizeHint() for button in buttons), self.width()))
+        for button, box in zip(buttons, boxes, strict=True):
             button.setGeometry(box)
         self.setFixedHeight(max((box.bottom() + 1 for box in boxes), default=0))
 

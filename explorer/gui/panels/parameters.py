@@ -28,6 +28,7 @@ class ParameterRow(QWidget):
         self._parameter = parameter = document.scene.model.parameters[index]
         self._name = name = shown(parameter.name)
         meaning, unit = label(parameter.label), label(parameter.unit, "faint")
+        meaning.setIndent(3)
         unit.setAlignment(Qt.AlignmentFlag.AlignCenter)
         for words in (meaning, unit):
             words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)

@@ -31,6 +31,7 @@ class SettingsPanel(QScrollArea):
         self._document = document
         self._shape: object = None
         self.controls: dict[str, list[Any]] = {}
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         document.changed.connect(self._follow)

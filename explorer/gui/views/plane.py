@@ -124,7 +124,7 @@ class PlaneView(Plot):
         plane, document = self.plane, self._document
         if not plane or self.film.source:
             return []
-        return [*document.motion.get(self.chart, ()), *cursor_marks(plane, document.moment)]
+        return [*cursor_marks(plane, document.moment), *document.motion.get(self.chart, ())]
 
     def _draw_overlay(self) -> None:
         document, plane = self._document, self.plane

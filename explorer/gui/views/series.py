@@ -56,7 +56,8 @@ class SeriesPlot(Plot):
     def draw_overlay(self) -> None:
         document, marks = self._document, list[Mark]()
         if self.series and document.portrait and document.journey:
-            room, metrics = self.inner_size[0] - 8, self.fontMetrics()
+            metrics = self.fontMetrics()
+            room = self.inner_size[0] - 8 if self.inner_size[1] > 4 * metrics.height() else 0
             notes = self.series.notes.get(document.journey.seed.number, ())
             marks += [note for note in notes if metrics.horizontalAdvance(note.text) < room]
             if (t := document.moment) is not None:
