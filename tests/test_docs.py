@@ -9,7 +9,9 @@ import pytest
 
 import explorer
 from explorer.cli import main, options
+from explorer.formats.saved import work_of
 from explorer.models.model_file import read_model
+from explorer.scene.portrait import portrait_of
 
 DOCS = Path(__file__).parent.parent / "docs"
 
@@ -35,6 +37,24 @@ def test_the_example_commands_succeed(line, tmp_path, monkeypatch):
 def test_the_example_model_file_settles_where_its_boats_break_even():
     model = read_model(re.search(r"```toml\n(.*?)```", page("model-files.md"), re.DOTALL)[1], "fishery")
     assert explorer.orbit(model, until=1000).end.state == pytest.approx([0.5, 0.75])
+
+
+def test_the_example_scene_has_one_orbit_on_each_side_of_the_separatrix():
+    scene = work_of(re.search(r"```toml\n(.*?)```", page("scene-files.md"), re.DOTALL)[1])
+    assert [journey.forward.reason for journey in portrait_of(scene).journeys] == ["time", "extinct"]
+
+
+def test_every_link_and_picture_leads_somewhere():
+    for path in [DOCS.parent / "README.md", *DOCS.glob("*.md")]:
+        for target, anchor in re.findall(r"\]\(([^)#:]+)(?:#([^)]*))?\)", path.read_text(encoding="utf-8")):
+            assert (path.parent / target).exists(), (path.name, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", (path.parent / target).read_text("utf-8"), re.MULTILINE)
+                assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_every_model_is_documented():
+    assert [model.id for model in explorer.list_models() if f"`{model.id}`" not in page("models.md")] == []
 
 
 def test_every_public_name_and_subcommand_is_documented():

@@ -13,6 +13,7 @@ from explorer.analysis.first_view import with_first_view
 from explorer.formats.atomic import replacing
 from explorer.formats.gallery import figure_titles, load_figure
 from explorer.formats.opening import open_model
+from explorer.formats.pplane import read_gallery
 from explorer.formats.scene_file import FORMAT, models_of, scene_of
 from explorer.formats.scene_writing import Writer
 from explorer.models.catalogue import RESOURCES
@@ -20,7 +21,7 @@ from explorer.models.errors import InputError, located
 from explorer.models.model import Model
 from explorer.models.table import Table, checked_entries
 from explorer.models.text_file import read_text
-from explorer.scene.scene import Scene
+from explorer.scene.scene import Scene, Story
 from explorer.scene.studies.tool import start_in
 
 MAX_BYTES = 4 * 1024 * 1024
@@ -89,10 +90,21 @@ def open_work(source: str | os.PathLike[str]) -> Scene | Lesson:
     name = os.fspath(source)
     if name.lower() in figure_titles():
         return load_figure(name.lower())
+    if name.lower().endswith(".ppg") and "\0" not in name:
+        return _shelf(Path(name))
     if "\0" in name or not is_saved_work(name):
         return Scene.of(with_first_view(open_model(name)))
     with located(name):
         return work_of(read_text(Path(name), MAX_BYTES))
+
+
+def _shelf(path: Path) -> Lesson:
+    """Open a PPLANE gallery as a lesson, with a step for each of its systems."""
+    with located(str(path)):
+        models = read_gallery(read_text(path), path.stem)[:MAX_STEPS]
+    return Lesson(
+        path.stem, tuple(replace(Scene.of(with_first_view(m)), story=Story(m.name)) for m in models)
+    )
 
 
 def model_in(source: str | os.PathLike[str]) -> Model:

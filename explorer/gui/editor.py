@@ -31,6 +31,7 @@ class Editor(QWidget):
         self._shown: Model | None = None
         # What each typed model is a copy of. One typed from nothing is free to choose its view afresh.
         self._bases: WeakKeyDictionary[Model, Model | None] = WeakKeyDictionary()
+        self._from_nothing = False  # until the first text of a new system has been read
         self.text = QPlainTextEdit()
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.text.setTabChangesFocus(True)
@@ -64,11 +65,10 @@ class Editor(QWidget):
         self.text.setFocus()
 
     def begin_new(self) -> None:
-        def begun() -> None:
-            self.edit_copy()
-            self.text.selectAll()
-
-        self._document.later("New System", lambda _: Scene.of(self._typed(EXAMPLE, None)), done=begun)
+        self._from_nothing = True
+        self.edit_copy()
+        self.text.setPlainText(EXAMPLE)
+        self.text.selectAll()
 
     def _typed(self, text: str, base: Model | None) -> Model:
         name = base.name + _COPY * bool(base.group) if base else None
@@ -79,7 +79,7 @@ class Editor(QWidget):
     def _follow(self) -> None:
         model = self._document.scene.undriven
         if self._shown is None or model.equations != self._shown.equations:
-            self._shown = model
+            self._shown, self._from_nothing = model, False
             if model.equations != self.text.toPlainText() and not self._document.is_delivering(self):
                 self._timer.stop()
                 with QSignalBlocker(self.text):
@@ -97,10 +97,12 @@ class Editor(QWidget):
 
     def _read(self) -> None:
         text, model = self.text.toPlainText(), self._document.scene.undriven
-        base = self._bases.get(model, model)
+        afresh = self._from_nothing
+        base = None if afresh else self._bases.get(model, model)
 
         def change(scene: Scene) -> Scene:
-            return replace(with_model(scene, self._typed(text, base)), story=Story())
+            typed = self._typed(text, base)
+            return Scene.of(typed) if afresh else replace(with_model(scene, typed), story=Story())
 
         self._document.later(
             "Edit Equations", change, gesture=self, done=lambda: self._report(None), failed=self._report

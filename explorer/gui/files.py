@@ -65,17 +65,18 @@ class Files(QObject):
     def take(self, work: Scene | Lesson, path: Path | None, safe: bool = True) -> None:
         """Show some work. `safe` says that it can be had again from where it came."""
         own = path if path and RESOURCES not in path.parents else None
+        writable = own if own and is_saved_work(own) else None  # a model's file is never saved over
         if isinstance(work, Lesson):
 
             def begin() -> None:
                 self._lessons.begin(work)
-                self._safe_lesson, self._lesson_path = work if safe else None, own
+                self._safe_lesson, self._lesson_path = work if safe else None, writable
 
             self.guard_lesson(begin)
         else:
             self._document.replace("Open", work)
             self._safe = self._safe if safe else None
-            self.path = own if own and is_saved_work(own) else None
+            self.path = writable
         if own:
             self._remember(own)
         self.saved.emit()

@@ -3,7 +3,10 @@
 import gc
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import platformdirs
 
@@ -17,7 +20,7 @@ def launch(work: Scene | Lesson, path: Path | None) -> int:
     """Show some work, which may come from a file, until the window is closed."""
     require_display()
     # Qt is imported only now, because a missing system library would end the import with a traceback.
-    from PySide6.QtCore import Qt, QTimer
+    from PySide6.QtCore import Qt
     from PySide6.QtWidgets import QApplication
 
     from explorer.gui.jobs import Job
@@ -43,6 +46,22 @@ def launch(work: Scene | Lesson, path: Path | None) -> int:
     warming, once = Job(window), Qt.ConnectionType.SingleShotConnection
     window.document.job.busy_changed.connect(lambda: warming.request(warm_up), once)
 
+    interrupt = signal.signal(signal.SIGINT, lambda *_: window.close())
+    try:
+        with responsive(window):
+            return application.exec()
+    finally:
+        trouble.release()
+        signal.signal(signal.SIGINT, interrupt)
+        if is_dark() != was_dark:
+            settings.setValue("dark", is_dark())
+
+
+@contextmanager
+def responsive(window: Any) -> Iterator[None]:
+    """Set the interpreter up for a window with busy threads behind it."""
+    from PySide6.QtCore import QTimer
+
     # Qt's objects must be freed on the window's thread, so only that thread collects garbage.
     gc.freeze()
     gc.disable()
@@ -52,16 +71,11 @@ def launch(work: Scene | Lesson, path: Path | None) -> int:
     # A compiling thread holds the interpreter for long stretches. It must hand it over at once.
     interval = sys.getswitchinterval()
     sys.setswitchinterval(2e-4)
-    interrupt = signal.signal(signal.SIGINT, lambda *_: window.close())
     try:
-        return application.exec()
+        yield
     finally:
-        trouble.release()
-        signal.signal(signal.SIGINT, interrupt)
         sys.setswitchinterval(interval)
         gc.enable()
-        if is_dark() != was_dark:
-            settings.setValue("dark", is_dark())
 
 
 def _collect() -> None:

@@ -3,7 +3,6 @@
 import os
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 from explorer.formats.atomic import replacing
@@ -35,11 +34,7 @@ def render(scene: Scene, path: Path, width: float | None) -> None:
             window.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
             window.resize(1400, 860)
             window.show()
-            quiet = 0
-            while quiet < 3:  # a result may ask for more work, or for another layout
-                QApplication.processEvents()
-                quiet = 0 if window.is_busy else quiet + 1
-                time.sleep(0.005)
+            window.wait_until_drawn()
             refusals += [page.refusal for page in window.tabs.pages.values() if page.refusal]
             if refusals:
                 raise InputError(refusals[0])

@@ -1,11 +1,13 @@
 """The main window, which only wires the panels together."""
 
+import time
 from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import (
+    QApplication,
     QFrame,
     QMainWindow,
     QScrollArea,
@@ -71,7 +73,7 @@ def _scrolling(*widgets: QWidget) -> QScrollArea:
     layout.setContentsMargins(10, 10, 10, 10)
     for widget in widgets:
         layout.addWidget(widget)
-    layout.addStretch()
+    layout.addStretch(1)
     area.setWidget(column)
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -213,6 +215,14 @@ class MainWindow(QMainWindow):
         """Whether anything is still being computed."""
         waiting = self.model_panel.editor.is_waiting or self.export.filming.isActive()
         return waiting or any(job.busy for job in self.findChildren(Job))
+
+    def wait_until_drawn(self) -> None:
+        """For a script, with no event loop of its own."""
+        quiet = 0
+        while quiet < 3:  # a result may ask for more work, or for another layout
+            QApplication.processEvents()
+            quiet = 0 if self.is_busy else quiet + 1
+            time.sleep(0.005)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -1,5 +1,6 @@
 """Cuts typed text into statements and their sides, each of which remembers where it stood."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -58,6 +59,15 @@ def lines_of(text: str) -> Iterator[Line]:
         plain = typeable(typed)
         if plain.strip():
             piece, equals = Piece(plain, 0, number, typed), len(plain.partition("=")[0])
-            yield Line(
-                number, piece.part(0, len(plain)), piece.part(0, equals), piece.part(equals + 1, len(plain))
-            )
+            right = piece.part(equals + 1, len(plain))
+            _refuse_a_second_statement(right)
+            yield Line(number, piece.part(0, len(plain)), piece.part(0, equals), right)
+
+
+def _refuse_a_second_statement(right: Piece) -> None:
+    """Two lines run together would otherwise read as one comparison, which is quietly 0."""
+    for sign in re.finditer(r"(?<![<>!=])=(?!=)", right.text):
+        before = right.text[: sign.start()]
+        if before.count("(") <= before.count(")"):
+            cause = "This is a second '='. Write one statement to a line, and a comparison in brackets."
+            raise right.fault(cause, sign.start(), 1)

@@ -184,6 +184,7 @@ class _Reader:
             value = table.number("value", self._system.parameters[name])
             sign = table.choice("sign", get_args(Sign), "any")
             sizes = np.clip([abs(value) / 10, abs(value) * 3], SMALLEST, LARGEST)
+            sizes = np.array([float(f"{size:.12g}") for size in sizes])
             usual = sorted(np.sign(value) * sizes) if value else [-1 if sign == "any" else 0, 1]
             logarithmic = table.choice("scale", ("linear", "log"), "linear") == "log"
             ends = table.get("range", list, usual)

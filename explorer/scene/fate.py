@@ -103,7 +103,8 @@ def _cycle(scene: Scene, solution: Solution) -> Fate | None:
         if gaps[-2] < _REPEATS:
             period = float(times[-1] - times[-1 - turns])
             joins = float(times[::-turns][::-1][np.argmax(gaps < _LOOKS_REPEATED)])
-            closed = bool(gaps[0] < 10 * _REPEATS and joins < 1.01 * period)
+            start, again = solution.at(solution.start_time + np.array([0, period]), model.own)
+            closed = bool((np.abs(again - start) < 100 * _REPEATS * size).all())
             kind = "a closed orbit" if closed else "tends to a cycle"
             told = min(joins + 3 * period, solution.end_time)
             return Fate(

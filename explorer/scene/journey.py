@@ -45,7 +45,7 @@ class Journey:
         peak, end = self.peaks[chart][index], self.ends[chart][index]
         return (
             not self.since
-            and self.seed.time < peak.t < self.forward.end_time
+            and self.seed.time < peak.t < min(self.forward.end_time, self.fate.told)
             and bool(peak.value > end + 2e-3 * abs(end))
         )
 
@@ -182,5 +182,7 @@ def horizon(scene: Scene, journeys: Sequence[Journey]) -> float:
     if scene.drivers:  # the axis keeps still while the moment of a change is dragged along it
         return round_up(scene.model.until(scene.values))
     told = max((journey.fate.told for journey in journeys), default=0.0)
+    if any(journey.forward.reason == "time" and journey.forward.end_time <= told for journey in journeys):
+        return told  # nothing is known beyond it
     told = max([told, *(row.t for row in (scene.data.rows if scene.data else ()))])
     return round_up(1.04 * told) if told > 1e-200 else round_up(scene.model.until(scene.values))

@@ -125,3 +125,8 @@ def test_a_variable_called_t_is_not_the_time():
 def test_a_refusal_names_its_cause_and_its_line(text, message):
     with pytest.raises(InputError, match=message):
         read_pplane(text, "sample")
+
+
+def test_the_window_gets_a_gallery_as_a_lesson_of_its_systems(tmp_path):
+    (tmp_path / "shelf.ppg").write_text(OLD + OLD)
+    assert [len(step.seeds) for step in open_work(tmp_path / "shelf.ppg").steps] == [1, 1]

@@ -1,4 +1,5 @@
 import gc
+import sys
 
 import pytest
 from hand import Hand
@@ -24,7 +25,10 @@ def show(qtbot, caplog, tmp_path):
         return hands[-1]
 
     use_theme(dark=False)
-    gc.disable()  # as in the app, no worker may free Qt's objects
+    # As in the app, no worker may free Qt's objects, nor keep the interpreter for long.
+    gc.disable()
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(2e-4)
     yield opened
     for hand in hands:
         hand.settle()
@@ -34,6 +38,7 @@ def show(qtbot, caplog, tmp_path):
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect(1)
     gc.enable()
+    sys.setswitchinterval(interval)
     assert not [record.exc_text for record in caplog.get_records("call") if record.exc_info]
 
 

@@ -181,3 +181,9 @@ def test_the_template_can_be_filled_in_with_another_harvest():
     copy = typed_model(template.equations.replace("H = h P R", "H = h P"), template)
     P, R, h, K = sympy.symbols("P R h K")
     assert copy.own.field[1] == c * R * (1 - R / K) - h * P
+
+
+def test_two_statements_run_together_are_refused_at_the_second_sign():
+    with pytest.raises(EquationError, match="one statement to a line") as caught:
+        typed_model("N' = r N (1 - N/K) r = 0.5")
+    assert caught.value.column == 21

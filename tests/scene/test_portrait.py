@@ -35,6 +35,12 @@ def unit(c, h, start=(0.1, 1)):
         (lambda: unit(1, 0.5, (0, 0.2)), "approaches P = 0, R = 1"),
         (lambda: unit(0.3, 0.6), "declines for ever, with z → 0 and ξ → 1.75"),
         (lambda: unit(6, 3.5, (0.4, 0.5)), "a closed orbit of period 4.079 years"),
+        (
+            lambda: scene_of(
+                system("x' = 9 x (1 - x^2 - y^2) - y", "y' = 9 y (1 - x^2 - y^2) + x"), (0, -0.2)
+            ),
+            "tends to a cycle of period 6.283",
+        ),
         (lambda: scene_of("invasive-species"), "extinct at t = 178 years"),
         (lambda: scene_of("invasive-species-scaled", eta_P=0.466), "tends to a cycle of period 33.04"),
         (lambda: scene_of("invasive-species-scaled"), "still moving at t = 5000"),

@@ -1,0 +1,68 @@
+"""Makes the manual's pictures from the real window."""
+
+import os
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+os.environ |= {
+    "QT_QPA_PLATFORM": "offscreen",
+    "QT_SCALE_FACTOR": "1.5",
+    "QT_LOGGING_RULES": "*.warning=false",
+}
+
+from PIL import Image
+from PySide6.QtWidgets import QApplication, QWidget
+
+from explorer.formats.gallery import load_figure
+from explorer.formats.saved import built_in_lessons, open_work
+from explorer.gui.theme import use_theme
+from explorer.gui.window import MainWindow
+from explorer.scene.scene import Scene
+
+IMAGES = Path(__file__).parent / "images"
+STARTS = [(8000, 12000), (30000, 76000), (62000, 74000), (70000, 45000), (88000, 50000), (100000, 28000)]
+
+
+def keep(window: MainWindow, name: str, widget: QWidget | None = None) -> None:
+    window.wait_until_drawn()
+    path = IMAGES / f"{name}.png"
+    (widget or window).grab().save(str(path))
+    Image.open(path).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE, kmeans=2).save(
+        path, optimize=True
+    )
+
+
+def divided_island(scene: Scene) -> Scene:
+    own, blown_up = scene.model.charts
+    scene = scene.with_values({1: 0.02, 2: 0.0095}).with_seeds(own, STARTS).with_times(0, 2400)
+    scene = scene.with_window(own, [(0, 110000), (0, 80000)]).with_window(blown_up, [(0, 110000), (0, 4)])
+    return replace(scene, shown=(own, blown_up))
+
+
+def main() -> None:
+    application = QApplication([])
+    use_theme(dark=False)
+    with tempfile.TemporaryDirectory() as home:
+        window = MainWindow(open_work("basener-ross"), Path(home))
+        window.show()
+        keep(window, "opening")
+        window.document.replace("Show", divided_island(window.document.scene))
+        window.document.select(1)
+        keep(window, "window")
+        window.document.replace("Show", load_figure("basener-brooks-fig-8-c3"))
+        keep(window, "analysis")
+        window.gallery.browse()
+        window.gallery.papers.setCurrentIndex(1)
+        keep(window, "gallery", application.activeModalWidget())
+        window.gallery.papers.window().close()
+        window.presenting.switch()
+        window.showNormal()
+        window.resize(1280, 720)
+        window.lessons.begin(open_work(next(iter(built_in_lessons()))), 4)
+        keep(window, "presenting")
+        window.leave()
+
+
+if __name__ == "__main__":
+    main()
