@@ -84,5 +84,6 @@ class Axis(pg.AxisItem):
         ((step, _),) = self.tickSpacing(low, high, max(self.height(), 200))
         line = QFontMetrics(QApplication.font()).height()
         self._room = max(self._room, least, self._widest(low, high, step))
-        self.setWidth(line + 9 + self._room)
+        if self.fixedWidth != line + 9 + self._room:
+            self.setWidth(line + 9 + self._room)
         return self._room

@@ -1,10 +1,13 @@
 """Paints marks. Views, legends and thumbnails all draw through here, on any device and from any thread."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from pyqtgraph.functions import arrayToQPath
-from PySide6.QtCore import QPointF, QRectF, Qt
+from pyqtgraph.Qt.internals import PrimitiveArray
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import (
     QBrush,
     QColor,
@@ -25,8 +28,9 @@ from explorer.scene.frame import Frame
 from explorer.scene.marks import Area, Arrows, Curves, Dots, Label, Mark, Raster
 
 _DASHES = {"dashed": [4.5, 3], "dotted": [0.1, 2.4], "dash-dot": [7, 2.5, 1, 2.5]}
-# Qt strokes a wide pen some twenty times slower than a hairline, and a long tangle reads better thin.
-_TANGLE = 1500
+# A line of more points than this reads better thin, and is much quicker to draw so.
+_TANGLE, _HAIRLINE = 1500, 0.7
+_THICK = 2.5  # pixels, beyond which the joints of a line show unless it is stroked whole
 _ARROW = np.array([[-7, 0], [7, 0], [np.nan] * 2, [3, -2.6], [7, 0], [3, 2.6], [np.nan] * 2])
 _HEAD = np.array([[5, 0], [-4.5, -3.8], [-2.2, 0], [-4.5, 3.8], [5, 0], [np.nan] * 2])
 _BETWEEN_ARROWS = 24
@@ -35,9 +39,37 @@ _SHADES = 5  # of a pixel in which points pile up
 _FIRST_HEAD, _BETWEEN_HEADS, _MAX_HEADS = 45, 230, 4
 
 
+def _joined(lines: Iterable[Array]) -> Array:
+    """Return lines as one, each followed by a row that is not a number."""
+    parts = [line for line in lines if len(line)]
+    gap = np.full((1, parts[0].shape[1] if parts else 2), np.nan)
+    return np.concatenate([part for line in parts for part in (line, gap)] or [gap])
+
+
+def _gathered(marks: Iterable[Mark]) -> list[Mark]:
+    """Make one mark of those that look alike, in the place of the first, and put all words last."""
+    groups: dict[object, list[Any]] = {}
+    for place, mark in enumerate(marks):
+        style: object = place
+        if isinstance(mark, Curves):
+            style = mark.ink, mark.width, mark.dash, mark.opacity, mark.arrows
+        elif isinstance(mark, Dots) and mark.shape != "speck":
+            style = mark.ink, mark.shape, mark.size, mark.opacity
+        groups.setdefault(style, []).append(mark)
+    gathered = [
+        group[0]
+        if len(group) == 1
+        else replace(group[0], lines=[line for mark in group for line in mark.lines])
+        if isinstance(group[0], Curves)
+        else replace(group[0], points=np.concatenate([mark.points for mark in group]))
+        for group in groups.values()
+    ]
+    return sorted(gathered, key=lambda mark: isinstance(mark, Label))
+
+
 def path_of(lines: Iterable[Array]) -> QPainterPath:
     """Join lines of pixels into one path, with a gap wherever a point is not a number."""
-    points = np.vstack([part for line in lines for part in (line, [[np.nan] * 2])] or [np.empty((0, 2))])
+    points = _joined(lines)
     finite = np.isfinite(points).all(axis=1)
     onward = np.append(finite[1:], False)[finite]
     if not len(onward):
@@ -63,8 +95,7 @@ class Painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def paint(self, marks: Iterable[Mark]) -> None:
-        """Paint marks in order, but all words last."""
-        for mark in sorted(marks, key=lambda mark: isinstance(mark, Label)):
+        for mark in _gathered(marks):
             match mark:
                 case Curves():
                     self._curves(mark)
@@ -88,26 +119,49 @@ class Painter:
         return pen
 
     def _curves(self, mark: Curves) -> None:
-        lines = [self._frame.pixels(line) for line in mark.lines if len(line) > 1]
-        tangled = sum(map(len, lines)) > _TANGLE and mark.dash == "solid"
-        pen = self._pen(mark.ink, mark.width if not tangled else 0 if self._is_screen else 0.7, mark.opacity)
+        lines = [line for line in mark.lines if len(line) > 1]
+        if not lines:
+            return
+        pixels = self._frame.pixels(_joined(lines))
+        tangled = max(map(len, lines)) > _TANGLE and mark.dash == "solid"
+        pen = self._pen(mark.ink, _HAIRLINE if tangled else mark.width, mark.opacity)
         if mark.dash != "solid":
             pen.setDashPattern(_DASHES[mark.dash])
-        self._painter.strokePath(path_of(lines), pen)
+        if self._is_screen and mark.dash == "solid" and (1 < pen.widthF() <= _THICK or len(pixels) > _TANGLE):
+            self._segments(pixels, pen, thin=pen.widthF() <= 1 or len(pixels) > 4 * _TANGLE)
+        else:
+            self._painter.strokePath(path_of([pixels]), pen)
         if mark.arrows and self._scale >= 1:
-            heads = path_of(self._heads(line, mark.arrows, mark.width) for line in lines)
-            self._painter.fillPath(heads, self._colour(mark.ink, min(1, 1.3 * mark.opacity)))
+            heads = self._heads(pixels, np.cumsum([len(line) + 1 for line in lines]) - 1, mark)
+            self._painter.fillPath(path_of([heads]), self._colour(mark.ink, min(1, 1.3 * mark.opacity)))
 
-    def _heads(self, line: Array, sense: int, width: float) -> Array:
-        steps, seen = np.diff(line, axis=0), self._frame.sees(line)
+    def _segments(self, pixels: Array, pen: QPen, thin: bool) -> None:
+        """Draw a line piece by piece, which for a smooth one looks the same and is ten times as fast."""
+        ends = np.hstack([pixels[:-1], pixels[1:]])
+        low, high = np.minimum(pixels[:-1], pixels[1:]), np.maximum(pixels[:-1], pixels[1:])
+        ends = ends[((high > -5) & (low < np.add(self._frame.size, 5))).all(axis=1)]
+        segments = PrimitiveArray(QLineF, 4)
+        segments.resize(len(ends))
+        segments.ndarray()[:] = ends
+        # Square ends close the joints, but would show as beads where translucent pieces overlap.
+        pen.setCapStyle(Qt.PenCapStyle.SquareCap if pen.color().alpha() == 255 else Qt.PenCapStyle.FlatCap)
+        pen.setWidthF(0 if thin else pen.widthF())
+        self._painter.setPen(pen)
+        if len(ends):
+            self._painter.drawLines(*segments.drawargs())
+
+    def _heads(self, pixels: Array, ends: Array, mark: Curves) -> Array:
+        """Space arrowheads along the visible part of each line. `ends` are the rows that part the lines."""
+        steps, seen = np.diff(pixels, axis=0), self._frame.sees(pixels)
         lengths = np.hypot(*steps.T)
-        reached = np.where(seen[1:] | seen[:-1], np.nan_to_num(lengths), 0).cumsum()
-        first = min(_FIRST_HEAD, max(reached[-1] / 2, 15))
-        stops = np.arange(first, min(reached[-1] - 12, _MAX_HEADS * _BETWEEN_HEADS), _BETWEEN_HEADS)
+        reached = np.where((seen[1:] | seen[:-1]) & (lengths > 0), lengths, 0).cumsum()
+        totals = np.diff(reached[ends - 1], prepend=0)[:, None]
+        stops = np.clip(totals / 2, 15, _FIRST_HEAD) + _BETWEEN_HEADS * np.arange(_MAX_HEADS)
+        stops = (stops + reached[ends - 1, None] - totals)[stops < totals - 12]
         at = np.searchsorted(reached, stops)
         along = steps[at] / lengths[at, None]
-        points = line[at + 1] - (reached[at] - stops)[:, None] * along
-        return _placed(_HEAD * (0.7 + 0.22 * width) * self._scale, points, sense * along)
+        points = pixels[at + 1] - (reached[at] - stops)[:, None] * along
+        return _placed(_HEAD * (0.7 + 0.22 * mark.width) * self._scale, points, mark.arrows * along)
 
     def _area(self, mark: Area) -> None:
         style = Qt.BrushStyle.BDiagPattern if mark.hatched else Qt.BrushStyle.SolidPattern

@@ -90,8 +90,8 @@ class Plot(pg.PlotWidget):
                 self.plotItem.showAxis(axis.orientation, visible)
 
     def set_marks(self, marks: Sequence[Mark]) -> None:
-        if marks is not self.marks:
-            self.marks = marks
+        before, self.marks = self.marks, marks
+        if list(marks) != list(before):
             self.repaint_marks()
 
     def set_graph(self, graph: Graph) -> None:

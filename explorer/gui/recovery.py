@@ -1,5 +1,6 @@
 """Keeps a copy of unsaved work on the disk, and offers it back after a crash or a kill."""
 
+import threading
 import uuid
 from contextlib import suppress
 from functools import partial
@@ -42,15 +43,20 @@ class Recovery(QObject):
         self._opening.result.connect(self._restore)
         self._opening.failed.connect(document.refused)
         self._timer = QTimer(self, interval=_INTERVAL)
-        self._timer.timeout.connect(self.keep)
+        self._writing, self._at_the_disk, self._released = Job(self), threading.Lock(), False
+        for signal in (self._timer.timeout, files.saved):
+            signal.connect(lambda: self._writing.request(self.keep))
         self._timer.start()
-        files.saved.connect(self.keep)
 
     def _path(self, kind: str) -> Path:
         return self._folder / f"{self._owner}.{kind}.toml"
 
     def keep(self) -> bool:
-        """Bring the copies up to date, and say whether that worked."""
+        """Bring the copies up to date, from any thread, and say whether that worked."""
+        with self._at_the_disk:
+            return not self._released and self._write()
+
+    def _write(self) -> bool:
         unsaved = {
             "lesson": self._lessons.lesson if self._files.lesson_is_unsaved else None,
             "scene": self._document.scene if self._files.scene_is_unsaved else None,
@@ -95,8 +101,10 @@ class Recovery(QObject):
     def release(self) -> None:
         """The window is closing as it should."""
         self._timer.stop()
-        _remove([self._path(kind) for kind in self._kept])
-        self._lock.unlock()
+        with self._at_the_disk:
+            self._released = True
+            _remove([self._path(kind) for kind in self._kept])
+            self._lock.unlock()
 
 
 def _read(paths: list[Path]) -> list[tuple[Scene | Lesson, Path]]:

@@ -17,13 +17,14 @@ from explorer.scene.layers import layers_of
 
 MAX_SEEDS = 200
 MAX_GHOSTS = 16
+_INKS = 7  # that colour-blind viewers can tell apart
 MAX_OBSERVATIONS = 20_000
 # A view shows this share of its window beyond each side, so that what lies on an axis is whole.
 MARGIN = 0.03
 
 
 def series_ink(number: int) -> str:
-    return f"series-{number - 1}"
+    return f"series-{(number - 1) % _INKS}"
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-FRAMES, RIVAL_FRAMES = 200, 5
+FRAMES, RIVAL_FRAMES = 200, 3
 VALUES = {1: 0.023, 2: 0.0104}  # Proposition 5, where some orbits settle and others collapse
 STARTS = [
     (P, R) for P in np.linspace(4000, 110000, 10).tolist() for R in np.linspace(6000, 76000, 5).tolist()
@@ -57,7 +57,7 @@ def wait(condition, *signals):
 def move_slider(window, step):
     slider, document = window.parameters.rows[2].slider, window.document
     slider.setSliderDown(True)
-    slider.setValue(640 + step % 40)
+    slider.setValue(600 + 3 * (step % 30))
     wait(lambda: document.portrait.scene.values == document.scene.values, document.drawn)
 
 

@@ -5,6 +5,7 @@ from pytest import approx
 
 from explorer import InputError
 from explorer.formats.pplane import read_gallery, read_pplane
+from explorer.formats.saved import open_work
 from explorer.models.evaluate import evaluate
 
 OLD = """\

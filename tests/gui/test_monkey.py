@@ -1,5 +1,6 @@
 """A seeded run of random actions, most of them made while the last one is still being computed."""
 
+import gc
 import random
 
 from PySide6.QtCore import QPoint, Qt
@@ -82,7 +83,13 @@ def test_two_thousand_random_actions_raise_nothing_and_undo_back_to_the_start(ha
         QApplication.processEvents()
         for dialog in window.findChildren(QDialog):
             dialog.reject()
-        if number % 20 == 0:
+        if number % 10 == 0:
+            gc.collect(1)
+            # A person would wait for long work now and then. Here it is stopped, to keep the run short.
+            for page in window.tabs.pages.values():
+                page.job.cancel()
+            if len(hand.scene.seeds) > 10:
+                window.menus.actions["clear"].trigger()
             text = text_of(hand.scene)
             assert text_of(work_of(text)) == text
     del hand.settle

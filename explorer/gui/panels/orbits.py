@@ -33,10 +33,11 @@ class OrbitList(QListWidget):
                 self.takeItem(self.count() - 1)
             self.addItems([""] * (len(journeys) - self.count()))
             for row, journey in enumerate(journeys):
-                item = self.item(row)
-                item.setText(f"{journey.seed.number}  {journey.fate.sentence}")
-                item.setToolTip(tip(f"{item.text()}. Double-click to type its start."))
-                item.setData(Qt.ItemDataRole.DecorationRole, colour(journey.seed.ink))
+                item, text = self.item(row), f"{journey.seed.number}  {journey.fate.sentence}"
+                if text != item.text():
+                    item.setText(text)
+                    item.setToolTip(tip(f"{text}. Double-click to type its start."))
+                    item.setData(Qt.ItemDataRole.DecorationRole, colour(journey.seed.ink))
             row = (
                 self._numbers.index(selection)
                 if isinstance(selection, int) and selection in self._numbers
@@ -52,5 +53,7 @@ class OrbitList(QListWidget):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange) and self.isVisible():
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange) and self.count():
+            with QSignalBlocker(self):
+                self.clear()
             self._follow()

@@ -46,6 +46,7 @@ class PlaneView(Plot):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self._document, self._place = document, place
         self._shown = document.scene.shown
+        self._view: object = None  # what the marks were last painted for
         self._held: int | None = None
         self._before_drag = document.scene
         self._pointer: Array | None = None  # the keyboard's
@@ -96,6 +97,9 @@ class PlaneView(Plot):
         answers = [answer for answer in self._document.answers.values() if answer.chart is self.chart]
         self.set_marks(layered(self.plane.marks if self.plane else (), answers))
         window, axes, titles = view_of(scene, chart)
+        if (view := (window, axes, scene.turn, source and self.film.share)) != self._view:
+            self._view = view
+            self.repaint_marks()
         self.show_axes(len(axes) == 2)
         self.set_axes(tuple(padded(window)[i] for i in axes[:2]), [titles[i] for i in axes[:2]])
         self._draw_overlay()
