@@ -11,7 +11,6 @@ os.environ |= {
     "QT_LOGGING_RULES": "*.warning=false",
 }
 
-from PIL import Image
 from PySide6.QtWidgets import QApplication, QWidget
 
 from explorer.formats.gallery import load_figure
@@ -26,16 +25,12 @@ STARTS = [(8000, 12000), (30000, 76000), (62000, 74000), (70000, 45000), (88000,
 
 def keep(window: MainWindow, name: str, widget: QWidget | None = None) -> None:
     window.wait_until_drawn()
-    path = IMAGES / f"{name}.png"
-    (widget or window).grab().save(str(path))
-    Image.open(path).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE, kmeans=2).save(
-        path, optimize=True
-    )
+    (widget or window).grab().save(str(IMAGES / f"{name}.png"))
 
 
 def divided_island(scene: Scene) -> Scene:
     own, blown_up = scene.model.charts
-    scene = scene.with_values({1: 0.02, 2: 0.0095}).with_seeds(own, STARTS).with_times(0, 2400)
+    scene = scene.with_values({1: 0.02, 2: 0.0095}).with_seeds(own, STARTS)
     scene = scene.with_window(own, [(0, 110000), (0, 80000)]).with_window(blown_up, [(0, 110000), (0, 4)])
     return replace(scene, shown=(own, blown_up))
 
@@ -43,6 +38,7 @@ def divided_island(scene: Scene) -> Scene:
 def main() -> None:
     application = QApplication([])
     use_theme(dark=False)
+    IMAGES.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as home:
         window = MainWindow(open_work("basener-ross"), Path(home))
         window.show()

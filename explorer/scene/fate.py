@@ -76,8 +76,10 @@ def _rest(scene: Scene, solution: Solution, chart: Chart) -> Fate | None:
     distance = distances(state)
     away = np.flatnonzero(distance > _LOOKS_SETTLED)
     told = times[min(away[-1] + 1, len(times) - 1)] if len(away) else 0.0
-    sentence = f"{'stays at' if distance.max() < _SETTLED**3 else verb} {chart.describe(state)}"
-    if chart is not model.own and _is_deserted(scene, transition(chart, model.own)(state, scene.values)):
+    own = transition(chart, model.own)(state, scene.values)
+    place = model.own.describe(own) if np.isfinite(own).all() else chart.describe(state)
+    sentence = f"{'stays at' if distance.max() < _SETTLED**3 else verb} {place}"
+    if chart is not model.own and _is_deserted(scene, own):
         limits = [f"{shown(name)} → {brief(x)}" for name, x in zip(chart.names, state, strict=True)]
         sentence = f"declines for ever, with {' and '.join(limits)}"
     return Fate(sentence, float(told), solution.end_time)

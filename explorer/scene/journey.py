@@ -42,7 +42,7 @@ class Journey:
 
     def overshoots(self, chart: Chart, index: int) -> bool:
         """Say whether a variable's greatest value is a true peak, above where it begins and ends."""
-        peak, end = self.peaks[chart][index], self.ends[chart][index]
+        peak, end = self.peaks[chart][index], float(self.ends[chart][index])
         return (
             not self.since
             and self.seed.time < peak.t < min(self.forward.end_time, self.fate.told)

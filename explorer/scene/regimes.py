@@ -16,6 +16,7 @@ from explorer.models.names import shown
 from explorer.models.numbers import LARGEST, Array, Point, Window, checked_range, round_up
 from explorer.scene.layers import DASHES
 from explorer.scene.marks import Area, Curves, Graph, Label, Mark
+from explorer.scene.strokes import simplified
 
 _CELLS = 160
 
@@ -75,7 +76,7 @@ def _marks(model: Model, values: Point, axes: tuple[int, ...], window: Window) -
         own = margin(regime.condition, named) + everywhere
         room, free = np.minimum(own, free), np.minimum(free, -own)
         if (room > 0).any():
-            rings = positive_part(x, y, room)
+            rings = [simplified(ring, window) for ring in positive_part(x, y, room)]
             areas.append(Area(rings, regime_ink(model, regime), 0.26))
             areas.append(Curves(rings, "faint", 1))
             labels.append(Label(_middle(room > 0, nodes), regime.mark, strong=True))

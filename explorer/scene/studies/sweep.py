@@ -167,7 +167,7 @@ def _branch_marks(found: Branches, which: int) -> Iterator[Mark]:
     for bifurcation in found.bifurcations:
         point = np.array([bifurcation.value, bifurcation.state[which]])
         yield Dots(point[None], "text", "diamond", 8)
-        yield Label(point, _name(bifurcation), "text", (-1, 1))
+        yield Label(point, _name(bifurcation), "text", (1, 1))
 
 
 def _ask(scene: Scene, chosen: Chosen, subject: Subject) -> Question:
