@@ -56,6 +56,7 @@ class Job(QObject):
         self.cancel()
         with self._lock:
             self._closed = True
+        self.busy = False
         self._thread.shutdown(wait=False)
 
     def _serve(self) -> None:
@@ -95,7 +96,7 @@ class Job(QObject):
         elif outcome:
             self.result.emit(outcome[0])
         with self._lock:
-            busy = self._running or self._outcome is not None
+            busy = not self._closed and (self._running or self._outcome is not None)
         self._set_busy(busy)
 
     def _set_busy(self, busy: bool) -> None:

@@ -11,7 +11,7 @@ from explorer.models.catalogue import RESOURCES
 
 _DOCS = RESOURCES.parent / "docs"
 _FIRST = ("first-minutes", "window", "analyses", "models", "equations", "importing", "teaching", "data")
-_IMAGE_WIDTH = 680
+_IMAGE_WIDTH = 640
 
 
 class _Pages(QTextBrowser):
@@ -19,7 +19,11 @@ class _Pages(QTextBrowser):
         """A screenshot is narrowed to the page."""
         if kind == QTextDocument.ResourceType.ImageResource.value:
             image = QImage(str(_DOCS / "images" / QUrl(name).fileName()))
-            image.setDevicePixelRatio(max(1, image.width() / _IMAGE_WIDTH))
+            ratio = self.devicePixelRatioF()
+            image = image.scaledToWidth(
+                round(ratio * _IMAGE_WIDTH), Qt.TransformationMode.SmoothTransformation
+            )
+            image.setDevicePixelRatio(ratio)
             return image
         return super().loadResource(kind, name)
 

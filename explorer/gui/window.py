@@ -132,6 +132,7 @@ class MainWindow(QMainWindow):
         left = _scrolling(self.story, self.model_panel, self.parameters, self.fate)
         self._middle = _split(down, (self.stage, 500, 3), (self.tabs, 170, 1))
         self._right = _split(down, (self.regimes, 230, 2), (self.details, 150, 1), (self.lists, 290, 2))
+        self._right.setMinimumWidth(200)
         self._columns = _split(across, (left, _LEFT, 0), (self._middle, 710, 4), (self._right, _RIGHT, 1))
         self.setCentralWidget(self._columns)
         self.stage.toolbar.insertWidget(0, self.toggle)

@@ -85,12 +85,11 @@ def _field(chart: Chart, values: Point, window: Window) -> Mark:
 
 
 def _limits(chart: Chart, window: Window) -> Iterator[Mark]:
-    """Shade what lies beyond a chart's rim, and hatch where its field runs against the true time."""
+    """Draw a chart's rim, and hatch where its field runs against the true time."""
     x, y, nodes = grid(window, _CELLS)
     inside = margin(chart.domain, dict(zip(chart.names, nodes, strict=True))) + 0 * nodes[0]
     if chart.domain != 1:
-        yield Area(positive_part(x, y, -inside), "faint", 0.13)
-        yield Curves(level_lines(x, y, inside, [0]), "faint", 1.5)
+        yield Curves(level_lines(x, y, inside, [0]), "text", 1.5)
     if chart.is_divided and (backward := (chart.pace(nodes) < 0) & (inside > 0)).any():
         yield Area(
             positive_part(x, y, -np.nan_to_num(np.arctan(chart.pace(nodes)))), "faint", 0.3, hatched=True

@@ -117,6 +117,15 @@ def cage(window: Window, axes: Sequence[int], titles: Sequence[str]) -> list[Mar
     return marks
 
 
+def squared(window: Window, size: tuple[float, float]) -> Window:
+    """Widen a planar window until both axes have the same scale in a rectangle, so that a circle is round."""
+    half = np.max(np.ptp(window, axis=1) / size) * np.array(size) / 2
+    return tuple(
+        (middle - h, middle + h)
+        for middle, h in zip(np.mean(window, axis=1).tolist(), half.tolist(), strict=True)
+    )
+
+
 def moved(window: Window, frame: Frame, shift: Array) -> Window:
     """Return a window panned by some pixels."""
     change = frame.point(shift) - frame.point(np.zeros(2))

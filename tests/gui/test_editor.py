@@ -121,6 +121,8 @@ def test_the_disc_shows_the_equilibria_at_infinity(typing):
     typing.menu("disc")
     found = rests(typing, typing.window.stage.planes[1])
     assert (found[1, 0], found[0, 1], len(found)) == ("nodal sink", "nodal source", 5)
+    across, up = typing.window.stage.planes[1].frame.resolution
+    assert across == approx(up)
 
 
 def test_an_orbit_in_polar_coordinates_is_not_drawn_across_the_jump_of_its_angle(show):

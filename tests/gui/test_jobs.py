@@ -85,3 +85,12 @@ def test_a_failure_becomes_a_message_and_the_job_goes_on(job, error):
     job.request(lambda: 1)
     job.finish()
     assert "Too large." in job.messages[0] and job.results == [1]
+
+
+def test_a_job_that_is_closed_at_work_is_no_longer_busy(job):
+    work, begun, free = held()
+    job.request(work)
+    begun.wait()
+    job.close()
+    free.set()
+    assert not job.busy

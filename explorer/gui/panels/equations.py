@@ -21,6 +21,7 @@ from explorer.models.writing import chart_definition, chart_equations, mathml, p
 
 _SIZE = 17
 _MAX_LINES = 60
+_MAX_DERIVED = 100  # characters of a derived equation, beyond which it would be too small to read
 # A line that would take more than about a second to typeset is shown as it was typed.
 _MAX_WORK, _MAX_PLAIN = 1500, 200
 _PADDING, _GAP = 9, 5
@@ -53,7 +54,8 @@ def _lines(model: Model, charts: tuple[Chart, ...]) -> list[tuple[str, str]]:
         if chart is model.own:
             lines += [(statement,) for statement in model.statements]
         else:
-            lines += [tuple(chart_definition(chart)), *((rate,) for rate in chart_equations(chart))]
+            rates = [(rate,) for rate in chart_equations(chart) if len(plain(rate)) <= _MAX_DERIVED]
+            lines += [tuple(chart_definition(chart)), *rates]
     return [(", ".join(map(plain, line)), _typeset(line)) for line in lines[:_MAX_LINES]]
 
 

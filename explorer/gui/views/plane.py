@@ -12,8 +12,9 @@ from explorer.gui.plot import Plot
 from explorer.gui.views.film import Film
 from explorer.models.chart import Chart
 from explorer.models.numbers import Array, Point, Window
+from explorer.models.standard_charts import Disc
 from explorer.scene import clock
-from explorer.scene.frame import Frame, cage, moved, zoomed
+from explorer.scene.frame import Frame, cage, moved, squared, zoomed
 from explorer.scene.marks import Dots, Mark
 from explorer.scene.picking import (
     cursor_marks,
@@ -74,8 +75,12 @@ class PlaneView(Plot):
 
     def _frame_of(self, chart: Chart) -> Frame:
         scene = self._document.scene
-        window, axes, _ = view_of(scene, chart if chart in scene.model.charts else scene.model.own)
-        return Frame.of(padded(window), self.inner_size, axes, scene.turn)
+        chart = chart if chart in scene.model.charts else scene.model.own
+        return Frame.of(self._visible(chart), self.inner_size, view_of(scene, chart)[1], scene.turn)
+
+    def _visible(self, chart: Chart) -> Window:
+        window = padded(view_of(self._document.scene, chart)[0])
+        return squared(window, self.inner_size) if isinstance(chart, Disc) else window
 
     def _follow_scene(self) -> None:
         scene, before, plane = self._document.scene, self.chart, self.plane
@@ -101,11 +106,11 @@ class PlaneView(Plot):
             self._view = view
             self.repaint_marks()
         self.show_axes(len(axes) == 2)
-        self.set_axes(tuple(padded(window)[i] for i in axes[:2]), [titles[i] for i in axes[:2]])
+        self.set_axes(tuple(self._visible(chart)[i] for i in axes[:2]), [titles[i] for i in axes[:2]])
         self._draw_overlay()
 
     def resized(self) -> None:
-        self._draw_overlay()
+        self._follow_portrait() if isinstance(self.chart, Disc) else self._draw_overlay()
 
     def release(self) -> None:
         self.film.stop()

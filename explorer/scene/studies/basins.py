@@ -10,6 +10,7 @@ from explorer.models.chart import Chart
 from explorer.models.errors import InputError
 from explorer.models.model import Model
 from explorer.models.numbers import Point, Window, brief
+from explorer.models.standard_charts import Polar
 from explorer.scene.backdrop import within_domain
 from explorer.scene.scene import Scene, Seed
 from explorer.scene.studies import shades, tool
@@ -111,6 +112,8 @@ def _by_lifetime(result: Basins, chart: Chart) -> Answer:
 
 
 def _answers(where: Slice, colour: str, size: int, until: float | None) -> Iterator[Answer]:
+    if where.chart.is_divided or isinstance(where.chart, Polar):
+        raise InputError("Attractors cannot be told apart in this chart. Show the model's own coordinates.")
     draw = _by_lifetime if colour == "lifetime" else _by_attractor
     results = basins(*where.arguments(), size, until=until, **where.options())
     return tool.answers(results, lambda result: draw(result, where.chart))
