@@ -26,6 +26,7 @@ from explorer.scene.studies.tool import start_in
 
 MAX_BYTES = 4 * 1024 * 1024
 MAX_STEPS = 100
+_MAX_ENTRIES = 2000  # of one table: more than any model has parameters
 
 _SHORT_LIST = re.compile(r"\[\n((?: +[^\n\[\]{}]{1,40},\n){1,8}) *\]")
 
@@ -58,7 +59,7 @@ def save(path: Path, work: Scene | Lesson) -> None:
 
 def work_of(text: str) -> Scene | Lesson:
     entries = checked_entries(text, FORMAT, "scene")
-    file = Table(entries).only(*map(str.lower, entries))
+    file = Table(entries, limit=_MAX_ENTRIES).only(*map(str.lower, entries))
     models = models_of(file)
     if "steps" not in file:
         return scene_of(file, models, "format", "models")

@@ -104,9 +104,12 @@ class Editor(QWidget):
             typed = self._typed(text, base)
             return Scene.of(typed) if afresh else replace(with_model(scene, typed), story=Story())
 
-        self._document.later(
-            "Edit Equations", change, gesture=self, done=lambda: self._report(None), failed=self._report
-        )
+        def done() -> None:
+            self._report(None)
+            if afresh:  # so that it is never saved over the file of the scene before
+                self._document.replaced.emit()
+
+        self._document.later("Edit Equations", change, gesture=self, done=done, failed=self._report)
 
     def _report(self, error: InputError | None) -> None:
         warnings = self._document.scene.model.warnings

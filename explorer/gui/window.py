@@ -4,10 +4,12 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import QSettings, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
+from PySide6.QtCore import QEvent, QSettings, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent
 from PySide6.QtWidgets import (
+    QAbstractButton,
     QApplication,
+    QComboBox,
     QFrame,
     QMainWindow,
     QScrollArea,
@@ -224,6 +226,14 @@ class MainWindow(QMainWindow):
             QApplication.processEvents()
             quiet = 0 if self.is_busy else quiet + 1
             time.sleep(0.005)
+
+    def event(self, event: QEvent) -> bool:
+        """Space plays, unless the keyboard is on something that Space presses."""
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            presses = isinstance(self.focusWidget(), QAbstractButton | QComboBox)
+            event.setAccepted(presses and event.key() == Qt.Key.Key_Space)
+            return True
+        return super().event(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -36,7 +36,8 @@ def checked_entries(text: str, newest: int, kind: str) -> dict[str, Any]:
 
 
 class Table:
-    def __init__(self, entries: dict[str, Any], path: str = "") -> None:
+    def __init__(self, entries: dict[str, Any], path: str = "", limit: int = MAX_ENTRIES) -> None:
+        self._limit = limit
         self._entries = entries
         self._path = path
 
@@ -60,7 +61,7 @@ class Table:
                 if key.lower() in entries:
                     raise InputError("This is given twice.")
             entries[key.lower()] = value
-        return Table(entries, self._path)
+        return Table(entries, self._path, self._limit)
 
     def raw(self, key: str, default: object = None) -> Any:
         if key not in self._entries and default is None:
@@ -109,16 +110,16 @@ class Table:
 
     def table(self, key: str) -> "Table":
         entries = self.get(key, dict, {})
-        if len(entries) > MAX_ENTRIES:
-            raise InputError(f"{self._path}{key} has too many entries. The limit is {MAX_ENTRIES}.")
-        return Table(entries, f"{self._path}{key}.")
+        if len(entries) > self._limit:
+            raise InputError(f"{self._path}{key} has too many entries. The limit is {self._limit}.")
+        return Table(entries, f"{self._path}{key}.", self._limit)
 
     def rows(self, key: str) -> list["Table"]:
         """Return the tables in a list."""
         rows = self.get(key, list, [])
         if not all(isinstance(row, dict) for row in rows):
             raise InputError(f"{self._path}{key} must be a list of tables.")
-        return [Table(row, f"{self._path}{key}.") for row in rows]
+        return [Table(row, f"{self._path}{key}.", self._limit) for row in rows]
 
     def tables(self, key: str) -> dict[str, "Table"]:
         """Return the tables inside a table, by name."""

@@ -57,6 +57,14 @@ def test_the_sample_of_lesson_format_1_opens_whole():
     assert lesson.steps[0].model is lesson.steps[1].model and lesson.steps[1].story.task == "Change k."
 
 
+def test_a_scene_with_a_hundred_parameters_opens_again():
+    names = [f"k{i}" for i in range(100)]
+    scene = Scene.of(
+        explorer.parse_model(f"x' = {' + '.join(names)}\n" + "".join(f"{k} = 1\n" for k in names))
+    )
+    assert work_of(text_of(scene.with_values({99: 2}))).values == (1,) * 99 + (2,)
+
+
 @given(st.text(max_size=40), st.text('[],\n "\\1', max_size=30))
 def test_any_words_survive_a_save(island, title, caption):
     story = Story(" ".join(title.split()), " ".join(caption.split()))

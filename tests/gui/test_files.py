@@ -49,6 +49,18 @@ def test_unsaved_work_is_asked_about_before_a_quit_or_a_drop(hand, tmp_path):
     assert hand.scene.model.name == "spring" and len(open_work(tmp_path / "kept.toml").seeds) == 2
 
 
+def test_a_new_system_is_not_saved_over_the_last_scene(hand, tmp_path):
+    hand.keys("Ctrl+S")
+    hand.name_file(tmp_path / "mine")
+    hand.keys("Ctrl+Shift+N")
+    hand.keys("Ctrl+S")
+    hand.name_file(tmp_path / "other")
+    assert [open_work(tmp_path / f"{name}.toml").model.id for name in ("mine", "other")] == [
+        "basener-ross",
+        "typed",
+    ]
+
+
 def test_a_failed_save_says_why_and_the_work_stays_unsaved(hand, tmp_path):
     hand.click(hand.plane, (9000, 60000))
     hand.window.files.path = tmp_path / "gone" / "mine.toml"

@@ -130,6 +130,12 @@ def test_the_keyboard_alone_seeds_an_orbit_and_moves_it(hand):
     assert first[0] > 7500 and first[1] > 40000 and second[0] > first[0] and second[1] == first[1]
 
 
+def test_space_presses_the_control_that_has_the_keyboard(hand):
+    hand.window.stage.legend.buttons["field"].setFocus()
+    hand.keys("Space")
+    assert "field" not in hand.scene.layers and not hand.window.stage.player.playing
+
+
 def test_every_control_that_takes_the_focus_has_a_name(hand):
     hand.keys("Alt+7")
     hand.keys("Space")
