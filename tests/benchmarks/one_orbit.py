@@ -40,7 +40,7 @@ def states(field, result):
     return (result.sol(TIMES) if field is plain else np.exp(result.sol(TIMES))).T
 
 
-def race():
+def beside_scipy():
     model = load_model("basener-ross")
     values = model.values({"a": A, "c": C, "h": H, "K": K})
     reference = states(logarithmic, by_scipy(logarithmic, 2.3e-14))
@@ -60,7 +60,7 @@ def race():
                 entries.append((result.nfev, tolerance, their_error, field))
                 break
     _, tolerance, their_error, field = min(entries, key=lambda entry: entry[0])
-    return Race(
+    yield Race(
         work="One orbit: Basener–Ross, a hundred turns of Figure 11, with dense output",
         ours=ours,
         rival=f"solve_ivp (DOP853, {field.__name__} variables, rtol {tolerance:.1e})",

@@ -1,8 +1,9 @@
-"""Basener, Brooks, Radin and Wiandt's orbit diagram, beside NumPy vectorised over the parameter.
+"""Basener, Brooks, Radin and Wiandt's orbit diagram, beside pynamicalsys and vectorised NumPy.
 
 Neither side computes Lyapunov exponents.
 """
 
+import numba
 import numpy as np
 from race import Race
 
@@ -50,15 +51,29 @@ def by_numpy(advance):
     return kept, least > 0
 
 
-def race():
-    return _race(as_written, "NumPy (the equations as written)", 5)
+def beside_numpy():
+    yield _race(lambda: by_numpy(as_written), "NumPy (the equations as written)", 8)
+    yield _race(lambda: by_numpy(tuned), "NumPy (factored by hand, in place)", 3)
 
 
-def race_tuned():
-    return _race(tuned, "NumPy (factored by hand, in place)", 3)
+def beside_pynamicalsys():
+    from pynamicalsys import DiscreteDynamicalSystem
+
+    @numba.njit(error_model="numpy")
+    def step(u, parameters):
+        P, R = u[0], u[1]
+        return np.array([P + A * P * (1 - P / R), R + C * R * (1 - R / K) - parameters[0] * P])
+
+    system = DiscreteDynamicalSystem(mapping=step, system_dimension=2, number_of_parameters=1)
+
+    def theirs():
+        kept = system.bifurcation_diagram(START, 0, (*ENDS, VALUES), UNTIL, transient_time=TRANSIENT - 1)[1].T
+        return kept, (kept > 0).all(axis=0) & np.isfinite(kept[-1])
+
+    yield _race(theirs, "pynamicalsys", 50)
 
 
-def _race(advance, rival, target):
+def _race(theirs, rival, target):
     model = load_model("basener-ross-map")
     values = model.values({"a": A, "c": C, "K": K})
     run = {"start": START, "until": UNTIL, "transient": TRANSIENT, "exponent": False}
@@ -66,7 +81,7 @@ def _race(advance, rival, target):
     def ours():
         return final(sweep(model, model.own, values, "h", ENDS, VALUES, "P", **run))
 
-    found, (kept, alive) = ours(), by_numpy(advance)
+    found, (kept, alive) = ours(), theirs()
     same_fate = ((found.reasons == "time") == alive).mean()
     # The two round differently, so only orbits that repeat can be compared iterate by iterate.
     regular = np.flatnonzero(alive)
@@ -76,7 +91,7 @@ def _race(advance, rival, target):
         work=f"Orbit diagram: the Basener–Ross map, {VALUES} values × {UNTIL} iterates",
         ours=ours,
         rival=rival,
-        theirs=lambda: by_numpy(advance),
+        theirs=theirs,
         target=target,
         agreed=same_fate > 0.99 and len(regular) > VALUES / 2 and gap < 1e-9,
         evidence=f"{same_fate:.1%} of the fates agree, and {len(regular)} periodic orbits to {gap:.1e}",

@@ -1,34 +1,77 @@
-"""Times the engine beside other tools, and fails if it is wrong or not fast enough: `make bench`.
+"""Measures the speed, and fails if an answer is wrong or a target is missed: `make bench`.
 
-To add a row, write a function that returns a `Race`, and list it in `RACES`.
+Name rows to run only those. To add one, write a function that yields a `Race` or a `Gauge` for each figure,
+and list it in `ROWS`.
 """
 
-import os
+import argparse
 import sys
 
+import growth
+import invasive_orbits
+import julia
+import memory
 import one_orbit
 import orbit_diagram
-from race import Race, seconds
+import pauses
+import spectrum
+from race import Gauge, Race, UnavailableError, on_cores, seconds
 
-RACES = [one_orbit.race, orbit_diagram.race, orbit_diagram.race_tuned]
+ROWS = {
+    "closed-orbit": one_orbit.beside_scipy,
+    "orbit-scipy": invasive_orbits.one_beside_scipy,
+    "orbit-heyoka": invasive_orbits.one_beside_heyoka,
+    "batch-heyoka": invasive_orbits.many_beside_heyoka,
+    "batch-cores": invasive_orbits.many_on_two_cores,
+    "diagram-numpy": orbit_diagram.beside_numpy,
+    "diagram-pynamicalsys": orbit_diagram.beside_pynamicalsys,
+    "julia": julia.beside_numba,
+    "spectrum": spectrum.beside_pynamicalsys,
+    "growth": growth.tenfold,
+    "pauses": pauses.longest,
+    "basin-memory": memory.largest_basin,
+    "spectrum-memory": memory.long_spectrum,
+}
+# These run only when they are named.
+SLOW_ROWS = {"sprott": memory.sprotts_run}
+PEERS = ("heyoka", "pynamicalsys")
 
 
-def report(race: Race) -> bool:
-    """Print a race's row, and say whether it met its target."""
-    ours, theirs = seconds(race.ours, race.theirs)
-    ratio = theirs / ours
-    verdict = "ok" if race.agreed and ratio >= race.target else "TOO SLOW" if race.agreed else "WRONG ANSWER"
-    print(race.work)
-    print(f"  Phase Explorer {1e3 * ours:.3g} ms, {race.rival} {1e3 * theirs:.3g} ms")
-    print(f"  {race.evidence}")
-    print(f"  {ratio:.1f} times as fast, and the target is {race.target}: {verdict}", flush=True)
-    return verdict == "ok"
+def report(row: Race | Gauge) -> bool:
+    """Print a figure, and say whether it met its target."""
+    print(row.work)
+    if isinstance(row, Race):
+        ours, theirs = seconds(row.ours, row.theirs, rounds=row.rounds, clock=row.clock)
+        print(f"  Phase Explorer {1e3 * ours:.4g} ms, {row.rival} {1e3 * theirs:.4g} ms")
+        met = theirs / ours >= (row.target or 0)
+        figure = f"{theirs / ours:.3g} times as fast, and the target is {row.target or 'open'}"
+    else:
+        met, figure = row.figure <= row.limit, f"{row.figure:.3g} {row.unit}, and the limit is {row.limit:g}"
+    print(f"  {row.evidence}")
+    print(f"  {figure}: {'WRONG ANSWER' if not row.agreed else 'ok' if met else 'MISSED'}", flush=True)
+    return row.agreed and met
+
+
+def measure(name: str) -> bool:
+    """Report a row's figures, on one core unless it asks for more."""
+    try:
+        with on_cores(1):
+            results = [report(row) for row in (ROWS | SLOW_ROWS)[name]()]
+        return all(results)
+    except ModuleNotFoundError as error:
+        if error.name not in PEERS:
+            raise
+        print(f"Skipped {name}: {error.name} is not installed. It comes with pip install -e '.[peers]'.")
+    except UnavailableError as error:
+        print(f"Skipped {name}: {error}.")
+    return True
 
 
 if __name__ == "__main__":
-    if hasattr(os, "sched_setaffinity"):  # the rivals use one core, and the long analyses would use all
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    else:
-        print("This system cannot hold a process to one core, so the orbit diagram uses all of them.")
-    results = [report(prepare()) for prepare in RACES]
-    sys.exit(0 if all(results) else 1)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rows", nargs="*", help=", ".join(ROWS | SLOW_ROWS))
+    names = parser.parse_args().rows or list(ROWS)
+    if unknown := [name for name in names if name not in ROWS | SLOW_ROWS]:
+        parser.error(f"There is no row {unknown[0]}. The rows are {', '.join(ROWS | SLOW_ROWS)}.")
+    missed = [name for name in names if not measure(name)]
+    sys.exit(f"Missed: {', '.join(missed)}" if missed else 0)
