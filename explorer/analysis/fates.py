@@ -76,6 +76,8 @@ def fates(swarm: Swarm, until: float) -> Task[Fates]:
     found = Fates.undecided(swarm)
     for share in (1 / 8, 1 / 4, 1 / 2):
         yield from swarm.run(share * until)
+        if not swarm.going.any():
+            break
         _settle(swarm, found, last=False)
     _note_endings(swarm, found)
     watched = np.flatnonzero(swarm.going)
@@ -87,15 +89,15 @@ def fates(swarm: Swarm, until: float) -> Task[Fates]:
 
 
 def _note_endings(swarm: Swarm, found: Fates) -> None:
-    extinct = swarm.reasons == "extinct"
+    extinct = swarm.ended("extinct")
     found.fate[extinct], found.lifetime[extinct] = Fate.EXTINCT, swarm.t[extinct]
-    found.fate[(swarm.reasons == "blow-up") | (swarm.reasons == "undefined")] = Fate.ESCAPED
+    found.fate[swarm.ended("blow-up")] = found.fate[swarm.ended("undefined")] = Fate.ESCAPED
 
 
 def _settle(swarm: Swarm, found: Fates, *, last: bool) -> None:
     """Stop following the orbits that have come to rest. One near a singular point may yet turn back."""
     orbits, points, rates, singular = resting(swarm, _LATE if last else _EARLY)
-    _rest_at(swarm, found, orbits[~singular], points[:, ~singular])
+    _rest_at(swarm, found, orbits[~singular], points.compress(~singular, axis=1))
     found.exponent[orbits[~singular]] = rates[~singular]
     if last:
         _fade(swarm, found, orbits[singular])

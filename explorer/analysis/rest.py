@@ -35,9 +35,8 @@ def resting(swarm: Swarm, nearness: float) -> Resting:
     """
     chart, n = swarm.chart, len(swarm.scale)
     orbits = np.flatnonzero(swarm.going & chart.is_autonomous)
-    x, change, entries = np.split(
-        swarm.evaluate((*chart.symbols, *chart.change, *chart.jacobian), orbits), [n, 2 * n]
-    )
+    found = swarm.evaluate((*chart.symbols, *chart.change, *chart.jacobian), orbits)
+    x, change, entries = found[:n], found[n : 2 * n], found[2 * n :]
     identity, scale = np.eye(n)[:, :, None], swarm.scale[:, None]
     with np.errstate(all="ignore"):
         jacobians = entries.reshape(n, n, -1) * (scale.T / scale)[:, :, None]
@@ -45,19 +44,24 @@ def resting(swarm: Swarm, nearness: float) -> Resting:
         size, change = np.abs(slopes).sum(axis=1).max(axis=0), change / scale
         slow = np.flatnonzero((np.abs(change).max(axis=0) <= nearness * size) & (size < np.inf))
         flat = _FLAT * size[slow] + 1e-100
-        steps = _solved((slopes[:, :, slow] - flat * identity).transpose(2, 0, 1), change[:, slow].T).T
-        rates = growth_rates(_eigenvalues(jacobians[:, :, slow].transpose(2, 0, 1)), chart.kind).max(axis=1)
-    near = (np.abs(steps).max(axis=0) <= nearness) & (rates <= flat)
-    orbits, x = orbits[slow[near]], x[:, slow[near]]
-    points = x - steps[:, near] * scale
+        regular = slopes.take(slow, axis=2) - flat * identity
+        steps = _solved(regular.transpose(2, 0, 1), change.take(slow, axis=1).T).T
+        near = np.flatnonzero(np.abs(steps).max(axis=0) <= nearness)
+        eigenvalues = _eigenvalues(jacobians.take(slow[near], axis=2).transpose(2, 0, 1))
+        rates = growth_rates(eigenvalues, chart.kind).max(axis=1)
+    stable = rates <= flat[near]
+    near, rates = near[stable], rates[stable]
+    orbits, x = orbits[slow[near]], x.take(slow[near], axis=1)
+    points = x - steps.take(near, axis=1) * scale
     points[np.abs(points) <= _VANISHING * np.abs(x)] = 0
-    return Resting(orbits, points, rates[near], is_singular(swarm, orbits, points))
+    return Resting(orbits, points, rates, is_singular(swarm, orbits, points))
 
 
 def is_singular(swarm: Swarm, orbits: Integers, points: Array) -> Array:
     """Say where the equations are undefined. A decay so deep that its powers underflow has reached 0."""
     field = compiled(swarm.chart.field, swarm.chart.symbols, swarm.chart.parameters)
-    there = field(np.where(np.abs(points) < SMALLEST, 0, points), swarm.values[:, orbits], swarm.t[orbits])
+    points = np.where(np.abs(points) < SMALLEST, 0, points)
+    there = field(points, swarm.values.take(orbits, axis=1), swarm.t[orbits])
     return np.asarray(~np.isfinite(there).all(axis=0))
 
 
@@ -75,5 +79,6 @@ def _eigenvalues(matrices: Array) -> Array:
     if matrices.shape[1] != 2:
         return np.linalg.eigvals(matrices)
     (a, b), (c, d) = matrices.transpose(1, 2, 0)
-    root = np.sqrt((a - d) ** 2 / 4 + b * c + 0j)
+    square = (a - d) ** 2 / 4 + b * c
+    root = np.sqrt(np.abs(square)) * np.where(square < 0, 1j, 1)
     return ((a + d) / 2 + np.array([root, -root])).T

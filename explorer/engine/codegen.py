@@ -20,6 +20,7 @@ from llvmlite import ir
 from numpy.typing import ArrayLike
 from sympy import Expr, Symbol
 
+from explorer.engine.exponential import exponential
 from explorer.models.errors import InputError
 from explorer.models.formula import TIME
 from explorer.models.functions import ELEMENTARY
@@ -53,15 +54,21 @@ class Compiled:
 
         The parameters have shape (parameters,), or (parameters, ...) if each point has its own.
         """
-        x = np.ascontiguousarray(points, dtype=float)
-        count = math.prod(x.shape[1:])
-        p = np.ascontiguousarray(values, dtype=float)
-        if p.ndim == 1 and count > 1:
-            p = np.repeat(p, count)
-        times = np.full(x.shape[1:] or 1, t, dtype=float)
-        out = np.empty((self.outputs, *x.shape[1:]))
-        self._function(count, count, times.ctypes.data, x.ctypes.data, p.ctypes.data, out.ctypes.data)
+        x, p = np.asarray(points, dtype=float), np.asarray(values, dtype=float)
+        shape, first = x.shape[1:], 1 + len(x)
+        out = np.empty((self.outputs, *shape))
+        if out.size:
+            # One array holds all the inputs, because to find an address costs more than a small evaluation.
+            inputs = np.empty((first + len(p), *shape))
+            inputs[0], inputs[1:first] = t, x
+            inputs[first:].T[...] = p.T
+            count, row, at = out.size // self.outputs, inputs.strides[0], _address(inputs)
+            self._function(count, count, at, at + row, at + first * row, _address(out))
         return out
+
+
+def _address(array: Array) -> int:
+    return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
 
 
 @lru_cache(maxsize=256)
@@ -190,6 +197,8 @@ class Emitter:
         return self.call("pow", self.value(base), self.value(exponent))
 
     def call(self, name: str, *arguments: Any) -> Any:
+        if name == "exp":
+            return exponential(self.builder, *arguments)
         module = self.builder.module
         if name not in module.globals:
             declared = ir.Function(module, ir.FunctionType(_DOUBLE, [_DOUBLE] * len(arguments)), name)

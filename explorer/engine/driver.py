@@ -33,8 +33,10 @@ def pose(
 ) -> Problem:
     """Return the problem of following a route's field, with or without tangent vectors."""
     columns = [(1.0, _LOG_WEIGHT, math.log(stepper.HUGE))] * len(route.modes)
-    for i in np.flatnonzero(~route.logged):
-        columns[i] = stepper.FLOOR * route.chart.widths(values)[i], 1.0, stepper.HUGE
+    if not route.logged.all():
+        widths = route.chart.widths(values)
+        for i in np.flatnonzero(~route.logged):
+            columns[i] = stepper.FLOOR * widths[i], 1.0, stepper.HUGE
     columns += [(_TANGENT_FLOOR, 0.0, stepper.HUGE)] * (field.outputs - len(columns))
     switches = route.switches.address if route.switches else 0
     functions = field.address, watch.address, switches, route.rough, watch.outputs, len(route.walls)

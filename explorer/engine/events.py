@@ -3,11 +3,11 @@
 import math
 
 from explorer.engine.dense import LENGTH, REACH, START, interpolate
-from explorer.engine.kernel import call, part
+from explorer.engine.kernel import call, inlined, part
 from explorer.engine.lanes import Jobs, Lanes, Log, Problem, Stop
 
 
-@part
+@inlined
 def crosses(problem: Problem, lanes: Lanes, lane: int, which: int) -> bool:
     """A wall counts in the direction of travel; any other quantity counts when it falls as time rises."""
     at = which * len(lanes.t) + lane

@@ -9,7 +9,7 @@ from explorer.engine.driver import drive, pose
 from explorer.engine.endings import Endings
 from explorer.engine.lanes import Integers, Jobs, Log
 from explorer.engine.route import Route, routes
-from explorer.engine.swarm import Record, Swarm
+from explorer.engine.swarm import REASON_NAMES, Record, Swarm
 from explorer.models.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
@@ -24,7 +24,7 @@ class FlowSwarm(Swarm):
     def __init__(self, model: Model, chart: Chart, typical: Point, starts: Array, values: Array) -> None:
         super().__init__(model, chart, typical, starts, values)
         self.going = np.isfinite(starts).all(axis=0) & chart.contains(starts)
-        self.reasons[~self.going] = "undefined"
+        self._reasons[~self.going] = REASON_NAMES.index("undefined")
         self._u = np.full(starts.shape, np.nan)
         self._h = np.zeros(len(self.t))
         self._routes: list[Route] = []
@@ -71,8 +71,9 @@ class FlowSwarm(Swarm):
         self._u[:, orbits], self._h[orbits] = u.T[:n], jobs.h
         self._vectors[:, :, orbits] = u.T[n : n + k * n].reshape(k, n, len(orbits))
         self._stretch[:, orbits] = u.T[n + k * n :]
-        self.reasons[orbits] = Endings(route, jobs, self.typical).reasons()
-        self.going[orbits] = self.reasons[orbits] == "time"
+        reasons = Endings(route, jobs, self.typical).reasons()
+        self._reasons[orbits] = [REASON_NAMES.index(reason) for reason in reasons.tolist()]
+        self.going[orbits] = reasons == "time"
 
     def _note(self, record: Record, route: Route, orbits: Integers, log: Log, turns: Integers) -> None:
         events, owners = log.events[: log.counts[1]], orbits[log.event_job[: log.counts[1]]]

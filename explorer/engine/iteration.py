@@ -14,7 +14,7 @@ from sympy import Expr
 
 from explorer.engine.codegen import Compiled, compiled
 from explorer.engine.kernel import call, kernel, part
-from explorer.engine.lanes import Integers, Stop
+from explorer.engine.lanes import Integers, Stop, aligned_zeros
 from explorer.engine.tangents import Tangents
 from explorer.models.chart import Chart
 from explorer.models.formula import TIME
@@ -91,7 +91,9 @@ def iterate(
     bounds = np.empty((0, 0, 0)) if bounds is None else bounds
     record = np.empty((0, 0, 0)) if record is None else record
     n, width = len(chart.names), max(1, min(len(chosen), _LANES))
-    work = [np.zeros((rows, width)) for rows in (len(state), len(state), len(p), len(stretch) + 1, 2 * n)]
+    work = aligned_zeros(
+        *((rows, width) for rows in (len(state), len(state), len(p), len(stretch) + 1, 2 * n))
+    )
     step = _step(model, chart, len(stretch))
     _iterate(step.address, state, p, chosen, steps, stretch, bounds, record, first, *work)
 

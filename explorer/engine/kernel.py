@@ -46,6 +46,11 @@ def part(function: F) -> F:
     return _compiled(function, no_cpython_wrapper=True)
 
 
+def inlined(function: F) -> F:
+    """Compile a small part that runs for every lane in every step, and so is not worth a call."""
+    return _compiled(function, no_cpython_wrapper=True, forceinline=True)
+
+
 def kernel(function: F) -> F:
     """Compile a function at its first call, keep the result on disk, and release the GIL while it runs."""
     folder, usual = _cache_folder(), numba.config.CACHE_DIR

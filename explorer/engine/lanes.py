@@ -3,6 +3,7 @@
 n is the number of variables, m of parameters, e of watched quantities, J of jobs and W of lanes.
 """
 
+import math
 from enum import IntEnum
 from typing import NamedTuple, TypeAlias
 
@@ -15,7 +16,19 @@ from explorer.models.numbers import Array
 
 Integers: TypeAlias = NDArray[np.int64]
 
-MAX_LANES = 32
+MAX_LANES = 64
+_LINE = 8  # numbers in a line of the processor's cache
+
+
+def aligned_zeros(*shapes: int | tuple[int, ...]) -> list[Array]:
+    """Return arrays that each begin on a line of the cache, so that no vector straddles two."""
+    sizes = [math.prod(shape) if isinstance(shape, tuple) else shape for shape in shapes]
+    room = np.zeros(sum(sizes) + _LINE * len(sizes))
+    arrays, start = [], -(room.ctypes.data // room.itemsize) % _LINE
+    for shape, size in zip(shapes, sizes, strict=True):
+        arrays.append(room[start : start + size].reshape(shape))
+        start += size + -size % _LINE
+    return arrays
 
 
 class Stop(IntEnum):
@@ -95,7 +108,7 @@ class Lanes(NamedTuple):
         wide = n * width
         shapes = [width] * 3 + [(4, width), width] + [wide] * 4 + [(STAGES, wide), (4, wide), m * width]
         shapes += [e * width] * 2 + [row_width(n), 1, n, e, 2 + n]
-        return cls(np.zeros(2, np.int64), np.zeros(width, np.int64), *map(np.zeros, shapes))  # type: ignore[arg-type]
+        return cls(np.zeros(2, np.int64), np.zeros(width, np.int64), *aligned_zeros(*shapes))  # type: ignore[arg-type]
 
 
 class Log(NamedTuple):

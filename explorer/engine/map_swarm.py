@@ -5,18 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 from sympy import Expr
 
-from explorer.engine.codegen import compiled
+from explorer.engine.codegen import Compiled, compiled
 from explorer.engine.iterates import REASONS
 from explorer.engine.iteration import iterate, stops
 from explorer.engine.lanes import Integers, Stop
-from explorer.engine.swarm import Record, Swarm
+from explorer.engine.swarm import REASON_NAMES, Record, Swarm
 from explorer.models.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
 
 # Steps times numbers of state in one call of the kernel: a few milliseconds of work.
 _STRETCH = 6_000_000
-_REASONS = np.array([REASONS.get(stop, "time") for stop in range(max(REASONS) + 1)])
+_REASONS = np.array([REASON_NAMES.index(REASONS.get(stop, "time")) for stop in range(max(REASONS) + 1)])
 
 
 class MapSwarm(Swarm):
@@ -28,7 +28,9 @@ class MapSwarm(Swarm):
         self._step = 0
 
     def evaluate(self, expressions: tuple[Expr, ...], orbits: Integers) -> Array:
-        function = compiled(expressions, self.chart.symbols, self.chart.parameters)
+        return self._at(compiled(expressions, self.chart.symbols, self.chart.parameters), orbits)
+
+    def _at(self, function: Compiled, orbits: Integers) -> Array:
         return function(*(array.take(orbits, axis=-1) for array in (self._x, self.values, self.t)))
 
     def run(self, until: float, record: Record | None = None) -> Iterator[float]:
@@ -37,9 +39,11 @@ class MapSwarm(Swarm):
         yield from self._iterate(state, int(until), record)
         self.t, self._x = state[0], state[1 : 1 + n]
         self._vectors = state[1 + n :].reshape(self._vectors.shape)
-        stop = stops(self.model, self.chart)(self._x, self.values, self.t)[0].astype(int)
-        ended = np.flatnonzero(self.going & (stop != Stop.RUNNING))
-        self.reasons[ended], self.going[ended] = _REASONS[stop[ended]], False
+        followed = np.flatnonzero(self.going)
+        stop = self._at(stops(self.model, self.chart), followed)[0]
+        ended = np.flatnonzero(stop != Stop.RUNNING.value)
+        self._reasons[followed[ended]] = _REASONS.take(stop[ended].astype(int))
+        self.going[followed[ended]] = False
 
     def _iterate(self, state: Array, last: int, record: Record | None) -> Iterator[float]:
         p, chosen = self._with_scales(), np.flatnonzero(self.going)
@@ -61,5 +65,5 @@ class MapSwarm(Swarm):
                 first=1 + record.variables.start if record else 0,
             )
             self._step += steps
-            chosen = chosen[state[0, chosen] == self._step]
+            chosen = chosen[state[0].take(chosen) == self._step]
             yield self._step

@@ -10,7 +10,7 @@ import math
 
 from explorer.engine.dense import HEAD, LENGTH, REACH, START, interpolate
 from explorer.engine.events import crosses, report
-from explorer.engine.kernel import call, kernel, part
+from explorer.engine.kernel import call, inlined, kernel, part
 from explorer.engine.lanes import Jobs, Lanes, Log, Problem, Stop
 from explorer.engine.switching import approach_switches
 from explorer.engine.tableau import END, STAGES, A, C, D, E
@@ -35,6 +35,8 @@ _STIFF = 1.5
 _DOUBTFUL = 16.0
 # A job goes to the implicit stepper after this many stiff steps, if at least this many more lie ahead.
 _PATIENCE, _AHEAD = 300, 5000
+# Over fewer numbers than this, a vectorised loop takes longer to set up than to run.
+_SHORT = 16
 
 
 @kernel
@@ -140,14 +142,33 @@ def _retire(jobs: Jobs, lanes: Lanes, lane: int) -> None:
 
 @part
 def _combine(weights: Array, slopes: Array, out: Array) -> None:
-    """Sum the slopes with weights, for all variables of all lanes in one flat loop."""
+    """Sum the slopes with weights, for all variables of all lanes in flat loops, several terms to a loop.
+
+    In each row of the tableau, the weights that are not zero are the first and a run at the end.
+    """
+    first = 1
+    while first < len(weights) and weights[first] == 0:
+        first += 1
+    if len(out) < _SHORT:
+        for q in range(len(out)):
+            total = weights[0] * slopes[0, q]
+            for stage in range(first, len(weights)):
+                total += weights[stage] * slopes[stage, q]
+            out[q] = total
+        return
+    a = weights[0]
     for q in range(len(out)):
-        out[q] = weights[0] * slopes[0, q]
-    for stage in range(1, len(weights)):
-        weight = weights[stage]
-        if weight != 0:
-            for q in range(len(out)):
-                out[q] += weight * slopes[stage, q]
+        out[q] = a * slopes[0, q]
+    while first + 3 <= len(weights):
+        a, b, c = weights[first], weights[first + 1], weights[first + 2]
+        x, y, z = slopes[first], slopes[first + 1], slopes[first + 2]
+        for q in range(len(out)):
+            out[q] = out[q] + a * x[q] + b * y[q] + c * z[q]
+        first += 3
+    for stage in range(first, len(weights)):
+        a, x = weights[stage], slopes[stage]
+        for q in range(len(out)):
+            out[q] += a * x[q]
 
 
 @part
@@ -221,7 +242,7 @@ def _cross_jumps(problem: Problem, jobs: Jobs, lanes: Lanes) -> None:
             lanes.error[lane], lanes.memory[0, lane] = 0.1, 0.0
 
 
-@part
+@inlined
 def _wants_row(problem: Problem, lanes: Lanes, lane: int) -> bool:
     if not lanes.error[lane] <= 1:
         return False
@@ -268,7 +289,7 @@ def _conclude(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log) -> None:
         count_attempt(problem, jobs, lanes, lane, far and lanes.memory[2, lane] >= _PATIENCE)
 
 
-@part
+@inlined
 def count_attempt(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, switch: bool) -> None:
     """Stop a job that has stalled, has used up its work, or is to switch steppers."""
     job = lanes.job[lane]
@@ -282,7 +303,7 @@ def count_attempt(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, switch:
             jobs.stop[job] = Stop.SWITCH
 
 
-@part
+@inlined
 def accept(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int) -> None:
     """Move a lane to the end of its step, or to the wall that cut the step short."""
     width, job, h = len(lanes.t), lanes.job[lane], lanes.h[lane]
@@ -310,7 +331,7 @@ def _eighth_root(x: float) -> float:
     return math.sqrt(math.sqrt(math.sqrt(x)))
 
 
-@part
+@inlined
 def _resize(lanes: Lanes, lane: int) -> None:
     """Near a singularity each step must be shorter than the last; without prediction, half would fail."""
     h, error = lanes.h[lane], lanes.error[lane]

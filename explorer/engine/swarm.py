@@ -7,15 +7,20 @@ n is the number of variables, m of parameters, k of tangent vectors and J of orb
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from typing import get_args
 
 import numpy as np
 from sympy import Expr
 
 from explorer.engine.lanes import Integers
+from explorer.engine.solution import Reason
 from explorer.engine.tangents import first_vectors, straightened
 from explorer.models.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
+
+# A swarm keeps indices into these, because arrays of text are slow to fill and to compare.
+REASON_NAMES: tuple[Reason, ...] = get_args(Reason)
 
 
 class Record:
@@ -78,7 +83,7 @@ class Swarm(ABC):
     """
 
     # The arrays whose last axis runs over the orbits.
-    _BY_ORBIT: tuple[str, ...] = ("values", "t", "going", "reasons", "_vectors", "_stretch")
+    _BY_ORBIT: tuple[str, ...] = ("values", "t", "going", "_reasons", "_vectors", "_stretch")
 
     def __init__(self, model: Model, chart: Chart, typical: Point, starts: Array, values: Array) -> None:
         self.model = model
@@ -89,9 +94,17 @@ class Swarm(ABC):
         count = starts.shape[1]
         self.t = np.zeros(count)
         self.going = np.ones(count, dtype=bool)
-        self.reasons = np.full(count, "time", dtype="U9")
+        self._reasons = np.full(count, REASON_NAMES.index("time"), np.int8)
         self._vectors = np.zeros((0, len(starts), count))  # (k, n, J)
         self._stretch = np.zeros((0, count))
+
+    @property
+    def reasons(self) -> Array:
+        return np.array(REASON_NAMES).take(self._reasons)
+
+    def ended(self, reason: Reason) -> Integers:
+        """Return the orbits that ended for a reason."""
+        return np.flatnonzero(self._reasons == REASON_NAMES.index(reason))
 
     @abstractmethod
     def run(self, until: float, record: Record | None = None) -> Iterator[float]:

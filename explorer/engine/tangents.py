@@ -5,6 +5,7 @@ model's units. The scales are passed as further parameters.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import sympy
@@ -59,6 +60,7 @@ def _dot(a: Sequence[Expr], b: Sequence[Expr]) -> Expr:
     return sympy.Add(*(x * y for x, y in zip(a, b, strict=True)))
 
 
+@lru_cache(maxsize=16)
 def first_vectors(n: int, count: int) -> Array:
     """Return orthonormal vectors, one to a row, that lie along no axis or diagonal."""
     return np.linalg.qr(np.random.default_rng(0).normal(size=(n, n)))[0][:count]
