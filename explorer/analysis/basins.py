@@ -1,13 +1,13 @@
 """Which starts go where?"""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from explorer.analysis import survey
 from explorer.analysis.fates import KINDS, Fate, Fates, block_size, fates
-from explorer.analysis.gradual import Task, gradually, pictures
+from explorer.analysis.gradual import Task, gradually, paintings
 from explorer.analysis.lattice import Lattice
 from explorer.engine.lanes import Integers
 from explorer.models.chart import Chart
@@ -80,30 +80,34 @@ def basins(
     point = survey.slice_point(model, chart, values, window, through)
     x, y = survey.centres(window[across], columns), survey.centres(window[up], rows)
     lattice, census = Lattice(columns, rows, block_size(chart)), _Census(chart, values)
-    labels, lifetime = np.full(rows * columns, OUTSIDE, np.int8), np.full(rows * columns, np.nan, np.float32)
+    labels, lifetime = lattice.blank(OUTSIDE, np.int8), lattice.blank(np.nan, np.float32)
 
     def task(cells: Integers) -> Task[tuple[Integers, Integers, Fates | None]]:
         starts = survey.columns(point, len(cells))
-        starts[across], starts[up] = x[cells % columns], y[cells // columns]
+        row = cells // columns
+        starts[across], starts[up] = x.take(cells - row * columns), y.take(row)
         inside = chart.contains(starts)
         if not inside.any():
             return cells, cells[inside], None
-        swarm = survey.swarm(model, chart, values, starts[:, inside], survey.columns(values, inside.sum()))
+        starts = starts if inside.all() else starts[:, inside]
+        swarm = survey.swarm(model, chart, values, starts, survey.columns(values, starts.shape[1]))
         return cells, cells[inside], (yield from fates(swarm, until))
 
     def take(result: tuple[Integers, Integers, Fates | None]) -> None:
         cells, inside, found = result
         lattice.done[cells] = True
+        if len(inside) < len(cells):
+            labels[cells], lifetime[cells] = OUTSIDE, np.nan
         if found:
             labels[inside], lifetime[inside] = census.labels(found), found.lifetime
 
-    def picture(progress: float) -> Basins:
-        images = lattice.image(labels), lattice.image(lifetime)
+    def picture(progress: float) -> Generator[None, None, Basins]:
+        images = (yield from lattice.painting(labels)), (yield from lattice.painting(lifetime))
         shown = window[across], window[up]
         return Basins(chart.names, (across, up), shown, until, *images, census.outcomes(), progress)
 
     tasks = ((len(cells), task(cells)) for cells in lattice.blocks())
-    return pictures(gradually(tasks, take, rows * columns, until), picture)
+    return paintings(gradually(tasks, take, rows * columns, until), picture)
 
 
 class _Census:
@@ -125,14 +129,14 @@ class _Census:
     def labels(self, found: Fates) -> Array:
         labels = np.empty(len(found.fate), np.int8)
         for fate in Fate:
-            left = np.flatnonzero(found.fate == fate)
+            left = np.flatnonzero(found.fate == fate.value)
             known = [i for i, outcome in enumerate(self._outcomes) if outcome.kind == KINDS[fate]]
             tried = 0
             while len(left):
                 label = known[tried] if tried < len(known) else self._found(found, left[0], tried)
                 same = self._reach(self._outcomes[label], found, left)
                 labels[left[same]] = label
-                self._counts[label] += int(same.sum())
+                self._counts[label] += int(np.count_nonzero(same))
                 left, tried = left[~same], tried + 1
         return labels
 
@@ -149,7 +153,7 @@ class _Census:
     def _reach(self, outcome: Outcome, found: Fates, orbits: Integers) -> Array:
         if outcome.bounds is None:
             return np.ones(len(orbits), dtype=bool)
-        box, boxes = outcome.bounds.T[:, :, None], found.bounds[:, :, orbits]
+        box, boxes = outcome.bounds.T[:, :, None], found.bounds.take(orbits, axis=2)
         size = np.maximum(box[1] - box[0], boxes[1] - boxes[0])
         slack = _ALIKE[Fate[outcome.kind.upper()]] * size + self._little
         alike = (np.abs(boxes - box) <= slack).all(axis=(0, 1))

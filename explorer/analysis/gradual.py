@@ -20,7 +20,7 @@ Task: TypeAlias = Generator[float, None, R]
 
 _SLICE = 0.02  # seconds
 # Between two pictures, work goes on for at least this many times as long as the last took.
-_PACE = 4
+_PACE = 8
 
 
 def cores() -> int:
@@ -100,15 +100,35 @@ def _advance(block: _Block[R], deadline: float) -> None:
 
 def pictures(shares: Iterable[float], picture: Callable[[float], R]) -> Iterator[R]:
     """Yield a dataclass with a `progress` field for each share. A costly one is reused for a while."""
+
+    def at_once(share: float) -> Generator[None, None, R]:
+        yield from ()
+        return picture(share)
+
+    return paintings(shares, at_once)
+
+
+def paintings(shares: Iterable[float], painting: Callable[[float], Generator[None, None, R]]) -> Iterator[R]:
+    """Yield `pictures` that are made in pieces. While one takes long, the one before it is yielded again."""
     last: Any = None
     due = 0.0
     for share in shares:
-        begin = time.perf_counter()
+        begin = paused = time.perf_counter()
         if share == 1 or begin >= due:
-            last = picture(share)
+            pieces, waited = painting(share), 0.0
+            try:
+                while True:
+                    next(pieces)
+                    if last is not None and (now := time.perf_counter()) - paused >= _SLICE / 2:
+                        yield last
+                        paused = time.perf_counter()
+                        waited += paused - now
+            except StopIteration as stop:
+                last = stop.value
             end = time.perf_counter()
-            due = end + _PACE * (end - begin)
-        yield replace(last, progress=share)
+            due = end + _PACE * (end - begin - waited)
+        last = replace(last, progress=share)
+        yield last
 
 
 def final(results: Iterable[R]) -> R:

@@ -1,14 +1,16 @@
 """The cells of an image in an order that goes from coarse to fine."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from explorer.engine.lanes import Integers
 from explorer.models.numbers import Array
 
 _COARSEST = 256  # cells, at most
+_BAND = 250_000  # cells that are painted at once, if the coarsest stride allows so few
 
 
 class Lattice:
@@ -36,15 +38,37 @@ class Lattice:
                 for start in range(0, len(cells), self._block):
                     yield cells[start : start + self._block]
 
-    def image(self, values: Array) -> Array:
-        """Return a new image of values by cell, in which a cell not yet done copies a coarser neighbour."""
+    def blank(self, value: float, kind: DTypeLike) -> Array:
+        """Return room for values by cell. Only the coarsest are set: no other is shown before it is done."""
+        values = np.empty(self.shape, kind)
+        values[:: self._strides[0], :: self._strides[0]] = value
+        return values.ravel()
+
+    def painting(self, values: Array) -> Generator[None, None, Array]:
+        """Return a new image of values by cell, in which a cell not yet done copies a coarser neighbour.
+
+        Yields between bands of a large image.
+        """
         values, done = values.reshape(self.shape), self.done.reshape(self.shape)
-        image = None
-        for stride in self._strides:
-            known, found = done[::stride, ::stride], values[::stride, ::stride]
-            if image is not None:
-                image = image.repeat(2, axis=1).repeat(2, axis=0)[: len(found), : found.shape[1]]
-                np.copyto(image, found, where=known)
-            else:
-                image = found.copy()
-        return np.ascontiguousarray(image)
+        image, coarsest = np.empty_like(values), self._strides[0]
+        height = coarsest * max(1, _BAND // (coarsest * self.shape[1]))
+        for top in range(0, len(image), height):
+            if top:
+                yield
+            band = slice(top, top + height)
+            _paint(values[band], done[band], coarsest, image[band])
+        return image
+
+
+def _paint(values: Array, done: Array, coarsest: int, image: Array) -> None:
+    count = np.count_nonzero(done)
+    if coarsest == 1 or count == done.size:
+        image[:] = values
+        return
+    known = np.ascontiguousarray(done[::2, ::2])
+    coarse = np.empty(known.shape, image.dtype)
+    _paint(values[::2, ::2], known, coarsest // 2, coarse)
+    image[::2, ::2], image[::2, 1::2] = coarse, coarse[:, : image.shape[1] // 2]
+    image[1::2] = image[:-1:2]
+    if count > np.count_nonzero(known):
+        np.copyto(image, values, where=done)

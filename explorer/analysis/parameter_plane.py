@@ -1,13 +1,13 @@
 """What becomes of one start, over a plane of two parameters?"""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from explorer.analysis import survey
 from explorer.analysis.fates import block_size, fates
-from explorer.analysis.gradual import Task, gradually, pictures
+from explorer.analysis.gradual import Task, gradually, paintings
 from explorer.analysis.lattice import Lattice
 from explorer.engine.lanes import Integers
 from explorer.models.chart import Chart
@@ -61,8 +61,8 @@ def parameter_plane(
     survey.require_start(model, start)
     x, y = survey.centres(x_range, columns), survey.centres(y_range, rows)
     lattice = Lattice(columns, rows, block_size(chart))
-    fate, period = np.full(rows * columns, PENDING, np.int8), np.zeros(rows * columns, np.int8)
-    exponent = np.full(rows * columns, np.nan, np.float32)
+    fate, period = lattice.blank(PENDING, np.int8), lattice.blank(0, np.int8)
+    exponent = lattice.blank(np.nan, np.float32)
 
     def task(cells: Integers) -> Task[None]:
         p = survey.columns(values, len(cells))
@@ -73,10 +73,14 @@ def parameter_plane(
         with np.errstate(over="ignore"):
             exponent[cells] = found.exponent
 
-    def picture(progress: float) -> ParameterPlane:
+    def picture(progress: float) -> Generator[None, None, ParameterPlane]:
         names = model.parameters[across].name, model.parameters[up].name
-        images = lattice.image(fate), lattice.image(period), lattice.image(exponent)
+        images = (
+            (yield from lattice.painting(fate)),
+            (yield from lattice.painting(period)),
+            (yield from lattice.painting(exponent)),
+        )
         return ParameterPlane(names, (x_range, y_range), until, *images, progress)
 
     tasks = ((len(cells), task(cells)) for cells in lattice.blocks())
-    return pictures(gradually(tasks, lambda _: None, rows * columns, until), picture)
+    return paintings(gradually(tasks, lambda _: None, rows * columns, until), picture)

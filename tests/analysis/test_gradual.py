@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import itertools
 import threading
 
 import numpy as np
@@ -52,14 +53,49 @@ def test_work_that_is_dropped_leaves_no_thread(monkeypatch):
     assert threading.active_count() == before
 
 
+def painted(lattice, values):
+    pieces = lattice.painting(values)
+    with pytest.raises(StopIteration) as stop:
+        while True:
+            next(pieces)
+    return stop.value.value
+
+
+def test_a_large_image_is_painted_in_bands_and_each_cell_copies_its_finest_neighbour_that_is_done():
+    columns, rows = 1001, 777
+    lattice = Lattice(columns, rows, 5000)
+    values = lattice.blank(-1, np.int64)
+    assert (painted(lattice, values) == -1).all()
+    for cells in itertools.islice(lattice.blocks(), 25):
+        values[cells], lattice.done[cells] = cells, True
+    row, column = np.indices((rows, columns))
+    expected = np.full((rows, columns), -1)
+    for stride in 2 ** np.arange(10)[::-1]:
+        neighbour = (row - row % stride) * columns + column - column % stride
+        expected = np.where(lattice.done[neighbour], neighbour, expected)
+    assert 0 < lattice.done.mean() < 0.5 and len(list(lattice.painting(values))) > 1
+    assert np.array_equal(painted(lattice, values), expected)
+
+
+def test_the_last_picture_is_repeated_while_the_next_is_painted(monkeypatch):
+    monkeypatch.setattr(gradual, "_SLICE", 0)
+    Picture = dataclasses.make_dataclass("Picture", ["made_at", "progress"])
+
+    def painting(share):
+        yield from (None, None)
+        return Picture(share, share)
+
+    assert list(gradual.paintings([0.5, 1], painting)) == [Picture(0.5, 0.5)] * 3 + [Picture(1, 1)]
+
+
 @pytest.mark.parametrize(("columns", "rows"), [(1, 1), (2500, 1), (37, 101), (64, 64)])
 def test_a_lattice_visits_each_cell_once_and_is_soon_drawn_whole(columns, rows):
     lattice, values = Lattice(columns, rows, 50), np.full(columns * rows, -1)
     for cells in lattice.blocks():
         assert 0 < len(cells) <= 50 and not lattice.done[cells].any()
         values[cells], lattice.done[cells] = cells, True
-        assert lattice.image(values).min() >= 0
-    assert np.array_equal(lattice.image(values), np.arange(columns * rows).reshape(rows, columns))
+        assert painted(lattice, values).min() >= 0
+    assert np.array_equal(painted(lattice, values), np.arange(columns * rows).reshape(rows, columns))
 
 
 @pytest.mark.parametrize(
