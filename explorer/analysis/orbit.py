@@ -1,14 +1,16 @@
 """Where does one start go?"""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sympy import Expr
 
 from explorer.engine.codegen import compiled
 from explorer.engine.dense import START
 from explorer.engine.integrate import integrate
-from explorer.engine.solution import Reason, Solution
+from explorer.engine.solution import Reason, Solution, all_crossings
 from explorer.models.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
@@ -59,18 +61,37 @@ def maxima(*charts: Chart) -> tuple[tuple[Expr, Chart], ...]:
 
 def peaks(solution: Solution, chart: Chart, first: int = 0, since: float = 0.0) -> list[Peak]:
     """Return each variable's maximum from a time on. The chart's rates were watched from index `first`."""
-    start, end = solution.at(since, chart)[0], solution.end_state(chart)
+    return all_peaks([solution], chart, first, since)[0]
+
+
+def all_peaks(
+    solutions: Sequence[Solution], chart: Chart, first: int = 0, since: ArrayLike = 0.0
+) -> list[list[Peak]]:
+    """Return the `peaks` of many orbits, each from its own time on, for little more than the cost of one."""
+    if not solutions:
+        return []
+    count, begins = len(solutions), np.full(len(solutions), since, dtype=float)
+    starts = [
+        s.start_state(chart) if begin == s.start_time else s.at(begin, chart)[0]
+        for s, begin in zip(solutions, begins.tolist(), strict=True)
+    ]
+    owners, which, times, states = all_crossings(solutions, chart)
+    which[np.abs(times) < np.abs(begins[owners])] = -1
+    # The candidates of each orbit come in the order of time: its start, its maxima and its end.
+    everyone = np.arange(count)
+    owners = np.concatenate([everyone, owners, everyone])
+    t = np.concatenate([begins, times, [s.end_time for s in solutions]])
+    heights = np.concatenate([starts, states, [s.end_state(chart) for s in solutions]]).T
     found = []
-    for i in range(len(chart.names)):
-        times, states = solution.crossings(first + i, chart)
-        later = np.abs(times) >= abs(since)
-        t = np.concatenate([[since], times[later], [solution.end_time]])
-        x = np.concatenate([[start[i]], states[later, i], [end[i]]])
-        x = np.where(np.isnan(x), -np.inf, x)
-        top = x.max()
-        best = np.argmax(x >= (top - _TIE * abs(top) if np.isfinite(top) else top))
-        found.append(Peak(float(t[best]), float(x[best])))
-    return found
+    for i, x in enumerate(np.where(np.isnan(heights), -np.inf, heights)):
+        x[count:-count][which != first + i] = -np.inf
+        top, best = np.full(count, -np.inf), np.full(count, len(x))
+        np.maximum.at(top, owners, x)
+        least = top - _TIE * np.where(np.isfinite(top), np.abs(top), 0)
+        high = np.flatnonzero(x >= least[owners])
+        np.minimum.at(best, owners[high], high)
+        found.append(map(Peak, t[best].tolist(), x[best].tolist()))
+    return [list(orbits_peaks) for orbits_peaks in zip(*found, strict=True)]
 
 
 def points_of(solution: Solution, chart: Chart, extent: Array) -> Array:

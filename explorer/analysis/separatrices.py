@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import product
 from typing import Literal
 
@@ -26,7 +27,8 @@ _OFFSET = 1e-6
 _ARRIVED = 1e-4
 _JOINED = 1e-8
 _CLEAR = 0.05
-_MAX_STEPS = 4000
+# Most branches end, arrive or meet a partner within the first number of steps. The rest get the second.
+_STEP_LIMITS = 320, 4000
 _MAX_PAIRS = 64
 _EARLY_STEPS = 480  # partners meet within this many steps of their saddles
 
@@ -112,19 +114,27 @@ def branches(
     starts, ends = [launch[1] for launch in launches], [launch[2] for launch in launches]
     if chart.is_divided or isinstance(chart, Polar):
         model = model.integrated_in(chart)
-    solutions = integrate(model, chart, values, starts, ends, max_steps=_MAX_STEPS)
-    result = [
-        Branch(saddle, "unstable" if until > 0 else "stable", scale, orbit, orbit.end_time)
-        for (saddle, _, until, scale), orbit in zip(launches, solutions, strict=True)
-    ]
+    for max_steps in _STEP_LIMITS:
+        solutions = integrate(model, chart, values, starts, ends, max_steps=max_steps)
+        result = [
+            Branch(saddle, "unstable" if until > 0 else "stable", scale, orbit, orbit.end_time)
+            for (saddle, _, until, scale), orbit in zip(launches, solutions, strict=True)
+        ]
+        _conclude(result, chart, states)
+        if all(b.partner or b.target is not None or b.solution.reason != "limit" for b in result):
+            break
+    return result
+
+
+def _conclude(found: list[Branch], chart: Chart, states: Array) -> None:
+    """End each branch at the equilibrium that it reaches, or where it meets its partner."""
     with np.errstate(all="ignore"):
-        for branch in result:
+        for branch in found:
             _stop_on_arrival(branch, chart, states)
-        pairs = [(a, b) for a, b in product(result, result) if _may_connect(a, b)]
+        pairs = [(a, b) for a, b in product(found, found) if _may_connect(a, b)]
         for leaving, entering in pairs[:_MAX_PAIRS]:
             if not leaving.partner and not entering.partner:
                 _join(leaving, entering, chart, states)
-    return result
 
 
 def _on_the_rim(chart: Chart, point: Array) -> bool:
@@ -133,7 +143,8 @@ def _on_the_rim(chart: Chart, point: Array) -> bool:
 
 
 def _distances(points: Array, others: Array, scale: Array) -> Array:
-    return np.nan_to_num(np.abs((points[:, None] - others) / scale).max(axis=2), nan=np.inf)
+    gaps = (np.abs((x[:, None] - y) / unit) for x, y, unit in zip(points.T, others.T, scale, strict=True))
+    return np.nan_to_num(reduce(np.maximum, gaps), nan=np.inf)
 
 
 def _stop_on_arrival(branch: Branch, chart: Chart, states: Array) -> None:

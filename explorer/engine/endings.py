@@ -1,12 +1,14 @@
 """Why did these orbits of a flow stop?"""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from explorer.engine.lanes import Jobs, Stop
-from explorer.engine.route import Route
+from explorer.engine.route import Route, transition
 from explorer.models.chart import Chart
 from explorer.models.numbers import Array, Point
 
@@ -24,6 +26,7 @@ class Endings:
     jobs: Jobs
     typical: Point
     _diverging: dict[Chart, Array] = field(default_factory=dict)
+    _limits: dict[Chart, Array] = field(default_factory=dict)
 
     def reasons(self) -> Array:
         """Return each job's `Reason`. Nothing is compiled for a kind of stop that did not occur."""
@@ -47,6 +50,18 @@ class Endings:
             reasons[stalled & self.diverging(self.route.chart).any(axis=0)] = "blow-up"
         return reasons
 
+    def limits(self, chart: Chart) -> Array:
+        """Return each job's limit as a column: exact at an extinction, and infinite where it diverges."""
+        if chart in self._limits:
+            return self._limits[chart]
+        ends = self.jobs.u.T, self.jobs.p.T, self.jobs.t
+        state, extinct = self.route.view(chart)(*ends), self._reasons == "extinct"
+        if (singular := extinct | (self._reasons == "blow-up")).any():
+            state = np.where(singular & self.diverging(chart), np.copysign(np.inf, state), state)
+        if extinct.any():
+            state = np.where(extinct, with_remains(self.route, chart, state, ends, self.limits), state)
+        return self._limits.setdefault(chart, state)
+
     def _last_change(self, chart: Chart) -> Array:
         with np.errstate(all="ignore"):
             return self.route.growth(chart)(self.jobs.u.T, self.jobs.p.T, self.jobs.t) * self.jobs.h
@@ -63,3 +78,23 @@ class Endings:
             large = state > 1e-6 * chart.widths(self.typical)[:, None]
             found |= stalled & large & (self._last_change(chart)[: len(state)] > _RUNAWAY)
         return self._diverging.setdefault(chart, found)
+
+
+def with_remains(
+    route: Route,
+    chart: Chart,
+    state: Array,
+    end: tuple[Array, Array, ArrayLike],
+    limit_in: Callable[[Chart], Array],
+) -> Array:
+    """Put the model's final state, as far as it gives one, into the last states of orbits that died out.
+
+    `end` has their integrated coordinates, their parameters and their times.
+    """
+    exact, own = route.remains(chart)(*end), route.model.own
+    left_open = (np.isfinite(state) & ~np.isfinite(exact)).any(axis=0)
+    if chart is not own and left_open.any():
+        # The logarithm of a population that dies falls too slowly for the last step to show it.
+        limit = transition(own, chart)(limit_in(own), *end[1:])
+        state = np.where(left_open & np.isinf(limit), limit, state)
+    return np.where(np.isfinite(exact), exact, state)

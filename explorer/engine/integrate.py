@@ -81,5 +81,6 @@ def _by_job(pieces: list[tuple[Integers, Array, int]], count: int) -> list[Array
     if count == 1:
         return [rows]
     owners = np.concatenate([owners[:used] for owners, _, used in pieces])
-    rows, bounds = rows[np.argsort(owners, kind="stable")], np.bincount(owners, minlength=count).cumsum()
+    rows = rows.take(np.argsort(owners, kind="stable"), axis=0)
+    bounds = np.bincount(owners, minlength=count).cumsum().tolist()
     return [rows[start:stop] for start, stop in zip([0, *bounds[:-1]], bounds, strict=True)]

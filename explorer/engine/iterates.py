@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from explorer.engine.endings import with_remains
 from explorer.engine.iteration import iterate, stops
 from explorer.engine.lanes import Stop
 from explorer.engine.route import Route, Watched
@@ -36,7 +37,9 @@ class Iterates(Solution):
     def end_state(self, chart: Chart) -> Array:
         """Return the last iterate, or at an extinction the model's final state as far as it gives one."""
         state = self.at(self.end_time, chart)[0]
-        return self._with_remains(state, chart)
+        if self.reason != "extinct":
+            return state
+        return with_remains(self.route, chart, state, (self.end, self.values, self.end_time), self.end_state)
 
     def at(self, times: ArrayLike, chart: Chart) -> Array:
         """Return the states at some times, one to a row. An iterate lasts until the next."""

@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from explorer.engine.dense import LENGTH, REACH, START, interpolate
-from explorer.engine.kernel import call, kernel, part
+from explorer.engine.kernel import call, inlined, kernel, part
 from explorer.engine.lanes import Integers
 from explorer.models.numbers import Array
 
 MAX_DEPTH = 30
+# Curves are thinned in stretches of this many points, which bounds the work on a spiral.
+_STRETCH = 256
 # Rows of the `box` that `trace` takes.
 LOW, HIGH, ABSOLUTE, RELATIVE = range(4)
 
@@ -73,42 +75,60 @@ def at_times(steps: Array, rows: Integers, times: Array, out: Array) -> None:
         interpolate(row, min(max(theta, 0.0), row[REACH]), out[i])
 
 
-@part
-def _distance_squared(points: Array, a: int, b: int, c: int) -> float:
-    """Return the squared distance of point c from the segment between a and b."""
-    length = along = 0.0
-    for i in range(points.shape[1]):
+@inlined
+def _farthest(points: Array, n: int, a: int, b: int) -> int:
+    """Return the point between a and b that is farthest from their segment, or a if all are within 1."""
+    length = 0.0
+    for i in range(n):
         length += (points[b, i] - points[a, i]) ** 2
-        along += (points[b, i] - points[a, i]) * (points[c, i] - points[a, i])
-    share = min(max(along / length, 0.0), 1.0) if length > 0 else 0.0
-    total = 0.0
-    for i in range(points.shape[1]):
-        total += (points[a, i] + share * (points[b, i] - points[a, i]) - points[c, i]) ** 2
-    return total
+    worst, farthest, inverse = 1.0, a, 1 / length
+    for c in range(a + 1, b):
+        along = distance = 0.0
+        for i in range(n):
+            along += (points[b, i] - points[a, i]) * (points[c, i] - points[a, i])
+        share = min(max(along * inverse, 0.0), 1.0) if length > 0 else 0.0
+        for i in range(n):
+            distance += (points[a, i] + share * (points[b, i] - points[a, i]) - points[c, i]) ** 2
+        if distance > worst or math.isnan(distance):
+            worst, farthest = distance, c
+    return farthest
 
 
-@kernel
+@part
 def _mark(points: Array, keep: Integers) -> None:
     """Douglas and Peucker's simplification to within a distance of 1, between the points already kept."""
-    a = 0
+    a, n = 0, points.shape[1]
     while a < len(points) - 1:
         b = a + 1
         while not keep[b]:
             b += 1
-        worst, farthest = 1.0, a
-        for c in range(a + 1, b):
-            distance = _distance_squared(points, a, b, c)
-            if distance > worst or math.isnan(distance):
-                worst, farthest = distance, c
+        # Nearly all curves are planar, and a constant lets the compiler unroll the loops.
+        farthest = _farthest(points, 2, a, b) if n == 2 else _farthest(points, n, a, b)
         if farthest == a:
             a = b
         else:
             keep[farthest] = 1
 
 
+@kernel
+def _thin(points: Array, tolerance: Array, scaled: Array, keep: Integers) -> int:
+    """Move the points that are kept to the front, and return their number."""
+    for row in range(len(points)):
+        keep[row] = row % _STRETCH == 0 or row == len(points) - 1
+        for i in range(len(tolerance)):
+            scaled[row, i] = points[row, i] / tolerance[i]
+    _mark(scaled, keep)
+    count = 0
+    for row in range(len(points)):
+        for i in range(len(tolerance)):
+            points[count, i] = points[row, i]
+        count += keep[row]
+    return count
+
+
 def thin(points: Array, tolerance: Array) -> Array:
     """Drop the points, one to a row, that change a curve by less than a tolerance for each column."""
-    keep = np.zeros(len(points), np.int64)
-    keep[::256] = keep[-1:] = 1  # short stretches bound the work on a spiral
-    _mark(np.ascontiguousarray(points / tolerance), keep)
-    return points[keep.astype(bool)]
+    rows = np.array(points, dtype=float, order="C")
+    each = np.empty(rows.shape[1])
+    each[:] = tolerance
+    return rows[: _thin(rows, each, np.empty(rows.shape), np.empty(len(rows), np.int64))].copy()

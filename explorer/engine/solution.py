@@ -1,5 +1,6 @@
 """A computed orbit. It is computed once, and can be read in any chart."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -10,8 +11,8 @@ from numpy.typing import ArrayLike
 from explorer.engine import sampling
 from explorer.engine.dense import START
 from explorer.engine.endings import Endings
-from explorer.engine.lanes import Stop
-from explorer.engine.route import Route, transition
+from explorer.engine.lanes import Integers, Stop
+from explorer.engine.route import Route
 from explorer.models.chart import Chart
 from explorer.models.numbers import Array
 
@@ -48,38 +49,31 @@ class Solution:
 
     def end_state(self, chart: Chart) -> Array:
         """Return the orbit's limit at its end: exact at an extinction, and infinite where it diverges."""
-        state = self.route.view(chart)(self.end, self.values, self.end_time)
-        if self.batch and self.reason in ("extinct", "blow-up"):
-            state = np.where(self.batch.diverging(chart)[:, self.job], np.copysign(np.inf, state), state)
-        return self._with_remains(state, chart)
-
-    def _with_remains(self, state: Array, chart: Chart) -> Array:
-        if self.reason != "extinct":
-            return state
-        exact = self.route.remains(chart)(self.end, self.values, self.end_time)
-        own = self.route.model.own
-        if chart is not own and (np.isfinite(state) & ~np.isfinite(exact)).any():
-            # The logarithm of a population that dies falls too slowly for the last step to show it.
-            limit = transition(own, chart)(self.end_state(own), self.values, self.end_time)
-            state = np.where(np.isinf(limit), limit, state)
-        return np.where(np.isfinite(exact), exact, state)
+        if self.batch:
+            return self.batch.limits(chart)[:, self.job].copy()
+        return self.route.view(chart)(self.end, self.values, self.end_time)
 
     def at(self, times: ArrayLike, chart: Chart) -> Array:
         """Return the states at some times, one to a row. A time beyond an end counts as that end."""
-        t = np.atleast_1d(np.asarray(times, dtype=float))
-        u = np.tile(self.start, (len(t), 1))
+        t = np.array(times, dtype=float, ndmin=1)
+        u = np.empty((len(t), len(self.start)))
         if len(self.steps):
             sampling.at_times(self.steps, self._rows(t), t, u)
+        else:
+            u[:] = self.start
         return self.route.view(chart)(u.T, self.values, t).T
 
+    @cached_property
+    def _boundaries(self) -> Array:
+        """The times between the steps, with the sign that makes them rise."""
+        return (-1 if self.last_step < 0 else 1) * self.steps[1:, START]
+
     def _rows(self, times: Array) -> np.ndarray:
-        direction = np.sign(self.last_step)
-        rows = np.searchsorted(direction * self.steps[:, START], direction * times, side="right")
-        return np.maximum(rows - 1, 0)
+        return self._boundaries.searchsorted(-times if self.last_step < 0 else times, side="right")
 
     def crossings(self, which: int, chart: Chart) -> tuple[Array, Array]:
         """Return the times and the states at which a watched quantity fell through zero."""
-        events = self.events[self.events[:, 0] == which]
+        events = self.events.compress(self.events[:, 0] == which, axis=0)
         return events[:, 1], self.route.view(chart)(events[:, 2:].T, self.values, events[:, 1]).T
 
     def trace(
@@ -99,7 +93,7 @@ class Solution:
         view, steps = self.route.view(*charts, timed=timed), self.steps
         whole = True
         if between is not None and len(steps):
-            first, last = sorted(self._rows(np.array(between)))
+            first, last = sorted(self._rows(np.array(between)).tolist())
             steps, whole = steps[first : last + 1], last + 1 == len(steps)
         if not len(steps):
             state = np.clip(view(self.start, self.values, self.start_time), box[0], box[1])
@@ -114,6 +108,19 @@ class Solution:
             rows[count - 1, 0] = self.end_time
         if whole and self.reason == "extinct":
             limit = np.concatenate([[self.end_time] * timed, *(self.end_state(chart) for chart in charts)])
-            limit = np.clip(limit, box[0], box[1])
+            limit = np.minimum(np.maximum(limit, box[0]), box[1])
             rows[count - 1, 1:] = np.where(np.isfinite(limit), limit, rows[count - 1, 1:])
         return rows[:count]
+
+
+def all_crossings(solutions: Sequence[Solution], chart: Chart) -> tuple[Integers, Array, Array, Array]:
+    """Return every fall through zero on some orbits: its orbit, watched quantity, time and state."""
+    counts = [len(solution.events) for solution in solutions]
+    owners = np.repeat(np.arange(len(solutions)), counts)
+    events = np.concatenate([solution.events for solution in solutions]).T
+    values = np.array([solution.values for solution in solutions]).take(owners, axis=0).T
+    states = np.empty((len(chart.names), len(owners)))
+    for route in {solution.route for solution in solutions}:
+        on_route = np.repeat([solution.route is route for solution in solutions], counts)
+        np.copyto(states, route.view(chart)(events[2:], values, events[1]), where=on_route)
+    return owners, events[0], events[1], states.T
