@@ -25,7 +25,7 @@ def _analyses():
     return {
         "basins of a map, 1000²": lambda: julia.pictures(1000),
         "basins of a map, 4096²": lambda: julia.pictures(4096),
-        "basins of a flow": lambda: basins(well, well.own, well.values(), well.own.home(well.values()), 48),
+        "basins of a flow": lambda: basins(well, well.own, well.values(), ((-2, 2), (-2, 2)), 24, until=100),
         "orbit diagram of a map": lambda: sweep(*island, "h", (0, 1.6), 2500, "P", start=(0.3, 0.5)),
         "orbit diagram of a flow": lambda: sweep(*invasive, "eta_P", (0.46, 0.47), 128, "P"),
         "parameter plane": lambda: parameter_plane(*island, ("c", "h"), ((2, 3.5), (0.1, 2)), 128),
