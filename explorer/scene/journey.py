@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
-from explorer.analysis.orbit import Peak, maxima, peaks
+from explorer.analysis.orbit import Peak, all_peaks, maxima
 from explorer.engine.integrate import MAX_STEPS, integrate
 from explorer.engine.solution import Solution
 from explorer.models.chart import Chart
@@ -152,22 +151,24 @@ def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed]) -> list[Journey]:
         pasts = integrate(
             model, chart, values, starts, -span, since=begins, tolerance=1e-8, max_steps=_BACKWARD_STEPS
         )
-    firsts = dict(
-        zip(model.charts, accumulate((len(c.names) for c in model.charts), initial=0), strict=False)
-    )
+    sinces = np.minimum(scene.since, [future.end_time for future in futures])
+    tops = {
+        view: all_peaks(futures, view, place * len(view.names), np.maximum(sinces, begins))
+        for place, view in enumerate(model.charts)
+    }
     journeys = []
-    for seed, future, past in zip(seeds, futures, pasts, strict=True):
-        fate, since = fate_of(scene, future), min(scene.since, future.end_time)
+    for i, (seed, future, past) in enumerate(zip(seeds, futures, pasts, strict=True)):
+        fate = fate_of(scene, future)
         journeys.append(
             Journey(
                 seed,
                 future,
                 None if fate.closed else past,
-                since,
+                float(sinces[i]),
                 fate,
-                {c: peaks(future, c, first, max(since, seed.time)) for c, first in firsts.items()},
-                {c: future.start_state(c) for c in model.charts},
-                {c: future.end_state(c) for c in model.charts},
+                {view: found[i] for view, found in tops.items()},
+                {view: future.start_state(view) for view in model.charts},
+                {view: future.end_state(view) for view in model.charts},
             )
         )
     return journeys

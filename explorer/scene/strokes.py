@@ -16,7 +16,11 @@ _MAX_JOINS = 3000
 
 def simplified(points: Array, window: Window) -> Array:
     """Drop the points that make no visible difference in a window."""
-    return thin(points, FINENESS * np.ptp(window, axis=1)) if len(points) > 2 else points
+    return (
+        thin(points, np.array([FINENESS * (high - low) for low, high in window]))
+        if len(points) > 2
+        else points
+    )
 
 
 def orbit_marks(scene: Scene, track: Track, window: Window) -> tuple[Curves, Curves | Dots]:

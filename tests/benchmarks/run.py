@@ -5,6 +5,7 @@ and list it in `ROWS`.
 """
 
 import argparse
+import subprocess
 import sys
 
 import growth
@@ -15,6 +16,7 @@ import one_orbit
 import orbit_diagram
 import pauses
 import spectrum
+import window
 from race import Gauge, Race, UnavailableError, on_cores, seconds
 
 ROWS = {
@@ -31,9 +33,10 @@ ROWS = {
     "pauses": pauses.longest,
     "basin-memory": memory.largest_basin,
     "spectrum-memory": memory.long_spectrum,
+    **{name: window.ROWS[name] for name in ("drag", "stalls", "launch")},
 }
 # These run only when they are named.
-SLOW_ROWS = {"sprott": memory.sprotts_run}
+SLOW_ROWS = {"sprott": memory.sprotts_run, "window-memory": window.memory}
 PEERS = ("heyoka", "pynamicalsys")
 
 
@@ -53,7 +56,10 @@ def report(row: Race | Gauge) -> bool:
 
 
 def measure(name: str) -> bool:
-    """Report a row's figures, on one core unless it asks for more."""
+    """Report a row's figures, on one core unless it asks for more. The window's have a process each."""
+    if name in window.ROWS:
+        print(f"The window: {name}", flush=True)
+        return not subprocess.run([sys.executable, window.__file__, name], check=False).returncode
     try:
         with on_cores(1):
             results = [report(row) for row in (ROWS | SLOW_ROWS)[name]()]

@@ -132,7 +132,7 @@ def test_a_bad_model_file_is_named_and_a_good_one_opens(hand, tmp_path):
     path.write_text("format = 1\nequations = \"x' = y\\ny' = -x\"")
     hand.window.files.open(str(path))
     hand.settle()
-    assert hand.window.model_panel.selector.currentText() == "mine"
+    assert hand.window.model_panel.selector.placeholderText() == hand.scene.model.name == "mine"
 
 
 def test_no_two_commands_share_a_shortcut(hand):

@@ -79,6 +79,7 @@ def test_two_thousand_random_actions_raise_nothing_and_undo_back_to_the_start(ha
         lambda: hand.wait(lambda: not hand.document.job.busy and not hand.document.slow_job.busy): 8,
     }
     for number, move in enumerate(chance.choices(list(moves), list(moves.values()), k=ACTIONS)):
+        window.setUpdatesEnabled(number % 8 == 0)  # painting would take most of the time
         move()
         QApplication.processEvents()
         for dialog in window.findChildren(QDialog):
@@ -88,6 +89,7 @@ def test_two_thousand_random_actions_raise_nothing_and_undo_back_to_the_start(ha
             # A person would wait for long work now and then. Here it is stopped, to keep the run short.
             for page in window.tabs.pages.values():
                 page.job.cancel()
+            window.stage.player.stop()
             if len(hand.scene.seeds) > 10:
                 window.menus.actions["clear"].trigger()
             text = text_of(hand.scene)

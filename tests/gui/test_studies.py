@@ -39,12 +39,11 @@ def test_a_click_on_the_orbit_diagram_sets_the_parameter_and_recomputes_nothing(
 
 def test_zooming_the_orbit_diagram_recomputes_it_over_the_new_range(island_map):
     hand, page = island_map, open_tool(island_map, "sweep")
-    coarse = np.unique(page.plots[0].marks[0].points[:, 0])
+    coarse = page.answer.result.values
     hand.wheel(page.plots[0], (1.2, 0.5), 10)
-    fine = np.unique(page.plots[0].marks[0].points[:, 0])
-    assert (np.abs(fine - 1.15) < 0.05).sum() / (np.abs(coarse - 1.15) < 0.05).sum() == approx(
-        1.2**10, rel=0.1
-    )
+    fine = page.answer.result.values
+    assert len(fine) == len(coarse) and np.ptp(coarse) / np.ptp(fine) == approx(1.2**10, rel=1e-3)
+    assert (fine[0], fine[-1]) == page.plots[0].limits[0]
     assert page.plots[1].limits[0] == page.plots[0].limits[0]
     hand.click(hand.window.settings.unzoom)
     assert page.plots[0].limits[0] == (0.001, 1.6)
