@@ -53,7 +53,7 @@ def test_each_command_gives_a_summary_strict_json_and_a_table(run, tmp_path, lin
 
 
 def test_every_subcommand_is_tried():
-    assert {line.split()[0] for line in COMMANDS} == set(options.COMMANDS)
+    assert {line.split()[0] for line in COMMANDS} == set(options.COMMANDS) - {"render"}  # see tests/gui
 
 
 def test_models_say_their_kind(run):

@@ -4,6 +4,7 @@ from PySide6.QtCore import QPoint
 from pytest import approx
 
 from explorer import load_model
+from explorer.analysis.observations import Observations
 from explorer.formats.gallery import load_figure
 from explorer.models.catalogue import model_ids
 from explorer.scene.marks import Label, Raster
@@ -125,7 +126,10 @@ def test_a_section_on_a_level_lies_on_it(show):
 
 @pytest.mark.parametrize("id", model_ids())
 def test_every_tool_that_applies_to_a_model_begins_to_answer(id):
-    scene = Scene.of(load_model(id))
+    model = load_model(id)
+    scene = Scene.of(model).with_data(
+        Observations.from_lists([[model.own.names[0], t, 1] for t in (1, 2, 3)])
+    )
     for tool in (tool for tool in TOOLS.values() if tool.applies(scene.model)):
         answer = next(tool.question(tool.opened(scene), Subject(scene.seeds[0]))())
         assert 0 <= answer.progress <= 1 and (answer.words or answer.panels or answer.under)
