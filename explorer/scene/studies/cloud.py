@@ -51,5 +51,6 @@ TOOL = Tool(
     _ask,
     lambda model: len(model.own.names) > 1,
     in_plane=True,
+    needs_flat_view=True,
     split=0.85,
 )

@@ -128,6 +128,7 @@ class Tool:
     ask: Callable[[Scene, Chosen, Subject], Question]
     applies: Callable[[Model], bool] = lambda model: True
     in_plane: bool = False
+    needs_flat_view: bool = False
     split: float = 0.45
 
     def settings_in(self, scene: Scene) -> list[Setting]:
@@ -145,6 +146,8 @@ class Tool:
     def opened(self, scene: Scene) -> Scene:
         if not self.applies(scene.model):
             raise InputError(f"{self.title} does not apply to this model.")
+        if self.needs_flat_view:
+            scene = replace(scene, axes=(scene.axes[0], scene.axes[-1]))
         if scene.study(self.id):
             return replace(scene, tab=self.id)
         return replace(scene, studies=(*scene.studies, Study(self.id)), tab=self.id, split=self.split)
