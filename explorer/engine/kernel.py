@@ -1,6 +1,7 @@
 """How the hand-written loops are compiled and cached, and how they call generated functions."""
 
 import hashlib
+import sys
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -26,6 +27,9 @@ def _cache_folder() -> Path | None:
     digest = hashlib.sha256()
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
+    if getattr(sys, "frozen", False):
+        # There Numba drops what another executable compiled, and the app for Windows has two.
+        digest.update(Path(sys.executable).name.encode("utf-8", "replace"))
     folder = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("phase-explorer", appauthor=False))
     folder /= f"kernels-{digest.hexdigest()[:12]}"
     try:
