@@ -55,7 +55,10 @@ class Axis(pg.AxisItem):
         )
         least = (high - low) * min(room / max(size, 1), 0.45)
         decade = 10.0 ** math.floor(math.log10(least))
-        return [(next(step * decade for step in (1, 2, 5, 10, 20) if step * decade >= least), 0)]
+        steps = [
+            step * decade for step in (1, 2, 5, 10) if step * decade <= (high - low) / 2
+        ]  # two ticks at least
+        return [(next((step for step in steps if step >= least), steps[-1]), 0)]
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         ((step, _),) = self.tickSpacing(low, high, size)
@@ -81,5 +84,6 @@ class Axis(pg.AxisItem):
         ((step, _),) = self.tickSpacing(low, high, max(self.height(), 200))
         line = QFontMetrics(QApplication.font()).height()
         self._room = max(self._room, least, self._widest(low, high, step))
-        self.setWidth(line + 9 + self._room)
+        if self.fixedWidth != line + 9 + self._room:
+            self.setWidth(line + 9 + self._room)
         return self._room

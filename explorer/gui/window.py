@@ -1,11 +1,13 @@
 """The main window, which only wires the panels together."""
 
+import time
 from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import (
+    QApplication,
     QFrame,
     QMainWindow,
     QScrollArea,
@@ -19,7 +21,7 @@ from PySide6.QtWidgets import (
 from explorer.gui.commands import declared
 from explorer.gui.coordinates import Coordinates
 from explorer.gui.data import SUFFIXES, Data
-from explorer.gui.document import Document
+from explorer.gui.document import Document, Rest
 from explorer.gui.export import Export, Views
 from explorer.gui.files import Files
 from explorer.gui.gallery import Gallery
@@ -71,7 +73,7 @@ def _scrolling(*widgets: QWidget) -> QScrollArea:
     layout.setContentsMargins(10, 10, 10, 10)
     for widget in widgets:
         layout.addWidget(widget)
-    layout.addStretch()
+    layout.addStretch(1)
     area.setWidget(column)
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -123,6 +125,7 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         self.lists = QTabWidget(documentMode=True)
+        self.lists.tabBar().setAccessibleName("Orbits or settings")
         self.lists.addTab(self.orbits, "Orbits")
         self.lists.addTab(self.settings, "Settings")
         down, across = Qt.Orientation.Vertical, Qt.Orientation.Horizontal
@@ -180,8 +183,11 @@ class MainWindow(QMainWindow):
         self._follow_portrait()
 
     def _follow_portrait(self) -> None:
-        journey = self.document.journey
-        self.ending.setText(f"Orbit {journey.seed.number}: {journey.fate.sentence}" if journey else "")
+        journey, rest = self.document.journey, self.document.selection
+        words = f"Orbit {journey.seed.number}: {journey.fate.sentence}" if journey else ""
+        if isinstance(rest, Rest):
+            words = f"{rest.equilibrium.type.capitalize()} at {rest.chart.describe(rest.equilibrium.state)}"
+        self.ending.setText(words)
 
     def _move_split(self) -> None:
         sizes = self._middle.sizes()
@@ -192,6 +198,7 @@ class MainWindow(QMainWindow):
         self._right.setVisible(not on)
         self._columns.setSizes([390, 890, 0] if on else [_LEFT, self.width() - _LEFT - _RIGHT, _RIGHT])
         self.parameters.show_featured(on)
+        self.stage.legend.show_only_present(on)
         self.stage.planes[0].setFocus()
 
     def step(self, step: int) -> None:
@@ -208,6 +215,14 @@ class MainWindow(QMainWindow):
         """Whether anything is still being computed."""
         waiting = self.model_panel.editor.is_waiting or self.export.filming.isActive()
         return waiting or any(job.busy for job in self.findChildren(Job))
+
+    def wait_until_drawn(self) -> None:
+        """For a script, with no event loop of its own."""
+        quiet = 0
+        while quiet < 3:  # a result may ask for more work, or for another layout
+            QApplication.processEvents()
+            quiet = 0 if self.is_busy else quiet + 1
+            time.sleep(0.005)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
