@@ -19,6 +19,7 @@ def is_picture(path: Path) -> bool:
 def check_files(app: Path) -> None:
     package = next(app.glob("**/explorer/resources/licences.txt")).parent.parent
     files = [path for name in ("resources", "docs") for path in (PROJECT / name).rglob("*.*")]
+    files = [path for path in files if path.suffix not in (".py", ".pyc")]
     lost = [path.name for path in files if not (package / path.relative_to(PROJECT)).exists()]
     expect(files and not lost, f"the app holds all {len(files)} models, figures, lessons and pages", lost)
 
