@@ -53,7 +53,7 @@ def archive(app: Path, stage: Path, output: Path) -> Path:
     for script in ("install.sh", "uninstall.sh"):
         shutil.copy(_LINUX / script, stage / NAME)
     plain = ("--owner=0", "--group=0", "--mode=u+rwX,go=rX", "--sort=name")
-    _run("tar", "--create", *plain, "--use-compress-program=xz -T0", "--file", path, "-C", stage, NAME)
+    _run("tar", "--create", *plain, "--use-compress-program=xz -1 -T0", "--file", path, "-C", stage, NAME)
     return path
 
 
