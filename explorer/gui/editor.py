@@ -55,6 +55,7 @@ class Editor(QWidget):
         self._timer.timeout.connect(self._read)
         self.hide()
         document.changed.connect(self._follow)
+        document.replaced.connect(self._leave)
 
     @property
     def is_waiting(self) -> bool:
@@ -86,6 +87,12 @@ class Editor(QWidget):
                     self.text.setPlainText(model.equations.strip())
                 self._fit()
                 self._report(None)
+
+    def _leave(self) -> None:
+        """Get out of the way of a model, a figure or a lesson that has just been opened."""
+        if self._document.scene.undriven not in self._bases:
+            self._timer.stop()
+            self.hide()
 
     def _fit(self) -> None:
         lines = min(max(self.text.blockCount() + 1, 4), 12)

@@ -4,9 +4,18 @@ from importlib.metadata import version
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QImage, QTextDocument
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QHBoxLayout,
+    QListWidget,
+    QPlainTextEdit,
+    QTextBrowser,
+    QVBoxLayout,
+    QWidget,
+)
 
-from explorer.gui import dialogs
+from explorer.gui.text import label
 from explorer.models.catalogue import RESOURCES
 
 _DOCS = RESOURCES.parent / "docs"
@@ -53,10 +62,19 @@ def show_manual(parent: QWidget) -> None:
 
 
 def show_about(parent: QWidget) -> None:
-    words = f"Phase Explorer {version('phase-explorer')}\n\nClick a point, see its orbit. MIT licence."
-    notices = (
-        RESOURCES / "licences.txt"
-    )  # which only the standalone app has, since only it carries others' work
-    dialogs.ask(
-        parent, "About", words, {"Close": None}, notices.read_text("utf-8") if notices.exists() else ""
-    )
+    dialog = QDialog(parent)
+    dialog.setWindowTitle("About")
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    layout = QVBoxLayout(dialog)
+    layout.addWidget(label(f"Phase Explorer {version('phase-explorer')}", "heading"))
+    layout.addWidget(label("Click a point, see its orbit. MIT licence."))
+    # Only the standalone app has this file, since only it carries the work of others.
+    if (notices := RESOURCES / "licences.txt").exists():
+        text = QPlainTextEdit(notices.read_text("utf-8"), readOnly=True)
+        text.setAccessibleName("Licences")
+        layout.addWidget(text)
+        dialog.resize(760, 560)
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+    buttons.rejected.connect(dialog.reject)
+    layout.addWidget(buttons)
+    dialog.open()

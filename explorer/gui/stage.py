@@ -19,7 +19,7 @@ from explorer.models.numbers import Point
 from explorer.scene.fill import even_starts
 
 HINT = "Click anywhere to start an orbit"
-_COMPILING = "Compiling the solver for this computer. Only the first start takes this long."
+_COMPILING = "Preparing the solver. At the very first start it is compiled, which takes a while."
 # Work that ends within this many milliseconds passes without a word.
 _PATIENCE = 600
 

@@ -63,6 +63,12 @@ def test_a_formula_nested_too_deeply_to_typeset_is_shown_as_typed(typing):
     assert typing.window.model_panel.equations.toolTip().count("1/(1 + ") == 25
 
 
+def test_the_editor_closes_when_something_else_is_opened(typing):
+    assert typing.editor.isVisible()
+    typing.choose(typing.window.model_panel.selector, "Lorenz")
+    assert not typing.editor.isVisible()
+
+
 def test_a_model_saved_to_the_library_is_listed_with_its_values_next_time(typing, show, island):
     typing.enter("x'' = -w x")
     typing.type(typing.window.parameters.rows[0].entry, "4")
