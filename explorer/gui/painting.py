@@ -70,7 +70,7 @@ def _gathered(marks: Iterable[Mark]) -> list[Mark]:
 def path_of(lines: Iterable[Array]) -> QPainterPath:
     """Join lines of pixels into one path, with a gap wherever a point is not a number."""
     points = _joined(lines)
-    finite = np.isfinite(points).all(axis=1)
+    finite = np.asarray(np.isfinite(points).all(axis=1))
     onward = np.append(finite[1:], False)[finite]
     if not len(onward):
         return QPainterPath()
