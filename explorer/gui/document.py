@@ -15,7 +15,7 @@ from explorer.models.numbers import Point
 from explorer.scene.history import History
 from explorer.scene.journey import Journey
 from explorer.scene.marks import Mark
-from explorer.scene.portrait import Portrait, growing_portrait, portrait_of
+from explorer.scene.portrait import Portrait, growing_portrait, hasty_portrait, portrait_of
 from explorer.scene.scene import Scene
 from explorer.scene.studies.tool import Answer, Subject
 
@@ -103,8 +103,11 @@ class Document(QObject):
         done: Callable[[], object] | None = None,
         failed: Callable[[InputError], object] | None = None,
     ) -> None:
-        """Make a slow change off this thread. The picture stays until the new one is ready."""
-        before = self.scene
+        """Make a slow change off this thread. The picture stays until the new one is ready.
+
+        Within a gesture, such as typing, a hasty picture comes first.
+        """
+        before, draw = self.scene, portrait_of if gesture is None else hasty_portrait
 
         def finish(portrait: Portrait) -> None:
             if self.scene.model is not before.model and gesture is None:
@@ -116,12 +119,14 @@ class Document(QObject):
             self._prepared, self._delivering = portrait, gesture
             self.edit(name, lambda _: portrait.scene, gesture)
             self._prepared = self._delivering = None
+            if draw is hasty_portrait:
+                self.job.request(partial(portrait_of, self.scene))
             if done:
                 done()
 
         def work() -> Callable[[], object]:
             try:
-                return partial(finish, portrait_of(change(before).at_rest()))
+                return partial(finish, draw(change(before).at_rest()))
             except InputError as error:
                 return partial(failed, error) if failed else partial(self.refused.emit, str(error))
 

@@ -21,7 +21,7 @@ from explorer.scene.scene import Scene, Story
 EXAMPLE = "x' = y\ny' = -sin(x) - b y\nb = 0.3"
 _HELP = "Write x' = … for a flow, or x[n+1] = … for a map. Any other name gets a slider."
 _COPY = " (copy)"
-_DELAY = 40  # milliseconds after a key
+_DELAY = 25  # milliseconds after a key
 
 
 class Editor(QWidget):

@@ -40,3 +40,8 @@ def growing_portrait(scene: Scene) -> Iterator[Portrait]:
             portrait_of(replace(scene, seeds=(), ghosts=(), layers=scene.layers - missing)), progress=progress
         )
     yield portrait_of(scene)
+
+
+def hasty_portrait(scene: Scene) -> Portrait:
+    """Leave out the separatrices, which in a new model take longer to compile than all the rest."""
+    return replace(portrait_of(replace(scene, layers=scene.layers - {"separatrices"})), scene=scene)

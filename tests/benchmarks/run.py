@@ -33,7 +33,7 @@ ROWS = {
     "pauses": pauses.longest,
     "basin-memory": memory.largest_basin,
     "spectrum-memory": memory.long_spectrum,
-    **{name: window.ROWS[name] for name in ("drag", "stalls", "launch")},
+    **{name: window.ROWS[name] for name in ("drag", "stalls", "typing", "launch")},
 }
 # These run only when they are named.
 SLOW_ROWS = {"sprott": memory.sprotts_run, "window-memory": window.memory}

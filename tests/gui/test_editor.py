@@ -30,6 +30,7 @@ def test_the_portrait_follows_the_typing_with_sliders_and_the_equilibria_in_view
         (1, 1): "saddle",
     }
     assert [row.entry.text() for row in typing.window.parameters.rows] == ["1"]
+    assert any(isinstance(mark, Curves) and mark.dash == "dash-dot" for mark in typing.plane.marks)
     assert "2 - k x - y" in typing.window.model_panel.equations.toolTip()
 
 
