@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QObject, Qt, Signal
 
 from explorer.models.errors import InputError
@@ -59,6 +60,7 @@ class Job(QObject):
         self.busy = False
         self._thread.shutdown(wait=False)
 
+    @np.errstate(all="ignore")  # an orbit at infinity is a result like any other, not a thing to warn of
     def _serve(self) -> None:
         while work := self._next():
             try:

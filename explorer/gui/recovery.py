@@ -20,6 +20,8 @@ from explorer.scene.scene import Scene
 
 _INTERVAL = 2000  # milliseconds
 
+Copies = dict[str, Scene | Lesson | None]
+
 
 def _lock(folder: Path, owner: str) -> QLockFile:
     lock = QLockFile(str(folder / f"{owner}.lock"))
@@ -37,7 +39,7 @@ class Recovery(QObject):
         self._window, self._document, self._lessons, self._files = window, document, lessons, files
         self._folder, self._owner = folder, uuid.uuid4().hex
         self._lock = _lock(folder, self._owner)
-        self._kept: dict[str, Scene | Lesson | None] = {"lesson": None, "scene": None}
+        self._kept: Copies = {"lesson": None, "scene": None}
         self._warned = False
         self._opening = Job(self)
         self._opening.result.connect(self._restore)
@@ -45,22 +47,24 @@ class Recovery(QObject):
         self._timer = QTimer(self, interval=_INTERVAL)
         self._writing, self._at_the_disk, self._released = Job(self), threading.Lock(), False
         for signal in (self._timer.timeout, files.saved):
-            signal.connect(lambda: self._writing.request(self.keep))
+            signal.connect(lambda: self._writing.request(partial(self.keep, self._unsaved())))
         self._timer.start()
 
     def _path(self, kind: str) -> Path:
         return self._folder / f"{self._owner}.{kind}.toml"
 
-    def keep(self) -> bool:
-        """Bring the copies up to date, from any thread, and say whether that worked."""
-        with self._at_the_disk:
-            return not self._released and self._write()
-
-    def _write(self) -> bool:
-        unsaved = {
+    def _unsaved(self) -> Copies:
+        return {
             "lesson": self._lessons.lesson if self._files.lesson_is_unsaved else None,
             "scene": self._document.scene if self._files.scene_is_unsaved else None,
         }
+
+    def keep(self, unsaved: Copies | None = None) -> bool:
+        """Bring the copies up to date, and say whether that worked. Another thread must be given the work."""
+        with self._at_the_disk:
+            return not self._released and self._write(unsaved or self._unsaved())
+
+    def _write(self, unsaved: Copies) -> bool:
         try:
             for kind, work in unsaved.items():
                 if work is None:
