@@ -134,6 +134,8 @@ def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed]) -> list[Journey]:
     starts = [scene.start_of(seed) for seed in seeds]
     patience = _PLANAR_PATIENCE if len(chart.names) == 2 else _PATIENCE
     span = scene.until or model.until(values) * (patience if chart.is_autonomous else 1)
+    if model.kind == "map" and not scene.until and model.until(values) <= _PATIENT_STEPS:
+        span = min(span, _PATIENT_STEPS)  # running out of patience is no fate
     begins = np.array([seed.time for seed in seeds])
     limit: dict[str, Any] = {"since": begins, "max_steps": MAX_STEPS if scene.until else _PATIENT_STEPS}
     futures = integrate(
