@@ -9,6 +9,7 @@ and no name of the user's appears in it.
 import ctypes
 import math
 import threading
+import weakref
 from collections.abc import Callable
 from functools import lru_cache, reduce
 from typing import Any
@@ -37,6 +38,7 @@ _LIBRARY = {name: name for name in ELEMENTARY} | {
 }
 _COMPARISONS = {"Less": "<", "AtMost": "<=", "Equal": "=="}
 _compiling = threading.Lock()
+_unused: list[tuple[Any, Any]] = []  # engines with their contexts
 
 
 class Compiled:
@@ -44,8 +46,15 @@ class Compiled:
 
     def __init__(self, module: ir.Module, outputs: int) -> None:
         with _compiling:
-            self._engine = _machine_code(module)
-            self.address: int = self._engine.get_function_address("lanes")
+            while _unused:
+                for part in _unused.pop():
+                    part.close()
+            context = llvm.create_context()
+            engine = _machine_code(module, context)
+            self.address: int = engine.get_function_address("lanes")
+        # LLVM crashes if a context is freed before its engine, and the garbage collector keeps no order.
+        # The next compilation frees them, so that the collector's thread never waits for LLVM's lock.
+        weakref.finalize(self, _unused.append, (engine, context))
         self.outputs = outputs
         self._function = _C_SIGNATURE(self.address)
 
@@ -114,13 +123,13 @@ def assembled(
     return Compiled(module, len(outputs))
 
 
-def _machine_code(module: ir.Module) -> Any:
+def _machine_code(module: ir.Module, context: Any) -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
         cpu=llvm.get_host_cpu_name(), features=llvm.get_host_cpu_features().flatten(), opt=2, jit=True
     )
-    parsed = llvm.parse_assembly(str(module), llvm.create_context())
+    parsed = llvm.parse_assembly(str(module), context)
     parsed.triple, parsed.data_layout = machine.triple, str(machine.target_data)
     tuning = llvm.create_pipeline_tuning_options(2)
     tuning.loop_vectorization, tuning.loop_interleaving, tuning.loop_unrolling = True, False, False
