@@ -18,6 +18,7 @@ def require_plane(chart: Chart, what: str) -> None:
         raise InputError(f"{what} need two variables, and this model has {len(chart.names)}.")
 
 
+@lru_cache(maxsize=8)
 def grid(window: Window, cells: int) -> tuple[Array, Array, Array]:
     """Return the x and y of a grid that overlaps the window, and its points with shape (2, y, x).
 
@@ -75,8 +76,8 @@ def _polished(line: Array, function: Compiled, values: Point, x: Array, y: Array
     with np.errstate(all="ignore"):
         bracketed, size = (fa < 0) != (fb < 0), np.maximum(np.abs(fa), np.abs(fb))
         for _ in range(8):  # the Illinois method
-            share = np.nan_to_num(fb / (fb - fa), posinf=0, neginf=0)
-            c = b + share[:, None] * (a - b)
+            share = fb / (fb - fa)
+            c = b + np.where(np.isfinite(share), share, 0)[:, None] * (a - b)
             fc = function(c.T, values)[0]
             crossed = (fc < 0) != (fb < 0)
             a, fa = np.where(crossed[:, None], b, a), np.where(crossed, fb, fa / 2)

@@ -10,7 +10,7 @@ from sympy import Expr
 from explorer.engine.codegen import compiled
 from explorer.engine.dense import START
 from explorer.engine.integrate import integrate
-from explorer.engine.solution import Reason, Solution, all_crossings
+from explorer.engine.solution import Reason, Solution, all_crossings, all_starts
 from explorer.models.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
@@ -71,10 +71,9 @@ def all_peaks(
     if not solutions:
         return []
     count, begins = len(solutions), np.full(len(solutions), since, dtype=float)
-    starts = [
-        s.start_state(chart) if begin == s.start_time else s.at(begin, chart)[0]
-        for s, begin in zip(solutions, begins.tolist(), strict=True)
-    ]
+    starts = all_starts(solutions, chart)
+    for i in np.flatnonzero(begins != [s.start_time for s in solutions]):
+        starts[i] = solutions[i].at(begins[i], chart)[0]
     owners, which, times, states = all_crossings(solutions, chart)
     which[np.abs(times) < np.abs(begins[owners])] = -1
     # The candidates of each orbit come in the order of time: its start, its maxima and its end.

@@ -144,17 +144,17 @@ def _on_the_rim(chart: Chart, point: Array) -> bool:
 
 def _distances(points: Array, others: Array, scale: Array) -> Array:
     gaps = (np.abs((x[:, None] - y) / unit) for x, y, unit in zip(points.T, others.T, scale, strict=True))
-    return np.nan_to_num(reduce(np.maximum, gaps), nan=np.inf)
+    return np.asarray(np.fmin(reduce(np.maximum, gaps), np.inf))  # what is not a number is far
 
 
 def _stop_on_arrival(branch: Branch, chart: Chart, states: Array) -> None:
     """End a branch where it reaches an equilibrium. Past a saddle, rounding alone would choose its way."""
     times = branch.solution.steps[:, START]
-    distances = _distances(branch.solution.at(times, chart), states, branch.scale)
-    distance = distances.min(axis=1)
+    distances = _distances(states, branch.solution.nodes(chart).T, branch.scale)
+    distance = distances.min(axis=0)
     arrived = np.flatnonzero(np.logical_or.accumulate(distance > 100 * _ARRIVED) & (distance < _ARRIVED))
     if len(arrived):
-        branch.until, branch.target = float(times[arrived[0]]), states[distances[arrived[0]].argmin()]
+        branch.until, branch.target = float(times[arrived[0]]), states[distances[:, arrived[0]].argmin()]
 
 
 def _may_connect(leaving: Branch, entering: Branch) -> bool:
@@ -168,7 +168,7 @@ def _may_connect(leaving: Branch, entering: Branch) -> bool:
 def _first_leg(branch: Branch, chart: Chart, states: Array) -> Array:
     """Return times on a branch until it first comes close to an equilibrium. It may go round again later."""
     times = branch.solution.steps[:_EARLY_STEPS:3, START]
-    distance = _distances(branch.solution.at(times, chart), states, branch.scale).min(axis=1)
+    distance = _distances(states, branch.solution.at(times, chart), branch.scale).min(axis=0)
     close = np.logical_or.accumulate(distance > _CLEAR) & (distance < _CLEAR / 5)
     return times[~np.logical_or.accumulate(close)]
 
@@ -191,7 +191,8 @@ def _join(leaving: Branch, entering: Branch, chart: Chart, states: Array) -> Non
     for _ in range(6):  # Newton's method slides each point along the entering branch
         points = entering.solution.at(t, chart)
         gap, velocity = (here[near] - points) / scale, field(points.T, entering.solution.values).T / scale
-        t = t + np.nan_to_num((gap * velocity).sum(axis=1) / (velocity**2).sum(axis=1), posinf=0, neginf=0)
+        step = (gap * velocity).sum(axis=1) / (velocity**2).sum(axis=1)
+        t = np.where(np.isfinite(step), t + step, t)
     miss = np.nan_to_num(np.abs(gap).max(axis=1) / np.minimum(clearance[near], 1), nan=np.inf)
     if len(joined := np.flatnonzero((miss < _JOINED) & (clearance[near] > _CLEAR))):
         middle = joined[len(joined) // 2]

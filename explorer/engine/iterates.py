@@ -46,6 +46,9 @@ class Iterates(Solution):
         rows = self.steps[self._rows(np.atleast_1d(np.asarray(times, dtype=float)))]
         return self.route.view(chart)(rows[:, 1:].T, self.values, rows[:, 0]).T
 
+    def nodes(self, chart: Chart) -> Array:
+        return self.route.view(chart)(self.steps[:, 1:].T, self.values, self.steps[:, 0])
+
     def trace(
         self,
         charts: tuple[Chart, ...],

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from explorer.engine import sampling
-from explorer.engine.dense import START
+from explorer.engine.dense import HEAD, START
 from explorer.engine.endings import Endings
 from explorer.engine.lanes import Integers, Stop
 from explorer.engine.route import Route
@@ -63,6 +63,11 @@ class Solution:
             u[:] = self.start
         return self.route.view(chart)(u.T, self.values, t).T
 
+    def nodes(self, chart: Chart) -> Array:
+        """Return the state at the start of each step, one to a column."""
+        u = self.steps[:, HEAD : HEAD + len(self.start)]
+        return self.route.view(chart)(u.T, self.values, self.steps[:, START])
+
     @cached_property
     def _boundaries(self) -> Array:
         """The times between the steps, with the sign that makes them rise."""
@@ -70,6 +75,12 @@ class Solution:
 
     def _rows(self, times: Array) -> np.ndarray:
         return self._boundaries.searchsorted(-times if self.last_step < 0 else times, side="right")
+
+    def _span(self, since: float, until: float) -> list[int]:
+        """Return the first and the last of the steps that touch an interval of time."""
+        if since <= self.start_time <= self.end_time <= until:
+            return [0, len(self.steps) - 1]
+        return sorted(self._rows(np.array([since, until])).tolist())
 
     def crossings(self, which: int, chart: Chart) -> tuple[Array, Array]:
         """Return the times and the states at which a watched quantity fell through zero."""
@@ -93,7 +104,7 @@ class Solution:
         view, steps = self.route.view(*charts, timed=timed), self.steps
         whole = True
         if between is not None and len(steps):
-            first, last = sorted(self._rows(np.array(between)).tolist())
+            first, last = self._span(*between)
             steps, whole = steps[first : last + 1], last + 1 == len(steps)
         if not len(steps):
             state = np.clip(view(self.start, self.values, self.start_time), box[0], box[1])
@@ -118,9 +129,20 @@ def all_crossings(solutions: Sequence[Solution], chart: Chart) -> tuple[Integers
     counts = [len(solution.events) for solution in solutions]
     owners = np.repeat(np.arange(len(solutions)), counts)
     events = np.concatenate([solution.events for solution in solutions]).T
+    return owners, events[0], events[1], _viewed(solutions, chart, owners, events[1], events[2:])
+
+
+def all_starts(solutions: Sequence[Solution], chart: Chart) -> Array:
+    """Return the `start_state` of each of some orbits, one to a row."""
+    t, u = np.array([s.start_time for s in solutions]), np.array([s.start for s in solutions])
+    return _viewed(solutions, chart, np.arange(len(solutions)), t, u.T)
+
+
+def _viewed(solutions: Sequence[Solution], chart: Chart, owners: Integers, t: Array, u: Array) -> Array:
+    """Return as rows of a chart the columns `u`, each in the coordinates of its owner's route."""
     values = np.array([solution.values for solution in solutions]).take(owners, axis=0).T
     states = np.empty((len(chart.names), len(owners)))
     for route in {solution.route for solution in solutions}:
-        on_route = np.repeat([solution.route is route for solution in solutions], counts)
-        np.copyto(states, route.view(chart)(events[2:], values, events[1]), where=on_route)
-    return owners, events[0], events[1], states.T
+        on_route = np.array([solution.route is route for solution in solutions])[owners]
+        np.copyto(states, route.view(chart)(u, values, t), where=on_route)
+    return states.T

@@ -168,7 +168,7 @@ class Chart:
 
     def covers(self, points: Array) -> Array:
         """Say which points, given variable by variable, meet the chart's `domain`."""
-        return self._at(self.domain, points) > 0
+        return np.ones(np.shape(points)[1:], bool) if self.domain == 1 else self._at(self.domain, points) > 0
 
     @lru_cache(maxsize=64)  # noqa: B019  (a few charts kept alive cost little)
     def home(self, values: Point) -> Window:
@@ -186,7 +186,7 @@ class Chart:
 
     def widths(self, values: Point) -> Array:
         """Return the sides of the home window, which are the scale of each variable."""
-        return np.ptp(self.home(values), axis=1)
+        return np.array([high - low for low, high in self.home(values)])
 
     def window(self, ranges: Mapping[str, object], values: Point) -> Window:
         """Return the home window with some of its ranges replaced."""

@@ -76,7 +76,7 @@ def checked_range(ends: object, what: str) -> Range:
 
 
 def _plain_exponent(text: str) -> str:
-    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", text)
+    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", text) if "e" in text else text
 
 
 def exact(value: float) -> str:

@@ -69,6 +69,7 @@ def _outside(chart: Chart, window: Window) -> Iterator[Area]:
         yield Area([rectangle(wide), *([rectangle(domain)] if domain else [])], "faint", 0.13)
 
 
+@lru_cache(maxsize=8)
 def lattice(window: Window) -> tuple[Array, tuple[float, ...]]:
     """Return places for arrows, and their spacing. They are tied to the origin, and so move with a pan."""
     spacing = np.ptp(window, axis=1) / _ARROWS
@@ -107,7 +108,9 @@ def _nullclines(chart: Chart, values: Point, window: Window) -> Iterator[Mark]:
         yield replace(style, lines=curves)
         # The name keeps clear of the edges and of the other nullcline, and so of the equilibria.
         edges = 2 * np.minimum(own, 1 - own).min(axis=1)
-        room = np.minimum(edges, np.linalg.norm(own[:, None] - other, axis=2).min(axis=1))
+        room = np.minimum(
+            edges, np.sqrt(sum((own[:, i, None] - other[:, i]) ** 2 for i in (0, 1)).min(axis=1))
+        )
         if room.max() > 0.03:
             text = f"{shown(name)}′ = 0" if chart.kind == "flow" else f"Δ{shown(name)} = 0"
             yield Label(low + (high - low) * own[room.argmax()], text, style.ink, (0, 1))

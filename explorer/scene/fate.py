@@ -1,6 +1,8 @@
 """How an orbit ends, in words."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from explorer.engine.solution import Solution
 from explorer.models.chart import Chart
 from explorer.models.evaluate import evaluate
 from explorer.models.names import shown
-from explorer.models.numbers import Array, brief
+from explorer.models.numbers import Array, Point, brief
 from explorer.scene.clock import duration, when
 from explorer.scene.landmarks import continuum_of, equilibria_of
 from explorer.scene.scene import Scene
@@ -42,14 +44,21 @@ class Fate:
     closed: bool = False
 
 
-def fate_of(scene: Scene, solution: Solution) -> Fate:
-    """Name the fate of a forward orbit that has watched the maxima of the model's first variable."""
+def fates_of(scene: Scene, solutions: Sequence[Solution]) -> list[Fate]:
+    """Name the fates of forward orbits that have watched the maxima of the model's first variable."""
+    model, fates = scene.model, dict[Solution, Fate]()
+    going = [s for s in solutions if s.reason in ("time", "limit") and len(s.steps)]
+    for chart in dict.fromkeys((model.own, model.integration_chart)):
+        if going:
+            fates.update(_rests(scene, going, chart))
+            going = [solution for solution in going if solution not in fates]
+    repeating = _cycle if model.kind == "flow" else _period
+    fates.update((solution, found) for solution in going if (found := repeating(scene, solution)))
+    return [fates.get(solution) or _ending(scene, solution) for solution in solutions]
+
+
+def _ending(scene: Scene, solution: Solution) -> Fate:
     model, end = scene.model, solution.end_time
-    if solution.reason in ("time", "limit") and len(solution.steps):
-        charts = dict.fromkeys((model.own, model.integration_chart))
-        rest = next(filter(None, (_rest(scene, solution, chart) for chart in charts)), None)
-        if found := rest or (_cycle if model.kind == "flow" else _period)(scene, solution):
-            return found
     if solution.reason == "time":
         usual = scene.until or min(end, model.until(scene.values))
         is_chaos_possible = model.kind == "map" or len(model.own.names) > 2
@@ -57,32 +66,42 @@ def fate_of(scene: Scene, solution: Solution) -> Fate:
     return Fate(ENDINGS[solution.reason].format(when(scene, end)), end, end)
 
 
-def _rest(scene: Scene, solution: Solution, chart: Chart) -> Fate | None:
-    model, end = scene.model, solution.end_state(chart)
-    extent = chart.widths(scene.values)
-    nearby = [(e, np.abs((e.state - end) / extent).max()) for e in equilibria_of(scene, chart)]
-    nearest, gap = min(nearby, key=lambda pair: pair[1], default=(None, np.inf))
-    times = np.append(solution.steps[:, START], solution.end_time)
+def _rests(scene: Scene, solutions: Sequence[Solution], chart: Chart) -> Iterator[tuple[Solution, Fate]]:
+    """Yield the orbits that end at an isolated equilibrium of a chart, or stand still on a continuum."""
+    extent, ends = chart.widths(scene.values), np.array([s.end_state(chart) for s in solutions])
+    found, is_continuum = equilibria_of(scene, chart), len(continuum_of(scene, chart)) > 0
+    states = np.array([e.state for e in found]).reshape(-1, len(extent))
+    gaps = np.abs((states - ends[:, None]) / extent).max(axis=2)
+    words = cache(partial(_words, scene, chart))
 
-    def distances(state: Array) -> Array:
-        return np.abs((solution.at(times, chart) - state) / extent).max(axis=1)
+    def distances(solution: Solution, state: Array) -> Array:
+        return np.asarray(np.abs((solution.nodes(chart) - state[:, None]) / extent[:, None]).max(axis=0))
 
-    if nearest is not None and gap < (_SETTLED if "sink" in nearest.type else _SETTLED**2):
-        state, verb = nearest.state, "settles at" if "sink" in nearest.type else "approaches"
-    elif len(continuum_of(scene, chart)) and distances(end)[times >= times[-1] / 2].max() < _SETTLED**3:
-        state, verb = np.where(np.abs(end) < _SETTLED**3 * extent, 0.0, end), "settles at"
-    else:
-        return None
-    distance = distances(state)
-    away = np.flatnonzero(distance > _LOOKS_SETTLED)
-    told = times[min(away[-1] + 1, len(times) - 1)] if len(away) else 0.0
+    for solution, end, gap in zip(solutions, ends, gaps, strict=True):
+        times, nearest = solution.steps[:, START], found[gap.argmin()] if found else None
+        if nearest and gap.min() < (_SETTLED if "sink" in nearest.type else _SETTLED**2):
+            state, verb = nearest.state, "settles at" if "sink" in nearest.type else "approaches"
+        elif is_continuum and (distances(solution, end)[times >= solution.end_time / 2] < _SETTLED**3).all():
+            state, verb = np.where(np.abs(end) < _SETTLED**3 * extent, 0.0, end), "settles at"
+        else:
+            continue
+        distance = distances(solution, state)
+        (away,) = (distance > _LOOKS_SETTLED).nonzero()
+        told = 0.0
+        if len(away):
+            told = float(times[away[-1] + 1]) if away[-1] + 1 < len(times) else solution.end_time
+        elif max(distance.max(), np.abs((end - state) / extent).max()) < _SETTLED**3:
+            verb = "stays at"
+        yield solution, Fate(words(verb, tuple(state.tolist())), told, solution.end_time)
+
+
+def _words(scene: Scene, chart: Chart, verb: str, state: Point) -> str:
+    model = scene.model
     own = transition(chart, model.own)(state, scene.values)
-    place = model.own.describe(own) if np.isfinite(own).all() else chart.describe(state)
-    sentence = f"{'stays at' if distance.max() < _SETTLED**3 else verb} {place}"
     if chart is not model.own and _is_deserted(scene, own):
         limits = [f"{shown(name)} → {brief(x)}" for name, x in zip(chart.names, state, strict=True)]
-        sentence = f"declines for ever, with {' and '.join(limits)}"
-    return Fate(sentence, float(told), solution.end_time)
+        return f"declines for ever, with {' and '.join(limits)}"
+    return f"{verb} {model.own.describe(own) if np.isfinite(own).all() else chart.describe(state)}"
 
 
 def _is_deserted(scene: Scene, state: Array) -> bool:
@@ -116,7 +135,7 @@ def _cycle(scene: Scene, solution: Solution) -> Fate | None:
 
 
 def _period(scene: Scene, solution: Solution) -> Fate | None:
-    states = solution.at(solution.steps[:, START], scene.model.own)
+    states = solution.nodes(scene.model.own).T
     for period in range(2, min(_MAX_PERIOD, len(states) // 2) + 1):
         size = np.ptp(states[-period:], axis=0)
         if size.any() and (np.abs(states[-1] - states[-1 - period]) <= _REPEATS * size).all():

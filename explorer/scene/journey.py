@@ -9,11 +9,11 @@ import numpy as np
 
 from explorer.analysis.orbit import Peak, all_peaks, maxima
 from explorer.engine.integrate import MAX_STEPS, integrate
-from explorer.engine.solution import Solution
+from explorer.engine.solution import Solution, all_starts
 from explorer.models.chart import Chart
 from explorer.models.functions import Angle
 from explorer.models.numbers import Array, Window, round_up
-from explorer.scene.fate import Fate, fate_of
+from explorer.scene.fate import Fate, fates_of
 from explorer.scene.scene import MAX_GHOSTS, Scene, Seed
 
 TOLERANCE = 1e-10
@@ -80,20 +80,25 @@ class Track:
 
 def _within(rows: Array, since: float, until: float) -> Array:
     """Keep the rows between two times, and one more at each end."""
-    first, last = np.searchsorted(rows[:, 0], since, "right"), np.searchsorted(rows[:, 0], until, "right")
+    first, last = rows[:, 0].searchsorted((since, until), "right").tolist()
     return rows[max(first - 1, 0) : last + 1] if since <= rows[-1, 0] else rows[:0]
+
+
+@lru_cache(maxsize=16)
+def _angles(charts: tuple[Chart, ...]) -> list[int]:
+    formulas = [formula for chart in charts for formula in chart.forward]
+    return [1 + i for i, formula in enumerate(formulas) if formula.has(Angle)]
 
 
 def broken(rows: Array, charts: tuple[Chart, ...], window: Window) -> Array:
     """Put a gap in rows [t, variables…] wherever an angle wraps round."""
-    formulas = [formula for chart in charts for formula in chart.forward]
-    angles = [1 + i for i, formula in enumerate(formulas) if formula.has(Angle)]
-    if not angles or charts[0].kind == "map":
+    if not (angles := _angles(charts)) or charts[0].kind == "map":
         return rows
     jumps = np.flatnonzero((np.abs(np.diff(rows[:, angles], axis=0)) > np.pi).any(axis=1)) + 1
     return np.insert(rows, jumps, rows[jumps] * [1, *[np.nan] * len(window)], axis=0)
 
 
+@lru_cache(maxsize=16)
 def drawing_box(window: Window, reach: float = 2) -> Array:
     """Return the bounds and the tolerances with which to sample an orbit for a window."""
     low, high = np.array(window).T
@@ -158,9 +163,11 @@ def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed]) -> list[Journey]:
         view: all_peaks(futures, view, place * len(view.names), np.maximum(sinces, begins))
         for place, view in enumerate(model.charts)
     }
+    origins = {view: all_starts(futures, view) for view in model.charts}
     journeys = []
-    for i, (seed, future, past) in enumerate(zip(seeds, futures, pasts, strict=True)):
-        fate = fate_of(scene, future)
+    for i, (seed, future, past, fate) in enumerate(
+        zip(seeds, futures, pasts, fates_of(scene, futures), strict=True)
+    ):
         journeys.append(
             Journey(
                 seed,
@@ -169,7 +176,7 @@ def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed]) -> list[Journey]:
                 float(sinces[i]),
                 fate,
                 {view: found[i] for view, found in tops.items()},
-                {view: future.start_state(view) for view in model.charts},
+                {view: states[i] for view, states in origins.items()},
                 {view: future.end_state(view) for view in model.charts},
             )
         )

@@ -99,8 +99,10 @@ class _Drawing:
         window = self._window(*padded((self._scene.window(chart)[index],), 0.06))
 
         def against_time(rows: Array) -> Array:
-            shown = rows[: np.searchsorted(rows[:, 0], self._horizon) + 1, [0, 1 + index]]
-            return np.asarray(shown + np.array([self._origin, 0]))
+            count = rows[:, 0].searchsorted(self._horizon) + 1
+            shown = rows[:count, : 2 + index : 1 + index].copy()
+            shown[:, 0] += self._origin
+            return shown
 
         marks: list[Mark] = [
             replace(FLOW, lines=[simplified(against_time(rows), window) for rows in plane.flows], arrows=0),

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from explorer.engine.sampling import thin
+from explorer.engine.sampling import ABSOLUTE, thin
 from explorer.models.numbers import Array, Window
-from explorer.scene.journey import FINENESS, Track
+from explorer.scene.journey import Track, drawing_box
 from explorer.scene.marks import Curves, Dots
 from explorer.scene.scene import Scene
 
@@ -16,17 +16,13 @@ _MAX_JOINS = 3000
 
 def simplified(points: Array, window: Window) -> Array:
     """Drop the points that make no visible difference in a window."""
-    return (
-        thin(points, np.array([FINENESS * (high - low) for low, high in window]))
-        if len(points) > 2
-        else points
-    )
+    return thin(points, drawing_box(window)[ABSOLUTE]) if len(points) > 2 else points
 
 
 def orbit_marks(scene: Scene, track: Track, window: Window) -> tuple[Curves, Curves | Dots]:
     """Draw an orbit faintly, by a flow's past or a map's joins, and then in full."""
     ink, width = track.journey.seed.ink, 2.2 if len(scene.seeds) < CROWD else 1.5
-    future = track.future[: np.searchsorted(track.future[:, 0], track.journey.fate.drawn, "right") + 1, 1:]
+    future = track.future[: track.future[:, 0].searchsorted(track.journey.fate.drawn, "right") + 1, 1:]
     if scene.model.kind == "map":
         joins = [future[:_MAX_JOINS]] if "joined" in scene.layers else []
         return Curves(joins, ink, 1, opacity=0.45), iterate_dots(future, ink, len(scene.seeds))
