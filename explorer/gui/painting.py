@@ -1,8 +1,8 @@
 """Paints marks. Views, legends and thumbnails all draw through here, on any device and from any thread."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-from typing import Any
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 from pyqtgraph.functions import arrayToQPath
@@ -18,70 +18,36 @@ from PySide6.QtGui import (
     QPainterPath,
     QPen,
     QPixmap,
+    QPixmapCache,
     QPolygonF,
 )
 from PySide6.QtWidgets import QWidget
 
 from explorer.gui.theme import colour
 from explorer.models.numbers import Array
+from explorer.scene import outlines
 from explorer.scene.frame import Frame
 from explorer.scene.marks import Area, Arrows, Curves, Dots, Label, Mark, Raster
 
 _DASHES = {"dashed": [4.5, 3], "dotted": [0.1, 2.4], "dash-dot": [7, 2.5, 1, 2.5]}
-# A line of more points than this reads better thin, and is much quicker to draw so.
-_TANGLE, _HAIRLINE = 1500, 0.7
+_HAIRLINE = 0.7
 _THICK = 2.5  # pixels, beyond which the joints of a line show unless it is stroked whole
-_ARROW = np.array([[-7, 0], [7, 0], [np.nan] * 2, [3, -2.6], [7, 0], [3, 2.6], [np.nan] * 2])
-_HEAD = np.array([[5, 0], [-4.5, -3.8], [-2.2, 0], [-4.5, 3.8], [5, 0], [np.nan] * 2])
 _BETWEEN_ARROWS = 24
 _PRINT_RATIO = 3  # the fineness of a cloud of points in a vector file
-_SHADES = 5  # of a pixel in which points pile up
-_FIRST_HEAD, _BETWEEN_HEADS, _MAX_HEADS = 45, 230, 4
+_MANY_DOTS = 10  # from which the screen gets copies of one picture, each at the nearest half pixel
 
 
-def _joined(lines: Iterable[Array]) -> Array:
-    """Return lines as one, each followed by a row that is not a number."""
-    parts = [line for line in lines if len(line)]
-    gap = np.full((1, parts[0].shape[1] if parts else 2), np.nan)
-    return np.concatenate([part for line in parts for part in (line, gap)] or [gap])
-
-
-def _gathered(marks: Iterable[Mark]) -> list[Mark]:
-    """Make one mark of those that look alike, in the place of the first, and put all words last."""
-    groups: dict[object, list[Any]] = {}
-    for place, mark in enumerate(marks):
-        style: object = place
-        if isinstance(mark, Curves):
-            style = mark.ink, mark.width, mark.dash, mark.opacity, mark.arrows
-        elif isinstance(mark, Dots) and mark.shape != "speck":
-            style = mark.ink, mark.shape, mark.size, mark.opacity
-        groups.setdefault(style, []).append(mark)
-    gathered = [
-        group[0]
-        if len(group) == 1
-        else replace(group[0], lines=[line for mark in group for line in mark.lines])
-        if isinstance(group[0], Curves)
-        else replace(group[0], points=np.concatenate([mark.points for mark in group]))
-        for group in groups.values()
-    ]
-    return sorted(gathered, key=lambda mark: isinstance(mark, Label))
-
-
-def path_of(lines: Iterable[Array]) -> QPainterPath:
-    """Join lines of pixels into one path, with a gap wherever a point is not a number."""
-    points = _joined(lines)
-    finite = np.asarray(np.isfinite(points).all(axis=1))
-    onward = np.append(finite[1:], False)[finite]
-    if not len(onward):
+def _path(points: Array) -> QPainterPath:
+    """Make a path of pixels, with a gap wherever a point is not a number."""
+    x, y = points.T
+    finite = np.isfinite(x + y)
+    if not finite.any():
         return QPainterPath()
-    return arrayToQPath(*points[finite].T, connect=onward.astype(np.int32), finiteCheck=False)
+    return arrayToQPath(x[finite], y[finite], connect=np.append(finite[1:], False)[finite], finiteCheck=False)
 
 
-def _placed(shape: Array, points: Array, directions: Array) -> Array:
-    """Return a copy of a shape, which points along x, at each point and turned to each direction."""
-    across = directions[:, ::-1] * [-1, 1]
-    copies = points[:, None] + shape[:, :1] * directions[:, None] + shape[:, 1:] * across[:, None]
-    return np.asarray(copies.reshape(-1, 2))
+def _parts(rows: Array, bounds: Array) -> Iterator[Array]:
+    return (rows[first:last] for first, last in pairwise(bounds.tolist()))
 
 
 class Painter:
@@ -95,14 +61,14 @@ class Painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def paint(self, marks: Iterable[Mark]) -> None:
-        for mark in _gathered(marks):
-            match mark:
+        for group in outlines.gathered(marks):
+            match mark := group[0]:
                 case Curves():
-                    self._curves(mark)
+                    self._curves(group)
                 case Area():
                     self._area(mark)
                 case Dots():
-                    self._specks(mark) if mark.shape == "speck" else self._dots(mark)
+                    self._specks(mark) if mark.shape == "speck" else self._dots(group)
                 case Arrows():
                     self._arrows(mark)
                 case Label():
@@ -113,78 +79,107 @@ class Painter:
     def _colour(self, ink: str, opacity: float = 1.0) -> QColor:
         return colour(ink, opacity, self._dark)
 
-    def _pen(self, ink: str, width: float, opacity: float = 1.0) -> QPen:
-        pen = QPen(self._colour(ink, opacity), width * self._scale)
+    def _pen(self, width: float) -> QPen:
+        pen = QPen()
+        pen.setWidthF(width * self._scale)
         pen.setCapStyle(Qt.PenCapStyle.RoundCap)
         return pen
 
-    def _curves(self, mark: Curves) -> None:
-        lines = [line for line in mark.lines if len(line) > 1]
-        if not lines:
+    def _curves(self, marks: Sequence[Curves]) -> None:
+        """Draw curves that differ only in their ink."""
+        style, by_ink = marks[0], [[line for line in mark.lines if len(line) > 1] for mark in marks]
+        if not (lines := [line for some in by_ink for line in some]):
             return
-        pixels = self._frame.pixels(_joined(lines))
-        tangled = max(map(len, lines)) > _TANGLE and mark.dash == "solid"
-        pen = self._pen(mark.ink, _HAIRLINE if tangled else mark.width, mark.opacity)
-        if mark.dash != "solid":
-            pen.setDashPattern(_DASHES[mark.dash])
-        if self._is_screen and mark.dash == "solid" and (1 < pen.widthF() <= _THICK or len(pixels) > _TANGLE):
-            self._segments(pixels, pen, thin=pen.widthF() <= 1 or len(pixels) > 4 * _TANGLE)
-        else:
-            self._painter.strokePath(path_of([pixels]), pen)
-        if mark.arrows and self._scale >= 1:
-            heads = self._heads(pixels, np.cumsum([len(line) + 1 for line in lines]) - 1, mark)
-            self._painter.fillPath(path_of([heads]), self._colour(mark.ink, min(1, 1.3 * mark.opacity)))
+        pixels = self._frame.pixels(outlines.joined(lines))
+        starts = np.array([0, *(len(line) + 1 for line in lines)]).cumsum()
+        bounds = starts[np.array([0, *map(len, by_ink)]).cumsum()]
+        pen = self._pen(_HAIRLINE if outlines.is_tangled(style) else style.width)
+        if style.dash != "solid":
+            pen.setDashPattern(_DASHES[style.dash])
+        self._stroke(pixels, bounds, pen, [self._colour(mark.ink, mark.opacity) for mark in marks])
+        if style.arrows and self._scale >= 1:
+            size = (0.7 + 0.22 * style.width) * self._scale
+            heads, rows = outlines.heads(pixels, starts[1:] - 1, self._frame, size, style.arrows)
+            for mark, some in zip(marks, _parts(heads, rows.searchsorted(bounds)), strict=True):
+                ink = self._colour(mark.ink, min(1, 1.3 * mark.opacity))
+                self._painter.fillPath(_path(some.reshape(-1, 2)), ink)
 
-    def _segments(self, pixels: Array, pen: QPen, thin: bool) -> None:
-        """Draw a line piece by piece, which for a smooth one looks the same and is ten times as fast."""
-        ends = np.hstack([pixels[:-1], pixels[1:]])
-        low, high = np.minimum(pixels[:-1], pixels[1:]), np.maximum(pixels[:-1], pixels[1:])
-        ends = ends[((high > -5) & (low < np.add(self._frame.size, 5))).all(axis=1)]
-        segments = PrimitiveArray(QLineF, 4)
-        segments.resize(len(ends))
-        segments.ndarray()[:] = ends
+    def _stroke(self, pixels: Array, bounds: Array, pen: QPen, inks: Sequence[QColor]) -> None:
+        """Draw the rows between each two bounds in an ink of their own.
+
+        The screen gets a solid line piece by piece, which looks the same and is ten times as fast.
+        """
+        width, counts = pen.widthF(), np.diff(bounds).tolist()
+        piecewise = 1 < width <= _THICK or max(counts) > outlines.TANGLE
+        if not (self._is_screen and piecewise and pen.style() == Qt.PenStyle.SolidLine):
+            for ink, part in zip(inks, _parts(pixels, bounds), strict=True):
+                pen.setColor(ink)
+                self._painter.strokePath(_path(part), pen)
+            return
         # Square ends close the joints, but would show as beads where translucent pieces overlap.
-        pen.setCapStyle(Qt.PenCapStyle.SquareCap if pen.color().alpha() == 255 else Qt.PenCapStyle.FlatCap)
-        pen.setWidthF(0 if thin else pen.widthF())
-        self._painter.setPen(pen)
-        if len(ends):
-            self._painter.drawLines(*segments.drawargs())
-
-    def _heads(self, pixels: Array, ends: Array, mark: Curves) -> Array:
-        """Space arrowheads along the visible part of each line. `ends` are the rows that part the lines."""
-        steps, seen = np.diff(pixels, axis=0), self._frame.sees(pixels)
-        lengths = np.hypot(*steps.T)
-        reached = np.where((seen[1:] | seen[:-1]) & (lengths > 0), lengths, 0).cumsum()
-        totals = np.diff(reached[ends - 1], prepend=0)[:, None]
-        stops = np.clip(totals / 2, 15, _FIRST_HEAD) + _BETWEEN_HEADS * np.arange(_MAX_HEADS)
-        stops = (stops + reached[ends - 1, None] - totals)[stops < totals - 12]
-        at = np.searchsorted(reached, stops)
-        along = steps[at] / lengths[at, None]
-        points = pixels[at + 1] - (reached[at] - stops)[:, None] * along
-        return _placed(_HEAD * (0.7 + 0.22 * mark.width) * self._scale, points, mark.arrows * along)
+        pen.setCapStyle(Qt.PenCapStyle.SquareCap if inks[0].alpha() == 255 else Qt.PenCapStyle.FlatCap)
+        (ends, rows), segments = outlines.segments(pixels, self._frame.size), PrimitiveArray(QLineF, 4)
+        for ink, count, part in zip(inks, counts, _parts(ends, rows.searchsorted(bounds)), strict=True):
+            if len(part):
+                segments.resize(len(part))
+                segments.ndarray()[:] = part
+                pen.setColor(ink)
+                pen.setWidthF(0 if count > outlines.TANGLE * (1 if width <= 1 else 4) else width)
+                self._painter.setPen(pen)
+                self._painter.drawLines(*segments.drawargs())
 
     def _area(self, mark: Area) -> None:
         style = Qt.BrushStyle.BDiagPattern if mark.hatched else Qt.BrushStyle.SolidPattern
-        path = path_of(map(self._frame.pixels, mark.rings))
-        self._painter.fillPath(path, QBrush(self._colour(mark.ink, mark.opacity), style))
+        if mark.rings:
+            path = _path(self._frame.pixels(outlines.joined(mark.rings)))
+            self._painter.fillPath(path, QBrush(self._colour(mark.ink, mark.opacity), style))
 
     def _arrows(self, mark: Arrows) -> None:
-        strides = np.ceil(_BETWEEN_ARROWS * self._scale * self._frame.resolution / mark.spacing)
-        kept = (np.floor(mark.points / mark.spacing) % strides == strides // 2).all(axis=1)
-        points, directions = (
-            self._frame.pixels(mark.points[kept]),
-            self._frame.directions(mark.directions[kept]),
-        )
-        path = path_of([_placed(_ARROW * self._scale, points, directions)])
-        self._painter.strokePath(path, self._pen(mark.ink, 1))
+        frame, kept = self._frame, np.arange(len(mark.points))
+        strides = np.ceil(_BETWEEN_ARROWS * self._scale * frame.resolution / mark.spacing)
+        for x, spacing, stride in zip(mark.points.T, mark.spacing, strides, strict=True):
+            kept = kept[np.floor(x[kept] / spacing) % stride == stride // 2]
+        points, directions = frame.pixels(mark.points[kept]), frame.directions(mark.directions[kept])
+        if len(line := outlines.arrows(points, directions, self._scale)):
+            self._stroke(line, np.array([0, len(line)]), self._pen(1), [self._colour(mark.ink)])
 
-    def _dots(self, mark: Dots) -> None:
+    def _dots(self, marks: Sequence[Dots]) -> None:
+        """Draw dots that differ only in their ink."""
+        if not (marks := [mark for mark in marks if len(mark.points)]):
+            return
+        pixels = self._frame.pixels(np.concatenate([mark.points for mark in marks]))
+        (rows,) = (np.abs(pixels) < 1e4).all(axis=1).nonzero()
+        bounds = rows.searchsorted(np.array([0, *(len(mark.points) for mark in marks)]).cumsum())
+        draw = self._stamp if self._is_screen and len(rows) >= _MANY_DOTS else self._markers
+        for mark, part in zip(marks, _parts(pixels[rows], bounds), strict=True):
+            draw(mark, part)
+
+    def _stamp(self, mark: Dots, pixels: Array) -> None:
+        ratio = self._painter.device().devicePixelRatioF()
+        reach = math.ceil((0.6 * mark.size + 2) * self._scale * ratio)
+        key = repr((mark.ink, mark.shape, mark.size, mark.opacity, self._dark, self._scale, ratio))
+        if not QPixmapCache.find(key, sheet := QPixmap()):
+            sheet = QPixmap(4 * reach, 4 * reach)
+            sheet.fill(Qt.GlobalColor.transparent)
+            with QPainter(sheet) as onto:
+                onto.scale(ratio, ratio)
+                places = reach + (2 * reach + 0.5) * np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
+                Painter(onto, self._frame, self._dark, self._scale)._markers(mark, places / ratio)
+            QPixmapCache.insert(key, sheet)
+        copies = PrimitiveArray(QPainter.PixmapFragment, 10)
+        copies.resize(len(pixels))
+        fields, (whole, half) = copies.ndarray(), np.divmod((2 * ratio * pixels).round(), 2)
+        fields[:, :2], fields[:, 2:4] = whole / ratio, 2 * reach * half
+        fields[:, 4:] = 2 * reach, 2 * reach, 1 / ratio, 1 / ratio, 0, 1
+        if len(pixels):
+            self._painter.drawPixmapFragments(*copies.drawargs(), sheet)
+
+    def _markers(self, mark: Dots, pixels: Array) -> None:
         painter, radius = self._painter, mark.size * self._scale / 2
         ink, paper = self._colour(mark.ink, mark.opacity), self._colour("paper", mark.opacity)
         hollow = mark.shape in ("ring", "half", "target", "diamond", "cross")
         painter.setPen(QPen(ink, 1.7 * self._scale) if hollow else QPen(paper, min(1.2, radius / 4)))
-        pixels = self._frame.pixels(mark.points)
-        for x, y in pixels[(np.abs(pixels) < 1e4).all(axis=1)].tolist():
+        for x, y in pixels.tolist():
             box = QRectF(x - radius, y - radius, 2 * radius, 2 * radius)
             painter.setBrush(paper if hollow else ink)
             if mark.shape == "square":
@@ -207,18 +202,10 @@ class Painter:
     def _specks(self, mark: Dots) -> None:
         """Paint a cloud through an image, since a million separate points would take seconds."""
         ratio = self._painter.device().devicePixelRatioF() if self._is_raster else _PRINT_RATIO
-        width, height = (int(side * ratio) + 1 for side in self._frame.size)
-        pixels = self._frame.pixels(mark.points)
-        pixels = pixels[self._frame.sees(pixels)] * ratio
         grain = max(1, round(mark.size * self._scale * ratio))
-        columns, rows = np.maximum(pixels - (grain - 1) / 2, 0).astype(np.intp).T
-        counts = np.bincount(rows * width + columns, minlength=width * height).reshape(height, width)
-        counts = np.minimum(counts, _SHADES).astype(np.uint8)
-        for view in (counts, counts.T):  # each point spreads over a square
-            for _ in range(grain - 1):
-                view[1:] = np.maximum(view[1:], view[:-1])
-        shades = [self._colour(mark.ink, 1 - (1 - mark.opacity) ** count) for count in range(_SHADES + 1)]
-        self._image(counts, shades, QRectF(0, 0, width / ratio, height / ratio))
+        counts = outlines.density(mark.points, self._frame, ratio, grain)
+        shades = [self._colour(mark.ink, 1 - (1 - mark.opacity) ** n) for n in range(outlines.SHADES + 1)]
+        self._image(counts, shades, QRectF(0, 0, counts.shape[1] / ratio, len(counts) / ratio))
 
     def _raster(self, mark: Raster) -> None:
         corners = np.tile(self._frame.low, (2, 1))
@@ -229,7 +216,7 @@ class Painter:
 
     def _image(self, cells: Array, shades: Iterable[QColor], where: QRectF) -> None:
         table = np.array([shade.rgba() for shade in shades], np.uint32)
-        data = np.ascontiguousarray(table[cells])
+        data = np.ascontiguousarray(table.take(cells))
         image = QImage(data.data, data.shape[1], data.shape[0], QImage.Format.Format_ARGB32)
         self._painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, image.width() > where.width())
         self._painter.drawImage(where, image)

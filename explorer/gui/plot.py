@@ -57,6 +57,7 @@ class Plot(pg.PlotWidget):
         self.marks: Sequence[Mark] = ()
         self.overlay: Sequence[Mark] = ()
         self._kept: QPixmap | None = None
+        self._fitted: object = None  # what the axes were last fitted to
         self._press: Array | None = None
         self._dragging = self._printing = self.shifted = False
         self._box.sigResized.connect(lambda: self.resized() if self._ready and self.isVisible() else None)
@@ -76,6 +77,9 @@ class Plot(pg.PlotWidget):
         return self.mapFromScene(self._box.mapToScene(QPointF(*self.frame.pixels(np.array(point)).tolist())))
 
     def set_axes(self, window: Window, titles: Sequence[str]) -> None:
+        if (axes := (window, tuple(titles), self.height())) == self._fitted:
+            return
+        self._fitted = axes
         for axis, title in zip(self._axes, titles, strict=True):
             axis.set_title(title)
         if window != self.limits:
@@ -99,8 +103,9 @@ class Plot(pg.PlotWidget):
         self.set_marks(graph.marks)
 
     def set_overlay(self, marks: Sequence[Mark]) -> None:
-        self.overlay = marks
-        self._canvas.update()
+        before, self.overlay = self.overlay, marks
+        if list(marks) != list(before):
+            self._canvas.update()
 
     def repaint_marks(self) -> None:
         self._kept = None
@@ -142,7 +147,8 @@ class Plot(pg.PlotWidget):
             with QPainter(self._kept) as onto:
                 self.paint_marks(onto)
         painter.drawPixmap(0, 0, self._kept)
-        self.painter(painter, self.frame).paint(self.overlay)
+        if self.overlay:
+            self.painter(painter, self.frame).paint(self.overlay)
 
     def _recolour(self) -> None:
         self.setBackground(colour("paper"))

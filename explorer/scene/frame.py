@@ -54,8 +54,9 @@ class Frame:
 
     def pixels(self, points: ArrayLike) -> Array:
         with np.errstate(all="ignore"):
-            shares = np.clip((points - self.low) / self.width, -1e9, 1e9)
-            return np.asarray(np.clip(shares @ self.matrix + self.offset, -_FAR, _FAR))
+            # Column by column, since NumPy is slow along short rows.
+            shares = (np.subtract(points, self.low, order="F") / self.width).clip(-1e9, 1e9)
+            return np.asarray(((self.matrix.T @ shares.T).T + self.offset).clip(-_FAR, _FAR))
 
     def directions(self, vectors: Array) -> Array:
         """Return unit vectors on the screen, or NaN for a vector with no direction."""
@@ -81,7 +82,8 @@ class Frame:
         return np.where(pixels > 0, self.width / np.maximum(pixels, 100), 0)
 
     def sees(self, pixels: Array) -> Array:
-        return np.asarray(((pixels >= 0) & (pixels <= self.size)).all(axis=-1))
+        x, y = pixels.T
+        return np.asarray((x >= 0) & (y >= 0) & (x <= self.size[0]) & (y <= self.size[1]))
 
 
 def nearest_on(line: Array, pixel: Array, joined: bool = True) -> tuple[float, float]:
