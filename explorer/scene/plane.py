@@ -53,8 +53,23 @@ def view_of(scene: Scene, chart: Chart) -> tuple[Window, tuple[int, ...], tuple[
     return scene.window(chart), scene.axes, tuple(variable.title for variable in chart.variables)
 
 
+def scenery_of(scene: Scene, chart: Chart) -> list[Mark]:
+    """Return what lies under the orbits."""
+    marks = list(backdrop.marks_of(scene, chart))
+    if "separatrices" in scene.layers and len(chart.names) > 1:
+        marks += [
+            separatrix_mark(branch, (chart,), scene.window(chart)) for branch in separatrices_of(scene, chart)
+        ]
+    return marks
+
+
 def plane_of(
-    scene: Scene, chart: Chart, journeys: Sequence[Journey], ghosts: Sequence[Journey], horizon: float
+    scene: Scene,
+    chart: Chart,
+    scenery: Sequence[Mark],
+    journeys: Sequence[Journey],
+    ghosts: Sequence[Journey],
+    horizon: float,
 ) -> Plane:
     window = scene.window(chart)
 
@@ -69,10 +84,7 @@ def plane_of(
         return Plane(
             scene, chart, line.line_marks(scene, chart, tracks, found), tracks, pinned, {}, flows, found
         )
-    marks = list(backdrop.marks_of(scene, chart))
-    if "separatrices" in scene.layers:
-        marks += [separatrix_mark(branch, (chart,), window) for branch in separatrices_of(scene, chart)]
-    marks += [_faded(orbit_marks(scene, ghost, window)[1]) for ghost in pinned]
+    marks = [*scenery, *(_faded(orbit_marks(scene, ghost, window)[1]) for ghost in pinned)]
     lines = {track.journey.seed.number: orbit_marks(scene, track, window) for track in tracks}
     futures: dict[int, Mark] = {number: future for number, (_, future) in lines.items()}
     marks += [*(past for past, _ in lines.values()), *futures.values()]

@@ -1,11 +1,13 @@
 """Everything that the main views show of a scene, computed in one go so that they agree."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass, replace
 
 from explorer.models.chart import Chart
 from explorer.scene.journey import Journey, ghosts_of, horizon, journeys_of
-from explorer.scene.plane import Plane, plane_of
+from explorer.scene.plane import Plane, plane_of, scenery_of
 from explorer.scene.scene import Scene
 from explorer.scene.series import Series, origin_of, series_of
 
@@ -27,9 +29,13 @@ class Portrait:
 
 
 def portrait_of(scene: Scene) -> Portrait:
-    journeys, ghosts = journeys_of(scene), ghosts_of(scene)
+    with ThreadPoolExecutor(1) as aside:
+        # The orbits spend their time in kernels, and the scenery in the interpreter, so both can run at once.
+        following = aside.submit(copy_context().run, journeys_of, scene)
+        sceneries = {chart: scenery_of(scene, chart) for chart in scene.shown}
+        journeys, ghosts = following.result(), ghosts_of(scene)
     last = horizon(scene, journeys + ghosts)
-    planes = {chart: plane_of(scene, chart, journeys, ghosts, last) for chart in scene.shown}
+    planes = {c: plane_of(scene, c, scenery, journeys, ghosts, last) for c, scenery in sceneries.items()}
     return Portrait(scene, journeys, planes, series_of(scene, planes, last), origin_of(scene, last), last)
 
 

@@ -1,6 +1,7 @@
 """The list of orbits, each with how it ends."""
 
 from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QFrame, QListWidget
 
 from explorer.gui.document import Document
@@ -13,6 +14,7 @@ class OrbitList(QListWidget):
         super().__init__()
         self._document = document
         self._numbers: list[int] = []
+        self._texts: list[str] = []
         self.setAccessibleName("Orbits")
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -28,16 +30,17 @@ class OrbitList(QListWidget):
         portrait, selection = self._document.portrait, self._document.selection
         journeys = portrait.journeys if portrait else ()
         self._numbers = [journey.seed.number for journey in journeys]
+        before, self._texts = self._texts, [f"{j.seed.number}  {j.fate.sentence}" for j in journeys]
         with QSignalBlocker(self):
             while self.count() > len(journeys):
                 self.takeItem(self.count() - 1)
             self.addItems([""] * (len(journeys) - self.count()))
-            for row, journey in enumerate(journeys):
-                item, text = self.item(row), f"{journey.seed.number}  {journey.fate.sentence}"
-                if text != item.text():
-                    item.setText(text)
-                    item.setToolTip(tip(f"{text}. Double-click to type its start."))
-                    item.setData(Qt.ItemDataRole.DecorationRole, colour(journey.seed.ink))
+            for row, (journey, text) in enumerate(zip(journeys, self._texts, strict=True)):
+                old = before[row] if row < len(before) else ""
+                if text != old:
+                    self.item(row).setText(text)
+                if not old.startswith(f"{journey.seed.number} "):
+                    self.item(row).setData(Qt.ItemDataRole.DecorationRole, colour(journey.seed.ink))
             row = (
                 self._numbers.index(selection)
                 if isinstance(selection, int) and selection in self._numbers
@@ -51,9 +54,15 @@ class OrbitList(QListWidget):
         chosen = self.selectedItems()
         self._document.select(self._numbers[self.row(chosen[0])] if chosen else None)
 
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and (item := self.itemAt(event.pos())):
+            item.setToolTip(tip(f"{item.text()}. Double-click to type its start."))
+        return super().viewportEvent(event)
+
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange) and self.count():
             with QSignalBlocker(self):
                 self.clear()
+            self._texts = []
             self._follow()

@@ -31,9 +31,9 @@ class SeriesPlot(Plot):
         self.draw_overlay()
 
     def show_series(self, series: Series | None) -> None:
-        self.series = series
+        before, self.series = self.series, series
         self.setVisible(series is not None)
-        if series:
+        if series and series is not before:
             self.set_graph(series.graph)
         self.draw_overlay()
 
