@@ -3,74 +3,19 @@
 The names in `__all__`, and `explorer.cli.main`, are the public API. Everything else is internal.
 """
 
-from explorer.analysis.basins import Basins
-from explorer.analysis.chaos_search import ChaosSearch
-from explorer.analysis.continuation import Branches
-from explorer.analysis.cycle import Cycle
-from explorer.analysis.equilibria import Equilibria
-from explorer.analysis.fates import KINDS as FATES
-from explorer.analysis.fit import Fit
-from explorer.analysis.lyapunov import Lyapunov
-from explorer.analysis.nullclines import Nullclines
-from explorer.analysis.orbit import Orbit
-from explorer.analysis.parameter_plane import ParameterPlane
-from explorer.analysis.section import Section
-from explorer.analysis.separatrices import Separatrices
-from explorer.analysis.sweep import Sweep
-from explorer.analysis.trace_determinant import TraceDeterminant
-from explorer.api.fitting import fit
-from explorer.api.long_run import basins, lyapunov, section
-from explorer.api.models import load_model, parse_model
-from explorer.api.portrait import (
-    Description,
-    cycle,
-    describe,
-    equilibria,
-    list_models,
-    nullclines,
-    orbit,
-    separatrices,
-    trace_determinant,
-)
-from explorer.api.variation import branches, find_chaos, parameter_plane, sweep
-from explorer.models.errors import InputError
-from explorer.models.model import Model
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "FATES",
-    "Basins",
-    "Branches",
-    "ChaosSearch",
-    "Cycle",
-    "Description",
-    "Equilibria",
-    "Fit",
-    "InputError",
-    "Lyapunov",
-    "Model",
-    "Nullclines",
-    "Orbit",
-    "ParameterPlane",
-    "Section",
-    "Separatrices",
-    "Sweep",
-    "TraceDeterminant",
-    "basins",
-    "branches",
-    "cycle",
-    "describe",
-    "equilibria",
-    "find_chaos",
-    "fit",
-    "list_models",
-    "load_model",
-    "lyapunov",
-    "nullclines",
-    "orbit",
-    "parameter_plane",
-    "parse_model",
-    "section",
-    "separatrices",
-    "sweep",
-    "trace_determinant",
-]
+if TYPE_CHECKING:
+    from explorer.api.public import *  # noqa: F403
+else:
+    # The API is imported at its first use, which lets the app show itself before SymPy and Numba have loaded.
+    def __getattr__(name: str) -> object:
+        if name == "__all__" or not name.startswith("_"):
+            from explorer.api import public
+
+            if name in (*public.__all__, "__all__"):
+                return getattr(public, name)
+        raise AttributeError(f"module 'explorer' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted([*globals(), *__getattr__("__all__")])

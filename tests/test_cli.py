@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from explorer.cli import main, options
-from explorer.models.catalogue import RESOURCES
+from explorer.models.resources import RESOURCES
 
 MAP = "basener-ross-map --set a=0.3,c=3,h=1,K=1"
 RATS = "invasive-species-scaled --set eta_P=0.466"

@@ -72,7 +72,7 @@ def all_peaks(
         return []
     count, begins = len(solutions), np.full(len(solutions), since, dtype=float)
     starts = all_starts(solutions, chart)
-    for i in np.flatnonzero(begins != [s.start_time for s in solutions]):
+    for i in np.flatnonzero(begins != [s.start_time for s in solutions]).tolist():
         starts[i] = solutions[i].at(begins[i], chart)[0]
     owners, which, times, states = all_crossings(solutions, chart)
     which[np.abs(times) < np.abs(begins[owners])] = -1

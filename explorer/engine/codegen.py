@@ -8,13 +8,10 @@ and no name of the user's appears in it.
 
 import ctypes
 import math
-import threading
-import weakref
 from collections.abc import Callable
 from functools import lru_cache, reduce
 from typing import Any
 
-import llvmlite.binding as llvm
 import numpy as np
 import sympy
 from llvmlite import ir
@@ -22,6 +19,7 @@ from numpy.typing import ArrayLike
 from sympy import Expr, Symbol
 
 from explorer.engine.exponential import exponential
+from explorer.engine.machine import MachineCode
 from explorer.models.errors import InputError
 from explorer.models.formula import TIME
 from explorer.models.functions import ELEMENTARY
@@ -29,7 +27,6 @@ from explorer.models.numbers import Array
 
 _DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(64)
 SIGNATURE = ir.FunctionType(ir.VoidType(), [_INDEX] * 2 + [ir.PointerType(_DOUBLE)] * 4)
-_C_SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 2, *[ctypes.c_void_p] * 4)
 
 _LIBRARY = {name: name for name in ELEMENTARY} | {
     "Angle": "atan2",
@@ -37,26 +34,37 @@ _LIBRARY = {name: name for name in ELEMENTARY} | {
     "Size": "llvm.fabs.f64",
 }
 _COMPARISONS = {"Less": "<", "AtMost": "<=", "Equal": "=="}
-_compiling = threading.Lock()
-_unused: list[tuple[Any, Any]] = []  # engines with their contexts
+# Evaluations after which plain code has lost about as much time as tuning it takes.
+_HOT = 3_000_000
 
 
 class Compiled:
-    """Machine code for some expressions. `address` is valid for as long as this object lives."""
+    """Machine code for some expressions: plain at first, and tuned once it has much to do.
+
+    An address is valid for as long as this object lives.
+    """
 
     def __init__(self, module: ir.Module, outputs: int) -> None:
-        with _compiling:
-            while _unused:
-                for part in _unused.pop():
-                    part.close()
-            context = llvm.create_context()
-            engine = _machine_code(module, context)
-            self.address: int = engine.get_function_address("lanes")
-        # LLVM crashes if a context is freed before its engine, and the garbage collector keeps no order.
-        # The next compilation frees them, so that the collector's thread never waits for LLVM's lock.
-        weakref.finalize(self, _unused.append, (engine, context))
         self.outputs = outputs
-        self._function = _C_SIGNATURE(self.address)
+        self._assembly = str(module)
+        self._codes: dict[bool, MachineCode] = {}
+        self._evaluations = 0
+
+    def _code(self, evaluations: int) -> MachineCode:
+        self._evaluations += evaluations
+        tuned = self._evaluations >= _HOT
+        return self._codes.get(tuned) or self._codes.setdefault(
+            tuned, MachineCode(self._assembly, tuned=tuned)
+        )
+
+    @property
+    def address(self) -> int:
+        """The tuned code's."""
+        return self._code(_HOT).address
+
+    def address_for(self, evaluations: int) -> int:
+        """Return the address of the code that is best for about so many more evaluations."""
+        return self._code(evaluations).address
 
     def __call__(self, points: ArrayLike, values: ArrayLike, t: ArrayLike = 0.0) -> Array:
         """Evaluate at points of shape (variables, ...). The result has shape (outputs, ...).
@@ -72,7 +80,7 @@ class Compiled:
             inputs[0], inputs[1:first] = t, x
             inputs[first:].T[...] = p.T
             count, row, at = out.size // self.outputs, inputs.strides[0], _address(inputs)
-            self._function(count, count, at, at + row, at + first * row, _address(out))
+            self._code(count).function(count, count, at, at + row, at + first * row, _address(out))
         return out
 
 
@@ -121,23 +129,6 @@ def assembled(
     builder.cbranch(builder.icmp_signed("<", following, count), loop, done)
     ir.IRBuilder(done).ret_void()
     return Compiled(module, len(outputs))
-
-
-def _machine_code(module: ir.Module, context: Any) -> Any:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-        cpu=llvm.get_host_cpu_name(), features=llvm.get_host_cpu_features().flatten(), opt=2, jit=True
-    )
-    parsed = llvm.parse_assembly(str(module), context)
-    parsed.triple, parsed.data_layout = machine.triple, str(machine.target_data)
-    tuning = llvm.create_pipeline_tuning_options(2)
-    tuning.loop_vectorization, tuning.loop_interleaving, tuning.loop_unrolling = True, False, False
-    passes = llvm.create_pass_builder(machine, tuning)
-    passes.getModulePassManager().run(parsed, passes)
-    engine = llvm.create_mcjit_compiler(parsed, machine)
-    engine.finalize_object()
-    return engine
 
 
 class Emitter:
@@ -212,4 +203,6 @@ class Emitter:
         if name not in module.globals:
             declared = ir.Function(module, ir.FunctionType(_DOUBLE, [_DOUBLE] * len(arguments)), name)
             declared.attributes.add("readnone")
+            if name == "pow":  # tuning would swap it for other functions, which round differently
+                declared.attributes.add("nobuiltin")
         return self.builder.call(module.globals[name], arguments)

@@ -36,15 +36,15 @@ class Endings:
     def _reasons(self) -> Array:
         model, stop = self.route.model, self.jobs.stop
         reasons = np.full(len(stop), "undefined")
-        reasons[stop == Stop.TIME] = "time"
-        reasons[(stop == Stop.LIMIT) | (stop == Stop.OVERFLOW)] = "limit"
-        stalled = stop == Stop.STALLED
+        reasons[stop == Stop.TIME.value] = "time"
+        reasons[(stop == Stop.LIMIT.value) | (stop == Stop.OVERFLOW.value)] = "limit"
+        stalled = stop == Stop.STALLED.value
         if model.extinction:
-            extinct = stop == Stop.WALL
+            extinct = stop == Stop.WALL.value
             if stalled.any():
                 extinct |= stalled & (self._last_change(model.own)[-1] < -_RUNAWAY)
             reasons[extinct], stalled = "extinct", stalled & ~extinct
-        singular = stalled | (stop == Stop.OVERFLOW)
+        singular = stalled | (stop == Stop.OVERFLOW.value)
         if singular.any():
             reasons[singular & self.diverging(model.own).any(axis=0)] = "blow-up"
             reasons[stalled & self.diverging(self.route.chart).any(axis=0)] = "blow-up"
@@ -71,8 +71,8 @@ class Endings:
         if chart in self._diverging:
             return self._diverging[chart]
         state = np.abs(self.route.view(chart)(self.jobs.u.T, self.jobs.p.T, self.jobs.t))
-        found = (state > _ENORMOUS) & (self.jobs.stop == Stop.OVERFLOW)
-        stalled = self.jobs.stop == Stop.STALLED
+        found = (state > _ENORMOUS) & (self.jobs.stop == Stop.OVERFLOW.value)
+        stalled = self.jobs.stop == Stop.STALLED.value
         if stalled.any():
             # A variable that merely passes through zero has a large logarithmic rate too.
             large = state > 1e-6 * chart.widths(self.typical)[:, None]

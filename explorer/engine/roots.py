@@ -34,7 +34,9 @@ def newton(system: Compiled, values: Point, seeds: Array, scale: Array) -> Array
     points = np.array(seeds, dtype=float, order="C")
     n = points.shape[1]
     scratch = np.zeros((4, n)), np.empty(system.outputs), np.empty((n, n + 1)), np.empty(n, np.int64)
-    _newton(system.address, np.array(values, dtype=float), points, scale.astype(float), *scratch)
+    _newton(
+        system.address_for(len(points)), np.array(values, dtype=float), points, scale.astype(float), *scratch
+    )
     return points
 
 

@@ -110,11 +110,11 @@ class Solution:
             state = np.clip(view(self.start, self.values, self.start_time), box[0], box[1])
             return np.array([[self.start_time, *state]])
         stack = np.empty((sampling.MAX_DEPTH + 1, 2 + view.outputs))
-        count, room = -1, len(steps) + 250
+        count, room, address = -1, len(steps) + 250, view.address_for(0)  # one point at a time
         while count < 0:
             room *= 4
             rows = np.empty((room + 1, 1 + view.outputs))
-            count = sampling.trace(view.address, self.values, steps, box, self.end.copy(), stack, rows[:-1])
+            count = sampling.trace(address, self.values, steps, box, self.end.copy(), stack, rows[:-1])
         if whole:
             rows[count - 1, 0] = self.end_time
         if whole and self.reason == "extinct":

@@ -5,8 +5,8 @@ import tomllib
 from functools import cache
 
 from explorer.formats.scene_file import scene_of
-from explorer.models.catalogue import RESOURCES
 from explorer.models.errors import located, unknown
+from explorer.models.resources import RESOURCES
 from explorer.models.table import Table
 from explorer.scene.scene import Scene
 

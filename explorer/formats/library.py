@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from explorer.formats.atomic import replacing
-from explorer.models.catalogue import RESOURCES
 from explorer.models.document import document_of, revised
 from explorer.models.errors import InputError
 from explorer.models.model import Model
+from explorer.models.resources import RESOURCES
 from explorer.models.text_file import read_text
 
 PERSONAL = "My library"

@@ -16,9 +16,9 @@ from explorer.formats.opening import open_model
 from explorer.formats.pplane import read_gallery
 from explorer.formats.scene_file import FORMAT, models_of, scene_of
 from explorer.formats.scene_writing import Writer
-from explorer.models.catalogue import RESOURCES
 from explorer.models.errors import InputError, located
 from explorer.models.model import Model
+from explorer.models.resources import RESOURCES
 from explorer.models.table import Table, checked_entries
 from explorer.models.text_file import read_text
 from explorer.scene.scene import Scene, Story

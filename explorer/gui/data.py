@@ -11,8 +11,8 @@ from explorer.formats.data_table import DataTable, load_table, observations, rea
 from explorer.formats.data_table_cells import Ambiguous
 from explorer.gui import dialogs
 from explorer.gui.document import Document
-from explorer.models.catalogue import RESOURCES
 from explorer.models.errors import InputError
+from explorer.models.resources import RESOURCES
 from explorer.scene.scene import Scene
 
 Answers = dict[str, str]

@@ -14,7 +14,7 @@ from explorer.gui.document import Document
 from explorer.gui.jobs import Job
 from explorer.gui.lessons import Lessons
 from explorer.gui.text import caption
-from explorer.models.catalogue import RESOURCES
+from explorer.models.resources import RESOURCES
 from explorer.scene.scene import Scene
 
 _OPENS = "Scenes, lessons and models (*.toml *.txt *.ode *.pps *.ppg *.ppf);;All files (*)"

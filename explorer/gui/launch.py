@@ -1,83 +1,48 @@
-"""Opens the window."""
+"""Starts the app. It shows itself first, and only then imports the mathematics."""
 
 import gc
-import signal
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import platformdirs
 
-from explorer.engine.warm import warm_up
-from explorer.formats.saved import Lesson
 from explorer.gui.display import require_display
-from explorer.scene.scene import Scene
+from explorer.models.errors import InputError
 
 
-def launch(work: Scene | Lesson, path: Path | None) -> int:
-    """Show some work, which may come from a file, until the window is closed."""
-    require_display()
+def launch(read: Callable[[], Any], path: Path | None) -> int:
+    """Read a scene or a lesson, which may come from a file, and show it until the window is closed."""
+    try:
+        require_display()
+    except InputError:
+        read()  # a fault in the work is the more useful message
+        raise
     # Qt is imported only now, because a missing system library would end the import with a traceback.
     from PySide6.QtCore import Qt
     from PySide6.QtWidgets import QApplication
 
-    from explorer.gui.jobs import Job
-    from explorer.gui.theme import is_dark, use_theme
-    from explorer.gui.trouble import Trouble
-    from explorer.gui.window import MainWindow, settings_in
+    from explorer.gui.preferences import settings_in
+    from explorer.gui.splash import Splash
+    from explorer.gui.theme import use_theme
 
-    application = QApplication.instance() or QApplication(["phase-explorer"])
+    if QApplication.instance() is None:
+        QApplication(["phase-explorer"])
     QApplication.setDesktopFileName("phase-explorer")
     home = platformdirs.user_data_path("phase-explorer", appauthor=False)
     settings = settings_in(home)
     system_is_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
-    was_dark = bool(settings.value("dark", system_is_dark, bool))
-    use_theme(was_dark)
-    window = MainWindow(work.steps[0] if isinstance(work, Lesson) else work, home)
-    trouble = Trouble(window)
-    if path:
-        window.files.take(work, path)
-    window.resize(window.size().boundedTo(window.screen().availableSize()))
-    window.show()
-    window.recovery.offer()
-    # Once the first picture is done, the kernels that it did not need are compiled ahead of their use.
-    warming, once = Job(window), Qt.ConnectionType.SingleShotConnection
-    window.document.job.busy_changed.connect(lambda: warming.request(warm_up), once)
-
-    interrupt = signal.signal(signal.SIGINT, lambda *_: window.close())
+    use_theme(bool(settings.value("dark", system_is_dark, bool)))
+    splash = Splash()
+    gc.disable()  # importing makes no garbage, and looking for some takes a fifth of its time
     try:
-        with responsive(window):
-            return application.exec()
+        splash.say("Loading…")
+        work = read()
+        splash.say("Opening the window…")
+        from explorer.gui.application import run
+
+        return run(work, path, home, settings, splash)
     finally:
-        trouble.release()
-        signal.signal(signal.SIGINT, interrupt)
-        if is_dark() != was_dark:
-            settings.setValue("dark", is_dark())
-
-
-@contextmanager
-def responsive(window: Any) -> Iterator[None]:
-    """Set the interpreter up for a window with busy threads behind it."""
-    from PySide6.QtCore import QTimer
-
-    # Qt's objects must be freed on the window's thread, so only that thread collects garbage.
-    gc.freeze()
-    gc.disable()
-    collector = QTimer(window, interval=200)
-    collector.timeout.connect(_collect)
-    collector.start()
-    # A compiling thread holds the interpreter for long stretches. It must hand it over at once.
-    interval = sys.getswitchinterval()
-    sys.setswitchinterval(2e-4)
-    try:
-        yield
-    finally:
-        sys.setswitchinterval(interval)
         gc.enable()
-
-
-def _collect() -> None:
-    _, young, old = gc.get_count()
-    gc.collect(2 if old > 30 else 1 if young > 10 else 0)
+        splash.hide()
+        splash.deleteLater()

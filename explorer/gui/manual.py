@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from explorer.gui.text import label
-from explorer.models.catalogue import RESOURCES
+from explorer.models.resources import RESOURCES
 
 _DOCS = RESOURCES.parent / "docs"
 _FIRST = ("first-minutes", "window", "analyses", "models", "equations", "importing", "teaching", "data")

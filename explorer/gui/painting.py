@@ -148,7 +148,7 @@ class Painter:
         if not (marks := [mark for mark in marks if len(mark.points)]):
             return
         pixels = self._frame.pixels(np.concatenate([mark.points for mark in marks]))
-        (rows,) = (np.abs(pixels) < 1e4).all(axis=1).nonzero()
+        rows = np.flatnonzero((np.abs(pixels) < 1e4).all(axis=1))
         bounds = rows.searchsorted(np.array([0, *(len(mark.points) for mark in marks)]).cumsum())
         draw = self._stamp if self._is_screen and len(rows) >= _MANY_DOTS else self._markers
         for mark, part in zip(marks, _parts(pixels[rows], bounds), strict=True):
@@ -172,7 +172,7 @@ class Painter:
         fields[:, :2], fields[:, 2:4] = whole / ratio, 2 * reach * half
         fields[:, 4:] = 2 * reach, 2 * reach, 1 / ratio, 1 / ratio, 0, 1
         if len(pixels):
-            self._painter.drawPixmapFragments(*copies.drawargs(), sheet)
+            self._painter.drawPixmapFragments(*copies.drawargs(), sheet)  # type: ignore[call-arg]
 
     def _markers(self, mark: Dots, pixels: Array) -> None:
         painter, radius = self._painter, mark.size * self._scale / 2

@@ -30,6 +30,8 @@ _INKS: dict[str, tuple[str, str]] = {
 
 STYLE_SHEET = """
 QLabel[role="heading"] { font-weight: 600; }
+QLabel[role="title"] { font-weight: 600; font-size: 18pt; }
+QFrame[role="splash"] { background: palette(base); border: 1px solid palette(mid); }
 QLabel[role="faint"] { color: palette(placeholder-text); }
 QLabel[role="alarm"] { color: palette(bright-text); }
 QLabel[role="task"] { color: palette(link); }

@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QSettings, Qt, QTimer
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -39,13 +39,14 @@ from explorer.gui.panels.parameters import ParameterPanel
 from explorer.gui.panels.settings import SettingsPanel
 from explorer.gui.panels.story import StoryCard
 from explorer.gui.plot import Plot
+from explorer.gui.preferences import settings_in
 from explorer.gui.presenting import Presenting
 from explorer.gui.recovery import Recovery
 from explorer.gui.stage import Stage
 from explorer.gui.tabs import Tabs
 from explorer.gui.text import label
 from explorer.gui.views.regimes import RegimeView
-from explorer.models.catalogue import RESOURCES
+from explorer.models.resources import ICON
 from explorer.scene.scene import Scene
 
 _TOOLS = {
@@ -84,10 +85,6 @@ def _scrolling(*widgets: QWidget) -> QScrollArea:
     return area
 
 
-def settings_in(home: Path) -> QSettings:
-    return QSettings(str(home / "settings.ini"), QSettings.Format.IniFormat)
-
-
 class MainWindow(QMainWindow):
     """`home` is the folder for a person's library, settings and safety copies."""
 
@@ -119,7 +116,7 @@ class MainWindow(QMainWindow):
         self.menus = Menus(self, declared(self), document.history)
         self._leaving, self._tab = False, ""
         self._connect()
-        self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "phase-explorer.svg")))
+        self.setWindowIcon(QIcon(str(ICON)))
         self.setAcceptDrops(True)
         self.resize(1280, 720)
         document.announce()

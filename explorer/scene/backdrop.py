@@ -108,9 +108,8 @@ def _nullclines(chart: Chart, values: Point, window: Window) -> Iterator[Mark]:
         yield replace(style, lines=curves)
         # The name keeps clear of the edges and of the other nullcline, and so of the equilibria.
         edges = 2 * np.minimum(own, 1 - own).min(axis=1)
-        room = np.minimum(
-            edges, np.sqrt(sum((own[:, i, None] - other[:, i]) ** 2 for i in (0, 1)).min(axis=1))
-        )
+        across, up = (own[:, i, None] - other[:, i] for i in (0, 1))
+        room = np.minimum(edges, np.sqrt((across**2 + up**2).min(axis=1)))
         if room.max() > 0.03:
             text = f"{shown(name)}′ = 0" if chart.kind == "flow" else f"Δ{shown(name)} = 0"
             yield Label(low + (high - low) * own[room.argmax()], text, style.ink, (0, 1))

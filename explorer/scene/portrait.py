@@ -42,9 +42,9 @@ def portrait_of(scene: Scene) -> Portrait:
 def growing_portrait(scene: Scene) -> Iterator[Portrait]:
     """Yield a portrait part by part, for a model that may have to be compiled first."""
     for progress, missing in ((0.2, {"equilibria", "separatrices"}), (0.4, {"separatrices"})):
-        yield replace(
-            portrait_of(replace(scene, seeds=(), ghosts=(), layers=scene.layers - missing)), progress=progress
-        )
+        bare = replace(scene, seeds=(), ghosts=(), layers=scene.layers - missing)
+        yield replace(portrait_of(bare), progress=progress)
+    yield replace(hasty_portrait(scene), progress=0.8)
     yield portrait_of(scene)
 
 

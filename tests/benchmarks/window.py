@@ -33,7 +33,7 @@ def opened(crowded=True):
     from PySide6.QtWidgets import QApplication
 
     from explorer.formats.saved import open_work
-    from explorer.gui.launch import responsive
+    from explorer.gui.application import responsive
     from explorer.gui.theme import use_theme
     from explorer.gui.window import MainWindow
 

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from systems import system
 
 from explorer.formats.data_table import LEAVE_OUT, Ambiguous, load_table, observations, read_table
-from explorer.models.catalogue import RESOURCES
 from explorer.models.errors import InputError
+from explorer.models.resources import RESOURCES
 
 YEAST = system("N' = N", extra='[variables]\nN = { label = "Cells" }')
 PAIR = system("x' = y", "y' = x")

@@ -1,16 +1,17 @@
-"""Shows how far a long command is, to a person at a terminal."""
+"""What the command line shows in a terminal: messages, and the progress of long work."""
 
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
-from explorer.api.arguments import Progress
+from explorer.cli.options import PROGRAM
 
 _WIDTH = 30
 
 
 @contextmanager
-def progress_bar(stream: TextIO) -> Iterator[Progress | None]:
+def progress_bar(stream: TextIO) -> Iterator[Callable[[float], None] | None]:
     """Give a function that draws a share, or None for a file or a pipe. The bar is erased at the end."""
     shown = ""
 
@@ -26,3 +27,13 @@ def progress_bar(stream: TextIO) -> Iterator[Progress | None]:
     finally:
         if shown:
             print(f"\r{' ' * len(shown)}\r", end="", file=stream, flush=True)
+
+
+def warn(text: str) -> None:
+    say(f"{PROGRAM}: warning: {text}", sys.stderr)
+
+
+def say(text: str, stream: TextIO) -> None:
+    """Print even where the terminal's encoding has no Greek."""
+    encoding = stream.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding), file=stream, flush=True)

@@ -1,0 +1,88 @@
+"""Carries out what the command line asks."""
+
+import argparse
+import inspect
+import sys
+from pathlib import Path
+
+import explorer
+from explorer.analysis.first_view import with_first_view
+from explorer.cli import model_reports, options
+from explorer.cli.terminal import progress_bar, say, warn
+from explorer.formats.csv_table import write_table
+from explorer.formats.gallery import figure_titles
+from explorer.formats.json_text import json_pieces
+from explorer.formats.reports import Report, report_of
+from explorer.formats.saved import Lesson, open_work
+from explorer.models.catalogue import FIRST, model_ids
+from explorer.models.errors import InputError, quote, unknown
+from explorer.models.numbers import read_number
+from explorer.scene.scene import Scene
+
+_KEYBOARD = str.maketrans({"−": "-", "–": "-", "∞": "inf", "×": "x"})
+
+
+def require_known(word: str) -> None:
+    if word.lower() not in (*model_ids(), *figure_titles()):
+        raise unknown("command or model", word, [*options.COMMANDS, *model_ids()])
+
+
+def work_of(given: argparse.Namespace) -> Scene | Lesson:
+    return Scene.of(with_first_view(_model(given))) if given.equations else open_work(given.model or FIRST)
+
+
+def _render(given: argparse.Namespace) -> None:
+    if Path(given.output or "").suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError("render needs -o with a file that ends in .png, .svg or .pdf.")
+    work = work_of(given)
+    if isinstance(work, Lesson):
+        raise InputError("This is a lesson. render draws one scene: open the step, and save it as a scene.")
+    width = read_number(given.width, "--width") if given.width else None
+    from explorer.gui.render import render
+
+    render(work, Path(given.output), width)
+
+
+def run(command: str, given: argparse.Namespace) -> None:
+    if command == "render":
+        _render(given)
+        return
+    if given.output is not None and not given.output.lower().endswith(".csv"):
+        raise InputError(f"-o writes a table, so its file must end in .csv, unlike {quote(given.output)}.")
+    report = _report(command, given)
+    if given.output:
+        write_table(Path(given.output), report.table)
+    if report.warning:
+        warn(report.warning)
+    if given.json:
+        sys.stdout.writelines(json_pieces(report.data))
+        print(flush=True)
+    else:
+        say("\n".join(report.summary).translate(_KEYBOARD), sys.stdout)
+
+
+def _report(command: str, given: argparse.Namespace) -> Report:
+    if command == "list":
+        return model_reports.listing(explorer.list_models())
+    model, keywords = _model(given), options.keywords(given)
+    if command == "fit":
+        keywords["data"] = given.files[-1]
+    function = getattr(explorer, command.replace("-", "_"))
+    with progress_bar(sys.stderr) as draw:
+        if "progress" in inspect.signature(function).parameters:
+            keywords["progress"] = draw
+        found = function(model, **keywords)
+    if command == "describe":
+        return model_reports.description(found, model, given.chart)
+    return report_of(found, model.chart(getattr(given, "chart", None)))
+
+
+def _model(given: argparse.Namespace) -> explorer.Model:
+    model = (
+        explorer.parse_model("\n".join(given.equations))
+        if given.equations
+        else explorer.load_model(given.model)
+    )
+    for warning in model.warnings:
+        warn(warning)
+    return model

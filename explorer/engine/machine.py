@@ -1,0 +1,49 @@
+"""Hands LLVM instructions to LLVM, and keeps the machine code that comes back."""
+
+import ctypes
+import threading
+import weakref
+from typing import Any
+
+import llvmlite.binding as llvm
+
+_C_SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 2, *[ctypes.c_void_p] * 4)
+_compiling = threading.Lock()
+_unused: list[tuple[Any, Any]] = []  # engines with their contexts
+
+
+class MachineCode:
+    """The function `lanes` of some LLVM assembly. `address` is valid for as long as this object lives.
+
+    Tuned code is vectorised. It takes four times as long to compile, and rounds in the same way.
+    """
+
+    def __init__(self, assembly: str, *, tuned: bool) -> None:
+        with _compiling:
+            while _unused:
+                for part in _unused.pop():
+                    part.close()
+            context = llvm.create_context()
+            engine = _engine(llvm.parse_assembly(assembly, context), tuned)
+            self.address: int = engine.get_function_address("lanes")
+        # LLVM crashes if a context is freed before its engine, and the garbage collector keeps no order.
+        # The next compilation frees them, so that the collector's thread never waits for LLVM's lock.
+        weakref.finalize(self, _unused.append, (engine, context))
+        self.function = _C_SIGNATURE(self.address)
+
+
+def _engine(module: Any, tuned: bool) -> Any:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
+        cpu=llvm.get_host_cpu_name(), features=llvm.get_host_cpu_features().flatten(), opt=1 + tuned, jit=True
+    )
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    if tuned:
+        tuning = llvm.create_pipeline_tuning_options(2)
+        tuning.loop_vectorization, tuning.loop_interleaving, tuning.loop_unrolling = True, False, False
+        passes = llvm.create_pass_builder(machine, tuning)
+        passes.getModulePassManager().run(module, passes)
+    engine = llvm.create_mcjit_compiler(module, machine)
+    engine.finalize_object()
+    return engine
