@@ -98,6 +98,12 @@ def sweep(
         p[index] = axis[cells]
         swarm = survey.swarm(model, chart, values, survey.starts_at(model, chart, p, start), p)
         yield from _pass_transient(swarm, transient, exponent)
+        reasons[cells], alive = swarm.reasons, np.flatnonzero(swarm.going)
+        if len(alive):
+            yield from recording(swarm.part(alive), cells[alive])
+        lattice.done[cells] = True
+
+    def recording(swarm: Swarm, cells: Integers) -> Task[None]:
         record = Record(
             len(cells), until, keep, range(recorded, recorded + 1), recorded, minima=extrema == "min"
         )
@@ -111,7 +117,7 @@ def sweep(
             exponents[cells[alive]] = swarm.take_stretch()[0, alive] / (until - transient)
         if record.bounds is not None:
             boxes[cells[alive]] = record.bounds.T[alive]
-        reasons[cells], lattice.done[cells] = swarm.reasons, True
+        reasons[cells] = swarm.reasons
 
     def picture(progress: float) -> Sweep:
         names = model.parameters[index].name, chart.names[recorded], extrema, chart.names

@@ -9,7 +9,8 @@ from explorer.engine.driver import drive, pose
 from explorer.engine.endings import Endings
 from explorer.engine.lanes import Integers, Jobs, Log
 from explorer.engine.route import Route, routes
-from explorer.engine.swarm import REASON_NAMES, Record, Swarm
+from explorer.engine.solution import Reason
+from explorer.engine.swarm import Record, Swarm
 from explorer.models.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
@@ -19,20 +20,24 @@ MAX_STEPS = 2_000_000  # of one orbit in one run
 
 
 class FlowSwarm(Swarm):
-    _BY_ORBIT = (*Swarm._BY_ORBIT, "_u", "_h", "_route_of")
+    _BY_ORBIT = (*Swarm._BY_ORBIT, "_u", "_h", "_route_of", "_reasons")
 
     def __init__(self, model: Model, chart: Chart, typical: Point, starts: Array, values: Array) -> None:
         super().__init__(model, chart, typical, starts, values)
         self.going = np.isfinite(starts).all(axis=0) & chart.contains(starts)
-        self._reasons[~self.going] = REASON_NAMES.index("undefined")
+        self._reasons = np.where(self.going, "time", "undefined")
         self._u = np.full(starts.shape, np.nan)
         self._h = np.zeros(len(self.t))
         self._routes: list[Route] = []
         self._route_of = np.full(len(self.t), -1)
         inside = np.flatnonzero(self.going)
-        for route, rows, u in routes(model, chart, starts.T[inside], self.values.T[inside]):
+        p = np.broadcast_to(self.values_of(inside), (len(values), len(inside)))
+        for route, rows, u in routes(model, chart, starts.T[inside], p.T):
             self._u[:, inside[rows]], self._route_of[inside[rows]] = u.T, len(self._routes)
             self._routes.append(route)
+
+    def ended(self, reason: Reason) -> Array:
+        return np.asarray(self._reasons == reason)
 
     def evaluate(self, expressions: tuple[Expr, ...], orbits: Integers) -> Array:
         result = np.full((len(expressions), len(orbits)), np.nan)
@@ -40,7 +45,7 @@ class FlowSwarm(Swarm):
             on_route = self._route_of[orbits] == index
             some = orbits[on_route]
             function = route.quantities(expressions, self.chart)
-            result[:, on_route] = function(self._u[:, some], self.values[:, some], self.t[some])
+            result[:, on_route] = function(self._u[:, some], self.values_of(some), self.t[some])
         return result
 
     def run(self, until: float, record: Record | None = None) -> Iterator[float]:
@@ -60,7 +65,7 @@ class FlowSwarm(Swarm):
         watch = route.watch(tuple((sign * self.chart.field[i], self.chart) for i, sign in turns))
         problem = pose(route, field, watch, self.typical, TOLERANCE, MAX_STEPS, keep_steps=False)
         u = np.vstack([self._u, self._vectors.reshape(-1, count), self._stretch]).T[orbits]
-        p = self._with_scales().T[orbits]
+        p = self._with_scales().T.take(orbits, axis=0, mode="clip")  # a shared column serves every orbit
         jobs = Jobs.starting(self.t[orbits], u, np.full(len(orbits), float(until)), p)
         jobs.h[:] = self._h[orbits]
         for log in drive(problem, jobs):
@@ -71,13 +76,12 @@ class FlowSwarm(Swarm):
         self._u[:, orbits], self._h[orbits] = u.T[:n], jobs.h
         self._vectors[:, :, orbits] = u.T[n : n + k * n].reshape(k, n, len(orbits))
         self._stretch[:, orbits] = u.T[n + k * n :]
-        reasons = Endings(route, jobs, self.typical).reasons()
-        self._reasons[orbits] = [REASON_NAMES.index(reason) for reason in reasons.tolist()]
+        reasons = self._reasons[orbits] = Endings(route, jobs, self.typical).reasons()
         self.going[orbits] = reasons == "time"
 
     def _note(self, record: Record, route: Route, orbits: Integers, log: Log, turns: Integers) -> None:
         events, owners = log.events[: log.counts[1]], orbits[log.event_job[: log.counts[1]]]
-        states = route.view(self.chart)(events[:, 2:].T, self.values[:, owners], events[:, 1])
+        states = route.view(self.chart)(events[:, 2:].T, self.values_of(owners), events[:, 1])
         variable, sign = turns[events[:, 0].astype(int)].T
         sampled = (variable == record.trigger[owners]) & ((sign < 0) == record.minima)
         record.widen(owners, states)

@@ -80,9 +80,11 @@ def iterate(
     bounds: Array | None = None,
     record: Array | None = None,
     first: int = 0,
-) -> None:
-    """Take some steps, in place, with the chosen columns of `state` (1 + n + n k, J) and `p` (m, J).
+    stop: Array | None = None,
+) -> Integers:
+    """Take some steps, in place, with the `chosen` columns, in rising order, of `state` (1 + n + n k, J).
 
+    Return those that can go on, and write each one's `Stop` into `stop` (J,). `p` is (m, J), or one column.
     The logarithm of each tangent vector's growth is added to `stretch` (k, J); with these, `p` ends with the
     n scales. `bounds` (2, n, J) is widened to hold the iterates. `record` (steps, r, J) is given r rows of
     each new state, from the row `first` on.
@@ -90,26 +92,40 @@ def iterate(
     stretch = np.empty((0, 0)) if stretch is None else stretch
     bounds = np.empty((0, 0, 0)) if bounds is None else bounds
     record = np.empty((0, 0, 0)) if record is None else record
+    stop = np.empty(state.shape[1], np.int8) if stop is None else stop
     n, width = len(chart.names), max(1, min(len(chosen), _LANES))
     work = aligned_zeros(
         *((rows, width) for rows in (len(state), len(state), len(p), len(stretch) + 1, 2 * n))
     )
     step = _step(model, chart, len(stretch))
-    _iterate(step.address, state, p, chosen, steps, stretch, bounds, record, first, *work)
+    functions, going = (step.address, stops(model, chart).address), np.empty_like(chosen)
+    count = _iterate(*functions, state, p, chosen, steps, stretch, bounds, record, first, stop, going, *work)
+    return going[:count]
 
 
 @part
 def _gather(source: Array, columns: Integers, lanes: Array) -> None:
+    """Adjacent columns are copied as vectors. An unsigned index spares Numba's test for a negative one."""
+    first, adjacent = columns[0], columns[-1] - columns[0] < len(columns)
     for i in range(len(source)):
-        for lane in range(len(columns)):
-            lanes[i, lane] = source[i, columns[lane]]
+        if adjacent:
+            for lane in range(len(columns)):
+                lanes[i, lane] = source[i, np.uintp(first + lane)]
+        else:
+            for lane in range(len(columns)):
+                lanes[i, lane] = source[i, np.uintp(columns[lane])]
 
 
 @part
 def _scatter(lanes: Array, columns: Integers, target: Array) -> None:
+    first, adjacent = columns[0], columns[-1] - columns[0] < len(columns)
     for i in range(len(target)):
-        for lane in range(len(columns)):
-            target[i, columns[lane]] = lanes[i, lane]
+        if adjacent:
+            for lane in range(len(columns)):
+                target[i, np.uintp(first + lane)] = lanes[i, lane]
+        else:
+            for lane in range(len(columns)):
+                target[i, np.uintp(columns[lane])] = lanes[i, lane]
 
 
 @part
@@ -144,6 +160,7 @@ def _orthonormalise(x: Array, n: int, squares: Array) -> None:
 @kernel
 def _iterate(
     step: int,
+    ending: int,
     state: Array,
     p: Array,
     chosen: Integers,
@@ -152,18 +169,24 @@ def _iterate(
     bounds: Array,
     record: Array,
     first: int,
+    stop: Array,
+    going: Integers,
     x: Array,
     image: Array,
     lane_p: Array,
     squares: Array,
     box: Array,
-) -> None:
+) -> int:
     """Take the orbits a few at a time, so that all that a step touches stays in the nearest cache."""
-    n, width = len(box) // 2, x.shape[1]
+    n, width, count = len(box) // 2, x.shape[1], 0
+    for i in range(len(p)):
+        for lane in range(width):
+            lane_p[i, lane] = p[i, 0]
     for start in range(0, len(chosen), width):
         columns = chosen[start : start + width]
         _gather(state, columns, x)
-        _gather(p, columns, lane_p)
+        if p.shape[1] > 1:
+            _gather(p, columns, lane_p)
         for side in range(len(bounds)):
             _gather(bounds[side], columns, box[side * n :])
         for j in range(len(stretch)):
@@ -189,3 +212,8 @@ def _iterate(
         _scatter(x, columns, state)
         for side in range(len(bounds)):
             _scatter(box[side * n :], columns, bounds[side])
+        call(ending, len(columns), width, x, x[1:], lane_p, image)
+        for lane in range(len(columns)):
+            stop[np.uintp(columns[lane])], going[np.uintp(count)] = image[0, lane], columns[lane]
+            count += image[0, lane] == Stop.RUNNING.value
+    return count

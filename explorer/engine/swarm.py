@@ -7,6 +7,7 @@ n is the number of variables, m of parameters, k of tangent vectors and J of orb
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import get_args
 
 import numpy as np
@@ -18,9 +19,6 @@ from explorer.engine.tangents import first_vectors, straightened
 from explorer.models.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
-
-# A swarm keeps indices into these, because arrays of text are slow to fill and to compare.
-REASON_NAMES: tuple[Reason, ...] = get_args(Reason)
 
 
 class Record:
@@ -75,36 +73,44 @@ class Record:
         return np.take_along_axis(self.ring, places, axis=0)
 
 
+@lru_cache(maxsize=16)
+def _scale(chart: Chart, typical: Point) -> Array:
+    return chart.widths(typical)
+
+
 class Swarm(ABC):
-    """Orbits from `starts` (n, J) in a chart, with parameters `values` (m, J), from time 0.
+    """Orbits from `starts` (n, J) in a chart, with parameters `values` (m, J) or (m, 1) for all, from time 0.
 
     `going` says which are still followed. For the others, `t` and `reasons` say when and why they ended.
     The variables take their `scale` from the parameter values `typical`.
     """
 
     # The arrays whose last axis runs over the orbits.
-    _BY_ORBIT: tuple[str, ...] = ("values", "t", "going", "_reasons", "_vectors", "_stretch")
+    _BY_ORBIT: tuple[str, ...] = ("t", "going", "_vectors", "_stretch")
 
     def __init__(self, model: Model, chart: Chart, typical: Point, starts: Array, values: Array) -> None:
         self.model = model
         self.chart = chart
         self.typical = typical
-        self.scale = chart.widths(typical)
+        self.scale = _scale(chart, tuple(typical))
         self.values = np.ascontiguousarray(values, dtype=float)
         count = starts.shape[1]
         self.t = np.zeros(count)
         self.going = np.ones(count, dtype=bool)
-        self._reasons = np.full(count, REASON_NAMES.index("time"), np.int8)
         self._vectors = np.zeros((0, len(starts), count))  # (k, n, J)
         self._stretch = np.zeros((0, count))
 
     @property
     def reasons(self) -> Array:
-        return np.array(REASON_NAMES).take(self._reasons)
+        return np.select([self.ended(reason) for reason in get_args(Reason)], get_args(Reason), "time")
 
-    def ended(self, reason: Reason) -> Integers:
-        """Return the orbits that ended for a reason."""
-        return np.flatnonzero(self._reasons == REASON_NAMES.index(reason))
+    @abstractmethod
+    def ended(self, reason: Reason) -> Array:
+        """Say which orbits ended for a reason."""
+
+    def values_of(self, orbits: Integers) -> Array:
+        """Return the parameters of some orbits, one to a column, or a single column that they share."""
+        return self.values if self.values.shape[1] == 1 else self.values.take(orbits, axis=1)
 
     @abstractmethod
     def run(self, until: float, record: Record | None = None) -> Iterator[float]:
@@ -120,6 +126,7 @@ class Swarm(ABC):
     def part(self, orbits: Integers) -> "Swarm":
         """Return a swarm of copies of some of the orbits, as they are now."""
         part = copy.copy(self)
+        part.values = self.values_of(orbits)
         for name in self._BY_ORBIT:
             setattr(part, name, getattr(self, name).take(orbits, axis=-1))
         return part
@@ -139,4 +146,4 @@ class Swarm(ABC):
         """Return the parameters, followed by the scales if tangent vectors need them."""
         if not len(self._vectors):
             return self.values
-        return np.vstack([self.values, np.repeat(self.scale[:, None], len(self.t), axis=1)])
+        return np.vstack([self.values, np.repeat(self.scale[:, None], self.values.shape[1], axis=1)])
