@@ -11,9 +11,9 @@ from explorer.engine.swarm import Swarm
 from explorer.models.numbers import SMALLEST, Array
 
 # A rate below this share of the fastest counts as zero, as it is along a line of equilibria.
-_FLAT = 1e-9
+FLAT = 1e-9
 # A coordinate that Newton's method brings this much nearer to zero is taken to vanish.
-_VANISHING = 1e-2
+VANISHING = 1e-2
 
 
 class Resting(NamedTuple):
@@ -43,17 +43,17 @@ def resting(swarm: Swarm, nearness: float) -> Resting:
         slopes = jacobians - identity if chart.kind == "map" else jacobians
         size, change = np.abs(slopes).sum(axis=1).max(axis=0), change / scale
         slow = np.flatnonzero((np.abs(change).max(axis=0) <= nearness * size) & (size < np.inf))
-        flat = _FLAT * size[slow] + 1e-100
+        flat = FLAT * size[slow] + 1e-100
         regular = slopes.take(slow, axis=2) - flat * identity
         steps = _solved(regular.transpose(2, 0, 1), change.take(slow, axis=1).T).T
         near = np.flatnonzero(np.abs(steps).max(axis=0) <= nearness)
-        eigenvalues = _eigenvalues(jacobians.take(slow[near], axis=2).transpose(2, 0, 1))
+        eigenvalues = np.linalg.eigvals(jacobians.take(slow[near], axis=2).transpose(2, 0, 1)).astype(complex)
         rates = growth_rates(eigenvalues, chart.kind).max(axis=1)
     stable = rates <= flat[near]
     near, rates = near[stable], rates[stable]
     orbits, x = orbits[slow[near]], x.take(slow[near], axis=1)
     points = x - steps.take(near, axis=1) * scale
-    points[np.abs(points) <= _VANISHING * np.abs(x)] = 0
+    points[np.abs(points) <= VANISHING * np.abs(x)] = 0
     return Resting(orbits, points, rates, is_singular(swarm, orbits, points))
 
 
@@ -61,24 +61,12 @@ def is_singular(swarm: Swarm, orbits: Integers, points: Array) -> Array:
     """Say where the equations are undefined. A decay so deep that its powers underflow has reached 0."""
     field = compiled(swarm.chart.field, swarm.chart.symbols, swarm.chart.parameters)
     points = np.where(np.abs(points) < SMALLEST, 0, points)
-    there = field(points, swarm.values.take(orbits, axis=1), swarm.t[orbits])
+    there = field(points, swarm.values_of(orbits), swarm.t[orbits])
     return np.asarray(~np.isfinite(there).all(axis=0))
 
 
 def _solved(matrices: Array, sides: Array) -> Array:
-    """Solve a stack of systems, giving NaN or infinity for a singular one. LAPACK is slow on small ones."""
-    if sides.shape[1] == 2:
-        (a, b), (c, d), (x, y) = *matrices.transpose(1, 2, 0), sides.T
-        return (np.array([d * x - b * y, a * y - c * x]) / (a * d - b * c)).T
+    """Solve a stack of systems, giving NaN or infinity for a singular one."""
     solutions, regular = np.full(sides.shape, np.nan), np.linalg.slogdet(matrices)[0] != 0
     solutions[regular] = np.linalg.solve(matrices[regular], sides[regular, :, None])[:, :, 0]
     return solutions
-
-
-def _eigenvalues(matrices: Array) -> Array:
-    if matrices.shape[1] != 2:
-        return np.linalg.eigvals(matrices)
-    (a, b), (c, d) = matrices.transpose(1, 2, 0)
-    square = (a - d) ** 2 / 4 + b * c
-    root = np.sqrt(np.abs(square)) * np.where(square < 0, 1j, 1)
-    return ((a + d) / 2 + np.array([root, -root])).T
