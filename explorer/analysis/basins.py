@@ -79,19 +79,19 @@ def basins(
     until, _ = survey.checked_times(model, values, until)
     point = survey.slice_point(model, chart, values, window, through)
     x, y = survey.centres(window[across], columns), survey.centres(window[up], rows)
-    lattice, census = Lattice(columns, rows, block_size(chart)), _Census(chart, values)
+    lattice, census = Lattice(columns, rows, block_size(chart, columns * rows)), _Census(chart, values)
     labels, lifetime = lattice.blank(OUTSIDE, np.int8), lattice.blank(np.nan, np.float32)
 
     def task(cells: Integers) -> Task[tuple[Integers, Integers, Fates | None]]:
-        starts = survey.columns(point, len(cells))
-        row = cells // columns
+        starts, row = np.empty((len(point), len(cells))), cells // columns
+        starts[:] = point[:, None]
         starts[across], starts[up] = x.take(cells - row * columns), y.take(row)
         inside = chart.contains(starts)
         if not inside.any():
             return cells, cells[inside], None
-        starts = starts if inside.all() else starts[:, inside]
-        swarm = survey.swarm(model, chart, values, starts, survey.columns(values, starts.shape[1]))
-        return cells, cells[inside], (yield from fates(swarm, until))
+        begun, starts = (cells, starts) if inside.all() else (cells[inside], starts[:, inside])
+        swarm = survey.swarm(model, chart, values, starts, survey.columns(values, 1))
+        return cells, begun, (yield from fates(swarm, until))
 
     def take(result: tuple[Integers, Integers, Fates | None]) -> None:
         cells, inside, found = result
@@ -99,15 +99,17 @@ def basins(
         if len(inside) < len(cells):
             labels[cells], lifetime[cells] = OUTSIDE, np.nan
         if found:
-            labels[inside], lifetime[inside] = census.labels(found), found.lifetime
+            labels[inside], lifetime[inside] = census.labels(found), found.lifetime.astype(np.float32)
+
+    setting = chart.names, (across, up), (window[across], window[up]), until
+    blank = Basins(*setting, lattice.uniform(OUTSIDE, np.int8), lattice.uniform(np.nan, np.float32), (), 0.0)
 
     def picture(progress: float) -> Generator[None, None, Basins]:
         images = (yield from lattice.painting(labels)), (yield from lattice.painting(lifetime))
-        shown = window[across], window[up]
-        return Basins(chart.names, (across, up), shown, until, *images, census.outcomes(), progress)
+        return Basins(*setting, *images, census.outcomes(), progress)
 
     tasks = ((len(cells), task(cells)) for cells in lattice.blocks())
-    return paintings(gradually(tasks, take, rows * columns, until), picture)
+    return paintings(gradually(tasks, take, rows * columns, until), picture, blank)
 
 
 class _Census:
@@ -127,18 +129,28 @@ class _Census:
         )
 
     def labels(self, found: Fates) -> Array:
-        labels = np.empty(len(found.fate), np.int8)
+        labels = np.zeros(len(found.fate), np.int8)
         for fate in Fate:
-            left = np.flatnonzero(found.fate == fate.value)
+            meeting = found.fate == fate.value
+            if not (count := int(np.count_nonzero(meeting))):
+                continue
             known = [i for i, outcome in enumerate(self._outcomes) if outcome.kind == KINDS[fate]]
-            tried = 0
-            while len(left):
-                label = known[tried] if tried < len(known) else self._found(found, left[0], tried)
-                same = self._reach(self._outcomes[label], found, left)
-                labels[left[same]] = label
-                self._counts[label] += int(np.count_nonzero(same))
-                left, tried = left[~same], tried + 1
+            if fate in _ALIKE:
+                self._tell_apart(found, np.flatnonzero(meeting), known, labels)
+            else:
+                label = known[0] if known else self._found(found, int(meeting.argmax()), 0)
+                labels += np.int8(label) * meeting
+                self._counts[label] += count
         return labels
+
+    def _tell_apart(self, found: Fates, left: Integers, known: list[int], labels: Array) -> None:
+        tried = 0
+        while len(left):
+            label = known[tried] if tried < len(known) else self._found(found, left[0], tried)
+            same = self._reach(self._outcomes[label], found, left)
+            labels[left[same]] = label
+            self._counts[label] += int(np.count_nonzero(same))
+            left, tried = left[~same], tried + 1
 
     def _found(self, found: Fates, orbit: int, others: int) -> int:
         fate = Fate(found.fate[orbit])
@@ -154,7 +166,9 @@ class _Census:
         if outcome.bounds is None:
             return np.ones(len(orbits), dtype=bool)
         box, boxes = outcome.bounds.T[:, :, None], found.bounds.take(orbits, axis=2)
-        size = np.maximum(box[1] - box[0], boxes[1] - boxes[0])
-        slack = _ALIKE[Fate[outcome.kind.upper()]] * size + self._little
-        alike = (np.abs(boxes - box) <= slack).all(axis=(0, 1))
+        slack = self._little
+        if share := _ALIKE[Fate[outcome.kind.upper()]]:
+            slack = slack + share * np.maximum(box[1] - box[0], boxes[1] - boxes[0])
+        boxes -= box
+        alike = (np.abs(boxes, out=boxes) <= slack).all(axis=(0, 1))
         return np.asarray(alike & (found.period[orbits] == outcome.period) if self._by_period else alike)

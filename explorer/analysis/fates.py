@@ -10,6 +10,7 @@ from enum import IntEnum
 import numpy as np
 
 from explorer.analysis.gradual import Task
+from explorer.analysis.planar_rest import resting_in_plane
 from explorer.analysis.rest import is_singular, resting
 from explorer.engine.lanes import Integers
 from explorer.engine.swarm import Record, Swarm
@@ -67,9 +68,12 @@ class Fates:
         return cls(np.full(count, Fate.UNDECIDED, np.int8), np.zeros(count, np.int8), *unknown)
 
 
-def block_size(chart: Chart) -> int:
-    """Return how many orbits to judge at once."""
-    return 256 if chart.kind == "flow" else 16_384 // max(2, len(chart.names))
+def block_size(chart: Chart, orbits: int = 0) -> int:
+    """Return how many orbits to judge at once. A map's are so cheap that a great many go in larger blocks."""
+    if chart.kind == "flow":
+        return 256
+    least = 16_384 // max(2, len(chart.names))
+    return min(max(least, orbits // 32), 4 * least)
 
 
 def fates(swarm: Swarm, until: float) -> Task[Fates]:
@@ -81,26 +85,45 @@ def fates(swarm: Swarm, until: float) -> Task[Fates]:
         _settle(swarm, found, last=False)
     _note_endings(swarm, found)
     watched = np.flatnonzero(swarm.going)
-    if len(watched):
-        verdicts = yield from _watch(swarm.part(watched), until)
+    # To watch an orbit takes much memory, and to judge it much time without a pause.
+    parts = -(-len(watched) // block_size(swarm.chart))
+    for index in range(parts):
+        some = watched[index::parts]
+        watching = _watch(swarm.part(some), until)
+        verdicts = yield from _in_turn(watching, index, parts, until / 2)
         for whole, piece in zip(vars(found).values(), vars(verdicts).values(), strict=True):
-            whole[..., watched] = piece
+            whole[..., some] = piece
     return found
 
 
+def _in_turn(task: Task[Fates], index: int, parts: int, half: float) -> Task[Fates]:
+    """Yield the time reached on average, while one of several parts goes through the second half."""
+    try:
+        while True:
+            yield half + (index * half + next(task) - half) / parts
+    except StopIteration as stop:
+        return stop.value
+
+
 def _note_endings(swarm: Swarm, found: Fates) -> None:
-    extinct = swarm.ended("extinct")
-    found.fate[extinct], found.lifetime[extinct] = Fate.EXTINCT, swarm.t[extinct]
-    found.fate[swarm.ended("blow-up")] = found.fate[swarm.ended("undefined")] = Fate.ESCAPED
+    extinct, escaped = swarm.ended("extinct"), swarm.ended("blow-up") | swarm.ended("undefined")
+    # These orbits are undecided so far. Arithmetic is several times faster than a mask without a pattern.
+    for fate, ended in ((Fate.EXTINCT, extinct), (Fate.ESCAPED, escaped)):
+        found.fate[:] += np.int8(fate - Fate.UNDECIDED) * ended
+    with np.errstate(invalid="ignore"):
+        np.divide(swarm.t * extinct, extinct, out=found.lifetime)
 
 
 def _settle(swarm: Swarm, found: Fates, *, last: bool) -> None:
     """Stop following the orbits that have come to rest. One near a singular point may yet turn back."""
-    orbits, points, rates, singular = resting(swarm, _LATE if last else _EARLY)
-    _rest_at(swarm, found, orbits[~singular], points.compress(~singular, axis=1))
-    found.exponent[orbits[~singular]] = rates[~singular]
-    if last:
-        _fade(swarm, found, orbits[singular])
+    test = resting_in_plane if len(swarm.scale) == 2 else resting
+    orbits, points, rates, singular = test(swarm, _LATE if last else _EARLY)
+    if singular.any():
+        if last:
+            _fade(swarm, found, orbits[singular])
+        orbits, points, rates = orbits[~singular], points[:, ~singular], rates[~singular]
+    _rest_at(swarm, found, orbits, points)
+    found.exponent[orbits] = rates
 
 
 def _fade(swarm: Swarm, found: Fates, orbits: Integers) -> None:
@@ -112,7 +135,9 @@ def _fade(swarm: Swarm, found: Fates, orbits: Integers) -> None:
 
 def _rest_at(swarm: Swarm, found: Fates, orbits: Integers, points: Array) -> None:
     swarm.going[orbits] = False
-    found.fate[orbits], found.period[orbits], found.bounds[:, :, orbits] = Fate.EQUILIBRIUM, 1, points
+    found.fate[orbits], found.period[orbits] = Fate.EQUILIBRIUM, 1
+    for low, high, x in zip(*found.bounds, points, strict=True):
+        low[orbits] = high[orbits] = x
 
 
 def _watch(swarm: Swarm, until: float) -> Task[Fates]:

@@ -20,7 +20,7 @@ Task: TypeAlias = Generator[float, None, R]
 
 _SLICE = 0.02  # seconds
 # Between two pictures, work goes on for at least this many times as long as the last took.
-_PACE = 8
+_PACE = 16
 
 
 def cores() -> int:
@@ -108,9 +108,14 @@ def pictures(shares: Iterable[float], picture: Callable[[float], R]) -> Iterator
     return paintings(shares, at_once)
 
 
-def paintings(shares: Iterable[float], painting: Callable[[float], Generator[None, None, R]]) -> Iterator[R]:
-    """Yield `pictures` that are made in pieces. While one takes long, the one before it is yielded again."""
-    last: Any = None
+def paintings(
+    shares: Iterable[float], painting: Callable[[float], Generator[None, None, R]], blank: R | None = None
+) -> Iterator[R]:
+    """Yield `pictures` that are made in pieces. While one takes long, the one before it is yielded again.
+
+    Before the first comes the `blank`, if there is one.
+    """
+    last: Any = blank
     due = 0.0
     for share in shares:
         begin = paused = time.perf_counter()

@@ -26,23 +26,32 @@ class Lattice:
 
     def blocks(self) -> Iterator[Integers]:
         """Yield every cell once, in blocks of at most the size given."""
-        rows, columns = self.shape
         for stride in self._strides:
-            across, down = -(-columns // stride), -(-rows // stride)
-            # The cells of a pass are made a few blocks at a time, as a large image has millions.
-            for first in range(0, across * down, 8 * self._block):
-                row, column = np.divmod(np.arange(first, min(first + 8 * self._block, across * down)), across)
-                cells = (row * columns + column) * stride
-                if stride != self._strides[0]:
-                    cells = cells[(row | column) & 1 == 1]
+            for cells in self._pass(stride):
                 for start in range(0, len(cells), self._block):
                     yield cells[start : start + self._block]
+
+    def _pass(self, stride: int) -> Iterator[Integers]:
+        """Yield the cells of a pass a few blocks at a time, as a large image has millions."""
+        rows, columns = self.shape
+        across, coarsest = np.arange(0, columns, stride), stride == self._strides[0]
+        # The pattern repeats every two rows. The pass before did every other cell of the first.
+        pattern = np.concatenate([across if coarsest else across[1::2], across + stride * columns])
+        tops = np.arange(0, rows, 2 * stride) * columns
+        height = max(1, 8 * self._block // len(pattern))
+        for first in range(0, len(tops), height):
+            cells = (tops[first : first + height, None] + pattern).ravel()
+            yield cells[: cells.searchsorted(rows * columns)]
 
     def blank(self, value: float, kind: DTypeLike) -> Array:
         """Return room for values by cell. Only the coarsest are set: no other is shown before it is done."""
         values = np.empty(self.shape, kind)
         values[:: self._strides[0], :: self._strides[0]] = value
         return values.ravel()
+
+    def uniform(self, value: float, kind: DTypeLike) -> Array:
+        """Return a read-only image of one value, which takes no memory."""
+        return np.broadcast_to(np.array(value, kind), self.shape)
 
     def painting(self, values: Array) -> Generator[None, None, Array]:
         """Return a new image of values by cell, in which a cell not yet done copies a coarser neighbour.
@@ -61,14 +70,19 @@ class Lattice:
 
 
 def _paint(values: Array, done: Array, coarsest: int, image: Array) -> None:
-    count = np.count_nonzero(done)
-    if coarsest == 1 or count == done.size:
-        image[:] = values
+    whole = done.all(axis=1)
+    top = len(image) if coarsest == 1 or whole.all() else whole.argmin() // coarsest * coarsest
+    image[:top] = values[:top]
+    if top == len(image):
         return
+    values, done, image = values[top:], done[top:], image[top:]
     known = np.ascontiguousarray(done[::2, ::2])
     coarse = np.empty(known.shape, image.dtype)
     _paint(values[::2, ::2], known, coarsest // 2, coarse)
     image[::2, ::2], image[::2, 1::2] = coarse, coarse[:, : image.shape[1] // 2]
     image[1::2] = image[:-1:2]
-    if count > np.count_nonzero(known):
-        np.copyto(image, values, where=done)
+    if np.count_nonzero(done) > np.count_nonzero(known):
+        # Copying under a mask is slow, so it stops where this pass has.
+        finer = [np.flatnonzero(cells.any(axis=1)) for cells in (done[1::2], done[::2, 1::2])]
+        end = 2 * np.concatenate(finer).max() + 2
+        np.copyto(image[:end], values[:end], where=done[:end])

@@ -60,9 +60,9 @@ def parameter_plane(
     until, _ = survey.checked_times(model, values, until)
     survey.require_start(model, start)
     x, y = survey.centres(x_range, columns), survey.centres(y_range, rows)
-    lattice = Lattice(columns, rows, block_size(chart))
-    fate, period = lattice.blank(PENDING, np.int8), lattice.blank(0, np.int8)
-    exponent = lattice.blank(np.nan, np.float32)
+    lattice = Lattice(columns, rows, block_size(chart, columns * rows))
+    unknown = (PENDING, np.int8), (0, np.int8), (np.nan, np.float32)
+    fate, period, exponent = (lattice.blank(*entry) for entry in unknown)
 
     def task(cells: Integers) -> Task[None]:
         p = survey.columns(values, len(cells))
@@ -73,14 +73,17 @@ def parameter_plane(
         with np.errstate(over="ignore"):
             exponent[cells] = found.exponent
 
+    setting = (model.parameters[across].name, model.parameters[up].name), (x_range, y_range), until
+    no_fate, no_period, no_exponent = (lattice.uniform(*entry) for entry in unknown)
+    blank = ParameterPlane(*setting, no_fate, no_period, no_exponent, 0.0)
+
     def picture(progress: float) -> Generator[None, None, ParameterPlane]:
-        names = model.parameters[across].name, model.parameters[up].name
         images = (
             (yield from lattice.painting(fate)),
             (yield from lattice.painting(period)),
             (yield from lattice.painting(exponent)),
         )
-        return ParameterPlane(names, (x_range, y_range), until, *images, progress)
+        return ParameterPlane(*setting, *images, progress)
 
     tasks = ((len(cells), task(cells)) for cells in lattice.blocks())
-    return paintings(gradually(tasks, lambda _: None, rows * columns, until), picture)
+    return paintings(gradually(tasks, lambda _: None, rows * columns, until), picture, blank)
