@@ -43,7 +43,8 @@ def test_the_section_of_a_forced_flow_agrees_with_scipy():
 
 
 def test_sprotts_return_map_is_a_double_line_at_a_thousandfold():
-    found = explorer.section("invasive-species-scaled", cut="P:min", copies=16, transient=2000, until=40_000)
+    # Which points fall in the inset depends on every rounding, so there must be hundreds.
+    found = explorer.section("invasive-species-scaled", cut="P:min", copies=32, transient=2000, until=200_000)
     x, y = found.points[:, 0], found.following[:, 0]
     assert (x.min(), x.max()) == approx((0.0389, 0.1265), abs=1e-4)
     side = np.ptp(x) / 1000
