@@ -1,7 +1,7 @@
 """The exponential function as plain instructions, which LLVM can vectorise, unlike a call of the C library.
 
 Populations are integrated as logarithms, so this is most of the work in their fields. With x = k ln 2 + r and
-|r| ≤ ln 2 / 2, exp x = 2ᵏ exp r, and Taylor's series to r¹³ gives exp r to within a unit in the last place.
+|r| ≤ ln 2 / 2, exp x = 2ᵏ exp r, and a polynomial of degree 11 gives exp r to a unit in the last place.
 """
 
 import math
@@ -15,7 +15,19 @@ _UNDERFLOW, _OVERFLOW = -746.0, 710.0
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 # Adding this rounds to a whole number k, and leaves k plus twice the exponent's bias in the lowest bits.
 _ROUNDER = 1.5 * 2**52 + 2 * 1023
-_DEGREE = 13
+# The coefficients from r² on that make the greatest relative error least, which is then 4e-18.
+_TERMS = (
+    0.5000000000000011,
+    0.16666666666666433,
+    0.041666666666527,
+    0.008333333333482037,
+    0.0013888888944331667,
+    0.00019841269532828973,
+    2.4801492461530077e-05,
+    2.755756337112658e-06,
+    2.763045256627285e-07,
+    2.5007230278901196e-08,
+)
 
 
 def exponential(builder: ir.IRBuilder, x: Any) -> Any:
@@ -31,19 +43,20 @@ def exponential(builder: ir.IRBuilder, x: Any) -> Any:
         x = builder.select(builder.fcmp_ordered(beyond, x, bound), bound, x)
     rounded = times_plus(x, 1 / math.log(2), _ROUNDER)
     k = builder.fsub(rounded, _DOUBLE(_ROUNDER))
-    r = times_plus(k, -_LN2_LOW, times_plus(k, -_LN2_HIGH, x))
+    exact, rest = times_plus(k, -_LN2_HIGH, x), builder.fmul(k, _DOUBLE(-_LN2_LOW))
+    r = builder.fadd(exact, rest)
 
-    # Estrin's scheme sums the terms from r² on in pairs, so that few operations wait for one another.
-    terms: list[Any] = [1 / math.factorial(n) for n in range(2, _DEGREE + 1)]
-    power = r
-    while len(terms) > 1:
-        pairs = [times_plus(b, power, a) for a, b in zip(terms[::2], terms[1::2], strict=False)]
-        terms, power = pairs + terms[2 * len(pairs) :], builder.fmul(power, power)
-    result = builder.fadd(_DOUBLE(1), times_plus(builder.fmul(r, r), terms[0], r))
+    # The even and the odd terms are summed side by side, so that fewer operations wait for one another.
+    square, (even, odd) = builder.fmul(r, r), _TERMS[-2:]
+    for n in range(len(_TERMS) - 4, -1, -2):
+        even, odd = times_plus(even, square, _TERMS[n]), times_plus(odd, square, _TERMS[n + 1])
+    excess = builder.fadd(exact, times_plus(square, times_plus(odd, r, even), rest))
 
     # 2ᵏ is applied in two halves, each of which is a normal number.
     both = builder.bitcast(rounded, _BITS)
     half = builder.lshr(both, _BITS(1))
-    for exponent in (half, builder.sub(both, half)):
-        result = builder.fmul(result, builder.bitcast(builder.shl(exponent, _BITS(52)), _DOUBLE))
-    return result
+    first, second = (
+        builder.bitcast(builder.shl(exponent, _BITS(52)), _DOUBLE)
+        for exponent in (half, builder.sub(both, half))
+    )
+    return builder.fmul(times_plus(excess, first, first), second)

@@ -79,7 +79,7 @@ class Route:
             tangents = Tangents(len(self.modes), count)
             jacobian = self._entered([self.chart.express(entry, chart) for entry in chart.jacobian])
             self._compiled[key] = compiled(
-                (*self._rates, *tangents.rates(jacobian)),
+                (*self._rates, *tangents.rates(_with_powers(jacobian, self._rates))),
                 (*self.chart.symbols, *tangents.entries, *tangents.stretches),
                 (*self.chart.parameters, *tangents.scales),
             )
@@ -158,6 +158,21 @@ def _one_exponential(product: Expr) -> Expr:
         return product
     others = (factor for factor in product.args if not isinstance(factor, sympy.exp))
     return sympy.Mul(sympy.exp(sympy.Add(*exponents)), *others)
+
+
+def _with_powers(expressions: tuple[Expr, ...], known: tuple[Expr, ...]) -> list[Expr]:
+    """Write exp(2u) as a square where exp(u) is computed anyway, as in the derivatives of a ratio."""
+    squares = {
+        sympy.exp(2 * power.exp): sympy.Pow(power, 2, evaluate=False)
+        for power in sympy.Tuple(*known).atoms(sympy.exp)
+    }
+
+    def rewritten(node: Expr) -> Expr:
+        if node.is_Add or node.is_Mul:
+            return node.func(*map(rewritten, node.args), evaluate=False)  # or SymPy would undo it
+        return squares.get(node, node)
+
+    return list(map(rewritten, expressions))
 
 
 @lru_cache(maxsize=128)

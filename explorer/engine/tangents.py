@@ -25,9 +25,18 @@ class Tangents:
         self.stretches = tuple(Symbol(f"_stretch{j}") for j in range(count))
 
     def _times(self, jacobian: Sequence[Expr], vector: Sequence[Expr]) -> list[Expr]:
-        plain = [scale * entry for scale, entry in zip(self.scales, vector, strict=True)]
-        rows = (jacobian[i * self._n : (i + 1) * self._n] for i in range(self._n))
-        return [_dot(row, plain) / scale for row, scale in zip(rows, self.scales, strict=True)]
+        rows = [jacobian[i * self._n : (i + 1) * self._n] for i in range(self._n)]
+        if len(self._vectors) == 1:
+            plain = [scale * entry for scale, entry in zip(self.scales, vector, strict=True)]
+            return [_dot(row, plain) / scale for row, scale in zip(rows, self.scales, strict=True)]
+        # Several vectors share the work of scaling the Jacobian.
+        return [
+            _dot(
+                [_product(entry, other / scale) for entry, other in zip(row, self.scales, strict=True)],
+                vector,
+            )
+            for row, scale in zip(rows, self.scales, strict=True)
+        ]
 
     def images(self, jacobian: Sequence[Expr]) -> list[Expr]:
         """Return the entries after one step of a map, given its Jacobian row by row."""
@@ -56,8 +65,13 @@ class Tangents:
         return [*turning, *(b[j, j] for j in n)]
 
 
+def _product(a: Expr, b: Expr) -> Expr:
+    """Multiply without merging the factors of either, which are then computed once for all their uses."""
+    return sympy.Mul(a, b, evaluate=a.is_Number or b.is_Number)
+
+
 def _dot(a: Sequence[Expr], b: Sequence[Expr]) -> Expr:
-    return sympy.Add(*(x * y for x, y in zip(a, b, strict=True)))
+    return sympy.Add(*(_product(x, y) for x, y in zip(a, b, strict=True)))
 
 
 @lru_cache(maxsize=16)
