@@ -69,9 +69,8 @@ def lyapunov(
     history: list[Array] = []
 
     def task() -> Task[None]:
-        swarm.disturb(count)  # the transient turns the vectors into place
-        pacer = _Pacer(swarm, until)
-        yield from pacer.stretch_until(transient)
+        pacer = _Pacer(swarm, count, until)
+        yield from pacer.stretch_until(transient)  # this turns the vectors into place
         total = np.zeros(count)
         for time in _checkpoints(transient, until, whole=model.kind == "map"):
             total += yield from pacer.stretch_until(time)
@@ -98,14 +97,16 @@ class _Pacer:
     A flow's vectors stay orthogonal only to within the stepper's error, which would otherwise add up.
     """
 
-    def __init__(self, swarm: Swarm, until: float) -> None:
+    def __init__(self, swarm: Swarm, count: int, until: float) -> None:
+        swarm.disturb(count)
         self._swarm = swarm
+        self._count = count
         self._time = 0.0
         self._piece = self._shortest = until / _MOST_PIECES
 
     def stretch_until(self, end: float) -> Task[Array]:
         """Return the logarithm of each vector's growth from now until a time."""
-        total = self._swarm.take_stretch()[:, 0]
+        total = np.zeros(self._count)
         while self._time < end and self._swarm.going[0]:
             whole = self._time + self._piece < end
             self._time, pauses = min(self._time + self._piece, end), 0
