@@ -7,7 +7,9 @@ import numpy as np
 
 from explorer.engine import stepper, stiff
 from explorer.engine.codegen import Compiled
+from explorer.engine.control import HUGE
 from explorer.engine.lanes import MAX_LANES, Jobs, Lanes, Log, Problem, Stop
+from explorer.engine.quads import FOUR
 from explorer.engine.route import Route
 from explorer.models.numbers import Point
 
@@ -16,9 +18,9 @@ _LOG_WEIGHT = 1e-2
 # Tangent vectors and their stretches serve averages, which need fewer digits than the orbit.
 _TANGENT_FLOOR = 100.0
 # Steps times variables in one call of a stepper: a few milliseconds of work.
-_STRETCH = 20_000
+_STRETCH = 80_000
 # What a step's search for a switching time can cost, in the same units.
-_SEARCH = 20
+_SEARCH = 80
 
 
 def pose(
@@ -32,12 +34,12 @@ def pose(
     keep_steps: bool,
 ) -> Problem:
     """Return the problem of following a route's field, with or without tangent vectors."""
-    columns = [(1.0, _LOG_WEIGHT, math.log(stepper.HUGE))] * len(route.modes)
+    columns = [(1.0, _LOG_WEIGHT, math.log(HUGE))] * len(route.modes)
     if not route.logged.all():
         widths = route.chart.widths(values)
         for i in np.flatnonzero(~route.logged):
-            columns[i] = stepper.FLOOR * widths[i], 1.0, stepper.HUGE
-    columns += [(_TANGENT_FLOOR, 0.0, stepper.HUGE)] * (field.outputs - len(columns))
+            columns[i] = stepper.FLOOR * widths[i], 1.0, HUGE
+    columns += [(_TANGENT_FLOOR, 0.0, HUGE)] * (field.outputs - len(columns))
     switches = route.switches.address if route.switches else 0
     functions = field.address, watch.address, switches, route.rough, watch.outputs, len(route.walls)
     return Problem(*functions, float(tolerance), max_steps, keep_steps, *np.array(columns).T.copy())
@@ -47,24 +49,25 @@ def drive(problem: Problem, jobs: Jobs) -> Iterator[Log]:
     """Run the jobs to their ends in short stretches, and yield the log of each. `jobs.t` is kept current."""
     rows, implicit = np.arange(len(jobs.t)), False
     while len(rows):
-        some = Jobs(*(array[rows] for array in jobs))
-        some.stop[:] = Stop.RUNNING
+        some = Jobs(*(array.take(rows, axis=0) for array in jobs))
+        some.stop[:] = Stop.RUNNING.value
         for log, times in _stretches(problem, some, implicit):
             jobs.t[rows] = times
             for owners, used in zip((log.step_job, log.event_job), log.counts, strict=True):
-                owners[:used] = rows[owners[:used]]
+                if used and len(rows) < len(jobs.t):
+                    owners[:used] = rows[owners[:used]]
             yield log
         for whole, piece in zip(jobs, some, strict=True):
             whole[rows] = piece
-        rows, implicit = rows[some.stop == Stop.SWITCH], not implicit
+        rows, implicit = rows[some.stop == Stop.SWITCH.value], not implicit
 
 
 def _stretches(problem: Problem, jobs: Jobs, implicit: bool) -> Iterator[tuple[Log, np.ndarray]]:
     (count, n), m = jobs.u.shape, jobs.p.shape[1]
-    width = 1 if implicit else min(count, MAX_LANES)
+    width = 1 if implicit or count == 1 else min(count + -count % FOUR, MAX_LANES)
     lanes = Lanes.empty(width, n, m, problem.watched)
     work = stiff.Work.empty(n) if implicit else None
-    cost = n * (4 + n * n // 32) if implicit else n * width
+    cost = n * (16 + n * n // 8) if implicit else n * (width + FOUR)
     rounds = 1 + _STRETCH // (cost + _SEARCH * width * bool(problem.switches))
     done, rows = False, width * max(512 if problem.keep_steps else 64, problem.watched)
     while not done:

@@ -56,13 +56,18 @@ def report(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, log: Log) -> N
             continue
         if which < problem.walls:
             row[REACH] = theta
-            jobs.stop[job] = Stop.WALL + which
+            lanes.stop[lane] = Stop.WALL.value + which
         else:
             event = log.events[log.counts[1]]
             event[0], event[1] = which - problem.walls, row[START] + theta * row[LENGTH]
             interpolate(row, theta, event[2:])
             log.event_job[log.counts[1]] = job
             log.counts[1] += 1
+    if lanes.stop[lane] >= Stop.WALL.value:
+        lanes.until[lane] = row[START] + row[REACH] * row[LENGTH]
+        interpolate(row, row[REACH], lanes.one_u)
+        for i in range(len(lanes.one_u)):
+            lanes.u_new[i * len(lanes.t) + lane] = lanes.one_u[i]
     if problem.keep_steps:
         kept = log.steps[log.counts[0]]
         for i in range(len(row)):

@@ -7,7 +7,7 @@ from sympy import Expr
 
 from explorer.engine.driver import drive, pose
 from explorer.engine.endings import Endings
-from explorer.engine.lanes import Integers, Jobs, Log
+from explorer.engine.lanes import Integers, Jobs, Log, Stop
 from explorer.engine.route import Route, routes
 from explorer.engine.solution import Reason
 from explorer.engine.swarm import Record, Swarm
@@ -54,7 +54,7 @@ class FlowSwarm(Swarm):
             orbits = followed[self._route_of[followed] == index]
             if len(orbits):
                 for _ in self._follow(route, orbits, until, record):
-                    yield float(self.t[followed].mean())
+                    yield float(self.t[followed].sum()) / len(followed)
         if record:
             record.widen(followed, self.states(followed))
 
@@ -76,8 +76,9 @@ class FlowSwarm(Swarm):
         self._u[:, orbits], self._h[orbits] = u.T[:n], jobs.h
         self._vectors[:, :, orbits] = u.T[n : n + k * n].reshape(k, n, len(orbits))
         self._stretch[:, orbits] = u.T[n + k * n :]
-        reasons = self._reasons[orbits] = Endings(route, jobs, self.typical).reasons()
-        self.going[orbits] = reasons == "time"
+        if (jobs.stop != Stop.TIME.value).any():
+            reasons = self._reasons[orbits] = Endings(route, jobs, self.typical).reasons()
+            self.going[orbits] = reasons == "time"
 
     def _note(self, record: Record, route: Route, orbits: Integers, log: Log, turns: Integers) -> None:
         events, owners = log.events[: log.counts[1]], orbits[log.event_job[: log.counts[1]]]

@@ -5,6 +5,7 @@ n is the number of variables, m of parameters, e of watched quantities, J of job
 
 import math
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -15,20 +16,33 @@ from explorer.engine.tableau import STAGES
 from explorer.models.numbers import Array
 
 Integers: TypeAlias = NDArray[np.int64]
+Shape: TypeAlias = int | tuple[int, ...]
 
 MAX_LANES = 64
 _LINE = 8  # numbers in a line of the processor's cache
 
 
-def aligned_zeros(*shapes: int | tuple[int, ...]) -> list[Array]:
-    """Return arrays that each begin on a line of the cache, so that no vector straddles two."""
-    sizes = [math.prod(shape) if isinstance(shape, tuple) else shape for shape in shapes]
-    room = np.zeros(sum(sizes) + _LINE * len(sizes))
-    arrays, start = [], -(room.ctypes.data // room.itemsize) % _LINE
-    for shape, size in zip(shapes, sizes, strict=True):
-        arrays.append(room[start : start + size].reshape(shape))
+def aligned_zeros(*shapes: Shape) -> list[Array]:
+    """Return arrays that each begin on a line of the cache, so that no vector straddles two.
+
+    A vector may reach beyond an array's end. It is written only within the array's last line.
+    """
+    places, length = _layout(shapes)
+    room = np.zeros(length + 2 * _LINE)
+    room = room[-(room.ctypes.data // room.itemsize) % _LINE :]
+    return [room[place] if shape is None else room[place].reshape(shape) for place, shape in places]
+
+
+@lru_cache(maxsize=256)
+def _layout(shapes: tuple[Shape, ...]) -> tuple[list[tuple[slice, Shape | None]], int]:
+    """Return each array's place, with its shape unless it is flat, and the length that all take."""
+    places: list[tuple[slice, Shape | None]] = []
+    start = 0
+    for shape in shapes:
+        size = math.prod(shape) if isinstance(shape, tuple) else shape
+        places.append((slice(start, start + size), shape if isinstance(shape, tuple) else None))
         start += size + -size % _LINE
-    return arrays
+    return places, start
 
 
 class Stop(IntEnum):
@@ -84,16 +98,21 @@ class Lanes(NamedTuple):
     counts: Integers  # lanes in use, jobs taken
     job: Integers  # (W,)
     t: Array  # (W,)
+    until: Array  # (W,)
     h: Array  # (W,)
+    stop: Array  # (W,)
+    attempts: Array  # (W,)
+    last_h: Array  # (W,) the last accepted step, or 0 if it says nothing of the next
+    last_excess: Array  # (W,) the eighth root of its error
+    stiffness: Array  # (W,) the evidence that the other stepper would do better
+    chatter: Array  # (W,) the steps taken while caught on a jump
     error: Array  # (W,) of this attempt, in units of the tolerance
-    memory: Array  # (4, W) the last accepted step's length and error; the evidence of stiffness, of chatter
     stage_t: Array  # (W,)
-    wide_h: Array  # (n W,) h, repeated for each variable
     u: Array  # (n W,)
     u_new: Array  # (n W,)
     stage_u: Array  # (n W,)
-    slopes: Array  # (STAGES, n W)
-    sums: Array  # (4, n W) weighted sums of the slopes
+    slopes: Array  # (STAGES, n W and some room)
+    sums: Array  # (4, n W and some room) the weighted sums of the slopes for the dense output
     p: Array  # (m W,)
     g: Array  # (e W,) the watched quantities
     g_new: Array  # (e W,)
@@ -105,8 +124,11 @@ class Lanes(NamedTuple):
 
     @classmethod
     def empty(cls, width: int, n: int, m: int, e: int) -> "Lanes":
+        """The width must be 1, or a multiple of 4."""
         wide = n * width
-        shapes = [width] * 3 + [(4, width), width] + [wide] * 4 + [(STAGES, wide), (4, wide), m * width]
+        # Rows that are an odd number of lines apart do not compete for the same places in the cache.
+        apart = _LINE * (-(-wide // _LINE) | 1)
+        shapes = [width] * 11 + [wide] * 3 + [(STAGES, apart), (4, apart), m * width]
         shapes += [e * width] * 2 + [row_width(n), 1, n, e, 2 + n]
         return cls(np.zeros(2, np.int64), np.zeros(width, np.int64), *aligned_zeros(*shapes))  # type: ignore[arg-type]
 

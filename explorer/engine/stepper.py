@@ -1,24 +1,25 @@
 """DOP853 for many orbits at once. Each lane has its own step size, and takes a new job when it is done.
 
 The arithmetic of a lane does not depend on its neighbours, so neither does any result.
-Source: Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I, sections II.4 to II.6, and
-Gustafsson's predictive step control and the test for stiffness from volume II, sections IV.8 and IV.2.
+Source: Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I, sections II.4 to II.6.
 `lanes` gives the array shapes.
 """
 
 import math
 
-from explorer.engine.dense import HEAD, LENGTH, REACH, START, interpolate
+import numpy as np
+
+from explorer.engine.control import STALL, accept, measure, resize
+from explorer.engine.dense import HEAD, LENGTH, REACH, START
 from explorer.engine.events import crosses, report
 from explorer.engine.kernel import call, inlined, kernel, part
 from explorer.engine.lanes import Jobs, Lanes, Log, Problem, Stop
+from explorer.engine.quads import FOUR, load, size, store, where
+from explorer.engine.sums import dense_sum, stage_states
 from explorer.engine.switching import approach_switches
-from explorer.engine.tableau import END, STAGES, A, C, D, E
+from explorer.engine.tableau import END, STAGES, C, D
 from explorer.models.numbers import Array
 
-# A step shorter than this share of the time no longer advances it reliably.
-STALL = 1e-14
-HUGE = 1e300
 # A plain variable below this share of its home range is held to an absolute tolerance.
 FLOOR = 1e-6
 
@@ -28,34 +29,42 @@ _INSTANT, _NUDGE = 1e-12, 1e-7
 # Steps below this share of the time are caught on a jump. After so many, the orbit chatters and is given up.
 CAUGHT, _CHATTER = 1e-9, 3000
 
-# Accuracy alone keeps a step times the fastest rate well below this. Above it, stability sets the step.
-_STIFF = 1.5
-# At a tight tolerance a fast decay holds the step back sooner: from this multiple of the tolerance's eighth
-# root. That is weaker evidence, and counts for a tenth.
-_DOUBTFUL = 16.0
-# A job goes to the implicit stepper after this many stiff steps, if at least this many more lie ahead.
-_PATIENCE, _AHEAD = 300, 5000
-# Over fewer numbers than this, a vectorised loop takes longer to set up than to run.
-_SHORT = 16
-
 
 @kernel
 def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, rounds: int) -> bool:
     """Take up to `rounds` steps in every lane, or until the log is full. Return whether all jobs are done."""
     width = len(lanes.t)
     for _ in range(rounds):
-        fill(problem, jobs, lanes)
-        if lanes.counts[0] == 0:
+        if _wants_filling(lanes):
+            fill(problem, jobs, lanes)
+        active = lanes.counts[0]
+        if active == 0:
             return True
         if max(log.counts[0] + width, log.counts[1] + width * problem.watched) > len(log.steps):
             break
         if problem.switches and approach_switches(problem, jobs, lanes):
             continue
-        _attempt(problem, jobs, lanes)
+        for lane in range(0, active, FOUR):
+            h, left = load(lanes.h, lane), load(lanes.until, lane) - load(lanes.t, lane)
+            store(lanes.h, lane, where(size(left) <= size(h), left, h))
+        _stages(problem, lanes, 1, END + 1)
+        call(problem.watch, active, width, lanes.stage_t, lanes.u_new, lanes.p, lanes.g_new)
+        measure(problem, lanes)
         if problem.rough:
-            _cross_jumps(problem, jobs, lanes)
-        _conclude(problem, jobs, lanes, log)
+            _cross_jumps(problem, lanes)
+        if problem.keep_steps or _may_cross(problem, lanes):
+            _log_steps(problem, jobs, lanes, log)
+        accept(lanes)
+        resize(problem, lanes)
     return False
+
+
+@inlined
+def _wants_filling(lanes: Lanes) -> bool:
+    wanted = lanes.counts[0] == 0
+    for lane in range(lanes.counts[0]):
+        wanted |= lanes.stop[lane] != Stop.RUNNING.value
+    return wanted
 
 
 @part
@@ -64,7 +73,7 @@ def fill(problem: Problem, jobs: Jobs, lanes: Lanes) -> None:
     width, n = len(lanes.t), len(lanes.one_u)
     while True:
         for lane in range(lanes.counts[0] - 1, -1, -1):
-            if jobs.stop[lanes.job[lane]] != Stop.RUNNING:
+            if lanes.stop[lane] != Stop.RUNNING.value:
                 _retire(jobs, lanes, lane)
         first = lanes.counts[0]
         fresh = min(width - first, len(jobs.t) - lanes.counts[1])
@@ -72,7 +81,8 @@ def fill(problem: Problem, jobs: Jobs, lanes: Lanes) -> None:
             return
         for lane in range(first, first + fresh):
             job = lanes.job[lane] = lanes.counts[1] + lane - first
-            lanes.t[lane] = jobs.t[job]
+            lanes.t[lane], lanes.until[lane] = jobs.t[job], jobs.until[job]
+            lanes.stop[lane], lanes.attempts[lane] = Stop.RUNNING.value, jobs.attempts[job]
             for i in range(n):
                 lanes.u[i * width + lane] = jobs.u[job, i]
             for i in range(jobs.p.shape[1]):
@@ -90,24 +100,24 @@ def fill(problem: Problem, jobs: Jobs, lanes: Lanes) -> None:
 def _begin(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int) -> None:
     """Choose a first step that changes no variable by much, or stop a job that cannot start."""
     width, job = len(lanes.t), lanes.job[lane]
-    span = jobs.until[job] - lanes.t[lane]
+    span = lanes.until[lane] - lanes.t[lane]
     h = abs(span)
     if h == 0:
-        jobs.stop[job] = Stop.TIME
+        lanes.stop[lane] = Stop.TIME.value
     for i in range(len(lanes.one_u)):
         slope = abs(lanes.slopes[0, i * width + lane])
-        size = problem.floor[i] + problem.weight[i] * abs(lanes.u[i * width + lane])
-        if not math.isfinite(slope + size):
-            jobs.stop[job] = Stop.UNDEFINED
-        elif slope * h > 0.02 * size:
-            h = 0.02 * size / slope
+        scale = problem.floor[i] + problem.weight[i] * abs(lanes.u[i * width + lane])
+        if not math.isfinite(slope + scale):
+            lanes.stop[lane] = Stop.UNDEFINED.value
+        elif slope * h > 0.02 * scale:
+            h = 0.02 * scale / slope
     for which in range(problem.walls):
         if lanes.g[which * width + lane] < 0:
-            jobs.stop[job] = Stop.WALL + which
+            lanes.stop[lane] = Stop.WALL.value + which
     if jobs.h[job] != 0:
         h = abs(jobs.h[job])
     lanes.h[lane] = math.copysign(max(h, 100 * STALL * abs(lanes.t[lane])), span)
-    lanes.memory[0, lane] = lanes.memory[2, lane] = lanes.memory[3, lane] = 0.0
+    lanes.last_h[lane] = lanes.stiffness[lane] = lanes.chatter[lane] = 0.0
 
 
 @part
@@ -121,6 +131,7 @@ def _retire(jobs: Jobs, lanes: Lanes, lane: int) -> None:
     """Hand a lane's end back to its job, and move the last lane in use into its place."""
     width, job = len(lanes.t), lanes.job[lane]
     jobs.t[job], jobs.h[job] = lanes.t[lane], lanes.h[lane]
+    jobs.stop[job], jobs.attempts[job] = lanes.stop[lane], lanes.attempts[lane]
     for i in range(len(lanes.one_u)):
         jobs.u[job, i] = lanes.u[i * width + lane]
     last = lanes.counts[0] = lanes.counts[0] - 1
@@ -128,109 +139,45 @@ def _retire(jobs: Jobs, lanes: Lanes, lane: int) -> None:
     for array in (
         lanes.t,
         lanes.h,
-        lanes.memory[0],
-        lanes.memory[1],
-        lanes.memory[2],
-        lanes.memory[3],
+        lanes.until,
+        lanes.stop,
+        lanes.attempts,
+        lanes.last_h,
+        lanes.last_excess,
+        lanes.stiffness,
+        lanes.chatter,
         lanes.u,
-        lanes.slopes[0],
+        lanes.slopes[0, : len(lanes.u)],
         lanes.p,
         lanes.g,
     ):
         _move(array, width, last, lane)
 
 
-@part
-def _combine(weights: Array, slopes: Array, out: Array) -> None:
-    """Sum the slopes with weights, for all variables of all lanes in flat loops, several terms to a loop.
-
-    In each row of the tableau, the weights that are not zero are the first and a run at the end.
-    """
-    first = 1
-    while first < len(weights) and weights[first] == 0:
-        first += 1
-    if len(out) < _SHORT:
-        for q in range(len(out)):
-            total = weights[0] * slopes[0, q]
-            for stage in range(first, len(weights)):
-                total += weights[stage] * slopes[stage, q]
-            out[q] = total
-        return
-    a = weights[0]
-    for q in range(len(out)):
-        out[q] = a * slopes[0, q]
-    while first + 3 <= len(weights):
-        a, b, c = weights[first], weights[first + 1], weights[first + 2]
-        x, y, z = slopes[first], slopes[first + 1], slopes[first + 2]
-        for q in range(len(out)):
-            out[q] = out[q] + a * x[q] + b * y[q] + c * z[q]
-        first += 3
-    for stage in range(first, len(weights)):
-        a, x = weights[stage], slopes[stage]
-        for q in range(len(out)):
-            out[q] += a * x[q]
-
-
-@part
+@inlined
 def _stages(problem: Problem, lanes: Lanes, first: int, last: int) -> None:
     active = lanes.counts[0]
     for stage in range(first, last):
         u = lanes.u_new if stage == END else lanes.stage_u
-        _combine(A[stage, :stage], lanes.slopes, u)
-        for q in range(len(u)):
-            u[q] = lanes.u[q] + lanes.wide_h[q] * u[q]
-        for lane in range(active):
-            lanes.stage_t[lane] = lanes.t[lane] + C[stage] * lanes.h[lane]
+        stage_states(stage, active, lanes.h, lanes.u, lanes.slopes, u)
+        for lane in range(0, active, FOUR):
+            store(lanes.stage_t, lane, load(lanes.t, lane) + C[stage] * load(lanes.h, lane))
         call(problem.field, active, len(lanes.t), lanes.stage_t, u, lanes.p, lanes.slopes[stage])
 
 
 @part
-def _attempt(problem: Problem, jobs: Jobs, lanes: Lanes) -> None:
-    """Try one step in every lane, and measure its error."""
-    width, n, active = len(lanes.t), len(lanes.one_u), lanes.counts[0]
-    for lane in range(active):
-        left = jobs.until[lanes.job[lane]] - lanes.t[lane]
-        if abs(left) <= abs(lanes.h[lane]):
-            lanes.h[lane] = left
-        for i in range(n):
-            lanes.wide_h[i * width + lane] = lanes.h[lane]
-    _stages(problem, lanes, 1, END + 1)
-    call(problem.watch, active, width, lanes.stage_t, lanes.u_new, lanes.p, lanes.g_new)
-    _combine(E[0, :END], lanes.slopes, lanes.sums[0])
-    _combine(E[1, :END], lanes.slopes, lanes.sums[1])
-    doubtful = _DOUBTFUL * _eighth_root(problem.tolerance)
-    for lane in range(active):
-        fifth = third = apart = pull = 0.0
-        for i in range(n):
-            q = i * width + lane
-            size = problem.floor[i] + problem.weight[i] * max(abs(lanes.u[q]), abs(lanes.u_new[q]))
-            unit = lanes.h[lane] / (problem.tolerance * size)
-            fifth += (lanes.sums[0, q] * unit) ** 2
-            third += (lanes.sums[1, q] * unit) ** 2
-            # The last stage and the new state share a time, so their slopes show the fastest rate.
-            apart += ((lanes.u_new[q] - lanes.stage_u[q]) * unit) ** 2
-            pull += ((lanes.slopes[END, q] - lanes.slopes[END - 1, q]) * unit * lanes.h[lane]) ** 2
-            if not math.isfinite(lanes.u_new[q] + lanes.slopes[END, q]):
-                fifth = math.nan
-        lanes.error[lane] = 0.0 if fifth == 0 else fifth / math.sqrt(n * (fifth + 0.01 * third))
-        if lanes.error[lane] <= 1:
-            evidence = 1.0 if pull > _STIFF**2 * apart else 0.1 if pull > doubtful**2 * apart else -1.0
-            lanes.memory[2, lane] = max(0.0, lanes.memory[2, lane] + evidence)
-
-
-@part
-def _cross_jumps(problem: Problem, jobs: Jobs, lanes: Lanes) -> None:
+def _cross_jumps(problem: Problem, lanes: Lanes) -> None:
     """Pass the attempts that failed only for a jump in the field, and stop the jobs that chatter on one."""
     width = len(lanes.t)
     for lane in range(lanes.counts[0]):
         h, t = abs(lanes.h[lane]), abs(lanes.t[lane])
         if h > CAUGHT * t:
-            lanes.memory[3, lane] = 0.0 if h > 1000 * CAUGHT * t else lanes.memory[3, lane]
+            lanes.chatter[lane] = 0.0 if h > 1000 * CAUGHT * t else lanes.chatter[lane]
             continue
-        lanes.memory[2, lane] = 0.0
-        lanes.memory[3, lane] += 1
-        if lanes.memory[3, lane] > _CHATTER:
-            jobs.stop[lanes.job[lane]] = Stop.LIMIT
+        lanes.stiffness[lane] = 0.0
+        lanes.chatter[lane] += 1
+        if lanes.chatter[lane] > _CHATTER:
+            lanes.stop[lane] = Stop.LIMIT.value
         # At a singularity the slopes grow as the steps shrink. At a jump they stay bounded.
         passes = lanes.error[lane] > 1 and h <= _INSTANT * t
         for i in range(len(lanes.one_u)):
@@ -239,7 +186,17 @@ def _cross_jumps(problem: Problem, jobs: Jobs, lanes: Lanes) -> None:
             for stage in range(END + 1):
                 passes &= abs(lanes.slopes[stage, q]) * h < _NUDGE * scale
         if passes:
-            lanes.error[lane], lanes.memory[0, lane] = 0.1, 0.0
+            lanes.error[lane], lanes.last_h[lane] = 0.1, 0.0
+
+
+@inlined
+def _may_cross(problem: Problem, lanes: Lanes) -> bool:
+    """Say whether any watched quantity has failed to keep its sign."""
+    found = False
+    for which in range(problem.watched):
+        for q in range(which * len(lanes.t), which * len(lanes.t) + lanes.counts[0]):
+            found |= not lanes.g[np.uintp(q)] * lanes.g_new[np.uintp(q)] > 0
+    return found
 
 
 @inlined
@@ -252,7 +209,7 @@ def _wants_row(problem: Problem, lanes: Lanes, lane: int) -> bool:
     return wanted
 
 
-@part
+@inlined
 def _write_row(lanes: Lanes, lane: int) -> None:
     width, n, row, h = len(lanes.t), len(lanes.one_u), lanes.row, lanes.h[lane]
     row[START], row[LENGTH], row[REACH] = lanes.t[lane], h, 1.0
@@ -269,78 +226,17 @@ def _write_row(lanes: Lanes, lane: int) -> None:
 
 
 @part
-def _conclude(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log) -> None:
-    """Accept or reject each lane's attempt, and choose its next step."""
+def _log_steps(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log) -> None:
+    """Report the steps that passed and are to be kept or have events. Only they need the dense output."""
     dense = False
     for lane in range(lanes.counts[0]):
-        job = lanes.job[lane]
-        if _wants_row(problem, lanes, lane):
-            if not dense:
-                _stages(problem, lanes, END + 1, STAGES)
+        if not _wants_row(problem, lanes, lane):
+            continue
+        if not dense:
+            _stages(problem, lanes, END + 1, STAGES)
+            for q in range(0, len(lanes.u), FOUR):
                 for term in range(len(D)):
-                    _combine(D[term], lanes.slopes, lanes.sums[term])
-                dense = True
-            _write_row(lanes, lane)
-            report(problem, jobs, lanes, lane, log)
-        if lanes.error[lane] <= 1:
-            accept(problem, jobs, lanes, lane)
-        _resize(lanes, lane)
-        far = abs(jobs.until[job] - lanes.t[lane]) > _AHEAD * abs(lanes.h[lane])
-        count_attempt(problem, jobs, lanes, lane, far and lanes.memory[2, lane] >= _PATIENCE)
-
-
-@inlined
-def count_attempt(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, switch: bool) -> None:
-    """Stop a job that has stalled, has used up its work, or is to switch steppers."""
-    job = lanes.job[lane]
-    jobs.attempts[job] += 1
-    if jobs.stop[job] == Stop.RUNNING:
-        if abs(lanes.h[lane]) < max(STALL * abs(lanes.t[lane]), 1 / HUGE):
-            jobs.stop[job] = Stop.STALLED
-        elif jobs.attempts[job] >= problem.max_steps:
-            jobs.stop[job] = Stop.LIMIT
-        elif switch:
-            jobs.stop[job] = Stop.SWITCH
-
-
-@inlined
-def accept(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int) -> None:
-    """Move a lane to the end of its step, or to the wall that cut the step short."""
-    width, job, h = len(lanes.t), lanes.job[lane], lanes.h[lane]
-    if jobs.stop[job] >= Stop.WALL:
-        lanes.t[lane] += lanes.row[REACH] * h
-        interpolate(lanes.row, lanes.row[REACH], lanes.one_u)
-        for i in range(len(lanes.one_u)):
-            lanes.u[i * width + lane] = lanes.one_u[i]
-        return
-    for i in range(len(lanes.one_u)):
-        q = i * width + lane
-        lanes.u[q], lanes.slopes[0, q] = lanes.u_new[q], lanes.slopes[END, q]
-        if not -HUGE < lanes.u[q] < problem.ceiling[i]:
-            jobs.stop[job] = Stop.OVERFLOW
-    for which in range(problem.watched):
-        lanes.g[which * width + lane] = lanes.g_new[which * width + lane]
-    if abs(h) >= abs(jobs.until[job] - lanes.t[lane]):
-        lanes.t[lane], jobs.stop[job] = jobs.until[job], Stop.TIME
-    else:
-        lanes.t[lane] += h
-
-
-@part
-def _eighth_root(x: float) -> float:
-    return math.sqrt(math.sqrt(math.sqrt(x)))
-
-
-@inlined
-def _resize(lanes: Lanes, lane: int) -> None:
-    """Near a singularity each step must be shorter than the last; without prediction, half would fail."""
-    h, error = lanes.h[lane], lanes.error[lane]
-    factor = 0.2
-    if error < math.inf:
-        error = max(error, 1e-10)
-        factor = 0.9 / _eighth_root(error)
-    if error <= 1:
-        if lanes.memory[0, lane] != 0:
-            factor *= min(1.0, h / lanes.memory[0, lane] * _eighth_root(lanes.memory[1, lane] / error))
-        lanes.memory[0, lane], lanes.memory[1, lane] = h, max(error, 1e-2)
-    lanes.h[lane] = h * min(max(factor, 0.2), 6.0)
+                    store(lanes.sums[term], q, dense_sum(term, lanes.slopes, q))
+            dense = True
+        _write_row(lanes, lane)
+        report(problem, jobs, lanes, lane, log)

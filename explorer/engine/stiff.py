@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from explorer.engine.control import accept, count_attempt
 from explorer.engine.dense import HEAD, LENGTH, REACH, START, interpolate
 from explorer.engine.events import report
 from explorer.engine.kernel import call, kernel, part
 from explorer.engine.lanes import Integers, Jobs, Lanes, Log, Problem
-from explorer.engine.stepper import CAUGHT, accept, count_attempt, fill
+from explorer.engine.stepper import CAUGHT, fill
 from explorer.engine.switching import approach_switches
 from explorer.engine.tableau import END
 from explorer.models.numbers import Array
@@ -71,7 +72,7 @@ def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, work: Work, ro
         if problem.switches and approach_switches(problem, jobs, lanes):
             continue
         lane = lanes.counts[0] - 1
-        left = jobs.until[lanes.job[lane]] - lanes.t[lane]
+        left = lanes.until[lane] - lanes.t[lane]
         if abs(left) <= abs(lanes.h[lane]):
             lanes.h[lane] = left
         fastest = _prepare(problem, lanes, work)
@@ -80,15 +81,15 @@ def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, work: Work, ro
             _write_row(lanes, work)
             call(problem.watch, 1, 1, lanes.stage_t, lanes.u_new, lanes.p, lanes.g_new)
             report(problem, jobs, lanes, lane, log)
-            accept(problem, jobs, lanes, lane)
+            accept(lanes)
             mild = abs(lanes.h[lane]) * fastest < _MILD
-            lanes.memory[0, lane] = lanes.h[lane]
-            lanes.memory[2, lane] = lanes.memory[2, lane] + 1 if mild else 0.0
+            lanes.last_h[lane] = lanes.h[lane]
+            lanes.stiffness[lane] = lanes.stiffness[lane] + 1 if mild else 0.0
         factor = 0.9 / math.sqrt(math.sqrt(max(error, 1e-8))) if error < math.inf else 0.3
         lanes.h[lane] *= min(max(factor, 0.2), 6.0)
         # Newton's method fails across a jump, which only the explicit stepper can cross.
         caught = problem.rough and abs(lanes.h[lane]) < CAUGHT * abs(lanes.t[lane])
-        count_attempt(problem, jobs, lanes, lane, caught or lanes.memory[2, lane] >= _PATIENCE)
+        count_attempt(problem, lanes, lane, caught or lanes.stiffness[lane] >= _PATIENCE)
     return False
 
 
@@ -157,10 +158,10 @@ def _solve(a: Array, pivots: Integers, x: Array) -> None:
 def _collocate(problem: Problem, lanes: Lanes, work: Work) -> bool:
     """Solve for the changes by Newton's method, from the last step's polynomial. Say if it converged."""
     n, h, z = len(lanes.u), lanes.h[0], work.changes
-    follows = lanes.memory[0, 0] != 0
+    follows = lanes.last_h[0] != 0
     for node in range(3):
         if follows:
-            interpolate(lanes.row, 1 + NODES[node] * h / lanes.memory[0, 0], lanes.one_u)
+            interpolate(lanes.row, 1 + NODES[node] * h / lanes.last_h[0], lanes.one_u)
         for i in range(n):
             z[node, i] = lanes.one_u[i] - lanes.u[i] if follows else 0.0
     last = 0.0

@@ -42,21 +42,20 @@ def approach_switches(problem: Problem, jobs: Jobs, lanes: Lanes) -> bool:
     """Fit each lane's next step between switches. Return whether that has brought a job to its end."""
     width, ended = len(lanes.t), False
     for lane in range(lanes.counts[0]):
-        job = lanes.job[lane]
         for _ in range(_HOPS):
-            t, until = lanes.t[lane], jobs.until[job]
+            t, until = lanes.t[lane], lanes.until[lane]
             h = until - t if abs(until - t) < abs(lanes.h[lane]) else lanes.h[lane]
             before, after = _first_switch(problem, jobs, lanes, lane, h)
             if math.isnan(before):
                 break
             # The last step says nothing of what follows a switch.
-            lanes.memory[0, lane] = 0.0
+            lanes.last_h[lane] = 0.0
             margin = math.copysign(2 * _SHARP * max(abs(t), abs(after)), h)
             if abs(before - t) > _NEAR * abs(t) + _LEAST * abs(h):
                 lanes.h[lane] = before - t - margin
                 break
             if abs(until - after) <= _NEAR * abs(until):
-                lanes.t[lane], jobs.stop[job], ended = until, Stop.TIME, True
+                lanes.t[lane], lanes.stop[lane], ended = until, Stop.TIME.value, True
                 break
             # The watched quantities keep their old values, so that the next step finds a peak at the corner.
             lanes.t[lane] = after + margin
