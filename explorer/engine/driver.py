@@ -18,9 +18,9 @@ _LOG_WEIGHT = 1e-2
 # Tangent vectors and their stretches serve averages, which need fewer digits than the orbit.
 _TANGENT_FLOOR = 100.0
 # Steps times variables in one call of a stepper: a few milliseconds of work.
-_STRETCH = 80_000
+_STRETCH = 40_000
 # What a step's search for a switching time can cost, in the same units.
-_SEARCH = 80
+_SEARCH = 40
 
 
 def pose(
@@ -67,7 +67,7 @@ def _stretches(problem: Problem, jobs: Jobs, implicit: bool) -> Iterator[tuple[L
     width = 1 if implicit or count == 1 else min(count + -count % FOUR, MAX_LANES)
     lanes = Lanes.empty(width, n, m, problem.watched)
     work = stiff.Work.empty(n) if implicit else None
-    cost = n * (16 + n * n // 8) if implicit else n * (width + FOUR)
+    cost = n * (8 + n * n // 16) if implicit else n * (width + 1)
     rounds = 1 + _STRETCH // (cost + _SEARCH * width * bool(problem.switches))
     done, rows = False, width * max(512 if problem.keep_steps else 64, problem.watched)
     while not done:

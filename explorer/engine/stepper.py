@@ -14,7 +14,7 @@ from explorer.engine.dense import HEAD, LENGTH, REACH, START
 from explorer.engine.events import crosses, report
 from explorer.engine.kernel import call, inlined, kernel, part
 from explorer.engine.lanes import Jobs, Lanes, Log, Problem, Stop
-from explorer.engine.quads import FOUR, load, size, store, where
+from explorer.engine.quads import FOUR, load, size, spread, store, where
 from explorer.engine.sums import dense_sum, stage_states
 from explorer.engine.switching import approach_switches
 from explorer.engine.tableau import END, STAGES, C, D
@@ -47,6 +47,8 @@ def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, rounds: int) -
         for lane in range(0, active, FOUR):
             h, left = load(lanes.h, lane), load(lanes.until, lane) - load(lanes.t, lane)
             store(lanes.h, lane, where(size(left) <= size(h), left, h))
+        if width == 1:
+            store(lanes.h, 0, spread(lanes.h[0]))
         _stages(problem, lanes, 1, END + 1)
         call(problem.watch, active, width, lanes.stage_t, lanes.u_new, lanes.p, lanes.g_new)
         measure(problem, lanes)

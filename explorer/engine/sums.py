@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from explorer.engine.quads import FOUR, QUAD, VECTOR, place, repeated, vector_call
+from explorer.engine.quads import FOUR, QUAD, VECTOR, place, vector_call
 from explorer.engine.tableau import A, D, E
 from explorer.models.numbers import Array
 
@@ -68,7 +68,10 @@ error_sum, dense_sum = _summing(E), _summing(D)
 
 @intrinsic
 def stage_states(_typing: Any, stage: Any, count: Any, h: Any, u: Any, slopes: Any, out: Any) -> Any:
-    """Write u + h Σ A[stage, j] slopes[j] for the quads that hold the first `count` lanes."""
+    """Write u + h Σ A[stage, j] slopes[j] for the quads that hold the first `count` lanes.
+
+    A single lane has its variables side by side, and must have its h four times over.
+    """
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         h, u, slopes, out = (
@@ -79,13 +82,16 @@ def stage_states(_typing: Any, stage: Any, count: Any, h: Any, u: Any, slopes: A
         stride = builder.select(alone, _INDEX(FOUR), h.nitems)
 
         def emit(weights: Array) -> None:
-            with cgutils.for_range_slice(builder, _INDEX(0), arguments[1], _INDEX(FOUR)) as (lane, _):
-                lengths = builder.load(place(builder, h.data, lane), align=8)
-                lengths = builder.select(alone, repeated(builder, builder.load(h.data)), lengths)
-                with cgutils.for_range_slice(builder, lane, u.nitems, stride) as (q, _):
-                    start = builder.load(place(builder, u.data, q), align=8)
-                    state = vector_call(builder, "fmuladd", lengths, _sum(builder, weights, slopes, q), start)
-                    builder.store(state, place(builder, out.data, q), align=8)
+            with (
+                cgutils.for_range_slice(builder, _INDEX(0), u.nitems, stride) as (first, _),
+                cgutils.for_range_slice(builder, _INDEX(0), arguments[1], _INDEX(FOUR)) as (lane, _),
+            ):
+                q = builder.add(first, lane)
+                length, start = (
+                    builder.load(place(builder, *at), align=8) for at in ((h.data, lane), (u.data, q))
+                )
+                state = vector_call(builder, "fmuladd", length, _sum(builder, weights, slopes, q), start)
+                builder.store(state, place(builder, out.data, q), align=8)
 
         _for_row(builder, A, arguments[0], emit)
         return context.get_dummy_value()
