@@ -51,8 +51,9 @@ class Fates:
     """For each of J orbits, its `Fate` and what is known of its attractor.
 
     `period` is a cycle's steps, or for a flow its loops; 1 at an equilibrium, and 0 elsewhere. `exponent`
-    is the largest. `bounds` (2, n, J) is the box around the attractor. `lifetime` is the time of extinction,
-    which is infinite for an orbit that dies out only in the limit. What does not apply is NaN.
+    is the largest. `bounds` (2, n, J) is the box around the attractor, and is not set if there is none.
+    `lifetime` is the time of extinction, which is infinite for an orbit that dies out only in the limit.
+    An exponent or a lifetime that does not apply is NaN.
     """
 
     fate: Array
@@ -64,7 +65,7 @@ class Fates:
     @classmethod
     def undecided(cls, swarm: Swarm) -> "Fates":
         n, count = len(swarm.scale), len(swarm.t)
-        unknown = (np.full(shape, np.nan) for shape in (count, (2, n, count), count))
+        unknown = np.full(count, np.nan), np.empty((2, n, count)), np.full(count, np.nan)
         return cls(np.full(count, Fate.UNDECIDED, np.int8), np.zeros(count, np.int8), *unknown)
 
 
@@ -110,8 +111,7 @@ def _note_endings(swarm: Swarm, found: Fates) -> None:
     # These orbits are undecided so far. Arithmetic is several times faster than a mask without a pattern.
     for fate, ended in ((Fate.EXTINCT, extinct), (Fate.ESCAPED, escaped)):
         found.fate[:] += np.int8(fate - Fate.UNDECIDED) * ended
-    with np.errstate(invalid="ignore"):
-        np.divide(swarm.t * extinct, extinct, out=found.lifetime)
+    found.lifetime[:] = np.where(extinct, swarm.t, np.nan)
 
 
 def _settle(swarm: Swarm, found: Fates, *, last: bool) -> None:

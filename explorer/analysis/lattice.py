@@ -54,11 +54,13 @@ class Lattice:
         return np.broadcast_to(np.array(value, kind), self.shape)
 
     def painting(self, values: Array) -> Generator[None, None, Array]:
-        """Return a new image of values by cell, in which a cell not yet done copies a coarser neighbour.
+        """Return an image of values by cell, in which a cell not yet done copies a coarser neighbour.
 
-        Yields between bands of a large image.
+        It is a new array until all are done. Yields between bands of a large image.
         """
         values, done = values.reshape(self.shape), self.done.reshape(self.shape)
+        if done.all():
+            return values
         image, coarsest = np.empty_like(values), self._strides[0]
         height = coarsest * max(1, _BAND // (coarsest * self.shape[1]))
         for top in range(0, len(image), height):

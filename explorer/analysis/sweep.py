@@ -1,5 +1,6 @@
 """How does the long run change with one parameter?"""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -93,19 +94,25 @@ def sweep(
     exponents, boxes = np.full(count, np.nan), np.full((count, len(chart.names), 2), np.nan)
     reasons = np.full(count, "time", dtype="U9")
 
-    def task(cells: Integers) -> Task[None]:
+    def task(cells: Integers, room: Array | None) -> Task[None]:
         p = survey.columns(values, len(cells))
         p[index] = axis[cells]
         swarm = survey.swarm(model, chart, values, survey.starts_at(model, chart, p, start), p)
         yield from _pass_transient(swarm, transient, exponent)
         reasons[cells], alive = swarm.reasons, np.flatnonzero(swarm.going)
         if len(alive):
-            yield from recording(swarm.part(alive), cells[alive])
+            yield from recording(swarm.part(alive), cells[alive], room)
         lattice.done[cells] = True
 
-    def recording(swarm: Swarm, cells: Integers) -> Task[None]:
+    def recording(swarm: Swarm, cells: Integers, room: Array | None) -> Task[None]:
         record = Record(
-            len(cells), until, keep, range(recorded, recorded + 1), recorded, minima=extrema == "min"
+            len(cells),
+            until,
+            keep,
+            range(recorded, recorded + 1),
+            recorded,
+            minima=extrema == "min",
+            room=room,
         )
         if ranges:
             record.bound_from(swarm.states())
@@ -124,8 +131,14 @@ def sweep(
         asked = exponents.copy() if exponent else None, boxes.copy() if ranges else None
         return Sweep(*names, axis, tuple(points), *asked, reasons.copy(), lattice.done.copy(), progress)
 
-    tasks = ((len(cells), task(cells)) for cells in lattice.blocks())
-    return pictures(gradually(tasks, lambda _: None, count, until), picture)
+    def tasks() -> Iterator[tuple[int, Task[None]]]:
+        # The system hands out one large array in large pages, much faster than an array for each block.
+        room = np.empty(count * keep) if model.kind == "map" else None
+        for cells in lattice.blocks():
+            yield len(cells), task(cells, room)
+            room = None if room is None else room[len(cells) * keep :]
+
+    return pictures(gradually(tasks(), lambda _: None, count, until), picture)
 
 
 def _checked_extrema(model: Model, extrema: Extrema | None) -> Extrema | None:
@@ -149,7 +162,7 @@ def _points(swarm: Swarm, record: Record, span: float) -> list[Array]:
     """Return what to draw for each orbit that is still going."""
     alive, samples, i = np.flatnonzero(swarm.going), record.samples()[:, 0], record.variables.start
     if swarm.model.kind == "map":
-        return [samples[:, j] for j in alive.tolist()]
+        return list(itertools.compress(samples.T, swarm.going.tolist()))
     found = [column[~np.isnan(column)] for column in samples.T[alive]]
     last, speed = swarm.evaluate((swarm.chart.symbols[i], swarm.chart.field[i]), alive)
     resting = np.abs(speed) * span <= _AT_REST * swarm.scale[i]

@@ -9,7 +9,6 @@ from explorer.engine.driver import drive, pose
 from explorer.engine.endings import Endings
 from explorer.engine.lanes import Integers, Jobs, Log, Stop
 from explorer.engine.route import Route, routes
-from explorer.engine.solution import Reason
 from explorer.engine.swarm import Record, Swarm
 from explorer.models.chart import Chart
 from explorer.models.model import Model
@@ -36,8 +35,9 @@ class FlowSwarm(Swarm):
             self._u[:, inside[rows]], self._route_of[inside[rows]] = u.T, len(self._routes)
             self._routes.append(route)
 
-    def ended(self, reason: Reason) -> Array:
-        return np.asarray(self._reasons == reason)
+    @property
+    def reasons(self) -> Array:
+        return self._reasons.copy()
 
     def evaluate(self, expressions: tuple[Expr, ...], orbits: Integers) -> Array:
         result = np.full((len(expressions), len(orbits)), np.nan)

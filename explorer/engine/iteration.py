@@ -38,7 +38,10 @@ def _checks(model: Model, chart: Chart) -> list[tuple[Expr, int]]:
         if variable.sign != "any":
             inside = Less if variable.sign == "positive" else AtMost
             checks.append((inside(0, variable.symbol), Stop.WALL + 1))
-    return checks + [(AtMost(Size(symbol), sympy.Float(LARGEST)), Stop.OVERFLOW) for symbol in chart.symbols]
+    sizes = [
+        Size(variable.symbol) if variable.sign == "any" else variable.symbol for variable in chart.variables
+    ]
+    return checks + [(AtMost(size, sympy.Float(LARGEST)), Stop.OVERFLOW) for size in sizes]
 
 
 @lru_cache(maxsize=64)

@@ -1,6 +1,7 @@
 """The swarm of a map."""
 
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 from sympy import Expr
@@ -17,6 +18,9 @@ from explorer.models.numbers import Array, Point
 
 # Steps times numbers of state in one call of the kernel: a few milliseconds of work.
 _STRETCH = 6_000_000
+# Steps times orbits that take about as long as a call of the kernel does to set up.
+_WORTHWHILE = 50_000
+_REASONS = np.array([REASONS.get(stop, "time") for stop in range(max(REASONS) + 1)])
 
 
 class MapSwarm(Swarm):
@@ -29,9 +33,14 @@ class MapSwarm(Swarm):
         self._stops = np.full(len(self.t), Stop.RUNNING, np.int8)
         self._step = 0
 
+    @property
+    def reasons(self) -> Array:
+        return _REASONS.take(self._stops)
+
     def ended(self, reason: Reason) -> Array:
-        return np.asarray(
-            np.any([self._stops == int(stop) for stop in REASONS if REASONS[stop] == reason], 0)
+        """Arrays of text are slow to fill and to compare."""
+        return reduce(
+            np.logical_or, (self._stops == int(stop) for stop in REASONS if REASONS[stop] == reason)
         )
 
     def evaluate(self, expressions: tuple[Expr, ...], orbits: Integers) -> Array:
@@ -56,7 +65,7 @@ class MapSwarm(Swarm):
         while len(chosen):
             now, left = self._step, max(last - self._step, 0)
             # Most orbits that end do so early, so the first stretches are short.
-            short = 4 + 4 * now
+            short = 4 + 4 * now + _WORTHWHILE // len(chosen)
             steps = min(
                 left if left < 2 * short else short, 1 + _STRETCH // (len(state) * max(len(chosen), 32))
             )

@@ -5,10 +5,10 @@ n is the number of variables, m of parameters, k of tangent vectors and J of orb
 """
 
 import copy
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import get_args
 
 import numpy as np
 from sympy import Expr
@@ -26,6 +26,9 @@ class Record:
 
     A map's samples are its iterates. A flow's are its states at the maxima, or the `minima`, of the variable
     `trigger`, which may differ from orbit to orbit. Only `variables` are kept of each.
+
+    A map's record may be given `room`, a flat array to use as it is. An orbit that ends then has no samples
+    worth reading.
     """
 
     def __init__(
@@ -37,12 +40,14 @@ class Record:
         trigger: int | Integers,
         *,
         minima: bool = False,
+        room: Array | None = None,
     ) -> None:
         self.end = end
         self.variables = variables
         self.trigger = np.broadcast_to(trigger, count)
         self.minima = minima
-        self.ring = np.full((keep, len(variables), count), np.nan)
+        shape = keep, len(variables), count
+        self.ring = np.full(shape, np.nan) if room is None else room[: math.prod(shape)].reshape(shape)
         self.bounds: Array | None = None  # (2, n, J), the lows and the highs, once they are asked for
         self._added = np.zeros(count, np.int64)
 
@@ -101,12 +106,13 @@ class Swarm(ABC):
         self._stretch = np.zeros((0, count))
 
     @property
-    def reasons(self) -> Array:
-        return np.select([self.ended(reason) for reason in get_args(Reason)], get_args(Reason), "time")
-
     @abstractmethod
+    def reasons(self) -> Array:
+        """Each orbit's `Reason`."""
+
     def ended(self, reason: Reason) -> Array:
         """Say which orbits ended for a reason."""
+        return np.asarray(self.reasons == reason)
 
     def values_of(self, orbits: Integers) -> Array:
         """Return the parameters of some orbits, one to a column, or a single column that they share."""
