@@ -5,9 +5,10 @@ n is the number of variables, m of parameters, k of tangent vectors and J of orb
 """
 
 import copy
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import get_args
+from functools import lru_cache
 
 import numpy as np
 from sympy import Expr
@@ -19,15 +20,15 @@ from explorer.models.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
 
-# A swarm keeps indices into these, because arrays of text are slow to fill and to compare.
-REASON_NAMES: tuple[Reason, ...] = get_args(Reason)
-
 
 class Record:
     """The last `keep` samples of each orbit up to the time `end`, and the box that holds it.
 
     A map's samples are its iterates. A flow's are its states at the maxima, or the `minima`, of the variable
     `trigger`, which may differ from orbit to orbit. Only `variables` are kept of each.
+
+    A map's record may be given `room`, a flat array to use as it is. An orbit that ends then has no samples
+    worth reading.
     """
 
     def __init__(
@@ -39,12 +40,14 @@ class Record:
         trigger: int | Integers,
         *,
         minima: bool = False,
+        room: Array | None = None,
     ) -> None:
         self.end = end
         self.variables = variables
         self.trigger = np.broadcast_to(trigger, count)
         self.minima = minima
-        self.ring = np.full((keep, len(variables), count), np.nan)
+        shape = keep, len(variables), count
+        self.ring = np.full(shape, np.nan) if room is None else room[: math.prod(shape)].reshape(shape)
         self.bounds: Array | None = None  # (2, n, J), the lows and the highs, once they are asked for
         self._added = np.zeros(count, np.int64)
 
@@ -75,36 +78,45 @@ class Record:
         return np.take_along_axis(self.ring, places, axis=0)
 
 
+@lru_cache(maxsize=16)
+def _scale(chart: Chart, typical: Point) -> Array:
+    return chart.widths(typical)
+
+
 class Swarm(ABC):
-    """Orbits from `starts` (n, J) in a chart, with parameters `values` (m, J), from time 0.
+    """Orbits from `starts` (n, J) in a chart, with parameters `values` (m, J) or (m, 1) for all, from time 0.
 
     `going` says which are still followed. For the others, `t` and `reasons` say when and why they ended.
     The variables take their `scale` from the parameter values `typical`.
     """
 
     # The arrays whose last axis runs over the orbits.
-    _BY_ORBIT: tuple[str, ...] = ("values", "t", "going", "_reasons", "_vectors", "_stretch")
+    _BY_ORBIT: tuple[str, ...] = ("t", "going", "_vectors", "_stretch")
 
     def __init__(self, model: Model, chart: Chart, typical: Point, starts: Array, values: Array) -> None:
         self.model = model
         self.chart = chart
         self.typical = typical
-        self.scale = chart.widths(typical)
+        self.scale = _scale(chart, tuple(typical))
         self.values = np.ascontiguousarray(values, dtype=float)
         count = starts.shape[1]
         self.t = np.zeros(count)
         self.going = np.ones(count, dtype=bool)
-        self._reasons = np.full(count, REASON_NAMES.index("time"), np.int8)
         self._vectors = np.zeros((0, len(starts), count))  # (k, n, J)
         self._stretch = np.zeros((0, count))
 
     @property
+    @abstractmethod
     def reasons(self) -> Array:
-        return np.array(REASON_NAMES).take(self._reasons)
+        """Each orbit's `Reason`."""
 
-    def ended(self, reason: Reason) -> Integers:
-        """Return the orbits that ended for a reason."""
-        return np.flatnonzero(self._reasons == REASON_NAMES.index(reason))
+    def ended(self, reason: Reason) -> Array:
+        """Say which orbits ended for a reason."""
+        return np.asarray(self.reasons == reason)
+
+    def values_of(self, orbits: Integers) -> Array:
+        """Return the parameters of some orbits, one to a column, or a single column that they share."""
+        return self.values if self.values.shape[1] == 1 else self.values.take(orbits, axis=1)
 
     @abstractmethod
     def run(self, until: float, record: Record | None = None) -> Iterator[float]:
@@ -120,6 +132,7 @@ class Swarm(ABC):
     def part(self, orbits: Integers) -> "Swarm":
         """Return a swarm of copies of some of the orbits, as they are now."""
         part = copy.copy(self)
+        part.values = self.values_of(orbits)
         for name in self._BY_ORBIT:
             setattr(part, name, getattr(self, name).take(orbits, axis=-1))
         return part
@@ -139,4 +152,4 @@ class Swarm(ABC):
         """Return the parameters, followed by the scales if tangent vectors need them."""
         if not len(self._vectors):
             return self.values
-        return np.vstack([self.values, np.repeat(self.scale[:, None], len(self.t), axis=1)])
+        return np.vstack([self.values, np.repeat(self.scale[:, None], self.values.shape[1], axis=1)])
