@@ -51,6 +51,13 @@ QToolButton[role="segment"] {
 }
 QToolButton[role="segment"]:checked { background: palette(highlight); color: palette(highlighted-text); }
 QWidget[role="paper"], QTabWidget > QStackedWidget#qt_tabwidget_stackedwidget { background: palette(base); }
+QScrollBar[role="slim"] { width: 10px; background: palette(window); }
+QScrollBar[role="slim"]::handle {
+    background: palette(placeholder-text); border-radius: 3px; margin: 2px; min-height: 30px;
+}
+QScrollBar[role="slim"]::handle:disabled { background: none; }
+QScrollBar[role="slim"]::add-line, QScrollBar[role="slim"]::sub-line { height: 0; }
+QScrollBar[role="slim"]::add-page, QScrollBar[role="slim"]::sub-page { background: none; }
 QSplitter::handle { background: palette(mid); }
 QStatusBar::item { border: none; }
 """

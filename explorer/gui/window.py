@@ -10,9 +10,7 @@ from PySide6.QtWidgets import (
     QAbstractButton,
     QApplication,
     QComboBox,
-    QFrame,
     QMainWindow,
-    QScrollArea,
     QSizePolicy,
     QSplitter,
     QTabWidget,
@@ -20,6 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from explorer.gui.column import Column
 from explorer.gui.commands import declared
 from explorer.gui.coordinates import Coordinates
 from explorer.gui.data import SUFFIXES, Data
@@ -70,17 +69,14 @@ def _split(orientation: Qt.Orientation, *parts: tuple[QWidget, int, int]) -> QSp
     return splitter
 
 
-def _scrolling(*widgets: QWidget) -> QScrollArea:
-    column, area = QWidget(), QScrollArea(widgetResizable=True)
+def _scrolling(*widgets: QWidget) -> Column:
+    column, area = QWidget(), Column()
     layout = QVBoxLayout(column)
-    layout.setContentsMargins(10, 10, 10, 10)
+    layout.setContentsMargins(10, 10, 0, 10)
     for widget in widgets:
         layout.addWidget(widget)
     layout.addStretch(1)
     area.setWidget(column)
-    area.setFrameShape(QFrame.Shape.NoFrame)
-    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.setMinimumWidth(270)
     return area
 

@@ -1,6 +1,7 @@
 """Writes equations for people: as plain text, and as MathML for typesetting."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from xml.sax.saxutils import escape
 
 import sympy
@@ -163,6 +164,15 @@ def mathml(item: Node | Statement) -> str:
                     text += f"<mo>{escape(_SIGNS.get(sign, sign))}</mo>{mathml(node)}"
                 above = text
             return text
+
+
+def mathml_terms(statement: Statement) -> list[str]:
+    """Return a statement's MathML in the pieces between which a line may break."""
+    right = statement.right
+    if not isinstance(right, Chain) or right.rest[0][0] not in "+-":
+        return [mathml(statement)]
+    terms = (f'<mo form="infix">{_SIGNS.get(sign, sign)}</mo>{mathml(node)}' for sign, node in right.rest)
+    return [mathml(replace(statement, right=right.first)), *terms]
 
 
 def _bracketed(inner: str) -> str:

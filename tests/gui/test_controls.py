@@ -1,8 +1,9 @@
 from dataclasses import replace
+from itertools import combinations
 
 import pytest
 from PySide6.QtCore import QPoint
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QApplication, QLabel, QScrollArea
 from pytest import approx
 from systems import system
 
@@ -139,3 +140,35 @@ def test_no_two_commands_share_a_shortcut(hand):
     actions = [*hand.window.menus.actions.values(), *hand.window.toggle.menu.actions()]
     keys = [key.toString() for action in actions for key in action.shortcuts()]
     assert len(keys) == len(set(keys)) > 15
+
+
+def test_the_side_column_settles_at_every_height_of_the_window(show):
+    """A bar that narrowed the equations until they needed no bar would come and go for ever."""
+    terms = " + ".join(f"x^{n}/(1 + y^2)" for n in range(2, 6))
+    equations = "\n".join(f"{name}' = -{name} * (1 + {terms})" for name in "xyzuvw")
+    hand = show(Scene.of(system(equations, extra='description = "Wide."')))
+    area = next(a for a in hand.window.findChildren(QScrollArea) if a.isAncestorOf(hand.window.parameters))
+    hand.window.setUpdatesEnabled(False)
+    area.widget().layout().addSpacing(400)
+    fit = hand.window.height() - area.verticalScrollBar().pageStep() + area.widget().sizeHint().height()
+    widths, scrolls = set(), set()
+    for height in range(fit - 60, fit + 60):
+        hand.window.resize(1280, height)
+        QApplication.processEvents()
+        widths.add(area.widget().width())
+        scrolls.add(area.verticalScrollBar().maximum() > 0)
+    assert len(widths) == 1 and scrolls == {True, False}
+
+
+def test_a_long_equation_breaks_between_its_terms_and_stays_legible(show):
+    hand = show(Scene.of(system("x' = -x + " + " + ".join(f"x^{n}/{n}" for n in range(2, 22)))))
+    equations = hand.window.model_panel.equations
+    boxes = [box for _, box in equations._placed()]
+    assert len(boxes) == 21 and min(box.height() for box in boxes[1:]) > 25
+    assert all(equations.rect().contains(box.toRect()) for box in boxes)
+    assert not any(a.adjusted(0, 0, -0.01, 0).intersects(b) for a, b in combinations(boxes, 2))
+
+
+def test_the_wheel_over_the_selector_keeps_the_model(hand, island):
+    hand.wheel(hand.window.model_panel.selector, None, -1)
+    assert hand.scene.model is island

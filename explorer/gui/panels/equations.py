@@ -17,26 +17,38 @@ from explorer.gui.theme import colour
 from explorer.models.chart import Chart
 from explorer.models.equations import Statement
 from explorer.models.model import Model
-from explorer.models.writing import chart_definition, chart_equations, mathml, plain
+from explorer.models.writing import chart_definition, chart_equations, mathml, mathml_terms, plain
 
 _SIZE = 17
 _MAX_LINES = 60
 _MAX_DERIVED = 100  # characters of a derived equation, beyond which it would be too small to read
 # A line that would take more than about a second to typeset is shown as it was typed.
 _MAX_WORK, _MAX_PLAIN = 1500, 200
-_PADDING, _GAP = 9, 5
+_PADDING, _GAP, _INDENT = 9, 5, 20
+# A line wider than this many pixels may be broken, once shrinking to this share of its size is not enough.
+_LONG, _SMALL = 290, 0.85
+_COMMA = '<mo>,</mo><mspace width="1em"/>'
 # Typesetting is done once, in this colour, which each theme then replaces.
 _STAND_IN = "#010203"
 
 
 @lru_cache(maxsize=64)
-def _typeset(statements: tuple[Statement, ...]) -> str:
+def _typeset(statements: tuple[Statement, ...]) -> list[str]:
+    """Return a line as SVG: whole, and then in pieces if it is long."""
+    line = _COMMA.join(map(mathml, statements))
+    if _work(ElementTree.fromstring(f"<mrow>{line}</mrow>")) > _MAX_WORK:
+        return [_picture(f"<mtext>{escape(', '.join(map(plain, statements))[:_MAX_PLAIN])}</mtext>")]
+    whole = _picture(line)
+    if float(ElementTree.fromstring(whole).attrib["width"]) < _LONG:
+        return [whole]
+    *others, last = statements
+    return [whole, *map(_picture, [*(mathml(other) + _COMMA for other in others), *mathml_terms(last)])]
+
+
+def _picture(line: str) -> str:
     import ziamath  # here, since reading its font takes a third of a second
 
     ziamath.config.svg2 = False  # Qt reads only SVG Tiny
-    line = '<mo>,</mo><mspace width="1em"/>'.join(map(mathml, statements))
-    if _work(ElementTree.fromstring(f"<mrow>{line}</mrow>")) > _MAX_WORK:
-        line = f"<mtext>{escape(', '.join(map(plain, statements))[:_MAX_PLAIN])}</mtext>"
     picture = ziamath.Math(f'<math display="block" mathcolor="{_STAND_IN}">{line}</math>', size=_SIZE).svg()
     # Qt's PDF writer outlines shapes that have no stroke, which makes them look bold.
     return str(picture).replace("<svg ", '<svg stroke-width="0.001" ', 1)
@@ -47,7 +59,7 @@ def _work(element: ElementTree.Element) -> int:
     return 1 + (2 if element.tag in ("mrow", "msqrt") else 1) * sum(map(_work, element))
 
 
-def _lines(model: Model, charts: tuple[Chart, ...]) -> list[tuple[str, str]]:
+def _lines(model: Model, charts: tuple[Chart, ...]) -> list[tuple[str, list[str]]]:
     """Return each line as plain text and as SVG."""
     lines: list[tuple[Statement, ...]] = []
     for chart in charts:
@@ -59,15 +71,32 @@ def _lines(model: Model, charts: tuple[Chart, ...]) -> list[tuple[str, str]]:
     return [(", ".join(map(plain, line)), _typeset(line)) for line in lines[:_MAX_LINES]]
 
 
+def _rows(pieces: list[QSvgRenderer], scale: float, room: float) -> list[list[tuple[QSvgRenderer, QRectF]]]:
+    """Fill rows with pieces, each in a box that is measured from the start of its row's baseline."""
+    rows: list[list[tuple[QSvgRenderer, QRectF]]] = []
+    left = 0.0
+    for piece in pieces:
+        box = piece.viewBoxF()
+        if not rows or left + scale * box.width() > room:
+            left = _INDENT if rows else 0
+            rows.append([])
+        factor = min(scale, (room - left) / max(box.width(), 1))
+        rows[-1].append(
+            (piece, QRectF(left, factor * box.top(), factor * box.width(), factor * box.height()))
+        )
+        left += factor * box.width()
+    return rows
+
+
 class Equations(QWidget):
-    """The equations of the charts on show. A line that is too long for the panel shrinks."""
+    """The equations of the charts on show. A line that is too long for the panel shrinks, and then breaks."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
         self._asked: tuple[Chart, ...] = ()
-        self._pictures: list[str] = []
-        self._renderers: dict[str, list[QSvgRenderer]] = {}
+        self._pictures: list[list[str]] = []
+        self._renderers: dict[str, list[list[QSvgRenderer]]] = {}
         self._job = Job(self)
         self._job.result.connect(self._show)
         self._job.failed.connect(document.refused)
@@ -80,7 +109,7 @@ class Equations(QWidget):
             self._asked = scene.shown
             self._job.request(partial(_lines, scene.model, scene.shown))
 
-    def _show(self, lines: list[tuple[str, str]]) -> None:
+    def _show(self, lines: list[tuple[str, list[str]]]) -> None:
         explain(self, "Equations", ";  ".join(text for text, _ in lines))
         self._pictures, self._renderers = [picture for _, picture in lines], {}
         self._fit()
@@ -88,19 +117,23 @@ class Equations(QWidget):
     def _placed(self) -> list[tuple[QSvgRenderer, QRectF]]:
         ink = colour("text").name()
         if ink not in self._renderers:
-            pictures = (QByteArray(picture.replace(_STAND_IN, ink).encode()) for picture in self._pictures)
-            self._renderers[ink] = [QSvgRenderer(picture) for picture in pictures]
-        placed, top = [], float(_PADDING)
-        for renderer in self._renderers[ink]:
-            size = renderer.viewBoxF().size() * theme.size()
-            size *= min(1.0, (self.width() - 2 * _PADDING) / max(size.width(), 1))
-            placed.append((renderer, QRectF(_PADDING, top, size.width(), size.height())))
-            top += size.height() + _GAP
+            self._renderers[ink] = [
+                [QSvgRenderer(QByteArray(picture.replace(_STAND_IN, ink).encode())) for picture in line]
+                for line in self._pictures
+            ]
+        placed, top, room = [], float(_PADDING), max(self.width() - 2 * _PADDING, 2 * _INDENT)
+        for whole, *pieces in self._renderers[ink]:
+            fits = _SMALL * theme.size() * whole.viewBoxF().width() <= room
+            rows = _rows(pieces, _SMALL * theme.size(), room) if pieces and not fits else None
+            for row in rows or _rows([whole], theme.size(), room):
+                baseline = top - min(box.top() for _, box in row)
+                placed += [(piece, box.translated(_PADDING, baseline)) for piece, box in row]
+                top = baseline + max(box.bottom() for _, box in row) + _GAP
         return placed
 
     def _fit(self) -> None:
         if placed := self._placed():
-            self.setFixedHeight(round(placed[-1][1].bottom()) + _PADDING)
+            self.setFixedHeight(round(max(box.bottom() for _, box in placed)) + _PADDING)
         self.update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -5,14 +5,14 @@ from pathlib import Path
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QStandardItemModel
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from explorer.formats.library import Listed, keep, library_path, listing
 from explorer.gui import dialogs
 from explorer.gui.document import Document
 from explorer.gui.editor import Editor
 from explorer.gui.panels.equations import Equations
-from explorer.gui.text import explain, label, tip, tool_button
+from explorer.gui.text import Choice, explain, label, tip, tool_button
 from explorer.scene.reworking import with_preset
 
 _NEW = "Type your own…"
@@ -25,10 +25,9 @@ class ModelPanel(QWidget):
         super().__init__()
         self._document, self._library = document, library
         self._listed: list[Listed] = []
-        self.selector, self.presets = QComboBox(), QComboBox()
+        self.selector, self.presets = Choice(), Choice()
         for box, name in ((self.selector, "Model"), (self.presets, "Presets")):
             explain(box, name)
-            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.setMaxVisibleItems(32)
         self.selector.activated.connect(self._choose)
         self.presets.setPlaceholderText("Presets")

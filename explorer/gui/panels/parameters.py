@@ -35,7 +35,7 @@ class ParameterRow(QWidget):
             explain(words, words.text())
         self.entry = Entry(f"The value of {name}", 7)
         self.entry.entered.connect(self._type_value)
-        self.ends = [Entry(f"The {end} end of the slider for {name}", 7, "quiet") for end in ("low", "high")]
+        self.ends = [Entry(f"The {end} end of the slider for {name}", 8, "quiet") for end in ("low", "high")]
         self.ends[1].setAlignment(Qt.AlignmentFlag.AlignRight)
         for side, end in enumerate(self.ends):
             end.entered.connect(partial(self._type_end, side))

@@ -3,37 +3,25 @@
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QFormLayout,
-    QFrame,
-    QHBoxLayout,
-    QPushButton,
-    QScrollArea,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QPushButton, QWidget
 
+from explorer.gui.column import Column
 from explorer.gui.document import Document
-from explorer.gui.text import Entry, caption, explain, label
+from explorer.gui.text import Choice, Entry, caption, explain, label
 from explorer.models.numbers import exact, read_number
 from explorer.scene.scene import Scene
 from explorer.scene.studies import TOOLS
 from explorer.scene.studies.tool import Setting, Tool
 
 
-class SettingsPanel(QScrollArea):
+class SettingsPanel(Column):
     """`controls` holds the widgets of each setting by name: two for a range, and otherwise one."""
 
     def __init__(self, document: Document) -> None:
-        super().__init__(widgetResizable=True)
+        super().__init__()
         self._document = document
         self._shape: object = None
         self.controls: dict[str, list[Any]] = {}
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         document.changed.connect(self._follow)
 
     def _follow(self) -> None:
@@ -64,7 +52,7 @@ class SettingsPanel(QScrollArea):
             old.deleteLater()
         page = QWidget()
         form = QFormLayout(page)
-        form.setContentsMargins(10, 6, 10, 6)
+        form.setContentsMargins(10, 6, 0, 6)
         form.setVerticalSpacing(3)
         self.controls = {setting.name: self._controls(tool, setting) for setting in settings}
         for setting in settings:
@@ -83,8 +71,7 @@ class SettingsPanel(QScrollArea):
 
     def _controls(self, tool: Tool, setting: Setting) -> list[Any]:
         if setting.type == "choice":
-            box = QComboBox()
-            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            box = Choice()
             for value, words in setting.choices:
                 box.addItem(words, value)
             box.activated.connect(lambda index: self._set(tool, setting, setting.choices[index][0]))
