@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QLabel, QScrollArea
 from pytest import approx
 from systems import system
 
+from explorer.formats.gallery import load_figure
 from explorer.gui.theme import colour
 from explorer.models.catalogue import load_model, model_ids
 from explorer.scene.scene import Scene
@@ -144,17 +145,15 @@ def test_no_two_commands_share_a_shortcut(hand):
 
 def test_the_side_column_settles_at_every_height_of_the_window(show):
     """A bar that narrowed the equations until they needed no bar would come and go for ever."""
-    terms = " + ".join(f"x^{n}/(1 + y^2)" for n in range(2, 6))
-    equations = "\n".join(f"{name}' = -{name} * (1 + {terms})" for name in "xyzuvw")
-    hand = show(Scene.of(system(equations, extra='description = "Wide."')))
+    hand = show(load_figure("matsumoto-fig-3"))
     area = next(a for a in hand.window.findChildren(QScrollArea) if a.isAncestorOf(hand.window.parameters))
     hand.window.setUpdatesEnabled(False)
-    area.widget().layout().addSpacing(400)
-    fit = hand.window.height() - area.verticalScrollBar().pageStep() + area.widget().sizeHint().height()
+    fit = hand.window.height() - area.height() + area.widget().heightForWidth(area.width())
     widths, scrolls = set(), set()
-    for height in range(fit - 60, fit + 60):
-        hand.window.resize(1280, height)
-        QApplication.processEvents()
+    for height in range(fit - 20, fit + 40):
+        for jump in (-100, 0):
+            hand.window.resize(1280, height + jump)
+            QApplication.processEvents()
         widths.add(area.widget().width())
         scrolls.add(area.verticalScrollBar().maximum() > 0)
     assert len(widths) == 1 and scrolls == {True, False}
