@@ -44,9 +44,14 @@ def positive_part(x: Array, y: Array, z: Array) -> list[Array]:
 
 
 @lru_cache(maxsize=128)
-def _factor_functions(expression: Expr, chart: Chart) -> list[Compiled]:
-    varying = [factor for factor in factors(expression) if factor.has(*chart.symbols)]
-    return [compiled((factor,), chart.symbols, chart.parameters) for factor in varying]
+def _factor_functions(expression: Expr, chart: Chart) -> list[tuple[Compiled, list[int]]]:
+    """Return each factor as a function of the parameters that it has, with their indices."""
+    found = []
+    for factor in factors(expression):
+        if factor.has(*chart.symbols):
+            used = [i for i, parameter in enumerate(chart.parameters) if factor.has(parameter)]
+            found.append((compiled((factor,), chart.symbols, tuple(chart.parameters[i] for i in used)), used))
+    return found
 
 
 def zero_curves(expression: Expr, chart: Chart, values: Point, window: Window, cells: int) -> list[Array]:
@@ -55,13 +60,21 @@ def zero_curves(expression: Expr, chart: Chart, values: Point, window: Window, c
     Each factor of its numerator is traced alone. So branches cross cleanly, a squared factor is found
     though it keeps its sign, and a denominator draws nothing.
     """
+    return [
+        curve.copy()
+        for function, used in _factor_functions(expression, chart)
+        for curve in _zeros(function, chart, tuple(values[i] for i in used), window, cells)
+    ]
+
+
+@lru_cache(maxsize=32)  # a slider leaves most factors as they are
+def _zeros(function: Compiled, chart: Chart, values: Point, window: Window, cells: int) -> list[Array]:
     x, y, nodes = grid(window, cells)
     curves = []
-    for function in _factor_functions(expression, chart):
-        for line in level_lines(x, y, function(nodes, values)[0], [0]):
-            points, is_zero = _polished(line, function, values, x, y)
-            for run in _runs(is_zero & chart.covers(points.T)):
-                curves += clipped(points[run], window)
+    for line in level_lines(x, y, function(nodes, values)[0], [0]):
+        points, is_zero = _polished(line, function, values, x, y)
+        for run in _runs(is_zero & chart.covers(points.T)):
+            curves += clipped(points[run], window)
     return curves
 
 

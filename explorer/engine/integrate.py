@@ -77,10 +77,11 @@ def _flow(
 
 def _by_job(pieces: list[tuple[Integers, Array, int]], count: int) -> list[Array]:
     """Sort interleaved rows into one array for each job."""
-    rows = np.concatenate([rows[:used] for _, rows, used in pieces])
+    parts = [rows[:used] for _, rows, used in pieces]
     if count == 1:
-        return [rows]
+        return [np.concatenate(parts)]
+    rows = np.concatenate(parts) if len(parts) > 1 else parts[0]
     owners = np.concatenate([owners[:used] for owners, _, used in pieces])
-    rows = rows.take(np.argsort(owners, kind="stable"), axis=0)
+    rows = rows.take(np.argsort(owners.astype(np.min_scalar_type(count)), kind="stable"), axis=0)
     bounds = np.bincount(owners, minlength=count).cumsum().tolist()
     return [rows[start:stop] for start, stop in zip([0, *bounds[:-1]], bounds, strict=True)]

@@ -129,6 +129,4 @@ def _thin(points: Array, tolerance: Array, scaled: Array, keep: Integers) -> int
 def thin(points: Array, tolerance: Array) -> Array:
     """Drop the points, one to a row, that change a curve by less than a tolerance for each column."""
     rows = np.array(points, dtype=float, order="C")
-    each = np.empty(rows.shape[1])
-    each[:] = tolerance
-    return rows[: _thin(rows, each, np.empty(rows.shape), np.empty(len(rows), np.int64))].copy()
+    return rows[: _thin(rows, tolerance, np.empty(rows.shape), np.empty(len(rows), np.int64))].copy()

@@ -15,7 +15,14 @@ from explorer.models.numbers import Point
 from explorer.scene.history import History
 from explorer.scene.journey import Journey
 from explorer.scene.marks import Mark
-from explorer.scene.portrait import Portrait, growing_portrait, hasty_portrait, portrait_of
+from explorer.scene.portrait import (
+    Portrait,
+    draft_portrait,
+    growing_portrait,
+    hasty_portrait,
+    is_worth_a_draft,
+    portrait_of,
+)
 from explorer.scene.scene import Scene
 from explorer.scene.studies.tool import Answer, Subject
 
@@ -66,6 +73,7 @@ class Document(QObject):
         self.slow_job.failed.connect(self.refused)
         self._prepared: Portrait | None = None
         self._delivering: object = None
+        self._drafting = False
 
     @property
     def scene(self) -> Scene:
@@ -168,9 +176,11 @@ class Document(QObject):
             self.selection = None
         if self._prepared:
             self.job.cancel()
-        elif scene != before:
+        elif scene != before or (self._drafting and not self.history.in_gesture):
             ready = self.portrait is not None and self.portrait.progress == 1
-            self.job.request(partial(portrait_of if ready else growing_portrait, scene))
+            self._drafting = bool(before and self.history.in_gesture and is_worth_a_draft(before, scene))
+            draw = draft_portrait if self._drafting else portrait_of
+            self.job.request(partial(draw if ready else growing_portrait, scene))
         self.changed.emit()
         if self._prepared:
             self._show(self._prepared)

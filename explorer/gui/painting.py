@@ -110,7 +110,7 @@ class Painter:
         The screen gets a solid line piece by piece, which looks the same and is ten times as fast.
         """
         width, counts = pen.widthF(), np.diff(bounds).tolist()
-        piecewise = 1 < width <= _THICK or max(counts) > outlines.TANGLE
+        piecewise = width <= _THICK or max(counts) > outlines.TANGLE
         if not (self._is_screen and piecewise and pen.style() == Qt.PenStyle.SolidLine):
             for ink, part in zip(inks, _parts(pixels, bounds), strict=True):
                 pen.setColor(ink)
@@ -150,29 +150,35 @@ class Painter:
         pixels = self._frame.pixels(np.concatenate([mark.points for mark in marks]))
         rows = np.flatnonzero((np.abs(pixels) < 1e4).all(axis=1))
         bounds = rows.searchsorted(np.array([0, *(len(mark.points) for mark in marks)]).cumsum())
-        draw = self._stamp if self._is_screen and len(rows) >= _MANY_DOTS else self._markers
+        if self._is_screen and len(rows) >= _MANY_DOTS:
+            self._stamp(marks, pixels[rows], np.diff(bounds))
+            return
         for mark, part in zip(marks, _parts(pixels[rows], bounds), strict=True):
-            draw(mark, part)
+            self._markers(mark, part)
 
-    def _stamp(self, mark: Dots, pixels: Array) -> None:
-        ratio = self._painter.device().devicePixelRatioF()
-        reach = math.ceil((0.6 * mark.size + 2) * self._scale * ratio)
-        key = repr((mark.ink, mark.shape, mark.size, mark.opacity, self._dark, self._scale, ratio))
+    def _stamp(self, marks: Sequence[Dots], pixels: Array, counts: Array) -> None:
+        """Copy dots from a sheet, which has four of each ink, half a pixel apart."""
+        ratio, style = self._painter.device().devicePixelRatioF(), marks[0]
+        reach = math.ceil((0.6 * style.size + 2) * self._scale * ratio)
+        inks = [mark.ink for mark in marks]
+        key = repr((inks, style.shape, style.size, style.opacity, self._dark, self._scale, ratio))
         if not QPixmapCache.find(key, sheet := QPixmap()):
-            sheet = QPixmap(4 * reach, 4 * reach)
+            sheet = QPixmap(4 * reach * len(marks), 4 * reach)
             sheet.fill(Qt.GlobalColor.transparent)
             with QPainter(sheet) as onto:
                 onto.scale(ratio, ratio)
                 places = reach + (2 * reach + 0.5) * np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
-                Painter(onto, self._frame, self._dark, self._scale)._markers(mark, places / ratio)
+                painter = Painter(onto, self._frame, self._dark, self._scale)
+                for i, mark in enumerate(marks):
+                    painter._markers(mark, (places + np.array([4 * reach * i, 0])) / ratio)
             QPixmapCache.insert(key, sheet)
         copies = PrimitiveArray(QPainter.PixmapFragment, 10)
         copies.resize(len(pixels))
         fields, (whole, half) = copies.ndarray(), np.divmod((2 * ratio * pixels).round(), 2)
         fields[:, :2], fields[:, 2:4] = whole / ratio, 2 * reach * half
+        fields[:, 2] += 4 * reach * np.repeat(np.arange(len(marks)), counts)
         fields[:, 4:] = 2 * reach, 2 * reach, 1 / ratio, 1 / ratio, 0, 1
-        if len(pixels):
-            self._painter.drawPixmapFragments(*copies.drawargs(), sheet)  # type: ignore[call-arg]
+        self._painter.drawPixmapFragments(*copies.drawargs(), sheet)  # type: ignore[call-arg]
 
     def _markers(self, mark: Dots, pixels: Array) -> None:
         painter, radius = self._painter, mark.size * self._scale / 2

@@ -78,9 +78,14 @@ def lattice(window: Window) -> tuple[Array, tuple[float, ...]]:
     return np.array(np.meshgrid(*axes)).reshape(2, -1), tuple(spacing)
 
 
-def _field(chart: Chart, values: Point, window: Window) -> Mark:
+@lru_cache(maxsize=8)
+def _lattice_in(chart: Chart, window: Window) -> tuple[Array, tuple[float, ...]]:
     points, spacing = lattice(window)
-    points = points[:, chart.contains(points)]
+    return points[:, chart.contains(points)], spacing
+
+
+def _field(chart: Chart, values: Point, window: Window) -> Mark:
+    points, spacing = _lattice_in(chart, window)
     rates = compiled(chart.change, chart.symbols, chart.parameters)(points, values)
     return replace(FIELD, points=points.T, directions=rates.T, spacing=spacing)
 
@@ -101,7 +106,7 @@ def _limits(chart: Chart, window: Window) -> Iterator[Mark]:
 def _nullclines(chart: Chart, values: Point, window: Window) -> Iterator[Mark]:
     found = nullclines(chart, values, window, _CELLS).nullclines
     low, high = np.array(window).T
-    shares = [(np.vstack([low, *curves])[::3] - low) / (high - low) for curves in found.values()]
+    shares = [(np.vstack([low, *curves])[::5] - low) / (high - low) for curves in found.values()]
     for (name, curves), style, own, other in zip(
         found.items(), NULLCLINES, shares, shares[::-1], strict=True
     ):

@@ -8,7 +8,7 @@ from explorer.engine.integrate import integrate
 from explorer.models.catalogue import load_model
 from explorer.models.chart import Chart
 from explorer.models.numbers import Array
-from explorer.scene.journey import TOLERANCE, Journey, drawing_box
+from explorer.scene.journey import FULL, Journey, drawing_box
 from explorer.scene.scene import Scene
 
 
@@ -25,7 +25,7 @@ def flows_of(scene: Scene, chart: Chart, journeys: Sequence[Journey], horizon: f
         return []
     step, values = model.step(scene.values), model.flow_values(flow, scene.values)
     solutions = integrate(
-        flow, flow.own, values, starts, horizon * step, tolerance=TOLERANCE, max_steps=20_000
+        flow, flow.own, values, starts, horizon * step, tolerance=FULL.forward, max_steps=20_000
     )
     box, clock = drawing_box(scene.window(chart)), [1 / step, *[1] * len(chart.names)]
     return [

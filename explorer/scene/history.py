@@ -26,6 +26,10 @@ class History:
     def redoable(self) -> str:
         return self._steps[self._index + 1][0] if self._index + 1 < len(self._steps) else ""
 
+    @property
+    def in_gesture(self) -> bool:
+        return self._gesture is not None
+
     def record(self, name: str, scene: Scene, gesture: object = None) -> None:
         if gesture is not None and gesture == self._gesture:
             self._steps[self._index] = name, scene

@@ -16,13 +16,23 @@ from explorer.models.numbers import Array, Window, round_up
 from explorer.scene.fate import Fate, fates_of
 from explorer.scene.scene import MAX_GHOSTS, Scene, Seed
 
-TOLERANCE = 1e-10
 # To learn its fate, an orbit is followed for this many of the model's usual spans.
 _PLANAR_PATIENCE, _PATIENCE = 20, 5
 _PATIENT_STEPS = 50_000
 _BACKWARD_STEPS = 1000
-# Lines stay within this share of the window of the true curve: a third of a pixel in a large view.
-FINENESS = 3e-4
+
+
+@dataclass(frozen=True)
+class Care:
+    """The tolerances forward and backward in time, and the share of the window by which a line may stray."""
+
+    forward: float
+    backward: float
+    fineness: float
+
+
+# A line is within a third of a pixel in a large view, and in a draft within one pixel.
+FULL, DRAFT = Care(1e-10, 1e-8, 3e-4), Care(1e-8, 1e-6, 1e-3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +47,8 @@ class Journey:
     peaks: dict[Chart, list[Peak]]
     starts: dict[Chart, Array]
     ends: dict[Chart, Array]
-    _tracks: dict[Chart, tuple[object, "Track"]] = field(default_factory=dict)
+    care: Care
+    _lines: dict[Chart, tuple[object, Array, Array]] = field(default_factory=dict)
 
     def overshoots(self, chart: Chart, index: int) -> bool:
         """Say whether a variable's greatest value is a true peak, above where it begins and ends."""
@@ -49,15 +60,15 @@ class Journey:
         )
 
     def track(self, chart: Chart, window: Window, between: tuple[float, float]) -> "Track":
-        key, known = self._tracks.get(chart, (None, None))
-        if known is None or key != (window, between):
-            box = drawing_box(window)
+        # Keeping the track itself would make a cycle, and leave each frame of a drag to the collector.
+        known = self._lines.get(chart)
+        if known is None or known[0] != (window, between):
+            box = drawing_box(window, care=self.care)
             future = self.forward.trace((chart,), box, between=between)
             past = self.backward.trace((chart,), box) if self.backward else future[:0]
             future, past = (broken(rows, (chart,), window) for rows in (_within(future, *between), past))
-            known = Track(self, future, past)
-            self._tracks[chart] = (window, between), known
-        return known
+            known = self._lines[chart] = (window, between), future, past
+        return Track(self, *known[1:])
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,20 +110,21 @@ def broken(rows: Array, charts: tuple[Chart, ...], window: Window) -> Array:
 
 
 @lru_cache(maxsize=16)
-def drawing_box(window: Window, reach: float = 2) -> Array:
+def drawing_box(window: Window, reach: float = 2, care: Care = FULL) -> Array:
     """Return the bounds and the tolerances with which to sample an orbit for a window."""
     low, high = np.array(window).T
     width = high - low
-    return np.array([low - reach * width, high + reach * width, FINENESS * width, 0 * width])
+    return np.array([low - reach * width, high + reach * width, care.fineness * width, 0 * width])
 
 
 # The journeys of the last scene, by all that they depend on.
 _recent: dict[object, Journey] = {}
 
 
-def journeys_of(scene: Scene) -> list[Journey]:
-    setting = scene.model, scene.values, scene.since, scene.until, scene.epoch, "past" in scene.layers
-    journeys = _completed(scene, {seed: j for seed in scene.seeds if (j := _recent.get((setting, seed)))})
+def journeys_of(scene: Scene, care: Care = FULL) -> list[Journey]:
+    setting = scene.model, scene.values, scene.since, scene.until, scene.epoch, "past" in scene.layers, care
+    known = {seed: j for seed in scene.seeds if (j := _recent.get((setting, seed)))}
+    journeys = _completed(scene, known, care)
     _recent.clear()
     _recent.update({(setting, journey.seed): journey for journey in journeys})
     return journeys
@@ -124,17 +136,17 @@ def ghosts_of(scene: Scene) -> list[Journey]:
 
 @lru_cache(maxsize=MAX_GHOSTS)
 def _ghostly(ghost: Scene) -> list[Journey]:
-    return _completed(ghost, {})
+    return _completed(ghost, {}, FULL)
 
 
-def _completed(scene: Scene, known: dict[Seed, Journey]) -> list[Journey]:
+def _completed(scene: Scene, known: dict[Seed, Journey], care: Care) -> list[Journey]:
     for chart in scene.model.charts:
         if seeds := [seed for seed in scene.seeds if seed.chart is chart and seed not in known]:
-            known = known | dict(zip(seeds, _follow(scene, chart, seeds), strict=True))
+            known = known | dict(zip(seeds, _follow(scene, chart, seeds, care), strict=True))
     return [known[seed] for seed in scene.seeds]
 
 
-def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed]) -> list[Journey]:
+def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed], care: Care) -> list[Journey]:
     model, values = scene.model, scene.values
     starts = [scene.start_of(seed) for seed in seeds]
     patience = _PLANAR_PATIENCE if len(chart.names) == 2 else _PATIENCE
@@ -150,13 +162,20 @@ def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed]) -> list[Journey]:
         starts,
         np.maximum(span, begins),
         watched=maxima(*model.charts),
-        tolerance=TOLERANCE,
+        tolerance=care.forward,
         **limit,
     )
     pasts: Sequence[Solution | None] = [None] * len(seeds)
     if "past" in scene.layers and not scene.since:
         pasts = integrate(
-            model, chart, values, starts, -span, since=begins, tolerance=1e-8, max_steps=_BACKWARD_STEPS
+            model,
+            chart,
+            values,
+            starts,
+            -span,
+            since=begins,
+            tolerance=care.backward,
+            max_steps=_BACKWARD_STEPS,
         )
     sinces = np.minimum(scene.since, [future.end_time for future in futures])
     tops = {
@@ -178,6 +197,7 @@ def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed]) -> list[Journey]:
                 {view: found[i] for view, found in tops.items()},
                 {view: states[i] for view, states in origins.items()},
                 {view: future.end_state(view) for view in model.charts},
+                care,
             )
         )
     return journeys

@@ -6,10 +6,11 @@ from contextvars import copy_context
 from dataclasses import dataclass, replace
 
 from explorer.models.chart import Chart
-from explorer.scene.journey import Journey, ghosts_of, horizon, journeys_of
+from explorer.scene.journey import DRAFT, FULL, Care, Journey, ghosts_of, horizon, journeys_of
 from explorer.scene.plane import Plane, plane_of, scenery_of
 from explorer.scene.scene import Scene
 from explorer.scene.series import Series, origin_of, series_of
+from explorer.scene.strokes import CROWD
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,15 +29,24 @@ class Portrait:
         return next((journey for journey in self.journeys if journey.seed.number == number), None)
 
 
-def portrait_of(scene: Scene) -> Portrait:
+def portrait_of(scene: Scene, care: Care = FULL) -> Portrait:
     with ThreadPoolExecutor(1) as aside:
         # The orbits spend their time in kernels, and the scenery in the interpreter, so both can run at once.
-        following = aside.submit(copy_context().run, journeys_of, scene)
+        following = aside.submit(copy_context().run, journeys_of, scene, care)
         sceneries = {chart: scenery_of(scene, chart) for chart in scene.shown}
         journeys, ghosts = following.result(), ghosts_of(scene)
     last = horizon(scene, journeys + ghosts)
     planes = {c: plane_of(scene, c, scenery, journeys, ghosts, last) for c, scenery in sceneries.items()}
     return Portrait(scene, journeys, planes, series_of(scene, planes, last), origin_of(scene, last), last)
+
+
+def is_worth_a_draft(before: Scene, scene: Scene) -> bool:
+    """Say whether a change moves a whole crowd of a flow's orbits."""
+    return scene.model.kind == "flow" and scene.values != before.values and len(scene.seeds) >= CROWD
+
+
+def draft_portrait(scene: Scene) -> Portrait:
+    return portrait_of(scene, DRAFT)
 
 
 def growing_portrait(scene: Scene) -> Iterator[Portrait]:

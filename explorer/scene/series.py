@@ -1,7 +1,8 @@
 """Quantities against time: the variables, the model's outputs, and the parameters that are driven."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -27,12 +28,12 @@ _SAMPLES = 1500
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """`lines` has each orbit's points by its number, and `notes` the words that go with its marks."""
+    """`lines` has each orbit's points by its number, and `notes` gives the words for its marks."""
 
     name: str
     graph: Graph
     lines: dict[int, Array] = field(default_factory=dict)
-    notes: dict[int, list[Label]] = field(default_factory=dict)
+    notes: Callable[[int], list[Label]] = field(default=lambda _: [])
 
 
 def origin_of(scene: Scene, horizon: float) -> float:
@@ -87,10 +88,10 @@ class _Drawing:
         times = np.linspace(self._scene.since, max(self._scene.since, min(last, self._horizon)), _SAMPLES)
         return np.unique(times.round()) if self._scene.model.kind == "map" else times
 
-    def _orbit(self, points: Array, ink: str, window: Window) -> tuple[Array, list[Mark]]:
-        crowd = len(self._scene.seeds)
+    def _orbit(self, points: Array, journey: Journey, window: Window) -> tuple[Array, list[Mark]]:
+        crowd, ink = len(self._scene.seeds), journey.seed.ink
         if self._scene.model.kind == "flow":
-            line = simplified(points, window)
+            line = simplified(points, window, journey.care)
             return line, [Curves([line], ink, 2.0 if crowd < CROWD else 1.0)]
         joins = [points] if len(points) <= _MAX_JOINED else []
         return points, [Curves(joins, ink, 1, opacity=0.6), iterate_dots(points, ink, crowd * 6)]
@@ -111,29 +112,42 @@ class _Drawing:
                 for ghost in plane.ghosts
             ),
         ]
-        series = Series(chart.names[index], Graph(marks, window, (self._title, chart.variables[index].title)))
+        notes = lru_cache(1)(partial(self._notes, plane, index, window))
+        graph = Graph(marks, window, (self._title, chart.variables[index].title))
+        series = Series(chart.names[index], graph, notes=notes)
         for track in plane.tracks:
             seed = track.journey.seed
-            series.lines[seed.number], drawn = self._orbit(against_time(track.future), seed.ink, window)
-            events = list(self._events(track.journey, chart, index, window))
-            series.notes[seed.number] = [event for event in events if isinstance(event, Label)]
-            marks += drawn + [event for event in events if not isinstance(event, Label)]
+            series.lines[seed.number], drawn = self._orbit(against_time(track.future), track.journey, window)
+            marks += drawn
+            if (top := self._peak(track.journey, chart, index)) is not None:
+                marks.append(Dots(top, seed.ink, "triangle", 9))
+            if (last := self._end(track.journey, chart, index)) is not None:
+                marks.append(Dots(last, seed.ink, "cross", 9))
         marks += self._data(chart, index)
         return series
 
-    def _events(self, journey: Journey, chart: Chart, index: int, window: Window) -> Iterator[Mark]:
-        scene, ink, end = self._scene, journey.seed.ink, journey.forward.end_time
-        if journey.overshoots(chart, index):
-            peak = journey.peaks[chart][index]
-            top = np.array([self._origin + peak.t, peak.value])
-            yield Dots(top[None], ink, "triangle", 9)
-            yield Label(top, f"{brief(peak.value)} {clock.when(scene, peak.t)}", ink, (-1, 1))
-        if journey.forward.reason != "time" and end <= self._horizon:
-            last = np.array([self._origin + end, journey.ends[chart][index]])
-            yield Dots(last[None], ink, "cross", 9)
+    def _peak(self, journey: Journey, chart: Chart, index: int) -> Array | None:
+        peak = journey.peaks[chart][index]
+        return np.array([[self._origin + peak.t, peak.value]]) if journey.overshoots(chart, index) else None
+
+    def _end(self, journey: Journey, chart: Chart, index: int) -> Array | None:
+        if journey.forward.reason != "time" and (end := journey.forward.end_time) <= self._horizon:
+            return np.array([[self._origin + end, journey.ends[chart][index]]])
+        return None
+
+    def _notes(self, plane: Plane, index: int, window: Window, number: int) -> list[Label]:
+        scene, chart, notes = self._scene, plane.chart, []
+        for journey in (track.journey for track in plane.tracks if track.journey.seed.number == number):
+            ink, peak = journey.seed.ink, journey.peaks[chart][index]
+            if (top := self._peak(journey, chart, index)) is not None:
+                notes.append(Label(top[0], f"{brief(peak.value)} {clock.when(scene, peak.t)}", ink, (-1, 1)))
             # The ending is named once: on the last of the model's own variables, or else on the first.
-            if chart is scene.shown[0] and index == (len(chart.names) - 1 if chart is scene.model.own else 0):
-                yield Label(np.clip(last, *np.transpose(window)), journey.fate.sentence, ink, (-1, 1))
+            named = chart is scene.shown[0] and index == (len(chart.names) - 1) * (chart is scene.model.own)
+            if named and (last := self._end(journey, chart, index)) is not None:
+                notes.append(
+                    Label(np.clip(last[0], *np.transpose(window)), journey.fate.sentence, ink, (-1, 1))
+                )
+        return notes
 
     def _data(self, chart: Chart, index: int) -> Iterator[Mark]:
         scene = self._scene
@@ -161,10 +175,10 @@ class _Drawing:
             steps, times = journey.forward.steps[:20_000, 0], self._times(journey.forward.end_time)
             times = np.union1d(times, steps[(steps > times[0]) & (steps < times[-1])])
             values = function(journey.forward.at(times, own).T, self._scene.values, times)[0]
-            lines[journey.seed] = np.column_stack([times + self._origin, values])
+            lines[journey] = np.column_stack([times + self._origin, values])
         window = self._window(span(np.concatenate([[], *(points[:, 1] for points in lines.values())])))
         series = Series(output.name, Graph(marks, window, (self._title, output.name)))
-        for seed, points in lines.items():
-            series.lines[seed.number], drawn = self._orbit(points, seed.ink, window)
+        for journey, points in lines.items():
+            series.lines[journey.seed.number], drawn = self._orbit(points, journey, window)
             marks += drawn
         return series

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.engine.sampling import ABSOLUTE, thin
 from explorer.models.numbers import Array, Window
-from explorer.scene.journey import Track, drawing_box
+from explorer.scene.journey import FULL, Care, Track, drawing_box
 from explorer.scene.marks import Curves, Dots
 from explorer.scene.scene import Scene
 
@@ -14,21 +14,22 @@ _MAX_DISCS = 1000
 _MAX_JOINS = 3000
 
 
-def simplified(points: Array, window: Window) -> Array:
+def simplified(points: Array, window: Window, care: Care = FULL) -> Array:
     """Drop the points that make no visible difference in a window."""
-    return thin(points, drawing_box(window)[ABSOLUTE]) if len(points) > 2 else points
+    return thin(points, drawing_box(window, care=care)[ABSOLUTE]) if len(points) > 2 else points
 
 
 def orbit_marks(scene: Scene, track: Track, window: Window) -> tuple[Curves, Curves | Dots]:
     """Draw an orbit faintly, by a flow's past or a map's joins, and then in full."""
-    ink, width = track.journey.seed.ink, 2.2 if len(scene.seeds) < CROWD else 1.5
+    ink, (width, faint) = track.journey.seed.ink, (2.2, 1.5) if len(scene.seeds) < CROWD else (1.5, 1.0)
     future = track.future[: track.future[:, 0].searchsorted(track.journey.fate.drawn, "right") + 1, 1:]
     if scene.model.kind == "map":
         joins = [future[:_MAX_JOINS]] if "joined" in scene.layers else []
         return Curves(joins, ink, 1, opacity=0.45), iterate_dots(future, ink, len(scene.seeds))
+    care = track.journey.care
     return (
-        Curves([simplified(track.past[:, 1:], window)], ink, 0.7 * width, opacity=0.35, arrows=-1),
-        Curves([simplified(future, window)], ink, width, arrows=1),
+        Curves([simplified(track.past[:, 1:], window, care)], ink, faint, opacity=0.35, arrows=-1),
+        Curves([simplified(future, window, care)], ink, width, arrows=1),
     )
 
 

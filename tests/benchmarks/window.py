@@ -13,7 +13,8 @@ from pathlib import Path
 
 import numpy as np
 
-FRAMES, RIVAL_FRAMES = 200, 3
+FRAMES, TURNS = 210, 7
+LAYERS = frozenset({"field", "nullclines", "equilibria", "past"})
 VALUES = {1: 0.023, 2: 0.0104}  # Proposition 5, where some orbits settle and others collapse
 STARTS = [
     (P, R) for P in np.linspace(4000, 110000, 10).tolist() for R in np.linspace(6000, 76000, 5).tolist()
@@ -118,31 +119,39 @@ def rival_frame(plots, values, horizon):
 
 
 def drag():
+    """The two sides take turns. The layers that the rival lacks then get a figure of their own."""
     import pyqtgraph as pg
 
     application, window, setting = opened()
-    with setting:
-        times = []
-        for step in range(-10, FRAMES):
-            begun = time.perf_counter()
-            move_slider(window, step)
-            times += [time.perf_counter() - begun] * (step >= 0)
-    portrait = window.document.portrait
-    window.leave()
+    document, usual = window.document, window.document.scene.layers
     sheet = pg.GraphicsLayoutWidget(size=(710, 680), show=True)
     plots = [sheet.addPlot(0, 0, colspan=2), sheet.addPlot(1, 0), sheet.addPlot(1, 1)]
     plots[0].setRange(xRange=(0, 120000), yRange=(0, 80000))
-    rival = []
-    for _ in range(RIVAL_FRAMES):
-        begun = time.perf_counter()
-        peaks = rival_frame(plots, portrait.scene.values, portrait.horizon)
-        application.processEvents()
-        rival.append(time.perf_counter() - begun)
+
+    def frames(layers, count):
+        document.edit("Layers", lambda scene: replace(scene, layers=layers))
+        for step in range(-5, count):
+            begun = time.perf_counter()
+            move_slider(window, step)
+            if step >= 0:
+                yield time.perf_counter() - begun
+
+    times, rival = [], []
+    with setting:
+        for _ in range(TURNS):
+            times += frames(LAYERS, FRAMES // TURNS)
+            portrait, begun = document.portrait, time.perf_counter()
+            peaks = rival_frame(plots, portrait.scene.values, portrait.horizon)
+            application.processEvents()
+            rival.append(time.perf_counter() - begun)
+        fuller = list(frames(usual, FRAMES))
+    window.leave()
     sheet.close()
     ours = [track.future[:, 1].max() for track in portrait.planes[portrait.scene.model.own].tracks]
-    gap, (median, slowest) = np.abs(np.divide(ours, peaks) - 1).max(), np.quantile(times, [0.5, 0.99])
-    ratio = np.median(rival) / median
-    print(f"  median {1e3 * median:.0f} ms, 99th percentile {1e3 * slowest:.0f} ms; the aim is 16 ms")
+    gap, ratio = np.abs(np.divide(ours, peaks) - 1).max(), np.median(rival) / np.median(times)
+    for words, some in (("the rival's picture", times), ("with separatrices and regions too", fuller)):
+        median, slowest = 1e3 * np.quantile(some, [0.5, 0.99])
+        print(f"  {words}: median {median:.0f} ms, 99th percentile {slowest:.0f} ms; the aim is 16 ms")
     print(f"  solve_ivp and plain pyqtgraph {1e3 * np.median(rival):.0f} ms; peaks agree to {gap:.0e}")
     print(f"  {ratio:.1f} times as fast, and the target is 20")
     return gap < 5e-3 and ratio >= 20

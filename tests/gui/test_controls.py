@@ -10,6 +10,8 @@ from systems import system
 from explorer.formats.gallery import load_figure
 from explorer.gui.theme import colour
 from explorer.models.catalogue import load_model, model_ids
+from explorer.scene.frame import nearest_on
+from explorer.scene.journey import DRAFT, FULL
 from explorer.scene.scene import Scene
 
 
@@ -171,3 +173,22 @@ def test_a_long_equation_breaks_between_its_terms_and_stays_legible(show):
 def test_the_wheel_over_the_selector_keeps_the_model(hand, island):
     hand.wheel(hand.window.model_panel.selector, None, -1)
     assert hand.scene.model is island
+
+
+def test_a_crowd_is_drafted_while_a_slider_is_held_and_redrawn_close_by(show, island):
+    starts = [(P, R) for P in (4000, 20000, 60000) for R in (20000, 50000, 70000)]
+    hand = show(Scene.of(island).with_seeds(island.own, starts).with_window(island.own, [(0, 8e4)] * 2))
+    slider = hand.window.parameters.rows[2].slider
+    hand.press(slider)
+    hand.point(slider, slider.rect().center() + QPoint(20, 0))
+    hand.settle()
+    draft = hand.document.portrait
+    hand.release(slider, slider.rect().center() + QPoint(20, 0))
+    full = hand.document.portrait
+    assert draft.scene.values == full.scene.values != island.values()
+    assert {j.care for j in draft.journeys} == {DRAFT} and {j.care for j in full.journeys} == {FULL}
+    assert [j.fate.sentence for j in draft.journeys] == [j.fate.sentence for j in full.journeys]
+    pixels = hand.plane.frame.pixels
+    for number, mark in full.planes[island.own].futures.items():
+        rough = pixels(draft.planes[island.own].futures[number].lines[0])
+        assert max(nearest_on(rough, pixel)[0] for pixel in pixels(mark.lines[0])) < 1.5

@@ -97,7 +97,8 @@ class RegimeView(ParameterPlot):
         if not self.axes:
             self._asked = None
             return
-        asked = model, values, self.limits if self.holding else map_window(model, values)
+        others = tuple(value for i, value in enumerate(values) if i not in self.axes)
+        asked = model, others, self.limits if self.holding else map_window(model, values)
         if asked != self._asked:
             self._asked = asked
             self._job.request(partial(regime_graph, model, values, self.axes, asked[2]))

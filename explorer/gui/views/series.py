@@ -58,7 +58,7 @@ class SeriesPlot(Plot):
         if self.series and document.portrait and document.journey:
             metrics = self.fontMetrics()
             room = self.inner_size[0] - 8 if self.inner_size[1] > 4 * metrics.height() else 0
-            notes = self.series.notes.get(document.journey.seed.number, ())
+            notes = self.series.notes(document.journey.seed.number)
             marks += [note for note in notes if metrics.horizontalAdvance(note.text) < room]
             if (t := document.moment) is not None:
                 x = (round(t) if document.scene.model.kind == "map" else t) + document.portrait.origin
