@@ -41,7 +41,8 @@ _HOT = 3_000_000
 class Compiled:
     """Machine code for some expressions: plain at first, and tuned once it has much to do.
 
-    An address is valid for as long as this object lives.
+    An address is valid for as long as this object lives, so whoever takes one must hold the object.
+    A cache is no holder: when two threads fill it at once, it keeps only one of their results.
     """
 
     def __init__(self, module: ir.Module, outputs: int) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,13 @@ _STRETCH = 40_000
 _SEARCH = 40
 
 
+class Posed(NamedTuple):
+    """A problem, with the functions whose addresses it has."""
+
+    problem: Problem
+    functions: tuple[Compiled | None, ...]
+
+
 def pose(
     route: Route,
     field: Compiled,
@@ -32,7 +40,7 @@ def pose(
     max_steps: int,
     *,
     keep_steps: bool,
-) -> Problem:
+) -> Posed:
     """Return the problem of following a route's field, with or without tangent vectors."""
     columns = [(1.0, _LOG_WEIGHT, math.log(HUGE))] * len(route.modes)
     if not route.logged.all():
@@ -40,18 +48,20 @@ def pose(
         for i in np.flatnonzero(~route.logged):
             columns[i] = stepper.FLOOR * widths[i], 1.0, HUGE
     columns += [(_TANGENT_FLOOR, 0.0, HUGE)] * (field.outputs - len(columns))
-    switches = route.switches.address if route.switches else 0
-    functions = field.address, watch.address, switches, route.rough, watch.outputs, len(route.walls)
-    return Problem(*functions, float(tolerance), max_steps, keep_steps, *np.array(columns).T.copy())
+    switches = route.switches
+    addresses = field.address, watch.address, switches.address if switches else 0
+    functions = *addresses, route.rough, watch.outputs, len(route.walls)
+    problem = Problem(*functions, float(tolerance), max_steps, keep_steps, *np.array(columns).T.copy())
+    return Posed(problem, (field, watch, switches))
 
 
-def drive(problem: Problem, jobs: Jobs) -> Iterator[Log]:
+def drive(posed: Posed, jobs: Jobs) -> Iterator[Log]:
     """Run the jobs to their ends in short stretches, and yield the log of each. `jobs.t` is kept current."""
     rows, implicit = np.arange(len(jobs.t)), False
     while len(rows):
         some = Jobs(*(array.take(rows, axis=0) for array in jobs))
         some.stop[:] = Stop.RUNNING.value
-        for log, times in _stretches(problem, some, implicit):
+        for log, times in _stretches(posed.problem, some, implicit):
             jobs.t[rows] = times
             for owners, used in zip((log.step_job, log.event_job), log.counts, strict=True):
                 if used and len(rows) < len(jobs.t):

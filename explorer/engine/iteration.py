@@ -100,8 +100,8 @@ def iterate(
     work = aligned_zeros(
         *((rows, width) for rows in (len(state), len(state), len(p), len(stretch) + 1, 2 * n))
     )
-    step = _step(model, chart, len(stretch))
-    functions, going = (step.address, stops(model, chart).address), np.empty_like(chosen)
+    step, ending = _step(model, chart, len(stretch)), stops(model, chart)
+    functions, going = (step.address, ending.address), np.empty_like(chosen)
     count = _iterate(*functions, state, p, chosen, steps, stretch, bounds, record, first, stop, going, *work)
     return going[:count]
 

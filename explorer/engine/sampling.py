@@ -130,3 +130,13 @@ def thin(points: Array, tolerance: Array) -> Array:
     """Drop the points, one to a row, that change a curve by less than a tolerance for each column."""
     rows = np.array(points, dtype=float, order="C")
     return rows[: _thin(rows, tolerance, np.empty(rows.shape), np.empty(len(rows), np.int64))].copy()
+
+
+@kernel
+def occupy(x: Array, y: Array, low: Array, cell: Array, seen: Array) -> None:
+    """Mark the cells `seen[column, row]` of a lattice in which points lie."""
+    across, up = 1 / cell[0], 1 / cell[1]
+    for i in range(len(x)):
+        column, row = (x[i] - low[0]) * across, (y[i] - low[1]) * up
+        if 0 <= column < seen.shape[0] and 0 <= row < seen.shape[1]:
+            seen[int(column), int(row)] = True

@@ -181,6 +181,7 @@ def stalls():
             begun = time.perf_counter()
             page.stop.click()
             wait(lambda page=page: not page.job.busy)
+            assert not page.refusal, page.refusal
             stall, cancel = np.diff(beats).max(), time.perf_counter() - begun
             print(f"  {id}: longest stall {1e3 * stall:.0f} ms, stopped in {1e3 * cancel:.0f} ms")
             worst, slowest = max(worst, stall), max(slowest, cancel)

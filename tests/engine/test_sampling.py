@@ -2,7 +2,7 @@ import numpy as np
 from systems import system
 
 from explorer.engine.integrate import integrate
-from explorer.engine.sampling import thin
+from explorer.engine.sampling import occupy, thin
 
 SPRING = system("x' = -y", "y' = x")
 
@@ -24,3 +24,10 @@ def test_thinning_keeps_a_curve_within_its_tolerance():
     kept = thin(np.c_[x, np.sin(x)], np.array([0.01, 0.01]))
     assert len(kept) < 150
     assert np.abs(np.interp(x, *kept.T) - np.sin(x)).max() < 0.01 * np.sqrt(2)
+
+
+def test_the_occupied_cells_are_those_of_a_histogram():
+    x, y = np.random.default_rng(3).normal(size=(2, 400))
+    seen = np.zeros((30, 20), bool)
+    occupy(np.append(x, np.nan), np.append(y, 0), np.array([-1.5, -1.0]), np.array([0.1, 0.1]), seen)
+    assert (seen == (np.histogram2d(x, y, (30, 20), [(-1.5, 1.5), (-1, 1)])[0] > 0)).all()

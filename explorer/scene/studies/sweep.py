@@ -114,10 +114,10 @@ class _Diagram:
                 )
                 keys.append((marks[-1], variable.title))
         else:
-            points = np.column_stack(result.scatter())
-            heights = self.heights or span(points[:, 1], model.own.home(self.values)[which])
+            x, y = result.scatter()
+            heights = self.heights or span(y, model.own.home(self.values)[which])
             size = 4 if self.count < 100 else 2 if model.kind == "flow" else 1
-            marks.append(Dots(distinct(points, (self.range, heights)), "series-0", "speck", size, 0.55))
+            marks.append(Dots(distinct(x, y, (self.range, heights)), "series-0", "speck", size, 0.55))
         ended = sorted(set(result.reasons.tolist()) - {"time"})
         words = [f"Gaps are where the orbit ends ({', '.join(ended)})."] * bool(ended)
         if both.branches:
