@@ -7,9 +7,13 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from explorer.models.errors import InputError
+
+# Seconds for which long work stands back while the window paints its last result. Sharing the interpreter
+# would make the painting three times as slow.
+_COURTESY = 0.06
 
 
 class Job(QObject):
@@ -32,6 +36,7 @@ class Job(QObject):
         self._waiting: Callable[[], Any] | None = None
         self._running = self._cancelled = self._closed = False
         self._outcome: tuple[Any, str] | None = None
+        self._painted = threading.Event()
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def request(self, work: Callable[[], Any]) -> None:
@@ -65,14 +70,20 @@ class Job(QObject):
         while work := self._next():
             try:
                 outcome = work()
-                for result in outcome if isinstance(outcome, Iterator) else [outcome]:
-                    if not self._post(result, ""):
-                        break
+                self._stream(outcome) if isinstance(outcome, Iterator) else self._post(outcome, "")
             except InputError as error:
                 self._post(None, str(error))
             except Exception as error:
                 logging.getLogger(__name__).exception("A computation failed")
                 self._post(None, f"This could not be computed ({type(error).__name__}: {error}).")
+
+    def _stream(self, results: Iterator[Any]) -> None:
+        for result in results:
+            self._painted.clear()
+            if self._post(result, ""):
+                self._painted.wait(_COURTESY)
+            if self._cancelled or self.has_waiting:
+                return
 
     def _next(self) -> Callable[[], Any] | None:
         with self._lock:
@@ -97,9 +108,13 @@ class Job(QObject):
             self.failed.emit(outcome[1])
         elif outcome:
             self.result.emit(outcome[0])
+        QTimer.singleShot(0, self, self._resume)
         with self._lock:
             busy = not self._closed and (self._running or self._outcome is not None)
         self._set_busy(busy)
+
+    def _resume(self) -> None:
+        self._painted.set()
 
     def _set_busy(self, busy: bool) -> None:
         if busy != self.busy:
