@@ -40,6 +40,7 @@ def pose(
     max_steps: int,
     *,
     keep_steps: bool,
+    tuned: bool = True,
 ) -> Posed:
     """Return the problem of following a route's field, with or without tangent vectors."""
     columns = [(1.0, _LOG_WEIGHT, math.log(HUGE))] * len(route.modes)
@@ -49,8 +50,15 @@ def pose(
             columns[i] = stepper.FLOOR * widths[i], 1.0, HUGE
     columns += [(_TANGENT_FLOOR, 0.0, HUGE)] * (field.outputs - len(columns))
     switches = route.switches
-    addresses = field.address, watch.address, switches.address if switches else 0
-    functions = *addresses, route.rough, watch.outputs, len(route.walls)
+    rates, watched = (f.address if tuned else f.address_for(0) for f in (field, watch))
+    functions = (
+        rates,
+        watched,
+        switches.address if switches else 0,
+        route.rough,
+        watch.outputs,
+        len(route.walls),
+    )
     problem = Problem(*functions, float(tolerance), max_steps, keep_steps, *np.array(columns).T.copy())
     return Posed(problem, (field, watch, switches))
 

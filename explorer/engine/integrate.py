@@ -16,6 +16,7 @@ from explorer.models.numbers import Array, Point
 
 TOLERANCE = 1e-11
 MAX_STEPS = 250_000
+_FEW = 4  # orbits, which are sooner done with code that is compiled in haste
 _MAX_RECORD = 16_000_000  # numbers kept for one orbit
 
 
@@ -60,8 +61,8 @@ def _flow(
     tolerance: float,
     max_steps: int,
 ) -> list[Solution]:
-    watch = route.watch(watched)
-    problem = pose(route, route.field, watch, values, tolerance, max_steps, keep_steps=True)
+    watch, tuned = route.watch(watched), len(u) > _FEW
+    problem = pose(route, route.field, watch, values, tolerance, max_steps, keep_steps=True, tuned=tuned)
     jobs = Jobs.starting(begins.copy(), u.copy(), ends, np.full((len(u), len(values)), values, float))
     logs = list(drive(problem, jobs))
     steps = _by_job([(log.step_job, log.steps, log.counts[0]) for log in logs], len(u))

@@ -11,6 +11,8 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from llvmlite import ir
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 from explorer.engine.codegen import SIGNATURE
@@ -40,6 +42,17 @@ def _cache_folder() -> Path | None:
     return folder
 
 
+class _QuickCache(FunctionCache):
+    """Loads machine code without first importing all that Numba needs to compile, which takes 0.4 s."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        try:
+            return self._load_overload(signature, context)
+        except (AttributeError, OSError):  # the method is Numba's own, and may go
+            return super().load_overload(signature, context)
+
+
 def _compiled(function: F, **options: bool) -> F:
     # Kernels allocate nothing, which lets us switch off Numba's reference counting.
     return cast(F, numba.njit(error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)(function))
@@ -60,7 +73,10 @@ def kernel(function: F) -> F:
     folder, usual = _cache_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or "")
     try:
-        return _compiled(function, nogil=True, cache=folder is not None)
+        dispatcher: Any = _compiled(function, nogil=True)
+        if folder:
+            dispatcher._cache = _QuickCache(function)
+        return cast(F, dispatcher)
     finally:
         numba.config.CACHE_DIR = usual
 

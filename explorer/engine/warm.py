@@ -6,7 +6,7 @@ import numpy as np
 
 from explorer.engine.integrate import integrate
 from explorer.engine.roots import linearised, newton
-from explorer.engine.sampling import thin
+from explorer.engine.sampling import occupy, thin
 from explorer.engine.solution import Solution
 from explorer.models.model_file import read_model
 
@@ -34,4 +34,5 @@ def warm_up() -> Iterator[float]:
     _orbit("x' = 1000000 (cos(t) - x)")
     yield 0.85
     _orbit("x[n+1] = 1 - x")
+    occupy(np.zeros(1), np.zeros(1), np.zeros(2), np.ones(2), np.zeros((1, 1), bool))
     yield 1.0

@@ -250,9 +250,10 @@ from PySide6.QtWidgets import QApplication
 
 def look(said=set()):
     for window in QApplication.topLevelWidgets():
-        if window.isVisible() and "window" not in said:
-            said.add("window")
-            print("window", flush=True)
+        name = type(window).__name__
+        if window.isVisible() and name not in said:
+            said.add(name)
+            print(name, flush=True)
         if hasattr(window, "ending") and window.ending.text():
             print("orbit", flush=True)
             os._exit(0)
@@ -277,8 +278,12 @@ def launch():
                 for line in run.stdout:
                     key = name, line.strip()
                     best[key] = min(best.get(key, np.inf), time.perf_counter() - begun)
-    bare, window, orbit = best["bare", "window"], best["ours", "window"], best["ours", "orbit"]
+    bare, (card, window, orbit) = (
+        best["bare", "window"],
+        (best["ours", k] for k in ("Splash", "MainWindow", "orbit")),
+    )
     print(f"  a bare pyqtgraph window {bare:.2f} s")
+    print(f"  to the card that says that it loads {card:.2f} s, {card / bare:.1f} times that")
     print(f"  to the window {window:.2f} s, {window / bare:.1f} times that, and the target is 2")
     print(f"  to the first orbit {orbit:.2f} s, {orbit / bare:.1f} times that, and the target is 4")
     return window <= 2 * bare and orbit <= 4 * bare

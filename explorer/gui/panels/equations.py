@@ -102,10 +102,12 @@ class Equations(QWidget):
         self._job.failed.connect(document.refused)
         self.setFixedHeight(100)
         document.changed.connect(self._follow)
+        document.job.busy_changed.connect(self._follow)
 
     def _follow(self) -> None:
         scene = self._document.scene
-        if scene.shown != self._asked:
+        # The typesetter is slow to load, and would hold up the very first picture.
+        if scene.shown != self._asked and (self._asked or not self._document.job.busy):
             self._asked = scene.shown
             self._job.request(partial(_lines, scene.model, scene.shown))
 
