@@ -48,17 +48,16 @@ class Axis(pg.AxisItem):
         super().resizeEvent(event)
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
-        room = (
-            2 * QFontMetrics(QApplication.font()).height()
-            if self.orientation == "left"
-            else 16 + self._widest(low, high, (high - low) / 5)
-        )
-        least = (high - low) * min(room / max(size, 1), 0.45)
-        decade = 10.0 ** math.floor(math.log10(least))
-        steps = [
-            step * decade for step in (1, 2, 5, 10) if step * decade <= (high - low) / 2
-        ]  # two ticks at least
-        return [(next((step for step in steps if step >= least), steps[-1]), 0)]
+        """Return the finest round step that leaves a gap between its labels, but gives two ticks at least."""
+        line, span = QFontMetrics(QApplication.font()).height(), high - low
+
+        def fits(step: float) -> bool:
+            room = 2 * line if self.orientation == "left" else 2 * line + self._widest(low, high, step)
+            return step / span * size >= room
+
+        decade = 10.0 ** math.floor(math.log10(span * min(2 * line / max(size, 1), 0.45)))
+        steps = [step * decade for step in (1, 2, 5, 10, 20, 50) if step * decade <= span / 2]
+        return [(next(filter(fits, steps), steps[-1]), 0)]
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         ((step, _),) = self.tickSpacing(low, high, size)

@@ -1,5 +1,6 @@
 """Every command, declared once with its menu, its shortcut, its help and when it applies."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -137,8 +138,9 @@ def _view(window: "MainWindow") -> Entries:
 
 def _analyse(window: "MainWindow") -> Entries:
     document = window.document
+    held = "Ctrl+Alt" if sys.platform == "darwin" else "Alt"  # on a Mac, Alt and a digit type # or [
     return [
-        Command(tool.id, tool.title, f"Alt+{n % 10}", tool.help,
+        Command(tool.id, tool.title, f"{held}+{n % 10}", tool.help,
                 partial(document.edit, tool.title, tool.opened),
                 partial(lambda tool: tool.applies(document.scene.model), tool))
         for n, tool in enumerate(TOOLS.values(), 1)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 from pyqtgraph.functions import arrayToQPath
@@ -237,8 +237,9 @@ class Painter:
         self._painter.setFont(font)
         size = self._painter.fontMetrics().size(0, mark.text)
         half = np.array([size.width() + 6, size.height()]) / 2
-        for flip in ((1, -1), (-1, -1), (1, 1), (-1, 1)):  # the side asked for, unless it is taken or cut off
-            wanted = pixel + np.multiply(mark.side, flip) * (half + 5)
+        # The side asked for, unless it is taken or cut off; then another side, or the next line.
+        for line, flip in product((0, -1, 1), ((1, -1), (-1, -1), (1, 1), (-1, 1))):
+            wanted = pixel + np.multiply(mark.side, flip) * (half + 5) + (0, line * size.height())
             centre = np.clip(wanted, half, np.maximum(self._frame.size - half, half))
             box = QRectF(*(centre - half).tolist(), *(2 * half).tolist())
             if (

@@ -15,7 +15,7 @@ from explorer.gui.plot import Plot
 from explorer.gui.theme import colour
 from explorer.models.errors import InputError
 from explorer.models.names import shown
-from explorer.models.numbers import exact
+from explorer.models.numbers import typed_form
 from explorer.scene.marks import Mark
 from explorer.scene.scene import Scene
 
@@ -65,7 +65,7 @@ def words_piece(text: str, width: int) -> Piece:
 
 def model_piece(scene: Scene, equations: Equations) -> Piece:
     values = "\n".join(
-        f"{shown(name)} = {exact(x)}" for name, x in scene.model.own.named(scene.values).items()
+        f"{shown(name)} = {typed_form(x)}" for name, x in scene.model.own.named(scene.values).items()
     )
     typeset = Piece(equations.rect(), equations.paint_lines)
     return stacked(

@@ -2,6 +2,7 @@
 
 import math
 import re
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -82,6 +83,12 @@ def _plain_exponent(text: str) -> str:
 def exact(value: float) -> str:
     """Return the shortest text that reads back as the same number."""
     return _plain_exponent(repr(float(value) + 0.0).removesuffix(".0"))
+
+
+def typed_form(value: float) -> str:
+    """Return a number as `read_number` takes it: as a small fraction, if its decimals would never end."""
+    text, fraction = exact(value), Fraction(value).limit_denominator(100)
+    return str(fraction) if len(text) > 15 and abs(value) < 1e3 and float(fraction) == value else text
 
 
 def brief(value: float, digits: int = 4) -> str:

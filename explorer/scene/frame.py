@@ -98,8 +98,8 @@ def nearest_on(line: Array, pixel: Array, joined: bool = True) -> tuple[float, f
     return float(distances[best]), best + float(shares[best])
 
 
-def cage(window: Window, axes: Sequence[int], titles: Sequence[str]) -> list[Mark]:
-    """Draw the box around a view of three variables, with the name and the range of each."""
+def cage(window: Window, axes: Sequence[int], titles: Sequence[str], frame: Frame) -> list[Mark]:
+    """Draw the box around a view of three variables. Each is named on an outer edge, clear of the orbits."""
     low, high = np.array(window).T
 
     def corner(shares: Array) -> Array:
@@ -107,15 +107,18 @@ def cage(window: Window, axes: Sequence[int], titles: Sequence[str]) -> list[Mar
         point[list(axes)] += shares * (high - low)[list(axes)]
         return point
 
-    edges = [
-        np.array([corner(np.insert(others, k, end)) for end in (0, 1)])
-        for k in range(3)
-        for others in product((0, 1), repeat=2)
-    ]
-    marks: list[Mark] = [Curves(edges, "faint", 1, opacity=0.45), Curves(edges[::4], "faint", 1.5)]
+    marks: list[Mark] = []
     for k, axis in enumerate(axes):
-        text = f"{titles[axis]}, {brief(low[axis])} to {brief(high[axis])}"
-        marks.append(Label(corner(np.insert([-0.04, -0.04], k, 0.75)), text, "faint"))
+        edges = np.array(
+            [[corner(np.insert(others, k, end)) for end in (0, 1)] for others in product((0, 1), repeat=2)]
+        )
+        x, y = (frame.pixels(edges.mean(axis=1)) - np.array(frame.size) / 2).T
+        outer = int(x.argmin() if k == 2 else y.argmax())
+        text = f"{titles[axis]}\n{brief(low[axis])} to {brief(high[axis])}"
+        above = Label(edges[outer, 1], text, "faint", (0, 1))
+        below = Label(edges[outer].mean(axis=0), text, "faint", (1 if x[outer] > 0 else -1, -1))
+        marks += [Curves(list(edges), "faint", 1, opacity=0.45), Curves([edges[outer]], "faint", 1.5)]
+        marks.append(above if k == 2 else below)
     return marks
 
 

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from explorer import InputError
-from explorer.models.numbers import brief, checked_range, exact, read_number, round_up
+from explorer.models.numbers import brief, checked_range, exact, read_number, round_up, typed_form
 
 
 @pytest.mark.parametrize(
@@ -34,7 +34,12 @@ def test_a_range_needs_room(ends, cause):
 
 @given(st.floats(-1e100, 1e100))
 def test_exact_text_reads_back_as_the_same_number(value):
-    assert read_number(exact(value), "a") == value
+    assert read_number(exact(value), "a") == read_number(typed_form(value), "a") == value
+
+
+def test_only_endless_decimals_are_shown_as_fractions():
+    values = (8 / 3, -1 / 7, 0.25, 0.1 + 0.2, 3.0, 1e15 + 0.5)
+    assert [typed_form(x) for x in values] == ["8/3", "-1/7", "0.25", *map(exact, values[3:])]
 
 
 @given(st.floats(1e-90, 1e90))

@@ -4,7 +4,7 @@ from functools import lru_cache, partial
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape
 
-from PySide6.QtCore import QByteArray, QRectF
+from PySide6.QtCore import QByteArray, QRectF, QTimer
 from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QWidget
@@ -27,6 +27,7 @@ _MAX_WORK, _MAX_PLAIN = 1500, 200
 _PADDING, _GAP, _INDENT = 9, 5, 20
 # A line wider than this many pixels may be broken, once shrinking to this share of its size is not enough.
 _LONG, _SMALL = 290, 0.85
+_PATIENCE = 1500  # milliseconds to wait for the very first picture
 _COMMA = '<mo>,</mo><mspace width="1em"/>'
 # Typesetting is done once, in this colour, which each theme then replaces.
 _STAND_IN = "#010203"
@@ -103,11 +104,16 @@ class Equations(QWidget):
         self.setFixedHeight(100)
         document.changed.connect(self._follow)
         document.job.busy_changed.connect(self._follow)
+        QTimer.singleShot(_PATIENCE, self, self._ask)
 
     def _follow(self) -> None:
-        scene = self._document.scene
         # The typesetter is slow to load, and would hold up the very first picture.
-        if scene.shown != self._asked and (self._asked or not self._document.job.busy):
+        if self._asked or not self._document.job.busy:
+            self._ask()
+
+    def _ask(self) -> None:
+        scene = self._document.scene
+        if scene.shown != self._asked:
             self._asked = scene.shown
             self._job.request(partial(_lines, scene.model, scene.shown))
 

@@ -17,7 +17,7 @@ from explorer.gui.panels.parameter_menu import ParameterMenu
 from explorer.gui.slider import STEPS, Slider
 from explorer.gui.text import Entry, explain, label, tool_button
 from explorer.models.names import shown
-from explorer.models.numbers import exact, read_number, rounded
+from explorer.models.numbers import read_number, rounded, typed_form
 from explorer.scene.scene import Scene
 
 
@@ -44,7 +44,7 @@ class ParameterRow(QWidget):
         for footnote in list[QWidget]([unit, *self.ends]):
             footnote.setFont(small)
             footnote.setFixedHeight(QFontMetrics(small).height() + 3)
-        self.reset = tool_button("↺", f"Reset {name} to {exact(parameter.value)}")
+        self.reset = tool_button("↺", f"Reset {name} to {typed_form(parameter.value)}")
         self.reset.clicked.connect(lambda: document.edit(f"Reset {name}", lambda s: s.with_reset([index])))
         self.slider = Slider()
         self.menu = ParameterMenu(self, document, index, self.slider)
@@ -81,7 +81,7 @@ class ParameterRow(QWidget):
         scene = self._document.scene
         value, ends = scene.values[self._index], scene.ranges[self._index]
         for entry, number in zip((self.entry, *self.ends), (value, *ends), strict=True):
-            entry.show_value(exact(number))
+            entry.show_value(typed_form(number))
         self.reset.setVisible((value, ends) != (self._parameter.value, self._parameter.range))
         if not self.slider.isSliderDown() and self._value_at(self.slider.value()) != value:
             x, low, high = (math.log(n) if self._is_logarithmic else n for n in (value, *ends))

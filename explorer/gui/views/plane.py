@@ -126,7 +126,7 @@ class PlaneView(Plot):
         else:
             window, axes, titles = view_of(self._document.scene, self.chart)
             self.painter(painter, self.frame).paint(
-                [*(cage(window, axes, titles) if len(axes) == 3 else ()), *self.marks]
+                [*(cage(window, axes, titles, self.frame) if len(axes) == 3 else ()), *self.marks]
             )
 
     def printed_overlay(self) -> Sequence[Mark]:
