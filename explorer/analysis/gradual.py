@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar, cast
 
 R = TypeVar("R")
 
@@ -136,6 +136,10 @@ def paintings(
         yield last
 
 
-def final(results: Iterable[R]) -> R:
-    """Run an analysis to its end."""
-    return deque(results, maxlen=1)[0]
+def final(results: Iterable[R], progress: Callable[[float], object] | None = None) -> R:
+    """Run an analysis to its end, and tell how far it is on the way."""
+    result: Any = None
+    for result in results:
+        if progress:
+            progress(result.progress)
+    return cast(R, result)

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Protocol, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 from sympy import Symbol
 
@@ -23,14 +23,6 @@ Formulas: TypeAlias = Mapping[str, str]
 Ranges: TypeAlias = Mapping[str, Range]
 Spans: TypeAlias = Mapping[str, Range | tuple[float, float, int]]
 Progress: TypeAlias = Callable[[float], object]
-
-
-class _Partial(Protocol):
-    @property
-    def progress(self) -> float: ...
-
-
-R = TypeVar("R", bound=_Partial)
 
 
 def loaded(model: Source) -> Model:
@@ -129,11 +121,3 @@ def spans(vary: Spans, wanted: int | None, count: Any = None) -> list[tuple[str,
         else (name, span, count)
         for name, span in vary.items()
     ]
-
-
-def finished(results: Iterable[R], progress: Progress | None) -> R:
-    """Run an analysis to its end, and tell how far it is on the way."""
-    for result in results:
-        if progress:
-            progress(result.progress)
-    return result

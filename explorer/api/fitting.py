@@ -8,8 +8,9 @@ from pathlib import Path
 
 from explorer.analysis import fit as _fit
 from explorer.analysis.fit import Fit
+from explorer.analysis.gradual import final
 from explorer.analysis.observations import Observations
-from explorer.api.arguments import Formulas, Numbers, Progress, Source, finished, setting
+from explorer.api.arguments import Formulas, Numbers, Progress, Source, setting
 from explorer.formats.data_table import LEAVE_OUT, load_table, observations
 from explorer.formats.data_table_cells import MARKS, Ambiguous
 from explorer.models.errors import InputError, located, quote
@@ -50,7 +51,7 @@ def fit(
             point[own.index(row.variable)] = row.value
     for name, value in (start or {}).items():
         point[own.index(name)] = checked_number(value, name)
-    return finished(_fit.fit(model, values, tuple(point), table, names, starts), progress)
+    return final(_fit.fit(model, values, tuple(point), table, names, starts), progress)
 
 
 def _observations(

@@ -6,6 +6,7 @@ from explorer.analysis import basins as _basins
 from explorer.analysis import lyapunov as _lyapunov
 from explorer.analysis import section as _section
 from explorer.analysis.basins import Basins
+from explorer.analysis.gradual import final
 from explorer.analysis.lyapunov import Lyapunov
 from explorer.analysis.section import Cut, Section
 from explorer.api.arguments import (
@@ -14,7 +15,6 @@ from explorer.api.arguments import (
     Progress,
     Ranges,
     Source,
-    finished,
     fixed_start,
     framed,
     long_setting,
@@ -42,7 +42,7 @@ def lyapunov(
     model, where, values = long_setting(model, chart, parameters, drive)
     point = whole_start(model, where, values, start)
     results = _lyapunov.lyapunov(model, where, values, point, *run_times(model, until, transient))
-    return on_clock(model, finished(results, progress), "t", "end_time")
+    return on_clock(model, final(results, progress), "t", "end_time")
 
 
 def section(
@@ -68,7 +68,7 @@ def section(
     results = _section.section(
         model, where, values, surface, start=point, until=until, transient=transient, copies=copies
     )
-    return on_clock(model, finished(results, progress), "t", "end_time")
+    return on_clock(model, final(results, progress), "t", "end_time")
 
 
 def _read_cut(text: str) -> Cut:
@@ -108,4 +108,4 @@ def basins(
     point = whole_start(model, where, values, held | dict(start)) if start else None
     until, _ = run_times(model, until)
     results = _basins.basins(model, where, values, box, size, until=until, axes=(across, up), through=point)
-    return on_clock(model, finished(results, progress), "until", "lifetime")
+    return on_clock(model, final(results, progress), "until", "lifetime")

@@ -10,6 +10,7 @@ from explorer.analysis import separatrices as _separatrices
 from explorer.analysis import trace_determinant as _trace_determinant
 from explorer.analysis.cycle import Cycle
 from explorer.analysis.equilibria import Equilibria
+from explorer.analysis.gradual import final
 from explorer.analysis.nullclines import Nullclines
 from explorer.analysis.orbit import Orbit
 from explorer.analysis.separatrices import Separatrices
@@ -20,7 +21,6 @@ from explorer.api.arguments import (
     Progress,
     Ranges,
     Source,
-    finished,
     long_setting,
     own_start,
     region,
@@ -150,4 +150,4 @@ def cycle(
 ) -> Cycle:
     """Find the closed orbit nearest a start, stable or not, with its period and multipliers."""
     model, where, values = long_setting(model, chart, parameters)
-    return finished(_cycle.cycle(model, where, values, whole_start(model, where, values, start)), progress)
+    return final(_cycle.cycle(model, where, values, whole_start(model, where, values, start)), progress)

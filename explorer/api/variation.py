@@ -8,6 +8,7 @@ from explorer.analysis import parameter_plane as _parameter_plane
 from explorer.analysis import sweep as _sweep
 from explorer.analysis.chaos_search import ChaosSearch
 from explorer.analysis.continuation import Branches
+from explorer.analysis.gradual import final
 from explorer.analysis.parameter_plane import ParameterPlane
 from explorer.analysis.sweep import Sweep
 from explorer.api.arguments import (
@@ -17,7 +18,6 @@ from explorer.api.arguments import (
     Ranges,
     Source,
     Spans,
-    finished,
     fixed_start,
     loaded,
     long_setting,
@@ -46,7 +46,7 @@ def branches(
     model, where, values = setting(model, chart, parameters, varied=[name])
     home = continuation.home_along(where, values, *survey.checked_span(model, name, ends))
     box = where.window(dict(zip(where.names, home, strict=True)) | dict(window or {}), values)
-    return finished(continuation.branches(model, where, values, name, ends, box), progress)
+    return final(continuation.branches(model, where, values, name, ends, box), progress)
 
 
 def sweep(
@@ -75,7 +75,7 @@ def sweep(
     results = _sweep.sweep(
         model, where, values, *span, variable, extrema, start=point, until=until, transient=transient
     )
-    return finished(results, progress)
+    return final(results, progress)
 
 
 def parameter_plane(
@@ -98,7 +98,7 @@ def parameter_plane(
     results = _parameter_plane.parameter_plane(
         model, where, values, names, ranges, size, start=point, until=until
     )
-    return on_clock(model, finished(results, progress), "until")
+    return on_clock(model, final(results, progress), "until")
 
 
 def find_chaos(
@@ -130,4 +130,4 @@ def find_chaos(
     results = _chaos_search.chaos_search(
         model, where, values, ranges, trials, start=point, until=until, seed=seed
     )
-    return on_clock(model, finished(results, progress), "until")
+    return on_clock(model, final(results, progress), "until")

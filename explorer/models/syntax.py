@@ -221,7 +221,10 @@ class _Parser:
     def _atom(self) -> Node:
         first = self._position
         if self._take("("):
-            return Group(self._closed(self._either(), first))
+            inner, name = self._either(), self._matches[first - 1][2] if first else None
+            if name and name not in ("and", "or") and self._tokens[-1] == ",":
+                raise self._fault(f"{quote(name)} is not a function, or a comma is out of place.", first - 1)
+            return Group(self._closed(inner, first))
         token = self._tokens[-1]
         if isinstance(token, str):
             raise self._unexpected()

@@ -1,6 +1,7 @@
 """The one place where a person's text file is read."""
 
 import codecs
+from contextlib import suppress
 from pathlib import Path
 
 from explorer.models.errors import InputError
@@ -26,21 +27,25 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
         raise InputError(f"The file cannot be read: {error.strerror}.") from None
     if len(data) > limit:
         raise InputError(f"The file is too large. The limit is {limit // 1024} kB.")
-    for encoding in _encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
+    with suppress(UnicodeDecodeError):
+        if "\0" not in (text := _decoded(data)):
             text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
             return text.lstrip("\ufeff").rstrip("\x1a")
     raise InputError("This is not a text file. Save it as UTF-8.")
 
 
-def _encodings(data: bytes) -> list[str]:
+def _decoded(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return [encoding]
+            return data.decode(encoding)
     if b"\0" in data[:2]:
-        return ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    return ["utf-8", "cp1252"]
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
+    # Line by line, so that one line added in an old editor does not garble the others.
+    return "".join(map(_line, data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)))
+
+
+def _line(data: bytes) -> str:
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252")

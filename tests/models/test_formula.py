@@ -51,7 +51,8 @@ def test_derivatives_of_functions_with_corners_match_differences(text):
         ("sin x", "brackets"), ("sin(x, y)", "1 argument"), ("x/0", "zero"), ("sqrt(-1)", "real"),
         ("9^9^9^9", "limit"), ("((2x)^999)^999", "large"), ("exp(10^9 log(2))", "limit"), ("1e999", "large"),
         ("(" * 900 + "x" + ")" * 900, "nested"), ("x+" * 9000 + "x", "limit"), ("prey", "prey"),
-        ("__import__('os')", "out of place"),
+        ("__import__('os')", "out of place"), ("hill(x, 2)", "'hill' is not a function"),
+        ("2 (0,5)", "decimals with a point"),
     ],
     ids=lambda value: value[:12],
 )  # fmt: skip

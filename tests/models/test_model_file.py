@@ -39,6 +39,13 @@ def test_a_file_reads_the_same_however_an_editor_saved_it(tmp_path, encoding, en
     assert (model.name, model.time_unit, model.values()) == ("Pêcherie", "years", (0.5, 2, 0.5, 0.25))
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+def test_a_line_added_in_an_old_editor_does_not_garble_the_rest(tmp_path, encoding):
+    path = tmp_path / "model.toml"
+    path.write_bytes(TEXT.encode(encoding) + "# modifié\n".encode("cp1252"))
+    assert load_model(path).name == "Pêcherie"
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
