@@ -269,7 +269,8 @@ main([])
 
 def launch():
     best = {}
-    for _ in range(5):
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # bytecode is one of the caches that are to be warm
+    for _ in range(6):
         for name, script in (("bare", _BARE), ("ours", _OURS)):
             begun, env = time.perf_counter(), os.environ | {"XDG_DATA_HOME": tempfile.mkdtemp()}
             with subprocess.Popen(
