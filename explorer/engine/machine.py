@@ -3,6 +3,7 @@
 import ctypes
 import threading
 import weakref
+from functools import cache
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -24,7 +25,7 @@ class MachineCode:
                 for part in _unused.pop():
                     part.close()
             context = llvm.create_context()
-            engine = _engine(llvm.parse_assembly(assembly, context), tuned)
+            engine = _loaded(_object_code(assembly, tuned), context)
             self.address: int = engine.get_function_address("lanes")
         # LLVM crashes if a context is freed before its engine, and the garbage collector keeps no order.
         # The next compilation frees them, so that the collector's thread never waits for LLVM's lock.
@@ -32,18 +33,42 @@ class MachineCode:
         self.function = _C_SIGNATURE(self.address)
 
 
-def _engine(module: Any, tuned: bool) -> Any:
+def _machine(tuned: bool) -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
+    return llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
         cpu=llvm.get_host_cpu_name(), features=llvm.get_host_cpu_features().flatten(), opt=1 + tuned, jit=True
     )
+
+
+# A target machine grows by a megabyte when it first compiles, so all code is compiled by the same two.
+_compiler = cache(_machine)
+
+
+def _module(assembly: str, context: Any, machine: Any) -> Any:
+    module = llvm.parse_assembly(assembly, context)
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
-    if tuned:
-        tuning = llvm.create_pipeline_tuning_options(2)
-        tuning.loop_vectorization, tuning.loop_interleaving, tuning.loop_unrolling = True, False, False
-        passes = llvm.create_pass_builder(machine, tuning)
-        passes.getModulePassManager().run(module, passes)
-    engine = llvm.create_mcjit_compiler(module, machine)
+    return module
+
+
+def _object_code(assembly: str, tuned: bool) -> bytes:
+    machine = _compiler(tuned)
+    with llvm.create_context() as context, _module(assembly, context, machine) as module:
+        if tuned:
+            tuning = llvm.create_pipeline_tuning_options(2)
+            tuning.loop_vectorization, tuning.loop_interleaving, tuning.loop_unrolling = True, False, False
+            with (
+                llvm.create_pass_builder(machine, tuning) as passes,
+                passes.getModulePassManager() as manager,
+            ):
+                manager.run(module, passes)
+        return bytes(machine.emit_object(module))
+
+
+def _loaded(code: bytes, context: Any) -> Any:
+    """Return an engine that only links the code and holds it."""
+    machine = _machine(tuned=False)
+    engine = llvm.create_mcjit_compiler(_module("", context, machine), machine)
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     return engine
