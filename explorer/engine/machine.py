@@ -16,7 +16,7 @@ _unused: list[tuple[Any, Any]] = []  # engines with their contexts
 class MachineCode:
     """The function `lanes` of some LLVM assembly. `address` is valid for as long as this object lives.
 
-    Tuned code is vectorised. It takes four times as long to compile, and rounds in the same way.
+    Tuned code is vectorised. It takes three or four times as long to compile, and rounds in the same way.
     """
 
     def __init__(self, assembly: str, *, tuned: bool) -> None:

@@ -1,5 +1,4 @@
 import ctypes
-import os
 import subprocess
 import sys
 
@@ -49,17 +48,24 @@ def test_a_missing_library_is_named_with_its_package(no_display, monkeypatch, ca
     assert capsys.readouterr().err.rstrip().endswith(f"sudo apt install {package}")
 
 
-def test_the_command_opens_a_window_that_draws_and_exits_cleanly(tmp_path):
+def test_the_command_shows_a_card_and_then_a_window_that_draws_and_exits_cleanly(tmp_path):
     script = """
+import pathlib, sys
+import platformdirs
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 from explorer.cli import main
+from explorer.gui.splash import Splash
 
-application = QApplication([])
+platformdirs.user_data_path = lambda *_, **__: pathlib.Path(sys.argv[1])
+application, cards = QApplication([]), []
+Splash.showEvent = lambda card, _: cards.append(sorted({"sympy", "numba"} & set(sys.modules)))
 
 def look():
     for window in application.topLevelWidgets():
         if hasattr(window, "document") and window.isVisible() and not window.is_busy:
+            print("loaded before the card:", *cards)
+            print("on show:", sum(other.isVisible() for other in application.topLevelWidgets()))
             print(window.ending.text())
             window.close()
 
@@ -68,9 +74,9 @@ timer.timeout.connect(look)
 timer.start()
 raise SystemExit(main([]))
 """
-    env = os.environ | {"XDG_DATA_HOME": str(tmp_path)}
     done = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, env=env, timeout=600
+        [sys.executable, "-c", script, tmp_path], capture_output=True, text=True, timeout=600
     )
-    assert (done.returncode, done.stdout) == (0, "Orbit 1: extinct in 1724 AD\n")
+    assert done.returncode == 0
+    assert done.stdout == "loaded before the card: []\non show: 1\nOrbit 1: extinct in 1724 AD\n"
     assert "Traceback" not in done.stderr
