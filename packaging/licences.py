@@ -17,7 +17,7 @@ _COMMON = Path("/usr/share/common-licenses")
 # What a wheel's own licence files leave out, as names in packaging/licences.
 _SUPPLEMENTS = {
     "latex2mathml": ["latex2mathml"],
-    "pyside6_essentials": ["qt", "lgpl-3", "gpl-3", "icu"],
+    "pyside6_essentials": ["qt", "lgpl-3", "gpl-3", "qt-embedded", "icu"],
     "shiboken6": ["qt"],
     "ziafont": ["dejavu"],
     "ziamath": ["stix"],
