@@ -11,9 +11,16 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Any, Generic, TypeAlias, TypeVar, cast
+from typing import Any, Generic, Protocol, TypeAlias, TypeVar
+
+
+class _Partial(Protocol):
+    @property
+    def progress(self) -> float: ...
+
 
 R = TypeVar("R")
+P = TypeVar("P", bound=_Partial)
 
 # Work on a block of orbits. It yields the time that they have reached, and returns its result.
 Task: TypeAlias = Generator[float, None, R]
@@ -136,10 +143,9 @@ def paintings(
         yield last
 
 
-def final(results: Iterable[R], progress: Callable[[float], object] | None = None) -> R:
+def final(results: Iterable[P], progress: Callable[[float], object] | None = None) -> P:
     """Run an analysis to its end, and tell how far it is on the way."""
-    result: Any = None
     for result in results:
         if progress:
             progress(result.progress)
-    return cast(R, result)
+    return result

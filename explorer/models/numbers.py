@@ -87,8 +87,12 @@ def exact(value: float) -> str:
 
 def typed_form(value: float) -> str:
     """Return a number as `read_number` takes it: as a small fraction, if its decimals would never end."""
-    text, fraction = exact(value), Fraction(value).limit_denominator(100)
-    return str(fraction) if len(text) > 15 and abs(value) < 1e3 and float(fraction) == value else text
+    text = exact(value)
+    if len(text) > 15 and abs(value) < 1e3:
+        fraction = Fraction(value).limit_denominator(100)
+        if float(fraction) == value:
+            return str(fraction)
+    return text
 
 
 def brief(value: float, digits: int = 4) -> str:

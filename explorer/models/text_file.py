@@ -40,6 +40,8 @@ def _decoded(data: bytes) -> str:
             return data.decode(encoding)
     if b"\0" in data[:2]:
         return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
+    with suppress(UnicodeDecodeError):
+        return data.decode("utf-8")
     # Line by line, so that one line added in an old editor does not garble the others.
     return "".join(map(_line, data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)))
 
