@@ -13,9 +13,9 @@ os.environ |= {
 
 from PySide6.QtWidgets import QApplication, QWidget
 
-from explorer.formats.gallery import load_figure
-from explorer.formats.saved import built_in_lessons, open_work
-from explorer.gui.theme import use_theme
+from explorer.formats.scenes.files import built_in_lessons, open_work
+from explorer.formats.scenes.gallery import load_figure
+from explorer.gui.drawing.theme import use_theme
 from explorer.gui.window import MainWindow
 from explorer.scene.scene import Scene
 

@@ -1,7 +1,7 @@
 """Small systems with known solutions, written as model files."""
 
 from explorer.models.catalogue import load_model
-from explorer.models.model_file import read_model
+from explorer.models.files.model_file import read_model
 
 
 def system(*equations, extra=""):

@@ -9,9 +9,9 @@ import pytest
 
 import explorer
 from explorer.cli import main, options
-from explorer.formats.saved import work_of
-from explorer.models.model_file import read_model
-from explorer.scene.portrait import portrait_of
+from explorer.formats.scenes.files import work_of
+from explorer.models.files.model_file import read_model
+from explorer.pictures.portrait import portrait_of
 
 DOCS = Path(__file__).parent.parent / "docs"
 

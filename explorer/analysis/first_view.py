@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import sympy
 
-from explorer.analysis.equilibria import rest_points
-from explorer.analysis.stability import linearisation
+from explorer.analysis.portrait.equilibria import rest_points
+from explorer.analysis.portrait.stability import linearisation
 from explorer.engine.integrate import integrate
-from explorer.models.algebra import denominators
-from explorer.models.chart import Chart
-from explorer.models.document import document_of, revised
-from explorer.models.evaluate import evaluate
-from explorer.models.formula import TIME
+from explorer.models.charts.chart import Chart
+from explorer.models.files.entries import document_of, revised
+from explorer.models.language.algebra import denominators
+from explorer.models.language.evaluate import evaluate
+from explorer.models.language.formula import TIME
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, round_up, rounded
 

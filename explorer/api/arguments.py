@@ -9,13 +9,13 @@ from sympy import Symbol
 
 from explorer.analysis.first_view import has_no_window, with_first_view
 from explorer.api.models import load_model
-from explorer.engine.route import transition
-from explorer.models.chart import Chart
-from explorer.models.drive import driven
+from explorer.engine.solver_coordinates import transition
+from explorer.models.charts.chart import Chart
+from explorer.models.charts.standard import Polar
+from explorer.models.edits.drive import driven
 from explorer.models.errors import InputError, quote
 from explorer.models.model import Model
 from explorer.models.numbers import Point, Range, Window
-from explorer.models.standard_charts import Polar
 
 Source: TypeAlias = Model | str | os.PathLike[str]
 Numbers: TypeAlias = Mapping[str, float]

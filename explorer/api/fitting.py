@@ -6,13 +6,13 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from explorer.analysis import fit as _fit
-from explorer.analysis.fit import Fit
-from explorer.analysis.gradual import final
-from explorer.analysis.observations import Observations
+from explorer.analysis.fitting import fit as _fit
+from explorer.analysis.fitting.fit import Fit
+from explorer.analysis.fitting.observations import Observations
+from explorer.analysis.progressive import final
 from explorer.api.arguments import Formulas, Numbers, Progress, Source, setting
-from explorer.formats.data_table import LEAVE_OUT, load_table, observations
-from explorer.formats.data_table_cells import MARKS, Ambiguous
+from explorer.formats.tables.cells import MARKS, Ambiguous
+from explorer.formats.tables.data_table import LEAVE_OUT, load_table, observations
 from explorer.models.errors import InputError, located, quote
 from explorer.models.model import Model
 from explorer.models.numbers import checked_number

@@ -2,13 +2,13 @@
 
 import math
 
-from explorer.analysis import basins as _basins
-from explorer.analysis import lyapunov as _lyapunov
-from explorer.analysis import section as _section
-from explorer.analysis.basins import Basins
-from explorer.analysis.gradual import final
-from explorer.analysis.lyapunov import Lyapunov
-from explorer.analysis.section import Cut, Section
+from explorer.analysis.long_run import basins as _basins
+from explorer.analysis.long_run import lyapunov as _lyapunov
+from explorer.analysis.long_run import section as _section
+from explorer.analysis.long_run.basins import Basins
+from explorer.analysis.long_run.lyapunov import Lyapunov
+from explorer.analysis.long_run.section import Cut, Section
+from explorer.analysis.progressive import final
 from explorer.api.arguments import (
     Formulas,
     Numbers,
@@ -22,7 +22,7 @@ from explorer.api.arguments import (
     require_no_angle,
     whole_start,
 )
-from explorer.api.clock import on_clock, run_times
+from explorer.api.start_time import on_clock, run_times
 from explorer.models.errors import InputError, quote
 from explorer.models.numbers import read_number
 

@@ -3,11 +3,11 @@
 import os
 import re
 
-from explorer.formats.saved import model_in
+from explorer.formats.scenes.files import model_in
+from explorer.models.edits.typed import typed_model
 from explorer.models.errors import InputError, quote
+from explorer.models.files.model_file import read_model
 from explorer.models.model import Model
-from explorer.models.model_file import read_model
-from explorer.models.typed import typed_model
 
 
 def load_model(source: str | os.PathLike[str]) -> Model:

@@ -2,19 +2,19 @@
 
 from dataclasses import dataclass, replace
 
-from explorer.analysis import cycle as _cycle
-from explorer.analysis import equilibria as _equilibria
-from explorer.analysis import nullclines as _nullclines
-from explorer.analysis import orbit as _orbit
-from explorer.analysis import separatrices as _separatrices
-from explorer.analysis import trace_determinant as _trace_determinant
-from explorer.analysis.cycle import Cycle
-from explorer.analysis.equilibria import Equilibria
-from explorer.analysis.gradual import final
-from explorer.analysis.nullclines import Nullclines
-from explorer.analysis.orbit import Orbit
-from explorer.analysis.separatrices import Separatrices
-from explorer.analysis.trace_determinant import TraceDeterminant
+from explorer.analysis.cycles import cycle as _cycle
+from explorer.analysis.cycles.cycle import Cycle
+from explorer.analysis.portrait import equilibria as _equilibria
+from explorer.analysis.portrait import nullclines as _nullclines
+from explorer.analysis.portrait import orbit as _orbit
+from explorer.analysis.portrait import separatrices as _separatrices
+from explorer.analysis.portrait import trace_determinant as _trace_determinant
+from explorer.analysis.portrait.equilibria import Equilibria
+from explorer.analysis.portrait.nullclines import Nullclines
+from explorer.analysis.portrait.orbit import Orbit
+from explorer.analysis.portrait.separatrices import Separatrices
+from explorer.analysis.portrait.trace_determinant import TraceDeterminant
+from explorer.analysis.progressive import final
 from explorer.api.arguments import (
     Formulas,
     Numbers,
@@ -27,7 +27,7 @@ from explorer.api.arguments import (
     setting,
     whole_start,
 )
-from explorer.api.clock import on_clock
+from explorer.api.start_time import on_clock
 from explorer.models import catalogue
 from explorer.models.errors import InputError
 from explorer.models.numbers import checked_number, exact

@@ -1,20 +1,20 @@
 """The names that `explorer` offers."""
 
-from explorer.analysis.basins import Basins
-from explorer.analysis.chaos_search import ChaosSearch
-from explorer.analysis.continuation import Branches
-from explorer.analysis.cycle import Cycle
-from explorer.analysis.equilibria import Equilibria
-from explorer.analysis.fates import KINDS as FATES
-from explorer.analysis.fit import Fit
-from explorer.analysis.lyapunov import Lyapunov
-from explorer.analysis.nullclines import Nullclines
-from explorer.analysis.orbit import Orbit
-from explorer.analysis.parameter_plane import ParameterPlane
-from explorer.analysis.section import Section
-from explorer.analysis.separatrices import Separatrices
-from explorer.analysis.sweep import Sweep
-from explorer.analysis.trace_determinant import TraceDeterminant
+from explorer.analysis.bifurcations.continuation import Branches
+from explorer.analysis.cycles.cycle import Cycle
+from explorer.analysis.fates.many_orbits import KINDS as FATES
+from explorer.analysis.fitting.fit import Fit
+from explorer.analysis.long_run.basins import Basins
+from explorer.analysis.long_run.chaos_search import ChaosSearch
+from explorer.analysis.long_run.lyapunov import Lyapunov
+from explorer.analysis.long_run.parameter_plane import ParameterPlane
+from explorer.analysis.long_run.section import Section
+from explorer.analysis.long_run.sweep import Sweep
+from explorer.analysis.portrait.equilibria import Equilibria
+from explorer.analysis.portrait.nullclines import Nullclines
+from explorer.analysis.portrait.orbit import Orbit
+from explorer.analysis.portrait.separatrices import Separatrices
+from explorer.analysis.portrait.trace_determinant import TraceDeterminant
 from explorer.api.fitting import fit
 from explorer.api.long_run import basins, lyapunov, section
 from explorer.api.models import load_model, parse_model

@@ -2,15 +2,16 @@
 
 from typing import Any
 
-from explorer.analysis import chaos_search as _chaos_search
-from explorer.analysis import continuation, survey
-from explorer.analysis import parameter_plane as _parameter_plane
-from explorer.analysis import sweep as _sweep
-from explorer.analysis.chaos_search import ChaosSearch
-from explorer.analysis.continuation import Branches
-from explorer.analysis.gradual import final
-from explorer.analysis.parameter_plane import ParameterPlane
-from explorer.analysis.sweep import Sweep
+from explorer.analysis import inputs
+from explorer.analysis.bifurcations import continuation
+from explorer.analysis.bifurcations.continuation import Branches
+from explorer.analysis.long_run import chaos_search as _chaos_search
+from explorer.analysis.long_run import parameter_plane as _parameter_plane
+from explorer.analysis.long_run import sweep as _sweep
+from explorer.analysis.long_run.chaos_search import ChaosSearch
+from explorer.analysis.long_run.parameter_plane import ParameterPlane
+from explorer.analysis.long_run.sweep import Sweep
+from explorer.analysis.progressive import final
 from explorer.api.arguments import (
     Formulas,
     Numbers,
@@ -25,7 +26,7 @@ from explorer.api.arguments import (
     setting,
     spans,
 )
-from explorer.api.clock import on_clock, run_times
+from explorer.api.start_time import on_clock, run_times
 from explorer.models.errors import InputError
 
 _VALUES = 200
@@ -44,7 +45,7 @@ def branches(
     """Follow the equilibria in a window along one parameter, and locate their bifurcations."""
     ((name, ends, _),) = spans(vary, 1)
     model, where, values = setting(model, chart, parameters, varied=[name])
-    home = continuation.home_along(where, values, *survey.checked_span(model, name, ends))
+    home = continuation.home_along(where, values, *inputs.checked_span(model, name, ends))
     box = where.window(dict(zip(where.names, home, strict=True)) | dict(window or {}), values)
     return final(continuation.branches(model, where, values, name, ends, box), progress)
 

@@ -49,7 +49,7 @@ def _open_window(words: list[str]) -> int:
     given = options.window_parser().parse_args(words)
     if given.model and given.equations:
         raise InputError("Give a MODEL or its equations with -e, not both.")
-    from explorer.gui.launch import launch
+    from explorer.gui.app.launch import launch
 
     path = Path(given.model) if given.model and Path(given.model).suffix else None
     return launch(lambda: _commands().work_of(given), path)

@@ -9,11 +9,11 @@ import explorer
 from explorer.analysis.first_view import with_first_view
 from explorer.cli import model_reports, options
 from explorer.cli.terminal import progress_bar, say, warn
-from explorer.formats.csv_table import write_table
-from explorer.formats.gallery import figure_titles
-from explorer.formats.json_text import json_pieces
 from explorer.formats.reports import Report, report_of
-from explorer.formats.saved import Lesson, open_work
+from explorer.formats.reports.json_text import json_pieces
+from explorer.formats.scenes.files import Lesson, open_work
+from explorer.formats.scenes.gallery import figure_titles
+from explorer.formats.tables.csv_writer import write_table
 from explorer.models.catalogue import FIRST, model_ids
 from explorer.models.errors import InputError, quote, unknown
 from explorer.models.numbers import read_number
@@ -38,7 +38,7 @@ def _render(given: argparse.Namespace) -> None:
     if isinstance(work, Lesson):
         raise InputError("This is a lesson. render draws one scene: open the step, and save it as a scene.")
     width = read_number(given.width, "--width") if given.width else None
-    from explorer.gui.render import render
+    from explorer.gui.app.render import render
 
     render(work, Path(given.output), width)
 

@@ -3,11 +3,11 @@
 from dataclasses import asdict
 
 from explorer.api.portrait import Description
-from explorer.formats.gallery import figure_titles
 from explorer.formats.reports.report import Report, said
+from explorer.formats.scenes.gallery import figure_titles
+from explorer.models.language.printing import chart_definition, chart_equations, plain, tree_of
 from explorer.models.model import Model
 from explorer.models.numbers import exact
-from explorer.models.writing import chart_definition, chart_equations, plain, tree_of
 
 
 def listing(models: list[Description]) -> Report:

@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.engine.dense import row_width
-from explorer.engine.driver import drive, pose
-from explorer.engine.endings import Endings
-from explorer.engine.iterates import iterates
-from explorer.engine.lanes import Integers, Jobs
-from explorer.engine.route import Route, Watched, routes
+from explorer.engine.flows.dense_output import row_width
+from explorer.engine.flows.driver import drive, pose
+from explorer.engine.flows.endings import Endings
+from explorer.engine.flows.lanes import Integers, Jobs
+from explorer.engine.maps.map_solution import iterates
 from explorer.engine.solution import Solution
-from explorer.models.chart import Chart
+from explorer.engine.solver_coordinates import Route, Watched, routes
+from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
 

@@ -10,10 +10,10 @@ from functools import lru_cache
 import numpy as np
 from sympy import Expr, Symbol
 
-from explorer.engine.codegen import Compiled, compiled
-from explorer.engine.kernel import call, kernel, part
-from explorer.engine.lanes import Integers
-from explorer.models.algebra import rounding
+from explorer.engine.compiler.codegen import Compiled, compiled
+from explorer.engine.compiler.kernel import call, kernel, part
+from explorer.engine.flows.lanes import Integers
+from explorer.models.language.algebra import rounding
 from explorer.models.numbers import Array, Point
 
 NOISE = 4 * float(np.finfo(float).eps)

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from explorer.engine.dense import LENGTH, REACH, START, interpolate
-from explorer.engine.kernel import call, inlined, kernel, part
-from explorer.engine.lanes import Integers
+from explorer.engine.compiler.kernel import call, inlined, kernel, part
+from explorer.engine.flows.dense_output import LENGTH, REACH, START, interpolate
+from explorer.engine.flows.lanes import Integers
 from explorer.models.numbers import Array
 
 MAX_DEPTH = 30

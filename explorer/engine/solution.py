@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from explorer.engine import sampling
-from explorer.engine.dense import HEAD, START
-from explorer.engine.endings import Endings
-from explorer.engine.lanes import Integers, Stop
-from explorer.engine.route import Route
-from explorer.models.chart import Chart
+from explorer.engine.flows.dense_output import HEAD, START
+from explorer.engine.flows.endings import Endings
+from explorer.engine.flows.lanes import Integers, Stop
+from explorer.engine.solver_coordinates import Route
+from explorer.models.charts.chart import Chart
 from explorer.models.numbers import Array
 
 Reason: TypeAlias = Literal["time", "extinct", "blow-up", "undefined", "limit"]

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from explorer.formats.atomic import replacing
-from explorer.models.document import document_of, revised
 from explorer.models.errors import InputError
+from explorer.models.files.entries import document_of, revised
+from explorer.models.files.text_file import read_text
 from explorer.models.model import Model
 from explorer.models.resources import RESOURCES
-from explorer.models.text_file import read_text
 
 PERSONAL = "My library"
 

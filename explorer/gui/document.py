@@ -7,15 +7,15 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from explorer.analysis.equilibria import Equilibrium
+from explorer.analysis.portrait.equilibria import Equilibrium
 from explorer.gui.jobs import Job
-from explorer.models.chart import Chart
+from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError
 from explorer.models.numbers import Point
-from explorer.scene.history import History
-from explorer.scene.journey import Journey
-from explorer.scene.marks import Mark
-from explorer.scene.portrait import (
+from explorer.pictures.analyses.picture import Answer, Subject
+from explorer.pictures.marks import Mark
+from explorer.pictures.orbits.seeded_orbit import Journey
+from explorer.pictures.portrait import (
     Portrait,
     draft_portrait,
     growing_portrait,
@@ -23,8 +23,8 @@ from explorer.scene.portrait import (
     is_worth_a_draft,
     portrait_of,
 )
+from explorer.scene.history import History
 from explorer.scene.scene import Scene
-from explorer.scene.studies.tool import Answer, Subject
 
 # Turns of the wheel and repeats of a key make one gesture until they pause for this many milliseconds.
 _PAUSE = 500

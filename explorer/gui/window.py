@@ -18,33 +18,33 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from explorer.gui.column import Column
-from explorer.gui.commands import declared
-from explorer.gui.coordinates import Coordinates
-from explorer.gui.data import SUFFIXES, Data
+from explorer.gui.actions.charts import Coordinates
+from explorer.gui.actions.commands import declared
+from explorer.gui.actions.data import SUFFIXES, Data
+from explorer.gui.actions.export import Export, Views
+from explorer.gui.actions.files import Files
+from explorer.gui.actions.gallery import Gallery
+from explorer.gui.actions.lessons import Lessons
+from explorer.gui.actions.menus import Menus
+from explorer.gui.actions.presenting import Presenting
+from explorer.gui.actions.recovery import Recovery
 from explorer.gui.document import Document, Rest
-from explorer.gui.export import Export, Views
-from explorer.gui.files import Files
-from explorer.gui.gallery import Gallery
+from explorer.gui.drawing.plot import Plot
 from explorer.gui.jobs import Job
-from explorer.gui.lessons import Lessons
-from explorer.gui.menus import Menus
 from explorer.gui.panels.axes import AxisChooser
+from explorer.gui.panels.caption import StoryCard
 from explorer.gui.panels.charts import ChartToggle
 from explorer.gui.panels.details import Details
 from explorer.gui.panels.model import ModelPanel
 from explorer.gui.panels.orbits import OrbitList
 from explorer.gui.panels.parameters import ParameterPanel
 from explorer.gui.panels.settings import SettingsPanel
-from explorer.gui.panels.story import StoryCard
-from explorer.gui.plot import Plot
 from explorer.gui.preferences import settings_in
-from explorer.gui.presenting import Presenting
-from explorer.gui.recovery import Recovery
-from explorer.gui.stage import Stage
-from explorer.gui.tabs import Tabs
-from explorer.gui.text import label
+from explorer.gui.views.plane_area import Stage
 from explorer.gui.views.regimes import RegimeView
+from explorer.gui.views.tabs import Tabs
+from explorer.gui.widgets.scroll_column import Column
+from explorer.gui.widgets.text import label
 from explorer.models.resources import ICON
 from explorer.scene.scene import Scene
 

@@ -3,10 +3,10 @@
 from functools import cache
 
 from explorer.models.errors import unknown
+from explorer.models.files.model_file import read_model
+from explorer.models.files.text_file import read_text
 from explorer.models.model import Model
-from explorer.models.model_file import read_model
 from explorer.models.resources import RESOURCES
-from explorer.models.text_file import read_text
 
 FIRST = "basener-ross"  # what the window opens on
 

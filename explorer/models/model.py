@@ -8,13 +8,13 @@ from typing import Literal
 import numpy as np
 from sympy import Expr
 
-from explorer.models.chart import Chart, Kind, Sign, has_sign
-from explorer.models.equations import Statement
+from explorer.models.charts.chart import Chart, Kind, Sign, has_sign
+from explorer.models.charts.standard import STANDARD, standard_chart
 from explorer.models.errors import InputError, unknown
-from explorer.models.evaluate import evaluate
+from explorer.models.language.equations import Statement
+from explorer.models.language.evaluate import evaluate
 from explorer.models.names import canonical, shown
 from explorer.models.numbers import LARGEST, SMALLEST, Point, Range, checked_parameter, checked_range, exact
-from explorer.models.standard_charts import STANDARD, standard_chart
 
 
 @dataclass(frozen=True)

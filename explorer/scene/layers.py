@@ -8,7 +8,7 @@ import sympy
 from sympy import Expr
 
 from explorer.models.model import Feature, Model
-from explorer.scene.marks import Area, Arrows, Curves, Dash, Dots, Mark, Shape
+from explorer.pictures.marks import Area, Arrows, Curves, Dash, Dots, Mark, Shape
 
 _NOWHERE = np.empty((0, 2))
 DASHES: tuple[Dash, ...] = ("solid", "dash-dot", "dashed", "dotted")

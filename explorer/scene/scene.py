@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from explorer.analysis.observations import Observations
-from explorer.models.chart import Chart
-from explorer.models.drive import Shape
+from explorer.analysis.fitting.observations import Observations
+from explorer.models.charts.chart import Chart
+from explorer.models.edits.drive import Shape
 from explorer.models.errors import InputError
 from explorer.models.model import Model
 from explorer.models.names import shown

@@ -7,7 +7,7 @@ import spectrum
 from race import Gauge, seconds
 
 from explorer import load_model
-from explorer.analysis.gradual import final
+from explorer.analysis.progressive import final
 
 
 def _gauge(work, run, size, tolerance):

@@ -10,9 +10,9 @@ from race import Race, on_cores
 from scipy.integrate import solve_ivp
 
 from explorer import load_model
-from explorer.analysis import survey
-from explorer.analysis.fates import block_size
-from explorer.analysis.gradual import final, gradually
+from explorer.analysis import inputs
+from explorer.analysis.fates.many_orbits import block_size
+from explorer.analysis.progressive import final, gradually
 from explorer.engine.integrate import integrate
 
 GAMMA_P, GAMMA_R, ETA_P, ETA_R = VALUES = 0.1, 0.3, 0.47, 0.7
@@ -35,7 +35,7 @@ def end_states(model, points, until):
     """Follow starts, one to a column, in blocks on all cores, as the long analyses do."""
 
     def task(block):
-        swarm = survey.swarm(model, model.own, VALUES, block, survey.columns(VALUES, block.shape[1]))
+        swarm = inputs.swarm(model, model.own, VALUES, block, inputs.columns(VALUES, block.shape[1]))
         yield from swarm.run(until)
         return swarm.states()
 

@@ -5,8 +5,8 @@ import numpy as np
 from race import Race
 
 from explorer import load_model
-from explorer.analysis.basins import basins
-from explorer.analysis.gradual import final
+from explorer.analysis.long_run.basins import basins
+from explorer.analysis.progressive import final
 
 A, C, H, K = 1.0, 3.2, 0.9, 1.0
 SIDE, SIZE, STEPS = 1.4, 1000, 1000

@@ -10,7 +10,7 @@ import numpy as np
 import spectrum
 from race import Gauge, UnavailableError
 
-from explorer.analysis.gradual import final
+from explorer.analysis.progressive import final
 
 
 def _peak():

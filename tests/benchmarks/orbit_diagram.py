@@ -8,8 +8,8 @@ import numpy as np
 from race import Race
 
 from explorer import load_model
-from explorer.analysis.gradual import final
-from explorer.analysis.sweep import sweep
+from explorer.analysis.long_run.sweep import sweep
+from explorer.analysis.progressive import final
 
 A, C, K = 0.3, 3.0, 1.0
 START = (0.3, 0.5)

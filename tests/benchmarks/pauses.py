@@ -8,12 +8,12 @@ import spectrum
 from race import Gauge
 
 from explorer import load_model
-from explorer.analysis.basins import basins
-from explorer.analysis.chaos_search import chaos_search
-from explorer.analysis.continuation import branches
-from explorer.analysis.parameter_plane import parameter_plane
-from explorer.analysis.section import section
-from explorer.analysis.sweep import sweep
+from explorer.analysis.bifurcations.continuation import branches
+from explorer.analysis.long_run.basins import basins
+from explorer.analysis.long_run.chaos_search import chaos_search
+from explorer.analysis.long_run.parameter_plane import parameter_plane
+from explorer.analysis.long_run.section import section
+from explorer.analysis.long_run.sweep import sweep
 
 LIMIT = 50  # ms
 

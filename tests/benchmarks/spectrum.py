@@ -6,8 +6,8 @@ from invasive_orbits import ETA_P, ETA_R, GAMMA_P, GAMMA_R, START, TOLERANCE, VA
 from race import Race
 
 from explorer import load_model
-from explorer.analysis.gradual import final
-from explorer.analysis.lyapunov import lyapunov
+from explorer.analysis.long_run.lyapunov import lyapunov
+from explorer.analysis.progressive import final
 
 UNTIL, TRANSIENT = 100_000, 2000
 PUBLISHED = np.array([0.0094, 0, -0.2650])

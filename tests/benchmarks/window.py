@@ -33,9 +33,9 @@ SYSTEMS = [
 def opened(crowded=True):
     from PySide6.QtWidgets import QApplication
 
-    from explorer.formats.saved import open_work
-    from explorer.gui.application import responsive
-    from explorer.gui.theme import use_theme
+    from explorer.formats.scenes.files import open_work
+    from explorer.gui.app.application import responsive
+    from explorer.gui.drawing.theme import use_theme
     from explorer.gui.window import MainWindow
 
     application = QApplication.instance() or QApplication([])
@@ -160,7 +160,7 @@ def drag():
 def stalls():
     from PySide6.QtCore import Qt, QTimer
 
-    from explorer.formats.gallery import load_figure
+    from explorer.formats.scenes.gallery import load_figure
 
     _, window, setting = opened(crowded=False)
     beats, worst, slowest = [], 0, 0

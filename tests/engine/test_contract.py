@@ -5,14 +5,14 @@ import pytest
 from pytest import approx
 from systems import setting, system
 
-from explorer.analysis import survey
-from explorer.analysis.equilibria import equilibria
-from explorer.analysis.gradual import final
-from explorer.analysis.lyapunov import lyapunov
-from explorer.analysis.nullclines import nullclines
-from explorer.analysis.orbit import orbit
+from explorer.analysis import inputs
+from explorer.analysis.long_run.lyapunov import lyapunov
+from explorer.analysis.portrait.equilibria import equilibria
+from explorer.analysis.portrait.nullclines import nullclines
+from explorer.analysis.portrait.orbit import orbit
+from explorer.analysis.progressive import final
+from explorer.engine.ensembles.ensemble import Record
 from explorer.engine.integrate import integrate
-from explorer.engine.swarm import Record
 from explorer.models.errors import InputError
 
 EXTRA = """
@@ -81,7 +81,7 @@ def test_the_exponents_are_the_rates_in_any_chart(model):
 
 
 def test_a_swarm_gives_each_orbit_its_own_parameters(model):
-    swarm = survey.swarm(*setting(model), survey.columns((8, 1), 3), np.array([[2.0, 3, 10]]))
+    swarm = inputs.swarm(*setting(model), inputs.columns((8, 1), 3), np.array([[2.0, 3, 10]]))
     record = Record(3, 4, 2, range(2), 0)
     record.bound_from(swarm.states())
     list(swarm.run(4, record))

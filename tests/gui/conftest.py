@@ -6,7 +6,7 @@ from hand import Hand
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from explorer.gui.theme import use_theme
+from explorer.gui.drawing.theme import use_theme
 from explorer.gui.window import MainWindow
 from explorer.scene.scene import Scene
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from explorer.models.errors import InputError
-from explorer.scene.frame import Frame, zoomed
+from explorer.pictures.frame import Frame, zoomed
 from explorer.scene.history import History
 from explorer.scene.scene import MAX_SEEDS, Scene
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from explorer.analysis.chaos_search import ChaosSearch
+from explorer.analysis.long_run.chaos_search import ChaosSearch
 from explorer.formats.reports import fitting, long_run, portrait, variation
 from explorer.formats.reports.report import Report
-from explorer.models.chart import Chart
+from explorer.models.charts.chart import Chart
 
 _BY_RESULT: dict[str, Callable[[Any], Report]] = {
     "Orbit": portrait.orbit,

@@ -1,6 +1,6 @@
 """The report of a fit."""
 
-from explorer.analysis.fit import Fit
+from explorer.analysis.fitting.fit import Fit
 from explorer.formats.reports.report import Report
 from explorer.models.numbers import brief
 

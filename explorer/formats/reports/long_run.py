@@ -5,10 +5,10 @@ from itertools import chain
 
 import numpy as np
 
-from explorer.analysis.basins import Basins
-from explorer.analysis.lyapunov import Lyapunov
-from explorer.analysis.section import Section
-from explorer.analysis.survey import centres
+from explorer.analysis.inputs import centres
+from explorer.analysis.long_run.basins import Basins
+from explorer.analysis.long_run.lyapunov import Lyapunov
+from explorer.analysis.long_run.section import Section
 from explorer.formats.reports.report import ENDINGS, Report, counted, rows_of, spread
 from explorer.models.numbers import brief
 

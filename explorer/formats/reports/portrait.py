@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import chain
 
-from explorer.analysis.cycle import Cycle
-from explorer.analysis.equilibria import Equilibria
-from explorer.analysis.nullclines import Nullclines
-from explorer.analysis.orbit import Orbit
-from explorer.analysis.separatrices import Separatrices
-from explorer.analysis.trace_determinant import TraceDeterminant
+from explorer.analysis.cycles.cycle import Cycle
+from explorer.analysis.portrait.equilibria import Equilibria
+from explorer.analysis.portrait.nullclines import Nullclines
+from explorer.analysis.portrait.orbit import Orbit
+from explorer.analysis.portrait.separatrices import Separatrices
+from explorer.analysis.portrait.trace_determinant import TraceDeterminant
 from explorer.formats.reports.report import DIGITS, ENDINGS, Report, counted, rows_of, said, spread, state_of
 from explorer.models.numbers import brief, brief_complex
 

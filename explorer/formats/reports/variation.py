@@ -5,14 +5,14 @@ from dataclasses import asdict
 
 import numpy as np
 
-from explorer.analysis.chaos_search import ChaosSearch
-from explorer.analysis.continuation import Branches
-from explorer.analysis.fates import KINDS
-from explorer.analysis.parameter_plane import ParameterPlane
-from explorer.analysis.survey import centres
-from explorer.analysis.sweep import Sweep
+from explorer.analysis.bifurcations.continuation import Branches
+from explorer.analysis.fates.many_orbits import KINDS
+from explorer.analysis.inputs import centres
+from explorer.analysis.long_run.chaos_search import ChaosSearch
+from explorer.analysis.long_run.parameter_plane import ParameterPlane
+from explorer.analysis.long_run.sweep import Sweep
 from explorer.formats.reports.report import Report, counted, said, spread, state_of
-from explorer.models.chart import Chart
+from explorer.models.charts.chart import Chart
 from explorer.models.numbers import brief, exact
 
 _LINES = 21  # of a long list, in a summary

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QToolButton, QWidget
 
 from explorer.gui.document import Document
-from explorer.gui.text import explain
+from explorer.gui.widgets.text import explain
 from explorer.models.names import shown
 
 

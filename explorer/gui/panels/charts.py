@@ -7,8 +7,8 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QWidget
 
 from explorer.gui.document import Document
-from explorer.gui.text import caption, tip
-from explorer.models.chart import Chart
+from explorer.gui.widgets.text import caption, tip
+from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
 
 

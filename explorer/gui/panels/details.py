@@ -7,12 +7,12 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
 from explorer.gui.document import Document, Rest
-from explorer.gui.theme import colour
-from explorer.models.chart import Chart
+from explorer.gui.drawing.theme import colour
+from explorer.models.charts.chart import Chart
 from explorer.models.names import shown
 from explorer.models.numbers import brief, brief_complex
-from explorer.scene import clock
-from explorer.scene.journey import Journey
+from explorer.pictures import time_text
+from explorer.pictures.orbits.seeded_orbit import Journey
 from explorer.scene.scene import Scene
 
 
@@ -33,7 +33,7 @@ def _orbit(scene: Scene, chart: Chart, journey: Journey) -> str:
     rows = [("Start", chart.describe(journey.starts[chart], 5))]
     for i, (name, peak) in enumerate(zip(chart.names, journey.peaks[chart], strict=True)):
         if journey.overshoots(chart, i):
-            rows.append((f"Peak {shown(name)}", f"{brief(peak.value, 5)} {clock.when(scene, peak.t)}"))
+            rows.append((f"Peak {shown(name)}", f"{brief(peak.value, 5)} {time_text.when(scene, peak.t)}"))
     rows.append(("Fate", journey.fate.sentence))
     return _heading(f"Orbit {journey.seed.number}", journey.seed.ink) + _table(rows)
 

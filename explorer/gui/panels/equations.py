@@ -9,15 +9,15 @@ from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QWidget
 
-from explorer.gui import theme
 from explorer.gui.document import Document
+from explorer.gui.drawing import theme
+from explorer.gui.drawing.theme import colour
 from explorer.gui.jobs import Job
-from explorer.gui.text import explain
-from explorer.gui.theme import colour
-from explorer.models.chart import Chart
-from explorer.models.equations import Statement
+from explorer.gui.widgets.text import explain
+from explorer.models.charts.chart import Chart
+from explorer.models.language.equations import Statement
+from explorer.models.language.printing import chart_definition, chart_equations, mathml, mathml_terms, plain
 from explorer.models.model import Model
-from explorer.models.writing import chart_definition, chart_equations, mathml, mathml_terms, plain
 
 _SIZE = 17
 _MAX_LINES = 60

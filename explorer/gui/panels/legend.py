@@ -10,13 +10,13 @@ from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractButton, QMenu, QWidget
 
 from explorer.gui.document import Document
-from explorer.gui.painting import Painter
-from explorer.gui.text import caption, explain
-from explorer.gui.theme import colour, is_dark
-from explorer.scene.backdrop import rectangle
-from explorer.scene.frame import Frame
+from explorer.gui.drawing.painter import Painter
+from explorer.gui.drawing.theme import colour, is_dark
+from explorer.gui.widgets.text import caption, explain
+from explorer.pictures.frame import Frame
+from explorer.pictures.marks import Area, Arrows, Curves, Dots, Mark
+from explorer.pictures.plane.backdrop import rectangle
 from explorer.scene.layers import Layer, layers_of
-from explorer.scene.marks import Area, Arrows, Curves, Dots, Mark
 
 _UNIT = ((0.0, 1.0), (0.0, 1.0))
 _PADDING, _GAP = 7, 4

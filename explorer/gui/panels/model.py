@@ -8,12 +8,12 @@ from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from explorer.formats.library import Listed, keep, library_path, listing
-from explorer.gui import dialogs
 from explorer.gui.document import Document
-from explorer.gui.editor import Editor
+from explorer.gui.panels.editor import Editor
 from explorer.gui.panels.equations import Equations
-from explorer.gui.text import Choice, explain, label, tip, tool_button
-from explorer.scene.reworking import with_preset
+from explorer.gui.widgets import dialogs
+from explorer.gui.widgets.text import Choice, explain, label, tip, tool_button
+from explorer.scene.model_edits import with_preset
 
 _NEW = "Type your own…"
 

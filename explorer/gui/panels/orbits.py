@@ -5,8 +5,8 @@ from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QFrame, QListWidget
 
 from explorer.gui.document import Document
-from explorer.gui.text import tip
-from explorer.gui.theme import colour
+from explorer.gui.drawing.theme import colour
+from explorer.gui.widgets.text import tip
 
 
 class OrbitList(QListWidget):

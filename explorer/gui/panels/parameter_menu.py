@@ -7,12 +7,12 @@ from functools import partial
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMenu, QWidget
 
-from explorer.gui import dialogs
 from explorer.gui.document import Document
-from explorer.gui.slider import STEPS, Slider
-from explorer.models.drive import Shape
+from explorer.gui.widgets import dialogs
+from explorer.gui.widgets.slider import STEPS, Slider
+from explorer.models.edits.drive import Shape
 from explorer.models.names import shown
-from explorer.scene.reworking import with_driver
+from explorer.scene.model_edits import with_driver
 from explorer.scene.scene import Driver, Scene
 
 _SECONDS = 12  # from one end of the range to the other

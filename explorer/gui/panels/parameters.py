@@ -14,8 +14,8 @@ from PySide6.QtWidgets import (
 
 from explorer.gui.document import Document
 from explorer.gui.panels.parameter_menu import ParameterMenu
-from explorer.gui.slider import STEPS, Slider
-from explorer.gui.text import Entry, explain, label, tool_button
+from explorer.gui.widgets.slider import STEPS, Slider
+from explorer.gui.widgets.text import Entry, explain, label, tool_button
 from explorer.models.names import shown
 from explorer.models.numbers import read_number, rounded, typed_form
 from explorer.scene.scene import Scene

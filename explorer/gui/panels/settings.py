@@ -5,13 +5,13 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QPushButton, QWidget
 
-from explorer.gui.column import Column
 from explorer.gui.document import Document
-from explorer.gui.text import Choice, Entry, caption, explain, label
+from explorer.gui.widgets.scroll_column import Column
+from explorer.gui.widgets.text import Choice, Entry, caption, explain, label
 from explorer.models.numbers import exact, read_number
+from explorer.pictures.analyses import TOOLS
+from explorer.pictures.analyses.picture import Setting, Tool
 from explorer.scene.scene import Scene
-from explorer.scene.studies import TOOLS
-from explorer.scene.studies.tool import Setting, Tool
 
 
 class SettingsPanel(Column):

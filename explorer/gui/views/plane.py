@@ -8,15 +8,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QPainter
 
 from explorer.gui.document import Document, Rest
-from explorer.gui.plot import Plot
-from explorer.gui.views.film import Film
-from explorer.models.chart import Chart
+from explorer.gui.drawing.plot import Plot
+from explorer.gui.views.chart_animation import Film
+from explorer.models.charts.chart import Chart
+from explorer.models.charts.standard import Disc
 from explorer.models.numbers import Array, Point, Window
-from explorer.models.standard_charts import Disc
-from explorer.scene import clock
-from explorer.scene.frame import Frame, cage, moved, squared, zoomed
-from explorer.scene.marks import Dots, Mark
-from explorer.scene.picking import (
+from explorer.pictures import time_text
+from explorer.pictures.analyses.picture import layered
+from explorer.pictures.frame import Frame, cage, moved, squared, zoomed
+from explorer.pictures.marks import Dots, Mark
+from explorer.pictures.plane.picking import (
     cursor_marks,
     equilibrium_halo,
     orbit_halo,
@@ -24,9 +25,8 @@ from explorer.scene.picking import (
     projection_note,
     tidy_point,
 )
-from explorer.scene.plane import Plane, view_of
+from explorer.pictures.plane.plane import Plane, view_of
 from explorer.scene.scene import Blob, Scene, padded
-from explorer.scene.studies.tool import layered
 
 _RADIANS_PER_PIXEL = 0.008
 _KEY_STEP = 12  # pixels
@@ -176,7 +176,7 @@ class PlaneView(Plot):
         self.last_pixel = pixel
         found, text = pick(self.plane, self.frame, pixel), self.chart.describe(self.start_at(pixel)[0], 6)
         if found.t is not None:
-            text += f"   Orbit {found.number}, {clock.reading(document.scene, found.t)}"
+            text += f"   Orbit {found.number}, {time_text.reading(document.scene, found.t)}"
         shape = Qt.CursorShape
         pointing = shape.PointingHandCursor if found.number or found.equilibrium else shape.CrossCursor
         self.viewport().setCursor(shape.SizeAllCursor if found.is_start else pointing)

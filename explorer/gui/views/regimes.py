@@ -7,14 +7,14 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from explorer.gui.document import Document
+from explorer.gui.drawing.plot import Plot
 from explorer.gui.jobs import Job
-from explorer.gui.plot import Plot
-from explorer.gui.text import tip
+from explorer.gui.widgets.text import tip
 from explorer.models.model import Model
 from explorer.models.names import shown
 from explorer.models.numbers import Array, Point, Window, brief, rounded
-from explorer.scene.marks import Curves, Dots, Graph
-from explorer.scene.regimes import map_window, regime_graph, snapped
+from explorer.pictures.marks import Curves, Dots, Graph
+from explorer.pictures.regimes import map_window, regime_graph, snapped
 
 _SNAP_PIXELS = 5
 

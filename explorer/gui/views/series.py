@@ -6,15 +6,15 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QVBoxLayout, QWidget
 
 from explorer.gui.document import Document
-from explorer.gui.plot import Plot, align
-from explorer.gui.text import label, tip
+from explorer.gui.drawing.plot import Plot, align
+from explorer.gui.widgets.text import label, tip
 from explorer.models.names import shown
 from explorer.models.numbers import Array, brief, rounded
-from explorer.scene import clock
-from explorer.scene.frame import nearest_on
-from explorer.scene.marks import Curves, Dots, Label, Mark
+from explorer.pictures import time_text
+from explorer.pictures.frame import nearest_on
+from explorer.pictures.marks import Curves, Dots, Label, Mark
+from explorer.pictures.series import Series, moments
 from explorer.scene.scene import series_ink
-from explorer.scene.series import Series, moments
 
 
 class SeriesPlot(Plot):
@@ -68,7 +68,7 @@ class SeriesPlot(Plot):
         for i, x in self._moments().items():
             marks.append(self._upright(x, "series-1", 2))
             if self.series and not self.series.lines:
-                words = f"↔ {clock.reading(document.scene, document.scene.values[i])}"
+                words = f"↔ {time_text.reading(document.scene, document.scene.values[i])}"
                 marks.append(Label(np.array([x, self.limits[1][1]]), words, "series-1", (1, -1)))
         self.set_overlay(marks)
 
@@ -81,7 +81,7 @@ class SeriesPlot(Plot):
         x, near = float(self.frame.point(pixel)[0]), self._moment_at(pixel) is not None
         self.viewport().setCursor(Qt.CursorShape.SizeHorCursor if near else Qt.CursorShape.ArrowCursor)
         t = x - document.portrait.origin
-        text, journey = clock.reading(document.scene, t), document.journey
+        text, journey = time_text.reading(document.scene, t), document.journey
         if journey and (y := self._values_at(x).get(journey.seed.number)) is not None:
             text += f"   Orbit {journey.seed.number}, {shown(self.series.name)} = {brief(y, 3)}"
         document.set_cursor(t)

@@ -1,0 +1,121 @@
+"""Which closed orbit is nearest a start?"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from explorer.analysis.cycles.periodic_points import periodic_orbits
+from explorer.analysis.cycles.shooting import Loop, Shooter
+from explorer.analysis.portrait.orbit import points_of
+from explorer.analysis.portrait.stability import Complex
+from explorer.engine.flows.dense_output import START
+from explorer.engine.integrate import integrate
+from explorer.models.charts.chart import Chart
+from explorer.models.errors import InputError
+from explorer.models.model import Model
+from explorer.models.numbers import Array, Point, Range
+
+# A multiplier this close to the unit circle cannot be told from a neutral one.
+_NEUTRAL = 1e-6
+# A start this close to an orbit, in units of the home window, is on it.
+_ON_IT = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Cycle:
+    """A closed orbit: `points[i]` is the state at `t[i]`, from 0 to the period, so the last is the first.
+
+    The multipliers come by falling modulus, and a flow's include the 1 along the orbit. `stable` says that
+    nearby orbits approach it. If there is none, `period` is None and the rest is empty. An equilibrium
+    does not count, so a map's period is at least 2.
+    """
+
+    variables: tuple[str, ...]
+    period: float | None
+    multipliers: Complex
+    stable: bool
+    range: dict[str, Range]
+    t: Array
+    points: Array
+    progress: float
+
+
+def cycle(model: Model, chart: Chart, values: Point, start: Point) -> Iterator[Cycle]:
+    """Search around a start. Each result is the nearest closed orbit so far, stable or not."""
+    if not chart.is_autonomous:
+        raise InputError(
+            "The equations depend on the time t. Closed orbits are sought only where they do not."
+        )
+    return _search(model, chart, values, start)
+
+
+def _search(model: Model, chart: Chart, values: Point, start: Point) -> Iterator[Cycle]:
+    nothing = np.empty((0, len(start)))
+    best = Cycle(chart.names, None, np.empty(0, complex), False, {}, np.empty(0), nothing, 0.0)
+    loops = (
+        periodic_orbits(model, chart, values, start)
+        if model.kind == "map"
+        else Shooter(model, chart, values).loops(start)
+    )
+    least = np.inf
+    while least > _ON_IT:
+        with np.errstate(all="ignore"):  # not held across the yield, where it would bind the caller
+            progress, loop = next(loops, (1.0, None))
+            if loop:
+                found = _drawn(model, chart, values, loop)
+                distance = _distance((found.points - start) / chart.widths(values), model.kind == "flow")
+                distance *= _handicap(found.multipliers, model.kind == "flow")
+                # The same orbit is found many times over, and never quite to the last digit.
+                if distance < 0.999 * least:
+                    best, least = found, distance
+        if progress == 1:
+            break
+        yield replace(best, progress=progress)
+    yield replace(best, progress=1.0)
+
+
+def _handicap(multipliers: Complex, reversible: bool) -> float:
+    """Chaos has unstable orbits as near as one likes to any start, the nearer the more unstable.
+
+    So a distance is multiplied by the growth in one period, in whichever direction of time that is less.
+    """
+    sizes = np.abs(multipliers)
+    return float(max(1, min(sizes.max(), 1 / sizes.min() if reversible else np.inf)))
+
+
+def _distance(points: Array, joined: bool) -> float:
+    """Return the distance from the origin to some points, or to the line that joins them."""
+    if joined:
+        chords = np.diff(points, axis=0)
+        shares = np.nan_to_num(-(points[:-1] * chords).sum(axis=1) / (chords**2).sum(axis=1))
+        points = points[:-1] + np.clip(shares, 0, 1)[:, None] * chords
+    return float(np.linalg.norm(points, axis=1).min())
+
+
+def _drawn(model: Model, chart: Chart, values: Point, loop: Loop) -> Cycle:
+    turns = tuple((sign * rate, chart) for rate in chart.change for sign in (1, -1))
+    (orbit,) = integrate(model, chart, values, [loop.point], loop.direction * loop.period, watched=turns)
+    extremes = np.vstack([loop.point, *(orbit.crossings(which, chart)[1] for which in range(len(turns)))])
+    if model.kind == "map":
+        t = orbit.steps[:, START]
+        rows, multipliers = np.column_stack([t, orbit.at(t, chart)]), loop.multipliers
+    else:
+        extent = np.maximum(np.ptp(extremes, axis=0), 1e-6 * chart.widths(values))
+        rows, multipliers = points_of(orbit, chart, extent), np.append(loop.multipliers, 1)
+    if loop.direction < 0:
+        rows = rows[::-1]
+    t, points = rows[:, 0] - rows[0, 0], rows[:, 1:].copy()
+    points[0] = points[-1] = loop.point
+    extremes = np.vstack([extremes, points])
+    ends = zip(extremes.min(axis=0).tolist(), extremes.max(axis=0).tolist(), strict=True)
+    return Cycle(
+        variables=chart.names,
+        period=loop.period,
+        multipliers=multipliers[np.lexsort((-multipliers.imag, -np.abs(multipliers)))],
+        stable=bool((np.abs(loop.multipliers) < 1 - _NEUTRAL).all()),
+        range=dict(zip(chart.names, ends, strict=True)),
+        t=t,
+        points=points,
+        progress=0.0,
+    )

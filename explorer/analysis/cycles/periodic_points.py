@@ -1,0 +1,85 @@
+"""Finds periodic orbits of a map, by Newton's method on its iterates for every period at once."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from explorer.analysis.cycles.floquet import chained
+from explorer.analysis.cycles.shooting import Loop
+from explorer.analysis.portrait.stability import linearisation
+from explorer.engine.compiler.codegen import compiled
+from explorer.engine.integrate import integrate
+from explorer.models.charts.chart import Chart
+from explorer.models.model import Model
+from explorer.models.numbers import Array, Point
+
+LONGEST = 64
+
+_SHORT = 4
+_AROUND = 32
+_SETTLING = 10_000
+_ITERATIONS = 24
+_CLOSED = 1e-10
+
+
+def periodic_orbits(
+    model: Model, chart: Chart, values: Point, start: Point
+) -> Iterator[tuple[float, Loop | None]]:
+    """Yield after each bit of work the share that is done, and any orbit that it found.
+
+    The seeds are the start, and where it settles, since a stable orbit may attract from far away. Short
+    periods are also sought from around the start, because a fixed point beside it would draw Newton's method.
+    """
+    (survey,) = integrate(model, chart, values, [start], _SETTLING)
+    seeds = np.array([start, survey.end_state(chart)] if survey.reason == "time" else [start])
+    sizes = np.where(seeds.any(axis=0), 1e3 * np.abs(seeds).max(axis=0), np.inf)
+    scale = np.minimum(chart.widths(values), sizes)
+    offsets = np.geomspace(1e-3, 0.3, _AROUND)[:, None] * np.random.default_rng(0).uniform(
+        -1, 1, (_AROUND, len(scale))
+    )
+    groups = (seeds, LONGEST), (start + offsets * scale, _SHORT)
+    points = np.vstack([np.tile(group, (longest - 1, 1)) for group, longest in groups])
+    periods = np.concatenate([np.repeat(np.arange(2, longest + 1), len(group)) for group, longest in groups])
+    for done in range(_ITERATIONS):
+        yield done / _ITERATIONS, None
+        orbits, derivatives = _iterated(chart, values, points, periods)
+        gaps = orbits[periods, np.arange(len(points))] - points
+        closed = (np.abs(gaps) <= _CLOSED * np.maximum(scale, np.abs(points))).all(axis=1)
+        matrices = (np.eye(len(scale)) - derivatives) * scale / scale[:, None]
+        usable = np.isfinite(matrices).all(axis=(1, 2)) & np.isfinite(gaps).all(axis=1)
+        points = points[usable] + scale * np.einsum(
+            "sij,sj->si", np.linalg.pinv(matrices[usable], rcond=1e-13), gaps[usable] / scale
+        )
+        periods, closed = periods[usable], closed[usable]
+        for point, period in zip(points[closed], periods[closed], strict=True):
+            yield done / _ITERATIONS, _loop(model, chart, values, point, period, scale)
+        points, periods = points[~closed], periods[~closed]
+        if not len(points):
+            return
+
+
+def _iterated(chart: Chart, values: Point, points: Array, periods: Array) -> tuple[Array, Array]:
+    """Return the iterates, with shape (step, point, n), and each point's derivative after its own period."""
+    n = len(chart.names)
+    step = compiled((*chart.field, *chart.jacobian), chart.symbols, chart.parameters)
+    orbits, derivatives = [points], np.tile(np.eye(n), (len(points), 1, 1))
+    for done in range(periods.max()):
+        out, going = step(orbits[-1].T, values).T, periods > done
+        orbits.append(out[:, :n])
+        derivatives[going] = out[going, n:].reshape(-1, n, n) @ derivatives[going]
+    return np.array(orbits), derivatives
+
+
+def _loop(model: Model, chart: Chart, values: Point, point: Array, period: int, scale: Array) -> Loop | None:
+    """Return a periodic point's orbit with its least period, unless it is fixed or the model ends on it."""
+    point = np.where(np.abs(point) < 1e-14 * scale, 0, point)
+    (orbit,) = integrate(model, chart, values, [point], period)
+    points = orbit.at(np.arange(period + 1), chart)
+    back = (np.abs(points[1:] - point) <= 1e-7 * np.abs(points).max(axis=0)).all(axis=1)
+    if orbit.reason != "time" or back[0] or not back.any():
+        return None
+    least = int(back.argmax()) + 1
+    matrix = chained(linearisation(chart, values, points[:least])[2] + np.eye(len(point)))
+    return (
+        Loop(point, least, np.linalg.eigvals(matrix).astype(complex)) if np.isfinite(matrix).all() else None
+    )

@@ -1,0 +1,225 @@
+"""What becomes of each of many orbits?
+
+An orbit has the first half of the run to settle. Unless it has then ended, or all but reached a stable
+equilibrium, it is watched through the second half. A verdict needs evidence: without it, it is undecided.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from explorer.analysis.fates.convergence import is_singular, resting
+from explorer.analysis.fates.planar_convergence import resting_in_plane
+from explorer.analysis.progressive import Task
+from explorer.engine.ensembles.ensemble import Record, Swarm
+from explorer.engine.flows.lanes import Integers
+from explorer.models.charts.chart import Chart
+from explorer.models.numbers import Array
+
+MAX_PERIOD = 64
+
+# The distances from an equilibrium, as shares of the scale, that count early in the run and at its end.
+_EARLY, _LATE = 1e-6, 1e-3
+# Samples that differ by less than this share of the orbit's extent are the same.
+_SAME = 1e-3
+# Differences below this share of the scale may be the stepper's own.
+_NOISE = 1e-8
+# Shear alone stretches by a factor of 2 in the last quarter. Chaos must stretch by e to this power in each.
+_CHAOTIC, _NEUTRAL = 4.0, 2.0
+_FEWEST = 12  # samples for a verdict of chaos or quasiperiodicity
+_FAR = 1e3  # scales from the home window
+
+
+class Fate(IntEnum):
+    """`ESCAPED` is to infinity, or out of the region where the equations hold."""
+
+    EQUILIBRIUM = 0
+    CYCLE = 1
+    QUASIPERIODIC = 2
+    CHAOTIC = 3
+    EXTINCT = 4
+    ESCAPED = 5
+    UNDECIDED = 6
+
+
+KINDS = tuple(fate.name.lower() for fate in Fate)
+
+
+@dataclass(frozen=True, eq=False)
+class Fates:
+    """For each of J orbits, its `Fate` and what is known of its attractor.
+
+    `period` is a cycle's steps, or for a flow its loops; 1 at an equilibrium, and 0 elsewhere. `exponent`
+    is the largest. `bounds` (2, n, J) is the box around the attractor, and is not set if there is none.
+    `lifetime` is the time of extinction, which is infinite for an orbit that dies out only in the limit.
+    An exponent or a lifetime that does not apply is NaN.
+    """
+
+    fate: Array
+    period: Array
+    exponent: Array
+    bounds: Array
+    lifetime: Array
+
+    @classmethod
+    def undecided(cls, swarm: Swarm) -> "Fates":
+        n, count = len(swarm.scale), len(swarm.t)
+        unknown = np.full(count, np.nan), np.empty((2, n, count)), np.full(count, np.nan)
+        return cls(np.full(count, Fate.UNDECIDED, np.int8), np.zeros(count, np.int8), *unknown)
+
+
+def block_size(chart: Chart, orbits: int = 0) -> int:
+    """Return how many orbits to judge at once. A map's are so cheap that a great many go in larger blocks."""
+    if chart.kind == "flow":
+        return 256
+    least = 16_384 // max(2, len(chart.names))
+    return min(max(least, orbits // 32), 4 * least)
+
+
+def fates(swarm: Swarm, until: float) -> Task[Fates]:
+    found = Fates.undecided(swarm)
+    for share in (1 / 8, 1 / 4, 1 / 2):
+        yield from swarm.run(share * until)
+        if not swarm.going.any():
+            break
+        _settle(swarm, found, last=False)
+    _note_endings(swarm, found)
+    watched = np.flatnonzero(swarm.going)
+    # To watch an orbit takes much memory, and to judge it much time without a pause.
+    parts = -(-len(watched) // block_size(swarm.chart))
+    for index in range(parts):
+        some = watched[index::parts]
+        watching = _watch(swarm.part(some), until)
+        verdicts = yield from _in_turn(watching, index, parts, until / 2)
+        for whole, piece in zip(vars(found).values(), vars(verdicts).values(), strict=True):
+            whole[..., some] = piece
+    return found
+
+
+def _in_turn(task: Task[Fates], index: int, parts: int, half: float) -> Task[Fates]:
+    """Yield the time reached on average, while one of several parts goes through the second half."""
+    try:
+        while True:
+            yield half + (index * half + next(task) - half) / parts
+    except StopIteration as stop:
+        return stop.value
+
+
+def _note_endings(swarm: Swarm, found: Fates) -> None:
+    extinct, escaped = swarm.ended("extinct"), swarm.ended("blow-up") | swarm.ended("undefined")
+    # These orbits are undecided so far. Arithmetic is several times faster than a mask without a pattern.
+    for fate, ended in ((Fate.EXTINCT, extinct), (Fate.ESCAPED, escaped)):
+        found.fate[:] += np.int8(fate - Fate.UNDECIDED) * ended
+    found.lifetime[:] = np.where(extinct, swarm.t, np.nan)
+
+
+def _settle(swarm: Swarm, found: Fates, *, last: bool) -> None:
+    """Stop following the orbits that have come to rest. One near a singular point may yet turn back."""
+    test = resting_in_plane if len(swarm.scale) == 2 else resting
+    orbits, points, rates, singular = test(swarm, _LATE if last else _EARLY)
+    if singular.any():
+        if last:
+            _fade(swarm, found, orbits[singular])
+        orbits, points, rates = orbits[~singular], points[:, ~singular], rates[~singular]
+    _rest_at(swarm, found, orbits, points)
+    found.exponent[orbits] = rates
+
+
+def _fade(swarm: Swarm, found: Fates, orbits: Integers) -> None:
+    """To tend to a singular point is to die out, in a model where anything can."""
+    swarm.going[orbits] = False
+    if swarm.model.extinction:
+        found.fate[orbits], found.lifetime[orbits] = Fate.EXTINCT, np.inf
+
+
+def _rest_at(swarm: Swarm, found: Fates, orbits: Integers, points: Array) -> None:
+    swarm.going[orbits] = False
+    found.fate[orbits], found.period[orbits] = Fate.EQUILIBRIUM, 1
+    for low, high, x in zip(*found.bounds, points, strict=True):
+        low[orbits] = high[orbits] = x
+
+
+def _watch(swarm: Swarm, until: float) -> Task[Fates]:
+    """Follow the last two quarters of the run with a tangent vector, and judge what they show."""
+    found, everyone, half = Fates.undecided(swarm), np.arange(len(swarm.t)), swarm.t[0]
+    speeds = np.abs(swarm.evaluate(swarm.chart.change, everyone)) / swarm.scale[:, None]
+    first_moving = (speeds >= 1e-6 * speeds.max(axis=0)).argmax(axis=0)
+    record = Record(len(everyone), until, 2 * MAX_PERIOD + 1, range(len(swarm.scale)), first_moving)
+    swarm.disturb(1)
+    boxes, stretches = [], []
+    for end in (3 / 4 * until, until):
+        record.bound_from(swarm.states())
+        yield from swarm.run(end, record)
+        boxes.append(record.bounds)
+        stretches.append(swarm.take_stretch()[0])
+    _note_endings(swarm, found)
+    _settle(swarm, found, last=True)
+    with np.errstate(all="ignore"):
+        found.exponent[swarm.going] = np.sum(stretches, axis=0)[swarm.going] / (until - half)
+        _judge(swarm, found, record.samples(), np.array(boxes), np.array(stretches))
+    return found
+
+
+def _judge(swarm: Swarm, found: Fates, samples: Array, boxes: Array, stretches: Array) -> None:
+    """`boxes` (2, 2, n, J) and `stretches` (2, J) are those of the third quarter and of the fourth."""
+    chart, scale = swarm.chart, swarm.scale[:, None]
+    (low, high), flow = boxes[1], chart.kind == "flow"
+    moved = ((high - low) / scale).max(axis=0)
+    still = np.flatnonzero(swarm.going & (moved <= _NOISE))
+    _fade(swarm, found, still[is_singular(swarm, still, high[:, still])])
+    # The equations may depend on the time, and a map can land exactly on an unstable point.
+    held = (stretches[1] < -_NEUTRAL) | ((moved == 0) & (not flow))
+    still = still[(swarm.going & held)[still]]
+    _rest_at(swarm, found, still, high[:, still])
+
+    box = np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
+    extent = box[1] - box[0] + _NOISE / _SAME * scale
+    drift = (np.abs(boxes[1] - boxes[0]) / extent).max(axis=(0, 1))
+    period = _periods(samples, extent)
+    moving = swarm.going & (moved > _NOISE / _SAME)
+    # By Poincaré and Bendixson, an autonomous flow needs three variables for anything but a cycle.
+    roomy = not flow or len(scale) + (not chart.is_autonomous) > 2
+    aperiodic = moving & roomy & (np.isfinite(samples[:, 0]).sum(axis=0) >= _FEWEST)
+    # A flow's largest exponent is zero on the way to a cycle too, but its samples then nearly repeat.
+    wandering = _wander(samples, extent) if flow else True
+    chaotic = aperiodic & (stretches > _CHAOTIC).all(axis=0) & (drift < 0.5)
+    # Where the time drives the motion, no disturbance lies along it, and all may decay.
+    neutral = (np.abs(stretches[1]) if chart.is_autonomous else stretches[1]) < _NEUTRAL
+    middle = np.mean(chart.home(swarm.typical), axis=1)[:, None]
+    before, after = (np.abs(boxes - middle) / scale).max(axis=(1, 2))
+    verdicts = {
+        # A short cycle that lingers by a saddle stretches for a long while too.
+        Fate.CYCLE: moving & (period >= (1 if flow else 2)) & ~(chaotic & (period > 4)),
+        Fate.CHAOTIC: chaotic,
+        Fate.QUASIPERIODIC: aperiodic & neutral & (drift < 0.01) & wandering,
+        Fate.ESCAPED: swarm.going & (after > _FAR) & (after > 1.2 * before),
+    }
+    found.fate[:] = np.select(list(verdicts.values()), list(map(int, verdicts)), found.fate)
+    cycling = found.fate == Fate.CYCLE
+    bounded = (found.fate == Fate.QUASIPERIODIC) | (found.fate == Fate.CHAOTIC)
+    found.period[cycling] = period[cycling]
+    found.bounds[..., cycling], found.bounds[..., bounded] = boxes[1][..., cycling], box[..., bounded]
+    found.exponent[(found.fate == Fate.ESCAPED) | (found.fate == Fate.EXTINCT)] = np.nan
+
+
+def _periods(samples: Array, extent: Array) -> Integers:
+    """Return the least period of each orbit's samples, or 0.
+
+    The last sample must recur at least twice, and all through the later half of them, which a slow spiral
+    does not. Chaos often comes close to long cycles, so the longer the period, the closer the match must be.
+    """
+    distances = (np.abs(samples[::-1] - samples[-1]) / extent).max(axis=1)  # by lag; NaN beyond the first
+    lags = np.arange(len(distances))[:, None]
+    recent = np.where(2 * lags <= np.isfinite(distances).sum(axis=0), distances, 0)
+    periods = np.zeros(samples.shape[-1], np.int64)
+    for p in range(MAX_PERIOD, 0, -1):
+        worst = np.maximum(recent[p::p].max(axis=0), distances[p : 2 * p + 1 : p].max(axis=0))
+        periods[worst <= _SAME / p] = p
+    return periods
+
+
+def _wander(samples: Array, extent: Array) -> Array:
+    """Say whose last few samples are far from every short cycle."""
+    moves = [(np.abs(samples[-4:] - samples[-4 - p : -p]) / extent).max(axis=(0, 1)) for p in range(1, 9)]
+    return np.asarray(np.min(moves, axis=0) > 10 * _SAME)

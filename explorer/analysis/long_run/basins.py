@@ -1,0 +1,174 @@
+"""Which starts go where?"""
+
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from explorer.analysis import inputs
+from explorer.analysis.fates.many_orbits import KINDS, Fate, Fates, block_size, fates
+from explorer.analysis.long_run.lattice import Lattice
+from explorer.analysis.progressive import Task, gradually, paintings
+from explorer.engine.flows.lanes import Integers
+from explorer.models.charts.chart import Chart
+from explorer.models.model import Model
+from explorer.models.numbers import Array, Point, Range, Window
+
+OUTSIDE = -1
+MAX_ATTRACTORS = 12  # of one kind that are told apart
+
+# Two orbits share an attractor if their boxes agree to this share of its size, plus a little of the scale.
+_ALIKE = {Fate.EQUILIBRIUM: 0.0, Fate.CYCLE: 0.02, Fate.QUASIPERIODIC: 0.05, Fate.CHAOTIC: 0.4}
+_LITTLE = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """An attractor or another end, with the fraction of the starts that come to it.
+
+    `kind` is one of `fates.KINDS`. `period` is a cycle's steps or loops, 1 for an equilibrium, and otherwise
+    0. `bounds` has the least and the greatest value of each variable on an attractor, with shape
+    (variables, 2). It is None for the other ends, and for the outcome that gathers the attractors of one kind
+    beyond the first `MAX_ATTRACTORS`, as where equilibria or closed orbits form a continuum.
+    """
+
+    kind: str
+    fraction: float
+    period: int
+    bounds: Array | None
+
+
+@dataclass(frozen=True, eq=False)
+class Basins:
+    """Images over `window`, the ranges of the variables with the indices `axes`.
+
+    `labels[row, column]` is an index into `outcomes`; row 0 is the lowest. It is `OUTSIDE` where no orbit
+    starts, outside the model's domain; such cells are in no fraction. An outcome keeps its index as the
+    picture is refined. `lifetime` is the time or the step of extinction: NaN for a start that does not die
+    out, and infinite for one that does so only in the limit.
+    """
+
+    variables: tuple[str, ...]
+    axes: tuple[int, int]
+    window: tuple[Range, Range]
+    until: float
+    labels: Array
+    lifetime: Array
+    outcomes: tuple[Outcome, ...]
+    progress: float
+
+
+def basins(
+    model: Model,
+    chart: Chart,
+    values: Point,
+    window: Window,
+    size: int | tuple[int, int],
+    *,
+    until: float | None = None,
+    axes: tuple[int, int] = (0, 1),
+    through: Point | None = None,
+) -> Iterator[Basins]:
+    """Yield ever finer pictures of the fates of the centres of `size` cells: N, or (columns, rows).
+
+    The window has a range for every variable. Those that are not `axes` are held at the point `through`,
+    or else at the model's start.
+    """
+    columns, rows = inputs.checked_size(size)
+    across, up = inputs.checked_axes(chart, axes, "Basins")
+    until, _ = inputs.checked_times(model, values, until)
+    point = inputs.slice_point(model, chart, values, window, through)
+    x, y = inputs.centres(window[across], columns), inputs.centres(window[up], rows)
+    lattice, census = Lattice(columns, rows, block_size(chart, columns * rows)), _Census(chart, values)
+    labels, lifetime = lattice.blank(OUTSIDE, np.int8), lattice.blank(np.nan, np.float32)
+
+    def task(cells: Integers) -> Task[tuple[Integers, Integers, Fates | None]]:
+        starts, row = np.empty((len(point), len(cells))), cells // columns
+        starts[:] = point[:, None]
+        starts[across], starts[up] = x.take(cells - row * columns), y.take(row)
+        inside = chart.contains(starts)
+        if not inside.any():
+            return cells, cells[inside], None
+        begun, starts = (cells, starts) if inside.all() else (cells[inside], starts[:, inside])
+        swarm = inputs.swarm(model, chart, values, starts, inputs.columns(values, 1))
+        return cells, begun, (yield from fates(swarm, until))
+
+    def take(result: tuple[Integers, Integers, Fates | None]) -> None:
+        cells, inside, found = result
+        lattice.done[cells] = True
+        if len(inside) < len(cells):
+            labels[cells], lifetime[cells] = OUTSIDE, np.nan
+        if found:
+            labels[inside], lifetime[inside] = census.labels(found), found.lifetime.astype(np.float32)
+
+    setting = chart.names, (across, up), (window[across], window[up]), until
+    blank = Basins(*setting, lattice.uniform(OUTSIDE, np.int8), lattice.uniform(np.nan, np.float32), (), 0.0)
+
+    def picture(progress: float) -> Generator[None, None, Basins]:
+        images = (yield from lattice.painting(labels)), (yield from lattice.painting(lifetime))
+        return Basins(*setting, *images, census.outcomes(), progress)
+
+    tasks = ((len(cells), task(cells)) for cells in lattice.blocks())
+    return paintings(gradually(tasks, take, rows * columns, until), picture, blank)
+
+
+class _Census:
+    """Tells attractors apart by the boxes around them, and counts the orbits that reach each."""
+
+    def __init__(self, chart: Chart, values: Point) -> None:
+        self._little = _LITTLE * chart.widths(values)[:, None]
+        # A flow's loops are counted by whichever variable moves, so they do not identify its cycle.
+        self._by_period = chart.kind == "map"
+        self._outcomes: list[Outcome] = []
+        self._counts: list[int] = []
+
+    def outcomes(self) -> tuple[Outcome, ...]:
+        total = sum(self._counts)
+        return tuple(
+            replace(o, fraction=n / total) for o, n in zip(self._outcomes, self._counts, strict=True)
+        )
+
+    def labels(self, found: Fates) -> Array:
+        labels = np.zeros(len(found.fate), np.int8)
+        for fate in Fate:
+            meeting = found.fate == fate.value
+            if not (count := int(np.count_nonzero(meeting))):
+                continue
+            known = [i for i, outcome in enumerate(self._outcomes) if outcome.kind == KINDS[fate]]
+            if fate in _ALIKE:
+                self._tell_apart(found, np.flatnonzero(meeting), known, labels)
+            else:
+                label = known[0] if known else self._found(found, int(meeting.argmax()), 0)
+                labels += np.int8(label) * meeting
+                self._counts[label] += count
+        return labels
+
+    def _tell_apart(self, found: Fates, left: Integers, known: list[int], labels: Array) -> None:
+        tried = 0
+        while len(left):
+            label = known[tried] if tried < len(known) else self._found(found, left[0], tried)
+            same = self._reach(self._outcomes[label], found, left)
+            labels[left[same]] = label
+            self._counts[label] += int(np.count_nonzero(same))
+            left, tried = left[~same], tried + 1
+
+    def _found(self, found: Fates, orbit: int, others: int) -> int:
+        fate = Fate(found.fate[orbit])
+        if fate in _ALIKE and others < MAX_ATTRACTORS:
+            outcome = Outcome(KINDS[fate], 0, int(found.period[orbit]), found.bounds[:, :, orbit].T.copy())
+        else:
+            outcome = Outcome(KINDS[fate], 0, 0, None)
+        self._outcomes.append(outcome)
+        self._counts.append(0)
+        return len(self._outcomes) - 1
+
+    def _reach(self, outcome: Outcome, found: Fates, orbits: Integers) -> Array:
+        if outcome.bounds is None:
+            return np.ones(len(orbits), dtype=bool)
+        box, boxes = outcome.bounds.T[:, :, None], found.bounds.take(orbits, axis=2)
+        slack = self._little
+        if share := _ALIKE[Fate[outcome.kind.upper()]]:
+            slack = slack + share * np.maximum(box[1] - box[0], boxes[1] - boxes[0])
+        boxes -= box
+        alike = (np.abs(boxes, out=boxes) <= slack).all(axis=(0, 1))
+        return np.asarray(alike & (found.period[orbits] == outcome.period) if self._by_period else alike)

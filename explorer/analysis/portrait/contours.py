@@ -1,0 +1,129 @@
+"""Where in a window is a function zero, level or positive?"""
+
+from functools import lru_cache
+
+import contourpy
+import numpy as np
+from sympy import Expr
+
+from explorer.engine.compiler.codegen import Compiled, compiled
+from explorer.models.charts.chart import Chart
+from explorer.models.errors import InputError
+from explorer.models.language.algebra import factors
+from explorer.models.numbers import Array, Point, Window
+
+
+def require_plane(chart: Chart, what: str) -> None:
+    if len(chart.names) != 2:
+        raise InputError(f"{what} need two variables, and this model has {len(chart.names)}.")
+
+
+@lru_cache(maxsize=8)
+def grid(window: Window, cells: int) -> tuple[Array, Array, Array]:
+    """Return the x and y of a grid that overlaps the window, and its points with shape (2, y, x).
+
+    The odd offset keeps the nodes off axes and diagonals, where zeros and poles like to lie.
+    """
+    x, y = (
+        low + (high - low) * (np.arange(cells + 2) - offset) / cells
+        for (low, high), offset in zip(window, (0.4142, 0.5773), strict=True)
+    )
+    return x, y, np.array(np.meshgrid(x, y))
+
+
+def level_lines(x: Array, y: Array, z: Array, levels: list[float]) -> list[Array]:
+    generator = contourpy.contour_generator(x, y, z, line_type="Separate")
+    return [np.asarray(line) for level in levels for line in generator.lines(level)]
+
+
+def positive_part(x: Array, y: Array, z: Array) -> list[Array]:
+    """Return the rings around where z is positive, to be filled by the even-odd rule."""
+    generator = contourpy.contour_generator(x, y, z, fill_type="OuterOffset")
+    outlines, offsets = generator.filled(0, np.inf)[:2]
+    return [ring for o, at in zip(outlines, offsets, strict=True) for ring in np.split(o, at[1:-1])]  # type: ignore[arg-type,index]
+
+
+@lru_cache(maxsize=128)
+def _factor_functions(expression: Expr, chart: Chart) -> list[tuple[Compiled, list[int]]]:
+    """Return each factor as a function of the parameters that it has, with their indices."""
+    found = []
+    for factor in factors(expression):
+        if factor.has(*chart.symbols):
+            used = [i for i, parameter in enumerate(chart.parameters) if factor.has(parameter)]
+            found.append((compiled((factor,), chart.symbols, tuple(chart.parameters[i] for i in used)), used))
+    return found
+
+
+def zero_curves(expression: Expr, chart: Chart, values: Point, window: Window, cells: int) -> list[Array]:
+    """Return the curves in a window on which an expression is zero.
+
+    Each factor of its numerator is traced alone. So branches cross cleanly, a squared factor is found
+    though it keeps its sign, and a denominator draws nothing.
+    """
+    return [
+        curve.copy()
+        for function, used in _factor_functions(expression, chart)
+        for curve in _zeros(function, chart, tuple(values[i] for i in used), window, cells)
+    ]
+
+
+@lru_cache(maxsize=32)  # a slider leaves most factors as they are
+def _zeros(function: Compiled, chart: Chart, values: Point, window: Window, cells: int) -> list[Array]:
+    x, y, nodes = grid(window, cells)
+    curves = []
+    for line in level_lines(x, y, function(nodes, values)[0], [0]):
+        points, is_zero = _polished(line, function, values, x, y)
+        for run in _runs(is_zero & chart.covers(points.T)):
+            curves += clipped(points[run], window)
+    return curves
+
+
+def _polished(line: Array, function: Compiled, values: Point, x: Array, y: Array) -> tuple[Array, Array]:
+    """Move each vertex along its grid edge onto the zero, and say which are zeros, not poles or jumps."""
+    origin, cell = np.array([x[0], y[0]]), np.array([x[1] - x[0], y[1] - y[0]])
+    index = (line - origin) / cell
+    along = np.abs(index - index.round()).argmax(axis=1)[:, None] == np.arange(2)
+    a = origin + cell * np.where(along, np.floor(index), index.round())
+    b = a + cell * along
+    fa, fb = function(a.T, values)[0], function(b.T, values)[0]
+    with np.errstate(all="ignore"):
+        bracketed, size = (fa < 0) != (fb < 0), np.maximum(np.abs(fa), np.abs(fb))
+        for _ in range(8):  # the Illinois method
+            share = fb / (fb - fa)
+            c = b + np.where(np.isfinite(share), share, 0)[:, None] * (a - b)
+            fc = function(c.T, values)[0]
+            crossed = (fc < 0) != (fb < 0)
+            a, fa = np.where(crossed[:, None], b, a), np.where(crossed, fb, fa / 2)
+            b, fb = c, fc
+            if not (np.abs(fb) > 1e-13 * size).any():
+                break
+    points = np.where(bracketed[:, None], b, line)
+    points[np.abs(points) < 1e-12 * cell] = 0
+    return points, np.abs(function(points.T, values)[0]) <= 1e-2 * size
+
+
+def _runs(flags: Array) -> list[slice]:
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return [slice(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def clipped(curve: Array, window: Window) -> list[Array]:
+    """Return the pieces of a curve that lie in a window, edges included, each cut exactly at the edge."""
+    low, high = np.array(window).T
+    slack = 1e-10 * (high - low)
+    within = ((curve >= low - slack) & (curve <= high + slack)).all(axis=1)
+
+    def exit_point(inner: Array, outer: Array) -> Array:
+        with np.errstate(all="ignore"):
+            shares = (np.clip(outer, low, high) - inner) / (outer - inner)
+        crossing = (outer < low - slack) | (outer > high + slack)
+        return inner + shares[crossing].min() * (outer - inner) if crossing.any() else inner
+
+    pieces = []
+    for run in _runs(within):
+        before = [exit_point(curve[run.start], curve[run.start - 1])] if run.start else []
+        after = [exit_point(curve[run.stop - 1], curve[run.stop])] if run.stop < len(curve) else []
+        piece = np.clip(np.vstack([*before, curve[run], *after]), low, high)
+        if (np.ptp(piece, axis=0) > slack).any():
+            pieces.append(piece)
+    return pieces

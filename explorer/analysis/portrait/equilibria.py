@@ -1,0 +1,188 @@
+"""Where does nothing change?"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from explorer.analysis.portrait.stability import Complex, is_centre, kind_of, linearisation, spectrum
+from explorer.engine.compiler.codegen import Compiled, compiled
+from explorer.engine.roots import linearised, newton
+from explorer.models.charts.chart import Chart
+from explorer.models.charts.standard import Disc
+from explorer.models.errors import InputError
+from explorer.models.language.algebra import denominators, rounding
+from explorer.models.model import Model
+from explorer.models.numbers import Array, Point, Window
+
+_SEEDS = 320
+_NEAR_THE_RIM = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    """A point of rest: for a map, a fixed point. `eigenvectors[:, i]` belongs to `eigenvalues[i]`."""
+
+    state: Array
+    type: str
+    jacobian: Array
+    eigenvalues: Complex
+    eigenvectors: Complex
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibria:
+    """The isolated equilibria in a window. `non_isolated` says that others fill a curve or a region."""
+
+    variables: tuple[str, ...]
+    equilibria: tuple[Equilibrium, ...]
+    non_isolated: bool
+
+
+def inside(points: Array, window: Window, slack: float = 1e-12) -> Array:
+    """Say which points, one to a row, are in a window or on its edge."""
+    low, high = np.array(window).T
+    return np.asarray(
+        ((points >= low - slack * np.abs(low)) & (points <= high + slack * np.abs(high))).all(axis=-1)
+    )
+
+
+def equilibria(model: Model, chart: Chart, values: Point, window: Window) -> Equilibria:
+    isolated, others = search(model, chart, values, window)
+    found = tuple(e for e in isolated if inside(e.state, window))
+    return Equilibria(chart.names, found, bool(inside(others, window).any()))
+
+
+def search(model: Model, chart: Chart, values: Point, window: Window) -> tuple[list[Equilibrium], Array]:
+    """Return the isolated equilibria that seeds in a window lead to, anywhere, and samples of the rest."""
+    if not chart.is_autonomous:
+        raise InputError("The equations depend on the time t, so they have no equilibria.")
+    states, others = rest_points(chart, values, window)
+    if isinstance(chart, Disc):
+        states, others = _in_the_disc(chart, values, states, others)
+    found = []
+    for state in states:
+        jacobian, eigenvalues, vectors = spectrum(chart, values, state)
+        closed = is_centre(model, chart, values, state, eigenvalues, np.ptp(window, axis=1))
+        kind = "centre" if closed else kind_of(eigenvalues, chart.kind)
+        found.append(Equilibrium(state, kind, jacobian, eigenvalues, vectors))
+    return found, others
+
+
+def rest_points(chart: Chart, values: Point, window: Window) -> tuple[list[Array], Array]:
+    """Return what `search` does, but with bare states for the isolated equilibria."""
+    system = linearised(chart.change, chart.symbols, chart.parameters)
+    scale = np.ptp(window, axis=1)
+    roots = newton(system, values, np.vstack([_seeds(w) for w in {window, chart.home(values)}]), scale)
+    roots = roots[np.isfinite(roots).all(axis=1)] + 0.0
+    roots = _tidied(chart, values, roots[~_on_a_pole(chart, values, roots, scale)])
+    roots = _without_copies(roots[np.lexsort(roots.T[::-1])])
+    crowded = _in_a_continuum(chart, system, values, roots, scale)
+    return _merged(chart, values, roots[~crowded], scale), roots[crowded]
+
+
+def _in_the_disc(disc: Disc, values: Point, states: list[Array], others: Array) -> tuple[list[Array], Array]:
+    """Equilibria at infinity are often too degenerate for Newton's method, so they come from algebra."""
+
+    def is_finite(state: Array) -> bool:
+        depth = 1 - np.hypot(*state)
+        if not 1e-9 < depth < _NEAR_THE_RIM:
+            return bool(depth > 1e-9)
+        rates = np.abs(spectrum(disc, values, state)[1])
+        return bool(rates.min() > 1e-6 * rates.max())
+
+    states, others = list(filter(is_finite, states)), others[np.hypot(*others.T) < 1 - _NEAR_THE_RIM]
+    rim = disc.at_infinity(values) if disc.degree is not None else np.empty((0, 2))
+    if rim is None:
+        angles = np.linspace(0, 2 * np.pi, 240, endpoint=False)
+        return states, np.vstack([others, np.column_stack([np.cos(angles), np.sin(angles)])])
+    return [*states, *rim], others
+
+
+@lru_cache(maxsize=8)
+def _unit_seeds(n: int) -> tuple[Array, Array]:
+    """Return points spread over the unit cube, and factors that draw some towards or onto the axes."""
+    random = np.random.default_rng(0)
+    count = _SEEDS * min(n, 4) // 2
+    strata = random.permuted(np.tile(np.arange(count), (n, 1)), axis=1).T
+    shrink = np.ones((count, n))
+    shrink[::4] = 10 ** random.uniform(-8, 0, (len(shrink[::4]), 1))
+    shrink[1::8] = random.random(shrink[1::8].shape) < 0.5
+    shrink[3::8] = 10 ** random.uniform(-5, 0, shrink[3::8].shape)
+    return (strata + 0.5) / count, shrink
+
+
+def _seeds(window: Window) -> Array:
+    low, high = np.array(window).T
+    unit, shrink = _unit_seeds(len(window))
+    return (low + (high - low) * unit) * np.where((low <= 0) & (high >= 0), shrink, 1)
+
+
+@lru_cache(maxsize=64)
+def _divisors(chart: Chart) -> Compiled:
+    below = denominators(chart.field)
+    return compiled((*below, *map(rounding, below)), chart.symbols, chart.parameters)
+
+
+def _on_a_pole(chart: Chart, values: Point, points: Array, scale: Array) -> Array:
+    """An equilibrium that merges with a singular point leaves a false root within rounding of it."""
+    points = np.where(
+        np.abs(points) < 1e-13 * np.minimum(scale, np.ptp(chart.home(values), axis=1)), 0, points
+    )
+    divisors, noise = np.split(_divisors(chart)(points.T, values), 2)
+    return np.asarray((np.abs(divisors) <= 1e-10 * noise).any(axis=0))
+
+
+def _tidied(chart: Chart, values: Point, roots: Array) -> Array:
+    """Prefer 70000 to 69999.99999999999 wherever it fits the equations at least as well."""
+    with np.errstate(all="ignore"):
+        unit = 10 ** (11 - np.floor(np.log10(np.abs(roots) + (roots == 0))))
+        short = np.round(roots * unit) / unit
+    before, after = (np.abs(linearisation(chart, values, points)[0]) for points in (roots, short))
+    return np.where((after <= before).all(axis=1, keepdims=True), short, roots)
+
+
+def _without_copies(points: Array) -> Array:
+    """Keep the first of the points that agree to nine digits."""
+    fractions, exponents = np.frexp(points)
+    _, first = np.unique(np.ldexp(fractions.round(9), exponents), axis=0, return_index=True)
+    return points[np.sort(first)]
+
+
+def _in_a_continuum(chart: Chart, system: Compiled, values: Point, roots: Array, scale: Array) -> Array:
+    """A root is not isolated if Newton's method, begun a little way along a null direction, stays away."""
+    crowded = np.zeros(len(roots), dtype=bool)
+    with np.errstate(all="ignore"):
+        jacobians = np.nan_to_num(linearisation(chart, values, roots)[2] * scale, posinf=0, neginf=0)
+        jacobians /= np.abs(jacobians).max(axis=2, keepdims=True) + 1e-300
+        _, sizes, directions = np.linalg.svd(jacobians)
+        null = sizes <= 1e-9 * sizes[:, :1]
+        # Where the null space is a plane or more, its basis may miss a line of roots, which often is an axis.
+        flat = ~jacobians.any(axis=1) & (null.sum(axis=1, keepdims=True) > 1)
+        ways = np.concatenate([directions, np.broadcast_to(np.eye(len(scale)), directions.shape)], axis=1)
+        for way, tried in zip(ways.swapaxes(0, 1), np.hstack([null, flat]).T, strict=True):
+            if (singular := tried & ~crowded).any():
+                stays = []
+                for step in (-1e-2, -3e-3, 3e-3, 1e-2):
+                    seeds = roots[singular] + step * way[singular] * scale
+                    distance = np.linalg.norm((newton(system, values, seeds, scale) - seeds) / scale, axis=1)
+                    stays.append(distance < abs(step) / 2)
+                crowded[singular] = (stays[0] & stays[1]) | (stays[2] & stays[3])
+    return crowded
+
+
+def _merged(chart: Chart, values: Point, roots: Array, scale: Array) -> list[Array]:
+    """Two roots are one, multiple, if the field cannot be told from zero between them either."""
+    distinct = []
+    while len(roots):
+        size = np.abs(roots) + np.abs(roots[0])
+        same = (np.abs(roots - roots[0]) <= 1e-3 * np.maximum(size, 1e-3 * scale)).all(axis=1)
+        if same.sum() > 1:
+            field, noise, _ = linearisation(chart, values, 0.382 * roots[same] + 0.618 * roots[0])
+            touching = (np.abs(roots[same] - roots[0]) <= 1e-13 * (size[same] + scale)).all(axis=1)
+            same[same] = (np.abs(field) <= 4 * noise).all(axis=1) | touching
+        cluster = roots[same]
+        middle = np.sort(cluster, axis=0)[len(cluster) // 2]
+        distinct.append(np.where((cluster == 0).any(axis=0), 0.0, middle))
+        roots = roots[~same]
+    return distinct

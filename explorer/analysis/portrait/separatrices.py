@@ -1,0 +1,201 @@
+"""Which orbits run into and out of the saddles?"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import product
+from typing import Literal
+
+import numpy as np
+
+from explorer.analysis.portrait.contours import clipped, require_plane
+from explorer.analysis.portrait.equilibria import Equilibrium, inside, search
+from explorer.analysis.portrait.orbit import points_of
+from explorer.engine.compiler.codegen import compiled
+from explorer.engine.flows.dense_output import START
+from explorer.engine.integrate import integrate
+from explorer.engine.solution import Solution
+from explorer.models.charts.chart import Chart
+from explorer.models.charts.standard import Polar
+from explorer.models.errors import InputError
+from explorer.models.language.evaluate import margin
+from explorer.models.model import Model
+from explorer.models.numbers import Array, Point, Window
+
+# As shares of the distance to the next equilibrium, or of the window if that is less.
+_OFFSET = 1e-6
+_ARRIVED = 1e-4
+_JOINED = 1e-8
+_CLEAR = 0.05
+# Most branches end, arrive or meet a partner within the first number of steps. The rest get the second.
+_STEP_LIMITS = 320, 4000
+_MAX_PAIRS = 64
+_EARLY_STEPS = 480  # partners meet within this many steps of their saddles
+
+
+@dataclass(frozen=True, eq=False)
+class Separatrix:
+    """One branch of a saddle's stable or unstable manifold. The points lead away from the saddle."""
+
+    saddle: Array
+    kind: Literal["stable", "unstable"]
+    points: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Separatrices:
+    """The branches that enter a window from the saddles in it."""
+
+    variables: tuple[str, ...]
+    separatrices: tuple[Separatrix, ...]
+
+
+@dataclass(eq=False)
+class Branch:
+    """A separatrix as an orbit, trusted up to the time `until`.
+
+    There it has reached the equilibrium at `target`, or its `partner` takes over, or it simply ends.
+    """
+
+    saddle: Equilibrium
+    kind: Literal["stable", "unstable"]
+    scale: Array
+    solution: Solution
+    until: float
+    partner: "Branch | None" = None
+    target: Array | None = None
+
+
+def separatrices(model: Model, chart: Chart, values: Point, window: Window) -> Separatrices:
+    require_plane(chart, "Separatrices")
+    if model.kind == "map":
+        raise InputError("Separatrices are traced for flows only. For a map, the basins show what they part.")
+    found, _ = search(model, chart, values, window)
+
+    def curve(branch: Branch) -> Array:
+        rows = points_of(branch.solution, chart, np.ptp(window, axis=1) / 4)
+        ending = [] if branch.target is None else [branch.target]
+        return np.vstack([branch.saddle.state, rows[np.abs(rows[:, 0]) <= abs(branch.until), 1:], *ending])
+
+    result = []
+    for branch in branches(model, chart, values, window, found):
+        if not inside(branch.saddle.state, window):
+            continue
+        points = np.vstack([curve(branch), curve(branch.partner)[::-1]]) if branch.partner else curve(branch)
+        if pieces := clipped(points, window):
+            # A branch may leave the window and return, so only what follows its last exit is cut.
+            count = np.flatnonzero(inside(points, window))[-1] + 1
+            if count < len(points):
+                points = np.vstack([points[:count], pieces[-1][-1]])
+            result.append(Separatrix(branch.saddle.state, branch.kind, points))
+    return Separatrices(chart.names, tuple(result))
+
+
+def branches(
+    model: Model, chart: Chart, values: Point, window: Window, found: Sequence[Equilibrium]
+) -> list[Branch]:
+    """Follow each saddle's eigenvectors both ways, wherever they point into the model's domain."""
+    states = np.array([e.state for e in found]).reshape(-1, len(window))
+    rates = np.abs([value for e in found for value in e.eigenvalues])
+    extent = np.minimum(np.ptp(window, axis=1), np.ptp(chart.home(values), axis=1))
+    launches = []
+    for saddle in found:
+        if saddle.type != "saddle" or model.kind == "map":
+            continue
+        gaps = np.abs((states - saddle.state) / extent).max(axis=1)
+        scale = np.maximum(extent * gaps[gaps > 0].min(initial=1), 1e-3 * np.abs(saddle.state))
+        for rate, vector in zip(saddle.eigenvalues.real, saddle.eigenvectors.real.T, strict=True):
+            direction = vector / np.abs(vector / scale).max()
+            direction[np.abs(direction / scale) < 1e-12] = 0
+            until = np.sign(rate) * min(2000 / rates[rates > 0].min(), 1e200)
+            for start in (saddle.state + _OFFSET * direction, saddle.state - _OFFSET * direction):
+                if chart.contains(start) and not _on_the_rim(chart, start):
+                    launches.append((saddle, start, until, scale))
+    starts, ends = [launch[1] for launch in launches], [launch[2] for launch in launches]
+    if chart.is_divided or isinstance(chart, Polar):
+        model = model.integrated_in(chart)
+    for max_steps in _STEP_LIMITS:
+        solutions = integrate(model, chart, values, starts, ends, max_steps=max_steps)
+        result = [
+            Branch(saddle, "unstable" if until > 0 else "stable", scale, orbit, orbit.end_time)
+            for (saddle, _, until, scale), orbit in zip(launches, solutions, strict=True)
+        ]
+        _conclude(result, chart, states)
+        if all(b.partner or b.target is not None or b.solution.reason != "limit" for b in result):
+            break
+    return result
+
+
+def _conclude(found: list[Branch], chart: Chart, states: Array) -> None:
+    """End each branch at the equilibrium that it reaches, or where it meets its partner."""
+    with np.errstate(all="ignore"):
+        for branch in found:
+            _stop_on_arrival(branch, chart, states)
+        pairs = [(a, b) for a, b in product(found, found) if _may_connect(a, b)]
+        for leaving, entering in pairs[:_MAX_PAIRS]:
+            if not leaving.partner and not entering.partner:
+                _join(leaving, entering, chart, states)
+
+
+def _on_the_rim(chart: Chart, point: Array) -> bool:
+    """The rim of a disc is no orbit of the model, and rounding would carry a branch off it."""
+    return bool(margin(chart.domain, dict(zip(chart.names, point, strict=True))) < _OFFSET**2 * 100)
+
+
+def _distances(points: Array, others: Array, scale: Array) -> Array:
+    gaps = (np.abs((x[:, None] - y) / unit) for x, y, unit in zip(points.T, others.T, scale, strict=True))
+    return np.asarray(np.fmin(reduce(np.maximum, gaps), np.inf))  # what is not a number is far
+
+
+def _stop_on_arrival(branch: Branch, chart: Chart, states: Array) -> None:
+    """End a branch where it reaches an equilibrium. Past a saddle, rounding alone would choose its way."""
+    times = branch.solution.steps[:, START]
+    distances = _distances(states, branch.solution.nodes(chart).T, branch.scale)
+    distance = distances.min(axis=0)
+    arrived = np.flatnonzero(np.logical_or.accumulate(distance > 100 * _ARRIVED) & (distance < _ARRIVED))
+    if len(arrived):
+        branch.until, branch.target = float(times[arrived[0]]), states[distances[:, arrived[0]].argmin()]
+
+
+def _may_connect(leaving: Branch, entering: Branch) -> bool:
+    """A branch that has arrived at a saddle has already drifted, so it too is better for a partner."""
+    return (leaving.kind, entering.kind) == ("unstable", "stable") and all(
+        one.target is None or np.array_equal(one.target, other.saddle.state)
+        for one, other in ((leaving, entering), (entering, leaving))
+    )
+
+
+def _first_leg(branch: Branch, chart: Chart, states: Array) -> Array:
+    """Return times on a branch until it first comes close to an equilibrium. It may go round again later."""
+    times = branch.solution.steps[:_EARLY_STEPS:3, START]
+    distance = _distances(states, branch.solution.at(times, chart), branch.scale).min(axis=0)
+    close = np.logical_or.accumulate(distance > _CLEAR) & (distance < _CLEAR / 5)
+    return times[~np.logical_or.accumulate(close)]
+
+
+def _join(leaving: Branch, entering: Branch, chart: Chart, states: Array) -> None:
+    """Make partners of two branches that are one orbit from saddle to saddle.
+
+    Each is accurate only until it nears the other's saddle, where the smallest error sends it astray.
+    """
+    scale, times = leaving.scale, [_first_leg(branch, chart, states) for branch in (leaving, entering)]
+    here, there = leaving.solution.at(times[0], chart), entering.solution.at(times[1], chart)
+    if not len(here) or not len(there):
+        return
+    apart, clearance = _distances(here, there, scale), _distances(here, states, scale).min(axis=1)
+    near = np.flatnonzero(apart.min(axis=1) < clearance / 2)
+    if not len(near):
+        return
+    field = compiled(chart.field, chart.symbols, chart.parameters)
+    t = times[1][apart[near].argmin(axis=1)]
+    for _ in range(6):  # Newton's method slides each point along the entering branch
+        points = entering.solution.at(t, chart)
+        gap, velocity = (here[near] - points) / scale, field(points.T, entering.solution.values).T / scale
+        step = (gap * velocity).sum(axis=1) / (velocity**2).sum(axis=1)
+        t = np.where(np.isfinite(step), t + step, t)
+    miss = np.nan_to_num(np.abs(gap).max(axis=1) / np.minimum(clearance[near], 1), nan=np.inf)
+    if len(joined := np.flatnonzero((miss < _JOINED) & (clearance[near] > _CLEAR))):
+        middle = joined[len(joined) // 2]
+        leaving.until, leaving.partner = float(times[0][near[middle]]), entering
+        entering.until, entering.partner = float(t[middle]), leaving
+        leaving.target = entering.target = None

@@ -1,0 +1,98 @@
+"""The swarm of a flow."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from sympy import Expr
+
+from explorer.engine.ensembles.ensemble import Record, Swarm
+from explorer.engine.flows.driver import drive, pose
+from explorer.engine.flows.endings import Endings
+from explorer.engine.flows.lanes import Integers, Jobs, Log, Stop
+from explorer.engine.solver_coordinates import Route, routes
+from explorer.models.charts.chart import Chart
+from explorer.models.model import Model
+from explorer.models.numbers import Array, Point
+
+TOLERANCE = 1e-9
+MAX_STEPS = 2_000_000  # of one orbit in one run
+
+
+class FlowSwarm(Swarm):
+    _BY_ORBIT = (*Swarm._BY_ORBIT, "_u", "_h", "_route_of", "_reasons")
+
+    def __init__(self, model: Model, chart: Chart, typical: Point, starts: Array, values: Array) -> None:
+        super().__init__(model, chart, typical, starts, values)
+        self.going = np.isfinite(starts).all(axis=0) & chart.contains(starts)
+        self._reasons = np.where(self.going, "time", "undefined")
+        self._u = np.full(starts.shape, np.nan)
+        self._h = np.zeros(len(self.t))
+        self._routes: list[Route] = []
+        self._route_of = np.full(len(self.t), -1)
+        inside = np.flatnonzero(self.going)
+        p = np.broadcast_to(self.values_of(inside), (len(values), len(inside)))
+        for route, rows, u in routes(model, chart, starts.T[inside], p.T):
+            self._u[:, inside[rows]], self._route_of[inside[rows]] = u.T, len(self._routes)
+            self._routes.append(route)
+
+    @property
+    def reasons(self) -> Array:
+        return self._reasons.copy()
+
+    def evaluate(self, expressions: tuple[Expr, ...], orbits: Integers) -> Array:
+        result = np.full((len(expressions), len(orbits)), np.nan)
+        for index, route in enumerate(self._routes):
+            on_route = self._route_of[orbits] == index
+            some = orbits[on_route]
+            function = route.quantities(expressions, self.chart)
+            result[:, on_route] = function(self._u[:, some], self.values_of(some), self.t[some])
+        return result
+
+    def run(self, until: float, record: Record | None = None) -> Iterator[float]:
+        followed = np.flatnonzero(self.going)
+        for index, route in enumerate(self._routes):
+            orbits = followed[self._route_of[followed] == index]
+            if len(orbits):
+                for _ in self._follow(route, orbits, until, record):
+                    yield float(self.t[followed].sum()) / len(followed)
+        if record:
+            record.widen(followed, self.states(followed))
+
+    def _follow(self, route: Route, orbits: Integers, until: float, record: Record | None) -> Iterator[None]:
+        k, n, count = self._vectors.shape
+        field = route.disturbed(self.chart, k) if k else route.field
+        turns = _turns(record, n)
+        watch = route.watch(tuple((sign * self.chart.field[i], self.chart) for i, sign in turns))
+        problem = pose(route, field, watch, self.typical, TOLERANCE, MAX_STEPS, keep_steps=False)
+        u = np.vstack([self._u, self._vectors.reshape(-1, count), self._stretch]).T[orbits]
+        p = self._with_scales().T.take(orbits, axis=0, mode="clip")  # a shared column serves every orbit
+        jobs = Jobs.starting(self.t[orbits], u, np.full(len(orbits), float(until)), p)
+        jobs.h[:] = self._h[orbits]
+        for log in drive(problem, jobs):
+            self.t[orbits] = jobs.t
+            if record and log.counts[1]:
+                self._note(record, route, orbits, log, np.array(turns))
+            yield
+        self._u[:, orbits], self._h[orbits] = u.T[:n], jobs.h
+        self._vectors[:, :, orbits] = u.T[n : n + k * n].reshape(k, n, len(orbits))
+        self._stretch[:, orbits] = u.T[n + k * n :]
+        if (jobs.stop != Stop.TIME.value).any():
+            reasons = self._reasons[orbits] = Endings(route, jobs, self.typical).reasons()
+            self.going[orbits] = reasons == "time"
+
+    def _note(self, record: Record, route: Route, orbits: Integers, log: Log, turns: Integers) -> None:
+        events, owners = log.events[: log.counts[1]], orbits[log.event_job[: log.counts[1]]]
+        states = route.view(self.chart)(events[:, 2:].T, self.values_of(owners), events[:, 1])
+        variable, sign = turns[events[:, 0].astype(int)].T
+        sampled = (variable == record.trigger[owners]) & ((sign < 0) == record.minima)
+        record.widen(owners, states)
+        record.add(owners[sampled], states[:, sampled])
+
+
+def _turns(record: Record | None, n: int) -> list[tuple[int, int]]:
+    """Return the variables to watch, each with 1 for its maxima or −1 for its minima."""
+    if record is None:
+        return []
+    if record.bounds is not None:
+        return [(i, sign) for i in range(n) for sign in (1, -1)]
+    return [(i, -1 if record.minima else 1) for i in np.unique(record.trigger).tolist()]

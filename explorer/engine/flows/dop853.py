@@ -1,0 +1,244 @@
+"""DOP853 for many orbits at once. Each lane has its own step size, and takes a new job when it is done.
+
+The arithmetic of a lane does not depend on its neighbours, so neither does any result.
+Source: Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I, sections II.4 to II.6.
+`lanes` gives the array shapes.
+"""
+
+import math
+
+import numpy as np
+
+from explorer.engine.compiler.kernel import call, inlined, kernel, part
+from explorer.engine.compiler.simd import FOUR, load, size, spread, store, where
+from explorer.engine.flows.dense_output import HEAD, LENGTH, REACH, START
+from explorer.engine.flows.events import crosses, report
+from explorer.engine.flows.lanes import Jobs, Lanes, Log, Problem, Stop
+from explorer.engine.flows.stage_sums import dense_sum, stage_states
+from explorer.engine.flows.step_control import STALL, accept, measure, resize
+from explorer.engine.flows.step_to_switch import approach_switches
+from explorer.engine.flows.tableau import END, STAGES, C, D
+from explorer.models.numbers import Array
+
+# A plain variable below this share of its home range is held to an absolute tolerance.
+FLOOR = 1e-6
+
+# No step across a jump may meet the tolerance. One is taken regardless if it is shorter than the first share
+# of the time, and moves no variable by the second share of its scale.
+_INSTANT, _NUDGE = 1e-12, 1e-7
+# Steps below this share of the time are caught on a jump. After so many, the orbit chatters and is given up.
+CAUGHT, _CHATTER = 1e-9, 3000
+
+
+@kernel
+def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, rounds: int) -> bool:
+    """Take up to `rounds` steps in every lane, or until the log is full. Return whether all jobs are done."""
+    width = len(lanes.t)
+    for _ in range(rounds):
+        if _wants_filling(lanes):
+            fill(problem, jobs, lanes)
+        active = lanes.counts[0]
+        if active == 0:
+            return True
+        if max(log.counts[0] + width, log.counts[1] + width * problem.watched) > len(log.steps):
+            break
+        if problem.switches and approach_switches(problem, jobs, lanes):
+            continue
+        for lane in range(0, active, FOUR):
+            h, left = load(lanes.h, lane), load(lanes.until, lane) - load(lanes.t, lane)
+            store(lanes.h, lane, where(size(left) <= size(h), left, h))
+        if width == 1:
+            store(lanes.h, 0, spread(lanes.h[0]))
+        _stages(problem, lanes, 1, END + 1)
+        call(problem.watch, active, width, lanes.stage_t, lanes.u_new, lanes.p, lanes.g_new)
+        measure(problem, lanes)
+        if problem.rough:
+            _cross_jumps(problem, lanes)
+        if problem.keep_steps or _may_cross(problem, lanes):
+            _log_steps(problem, jobs, lanes, log)
+        accept(lanes)
+        resize(problem, lanes)
+    return False
+
+
+@inlined
+def _wants_filling(lanes: Lanes) -> bool:
+    wanted = lanes.counts[0] == 0
+    for lane in range(lanes.counts[0]):
+        wanted |= lanes.stop[lane] != Stop.RUNNING.value
+    return wanted
+
+
+@part
+def fill(problem: Problem, jobs: Jobs, lanes: Lanes) -> None:
+    """Retire the lanes that have stopped, and start waiting jobs, keeping the lanes in use together."""
+    width, n = len(lanes.t), len(lanes.one_u)
+    while True:
+        for lane in range(lanes.counts[0] - 1, -1, -1):
+            if lanes.stop[lane] != Stop.RUNNING.value:
+                _retire(jobs, lanes, lane)
+        first = lanes.counts[0]
+        fresh = min(width - first, len(jobs.t) - lanes.counts[1])
+        if fresh == 0:
+            return
+        for lane in range(first, first + fresh):
+            job = lanes.job[lane] = lanes.counts[1] + lane - first
+            lanes.t[lane], lanes.until[lane] = jobs.t[job], jobs.until[job]
+            lanes.stop[lane], lanes.attempts[lane] = Stop.RUNNING.value, jobs.attempts[job]
+            for i in range(n):
+                lanes.u[i * width + lane] = jobs.u[job, i]
+            for i in range(jobs.p.shape[1]):
+                lanes.p[i * width + lane] = jobs.p[job, i]
+        lanes.counts[0] += fresh
+        lanes.counts[1] += fresh
+        t, u, p = lanes.t[first:], lanes.u[first:], lanes.p[first:]
+        call(problem.field, fresh, width, t, u, p, lanes.slopes[0, first:])
+        call(problem.watch, fresh, width, t, u, p, lanes.g[first:])
+        for lane in range(first, first + fresh):
+            _begin(problem, jobs, lanes, lane)
+
+
+@part
+def _begin(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int) -> None:
+    """Choose a first step that changes no variable by much, or stop a job that cannot start."""
+    width, job = len(lanes.t), lanes.job[lane]
+    span = lanes.until[lane] - lanes.t[lane]
+    h = abs(span)
+    if h == 0:
+        lanes.stop[lane] = Stop.TIME.value
+    for i in range(len(lanes.one_u)):
+        slope = abs(lanes.slopes[0, i * width + lane])
+        scale = problem.floor[i] + problem.weight[i] * abs(lanes.u[i * width + lane])
+        if not math.isfinite(slope + scale):
+            lanes.stop[lane] = Stop.UNDEFINED.value
+        elif slope * h > 0.02 * scale:
+            h = 0.02 * scale / slope
+    for which in range(problem.walls):
+        if lanes.g[which * width + lane] < 0:
+            lanes.stop[lane] = Stop.WALL.value + which
+    if jobs.h[job] != 0:
+        h = abs(jobs.h[job])
+    lanes.h[lane] = math.copysign(max(h, 100 * STALL * abs(lanes.t[lane])), span)
+    lanes.last_h[lane] = lanes.stiffness[lane] = lanes.chatter[lane] = 0.0
+
+
+@part
+def _move(array: Array, width: int, source: int, target: int) -> None:
+    for start in range(0, len(array), width):
+        array[start + target] = array[start + source]
+
+
+@part
+def _retire(jobs: Jobs, lanes: Lanes, lane: int) -> None:
+    """Hand a lane's end back to its job, and move the last lane in use into its place."""
+    width, job = len(lanes.t), lanes.job[lane]
+    jobs.t[job], jobs.h[job] = lanes.t[lane], lanes.h[lane]
+    jobs.stop[job], jobs.attempts[job] = lanes.stop[lane], lanes.attempts[lane]
+    for i in range(len(lanes.one_u)):
+        jobs.u[job, i] = lanes.u[i * width + lane]
+    last = lanes.counts[0] = lanes.counts[0] - 1
+    lanes.job[lane] = lanes.job[last]
+    for array in (
+        lanes.t,
+        lanes.h,
+        lanes.until,
+        lanes.stop,
+        lanes.attempts,
+        lanes.last_h,
+        lanes.last_excess,
+        lanes.stiffness,
+        lanes.chatter,
+        lanes.u,
+        lanes.slopes[0, : len(lanes.u)],
+        lanes.p,
+        lanes.g,
+    ):
+        _move(array, width, last, lane)
+
+
+@inlined
+def _stages(problem: Problem, lanes: Lanes, first: int, last: int) -> None:
+    active = lanes.counts[0]
+    for stage in range(first, last):
+        u = lanes.u_new if stage == END else lanes.stage_u
+        stage_states(stage, active, lanes.h, lanes.u, lanes.slopes, u)
+        for lane in range(0, active, FOUR):
+            store(lanes.stage_t, lane, load(lanes.t, lane) + C[stage] * load(lanes.h, lane))
+        call(problem.field, active, len(lanes.t), lanes.stage_t, u, lanes.p, lanes.slopes[stage])
+
+
+@part
+def _cross_jumps(problem: Problem, lanes: Lanes) -> None:
+    """Pass the attempts that failed only for a jump in the field, and stop the jobs that chatter on one."""
+    width = len(lanes.t)
+    for lane in range(lanes.counts[0]):
+        h, t = abs(lanes.h[lane]), abs(lanes.t[lane])
+        if h > CAUGHT * t:
+            lanes.chatter[lane] = 0.0 if h > 1000 * CAUGHT * t else lanes.chatter[lane]
+            continue
+        lanes.stiffness[lane] = 0.0
+        lanes.chatter[lane] += 1
+        if lanes.chatter[lane] > _CHATTER:
+            lanes.stop[lane] = Stop.LIMIT.value
+        # At a singularity the slopes grow as the steps shrink. At a jump they stay bounded.
+        passes = lanes.error[lane] > 1 and h <= _INSTANT * t
+        for i in range(len(lanes.one_u)):
+            q = i * width + lane
+            scale = problem.floor[i] / (FLOOR if problem.weight[i] == 1 else 1.0) + abs(lanes.u[q])
+            for stage in range(END + 1):
+                passes &= abs(lanes.slopes[stage, q]) * h < _NUDGE * scale
+        if passes:
+            lanes.error[lane], lanes.last_h[lane] = 0.1, 0.0
+
+
+@inlined
+def _may_cross(problem: Problem, lanes: Lanes) -> bool:
+    """Say whether any watched quantity has failed to keep its sign."""
+    found = False
+    for which in range(problem.watched):
+        for q in range(which * len(lanes.t), which * len(lanes.t) + lanes.counts[0]):
+            found |= not lanes.g[np.uintp(q)] * lanes.g_new[np.uintp(q)] > 0
+    return found
+
+
+@inlined
+def _wants_row(problem: Problem, lanes: Lanes, lane: int) -> bool:
+    if not lanes.error[lane] <= 1:
+        return False
+    wanted = problem.keep_steps
+    for which in range(problem.watched):
+        wanted |= crosses(problem, lanes, lane, which)
+    return wanted
+
+
+@inlined
+def _write_row(lanes: Lanes, lane: int) -> None:
+    width, n, row, h = len(lanes.t), len(lanes.one_u), lanes.row, lanes.h[lane]
+    row[START], row[LENGTH], row[REACH] = lanes.t[lane], h, 1.0
+    for i in range(n):
+        q = i * width + lane
+        change = lanes.u_new[q] - lanes.u[q]
+        row[HEAD + i] = lanes.u[q]
+        row[HEAD + n + i] = change
+        row[HEAD + 2 * n + i] = h * lanes.slopes[0, q] - change
+        row[HEAD + 3 * n + i] = 2 * change - h * (lanes.slopes[0, q] + lanes.slopes[END, q])
+        for term in range(len(D)):
+            high = h * lanes.sums[term, q]
+            row[HEAD + (4 + term) * n + i] = high if math.isfinite(high) else 0.0
+
+
+@part
+def _log_steps(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log) -> None:
+    """Report the steps that passed and are to be kept or have events. Only they need the dense output."""
+    dense = False
+    for lane in range(lanes.counts[0]):
+        if not _wants_row(problem, lanes, lane):
+            continue
+        if not dense:
+            _stages(problem, lanes, END + 1, STAGES)
+            for q in range(0, len(lanes.u), FOUR):
+                for term in range(len(D)):
+                    store(lanes.sums[term], q, dense_sum(term, lanes.slopes, q))
+            dense = True
+        _write_row(lanes, lane)
+        report(problem, jobs, lanes, lane, log)

@@ -1,0 +1,101 @@
+"""Runs jobs through the steppers: the explicit one, and the implicit one for as long as a job is stiff."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from explorer.engine.compiler.codegen import Compiled
+from explorer.engine.compiler.simd import FOUR
+from explorer.engine.flows import dop853, radau
+from explorer.engine.flows.lanes import MAX_LANES, Jobs, Lanes, Log, Problem, Stop
+from explorer.engine.flows.step_control import HUGE
+from explorer.engine.solver_coordinates import Route
+from explorer.models.numbers import Point
+
+# The rounding error of a logarithm grows with its size, so its tolerance must too.
+_LOG_WEIGHT = 1e-2
+# Tangent vectors and their stretches serve averages, which need fewer digits than the orbit.
+_TANGENT_FLOOR = 100.0
+# Steps times variables in one call of a stepper: a few milliseconds of work.
+_STRETCH = 40_000
+# What a step's search for a switching time can cost, in the same units.
+_SEARCH = 40
+
+
+class Posed(NamedTuple):
+    """A problem, with the functions whose addresses it has."""
+
+    problem: Problem
+    functions: tuple[Compiled | None, ...]
+
+
+def pose(
+    route: Route,
+    field: Compiled,
+    watch: Compiled,
+    values: Point,
+    tolerance: float,
+    max_steps: int,
+    *,
+    keep_steps: bool,
+    tuned: bool = True,
+) -> Posed:
+    """Return the problem of following a route's field, with or without tangent vectors."""
+    columns = [(1.0, _LOG_WEIGHT, math.log(HUGE))] * len(route.modes)
+    if not route.logged.all():
+        widths = route.chart.widths(values)
+        for i in np.flatnonzero(~route.logged):
+            columns[i] = dop853.FLOOR * widths[i], 1.0, HUGE
+    columns += [(_TANGENT_FLOOR, 0.0, HUGE)] * (field.outputs - len(columns))
+    switches = route.switches
+    rates, watched = (f.address if tuned else f.address_for(0) for f in (field, watch))
+    functions = (
+        rates,
+        watched,
+        switches.address if switches else 0,
+        route.rough,
+        watch.outputs,
+        len(route.walls),
+    )
+    problem = Problem(*functions, float(tolerance), max_steps, keep_steps, *np.array(columns).T.copy())
+    return Posed(problem, (field, watch, switches))
+
+
+def drive(posed: Posed, jobs: Jobs) -> Iterator[Log]:
+    """Run the jobs to their ends in short stretches, and yield the log of each. `jobs.t` is kept current."""
+    rows, implicit = np.arange(len(jobs.t)), False
+    while len(rows):
+        some = Jobs(*(array.take(rows, axis=0) for array in jobs))
+        some.stop[:] = Stop.RUNNING.value
+        for log, times in _stretches(posed.problem, some, implicit):
+            jobs.t[rows] = times
+            for owners, used in zip((log.step_job, log.event_job), log.counts, strict=True):
+                if used and len(rows) < len(jobs.t):
+                    owners[:used] = rows[owners[:used]]
+            yield log
+        for whole, piece in zip(jobs, some, strict=True):
+            whole[rows] = piece
+        rows, implicit = rows[some.stop == Stop.SWITCH.value], not implicit
+
+
+def _stretches(problem: Problem, jobs: Jobs, implicit: bool) -> Iterator[tuple[Log, np.ndarray]]:
+    (count, n), m = jobs.u.shape, jobs.p.shape[1]
+    width = 1 if implicit or count == 1 else min(count + -count % FOUR, MAX_LANES)
+    lanes = Lanes.empty(width, n, m, problem.watched)
+    work = radau.Work.empty(n) if implicit else None
+    cost = n * (8 + n * n // 16) if implicit else n * (width + 1)
+    rounds = 1 + _STRETCH // (cost + _SEARCH * width * bool(problem.switches))
+    done, rows = False, width * max(512 if problem.keep_steps else 64, problem.watched)
+    while not done:
+        log = Log.empty(rows, n)
+        if work:
+            done = radau.advance(problem, jobs, lanes, log, work, rounds)
+        else:
+            done = dop853.advance(problem, jobs, lanes, log, rounds)
+        times, active = jobs.t.copy(), lanes.counts[0]
+        times[lanes.job[:active]] = lanes.t[:active]
+        yield log, times
+        if 2 * log.counts.max() > rows:
+            rows = max(rows, min(4 * rows, 16_384))

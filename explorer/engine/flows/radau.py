@@ -1,0 +1,232 @@
+"""Radau IIA of order 5, for stiff stretches of an orbit: one job at a time, in a single lane.
+
+It writes the same rows and events as the explicit stepper. The Jacobian comes from differences of the
+field. It only steers Newton's method and the error estimate, so its own error does not reach the solution.
+Source: Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.8.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from explorer.engine.compiler.kernel import call, kernel, part
+from explorer.engine.flows.dense_output import HEAD, LENGTH, REACH, START, interpolate
+from explorer.engine.flows.dop853 import CAUGHT, fill
+from explorer.engine.flows.events import report
+from explorer.engine.flows.lanes import Integers, Jobs, Lanes, Log, Problem
+from explorer.engine.flows.step_control import accept, count_attempt
+from explorer.engine.flows.step_to_switch import approach_switches
+from explorer.engine.flows.tableau import END
+from explorer.models.numbers import Array
+
+_ROOT = math.sqrt(6)
+NODES = np.array([(4 - _ROOT) / 10, (4 + _ROOT) / 10, 1])
+_ERROR = np.array([-13 - 7 * _ROOT, -13 + 7 * _ROOT, -1]) / 3
+# The collocation polynomial's slopes at the nodes, from its changes up to them: the tableau's inverse.
+_POWERS = np.arange(1, 4)
+SLOPES = (_POWERS * NODES[:, None] ** (_POWERS - 1)) @ np.linalg.inv(NODES[:, None] ** _POWERS)
+
+
+def _decoupled() -> tuple[Array, Array, Array]:
+    """Diagonalise the slopes. The real eigenvalue comes first; one of the complex pair stands for both."""
+    shifts, vectors = np.linalg.eig(SLOPES)
+    kept = np.argsort(shifts.imag)[1:]
+    return shifts[kept], np.linalg.inv(vectors)[kept], np.ascontiguousarray(vectors[:, kept] * [1, 2])
+
+
+_SHIFTS, _INTO, _OUT_OF = _decoupled()
+
+_ITERATIONS = 8
+_CONVERGED = 1e-3  # Newton's error, in units of the tolerance
+# The explicit stepper is stable for a step times the fastest rate of up to 6, and its steps cost less.
+_MILD = 6.0
+_PATIENCE = 40
+
+
+class Work(NamedTuple):
+    """Scratch for n variables."""
+
+    jacobian: Array  # (n, n)
+    changes: Array  # (3, n) from the start of the step to each node
+    units: Array  # (n,) the error allowed in each variable
+    factors: Array  # (2, n, n) complex: LU of shift/h − Jacobian
+    sides: Array  # (2, n) complex
+    pivots: Integers  # (2, n)
+
+    @classmethod
+    def empty(cls, n: int) -> "Work":
+        real = np.zeros((n, n)), np.zeros((3, n)), np.zeros(n)
+        return cls(*real, np.zeros((2, n, n), complex), np.zeros((2, n), complex), np.zeros((2, n), np.int64))
+
+
+@kernel
+def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, work: Work, rounds: int) -> bool:
+    """Try up to `rounds` steps, or until the log is full. Return whether all jobs are done."""
+    for _ in range(rounds):
+        fill(problem, jobs, lanes)
+        if lanes.counts[0] == 0:
+            return True
+        if max(log.counts[0] + 1, log.counts[1] + problem.watched) > len(log.steps):
+            break
+        if problem.switches and approach_switches(problem, jobs, lanes):
+            continue
+        lane = lanes.counts[0] - 1
+        left = lanes.until[lane] - lanes.t[lane]
+        if abs(left) <= abs(lanes.h[lane]):
+            lanes.h[lane] = left
+        fastest = _prepare(problem, lanes, work)
+        error = _error(problem, lanes, work) if _collocate(problem, lanes, work) else math.inf
+        if error <= 1:
+            _write_row(lanes, work)
+            call(problem.watch, 1, 1, lanes.stage_t, lanes.u_new, lanes.p, lanes.g_new)
+            report(problem, jobs, lanes, lane, log)
+            accept(lanes)
+            mild = abs(lanes.h[lane]) * fastest < _MILD
+            lanes.last_h[lane] = lanes.h[lane]
+            lanes.stiffness[lane] = lanes.stiffness[lane] + 1 if mild else 0.0
+        factor = 0.9 / math.sqrt(math.sqrt(max(error, 1e-8))) if error < math.inf else 0.3
+        lanes.h[lane] *= min(max(factor, 0.2), 6.0)
+        # Newton's method fails across a jump, which only the explicit stepper can cross.
+        caught = problem.rough and abs(lanes.h[lane]) < CAUGHT * abs(lanes.t[lane])
+        count_attempt(problem, lanes, lane, caught or lanes.stiffness[lane] >= _PATIENCE)
+    return False
+
+
+@part
+def _prepare(problem: Problem, lanes: Lanes, work: Work) -> float:
+    """Find the Jacobian, factor both systems, and return an estimate of the fastest rate."""
+    n = len(lanes.u)
+    # The error estimate has order 3 and the method order 5, so the estimate may be larger.
+    tolerance = 0.1 * problem.tolerance ** (2 / 3)
+    for j in range(n):
+        work.units[j] = tolerance * (problem.floor[j] + problem.weight[j] * abs(lanes.u[j]))
+        for i in range(n):
+            lanes.stage_u[i] = lanes.u[i]
+        lanes.stage_u[j] += 1.5e-8 * (problem.floor[j] + abs(lanes.u[j]))
+        call(problem.field, 1, 1, lanes.t, lanes.stage_u, lanes.p, lanes.slopes[1])
+        for i in range(n):
+            slope = (lanes.slopes[1, i] - lanes.slopes[0, i]) / (lanes.stage_u[j] - lanes.u[j])
+            work.jacobian[i, j] = slope if math.isfinite(slope) else 0.0
+    squares = 0.0  # the sum of the squared eigenvalues
+    for i in range(n):
+        for j in range(n):
+            squares += work.jacobian[i, j] * work.jacobian[j, i]
+    for k in range(2):
+        for i in range(n):
+            for j in range(n):
+                work.factors[k, i, j] = -work.jacobian[i, j] * work.units[j] / work.units[i]
+            work.factors[k, i, i] += _SHIFTS[k] * (1 / lanes.h[0])
+        _factor(work.factors[k], work.pivots[k])
+    return math.sqrt(abs(squares))
+
+
+@part
+def _factor(a: Array, pivots: Integers) -> None:
+    """LU in place, with partial pivoting. The diagonal is kept as its reciprocals."""
+    n = len(a)
+    for k in range(n):
+        best = k
+        for i in range(k + 1, n):
+            if abs(a[i, k].real) + abs(a[i, k].imag) > abs(a[best, k].real) + abs(a[best, k].imag):
+                best = i
+        pivots[k] = best
+        for j in range(k, n):
+            a[k, j], a[best, j] = a[best, j], a[k, j]
+        size = 1 / abs(a[k, k])
+        a[k, k] = a[k, k].conjugate() * size * size
+        for i in range(k + 1, n):
+            multiple = a[i, k] = a[i, k] * a[k, k]
+            for j in range(k + 1, n):
+                a[i, j] -= multiple * a[k, j]
+
+
+@part
+def _solve(a: Array, pivots: Integers, x: Array) -> None:
+    n = len(a)
+    for k in range(n):
+        x[k], x[pivots[k]] = x[pivots[k]], x[k]
+        for i in range(k + 1, n):
+            x[i] -= a[i, k] * x[k]
+    for k in range(n - 1, -1, -1):
+        for j in range(k + 1, n):
+            x[k] -= a[k, j] * x[j]
+        x[k] *= a[k, k]
+
+
+@part
+def _collocate(problem: Problem, lanes: Lanes, work: Work) -> bool:
+    """Solve for the changes by Newton's method, from the last step's polynomial. Say if it converged."""
+    n, h, z = len(lanes.u), lanes.h[0], work.changes
+    follows = lanes.last_h[0] != 0
+    for node in range(3):
+        if follows:
+            interpolate(lanes.row, 1 + NODES[node] * h / lanes.last_h[0], lanes.one_u)
+        for i in range(n):
+            z[node, i] = lanes.one_u[i] - lanes.u[i] if follows else 0.0
+    last = 0.0
+    for iteration in range(_ITERATIONS):
+        for i in range(n):
+            work.sides[0, i] = work.sides[1, i] = 0.0
+        for node in range(3):
+            lanes.stage_t[0] = lanes.t[0] + NODES[node] * h
+            for i in range(n):
+                lanes.stage_u[i] = lanes.u[i] + z[node, i]
+            call(problem.field, 1, 1, lanes.stage_t, lanes.stage_u, lanes.p, lanes.slopes[1])
+            for i in range(n):
+                rise = SLOPES[node, 0] * z[0, i] + SLOPES[node, 1] * z[1, i] + SLOPES[node, 2] * z[2, i]
+                for k in range(2):
+                    work.sides[k, i] += _INTO[k, node] * ((lanes.slopes[1, i] - rise / h) / work.units[i])
+        for k in range(2):
+            _solve(work.factors[k], work.pivots[k], work.sides[k])
+        size = 0.0
+        for node in range(3):
+            for i in range(n):
+                move = (_OUT_OF[node, 0] * work.sides[0, i] + _OUT_OF[node, 1] * work.sides[1, i]).real
+                z[node, i] += move * work.units[i]
+                size += move * move
+        size = math.sqrt(size / (3 * n))
+        if size < _CONVERGED or (size < last and size * size < _CONVERGED * (last - size)):
+            return True
+        if iteration > 0 and not size < last:
+            break
+        last = size
+    return False
+
+
+@part
+def _error(problem: Problem, lanes: Lanes, work: Work) -> float:
+    """Return the step's error in units of the tolerance, and leave its end in `u_new` and `slopes[END]`."""
+    n, z, estimate = len(lanes.u), work.changes, work.sides[0]
+    for i in range(n):
+        lanes.u_new[i] = lanes.u[i] + z[2, i]
+    call(problem.field, 1, 1, lanes.stage_t, lanes.u_new, lanes.p, lanes.slopes[END])
+    error = math.inf
+    # A very stiff component inflates the first estimate. A second, from the slope beside it, damps that.
+    for slope in range(2):
+        for i in range(n):
+            weighted = (_ERROR[0] * z[0, i] + _ERROR[1] * z[1, i] + _ERROR[2] * z[2, i]) / lanes.h[0]
+            estimate[i] = (lanes.slopes[slope, i] + weighted) / work.units[i]
+        _solve(work.factors[0], work.pivots[0], estimate)
+        error = 0.0
+        for i in range(n):
+            error += estimate[i].real ** 2 if math.isfinite(lanes.slopes[END, i]) else math.inf
+            lanes.stage_u[i] = lanes.u[i] + estimate[i].real * work.units[i]
+        if slope or not n < error < math.inf or lanes.error[0] <= 1:
+            break
+        call(problem.field, 1, 1, lanes.t, lanes.stage_u, lanes.p, lanes.slopes[1])
+    lanes.error[0] = math.sqrt(error / n)
+    return lanes.error[0]
+
+
+@part
+def _write_row(lanes: Lanes, work: Work) -> None:
+    """Write the collocation polynomial, a cubic, as `dense` has it."""
+    n, row, z = len(lanes.u), lanes.row, work.changes
+    row[START], row[LENGTH], row[REACH] = lanes.t[0], lanes.h[0], 1.0
+    for i in range(n):
+        early = (z[0, i] / NODES[0] - z[2, i]) / (1 - NODES[0])
+        late = (z[1, i] / NODES[1] - z[2, i]) / (1 - NODES[1])
+        cubic = (late - early) / (NODES[1] - NODES[0])
+        row[HEAD + i], row[HEAD + n + i] = lanes.u[i], z[2, i]
+        row[HEAD + 2 * n + i], row[HEAD + 3 * n + i] = early - NODES[0] * cubic, cubic

@@ -1,0 +1,67 @@
+"""Ends steps just short of the field's switching times, and begins the next just beyond them."""
+
+import math
+
+from explorer.engine.compiler.kernel import call, part
+from explorer.engine.discontinuities.switch_detection import Verdict
+from explorer.engine.flows.lanes import Jobs, Lanes, Problem, Stop
+
+# Shares of the time: how well a switch is located, and how near it must be to count as reached.
+_SHARP, _NEAR = 5e-16, 1e-13
+# The least time that matters, as a share of the step. It ends the search for a switch at t = 0.
+_LEAST = 1e-30
+_HOPS = 4
+
+
+@part
+def _first_switch(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, h: float) -> tuple[float, float]:
+    """Return times on either side of the first switch within a step, or NaN if there is none."""
+    a, end = lanes.t[lane], lanes.t[lane] + h
+    width, blur = h, _LEAST * abs(h)
+    lanes.probe[1] = a
+    for i in range(len(lanes.one_u)):
+        lanes.probe[2 + i] = lanes.u[i * len(lanes.t) + lane]
+    while a != end:
+        b = end if abs(width) >= abs(end - a) else a + width
+        lanes.one_t[0], lanes.probe[0] = a, b
+        call(problem.switches, 1, 1, lanes.one_t, lanes.probe, jobs.p[lanes.job[lane]], lanes.one_u)
+        verdict, sharp = int(lanes.one_u[0]), _SHARP * abs(a) + _LEAST * abs(h)
+        if verdict == Verdict.CHANGED and abs(b - a) <= sharp:
+            return a, b
+        if verdict == Verdict.CHANGED or (verdict == Verdict.UNSURE and abs(b - a) > max(sharp, blur)):
+            width = (b - a) / 2
+        else:
+            a, width = b, math.copysign(max(2 * abs(width), sharp), h)
+        # Where the bounds fail to decide, ever longer pieces are judged by their ends.
+        blur *= 1.05
+    return math.nan, math.nan
+
+
+@part
+def approach_switches(problem: Problem, jobs: Jobs, lanes: Lanes) -> bool:
+    """Fit each lane's next step between switches. Return whether that has brought a job to its end."""
+    width, ended = len(lanes.t), False
+    for lane in range(lanes.counts[0]):
+        for _ in range(_HOPS):
+            t, until = lanes.t[lane], lanes.until[lane]
+            h = until - t if abs(until - t) < abs(lanes.h[lane]) else lanes.h[lane]
+            before, after = _first_switch(problem, jobs, lanes, lane, h)
+            if math.isnan(before):
+                break
+            # The last step says nothing of what follows a switch.
+            lanes.last_h[lane] = 0.0
+            margin = math.copysign(2 * _SHARP * max(abs(t), abs(after)), h)
+            if abs(before - t) > _NEAR * abs(t) + _LEAST * abs(h):
+                lanes.h[lane] = before - t - margin
+                break
+            if abs(until - after) <= _NEAR * abs(until):
+                lanes.t[lane], lanes.stop[lane], ended = until, Stop.TIME.value, True
+                break
+            # The watched quantities keep their old values, so that the next step finds a peak at the corner.
+            lanes.t[lane] = after + margin
+            t_now, u = lanes.t[lane:], lanes.u[lane:]
+            call(problem.field, 1, width, t_now, u, lanes.p[lane:], lanes.slopes[0, lane:])
+        else:
+            # Rounding makes this switch flicker, or a clock has yet to reach it. A short step gets clear.
+            lanes.h[lane] = math.copysign(min(abs(h), 10 * _NEAR * abs(lanes.t[lane])), h)
+    return ended

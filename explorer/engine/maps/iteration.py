@@ -1,0 +1,222 @@
+"""Iterates a map for many orbits at once.
+
+An orbit's state is a column [t, x…, v…]: its steps so far, its n variables, and k tangent vectors of n
+entries each. The generated step leaves an orbit that has ended as it is, so the loop needs no branch, and
+the state keeps the first step outside.
+"""
+
+import math
+from functools import lru_cache, reduce
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from explorer.engine.compiler.codegen import Compiled, compiled
+from explorer.engine.compiler.kernel import call, kernel, part
+from explorer.engine.flows.lanes import Integers, Stop, aligned_zeros
+from explorer.engine.tangents import Tangents
+from explorer.models.charts.chart import Chart
+from explorer.models.language.formula import TIME
+from explorer.models.language.functions import AtMost, Both, Choose, Equal, Less, Size
+from explorer.models.model import Model
+from explorer.models.numbers import LARGEST, Array
+
+_LANES = 128
+# Stretches are multiplied for this many steps before their logarithm is taken.
+_FOLD = 8
+
+
+def _checks(model: Model, chart: Chart) -> list[tuple[Expr, int]]:
+    """Return what must hold for an orbit to go on, each with the stop that it otherwise comes to."""
+    checks: list[tuple[Expr, int]] = []
+    if ending := model.extinction:
+        # A blow-up opens a point of the edge into an axis, along which orbits do go on.
+        over = ending.condition if chart is model.own else Less(chart.express(ending.gap, model.own), 0)
+        checks.append((Equal(over, 0), Stop.WALL))
+    for variable in chart.variables:
+        if variable.sign != "any":
+            inside = Less if variable.sign == "positive" else AtMost
+            checks.append((inside(0, variable.symbol), Stop.WALL + 1))
+    sizes = [
+        Size(variable.symbol) if variable.sign == "any" else variable.symbol for variable in chart.variables
+    ]
+    return checks + [(AtMost(size, sympy.Float(LARGEST)), Stop.OVERFLOW) for size in sizes]
+
+
+@lru_cache(maxsize=64)
+def stops(model: Model, chart: Chart) -> Compiled:
+    """Compile the `Stop` that a state has come to."""
+    checks = [(Equal(symbol, symbol), int(Stop.UNDEFINED)) for symbol in chart.symbols] + _checks(
+        model, chart
+    )
+    stop = sympy.Integer(Stop.RUNNING)
+    for holds, otherwise in reversed(checks):
+        stop = Choose(holds, stop, int(otherwise))
+    return compiled((stop,), chart.symbols, chart.parameters)
+
+
+@lru_cache(maxsize=64)
+def _step(model: Model, chart: Chart, count: int) -> Compiled:
+    alive = reduce(Both, (holds for holds, _ in _checks(model, chart)))
+    pairs = [(TIME + 1, TIME), *zip(chart.field, chart.symbols, strict=True)]
+    moved = tuple(Choose(alive, new, old) for new, old in pairs)
+    if not count:
+        return compiled(moved, chart.symbols, chart.parameters)
+    tangents = Tangents(len(chart.names), count)
+    return compiled(
+        (*moved, *tangents.images(chart.jacobian)),
+        (*chart.symbols, *tangents.entries),
+        (*chart.parameters, *tangents.scales),
+    )
+
+
+def iterate(
+    model: Model,
+    chart: Chart,
+    state: Array,
+    p: Array,
+    chosen: Integers,
+    steps: int,
+    *,
+    stretch: Array | None = None,
+    bounds: Array | None = None,
+    record: Array | None = None,
+    first: int = 0,
+    stop: Array | None = None,
+) -> Integers:
+    """Take some steps, in place, with the `chosen` columns, in rising order, of `state` (1 + n + n k, J).
+
+    Return those that can go on, and write each one's `Stop` into `stop` (J,). `p` is (m, J), or one column.
+    The logarithm of each tangent vector's growth is added to `stretch` (k, J); with these, `p` ends with the
+    n scales. `bounds` (2, n, J) is widened to hold the iterates. `record` (steps, r, J) is given r rows of
+    each new state, from the row `first` on.
+    """
+    stretch = np.empty((0, 0)) if stretch is None else stretch
+    bounds = np.empty((0, 0, 0)) if bounds is None else bounds
+    record = np.empty((0, 0, 0)) if record is None else record
+    stop = np.empty(state.shape[1], np.int8) if stop is None else stop
+    n, width = len(chart.names), max(1, min(len(chosen), _LANES))
+    work = aligned_zeros(
+        *((rows, width) for rows in (len(state), len(state), len(p), len(stretch) + 1, 2 * n))
+    )
+    step, ending = _step(model, chart, len(stretch)), stops(model, chart)
+    functions, going = (step.address, ending.address), np.empty_like(chosen)
+    count = _iterate(*functions, state, p, chosen, steps, stretch, bounds, record, first, stop, going, *work)
+    return going[:count]
+
+
+@part
+def _gather(source: Array, columns: Integers, lanes: Array) -> None:
+    """Adjacent columns are copied as vectors. An unsigned index spares Numba's test for a negative one."""
+    first, adjacent = columns[0], columns[-1] - columns[0] < len(columns)
+    for i in range(len(source)):
+        if adjacent:
+            for lane in range(len(columns)):
+                lanes[i, lane] = source[i, np.uintp(first + lane)]
+        else:
+            for lane in range(len(columns)):
+                lanes[i, lane] = source[i, np.uintp(columns[lane])]
+
+
+@part
+def _scatter(lanes: Array, columns: Integers, target: Array) -> None:
+    first, adjacent = columns[0], columns[-1] - columns[0] < len(columns)
+    for i in range(len(target)):
+        if adjacent:
+            for lane in range(len(columns)):
+                target[i, np.uintp(first + lane)] = lanes[i, lane]
+        else:
+            for lane in range(len(columns)):
+                target[i, np.uintp(columns[lane])] = lanes[i, lane]
+
+
+@part
+def _dot(x: Array, a: int, b: int, n: int, out: Array) -> None:
+    for lane in range(len(out)):
+        out[lane] = 0.0
+    for i in range(n):
+        for lane in range(len(out)):
+            out[lane] += x[a + i, lane] * x[b + i, lane]
+
+
+@part
+def _orthonormalise(x: Array, n: int, squares: Array) -> None:
+    """Apply modified Gram–Schmidt to the tangent vectors, and multiply `squares` by their squared lengths."""
+    dot = squares[-1]
+    for j in range(len(squares) - 1):
+        v = 1 + n + j * n
+        for w in range(1 + n, v, n):
+            _dot(x, v, w, n, dot)
+            for i in range(n):
+                for lane in range(len(dot)):
+                    x[v + i, lane] -= dot[lane] * x[w + i, lane]
+        _dot(x, v, v, n, dot)
+        for lane in range(len(dot)):
+            squares[j, lane] *= dot[lane]
+            dot[lane] = 1 / math.sqrt(dot[lane] + 1e-300)
+        for i in range(n):
+            for lane in range(len(dot)):
+                x[v + i, lane] *= dot[lane]
+
+
+@kernel
+def _iterate(
+    step: int,
+    ending: int,
+    state: Array,
+    p: Array,
+    chosen: Integers,
+    steps: int,
+    stretch: Array,
+    bounds: Array,
+    record: Array,
+    first: int,
+    stop: Array,
+    going: Integers,
+    x: Array,
+    image: Array,
+    lane_p: Array,
+    squares: Array,
+    box: Array,
+) -> int:
+    """Take the orbits a few at a time, so that all that a step touches stays in the nearest cache."""
+    n, width, count = len(box) // 2, x.shape[1], 0
+    for i in range(len(p)):
+        for lane in range(width):
+            lane_p[i, lane] = p[i, 0]
+    for start in range(0, len(chosen), width):
+        columns = chosen[start : start + width]
+        _gather(state, columns, x)
+        if p.shape[1] > 1:
+            _gather(p, columns, lane_p)
+        for side in range(len(bounds)):
+            _gather(bounds[side], columns, box[side * n :])
+        for j in range(len(stretch)):
+            for lane in range(width):
+                squares[j, lane] = 1.0
+        for done in range(1, steps + 1):
+            call(step, len(columns), width, x, x[1:], lane_p, image)
+            x, image = image, x
+            if len(stretch):
+                _orthonormalise(x, n, squares)
+                if done % _FOLD == 0 or done == steps:
+                    for j in range(len(stretch)):
+                        for lane in range(len(columns)):
+                            stretch[j, columns[lane]] += math.log(squares[j, lane]) / 2
+                            squares[j, lane] = 1.0
+            if len(bounds):
+                for i in range(n):
+                    for lane in range(width):
+                        box[i, lane] = min(box[i, lane], x[1 + i, lane])
+                        box[n + i, lane] = max(box[n + i, lane], x[1 + i, lane])
+            if len(record):
+                _scatter(x[first:], columns, record[done - 1])
+        _scatter(x, columns, state)
+        for side in range(len(bounds)):
+            _scatter(box[side * n :], columns, bounds[side])
+        call(ending, len(columns), width, x, x[1:], lane_p, image)
+        for lane in range(len(columns)):
+            stop[np.uintp(columns[lane])], going[np.uintp(count)] = image[0, lane], columns[lane]
+            count += image[0, lane] == Stop.RUNNING.value
+    return count

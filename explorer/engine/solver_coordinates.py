@@ -1,0 +1,227 @@
+"""The coordinates in which an orbit is integrated.
+
+A variable that cannot change sign is replaced by its logarithm. It then keeps its relative accuracy
+however small it gets, never turns negative, and ratios of such variables outlive their underflow.
+A map is iterated as it is written.
+"""
+
+from collections.abc import Callable
+from enum import IntEnum
+from functools import cached_property, lru_cache
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from explorer.engine.compiler.codegen import Compiled, compiled
+from explorer.engine.discontinuities.sliding import jumps, with_sliding
+from explorer.engine.discontinuities.switch_detection import switch_test
+from explorer.engine.tangents import Tangents
+from explorer.models.charts.chart import Chart
+from explorer.models.language.algebra import is_invariant, quotient
+from explorer.models.language.formula import TIME
+from explorer.models.model import Model
+from explorer.models.numbers import Array
+
+# Quantities, each with the chart that it is written in.
+Watched: TypeAlias = tuple[tuple[Expr, Chart], ...]
+
+
+class Mode(IntEnum):
+    """How a variable x relates to the integrated u."""
+
+    NEGATIVE = -1  # x = −exp(u)
+    ZERO = 0  # x stays on an invariant axis
+    POSITIVE = 1  # x = exp(u)
+    PLAIN = 2  # x = u
+
+
+class Route:
+    """A chart with a mode for each variable, and the compiled functions of the integrated coordinates."""
+
+    def __init__(self, model: Model, chart: Chart, modes: tuple[Mode, ...]) -> None:
+        self.model = model
+        self.chart = chart
+        self.modes = modes
+        self.logged = np.array([mode != Mode.PLAIN for mode in modes])
+        self._compiled: dict[object, Compiled] = {}
+
+    def enter(self, points: Array) -> Array:
+        """Return the integrated coordinates of points in the route's chart, one point to a row."""
+        return np.where(self.logged, np.log(np.abs(points) + (points == 0)), points)
+
+    @cached_property
+    def field(self) -> Compiled:
+        return compiled(self._rates, self.chart.symbols, self.chart.parameters)
+
+    @cached_property
+    def _rates(self) -> tuple[Expr, ...]:
+        rates, scales = [], []
+        for rate, variable, mode in zip(self.chart.field, self.chart.variables, self.modes, strict=True):
+            rates.append(rate if mode == Mode.PLAIN else quotient(rate, variable.symbol) * abs(mode))
+            scales.append(variable.home[1] - variable.home[0] if mode == Mode.PLAIN else sympy.S.One)
+        return with_sliding(self._entered(rates), self.chart.symbols, scales)
+
+    @cached_property
+    def switches(self) -> Compiled | None:
+        """The test for switching times, if the field has any."""
+        return switch_test(self.chart, self._entered(list(self.chart.symbols)))
+
+    @cached_property
+    def rough(self) -> bool:
+        return bool(jumps(self.chart.field, (TIME, *self.chart.symbols)))
+
+    def disturbed(self, chart: Chart, count: int) -> Compiled:
+        """Compile the field, followed by the rates of tangent vectors in a chart and of their stretches."""
+        key = "disturbed", chart, count
+        if key not in self._compiled:
+            tangents = Tangents(len(self.modes), count)
+            jacobian = self._entered([self.chart.express(entry, chart) for entry in chart.jacobian])
+            self._compiled[key] = compiled(
+                (*self._rates, *tangents.rates(_with_powers(jacobian, self._rates))),
+                (*self.chart.symbols, *tangents.entries, *tangents.stretches),
+                (*self.chart.parameters, *tangents.scales),
+            )
+        return self._compiled[key]
+
+    def quantities(self, expressions: tuple[Expr, ...], chart: Chart) -> Compiled:
+        """Compile some functions of a chart's variables."""
+        return self._once((expressions, chart), lambda: [self.chart.express(e, chart) for e in expressions])
+
+    @cached_property
+    def walls(self) -> tuple[Expr, ...]:
+        """Quantities that end an orbit by turning negative: the model's ending, then the domain's edges."""
+        edges = [
+            variable.symbol
+            for variable, mode in zip(self.chart.variables, self.modes, strict=True)
+            if mode == Mode.PLAIN and variable.sign != "any"
+        ]
+        extinction = self.model.extinction
+        return (*([self.chart.express(extinction.gap, self.model.own)] if extinction else []), *edges)
+
+    def watch(self, watched: Watched) -> Compiled:
+        """Compile the walls, followed by quantities that are each written in some chart."""
+        return self._once(watched, lambda: [*self.walls, *(self.chart.express(*item) for item in watched)])
+
+    def view(self, *charts: Chart, timed: bool = False) -> Compiled:
+        """Compile the variables of some charts, after the time if that is wanted."""
+        return self._once(
+            ("view", charts, timed),
+            lambda: (
+                [TIME] * timed + [self.chart.express(s, chart) for chart in charts for s in chart.symbols]
+            ),
+        )
+
+    def growth(self, chart: Chart) -> Compiled:
+        """Compile the logarithmic rates of a chart's variables, and then that of the model's ending."""
+
+        def rates() -> list[Expr]:
+            pairs = zip(chart.field, chart.symbols, strict=True)
+            result = [self.chart.express(quotient(rate, symbol), chart) for rate, symbol in pairs]
+            if extinction := self.model.extinction:
+                own = self.model.own
+                result.append(self.chart.express(quotient(own.rate_of(extinction.gap), extinction.gap), own))
+            return result
+
+        return self._once(("growth", chart), rates)
+
+    def remains(self, chart: Chart) -> Compiled:
+        """Compile a chart's variables at extinction: NaN where the model's final state leaves one open."""
+
+        def limits() -> list[Expr]:
+            own = self.model.own
+            state = self.model.extinction.state if self.model.extinction else ()
+            known = {own.symbols[index]: sympy.Rational(value) for index, value in state}
+            return [self.chart.express(formula.xreplace(known), own) for formula in chart.forward]
+
+        return self._once(("remains", chart), limits)
+
+    def _once(self, key: object, expressions: Callable[[], list[Expr]]) -> Compiled:
+        if key not in self._compiled:
+            self._compiled[key] = self._compile(expressions())
+        return self._compiled[key]
+
+    def _compile(self, expressions: list[Expr]) -> Compiled:
+        return compiled(self._entered(expressions), self.chart.symbols, self.chart.parameters)
+
+    def _entered(self, expressions: list[Expr]) -> tuple[Expr, ...]:
+        pairs = zip(self.chart.symbols, self.modes, strict=True)
+        replaced = {symbol: int(mode) * sympy.exp(symbol) for symbol, mode in pairs if mode != Mode.PLAIN}
+        return tuple(e.xreplace(replaced).replace(lambda e: e.is_Mul, _one_exponential) for e in expressions)
+
+
+def _one_exponential(product: Expr) -> Expr:
+    """Write exp(u) exp(−v) as exp(u − v), which is finite even where both underflow."""
+    exponents = [factor.exp for factor in product.args if isinstance(factor, sympy.exp)]
+    if len(exponents) < 2:
+        return product
+    others = (factor for factor in product.args if not isinstance(factor, sympy.exp))
+    return sympy.Mul(sympy.exp(sympy.Add(*exponents)), *others)
+
+
+def _with_powers(expressions: tuple[Expr, ...], known: tuple[Expr, ...]) -> list[Expr]:
+    """Write exp(2u) as a square where exp(u) is computed anyway, as in the derivatives of a ratio."""
+    squares = {
+        sympy.exp(2 * power.exp): sympy.Pow(power, 2, evaluate=False)
+        for power in sympy.Tuple(*known).atoms(sympy.exp)
+    }
+
+    def rewritten(node: Expr) -> Expr:
+        if node.is_Add or node.is_Mul:
+            return node.func(*map(rewritten, node.args), evaluate=False)  # or SymPy would undo it
+        return squares.get(node, node)
+
+    return list(map(rewritten, expressions))
+
+
+@lru_cache(maxsize=128)
+def _route(model: Model, chart: Chart, modes: tuple[int, ...]) -> Route:
+    return Route(model, chart, tuple(map(Mode, modes)))
+
+
+@lru_cache(maxsize=128)
+def _constraints(chart: Chart) -> tuple[Array, Array]:
+    """Say which variables have an invariant axis, and which a declared sign. A map can jump over either."""
+    if chart.kind == "map":
+        return np.zeros(len(chart.names), dtype=bool), np.zeros(len(chart.names), dtype=bool)
+    invariant = [is_invariant(rate, symbol) for rate, symbol in zip(chart.field, chart.symbols, strict=True)]
+    return np.array(invariant), np.array([variable.sign != "any" for variable in chart.variables])
+
+
+@lru_cache(maxsize=128)
+def transition(source: Chart, target: Chart) -> Compiled:
+    """Compile the change of coordinates from one chart of a model to another."""
+    formulas = tuple(source.express(symbol, target) for symbol in target.symbols)
+    return compiled(formulas, source.symbols, source.parameters)
+
+
+def routes(model: Model, chart: Chart, starts: Array, values: Array) -> list[tuple[Route, Array, Array]]:
+    """Group starts, given in a chart with their parameters one to a row, by the route that each will take.
+
+    A start goes to the model's integration chart unless it cannot be recovered from there, as when a
+    blow-up presses a whole axis into one point. Returns each route with its rows and their coordinates.
+    """
+    preferred = model.integration_chart
+    moved = starts
+    fits: Any = np.zeros(len(starts), dtype=bool)
+    if preferred is not chart:
+        moved = transition(chart, preferred)(starts.T, values.T).T
+        back = transition(preferred, chart)(moved.T, values.T).T
+        with np.errstate(invalid="ignore"):
+            # A divided chart runs at another pace, so no orbit stays in it for the sake of rounding.
+            recovered = chart.is_divided | (np.abs(back - starts) <= 1e-12 * np.abs(starts))
+            fits = (np.isfinite(moved) & recovered).all(axis=1)
+    groups = []
+    for where, points, chosen in ((preferred, moved, fits), (chart, starts, ~fits)):
+        rows = np.flatnonzero(chosen)
+        if not len(rows):
+            continue
+        invariant, signed = _constraints(where)
+        points = points[rows]
+        modes = np.where(invariant | (signed & (points > 0)), np.sign(points), Mode.PLAIN).astype(np.int8)
+        for pattern in modes[:1] if (modes == modes[0]).all() else np.unique(modes, axis=0):
+            alike = (modes == pattern).all(axis=1)
+            route = _route(model, where, tuple(pattern.tolist()))
+            groups.append((route, rows[alike], route.enter(points[alike])))
+    return groups

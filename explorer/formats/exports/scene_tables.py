@@ -1,0 +1,48 @@
+"""What a scene shows, as tables."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeAlias
+
+from explorer.analysis.portrait.equilibria import equilibria
+from explorer.analysis.portrait.nullclines import nullclines
+from explorer.analysis.portrait.orbit import points_of
+from explorer.analysis.portrait.separatrices import separatrices
+from explorer.formats.reports import report_of
+from explorer.pictures.orbits.seeded_orbit import horizon, journeys_of
+from explorer.scene.layers import layers_of
+from explorer.scene.scene import Scene
+
+Rows: TypeAlias = Iterable[Sequence[object]]
+
+
+def table_of(result: object, scene: Scene) -> Rows:
+    return report_of(result, scene.model.own).table
+
+
+def _orbits(scene: Scene) -> Iterator[Sequence[object]]:
+    chart, journeys = scene.shown[0], journeys_of(scene)
+    last = horizon(scene, journeys)
+    yield "orbit", "t", *chart.names
+    for journey in journeys:
+        for t, *state in points_of(journey.forward, chart, chart.widths(scene.values)).tolist():
+            if scene.since <= t <= last:
+                yield journey.seed.number, t + scene.model.start_time, *state
+
+
+def _of_layer(
+    id: str, analysis: Callable[..., object]
+) -> tuple[Callable[[Scene], bool], Callable[[Scene], Rows]]:
+    def rows(scene: Scene) -> Rows:
+        chart = scene.shown[0]
+        return table_of(analysis(scene.model, chart, scene.values, scene.window(chart)), scene)
+
+    return lambda scene: any(layer.id == id for layer in layers_of(scene.model)), rows
+
+
+# For each table, whether a scene has it, and its rows.
+TABLES = {
+    "Orbits": (lambda scene: True, _orbits),
+    "Equilibria": _of_layer("equilibria", equilibria),
+    "Nullclines": _of_layer("nullclines", lambda _, *where: nullclines(*where)),
+    "Separatrices": _of_layer("separatrices", separatrices),
+}

@@ -1,0 +1,132 @@
+"""The files that hold a person's work: a scene, or a lesson made of scenes."""
+
+import os
+import re
+import tomllib
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import sympy
+import tomli_w
+
+from explorer.analysis.first_view import with_first_view
+from explorer.formats.atomic import replacing
+from explorer.formats.importers.pplane.reader import read_gallery
+from explorer.formats.importers.readers import open_model
+from explorer.formats.scenes.gallery import figure_titles, load_figure
+from explorer.formats.scenes.reading import FORMAT, models_of, scene_of
+from explorer.formats.scenes.writing import Writer
+from explorer.models.errors import InputError, located
+from explorer.models.files.text_file import read_text
+from explorer.models.files.toml_table import Table, checked_entries
+from explorer.models.model import Model
+from explorer.models.resources import RESOURCES
+from explorer.pictures.analyses.picture import start_in
+from explorer.scene.scene import Scene, Story
+
+MAX_BYTES = 4 * 1024 * 1024
+MAX_STEPS = 100
+_MAX_ENTRIES = 2000  # of one table: more than any model has parameters
+
+_SHORT_LIST = re.compile(r"\[\n((?: +[^\n\[\]{}]{1,40},\n){1,8}) *\]")
+
+
+@dataclass(frozen=True)
+class Lesson:
+    title: str
+    steps: tuple[Scene, ...]
+
+
+def text_of(work: Scene | Lesson) -> str:
+    writer = Writer()
+    if isinstance(work, Lesson):
+        entries = {"title": work.title, "steps": [writer.entries(step) for step in work.steps]}
+    else:
+        entries = writer.entries(work)
+    # The models come last and apart, so that tidying the lists cannot touch their text.
+    head = tomli_w.dumps({"format": FORMAT} | entries)
+    head = _SHORT_LIST.sub(lambda m: f"[{' '.join(line.strip() for line in m[1].splitlines())[:-1]}]", head)
+    return f"{head}\n{tomli_w.dumps({'models': writer.models}, multiline_strings=True)}"
+
+
+def save(path: Path, work: Scene | Lesson) -> None:
+    data = text_of(work).encode("utf-8", "replace")
+    if len(data) > MAX_BYTES:
+        raise InputError(f"This is too large to save. The limit is {MAX_BYTES // 1024**2} MB.")
+    with replacing(path) as file:
+        file.write(data)
+
+
+def work_of(text: str) -> Scene | Lesson:
+    entries = checked_entries(text, FORMAT, "scene")
+    file = Table(entries, limit=_MAX_ENTRIES).only(*map(str.lower, entries))
+    models = models_of(file)
+    if "steps" not in file:
+        return scene_of(file, models, "format", "models")
+    steps = file.only("format", "title", "steps", "models").rows("steps")
+    if not 0 < len(steps) <= MAX_STEPS:
+        raise InputError(f"A lesson has from 1 to {MAX_STEPS} steps.")
+    scenes = []
+    for number, step in enumerate(steps, 1):
+        with located(f"step {number}"):
+            scenes.append(scene_of(step, models))
+    return Lesson(file.prose("title"), tuple(scenes))
+
+
+def is_saved_work(source: str | os.PathLike[str]) -> bool:
+    """Say whether a file is a scene or a lesson. A model file, which is TOML too, has no such keys."""
+    path = Path(source)
+    if path.suffix.lower() != ".toml":
+        return False
+    with located(os.fspath(source)):
+        text = read_text(path, MAX_BYTES)
+    try:
+        return bool({"model", "steps"} & {key.lower() for key in tomllib.loads(text)})
+    except (ValueError, RecursionError):
+        return bool(re.search(r"^(\[\[steps|\[view|\[models)\]", text, re.MULTILINE))
+
+
+def open_work(source: str | os.PathLike[str]) -> Scene | Lesson:
+    """Open a figure of the gallery, a saved scene or lesson, or any model."""
+    name = os.fspath(source)
+    if name.lower() in figure_titles():
+        return load_figure(name.lower())
+    if name.lower().endswith(".ppg") and "\0" not in name:
+        return _shelf(Path(name))
+    if "\0" in name or not is_saved_work(name):
+        return Scene.of(with_first_view(open_model(name)))
+    with located(name):
+        return work_of(read_text(Path(name), MAX_BYTES))
+
+
+def _shelf(path: Path) -> Lesson:
+    """Open a PPLANE gallery as a lesson, with a step for each of its systems."""
+    with located(str(path)):
+        models = read_gallery(read_text(path), path.stem)[:MAX_STEPS]
+    return Lesson(
+        path.stem, tuple(replace(Scene.of(with_first_view(m)), story=Story(m.name)) for m in models)
+    )
+
+
+def model_in(source: str | os.PathLike[str]) -> Model:
+    """Open a model. That of a scene has the scene's values, last start and end time as its own."""
+    name = os.fspath(source)
+    if name.lower() not in figure_titles() and ("\0" in name or not is_saved_work(name)):
+        return open_model(name)
+    scene = open_work(name)
+    if isinstance(scene, Lesson):
+        raise InputError(f"{name} is a lesson. Open its step in the window, and save that as a scene.")
+    model, seed = scene.model, scene.seeds[-1] if scene.seeds else None
+    start = start_in(model, model.own, scene.values, seed if seed and not seed.time else None)
+    return replace(
+        model,
+        parameters=tuple(replace(p, value=x) for p, x in zip(model.parameters, scene.values, strict=True)),
+        start_formulas=tuple(map(sympy.Float, start)) if start else model.start_formulas,
+        until_formula=sympy.Float(scene.until) if scene.until else model.until_formula,
+    )
+
+
+def built_in_lessons() -> dict[Path, str]:
+    """Return the title of each lesson that comes with the app, by its file."""
+    paths = sorted((RESOURCES / "lessons").glob("*.toml"))
+    return {path: tomllib.loads(path.read_text("utf-8"))["title"] for path in paths}

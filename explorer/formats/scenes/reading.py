@@ -1,0 +1,169 @@
+"""Reads a scene from TOML. docs/scene-files.md describes the format."""
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+from explorer.analysis.fitting.observations import Observations
+from explorer.models.catalogue import load_model, model_ids
+from explorer.models.charts.chart import Chart
+from explorer.models.edits.drive import FIELDS
+from explorer.models.errors import InputError, unknown
+from explorer.models.files.model_file import read_model
+from explorer.models.files.toml_table import Table
+from explorer.models.model import Model
+from explorer.models.names import canonical
+from explorer.models.numbers import checked_number
+from explorer.pictures.analyses import TOOLS
+from explorer.scene.layers import layers_of
+from explorer.scene.model_edits import driven_scene
+from explorer.scene.scene import Blob, Driver, Scene, Seed, Story
+
+FORMAT = 1
+OWN = "own"  # the name of a model's own chart
+
+STORY = tuple(field.name for field in fields(Story))
+_ORBITS = ("model", "drives", "parameters", "orbits")
+_KEYS = (*_ORBITS, "sliders", "view", "windows", "ghosts", "analyses", "data", "blob", *STORY)
+
+
+def models_of(file: Table) -> dict[str, Model]:
+    """Return the models that a file carries, by the keys that its scenes know them by."""
+    texts, models = file.table("models"), {}
+    for key in texts:
+        with texts.at(key):
+            text, id = texts.get(key, str), key.partition("+")[0]
+            is_built_in = id in model_ids() and load_model(id).source.strip() == text.strip()
+            models[key] = load_model(id) if is_built_in else read_model(text, id)
+    return models
+
+
+def scene_of(table: Table, models: Mapping[str, Model], *extra: str) -> Scene:
+    """Return the scene in a table, which may have some extra keys. What it omits is as the model suggests."""
+    table = table.only(*_KEYS, *extra)
+    scene = _driven(table, models, "")
+    scene = replace(scene, story=Story(*map(table.prose, STORY)))
+    sliders = table.table("sliders")
+    for name in sliders:
+        with sliders.at(name):
+            scene = scene.with_range(scene.model.parameter_index(name), sliders.raw(name))
+    scene = _with_orbits(_with_parameters(scene, table), table)
+    for entry in table.rows("ghosts"):
+        entry = entry.only(*_ORBITS)
+        ghost = _driven(entry, models, table.get("model", str))
+        if not {"model", "drives"} & set(entry) and not scene.drivers:
+            ghost = scene  # which supplies the parameters and the orbits that the ghost leaves out
+        scene = scene.with_ghost(_with_orbits(_with_parameters(ghost, entry), entry))
+    scene = _with_blob(_with_data(scene, table), table)
+    for name, ranges in table.tables("windows").items():
+        with table.at(f"windows.{name}"):
+            chart = _chart(scene.model, name)
+            scene = scene.with_window(chart, chart.window({n: ranges.raw(n) for n in ranges}, scene.values))
+    for id, settings in table.tables("analyses").items():
+        with table.at(f"analyses.{id}"):
+            if id not in TOOLS:
+                raise unknown("analysis", id, TOOLS)
+            scene = TOOLS[id].restored(scene, {name: settings.raw(name) for name in settings})
+    with table.at("view"):
+        return _with_view(scene, table.table("view")).at_rest()
+
+
+def _driven(table: Table, models: Mapping[str, Model], usual: str) -> Scene:
+    key = table.choice("model", [*models, *model_ids()], usual or None)
+    drivers = []
+    for name, entry in table.tables("drives").items():
+        entry = entry.only("shape", "formula")
+        drivers.append(Driver(canonical(name), entry.choice("shape", FIELDS), entry.get("formula", str, "")))
+    with table.at("drives"):
+        return driven_scene(models.get(key) or load_model(key), tuple(drivers))
+
+
+def _with_data(scene: Scene, table: Table) -> Scene:
+    data = table.table("data").only("title", "rows")
+    with table.at("data"):
+        return scene.with_data(Observations.from_lists(data.raw("rows", []), data.prose("title")))
+
+
+def _with_blob(scene: Scene, table: Table) -> Scene:
+    if "blob" not in table:
+        return scene
+    entry = table.table("blob").only("chart", "centre", "across", "up")
+    with table.at("blob"):
+        chart = _chart(scene.model, entry.get("chart", str, OWN))
+        vectors = [entry.get(key, list) for key in ("centre", "across", "up")]
+        if any(len(vector) != len(chart.names) for vector in vectors):
+            raise InputError(f"Each vector needs a number for each of {chart.title}.")
+        checked = (tuple(checked_number(x, "Each entry") for x in vector) for vector in vectors)
+        return replace(scene, blob=Blob(chart, *checked))
+
+
+def _chart(model: Model, name: object) -> Chart:
+    charts = {chart.name or OWN: chart for chart in model.charts}
+    if not isinstance(name, str) or name not in charts:
+        raise unknown("chart", str(name), charts)
+    return charts[name]
+
+
+def _with_parameters(scene: Scene, table: Table) -> Scene:
+    given = table.table("parameters")
+    with table.at("parameters"):
+        return scene.with_values({scene.model.parameter_index(name): given.raw(name) for name in given})
+
+
+def _with_orbits(scene: Scene, table: Table) -> Scene:
+    if "orbits" not in table:
+        return scene
+    scene = replace(scene, seeds=())
+    for entry in table.rows("orbits"):
+        entry = entry.only("number", "chart", "start", "time")
+        with table.at("orbits"):
+            chart, start = _chart(scene.model, entry.get("chart", str, OWN)), entry.table("start")
+            given = {chart.index(name): start.raw(name) for name in start}
+            if len(given) != len(chart.names) and ("start" in entry or not Scene.of(scene.model).seeds):
+                raise InputError(f"A start needs a value for each of {chart.title}.")
+            point = chart.checked_point(given[i] for i in sorted(given)) if given else None
+            number = entry.number("number", scene.next_number)
+            if number < 1 or not number.is_integer() or scene.seed(number):
+                raise InputError("Each orbit needs a whole number of its own, from 1 up.")
+            time = entry.number("time", 0)
+            if time and not (time > 0 and len(chart.names) == 1 and chart.kind == "flow"):
+                raise InputError("Only a flow of one variable can start at a later time.")
+            scene = scene.with_more([Seed(int(number), chart if point else scene.model.own, point, time)])
+    return scene
+
+
+def _distinct(names: list[Any], what: str, counts: tuple[int, ...]) -> list[str]:
+    if len(names) not in counts or len(set(map(str, names))) != len(names):
+        raise InputError(f"{what} must be {' or '.join(map(str, counts))} different names.")
+    return list(map(str, names))
+
+
+def _with_view(scene: Scene, view: Table) -> Scene:
+    view, model = (
+        view.only("charts", "axes", "turn", "layers", "since", "until", "epoch", "tab", "split", "sliders"),
+        scene.model,
+    )
+    charts = tuple(
+        _chart(model, name) for name in _distinct(view.get("charts", list, [OWN]), "charts", (1, 2))
+    )
+    if "axes" in view:
+        scene = replace(
+            scene, axes=tuple(map(model.own.index, _distinct(view.get("axes", list), "axes", (2, 3))))
+        )
+    known = [layer.id for layer in layers_of(model)]
+    for layer in (layers := view.get("layers", list, sorted(scene.layers))):
+        if layer not in known:
+            raise unknown("layer", str(layer), known)
+    turn = [checked_number(angle, "turn") for angle in view.get("turn", list, list(scene.turn))]
+    split = view.number("split", scene.split)
+    if len(turn) != 2 or not 0 <= split <= 1:
+        raise InputError("turn must be two angles, and split a number from 0 to 1.")
+    if "epoch" in view:
+        scene = replace(scene, epoch=None if view.raw("epoch") is False else view.number("epoch"))
+    scene = scene.with_times(view.number("since", 0), view.number("until") if "until" in view else None)
+    featured = (model.parameters[model.parameter_index(name)].name for name in view.get("sliders", list, []))
+    scene = replace(scene, featured=tuple(featured))
+    tab = view.choice("tab", ["", *(study.tool for study in scene.studies)], scene.tab)
+    return replace(
+        scene, shown=charts, layers=frozenset(layers), turn=(turn[0], turn[1]), tab=tab, split=split
+    )

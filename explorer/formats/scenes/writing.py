@@ -1,0 +1,82 @@
+"""Writes a scene as the tables that `scene_file` reads."""
+
+from typing import Any
+
+from explorer.formats.scenes.reading import OWN, STORY
+from explorer.models.charts.chart import Chart
+from explorer.models.model import Model
+from explorer.scene.scene import Scene, Seed
+
+Entries = dict[str, Any]
+
+
+class Writer:
+    """Gathers the models of the scenes that it writes, so that a file holds each once."""
+
+    def __init__(self) -> None:
+        self.models: dict[str, str] = {}
+
+    def _key(self, model: Model) -> str:
+        known = next((key for key, text in self.models.items() if text == model.source), None)
+        numbered = (f"{model.id}+{number}" for number in range(2, len(self.models) + 3))
+        key = known or next(key for key in (model.id, *numbered) if key not in self.models)
+        self.models[key] = model.source
+        return key
+
+    def _orbits(self, scene: Scene) -> Entries:
+        drives = {d.parameter: {"shape": d.shape} | _filled({"formula": d.text}) for d in scene.drivers}
+        return {
+            "model": self._key(scene.undriven),
+            "orbits": [_seed(seed) for seed in scene.seeds],
+            **_filled({"drives": drives, "parameters": scene.model.own.named(scene.values)}),
+        }
+
+    def entries(self, scene: Scene) -> Entries:
+        model, blob = scene.model, scene.blob
+        sliders = zip(model.parameters, scene.ranges, strict=True)
+        pinned = (chart for chart in model.charts if chart in scene.pinned)
+        rest = {
+            "sliders": {parameter.name: ends for parameter, ends in sliders if ends != parameter.range},
+            "view": _view(scene),
+            "windows": {_name(c): dict(zip(c.names, scene.window(c), strict=True)) for c in pinned},
+            "analyses": {study.tool: dict(study.settings) for study in scene.studies},
+            "ghosts": [self._orbits(ghost) for ghost in scene.ghosts],
+            "blob": blob
+            and {"chart": _name(blob.chart), "centre": blob.centre, "across": blob.across, "up": blob.up},
+            "data": scene.data and {"title": scene.data.title, "rows": scene.data.to_lists()},
+        }
+        return (
+            _filled({key: getattr(scene.story, key) for key in STORY}) | self._orbits(scene) | _filled(rest)
+        )
+
+
+def _filled(entries: Entries) -> Entries:
+    return {key: value for key, value in entries.items() if value}
+
+
+def _name(chart: Chart) -> str:
+    return chart.name or OWN
+
+
+def _seed(seed: Seed) -> Entries:
+    start = seed.point and dict(zip(seed.chart.names, seed.point, strict=True))
+    return _filled({"number": seed.number, "chart": seed.chart.name, "start": start, "time": seed.time})
+
+
+def _view(scene: Scene) -> Entries:
+    names = scene.model.own.names
+    return {
+        "charts": [_name(chart) for chart in scene.shown],
+        "layers": sorted(scene.layers),
+        "epoch": False if scene.epoch is None else scene.epoch,
+        "tab": scene.tab,
+        "split": scene.split,
+    } | _filled(
+        {
+            "axes": [names[i] for i in scene.axes] if len(names) > 1 else None,
+            "turn": scene.turn if scene.turn != Scene.turn else None,
+            "since": scene.since,
+            "until": scene.until,
+            "sliders": scene.featured,
+        }
+    )

@@ -1,0 +1,210 @@
+"""Every command, declared once with its menu, its shortcut, its help and when it applies."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QMenu
+
+from explorer.formats.scenes.files import built_in_lessons
+from explorer.gui.actions import manual, number_forms
+from explorer.gui.drawing.theme import is_dark, use_theme
+from explorer.gui.widgets import dialogs
+from explorer.pictures.analyses import TOOLS
+from explorer.scene.scene import Scene
+
+if TYPE_CHECKING:
+    from explorer.gui.window import MainWindow
+
+
+@dataclass(frozen=True)
+class Command:
+    """`keys` are shortcuts, parted by spaces."""
+
+    id: str
+    text: str
+    keys: str
+    help: str
+    run: Callable[[], object]
+    applies: Callable[[], object] = lambda: True
+
+
+Entries = list[Command | QMenu | None]  # None is a separator
+
+
+def declared(window: "MainWindow") -> dict[str, Entries]:
+    menus = {"&File": _file, "&Edit": _edit, "&View": _view, "&Analyse": _analyse, "&Data": _data}
+    return {
+        title: menu(window)
+        for title, menu in (menus | {"&Gallery": _gallery, "&Teach": _teach, "&Help": _help}).items()
+    }
+
+
+# fmt: off
+def _file(window: "MainWindow") -> Entries:
+    files, export, panel = window.files, window.export, window.model_panel
+    return [
+        Command("new", "&New System", "Ctrl+Shift+N", "Type equations of your own.", panel.editor.begin_new),
+        Command("copy", "&Edit a Copy", "Ctrl+Shift+E", "Change these equations.", panel.editor.edit_copy),
+        Command("keep", "Save Model to &Library…", "", "List this model in the selector.", panel.ask_to_keep),
+        None,
+        Command("open", "&Open…", "Ctrl+O", "Open a scene, a lesson or a model.", files.ask_to_open),
+        files.recent,
+        Command("save", "&Save Scene", "Ctrl+S", "Save all that is on show, in one file.", files.save_scene),
+        Command("save-as", "Save Scene &As…", "Ctrl+Shift+S", "Save it under another name.",
+                partial(files.save_scene, ask=True)),
+        None,
+        Command("figure", "Export &Figure…", "Ctrl+Shift+F", "As PNG, SVG or PDF.", export.ask_figure),
+        Command("animation", "Export An&imation…", "", "The orbits playing, as a GIF.", export.ask_animation),
+        Command("table", "Export &Table…", "", "Any result, as CSV.", export.ask_table),
+        None,
+        Command("quit", "&Quit", "Ctrl+Q", "Close the window.", window.close),
+    ]
+
+
+def _edit(window: "MainWindow") -> Entries:
+    document, stage, edit = window.document, window.stage, window.document.edit
+
+    def number() -> int | None:
+        return document.selection if isinstance(document.selection, int) else None
+
+    return [
+        Command("undo", "&Undo", "Ctrl+Z", "Take back the last edit.", document.undo,
+                lambda: document.history.undoable),
+        Command("redo", "&Redo", "Ctrl+Shift+Z Ctrl+Y", "Make that edit again.", document.redo,
+                lambda: document.history.redoable),
+        None,
+        Command("picture", "Cop&y Picture", "Ctrl+C", "Copy the graphs.", window.export.copy_picture),
+        Command("python", "Copy as Pyt&hon", "Ctrl+Shift+C", "Copy a script that computes this scene.",
+                window.export.copy_python),
+        None,
+        Command("add", "&Add Orbit…", "Ctrl+N", "Type the exact start of a new orbit.",
+                lambda: number_forms.ask_start(window, document, stage.chart)),
+        Command("move", "&Move Start…", "Ctrl+E", "Type the exact start of the selected orbit.",
+                lambda: number_forms.ask_start(window, document, stage.chart, number()), number),
+        Command("fill", "&Fill with Orbits", "Ctrl+F", "Add evenly spaced orbits.", stage.fill),
+        Command("delete", "&Delete Orbit", "Del Backspace", "Delete the selected orbit.",
+                partial(edit, "Delete Orbit", lambda scene: scene.without_seed(number())), number),
+        Command("clear", "&Clear Orbits", "Ctrl+K", "Delete every orbit, and the blob.",
+                partial(edit, "Clear Orbits", lambda scene: replace(scene, seeds=(), blob=None)),
+                lambda: document.scene.seeds or document.scene.blob),
+        None,
+        Command("pin", "P&in as Ghosts", "Ctrl+P", "Keep these orbits, to compare with what follows.",
+                partial(edit, "Pin Orbits", lambda scene: scene.with_ghost(scene))),
+        Command("unpin", "Clear &Ghosts", "Ctrl+Shift+P", "Remove the pinned orbits.",
+                partial(edit, "Clear Ghosts", lambda scene: replace(scene, ghosts=())),
+                lambda: document.scene.ghosts),
+        None,
+        Command("reset", "Reset &Parameters", "Ctrl+R", "Return to the model's values.",
+                partial(edit, "Reset Parameters", lambda scene: scene.with_reset(range(len(scene.values))))),
+        Command("restart", "Start &Over", "", "Return to the model as its file has it.",
+                lambda: document.replace("Start Over", Scene.of(document.scene.undriven))),
+    ]
+
+
+def _view(window: "MainWindow") -> Entries:
+    document, stage, charts = window.document, window.stage, window.coordinates
+
+    def planar() -> bool:
+        return len(document.scene.model.own.names) == 2
+
+    return [
+        Command("in", "Zoom &In", "Ctrl++ Ctrl+=", "Show less.", partial(stage.zoom, 1 / 1.5)),
+        Command("out", "Zoom &Out", "Ctrl+-", "Show more.", partial(stage.zoom, 1.5)),
+        Command("limits", "Set Li&mits…", "Ctrl+L", "Type the limits of the axes.",
+                partial(number_forms.ask_limits, window, document)),
+        Command("times", "Set &Times…", "Ctrl+T", "Type how long the orbits are followed.",
+                partial(number_forms.ask_times, window, document)),
+        Command("home", "&Home", "Ctrl+0 Home", "Return to the view that suits the parameters.",
+                partial(document.edit, "Go Home", Scene.at_home)),
+        None,
+        window.toggle.menu,
+        Command("polar", "&Polar Coordinates", "", "Show radius and angle beside the plane.",
+                partial(charts.add_standard, "polar"), planar),
+        Command("log", "Lo&garithmic Coordinates", "", "Show the logarithms beside the plane.",
+                partial(charts.add_standard, "log"), planar),
+        Command("disc", "Poi&ncaré Disc", "", "Show the whole plane, out to infinity.",
+                partial(charts.add_standard, "disc"), planar),
+        Command("chart", "T&ype a Chart…", "", "Type a change of coordinates.", charts.ask_typed,
+                lambda: len(document.scene.model.own.names) > 1),
+        Command("blow-up", "&Blow Up Here…", "Ctrl+B", "Open out the singular point nearest the pointer.",
+                lambda: charts.ask_blow_up(stage.pointed_at), planar),
+        None,
+        stage.legend.menu,
+        Command("dark", "Light or &Dark", "Ctrl+D", "Switch the colours.", lambda: use_theme(not is_dark())),
+    ]
+
+
+def _analyse(window: "MainWindow") -> Entries:
+    document = window.document
+    held = "Ctrl+Alt" if sys.platform == "darwin" else "Alt"  # on a Mac, Alt and a digit type # or [
+    return [
+        Command(tool.id, tool.title, f"{held}+{n % 10}", tool.help,
+                partial(document.edit, tool.title, tool.opened),
+                partial(lambda tool: tool.applies(document.scene.model), tool))
+        for n, tool in enumerate(TOOLS.values(), 1)
+    ]
+
+
+def _data(window: "MainWindow") -> Entries:
+    document, data = window.document, window.data
+    return [
+        Command("estimates", "&Easter Island Estimates", "", "Show the population estimates.",
+                data.show_estimates),
+        Command("open-data", "&Open Table…", "", "Show your own observations.", data.ask_to_open),
+        Command("paste", "&Paste Table", "Ctrl+V", "Show a table copied from a spreadsheet.", data.paste),
+        Command("no-data", "&Remove Data", "", "Take the observations out of the picture.",
+                partial(document.edit, "Remove Data", lambda scene: replace(scene, data=None)),
+                lambda: document.scene.data),
+        None,
+        Command("fit-data", "&Fit…", "", TOOLS["fit"].help,
+                partial(document.edit, "Fit", TOOLS["fit"].opened), lambda: document.scene.data),
+    ]
+
+
+def _gallery(window: "MainWindow") -> Entries:
+    return [
+        Command("gallery", "&Browse the Figures…", "Ctrl+G", "Every figure of the four papers, live.",
+                window.gallery.browse),
+        Command("next", "&Next", "PgDown", "The next step or figure.", partial(window.step, 1)),
+        Command("previous", "&Previous", "PgUp", "The step or figure before.", partial(window.step, -1)),
+    ]
+
+
+def _teach(window: "MainWindow") -> Entries:
+    lessons, files = window.lessons, window.files
+    return [
+        Command("present", "&Present", "F5", "Full screen, with large type. Esc returns.",
+                window.presenting.switch),
+        Command("play", "P&lay or Pause", "Space", "Run a point along each orbit.",
+                window.stage.player.play_or_pause),
+        None,
+        *(Command(path.stem, f"&{n}  {title}", "", "Open this lesson.", partial(files.open, str(path)))
+          for n, (path, title) in enumerate(built_in_lessons().items(), 1)),
+        None,
+        Command("add-step", "&Add Scene as Step…", "Ctrl+Shift+A", "Add it to the lesson, or begin one.",
+                lessons.ask_to_add),
+        Command("update-step", "&Update Step…", "", "Put the present scene in this step's place.",
+                partial(lessons.ask_to_add, instead=True), lambda: lessons.lesson),
+        Command("remove-step", "&Remove Step", "", "Take this step out of the lesson.", lessons.remove_step,
+                lambda: lessons.lesson),
+        Command("save-lesson", "&Save Lesson…", "", "Save all the steps, in one file.",
+                partial(files.save_lesson, ask=True), lambda: lessons.lesson),
+        Command("close-lesson", "&Close Lesson", "", "Keep only the present scene.",
+                partial(files.guard_lesson, partial(lessons.begin, None)), lambda: lessons.lesson),
+    ]
+
+
+def _help(window: "MainWindow") -> Entries:
+    def source() -> None:
+        dialogs.ask(window, "Source", window.document.scene.model.citation, {"Close": None})
+
+    return [
+        Command("manual", "&Manual", "F1", "How to use the app.", partial(manual.show_manual, window)),
+        Command("source", "This Model's &Source", "", "The paper that the model comes from.", source,
+                lambda: window.document.scene.model.citation),
+        Command("about", "&About", "", "The version and the licences.", partial(manual.show_about, window)),
+    ]
+# fmt: on

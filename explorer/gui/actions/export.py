@@ -1,0 +1,182 @@
+"""Figures, animations, tables and scripts, made from what the window shows."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication, QWidget
+
+from explorer.formats.atomic import replacing
+from explorer.formats.exports.gif import write_gif
+from explorer.formats.exports.python_script import script_of
+from explorer.formats.exports.scene_tables import TABLES, table_of
+from explorer.formats.tables.csv_writer import write_table
+from explorer.gui.document import Document
+from explorer.gui.drawing import figure
+from explorer.gui.drawing.figure import Piece
+from explorer.gui.drawing.plot import Plot
+from explorer.gui.jobs import Job
+from explorer.gui.panels.equations import Equations
+from explorer.gui.views.plane_area import Stage
+from explorer.gui.views.tabs import Tabs
+from explorer.gui.widgets import dialogs
+from explorer.models.errors import InputError, quote
+from explorer.models.numbers import read_number
+from explorer.scene.layers import layers_of
+
+SUFFIXES = (".png", ".svg", ".pdf")
+WHOLE, PLANE, REGIMES = "Whole layout", "Phase plane", "Regime map"
+_ANNOTATIONS = ("With equations and parameters", "The graphs alone")
+_GIF_FRAMES, _GIF_WIDTH = 100, 720
+
+
+@dataclass(frozen=True)
+class Views:
+    stage: Stage
+    tabs: Tabs
+    regimes: Plot
+    equations: Equations
+
+
+class Export(QObject):
+    def __init__(self, window: QWidget, document: Document, views: Views) -> None:
+        super().__init__(window)
+        self._window, self._document, self._views = window, document, views
+        self._job = Job(self)
+        self._job.result.connect(lambda words: document.pointed.emit(words))
+        self._job.failed.connect(document.refused)
+        self._frames: Iterator[None] = iter(())
+        self.filming = QTimer(self)
+        self.filming.timeout.connect(lambda: next(self._frames, None))
+
+    def _names(self) -> list[str]:
+        tabs = self._views.tabs
+        lower = [tabs.tabText(tabs.currentIndex())] * bool(self._plots(tabs))
+        return [WHOLE, PLANE, *lower, *[REGIMES] * self._views.regimes.isVisible()]
+
+    @staticmethod
+    def _plots(parent: QWidget) -> list[Plot]:
+        return [plot for plot in parent.findChildren(Plot) if plot.isVisible()]
+
+    def sheet(self, view: str = WHOLE, annotated: bool = True) -> Piece:
+        scene, views = self._document.scene, self._views
+        page, plane = views.tabs.pages.get(scene.tab), figure.plots_piece(self._plots(views.stage))
+        width = plane.box.width()
+        layers = (layer for layer in layers_of(scene.model) if layer.id in scene.layers)
+        keys = [
+            key for layer in layers if scene.model.holds(layer.condition, scene.values) for key in layer.keys
+        ]
+        told = (
+            [figure.keys_piece(page.answer.keys, width), figure.words_piece(page.answer.words, width)]
+            if page
+            else []
+        )
+        upper = figure.stacked(figure.keys_piece(keys, width), plane)
+        lower = figure.stacked(
+            figure.plots_piece(self._plots(views.tabs) if scene.seeds or page else []), *told
+        )
+        regimes = figure.plots_piece([views.regimes] * views.regimes.isVisible())
+        side = [figure.model_piece(scene, views.equations)] * annotated
+        if view == WHOLE:
+            return figure.abreast(figure.stacked(upper, lower), figure.stacked(regimes, *side))
+        if view == PLANE:
+            upper = figure.stacked(upper, *told) if page and page.answer.under else upper
+        return figure.abreast({PLANE: upper, REGIMES: regimes}.get(view, lower), *side)
+
+    def encoder(self, path: Path, view: str, annotated: bool, width: float | None) -> Callable[[], bytes]:
+        """Paint a figure now, and return a function that any thread may call for its file's contents."""
+        piece, suffix = self.sheet(view, annotated), path.suffix.lower()
+        if suffix not in SUFFIXES:
+            raise InputError(f"A figure's file must end in .png, .svg or .pdf, unlike {quote(path.name)}.")
+        if suffix == ".png":
+            return partial(figure.png_of, figure.image_of(piece, width or 2 * piece.box.width()))
+        scene = self._document.scene
+        return partial(bytes, figure.vectors_of(piece, suffix, scene.story.title or scene.model.name))
+
+    def ask_figure(self) -> None:
+        def chosen(texts: dialogs.Texts) -> None:
+            view, annotation, kind, width = (row[0] for row in texts)
+            path = Path(f"figure.{kind.lower()}")
+            encode = self.encoder(path, view, annotation == _ANNOTATIONS[0], read_number(width, "The width"))
+
+            def write(path: Path) -> None:
+                with replacing(path) as file:
+                    file.write(encode())
+
+            self._ask_file("Export Figure", path, write)
+
+        rows: dialogs.Rows = [
+            ("View", [tuple(self._names())]),
+            ("Show", [_ANNOTATIONS]),
+            ("Format", [("PNG", "SVG", "PDF")]),
+            ("Width of a PNG, in pixels", [2400]),
+        ]
+        dialogs.Form(
+            self._window, "Export Figure", rows, chosen, "The views keep the shapes that they have now."
+        )
+
+    def _ask_file(self, title: str, suggested: Path, write: Callable[[Path], object]) -> None:
+        kind = f"{suggested.suffix[1:].upper()} (*{suggested.suffix})"
+        dialogs.ask_file(self._window, title, kind, partial(self._write, write), suggested)
+
+    def _write(self, write: Callable[[Path], object], path: Path) -> None:
+        def work() -> str:
+            write(path)
+            return f"Saved {path.name}"
+
+        self._document.pointed.emit(f"Writing {path.name}…")
+        self._job.request(work)
+
+    def copy_picture(self) -> None:
+        piece = self.sheet(annotated=False)
+        QApplication.clipboard().setImage(figure.image_of(piece, 2 * piece.box.width()))
+        self._document.pointed.emit("The picture is on the clipboard.")
+
+    def copy_python(self) -> None:
+        QApplication.clipboard().setText(script_of(self._document.scene, self._document.subject))
+        self._document.pointed.emit("A Python script for this scene is on the clipboard.")
+
+    def ask_table(self) -> None:
+        scene, pages = self._document.scene, self._views.tabs.pages.values()
+        results = {page.tool.title: page.answer.result for page in pages if page.answer.result is not None}
+        names = [*results, *(name for name, (applies, _) in TABLES.items() if applies(scene))]
+
+        def chosen(texts: dialogs.Texts) -> None:
+            name = texts[0][0]
+            rows = (
+                partial(table_of, results[name], scene)
+                if name in results
+                else partial(TABLES[name][1], scene)
+            )
+            self._ask_file("Export Table", Path("table.csv"), lambda path: write_table(path, rows()))
+
+        dialogs.Form(self._window, "Export Table", [("Result", [tuple(names)])], chosen)
+
+    def ask_animation(self) -> None:
+        dialogs.ask_file(self._window, "Export Animation", "GIF (*.gif)", self.film, Path("animation.gif"))
+
+    def film(self, path: Path) -> None:
+        """Paint a frame at each turn of the event loop, so that the window stays alive meanwhile."""
+
+        def frames() -> Iterator[None]:
+            player, pictures = self._views.stage.player, []
+            player.playing = False
+            for number, t in enumerate(np.linspace(*player.span, _GIF_FRAMES).tolist(), 1):
+                player.go_to(t)
+                self._document.pointed.emit(f"Filming frame {number} of {_GIF_FRAMES}")
+                yield  # which lets the layout settle
+                pictures.append(_array(figure.image_of(self.sheet(annotated=False), _GIF_WIDTH)))
+            self.filming.stop()
+            self._write(partial(write_gif, frames=pictures), path)
+
+        self._frames = frames()
+        self.filming.start()
+
+
+def _array(image: QImage) -> np.ndarray:
+    rows = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), image.width(), 4)
+    return rows[..., 2::-1].copy()

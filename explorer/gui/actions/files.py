@@ -1,0 +1,149 @@
+"""Opening and saving work, and asking before any is dropped."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtWidgets import QMenu, QWidget
+
+from explorer.formats.scenes.files import Lesson, is_saved_work, open_work, save
+from explorer.gui.actions.lessons import Lessons
+from explorer.gui.document import Document
+from explorer.gui.jobs import Job
+from explorer.gui.widgets import dialogs
+from explorer.gui.widgets.text import caption
+from explorer.models.resources import RESOURCES
+from explorer.scene.scene import Scene
+
+_OPENS = "Scenes, lessons and models (*.toml *.txt *.ode *.pps *.ppg *.ppf);;All files (*)"
+_MAX_RECENT = 8
+
+
+class Files(QObject):
+    """`path` is the scene's file, if it has one."""
+
+    saved = Signal()
+
+    def __init__(self, window: QWidget, document: Document, lessons: Lessons, settings: QSettings) -> None:
+        super().__init__(window)
+        self._window, self._document, self._lessons, self._settings = window, document, lessons, settings
+        self.path: Path | None = None
+        self._safe: Scene | None = document.scene  # the last scene that can be had again without saving
+        self._lesson_path: Path | None = None
+        self._safe_lesson: Lesson | None = None
+        self.recent = QMenu("Open &Recent", window)
+        self.recent.aboutToShow.connect(self._list_recent)
+        self._job = Job(self)
+        self._job.result.connect(lambda result: self.take(*result))
+        self._job.failed.connect(document.refused)
+        document.replaced.connect(self._replaced)
+
+    @property
+    def scene_is_unsaved(self) -> bool:
+        scene = self._document.scene
+        return self._safe is None or replace(scene, tab=self._safe.tab, split=self._safe.split) != self._safe
+
+    @property
+    def lesson_is_unsaved(self) -> bool:
+        return self._lessons.lesson is not None and self._lessons.lesson != self._safe_lesson
+
+    def _replaced(self) -> None:
+        self._safe, self.path = self._document.scene, None
+
+    def ask_to_open(self) -> None:
+        dialogs.ask_file(self._window, "Open", _OPENS, self.open_guarded)
+
+    def open_guarded(self, source: Path) -> None:
+        self.guard(partial(self.open, str(source)))
+
+    def open(self, source: str) -> None:
+        """Open anything by its id or its path. What was on show is one undo away."""
+        self._job.request(lambda: (open_work(source), Path(source) if Path(source).suffix else None))
+
+    def take(self, work: Scene | Lesson, path: Path | None, safe: bool = True) -> None:
+        """Show some work. `safe` says that it can be had again from where it came."""
+        own = path if path and RESOURCES not in path.parents else None
+        writable = own if own and is_saved_work(own) else None  # a model's file is never saved over
+        if isinstance(work, Lesson):
+
+            def begin() -> None:
+                self._lessons.begin(work)
+                self._safe_lesson, self._lesson_path = work if safe else None, writable
+
+            self.guard_lesson(begin)
+        else:
+            self._document.replace("Open", work)
+            self._safe = self._safe if safe else None
+            self.path = writable
+        if own:
+            self._remember(own)
+        self.saved.emit()
+
+    def save_scene(self, ask: bool = False, then: Callable[[], object] | None = None) -> None:
+        scene = self._document.scene
+
+        def done(path: Path) -> None:
+            self.path, self._safe = path, scene
+
+        self._save(scene, "Scene", self.path, ask, done, then)
+
+    def save_lesson(self, ask: bool = False, then: Callable[[], object] | None = None) -> None:
+        def done(path: Path) -> None:
+            self._lesson_path, self._safe_lesson = path, lesson
+
+        if lesson := self._lessons.lesson:
+            self._save(lesson, "Lesson", self._lesson_path, ask, done, then)
+
+    def _save(
+        self,
+        work: Scene | Lesson,
+        kind: str,
+        known: Path | None,
+        ask: bool,
+        done: Callable[[Path], None],
+        then: Callable[[], object] | None,
+    ) -> None:
+        def write(path: Path) -> None:
+            if self._document.attempt(partial(save, path, work)):
+                done(path)
+                self._remember(path)
+                self._document.pointed.emit(f"Saved {path.name}")
+                self.saved.emit()
+                if then:
+                    then()
+
+        if known and not ask:
+            write(known)
+        else:
+            suggested = known or Path(f"untitled.{kind.lower()}.toml")
+            dialogs.ask_file(self._window, f"Save {kind}", f"{kind}s (*.toml)", write, suggested)
+
+    def guard(self, then: Callable[[], object]) -> None:
+        """Go on only once the scene is saved, or knowingly given up."""
+        self._ask(self.scene_is_unsaved, "scene", self.save_scene, then)
+
+    def guard_lesson(self, then: Callable[[], object]) -> None:
+        self._ask(self.lesson_is_unsaved, "lesson", self.save_lesson, then)
+
+    def _ask(self, unsaved: bool, kind: str, save: Callable[..., None], then: Callable[[], object]) -> None:
+        if unsaved:
+            choices: dialogs.Choices = {"Save": partial(save, then=then), "Don't Save": then, "Cancel": None}
+            dialogs.ask(self._window, "Unsaved Work", f"This {kind} has changes that are not saved.", choices)
+        else:
+            then()
+
+    def _recent(self) -> list[str]:
+        return [line for line in str(self._settings.value("recent", "")).split("\n") if line]
+
+    def _remember(self, path: Path) -> None:
+        paths = list(dict.fromkeys([str(path.absolute()), *self._recent()]))
+        self._settings.setValue("recent", "\n".join(paths[:_MAX_RECENT]))
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in map(Path, self._recent()):
+            self.recent.addAction(caption(f"{path.name}   {path.parent}"), partial(self.open_guarded, path))
+        if self.recent.isEmpty():
+            self.recent.addAction("Nothing yet").setEnabled(False)

@@ -1,0 +1,42 @@
+"""Full screen, with large type, thick lines, and only what a class needs."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QMainWindow, QWidget
+
+from explorer.gui.drawing.theme import use_size
+
+_SIZE = 1.35
+_KEYS = {"Right": 1, "Down": 1, "Left": -1, "Up": -1}  # some clickers send these, and others the page keys
+
+
+class Presenting(QObject):
+    switched = Signal()
+    stepped = Signal(int)
+
+    def __init__(self, window: QMainWindow, hidden: Sequence[QWidget]) -> None:
+        super().__init__(window)
+        self._window, self._hidden = window, hidden
+        self.is_on = False
+        self._state = Qt.WindowState.WindowNoState
+        self._shortcuts = [QShortcut(QKeySequence("Esc"), window, self.switch)]
+        for keys, step in _KEYS.items():
+            self._shortcuts.append(
+                QShortcut(QKeySequence(keys), window, lambda step=step: self.stepped.emit(step))
+            )
+        for shortcut in self._shortcuts:
+            shortcut.setEnabled(False)
+
+    def switch(self) -> None:
+        self.is_on = not self.is_on
+        use_size(_SIZE if self.is_on else 1)
+        for shortcut in self._shortcuts:
+            shortcut.setEnabled(self.is_on)
+        for widget in self._hidden:
+            widget.setVisible(not self.is_on)
+        if self.is_on:
+            self._state = self._window.windowState()
+        self._window.setWindowState(Qt.WindowState.WindowFullScreen if self.is_on else self._state)
+        self.switched.emit()

@@ -1,0 +1,68 @@
+"""Runs the window until it is closed."""
+
+import gc
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings, Qt, QTimer
+from PySide6.QtWidgets import QApplication, QWidget
+
+from explorer.engine.warm_up import warm_up
+from explorer.formats.scenes.files import Lesson
+from explorer.gui.app.error_dialog import Trouble
+from explorer.gui.drawing.theme import is_dark
+from explorer.gui.jobs import Job
+from explorer.gui.window import MainWindow
+from explorer.scene.scene import Scene
+
+
+def run(work: Scene | Lesson, path: Path | None, home: Path, settings: QSettings, splash: QWidget) -> int:
+    was_dark = is_dark()
+    window = MainWindow(work.steps[0] if isinstance(work, Lesson) else work, home)
+    trouble = Trouble(window)
+    if path:
+        window.files.take(work, path)
+    window.resize(window.size().boundedTo(window.screen().availableSize()))
+    window.show()
+    splash.hide()
+    window.recovery.offer()
+    # Once the first picture is done, the kernels that it did not need are compiled ahead of their use.
+    warming, once = Job(window), Qt.ConnectionType.SingleShotConnection
+    window.document.job.busy_changed.connect(lambda: warming.request(warm_up), once)
+
+    interrupt = signal.signal(signal.SIGINT, lambda *_: window.close())
+    try:
+        with responsive(window):
+            return QApplication.exec()
+    finally:
+        trouble.release()
+        signal.signal(signal.SIGINT, interrupt)
+        if is_dark() != was_dark:
+            settings.setValue("dark", is_dark())
+
+
+@contextmanager
+def responsive(window: QObject) -> Iterator[None]:
+    """Set the interpreter up for a window with busy threads behind it."""
+    # Qt's objects must be freed on the window's thread, so only that thread collects garbage.
+    gc.freeze()
+    gc.disable()
+    collector = QTimer(window, interval=200)
+    collector.timeout.connect(_collect)
+    collector.start()
+    # A compiling thread holds the interpreter for long stretches. It must hand it over at once.
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(2e-4)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(interval)
+        gc.enable()
+
+
+def _collect() -> None:
+    _, young, old = gc.get_count()
+    gc.collect(2 if old > 30 else 1 if young > 10 else 0)

@@ -1,0 +1,50 @@
+"""Turns an unexpected error into a dialog with details to copy. The app goes on."""
+
+import logging
+import sys
+from types import TracebackType
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import QApplication, QWidget
+
+from explorer.gui.widgets import dialogs
+
+_WORDS = "Something went wrong that should not have. Your work is still here, and can be saved."
+
+
+class _Relay(logging.Handler):
+    def __init__(self, trouble: "Trouble") -> None:
+        super().__init__(logging.ERROR)
+        self._trouble = trouble
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._trouble.reported.emit(self.format(record))
+
+
+class Trouble(QObject):
+    """Catches what slots raise and what jobs log, until it is released. Each fault is shown once."""
+
+    reported = Signal(str)
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self._window = window
+        self._seen: set[str] = set()
+        self._relay, self._hook = _Relay(self), sys.excepthook
+        self.reported.connect(self._show, Qt.ConnectionType.QueuedConnection)
+        logging.getLogger("explorer").addHandler(self._relay)
+        sys.excepthook = self._log
+
+    def _log(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        logging.getLogger(__name__).error("An unexpected error", exc_info=(kind, error, trace))
+
+    def _show(self, details: str) -> None:
+        place = details.rpartition("\n")[0]
+        if place not in self._seen:
+            self._seen.add(place)
+            choices = {"Copy Details": lambda: QApplication.clipboard().setText(details), "Carry On": None}
+            dialogs.ask(self._window, "Unexpected Error", _WORDS, choices, details)
+
+    def release(self) -> None:
+        logging.getLogger("explorer").removeHandler(self._relay)
+        sys.excepthook = self._hook

@@ -1,0 +1,154 @@
+"""Views laid out as a figure, and painted by the code that paints the screen."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtCore import QBuffer, QMarginsF, QPoint, QRect, QSizeF, Qt
+from PySide6.QtGui import QFontMetrics, QImage, QPageSize, QPainter, QPdfWriter
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QApplication
+
+from explorer.gui.drawing.plot import Plot
+from explorer.gui.drawing.theme import colour
+from explorer.gui.panels.equations import Equations
+from explorer.gui.panels.legend import key_boxes, paint_keys
+from explorer.models.errors import InputError
+from explorer.models.names import shown
+from explorer.models.numbers import typed_form
+from explorer.pictures.marks import Mark
+from explorer.scene.scene import Scene
+
+MAX_PIXELS = 12_000  # along either side
+_MARGIN = 8
+
+Keys = Sequence[tuple[Mark, str]]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Something that paints itself at the origin, and where it goes."""
+
+    box: QRect
+    paint: Callable[[QPainter], None]
+
+
+def plots_piece(plots: Sequence[Plot]) -> Piece:
+    """Keep some plots as they stand to each other in the window."""
+    boxes = [QRect(plot.mapTo(plot.window(), QPoint()), plot.size()) for plot in plots]
+    return _gathered([Piece(box, plot.print) for box, plot in zip(boxes, plots, strict=True)])
+
+
+def keys_piece(keys: Keys, width: int) -> Piece:
+    boxes = key_boxes(QFontMetrics(QApplication.font()), keys, width - 2 * _MARGIN)
+    height = max((box.bottom() + _MARGIN for box in boxes), default=0)
+
+    def paint(painter: QPainter) -> None:
+        for key, box in zip(keys, boxes, strict=True):
+            paint_keys(painter, [key], box.translated(_MARGIN, _MARGIN // 2))
+
+    return Piece(QRect(0, 0, width, height), paint)
+
+
+def words_piece(text: str, width: int) -> Piece:
+    flags, room = Qt.TextFlag.TextWordWrap, QRect(_MARGIN, _MARGIN // 2, width - 2 * _MARGIN, 10_000)
+    height = (
+        QFontMetrics(QApplication.font()).boundingRect(room, flags, text).height() + _MARGIN if text else 0
+    )
+
+    def paint(painter: QPainter) -> None:
+        painter.setPen(colour("text"))
+        painter.drawText(room, flags, text)
+
+    return Piece(QRect(0, 0, width, height), paint)
+
+
+def model_piece(scene: Scene, equations: Equations) -> Piece:
+    values = "\n".join(
+        f"{shown(name)} = {typed_form(x)}" for name, x in scene.model.own.named(scene.values).items()
+    )
+    typeset = Piece(equations.rect(), equations.paint_lines)
+    return stacked(
+        words_piece(scene.model.name, equations.width()), typeset, words_piece(values, equations.width())
+    )
+
+
+def _gathered(pieces: Sequence[Piece]) -> Piece:
+    whole = QRect()
+    for piece in pieces:
+        whole = whole.united(piece.box)
+
+    def paint(painter: QPainter) -> None:
+        for piece in pieces:
+            painter.save()
+            painter.translate(piece.box.topLeft() - whole.topLeft())
+            piece.paint(painter)
+            painter.restore()
+
+    return Piece(QRect(QPoint(), whole.size()), paint)
+
+
+def _in_line(down: bool, *pieces: Piece) -> Piece:
+    placed, corner = [], QPoint()
+    for piece in (piece for piece in pieces if not piece.box.isEmpty()):
+        placed.append(Piece(QRect(corner, piece.box.size()), piece.paint))
+        corner = corner + (QPoint(0, piece.box.height()) if down else QPoint(piece.box.width(), 0))
+    return _gathered(placed)
+
+
+stacked, abreast = partial(_in_line, True), partial(_in_line, False)
+
+
+def _paint(sheet: Piece, painter: QPainter) -> None:
+    painter.setFont(QApplication.font())
+    painter.fillRect(sheet.box, colour("paper"))
+    sheet.paint(painter)
+
+
+def image_of(sheet: Piece, width: float) -> QImage:
+    ratio = width / sheet.box.width()
+    size = (QSizeF(sheet.box.size()) * min(abs(ratio), 1e3)).toSize()
+    if width < 50 or max(size.width(), size.height()) > MAX_PIXELS:
+        raise InputError(f"A picture must be at least 50 pixels wide, and at most {MAX_PIXELS} on each side.")
+    image = QImage(size, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(ratio)
+    image.fill(colour("paper"))
+    with QPainter(image) as painter:
+        _paint(sheet, painter)
+    return image
+
+
+def vectors_of(sheet: Piece, suffix: str, title: str) -> bytes:
+    """Return a sheet as an SVG or a PDF file. Only images and clouds of points are pixels in it."""
+    buffer = QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    dots_per_inch = round(QApplication.primaryScreen().logicalDotsPerInch())  # or text would change size
+    device: QSvgGenerator | QPdfWriter
+    if suffix == ".svg":
+        device = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # which can clip
+        device.setOutputDevice(buffer)
+        device.setSize(sheet.box.size())
+        device.setViewBox(sheet.box)
+    else:
+        device = QPdfWriter(buffer)
+        device.setPageSize(
+            QPageSize(
+                QSizeF(sheet.box.size()) / dots_per_inch,
+                QPageSize.Unit.Inch,
+                "",
+                QPageSize.SizeMatchPolicy.ExactMatch,
+            )
+        )
+        device.setPageMargins(QMarginsF())
+    device.setTitle(title)
+    device.setResolution(dots_per_inch)
+    with QPainter(device) as painter:
+        _paint(sheet, painter)
+    return bytes(buffer.data().data())
+
+
+def png_of(image: QImage) -> bytes:
+    buffer = QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    image.save(buffer, "PNG")  # type: ignore[call-overload]
+    return bytes(buffer.data().data())

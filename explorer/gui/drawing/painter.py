@@ -1,0 +1,258 @@
+"""Paints marks. Views, legends and thumbnails all draw through here, on any device and from any thread."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise, product
+
+import numpy as np
+from pyqtgraph.functions import arrayToQPath
+from pyqtgraph.Qt.internals import PrimitiveArray
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import (
+    QBrush,
+    QColor,
+    QFont,
+    QImage,
+    QPaintEngine,
+    QPainter,
+    QPainterPath,
+    QPen,
+    QPixmap,
+    QPixmapCache,
+    QPolygonF,
+)
+from PySide6.QtWidgets import QWidget
+
+from explorer.gui.drawing.theme import colour
+from explorer.models.numbers import Array
+from explorer.pictures import pixel_geometry
+from explorer.pictures.frame import Frame
+from explorer.pictures.marks import Area, Arrows, Curves, Dots, Label, Mark, Raster
+
+_DASHES = {"dashed": [4.5, 3], "dotted": [0.1, 2.4], "dash-dot": [7, 2.5, 1, 2.5]}
+_HAIRLINE = 0.7
+_THICK = 2.5  # pixels, beyond which the joints of a line show unless it is stroked whole
+_BETWEEN_ARROWS = 24
+_PRINT_RATIO = 3  # the fineness of a cloud of points in a vector file
+_MANY_DOTS = 10  # from which the screen gets copies of one picture, each at the nearest half pixel
+
+
+def _path(points: Array) -> QPainterPath:
+    """Make a path of pixels, with a gap wherever a point is not a number."""
+    x, y = points.T
+    finite = np.isfinite(x + y)
+    if not finite.any():
+        return QPainterPath()
+    return arrayToQPath(x[finite], y[finite], connect=np.append(finite[1:], False)[finite], finiteCheck=False)
+
+
+def _parts(rows: Array, bounds: Array) -> Iterator[Array]:
+    return (rows[first:last] for first, last in pairwise(bounds.tolist()))
+
+
+class Painter:
+    """Paints in a frame, in the light or the dark theme. `scale` sizes the pens and the markers."""
+
+    def __init__(self, painter: QPainter, frame: Frame, dark: bool, scale: float = 1.0) -> None:
+        self._painter, self._frame, self._dark, self._scale = painter, frame, dark, scale
+        self._is_raster = painter.paintEngine().type() == QPaintEngine.Type.Raster
+        self._is_screen = isinstance(painter.device(), QPixmap | QWidget)
+        self._written: list[QRectF] = []
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+    def paint(self, marks: Iterable[Mark]) -> None:
+        for group in pixel_geometry.gathered(marks):
+            match mark := group[0]:
+                case Curves():
+                    self._curves(group)
+                case Area():
+                    self._area(mark)
+                case Dots():
+                    self._specks(mark) if mark.shape == "speck" else self._dots(group)
+                case Arrows():
+                    self._arrows(mark)
+                case Label():
+                    self._label(mark)
+                case Raster():
+                    self._raster(mark)
+
+    def _colour(self, ink: str, opacity: float = 1.0) -> QColor:
+        return colour(ink, opacity, self._dark)
+
+    def _pen(self, width: float) -> QPen:
+        pen = QPen()
+        pen.setWidthF(width * self._scale)
+        pen.setCapStyle(Qt.PenCapStyle.RoundCap)
+        return pen
+
+    def _curves(self, marks: Sequence[Curves]) -> None:
+        """Draw curves that differ only in their ink."""
+        style, by_ink = marks[0], [[line for line in mark.lines if len(line) > 1] for mark in marks]
+        if not (lines := [line for some in by_ink for line in some]):
+            return
+        pixels = self._frame.pixels(pixel_geometry.joined(lines))
+        starts = np.array([0, *(len(line) + 1 for line in lines)]).cumsum()
+        bounds = starts[np.array([0, *map(len, by_ink)]).cumsum()]
+        pen = self._pen(_HAIRLINE if pixel_geometry.is_tangled(style) else style.width)
+        if style.dash != "solid":
+            pen.setDashPattern(_DASHES[style.dash])
+        self._stroke(pixels, bounds, pen, [self._colour(mark.ink, mark.opacity) for mark in marks])
+        if style.arrows and self._scale >= 1:
+            size = (0.7 + 0.22 * style.width) * self._scale
+            heads, rows = pixel_geometry.heads(pixels, starts[1:] - 1, self._frame, size, style.arrows)
+            for mark, some in zip(marks, _parts(heads, rows.searchsorted(bounds)), strict=True):
+                ink = self._colour(mark.ink, min(1, 1.3 * mark.opacity))
+                self._painter.fillPath(_path(some.reshape(-1, 2)), ink)
+
+    def _stroke(self, pixels: Array, bounds: Array, pen: QPen, inks: Sequence[QColor]) -> None:
+        """Draw the rows between each two bounds in an ink of their own.
+
+        The screen gets a solid line piece by piece, which looks the same and is ten times as fast.
+        """
+        width, counts = pen.widthF(), np.diff(bounds).tolist()
+        piecewise = width <= _THICK or max(counts) > pixel_geometry.TANGLE
+        if not (self._is_screen and piecewise and pen.style() == Qt.PenStyle.SolidLine):
+            for ink, part in zip(inks, _parts(pixels, bounds), strict=True):
+                pen.setColor(ink)
+                self._painter.strokePath(_path(part), pen)
+            return
+        # Square ends close the joints, but would show as beads where translucent pieces overlap.
+        pen.setCapStyle(Qt.PenCapStyle.SquareCap if inks[0].alpha() == 255 else Qt.PenCapStyle.FlatCap)
+        (ends, rows), segments = pixel_geometry.segments(pixels, self._frame.size), PrimitiveArray(QLineF, 4)
+        for ink, count, part in zip(inks, counts, _parts(ends, rows.searchsorted(bounds)), strict=True):
+            if len(part):
+                segments.resize(len(part))
+                segments.ndarray()[:] = part
+                pen.setColor(ink)
+                pen.setWidthF(0 if count > pixel_geometry.TANGLE * (1 if width <= 1 else 4) else width)
+                self._painter.setPen(pen)
+                self._painter.drawLines(*segments.drawargs())
+
+    def _area(self, mark: Area) -> None:
+        style = Qt.BrushStyle.BDiagPattern if mark.hatched else Qt.BrushStyle.SolidPattern
+        if mark.rings:
+            path = _path(self._frame.pixels(pixel_geometry.joined(mark.rings)))
+            self._painter.fillPath(path, QBrush(self._colour(mark.ink, mark.opacity), style))
+
+    def _arrows(self, mark: Arrows) -> None:
+        frame, kept = self._frame, np.arange(len(mark.points))
+        strides = np.ceil(_BETWEEN_ARROWS * self._scale * frame.resolution / mark.spacing)
+        for x, spacing, stride in zip(mark.points.T, mark.spacing, strides, strict=True):
+            kept = kept[np.floor(x[kept] / spacing) % stride == stride // 2]
+        points, directions = frame.pixels(mark.points[kept]), frame.directions(mark.directions[kept])
+        if len(line := pixel_geometry.arrows(points, directions, self._scale)):
+            self._stroke(line, np.array([0, len(line)]), self._pen(1), [self._colour(mark.ink)])
+
+    def _dots(self, marks: Sequence[Dots]) -> None:
+        """Draw dots that differ only in their ink."""
+        if not (marks := [mark for mark in marks if len(mark.points)]):
+            return
+        pixels = self._frame.pixels(np.concatenate([mark.points for mark in marks]))
+        rows = np.flatnonzero((np.abs(pixels) < 1e4).all(axis=1))
+        bounds = rows.searchsorted(np.array([0, *(len(mark.points) for mark in marks)]).cumsum())
+        if self._is_screen and len(rows) >= _MANY_DOTS:
+            self._stamp(marks, pixels[rows], np.diff(bounds))
+            return
+        for mark, part in zip(marks, _parts(pixels[rows], bounds), strict=True):
+            self._markers(mark, part)
+
+    def _stamp(self, marks: Sequence[Dots], pixels: Array, counts: Array) -> None:
+        """Copy dots from a sheet, which has four of each ink, half a pixel apart."""
+        ratio, style = self._painter.device().devicePixelRatioF(), marks[0]
+        reach = math.ceil((0.6 * style.size + 2) * self._scale * ratio)
+        inks = [mark.ink for mark in marks]
+        key = repr((inks, style.shape, style.size, style.opacity, self._dark, self._scale, ratio))
+        if not QPixmapCache.find(key, sheet := QPixmap()):
+            sheet = QPixmap(4 * reach * len(marks), 4 * reach)
+            sheet.fill(Qt.GlobalColor.transparent)
+            with QPainter(sheet) as onto:
+                onto.scale(ratio, ratio)
+                places = reach + (2 * reach + 0.5) * np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
+                painter = Painter(onto, self._frame, self._dark, self._scale)
+                for i, mark in enumerate(marks):
+                    painter._markers(mark, (places + np.array([4 * reach * i, 0])) / ratio)
+            QPixmapCache.insert(key, sheet)
+        copies = PrimitiveArray(QPainter.PixmapFragment, 10)
+        copies.resize(len(pixels))
+        fields, (whole, half) = copies.ndarray(), np.divmod((2 * ratio * pixels).round(), 2)
+        fields[:, :2], fields[:, 2:4] = whole / ratio, 2 * reach * half
+        fields[:, 2] += 4 * reach * np.repeat(np.arange(len(marks)), counts)
+        fields[:, 4:] = 2 * reach, 2 * reach, 1 / ratio, 1 / ratio, 0, 1
+        self._painter.drawPixmapFragments(*copies.drawargs(), sheet)  # type: ignore[call-arg]
+
+    def _markers(self, mark: Dots, pixels: Array) -> None:
+        painter, radius = self._painter, mark.size * self._scale / 2
+        ink, paper = self._colour(mark.ink, mark.opacity), self._colour("paper", mark.opacity)
+        hollow = mark.shape in ("ring", "half", "target", "diamond", "cross")
+        painter.setPen(QPen(ink, 1.7 * self._scale) if hollow else QPen(paper, min(1.2, radius / 4)))
+        for x, y in pixels.tolist():
+            box = QRectF(x - radius, y - radius, 2 * radius, 2 * radius)
+            painter.setBrush(paper if hollow else ink)
+            if mark.shape == "square":
+                painter.drawRoundedRect(box, 1.5, 1.5)
+            elif mark.shape == "cross":
+                painter.drawLine(box.topLeft(), box.bottomRight())
+                painter.drawLine(box.topRight(), box.bottomLeft())
+            elif mark.shape in ("diamond", "triangle"):
+                base = [(1, 0), (0, 1), (-1, 0)] if mark.shape == "diamond" else [(1, 0.6), (-1, 0.6)]
+                corners = [QPointF(x + 1.2 * radius * i, y + 1.2 * radius * j) for i, j in [(0, -1), *base]]
+                painter.drawPolygon(QPolygonF(corners))
+            else:
+                painter.drawEllipse(box)
+                painter.setBrush(ink)
+                if mark.shape == "half":
+                    painter.drawChord(box, 90 * 16, 180 * 16)
+                elif mark.shape == "target":
+                    painter.drawEllipse(box.center(), radius / 5, radius / 5)
+
+    def _specks(self, mark: Dots) -> None:
+        """Paint a cloud through an image, since a million separate points would take seconds."""
+        ratio = self._painter.device().devicePixelRatioF() if self._is_raster else _PRINT_RATIO
+        grain = max(1, round(mark.size * self._scale * ratio))
+        counts = pixel_geometry.density(mark.points, self._frame, ratio, grain)
+        shades = [
+            self._colour(mark.ink, 1 - (1 - mark.opacity) ** n) for n in range(pixel_geometry.SHADES + 1)
+        ]
+        self._image(counts, shades, QRectF(0, 0, counts.shape[1] / ratio, len(counts) / ratio))
+
+    def _raster(self, mark: Raster) -> None:
+        corners = np.tile(self._frame.low, (2, 1))
+        corners[:, list(mark.axes)] = np.transpose(mark.window)
+        (left, bottom), (right, top) = self._frame.pixels(corners).tolist()
+        shades = [self._colour(ink, mark.opacity) for ink in mark.inks]
+        self._image(mark.cells[::-1], shades, QRectF(left, top, right - left, bottom - top))
+
+    def _image(self, cells: Array, shades: Iterable[QColor], where: QRectF) -> None:
+        table = np.array([shade.rgba() for shade in shades], np.uint32)
+        data = np.ascontiguousarray(table.take(cells))
+        image = QImage(data.data, data.shape[1], data.shape[0], QImage.Format.Format_ARGB32)
+        self._painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, image.width() > where.width())
+        self._painter.drawImage(where, image)
+
+    def _label(self, mark: Label) -> None:
+        pixel = self._frame.pixels(mark.point)
+        if not mark.text or self._scale < 1 or not self._frame.sees(pixel):
+            return
+        font = QFont(self._painter.font())
+        font.setBold(mark.strong)
+        self._painter.save()
+        self._painter.setFont(font)
+        size = self._painter.fontMetrics().size(0, mark.text)
+        half = np.array([size.width() + 6, size.height()]) / 2
+        # The side asked for, unless it is taken or cut off; then another side, or the next line.
+        for line, flip in product((0, -1, 1), ((1, -1), (-1, -1), (1, 1), (-1, 1))):
+            wanted = pixel + np.multiply(mark.side, flip) * (half + 5) + (0, line * size.height())
+            centre = np.clip(wanted, half, np.maximum(self._frame.size - half, half))
+            box = QRectF(*(centre - half).tolist(), *(2 * half).tolist())
+            if (
+                not any(box.intersects(other) for other in self._written)
+                and (np.abs(centre - wanted)[np.array(mark.side) != 0] < 6).all()
+            ):
+                break
+        self._written.append(box)
+        self._painter.setPen(Qt.PenStyle.NoPen)
+        self._painter.setBrush(self._colour("paper", 0.8))
+        self._painter.drawRoundedRect(box, 4, 4)
+        self._painter.setPen(self._colour(mark.ink))
+        self._painter.drawText(box, Qt.AlignmentFlag.AlignCenter, mark.text)
+        self._painter.restore()

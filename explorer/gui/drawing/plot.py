@@ -1,0 +1,235 @@
+"""Axes around a picture made of marks."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt
+from PySide6.QtGui import QMouseEvent, QPainter, QPixmap, QWheelEvent
+from PySide6.QtWidgets import QApplication, QGraphicsItem
+
+from explorer.gui.drawing.axis import Axis
+from explorer.gui.drawing.painter import Painter
+from explorer.gui.drawing.theme import colour, is_dark, size
+from explorer.models.numbers import Array, Window
+from explorer.pictures.frame import Frame
+from explorer.pictures.marks import Graph, Mark
+
+_ZOOM_PER_NOTCH = 1.2
+
+
+class _Canvas(QGraphicsItem):
+    """The inside of the axes, in pixels."""
+
+    def __init__(self, box: pg.ViewBox, draw: Callable[[QPainter], None]) -> None:
+        super().__init__(box)
+        self._draw = draw
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(0, 0, 2e4, 2e4)
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        self._draw(painter)
+
+
+class Plot(pg.PlotWidget):
+    """Shows marks, which are painted once and kept, under an overlay that may change at every move.
+
+    A subclass answers the pointer through `hovered`, `grabbed`, `dragged`, `dropped`, `clicked` and
+    `zoomed`. They get pixels within the axes.
+    """
+
+    def __init__(self, name: str) -> None:
+        self._ready = False
+        self._axes = Axis("bottom"), Axis("left")
+        super().__init__(axisItems={axis.orientation: axis for axis in self._axes}, enableMenu=False)
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setAcceptDrops(False)  # files go to the window
+        self.setMinimumSize(120, 80)
+        self.plotItem.hideButtons()
+        self.plotItem.layout.setContentsMargins(4, 8, 16, 4)
+        self._box = self.plotItem.vb
+        self._box.disableAutoRange()
+        self._canvas = _Canvas(self._box, self._draw)
+        self.limits: Window = ((0.0, 1.0), (0.0, 1.0))
+        self.marks: Sequence[Mark] = ()
+        self.overlay: Sequence[Mark] = ()
+        self._kept: QPixmap | None = None
+        self._fitted: object = None  # what the axes were last fitted to
+        self._press: Array | None = None
+        self._dragging = self._printing = self.shifted = False
+        self._box.sigResized.connect(lambda: self.resized() if self._ready and self.isVisible() else None)
+        self._ready = True
+        self._recolour()
+
+    @property
+    def inner_size(self) -> tuple[float, float]:
+        return max(self._box.width(), 1.0), max(self._box.height(), 1.0)
+
+    @property
+    def frame(self) -> Frame:
+        return Frame.of(self.limits, self.inner_size)
+
+    def position(self, point: Sequence[float] | Array) -> QPoint:
+        """Return where a point of the picture lies in the widget."""
+        return self.mapFromScene(self._box.mapToScene(QPointF(*self.frame.pixels(np.array(point)).tolist())))
+
+    def set_axes(self, window: Window, titles: Sequence[str]) -> None:
+        if (axes := (window, tuple(titles), self.height())) == self._fitted:
+            return
+        self._fitted = axes
+        for axis, title in zip(self._axes, titles, strict=True):
+            axis.set_title(title)
+        if window != self.limits:
+            self.limits = window
+            self._box.setRange(xRange=window[0], yRange=window[1], padding=0)
+            self.repaint_marks()
+        self._axes[1].fit_width(*window[1])
+
+    def show_axes(self, visible: bool) -> None:
+        for axis in self._axes:
+            if axis.isVisible() != visible:
+                self.plotItem.showAxis(axis.orientation, visible)
+
+    def set_marks(self, marks: Sequence[Mark]) -> None:
+        before, self.marks = self.marks, marks
+        if list(marks) != list(before):
+            self.repaint_marks()
+
+    def set_graph(self, graph: Graph) -> None:
+        self.set_axes(graph.window, graph.titles)
+        self.set_marks(graph.marks)
+
+    def set_overlay(self, marks: Sequence[Mark]) -> None:
+        before, self.overlay = self.overlay, marks
+        if list(marks) != list(before):
+            self._canvas.update()
+
+    def repaint_marks(self) -> None:
+        self._kept = None
+        self._canvas.update()
+
+    def paint_marks(self, painter: QPainter) -> None:
+        self.painter(painter, self.frame).paint(self.marks)
+
+    def painter(self, painter: QPainter, frame: Frame) -> Painter:
+        painter.setFont(self.font())
+        return Painter(painter, frame, is_dark(), size())
+
+    def printed_overlay(self) -> Sequence[Mark]:
+        """Return the part of the overlay that belongs in an exported figure."""
+        return self.overlay
+
+    def print(self, painter: QPainter) -> None:
+        """Paint the whole plot afresh, as vectors where the device has them."""
+        self._printing = True
+        try:
+            self.scene().render(painter, QRectF(self.rect()), QRectF(self.rect()))
+        finally:
+            self._printing = False
+
+    def _draw(self, painter: QPainter) -> None:
+        painter.setClipRect(QRectF(0, 0, *self.inner_size), Qt.ClipOperation.IntersectClip)
+        if self._printing:
+            self.paint_marks(painter)
+            self.painter(painter, self.frame).paint(self.printed_overlay())
+            return
+        ratio = self.devicePixelRatioF()
+        pixels = (self._box.size() * ratio).toSize()
+        if pixels.isEmpty():
+            return
+        if self._kept is None or self._kept.size() != pixels:
+            self._kept = QPixmap(pixels)
+            self._kept.setDevicePixelRatio(ratio)
+            self._kept.fill(colour("paper"))
+            with QPainter(self._kept) as onto:
+                self.paint_marks(onto)
+        painter.drawPixmap(0, 0, self._kept)
+        if self.overlay:
+            self.painter(painter, self.frame).paint(self.overlay)
+
+    def _recolour(self) -> None:
+        self.setBackground(colour("paper"))
+        for axis in self._axes:
+            axis.recolour()
+        self._axes[1].fit_width(*self.limits[1])
+        self.repaint_marks()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange) and self._ready:
+            self._recolour()
+        super().changeEvent(event)
+
+    def release(self) -> None:
+        """Take the plot apart now. Left to the garbage collector, pyqtgraph can crash at exit."""
+        if self._ready:
+            self._ready = False
+            self.setEnabled(False)
+            self.close()
+
+    def resized(self) -> None:
+        """The inside of the axes has a new size."""
+
+    def hovered(self, pixel: Array | None) -> None:
+        """The pointer has moved with no button down, or has left."""
+
+    def grabbed(self, pixel: Array) -> None:
+        """The button has gone down."""
+
+    def dragged(self, origin: Array, pixel: Array) -> None:
+        """The pointer has moved with the button down."""
+
+    def dropped(self) -> None:
+        """The button has come up."""
+
+    def clicked(self, pixel: Array) -> None:
+        """The button has come up where it went down."""
+
+    def zoomed(self, pixel: Array, factor: float) -> None:
+        """The wheel asks for a window `factor` times as wide."""
+
+    def _pixel(self, event: QMouseEvent | QWheelEvent) -> Array:
+        inner = self._box.mapFromScene(self.viewportTransform().inverted()[0].map(event.position()))
+        return np.array([inner.x(), inner.y()])
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and self.frame.sees(pixel := self._pixel(event)):
+            self._press, self._dragging = pixel, False
+            self.shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+            self.grabbed(pixel)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        pixel = self._pixel(event)
+        if self._press is None:
+            self.hovered(pixel if self.frame.sees(pixel) else None)
+        elif self._dragging or np.hypot(*(pixel - self._press)) > QApplication.startDragDistance() / 2:
+            self._dragging = True
+            self.dragged(self._press, pixel)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and (press := self._press) is not None:
+            self._press = None
+            if not self._dragging:
+                self.clicked(press)
+            self.dropped()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.frame.sees(pixel := self._pixel(event)) and event.angleDelta().y() and self._press is None:
+            self.zoomed(pixel, _ZOOM_PER_NOTCH ** (-event.angleDelta().y() / 120))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        if self._ready:
+            self.hovered(None)
+
+
+def align(plots: Sequence[Plot]) -> None:
+    """Give plots that stand above each other the same left edge."""
+    axes = [(plot.getAxis("left"), plot.limits[1]) for plot in plots]
+    room = max((axis.fit_width(*ends) for axis, ends in axes), default=0)
+    for axis, ends in axes:
+        axis.fit_width(*ends, room)

@@ -1,0 +1,66 @@
+"""The title and the caption of a figure or of a lesson's step."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+
+from explorer.gui.document import Document
+from explorer.gui.widgets.text import explain, label, tool_button
+from explorer.scene.scene import Story
+
+
+class StoryCard(QWidget):
+    stepped = Signal(int)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.setProperty("role", "story")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.title, self.caption = label(role="heading", wrap=True), label(wrap=True)
+        self.task = label(role="task", wrap=True)
+        self.remark, self.source = label(role="remark", wrap=True), label(role="faint")
+        self.source.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.previous, self.next = (
+            tool_button("‹", "Previous (Page Up)"),
+            tool_button("›", "Next (Page Down)"),
+        )
+        self.dismiss = tool_button("×", "Put the caption away")
+        self.previous.clicked.connect(lambda: self.stepped.emit(-1))
+        self.next.clicked.connect(lambda: self.stepped.emit(1))
+        self.dismiss.clicked.connect(
+            lambda: document.edit("Remove Caption", lambda s: replace(s, story=Story()))
+        )
+        foot = QHBoxLayout()
+        foot.setSpacing(0)
+        for widget in list[QWidget]([self.source, self.previous, self.next, self.dismiss]):
+            foot.addWidget(widget, widget is self.source)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(9, 8, 6, 3)
+        layout.setSpacing(4)
+        for widget in (self.title, self.caption, self.task, self.remark):
+            layout.addWidget(widget)
+        layout.addLayout(foot)
+        document.changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        story = self._document.scene.story
+        self.setVisible(story != Story())
+        for widget, text in (
+            (self.title, story.title),
+            (self.caption, story.caption),
+            (self.task, story.task and f"Try: {story.task}"),
+            (self.remark, story.remark),
+        ):
+            widget.setText(text)
+            widget.setVisible(bool(text))
+
+    def show_place(self, place: str, can_step: bool) -> None:
+        """Name the story's source, or else its place in a lesson."""
+        words = self._document.scene.story.citation or place
+        room = 13 * self.fontMetrics().height()
+        self.source.setText(self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, room))
+        explain(self.source, words)
+        for button in (self.previous, self.next):
+            button.setVisible(can_step)

@@ -1,0 +1,127 @@
+"""The middle of the window: the planes, with their toolbar, their legend and their messages."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QAction, QResizeEvent
+from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+
+from explorer.gui.document import Document
+from explorer.gui.panels.legend import Legend
+from explorer.gui.panels.player import Player
+from explorer.gui.views.plane import PlaneView
+from explorer.gui.widgets.banner import Banner
+from explorer.models.charts.chart import Chart
+from explorer.models.numbers import Point
+from explorer.pictures.plane.fill import even_starts
+
+HINT = "Click anywhere to start an orbit"
+_COMPILING = "Preparing the solver. At the very first start it is compiled, which takes a while."
+# Work that ends within this many milliseconds passes without a word.
+_PATIENCE = 600
+
+
+class Stage(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.setMinimumSize(320, 150)  # less than the toolbar asks, or a small screen could not go full
+        self.setProperty("role", "paper")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.planes = [PlaneView(document, place) for place in range(2)]
+        self.legend = Legend(document)
+        self.player = Player(document)
+        self.toolbar = QHBoxLayout()
+        self.toolbar.setSpacing(0)
+        self.toolbar.addStretch()
+
+        floor = QWidget()
+        side_by_side = QHBoxLayout(floor)
+        side_by_side.setContentsMargins(0, 0, 0, 0)
+        side_by_side.setSpacing(0)
+        for plane in self.planes:
+            side_by_side.addWidget(plane, 1)
+        top = QVBoxLayout()
+        top.setContentsMargins(10, 8, 10, 0)
+        top.setSpacing(6)
+        top.addLayout(self.toolbar)
+        top.addWidget(self.legend)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addLayout(top)
+        layout.addWidget(floor, 1)
+        layout.addWidget(self.player)
+
+        self.hint = Banner(floor, "accent", 0.12)
+        self.progress = Banner(floor, "faint", 0.45)
+        self.message = Banner(floor, "alarm", 0.03)
+        self._is_new = True  # until an orbit is added or moved
+        self._compiled = False
+        self._waiting = QTimer(self, singleShot=True, interval=_PATIENCE)
+        self._waiting.timeout.connect(self._show_progress)
+        self._scene = document.scene
+        document.refused.connect(partial(self.message.say, seconds=10))
+        document.changed.connect(self._follow)
+        document.drawn.connect(self._follow_portrait)
+        for job in (document.job, document.slow_job):
+            job.busy_changed.connect(self._follow_work)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """A low plane needs its room more than its legend. The View menu has the layers too."""
+        self.legend.setVisible(self.height() > 18 * self.fontMetrics().height())
+
+    def add_tools(self, actions: Mapping[str, QAction]) -> None:
+        """Add a button for each action, under a short name."""
+        for text, action in actions.items():
+            action.setIconText(text)
+            button = QToolButton(autoRaise=True)
+            button.setDefaultAction(action)
+            self.toolbar.addWidget(button)
+
+    @property
+    def chart(self) -> Chart:
+        """The chart that commands apply to: the one last clicked in."""
+        return self.planes[self.planes[1].hasFocus()].chart
+
+    def zoom(self, factor: float) -> None:
+        plane = self.planes[self.planes[1].hasFocus()]
+        plane.zoomed(np.array(plane.inner_size) / 2, factor)
+
+    @property
+    def pointed_at(self) -> Point | None:
+        """Where the pointer last was in the model's own chart, if that is on show."""
+        plane = self.planes[0]
+        return plane.start_at(plane.last_pixel)[0] if plane.chart is self._document.scene.model.own else None
+
+    def fill(self) -> None:
+        chart, others = self.chart, self._document.start_in(self.chart)
+        self._document.later("Fill", lambda scene: scene.with_seeds(chart, even_starts(scene, chart, others)))
+
+    def _follow(self) -> None:
+        scene = self._document.scene
+        if replace(scene, windows=()) != replace(self._scene, windows=()):
+            self.message.hide()
+        if scene.seeds != self._scene.seeds:
+            self._is_new = False
+            self.hint.hide()
+        self._scene = scene
+
+    def _follow_portrait(self) -> None:
+        portrait = self._document.portrait
+        if portrait and portrait.progress == 1:
+            self._compiled = True
+            self._follow_work()
+            if self._is_new:
+                self.hint.say(HINT)
+
+    def _follow_work(self) -> None:
+        busy = self._document.job.busy or self._document.slow_job.busy
+        self.progress.hide()
+        self._waiting.start() if busy else self._waiting.stop()
+
+    def _show_progress(self) -> None:
+        self.progress.say("Computing…" if self._compiled else _COMPILING, working=True)

@@ -1,0 +1,68 @@
+"""The tabs under the plane: the time series, and each analysis that is open."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QStackedWidget, QTabBar, QTabWidget, QWidget
+
+from explorer.gui.document import Document
+from explorer.gui.views.analysis_page import StudyPage
+from explorer.gui.views.series import SeriesView
+from explorer.gui.widgets.text import tool_button
+from explorer.models.model import Model
+from explorer.pictures.analyses import TOOLS
+
+
+class Tabs(QTabWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__(documentMode=True, tabBarAutoHide=True)
+        self._document = document
+        self._model: Model | None = None
+        self.series = SeriesView(document)
+        self.pages: dict[str, StudyPage] = {}
+        self.addTab(self.series, "Time Series")
+        self.tabBar().setAccessibleName("Views under the plane")
+        self._corner = QStackedWidget()
+        self._corner.setFixedWidth(170)
+        self._corner.addWidget(QWidget())
+        self.setCornerWidget(self._corner)
+        self.setMinimumHeight(90)
+        self.currentChanged.connect(self._choose)
+        document.changed.connect(self._follow)
+        document.selected.connect(self._follow)
+
+    def _id(self, index: int) -> str:
+        page = self.widget(index)
+        return page.tool.id if isinstance(page, StudyPage) else ""
+
+    def _choose(self, index: int) -> None:
+        self._document.edit("Change Tab", lambda scene: replace(scene, tab=self._id(index)))
+
+    def _close(self, id: str, *_: object) -> None:
+        self._document.edit("Close Analysis", lambda scene: scene.without_study(id))
+
+    def _follow(self) -> None:
+        scene = self._document.scene
+        with QSignalBlocker(self):
+            for id in [id for id in self.pages if not scene.study(id) or scene.model is not self._model]:
+                page = self.pages.pop(id)
+                self.removeTab(self.indexOf(page))
+                self._corner.removeWidget(page.status)
+                page.release()
+            self._model = scene.model
+            for study in scene.studies:
+                if study.tool not in self.pages:
+                    page = self.pages[study.tool] = StudyPage(self._document, TOOLS[study.tool])
+                    closer = tool_button("×", f"Close {page.tool.title}")
+                    closer.setFixedSize(18, 18)
+                    closer.clicked.connect(partial(self._close, study.tool))
+                    index = self.addTab(page, page.tool.title)
+                    self.tabBar().setTabButton(index, QTabBar.ButtonPosition.RightSide, closer)
+                    self._corner.addWidget(page.status)
+            current = self.pages.get(scene.tab)
+            self.setCurrentWidget(current or self.series)
+            self._corner.setCurrentIndex(self._corner.indexOf(current.status) if current else 0)
+            self._corner.setVisible(bool(self.pages))
+        for page in self.pages.values():
+            page.follow()

@@ -1,0 +1,238 @@
+"""Coordinates: a model's own, or a change of them given by its map and its inverse."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, reduce
+from typing import Literal, TypeAlias
+
+import numpy as np
+import sympy
+from sympy import Expr, Symbol
+
+from explorer.models.errors import InputError, unknown
+from explorer.models.language.algebra import tidy
+from explorer.models.language.evaluate import EQUALITY, evaluate, margin
+from explorer.models.language.formula import TIME, decimal
+from explorer.models.language.functions import Both, Choose, Equal
+from explorer.models.names import canonical, shown
+from explorer.models.numbers import (
+    LARGEST,
+    Array,
+    Point,
+    Window,
+    brief,
+    checked_number,
+    checked_range,
+    round_up,
+)
+
+Kind: TypeAlias = Literal["flow", "map"]
+Sign: TypeAlias = Literal["any", "non-negative", "positive"]
+
+
+def has_sign(value: float | Array, sign: Sign) -> Array:
+    return np.asarray(value > 0 if sign == "positive" else (value >= 0) | (sign == "any"))
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A coordinate. The ends of its home range are formulas of the parameters."""
+
+    name: str
+    label: str
+    sign: Sign
+    home: tuple[Expr, Expr]
+
+    @property
+    def symbol(self) -> Symbol:
+        return Symbol(self.name)
+
+    @property
+    def title(self) -> str:
+        """The text on its axis, such as "People P"."""
+        return f"{self.label} {shown(self.name)}".strip()
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """A system of coordinates, with the equations as they read in them.
+
+    `forward` gives the variables in terms of the model's own, and `inverse` the model's own in terms of
+    the variables. The model's own chart has no name and no `base`, and both of its maps are the identity.
+
+    The true rates are `divisor` times the `field`. The field has the same orbits at another pace, and runs
+    backward along them where the divisor is negative. `domain` is a condition that the chart's points meet.
+    `regular_at` holds the values that some parameters must have for the divisor to cancel.
+    """
+
+    name: str
+    description: str
+    variables: tuple[Variable, ...]
+    parameters: tuple[Symbol, ...]
+    forward: tuple[Expr, ...]
+    inverse: tuple[Expr, ...]
+    base_field: tuple[Expr, ...]
+    base: "Chart | None" = None
+    kind: Kind = "flow"
+    divisor: Expr = sympy.S.One
+    domain: Expr = sympy.S.One
+    regular_at: tuple[tuple[Symbol, Expr], ...] = ()
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(variable.name for variable in self.variables)
+
+    @cached_property
+    def symbols(self) -> tuple[Symbol, ...]:
+        return tuple(variable.symbol for variable in self.variables)
+
+    @property
+    def title(self) -> str:
+        return f"({', '.join(map(shown, self.names))})"
+
+    @cached_property
+    def rates(self) -> tuple[Expr, ...]:
+        """The rate of each variable of a flow, or its image under a map, with common factors cancelled."""
+        if self.base is None:
+            return self.base_field
+        derived = self.base.rate_of if self.kind == "flow" else self.base.image_of
+        return tuple(self.express(derived(formula), self.base) for formula in self.forward)
+
+    @cached_property
+    def field(self) -> tuple[Expr, ...]:
+        """The rates, less the factor that has been divided out of them."""
+        if self.divisor == 1 and not self.regular_at:
+            return self.rates
+        field = tuple(tidy(rate / self.divisor, self.symbols) for rate in self.rates)
+        special = {name: value for name, value in self.regular_at if name in self.parameters}
+        if not special:
+            return field
+        # Left to the numbers, a term such as a/z would be 0/0 on the line z = 0 when a is 0.
+        condition = reduce(Both, (Equal(*pair) for pair in special.items()))
+        return tuple(Choose(condition, tidy(rate.xreplace(special), self.symbols), rate) for rate in field)
+
+    @property
+    def is_divided(self) -> bool:
+        return bool(self.divisor != 1)
+
+    @cached_property
+    def change(self) -> tuple[Expr, ...]:
+        """What is zero at rest: a flow's rates, or how far a map moves each variable in one step."""
+        if self.kind == "flow":
+            return self.field
+        return tuple(image - symbol for image, symbol in zip(self.field, self.symbols, strict=True))
+
+    @cached_property
+    def jacobian(self) -> tuple[Expr, ...]:
+        """The derivatives of the field, row by row."""
+        return tuple(rate.diff(symbol) for rate in self.field for symbol in self.symbols)
+
+    @cached_property
+    def is_autonomous(self) -> bool:
+        return not any(rate.has(TIME) for rate in self.base_field)
+
+    def image_of(self, quantity: Expr) -> Expr:
+        """Return what a function of the variables becomes in one step of a map."""
+        return quantity.xreplace({TIME: TIME + 1, **dict(zip(self.symbols, self.field, strict=True))})
+
+    def rate_of(self, quantity: Expr) -> Expr:
+        """Return how fast a function of the variables changes along an orbit: for a map, in one step."""
+        if self.kind == "map":
+            return self.image_of(quantity) - quantity
+        terms = (quantity.diff(symbol) * rate for symbol, rate in zip(self.symbols, self.field, strict=True))
+        return sympy.Add(quantity.diff(TIME), *terms)
+
+    def express(self, quantity: Expr, source: "Chart") -> Expr:
+        """Rewrite a function of another chart's variables in this chart's."""
+        if source is self:
+            return quantity
+        own = (self.base or self).symbols
+        quantity = quantity.xreplace(dict(zip(source.symbols, source.forward, strict=True)))
+        return tidy(quantity.xreplace(dict(zip(own, self.inverse, strict=True))), self.symbols)
+
+    def named(self, values: Point) -> dict[str, float]:
+        """Return the parameters' values by name."""
+        return {symbol.name: value for symbol, value in zip(self.parameters, values, strict=True)}
+
+    def exact(self, values: Point) -> dict[Symbol, Expr]:
+        """Return the parameters' values as the decimal fractions that they were typed as."""
+        return dict(zip(self.parameters, map(decimal, values), strict=True))
+
+    def _at(self, formula: Expr, points: Array) -> Array:
+        value = evaluate(formula, dict(zip(self.names, points, strict=True)))
+        return np.broadcast_to(value, np.shape(points)[1:])
+
+    def pace(self, points: Array) -> Array:
+        """Return the divisor at points given variable by variable. Where it is negative, time is reversed."""
+        return self._at(self.divisor, points)
+
+    def covers(self, points: Array) -> Array:
+        """Say which points, given variable by variable, meet the chart's `domain`."""
+        return np.ones(np.shape(points)[1:], bool) if self.domain == 1 else self._at(self.domain, points) > 0
+
+    @lru_cache(maxsize=64)  # noqa: B019  (a few charts kept alive cost little)
+    def home(self, values: Point) -> Window:
+        """Return the window that the model suggests for these parameters, widened to round numbers."""
+        named = self.named(values)
+        window = []
+        for variable in self.variables:
+            low, high = (float(np.clip(evaluate(end, named), -LARGEST, LARGEST)) for end in variable.home)
+            try:
+                low, high = checked_range((low, high), variable.name)
+            except InputError:
+                low, high = -1.0 if variable.sign == "any" else 0.0, 1.0
+            window.append((round_up(low), round_up(high)) if low <= 0 <= high else (low, high))
+        return tuple(window)
+
+    def widths(self, values: Point) -> Array:
+        """Return the sides of the home window, which are the scale of each variable."""
+        return np.array([high - low for low, high in self.home(values)])
+
+    def window(self, ranges: Mapping[str, object], values: Point) -> Window:
+        """Return the home window with some of its ranges replaced."""
+        window = list(self.home(values))
+        for name, ends in ranges.items():
+            window[self.index(name)] = checked_range(ends, name)
+        return tuple(window)
+
+    def index(self, name: str) -> int:
+        if canonical(str(name)) not in self.names:
+            raise unknown("variable", str(name), self.names)
+        return self.names.index(canonical(name))
+
+    def contains(self, points: Array) -> Array:
+        """Say which points, given variable by variable, are in the model's domain."""
+        signed = np.all([has_sign(x, v.sign) for x, v in zip(points, self.variables, strict=True)], axis=0)
+        return signed if self.domain == 1 else signed & self.covers(points)
+
+    def checked_point(self, point: Iterable[object]) -> Point:
+        """Return a point, if an orbit may start there."""
+        checked = []
+        for variable, given in zip(self.variables, point, strict=True):
+            name = shown(variable.name)
+            value = checked_number(given, name)
+            if not has_sign(value, variable.sign):
+                bound = "greater than 0" if variable.sign == "positive" else "0 or more"
+                where = "on the edge of" if value == 0 else "outside"
+                raise InputError(
+                    f"No orbit starts at {name} = {brief(value)}, {where} the model's domain: "
+                    f"{name} must be {bound}."
+                )
+            checked.append(value)
+        if (
+            self.domain != 1
+            and not margin(self.domain, dict(zip(self.names, checked, strict=True))) > EQUALITY
+        ):
+            raise InputError(
+                f"No orbit starts at {self.describe(checked)}: it is not inside the chart's rim."
+            )
+        if self.is_divided and not 0 < abs(self.pace(np.array(checked))) < np.inf:
+            raise InputError(
+                f"No orbit of the model starts at {self.describe(checked)}: its whole line is one point. "
+                "Start just beside the line."
+            )
+        return tuple(checked)
+
+    def describe(self, point: Iterable[float], digits: int = 4) -> str:
+        """Return a point for reading, such as "P = 50, R = 70000"."""
+        return ", ".join(f"{shown(n)} = {brief(x, digits)}" for n, x in zip(self.names, point, strict=True))

@@ -1,0 +1,204 @@
+"""Parameters that change with time: a step, a ramp, a season, seeded noise, or any formula."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sympy import Expr, Symbol
+
+from explorer.models.charts.chart import Chart
+from explorer.models.errors import InputError, located, unknown
+from explorer.models.language.equations import Statement
+from explorer.models.language.evaluate import evaluate
+from explorer.models.language.formula import Definition, Scope, counted_from
+from explorer.models.language.syntax import Call, Name
+from explorer.models.model import Model, Parameter
+from explorer.models.names import shown
+from explorer.models.numbers import Array, Point, checked_number, exact
+
+Shape: TypeAlias = Literal["step", "ramp", "season", "noise", "formula"]
+
+# For each shape: its formula of the parameter p, and the suffix and the label of each of its numbers.
+_SHAPES: dict[Shape, tuple[str, dict[str, str]]] = {
+    "step": ("if({t} < {0}, {p}, {1})", {"at": "Moment", "to": "New value"}),
+    "ramp": (
+        "{p} + ({2} - {p}) * min(1, max(0, ({t} - {0})/{1}))",
+        {"at": "Moment", "over": "Duration", "to": "New value"},
+    ),
+    "season": ("{p} + {0} * sin(2 pi {t}/{1})", {"by": "Amplitude", "period": "Period"}),
+    "noise": ("{p} + {0} * noise({t}/{1}, {2})", {"by": "Amplitude", "hold": "Interval", "seed": "Seed"}),
+    "formula": ("", {}),
+}
+FIELDS: dict[Shape, tuple[str, ...]] = {shape: tuple(n.values()) for shape, (_, n) in _SHAPES.items()}
+_DURATIONS = ("over", "period", "hold")
+
+# Three squarings modulo a prime. Every number on the way is whole and below 2⁵³, so no machine rounds one.
+# The outer floor keeps SymPy from dividing term by term.
+_NOISE = Definition(
+    ("u", "seed"),
+    "2 floor(mod(mod(mod(mod(6700417 floor(u) + 2750159 floor(seed) + 1299709, 16777213)^2"
+    " + 104729 floor(seed) + 611953, 16777213)^2 + 7368787, 16777213)^2 + 4256233, 16777213))/16777213 - 1",
+)
+
+_Plan: TypeAlias = tuple[tuple[str, Shape, str], ...]
+
+
+@dataclass(frozen=True)
+class Drive:
+    """How one parameter changes. `FIELDS[shape]` labels the `numbers`; only a formula has a `text`.
+
+    A moment is counted from the start of the orbit, as computed times are. A formula's t is the model's own.
+    """
+
+    parameter: str
+    shape: Shape
+    numbers: tuple[float, ...] = ()
+    text: str = ""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.shape, str) or self.shape not in _SHAPES:
+            raise unknown("shape of drive", str(self.shape), _SHAPES)
+        fields = _SHAPES[self.shape][1]
+        if len(self.numbers) != len(fields):
+            raise InputError(f"A {self.shape} drive takes {len(fields)} numbers, not {len(self.numbers)}.")
+        numbers = []
+        for (suffix, label), given in zip(fields.items(), self.numbers, strict=True):
+            what = f"The {label.lower()} of the drive of {shown(self.parameter)}"
+            numbers.append(checked_number(given, what))
+            if suffix in _DURATIONS and numbers[-1] <= 0:
+                raise InputError(f"{what} must be greater than 0.")
+        object.__setattr__(self, "numbers", tuple(numbers))
+
+
+def usual(shape: Shape, value: float, span: float) -> tuple[float, ...]:
+    """Return numbers that show a shape well, for a parameter's value and an orbit's span of time."""
+    span = abs(span) or 1.0
+    other, amplitude = value / 2 or 1.0, abs(value) / 4 or 0.25
+    numbers = {
+        "step": (span / 2, other),
+        "ramp": (span / 4, span / 2, other),
+        "season": (amplitude, span / 10),
+        "noise": (amplitude, span / 100, 1),
+        "formula": (),
+    }
+    return tuple(float(f"{number:.2g}") for number in numbers[shape])
+
+
+def driven(model: Model, formulas: Mapping[str, str]) -> Model:
+    """Return a model with some parameters replaced by formulas of t and the parameters.
+
+    In a formula, every parameter's name stands for its undriven value, as in `h (1 + 0.1 sin(t))`.
+    `noise(u, seed)` is uniform between −1 and 1, and takes a new value at each whole number u.
+    A map's t is its step. The parameters, variables and charts keep their names and their order, and starts
+    and home windows use the undriven values. Regimes, boundaries and features, which hold for constant
+    parameters only, are dropped. With no formulas, the model itself is returned.
+    """
+    return with_drives(model, (), [Drive(name, "formula", (), text) for name, text in formulas.items()])[0]
+
+
+def with_drives(model: Model, values: Point, drives: Sequence[Drive]) -> tuple[Model, Point]:
+    """Return the driven model, and its values: those given, followed by the drives' numbers.
+
+    Drives that differ in their numbers alone give the very same model, so nothing is compiled again.
+    """
+    numbers = (number for drive in drives for number in drive.numbers)
+    return _driven(model, _plan(model, drives))[0] if drives else model, (*values, *numbers)
+
+
+def course(model: Model, values: Point, drive: Drive, times: ArrayLike) -> Array:
+    """Return a parameter's driven value at some times, given the undriven model and its values."""
+    changed, (formula,) = _driven(model, _plan(model, [drive]))
+    t = np.asarray(times, dtype=float)
+    named = changed.own.named((*values, *drive.numbers))
+    return np.full(t.shape, evaluate(formula, {**named, "t": np.floor(t) if model.kind == "map" else t}))
+
+
+def formula_of(model: Model, drive: Drive) -> str:
+    """Return a drive as the formula that `driven` takes, with its numbers written in."""
+    numbers = (f"({exact(number)})" for number in drive.numbers)
+    return drive.text or _SHAPES[drive.shape][0].format(*numbers, p=drive.parameter, t=_elapsed(model))
+
+
+def _elapsed(model: Model) -> str:
+    return f"(t - {exact(model.start_time)})" if model.start_time else "t"
+
+
+def _plan(model: Model, drives: Sequence[Drive]) -> _Plan:
+    plan: dict[str, tuple[str, Shape, str]] = {}
+    for drive in drives:
+        name = model.parameters[model.parameter_index(drive.parameter)].name
+        if name in plan:
+            raise InputError(f"{shown(name)} is driven twice.")
+        plan[name] = name, drive.shape, drive.text if drive.shape == "formula" else ""
+    return tuple(plan.values())
+
+
+@lru_cache(maxsize=32)
+def _driven(model: Model, plan: _Plan) -> tuple[Model, tuple[Expr, ...]]:
+    parameters, statements, formulas = list(model.parameters), list(model.statements), {}
+    for name, shape, text in plan:
+        added = _numbers(model, parameters, name, shape)
+        names = [parameter.name for parameter in (*model.parameters, *added)]
+        own_noise = shape != "noise" and "noise" in names
+        scope = Scope([*names, *model.own.names], {} if own_noise else {"noise": _NOISE})
+        text = text or _SHAPES[shape][0].format(*(number.name for number in added), p=name, t=_elapsed(model))
+        with located(f"The drive of {shown(name)}"):
+            formula = formulas[Symbol(name)] = counted_from(model.start_time, scope.read(text))
+            if used := [shown(s.name) for s in model.own.symbols if formula.has(s)]:
+                raise InputError(f"{used[0]} is a variable. A drive may use only t and the parameters.")
+        statements.append(Statement(Call(name, (Name("t"),)), scope.parse(text)))
+        parameters += added
+    charts = _charts(model, tuple(Symbol(parameter.name) for parameter in parameters), formulas)
+    ending = model.extinction
+    if ending:
+        ending = replace(
+            ending, gap=ending.gap.xreplace(formulas), condition=ending.condition.xreplace(formulas)
+        )
+    changed = replace(
+        model,
+        statements=tuple(statements),
+        parameters=tuple(parameters),
+        charts=tuple(charts.values()),
+        integration_chart=charts[model.integration_chart],
+        extinction=ending,
+        outputs=tuple(replace(output, formula=output.formula.xreplace(formulas)) for output in model.outputs),
+        regimes=(),
+        regime_map=None,
+        features=(),
+        boundaries=(),
+        flow=None,
+    )
+    return changed, tuple(formulas.values())
+
+
+def _numbers(model: Model, parameters: list[Parameter], name: str, shape: Shape) -> list[Parameter]:
+    """Return a parameter for each of a drive's numbers, under a name that is still free."""
+    taken = {*(p.name for p in parameters), *(n for chart in model.charts for n in chart.names)}
+    values, added = model.values(), []
+    numbers = usual(shape, values[model.parameter_index(name)], model.until(values))
+    for (suffix, label), value in zip(_SHAPES[shape][1].items(), numbers, strict=True):
+        free = f"{name}_{suffix}"
+        while free in taken:
+            free += "2"
+        low, high = sorted((value / 10, 2 * value))
+        sign: Literal["positive", "any"] = "positive" if suffix in _DURATIONS else "any"
+        added.append(Parameter(free, label, "", value, (low, high), False, sign))
+    return added
+
+
+def _charts(model: Model, symbols: tuple[Symbol, ...], formulas: dict[Symbol, Expr]) -> dict[Chart, Chart]:
+    field = tuple(rate.xreplace(formulas) for rate in model.own.base_field)
+    own = replace(model.own, parameters=symbols, base_field=field)
+    charts = {model.own: own}
+    for chart in model.charts[1:]:
+        charts[chart] = replace(chart, parameters=symbols, base_field=field, base=own)
+        if not any(formula.has(*formulas) for formula in (*chart.forward, *chart.inverse)):
+            # Common factors cancel only in a rational field, so the drive goes in after they have.
+            for cached in ("rates", "field"):
+                vars(charts[chart])[cached] = tuple(
+                    rate.xreplace(formulas) for rate in getattr(chart, cached)
+                )
+    return charts

@@ -1,0 +1,129 @@
+"""What an edited copy keeps of the model that it was copied from."""
+
+from collections.abc import Callable
+from typing import Any
+
+from explorer.models.errors import InputError
+from explorer.models.files.entries import Document, document_of, model_of
+from explorer.models.language.equations import System, read_system
+from explorer.models.language.formula import Definition, Scope
+from explorer.models.model import Model
+from explorer.models.names import canonical
+
+# These say something about one set of equations, and may be false of any other.
+_CLAIMS = ("description", "citation", "regimes", "regime_map", "boundaries", "features", "flow")
+
+
+def inherited_model(typed: Document, system: System, base: Model, id: str) -> Model:
+    """Return the model of a file of typed equations, with all that still holds of a base added to it."""
+    heir = _Heir(system, base)
+    document = typed | heir.tables(typed["parameters"])
+    extras = heir.extras()
+    try:
+        return model_of(_merged(document, extras), id)
+    except InputError:
+        model = model_of(document, id)
+    # Reading is the test of whether an entry still makes sense. It is slow, so it comes last.
+    for extra in extras:
+        try:
+            model = model_of(longer := _merged(document, [extra]), id)
+        except InputError:
+            continue
+        document = longer
+    return model
+
+
+def _merged(document: Document, extras: list[Document]) -> Document:
+    merged = dict(document)
+    for key, value in (item for extra in extras for item in extra.items()):
+        merged[key] = merged.get(key, {}) | value if isinstance(value, dict) else value
+    return merged
+
+
+def _passes(check: Callable[[Any], object], value: object) -> bool:
+    try:
+        check(value)
+    except InputError:
+        return False
+    return True
+
+
+class _Heir:
+    def __init__(self, system: System, base: Model) -> None:
+        self._system, self._base = system, base
+        self._old, self._before = document_of(base), read_system(base.equations)
+        self._unchanged = (system.kind, system.rates) == (base.kind, self._before.rates)
+        taken = {*system.rates, *system.parameters, *system.definitions}
+        shorthand = self._old.get("definitions", {})
+        self._shorthand = {name: text for name, text in shorthand.items() if canonical(name) not in taken}
+        self._constants = Scope(
+            system.parameters,
+            {canonical(name): Definition((), text) for name, text in self._shorthand.items()},
+        )
+
+    def tables(self, new_parameters: Document) -> Document:
+        """Return the entries that are sure to be read."""
+        time = {
+            key: value
+            for key, value in self._old.get("time", {}).items()
+            if self._system.kind == self._base.kind
+        }
+        if not self._reads(time.get("until")):
+            del time["until"]
+        variables, parameters = self._old.get("variables", {}), self._system.parameters
+        return {
+            "definitions": self._shorthand,
+            "time": time,
+            "variables": {
+                n: self._variable(n, table) for n, table in variables.items() if n in self._system.rates
+            },
+            "parameters": {
+                p.name: self._parameter(p.name) for p in self._base.parameters if p.name in parameters
+            }
+            | {n: table for n, table in new_parameters.items() if n not in self._before.parameters},
+        }
+
+    def extras(self) -> list[Document]:
+        """Return the entries that are kept if they can be read, each as a part of a file."""
+        old, extras = self._old, []
+        for key in ("charts", "outputs", "presets"):
+            for name, entry in old.get(key, {}).items():
+                if self._unchanged or key != "charts" or "divisor" not in entry:
+                    extras.append({key: {name: entry}})
+        kept = ("integrate_in", "view", *(_CLAIMS if self._unchanged else ()))
+        extras += [{key: old[key]} for key in kept if key in old]
+        if ending := self._base.extinction:
+            # One final value may be the ending itself. The others are the equations' doing.
+            state = {
+                name: value
+                for name, value in old["extinction"].get("state", {}).items()
+                if self._unchanged or (value == 0 and str(ending.gap) == canonical(name))
+            }
+            extras.append({"extinction": old["extinction"] | {"state": state}})
+        return extras
+
+    def _reads(self, entry: object) -> bool:
+        formulas = entry if isinstance(entry, list) else [entry]
+        return all(_passes(self._constants.read, formula) for formula in formulas if isinstance(formula, str))
+
+    def _variable(self, name: str, table: Document) -> Document:
+        retyped = self._system.starts.get(name) != self._before.starts.get(name)
+        return {
+            key: value
+            for key, value in table.items()
+            if key not in ("start", "home") or (self._reads(value) and not (key == "start" and retyped))
+        }
+
+    def _parameter(self, name: str) -> Document:
+        parameter = self._base.parameters[self._base.parameter_index(name)]
+        table, typed = dict(self._old.get("parameters", {}).get(name, {})), self._system.parameters[name]
+        if typed is None:
+            return table | {"value": parameter.value}
+        if typed != self._before.parameters[name]:
+            table.pop("value", None)
+            if not _passes(parameter.checked, typed):
+                table.pop("sign", None)
+            if not parameter.range[0] <= typed <= parameter.range[1]:
+                table.pop("range", None)
+                table.pop("scale", None)
+        return table

@@ -1,0 +1,58 @@
+"""Makes a model of equations as they were typed."""
+
+import difflib
+from collections.abc import Iterator
+from dataclasses import replace
+
+from explorer.models.edits.inheritance import inherited_model
+from explorer.models.files.entries import Document, model_of
+from explorer.models.files.model_file import FORMAT
+from explorer.models.language.equations import System, read_system
+from explorer.models.language.functions import FUNCTIONS
+from explorer.models.model import Model
+from explorer.models.names import GREEK
+
+ID = "typed"
+_FIRST_SLIDER = {"value": 1, "range": [-5, 5]}
+
+
+def typed_model(text: str, base: Model | None = None, name: str | None = None) -> Model:
+    """Return the model of some equations. A fault in them raises `EquationError`.
+
+    With a `base`, the model is an edited copy, and keeps what the edit leaves true. A parameter that has
+    no value gets 1, and is listed in `unset`.
+    """
+    system = read_system(text)
+    unset = [parameter for parameter, value in system.parameters.items() if value is None]
+    document: Document = {
+        "format": FORMAT,
+        "name": name or (base.name if base else "My system"),
+        "equations": text,
+        "parameters": {parameter: dict(_FIRST_SLIDER) for parameter in unset},
+    }
+    model = inherited_model(document, system, base, ID) if base else model_of(document, ID)
+    given = {parameter.name for parameter in base.parameters} - set(base.unset) if base else set()
+    unset = [parameter for parameter in unset if parameter not in given]
+    return replace(model, unset=tuple(unset), warnings=tuple(_doubts(system, unset)))
+
+
+def _doubts(system: System, new: list[str]) -> Iterator[str]:
+    """Point out the new parameters that were probably meant as something else."""
+    letters = {name for name in (*system.rates, "t") if len(name) == 1}
+    for name in new:
+        if name in GREEK or len(name) == 1:
+            continue
+        stem, last = name[:-1], name[-1]
+        if stem in FUNCTIONS and last in letters:
+            meant = f"{stem}({last})"
+        elif name[1:] in FUNCTIONS:
+            meant = f"{name[0]} {name[1:]}(…)"
+        elif near := difflib.get_close_matches(name.lower(), FUNCTIONS, n=1, cutoff=0.85):
+            meant = f"the function {near[0]}"
+        elif name.isalpha() and (stem in GREEK or len(stem) == 1) and last in letters:
+            meant = f"the product {stem} {last}"
+        elif name.isalpha() and set(name[1:]) <= letters:
+            meant = f"the product {' '.join(name)}"
+        else:
+            continue
+        yield f"{name} is read as a new parameter. Did you mean {meant}?"

@@ -1,0 +1,46 @@
+"""Derivatives as people write them: x', x'', dx/dt, and equations that are not solved for one."""
+
+import re
+from collections.abc import Container
+
+import sympy
+from sympy import Expr, Symbol
+
+from explorer.models.errors import InputError
+from explorer.models.language.syntax import NAME
+from explorer.models.names import canonical
+
+_LEIBNIZ = re.compile(rf"(?<![^\W\d])d(?:\^\(?([1-9])\)?\s*)?({NAME})\s*/\s*dt(?(1)\^\(?\1\)?|\b)")
+_PRIMED = re.compile(rf"({NAME})\s*('+)")
+
+
+def with_primes(text: str, variables: Container[str] | None = None) -> str:
+    """Write dx/dt as x', and d^2x/dt^2 as x'', leaving everything else in its column."""
+
+    def primed(match: re.Match[str]) -> str:
+        if variables is not None and canonical(match[2]) not in variables:
+            return match[0]
+        return (match[2] + "'" * int(match[1] or 1)).ljust(len(match[0]))
+
+    return _LEIBNIZ.sub(primed, text)
+
+
+def highest(text: str) -> tuple[str, int] | None:
+    """Return the name and the order of the highest derivative in a text, if it has any."""
+    found = [(name, len(primes)) for name, primes in _PRIMED.findall(text)]
+    return max(found, key=lambda pair: pair[1], default=None)
+
+
+def variable_for(name: str, order: int) -> str:
+    """Return the variable that stands for a derivative in a system of the first order: x_t for x'."""
+    return f"{name}_{'t' * order}" if order else name
+
+
+def solved(balance: Expr, derivative: Symbol) -> Expr:
+    """Return the value of a derivative that makes an expression zero."""
+    coefficient = balance.diff(derivative)
+    rest = balance.xreplace({derivative: sympy.S.Zero})
+    inside = any(call.has(derivative) for call in balance.atoms(sympy.Function))
+    if coefficient == 0 or coefficient.has(derivative) or inside:
+        raise InputError(f"This cannot be solved for {derivative}. Write it as {derivative} = …")
+    return -rest / coefficient

@@ -1,0 +1,261 @@
+"""Reads a system written one statement to a line."""
+
+import re
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from sympy import Expr, Symbol
+
+from explorer.models.charts.chart import Kind
+from explorer.models.errors import EquationError, FormulaError, InputError, quote
+from explorer.models.language.derivatives import highest, solved, variable_for, with_primes
+from explorer.models.language.evaluate import evaluate
+from explorer.models.language.formula import MAX_NAME, MAX_PARAMETERS, NAMING, RESERVED, Definition, Scope
+from explorer.models.language.lines import Line, Piece, lines_of
+from explorer.models.language.syntax import NAME, Name, Node, indexed
+from explorer.models.names import canonical
+from explorer.models.numbers import checked_number, checked_parameter
+
+MAX_VARIABLES = 32
+MAX_TOTAL = 20_000  # operations in all the equations, with their definitions written out
+
+_RATE = re.compile(rf"({NAME})\s*('+)(?:\s*\(\s*t\s*\))?")
+_IMAGE = re.compile(rf"({NAME})\s*\[\s*([a-z])\s*\+\s*1\s*\]")
+_INDEXED = re.compile(r"\[([^\[\]]*)\]")
+_OF_TIME = re.compile(rf"({NAME})('*)\(t\)")
+_START = re.compile(rf"({NAME})('*)\s*(?:\(\s*0\s*\)|\[\s*0\s*\])")
+_DEFINED = re.compile(rf"({NAME})(?:\s*\(\s*({NAME}(?:\s*,\s*{NAME})*)\s*\))?")
+_VALUE = re.compile(r"[-+]?\.?\d[\d.]*([eE][-+]?\d+)?(\s*/\s*[\d.]+)?")
+
+
+@dataclass(frozen=True)
+class Statement:
+    """One line as it is read aloud: `left = right`, or the rate of change of `left` is `right`."""
+
+    left: Node
+    right: Node
+    is_rate: bool = False
+
+    @classmethod
+    def image(cls, name: str, right: Node, variables: Container[str], index: str) -> "Statement":
+        """Return a map's equation, x[n+1] = …, with each variable on the right marked as x[n]."""
+        return cls(Name(name, f"{index}+1"), indexed(right, variables, index))
+
+
+@dataclass(frozen=True)
+class System:
+    """What a text says. A parameter that it uses but gives no value has None. A map's `rates` are images."""
+
+    rates: dict[str, Expr]
+    parameters: dict[str, float | None]
+    starts: dict[str, Expr]
+    definitions: dict[str, Definition]
+    statements: tuple[Statement, ...]
+    kind: Kind
+
+
+def checked_name(text: str) -> str:
+    """Return the canonical form of a name that is free to be declared."""
+    name = canonical(text)
+    if not re.fullmatch(NAME, name) or len(name) > MAX_NAME:
+        raise InputError(f"{quote(text)} is not a name: {NAMING}")
+    if name in RESERVED:
+        raise InputError(f"{quote(name)} has a meaning of its own. Choose another name.")
+    return name
+
+
+def read_system(text: str) -> System:
+    """Read equations (`x' = …`, `x'' = …` or `x[n+1] = …`), definitions, `a = 0.5` and `x(0) = 1`.
+
+    Every refusal is an `EquationError`.
+    """
+    reader = _Reader()
+    for line in lines_of(text):
+        with reader.blaming(line.whole):
+            reader.declare(line)
+    return reader.system()
+
+
+@dataclass(frozen=True)
+class _Equation:
+    """The line that gives a variable's derivative of some order, or its image. It may need solving."""
+
+    line: Line
+    order: int
+    is_solved: bool
+
+
+class _Reader:
+    """Declares every name first, so that lines may come in any order."""
+
+    def __init__(self) -> None:
+        self._equations: dict[str, _Equation] = {}
+        self._variables: list[str] = []
+        self._starts: dict[str, Line] = {}
+        self._values: dict[str, float | None] = {}
+        self._definitions: dict[str, Definition] = {}
+        self._lines: dict[str, Line] = {}
+        self._formulas: dict[str, Piece] = {}
+        self._index = ""  # the letter that counts a map's steps
+
+    @contextmanager
+    def blaming(self, piece: Piece) -> Iterator[None]:
+        """Place a fault in the formula that it names, or else in this piece."""
+        try:
+            yield
+        except EquationError:
+            raise
+        except FormulaError as error:
+            source = piece if error.formula == piece.text else self._formulas.get(error.formula)
+            fault = source.fault(str(error), error.start, error.length) if source else piece.fault(str(error))
+            raise fault from None
+        except InputError as error:
+            raise piece.fault(str(error)) from None
+
+    def declare(self, line: Line) -> None:
+        left, right = with_primes(line.left.text).strip(), line.right
+        if not right.text:
+            raise InputError(f"{quote(line.whole.text)} is not an equation yet. Write one such as x' = y.")
+        if match := _RATE.fullmatch(left):
+            self._equation(match[1], "", _Equation(line, len(match[2]), True))
+        elif match := _IMAGE.fullmatch(left):
+            self._equation(match[1], match[2], _Equation(line, 1, True))
+        elif match := _START.fullmatch(left):
+            name = variable_for(canonical(match[1]), len(match[2]))
+            if name in self._starts:
+                raise line.left.fault(f"{name} already has a start. Remove one of the two.")
+            self._starts[name] = line
+        elif match := _DEFINED.fullmatch(left):
+            name = self._new(match[1], line)
+            if not match[2] and _VALUE.fullmatch(right.text):
+                with self.blaming(right):
+                    self._values[name] = checked_parameter(evaluate(Scope([]).read(right.text), {}), name)
+                if len(self._values) > MAX_PARAMETERS:
+                    raise InputError(f"There are too many parameters. The limit is {MAX_PARAMETERS}.")
+            else:
+                arguments = tuple(map(canonical, match[2].split(","))) if match[2] else ()
+                self._definitions[name] = Definition(arguments, right.text)
+        elif derivative := highest(left):
+            self._equation(derivative[0], "", _Equation(line, derivative[1], False))
+        else:
+            raise line.left.fault(
+                f"{quote(line.whole.text)} is not an equation, such as x' = y or x[n+1] = y, or a definition."
+            )
+
+    def _equation(self, typed: str, index: str, equation: _Equation) -> None:
+        if self._equations and index != self._index:
+            if index and self._index:
+                raise InputError(f"The steps are counted by {self._index} above, and by {index} here.")
+            raise InputError("A system is a flow (x' = …) or a map (x[n+1] = …). It cannot mix the two.")
+        if len(self._variables) + equation.order > MAX_VARIABLES:
+            raise InputError(f"There are too many variables. A system needs 1 to {MAX_VARIABLES} equations.")
+        self._index = index
+        names = [self._new(variable_for(typed, order), equation.line) for order in range(equation.order)]
+        self._variables += names
+        self._equations[names[0]] = equation
+
+    def _new(self, text: str, line: Line) -> str:
+        with self.blaming(line.left):
+            name = checked_name(text)
+            if name in self._lines:
+                advice = f" For its start, write {name}(0) = …" if name in self._variables else " Rename one."
+                raise InputError(f"{name} is already defined, on line {self._lines[name].number}.{advice}")
+        self._lines[name] = line
+        return name
+
+    def _formula(self, piece: Piece, *, is_left: bool = False) -> str:
+        """Return a side of a line with x[n] and x(t) written as x, and dx/dt as x', all in their columns."""
+
+        def unindexed(match: re.Match[str]) -> str:
+            if match[1].strip() != self._index:
+                cause = (
+                    f"A map's next step may use only the present one, [{self._index}], not "
+                    f"{quote(match[0])}. Keep an earlier value in a variable of its own."
+                )
+            elif not canonical(piece.text[: match.start()]).endswith(tuple(self._variables)):
+                cause = f"Only a variable may be followed by [{self._index}]."
+            else:
+                return " " * len(match[0])
+            raise piece.fault(cause, match.start(), len(match[0]))
+
+        def timeless(match: re.Match[str]) -> str:
+            return f"{match[1]}{match[2]}   " if canonical(match[1]) in self._equations else match[0]
+
+        text = _OF_TIME.sub(timeless, piece.text)
+        if self._index:
+            text = _INDEXED.sub(unindexed, text)
+        elif is_left or "dt" not in self._lines:
+            text = with_primes(text, self._equations)
+        self._formulas.setdefault(text, piece)
+        return text
+
+    def _derivatives(self) -> tuple[dict[str, Definition], list[str]]:
+        """Return what x', x'', … stand for in a flow's formulas, and those that are yet to be solved for."""
+        known, unsolved = {}, []
+        for name, equation in () if self._index else self._equations.items():
+            for order in range(1, equation.order):
+                known[name + "'" * order] = Definition((), variable_for(name, order))
+            top = name + "'" * equation.order
+            if equation.is_solved:
+                known[top] = Definition((), self._formula(equation.line.right))
+            else:
+                unsolved.append(top)
+        return known, unsolved
+
+    def system(self) -> System:
+        if not self._equations:
+            raise EquationError(f"A system needs 1 to {MAX_VARIABLES} equations, such as x' = y.", 1, 0, 0)
+        for name, definition in self._definitions.items():
+            self._definitions[name] = replace(definition, text=self._formula(self._lines[name].right))
+        derivatives, unsolved = self._derivatives()
+        definitions = self._definitions | derivatives
+        scope = Scope([*self._variables, *self._values, *unsolved], definitions, open=True)
+        defined = []
+        for name, definition in self._definitions.items():
+            left = f"{name}({', '.join(definition.arguments)})" if definition.arguments else name
+            with self.blaming(self._lines[name].right):
+                defined.append(Statement(scope.parse(left), scope.parse(definition.text)))
+        rates, statements = self._rates(scope, unsolved)
+        parameters = self._values | dict.fromkeys(scope.discovered)
+        starts = {}
+        for name, line in self._starts.items():
+            if name not in rates:
+                raise line.left.fault(f"{name} has a start but no equation. Add {name}' = …")
+            with self.blaming(line.right):
+                starts[name] = Scope(parameters, self._definitions).read(line.right.text)
+                if Symbol("t") in starts[name].free_symbols:
+                    raise InputError("A start cannot depend on the time t.")
+                if starts[name].is_number:
+                    checked_number(evaluate(starts[name], {}), f"The start of {name}")
+        kind: Kind = "map" if self._index else "flow"
+        return System(rates, parameters, starts, definitions, (*statements, *defined), kind)
+
+    def _rates(self, scope: Scope, unsolved: list[str]) -> tuple[dict[str, Expr], list[Statement]]:
+        rates, statements, solutions, size = {}, [], {}, 0
+        for name, equation in self._equations.items():
+            names, line = [variable_for(name, order) for order in range(equation.order)], equation.line
+            for lower, higher in pairwise(names):
+                rates[lower] = Symbol(higher)
+                statements.append(Statement(Name(lower), Name(higher), is_rate=True))
+            with self.blaming(line.right):
+                text = self._formula(line.right)
+                rate, tree = scope.read(text), scope.parse(text)
+                if (size := size + scope.size(rate)) > MAX_TOTAL:
+                    raise InputError(f"The system is too large. The limit is {MAX_TOTAL} operations in all.")
+            if self._index:
+                statements.append(Statement.image(name, tree, self._variables, self._index))
+            elif equation.is_solved:
+                statements.append(Statement(Name(names[-1]), tree, is_rate=True))
+            else:
+                with self.blaming(line.left):
+                    text, top = self._formula(line.left, is_left=True), Symbol(name + "'" * equation.order)
+                    rate = solutions[top] = solved(scope.read(text) - rate, top)
+                statements.append(Statement(scope.parse(text), tree))
+            rates[names[-1]] = rate
+        for name, rate in rates.items():
+            rates[name] = rate.xreplace(solutions)
+            if unsolved and rates[name].has(*map(Symbol, unsolved)):
+                raise self._lines[name].whole.fault("The derivatives depend on each other. Solve for each.")
+        return rates, statements

@@ -1,0 +1,237 @@
+"""Gives a formula's tree its meaning as a SymPy expression. No text is ever executed."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import reduce
+
+import sympy
+from sympy import Expr, Symbol
+
+from explorer.models.errors import FormulaError, InputError, quote, unknown
+from explorer.models.language import syntax
+from explorer.models.language.evaluate import evaluate
+from explorer.models.language.functions import FUNCTIONS, RELATIONS, Both, Either
+from explorer.models.language.syntax import Call, Chain, Group, Name, Negative, Node, Number, Power
+from explorer.models.names import canonical
+
+TIME = Symbol("t")
+RESERVED = frozenset({"t", "pi", "and", "or", *FUNCTIONS})
+
+MAX_EXPONENT = 1000
+MAX_SIZE = 5000  # operations in one formula, with its definitions written out
+MAX_HEIGHT = 60
+MAX_FACTORS = 32  # a product's derivative grows as the square of this
+MAX_PARAMETERS = 256
+MAX_NAME = 40
+NAMING = f"a letter, then up to {MAX_NAME - 1} letters, digits or _."
+_MAX_BITS = 4096
+
+_CONSTANTS = {"t": TIME, "pi": sympy.pi, "e": sympy.E}
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A named formula, with the names of its arguments if it is a function."""
+
+    arguments: tuple[str, ...]
+    text: str
+
+
+class _Misused(InputError):
+    def __init__(self, message: object, name: str) -> None:
+        super().__init__(str(message))
+        self.name = name
+
+
+def decimal(value: float) -> Expr:
+    """Return the exact fraction that a number was typed as, so that common factors cancel in a chart."""
+    return sympy.Rational(Fraction(repr(float(value))))
+
+
+def counted_from(start_time: float, formula: Expr) -> Expr:
+    """Rewrite a formula of the time in terms of the time since a start."""
+    return formula.xreplace({TIME: TIME + decimal(start_time)})
+
+
+class Scope:
+    """The names that formulas may use. An open scope takes any other name as a new parameter."""
+
+    def __init__(
+        self, names: Iterable[str], definitions: Mapping[str, Definition] | None = None, *, open: bool = False
+    ) -> None:
+        self._names = list(names)
+        self._definitions = dict(definitions or {})
+        self._open = open
+        self._functions = {*FUNCTIONS, *(name for name, d in self._definitions.items() if d.arguments)}
+        self._expanding: list[str] = []
+        self._measures: dict[Expr, tuple[int, int]] = {}
+        self._work = 0
+        self.discovered: list[str] = []
+
+    def parse(self, text: str) -> Node:
+        return syntax.parse(text, self._functions)
+
+    def read(self, text: str) -> Expr:
+        """Return the expression that a text stands for."""
+        self._work = 0
+        try:
+            return self._read(text, {})
+        except RecursionError:
+            raise FormulaError("The definitions are nested too deeply.", text) from None
+
+    def size(self, expression: Expr) -> int:
+        """Return the number of operations in an expression that has been read."""
+        return self._measure(expression)[0]
+
+    def _read(self, text: str, local: Mapping[str, Expr]) -> Expr:
+        """Blame the innermost formula for a fault, and in it the name at fault if there is one."""
+        try:
+            return self._meaning(self.parse(text), local)
+        except FormulaError:
+            raise
+        except _Misused as error:
+            words = re.finditer(rf"{syntax.NAME}'*", text)
+            start, end = next((w.span() for w in words if canonical(w[0]) == error.name), (0, len(text)))
+            raise FormulaError(str(error), text, start, end - start) from None
+        except InputError as error:
+            raise FormulaError(str(error), text) from None
+
+    def _meaning(self, node: Node, local: Mapping[str, Expr]) -> Expr:
+        self._work += 1
+        if self._work > 2 * MAX_SIZE:
+            raise _too_large()
+        match node:
+            case Number(text):
+                result = _number(text)
+            case Name(name):
+                result = self._name(name, local)
+            case Group(inner):
+                return self._meaning(inner, local)
+            case Negative(inner):
+                result = -self._meaning(inner, local)
+            case Power(base, exponent):
+                result = _power(self._meaning(base, local), self._meaning(exponent, local))
+            case Call(name, arguments):
+                result = self._call(name, [self._meaning(argument, local) for argument in arguments])
+            case Chain(first, rest):
+                operands = [self._meaning(operand, local) for operand in (first, *(n for _, n in rest))]
+                result = _joined([sign for sign, _ in rest], operands)
+        size, height = self._measure(result)
+        if size > MAX_SIZE or height > MAX_HEIGHT:
+            raise _too_large()
+        return result
+
+    def _measure(self, expression: Expr) -> tuple[int, int]:
+        """Return the size and the height of an expression's tree, having checked the constants in it."""
+        if expression not in self._measures:
+            below = [self._measure(argument) for argument in expression.args]
+            if expression.is_Rational and max(abs(expression.p), expression.q).bit_length() > _MAX_BITS:
+                raise InputError("A constant in the formula is too large, or has too many digits.")
+            if expression.is_Pow and expression.exp.is_Rational and abs(expression.exp) > MAX_EXPONENT:
+                raise _too_high()
+            if expression.is_Mul and len(expression.args) > MAX_FACTORS:
+                raise InputError(f"A product has too many factors. The limit is {MAX_FACTORS}.")
+            if expression.is_number and not math.isfinite(evaluate(expression, {})):
+                raise InputError("A constant in the formula is too large, or is not a real number.")
+            self._measures[expression] = (
+                1 + sum(size for size, _ in below),
+                1 + max((height for _, height in below), default=0),
+            )
+        return self._measures[expression]
+
+    def _name(self, name: str, local: Mapping[str, Expr]) -> Expr:
+        if name in local:
+            return local[name]
+        if name in self._definitions:
+            return self._expanded(name, [])
+        if name in self._names or name in self.discovered:
+            return Symbol(name)
+        if name in _CONSTANTS:
+            return _CONSTANTS[name]
+        declared = {*local, *self._names, *self._definitions} - self._functions
+        letters = re.findall(".'*", name)
+        if all(letter in declared for letter in letters):
+            return sympy.Mul(*(self._name(letter, local) for letter in letters))
+        if name.endswith("'"):
+            stem = name.rstrip("'")
+            raise _Misused(f"{name} is not known here. Give {stem} an equation, or remove the prime.", name)
+        if not self._open:
+            raise _Misused(unknown("name", name, self._names), name)
+        if not re.fullmatch(syntax.NAME, name) or len(name) > MAX_NAME:
+            raise _Misused(f"{quote(name)} is not a name: {NAMING}", name)
+        if len(self.discovered) >= MAX_PARAMETERS:
+            raise _Misused(f"There are too many parameters. The limit is {MAX_PARAMETERS}.", name)
+        self.discovered.append(name)
+        return Symbol(name)
+
+    def _call(self, name: str, arguments: list[Expr]) -> Expr:
+        if name in self._definitions:
+            fewest = most = len(self._definitions[name].arguments)
+        else:
+            fewest, most, _ = FUNCTIONS[name]
+        if not fewest <= len(arguments) <= most:
+            wanted = fewest if fewest == most else f"{fewest} to {most}"
+            raise _Misused(f"{name} takes {wanted} argument{'s' * (most > 1)}, not {len(arguments)}.", name)
+        if name == "exp":
+            return _power(sympy.E, arguments[0])
+        return (
+            self._expanded(name, arguments) if name in self._definitions else FUNCTIONS[name][2](*arguments)
+        )
+
+    def _expanded(self, name: str, arguments: list[Expr]) -> Expr:
+        if name in self._expanding:
+            circle = " uses ".join([*self._expanding, name])
+            raise _Misused(f"{name} is defined by itself: {circle}. Give one of them another name.", name)
+        definition = self._definitions[name]
+        self._expanding.append(name)
+        try:
+            local = dict(zip(definition.arguments, arguments, strict=True))
+            return self._read(definition.text, local)
+        finally:
+            self._expanding.pop()
+
+
+def _too_large() -> InputError:
+    return InputError(
+        f"The formula is too large once its definitions are written out. The limits are {MAX_SIZE} "
+        f"operations and {MAX_HEIGHT} levels."
+    )
+
+
+def _too_high() -> InputError:
+    return InputError(f"A power is too large. The limit of a constant exponent is {MAX_EXPONENT}.")
+
+
+def _number(text: str) -> Expr:
+    value = float(text)
+    if math.isinf(value):
+        raise InputError(f"The number {quote(text)} is too large.")
+    return decimal(value)
+
+
+def _power(base: Expr, exponent: Expr) -> Expr:
+    # SymPy works out constant powers exactly, even the 2^n in (2x)^n and in exp(n log 2).
+    if base is sympy.E:
+        constants = [term.as_coeff_Mul()[0] for term in sympy.Add.make_args(exponent) if term.has(sympy.log)]
+    else:
+        constants = [exponent.as_coeff_Add()[0]]
+    if any(abs(constant) > MAX_EXPONENT for constant in constants):
+        raise _too_high()
+    return base**exponent
+
+
+def _joined(signs: list[str], operands: list[Expr]) -> Expr:
+    first, *others = operands
+    pairs = list(zip(signs, others, strict=True))
+    if signs[0] in ("+", "-"):
+        return sympy.Add(first, *(term if sign == "+" else -term for sign, term in pairs))
+    if signs[0] in ("*", "/"):
+        if any(sign == "/" and factor == 0 for sign, factor in pairs):
+            raise InputError("The formula divides by zero.")
+        return sympy.Mul(first, *(factor if sign == "*" else 1 / factor for sign, factor in pairs))
+    if signs[0] in ("and", "or"):
+        return reduce(Both if signs[0] == "and" else Either, operands)
+    return reduce(Both, (RELATIONS[sign](*operands[i : i + 2]) for i, sign in enumerate(signs)))

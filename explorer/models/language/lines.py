@@ -1,0 +1,73 @@
+"""Cuts typed text into statements and their sides, each of which remembers where it stood."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from explorer.models.errors import EquationError
+from explorer.models.language.syntax import MAX_LENGTH, origins, typeable
+
+MAX_LINES = 500
+MAX_CHARACTERS = 100_000
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Some of a line in typeable form, from `offset` in that form. `typed` is the line as it was typed."""
+
+    text: str
+    offset: int
+    number: int
+    typed: str
+
+    def part(self, start: int, stop: int) -> "Piece":
+        """Return a slice, without the blanks around it."""
+        text = self.text[start:stop]
+        blanks = len(text) - len(text.lstrip())
+        return Piece(text.strip(), self.offset + start + blanks, self.number, self.typed)
+
+    def fault(self, cause: str, start: int = 0, length: int | None = None) -> EquationError:
+        """Return the error for some characters of the piece, or for all of them."""
+        columns, first = origins(self.typed), self.offset + start
+        last = first + max(len(self.text) if length is None else length, 1) - 1
+        begin, end = (columns[min(index, len(columns) - 1)] for index in (first, last))
+        return EquationError(cause, self.number, begin, end + 1 - begin)
+
+
+@dataclass(frozen=True)
+class Line:
+    """A statement, and its sides of the first equals sign. `right` is empty where there is none."""
+
+    number: int
+    whole: Piece
+    left: Piece
+    right: Piece
+
+
+def lines_of(text: str) -> Iterator[Line]:
+    """Yield the lines that hold more than a comment."""
+    size = 0
+    for number, line in enumerate(text.splitlines(), 1):
+        typed = line.partition("#")[0]
+        size += len(line)
+        if len(typed) > MAX_LENGTH:
+            cause = f"The line has {len(typed)} characters. The limit is {MAX_LENGTH}."
+            raise EquationError(cause, number, 0, len(typed))
+        if number > MAX_LINES or size > MAX_CHARACTERS:
+            cause = f"The text is too long. The limits are {MAX_LINES} lines and {MAX_CHARACTERS} characters."
+            raise EquationError(cause, number, 0, len(line))
+        plain = typeable(typed)
+        if plain.strip():
+            piece, equals = Piece(plain, 0, number, typed), len(plain.partition("=")[0])
+            right = piece.part(equals + 1, len(plain))
+            _refuse_a_second_statement(right)
+            yield Line(number, piece.part(0, len(plain)), piece.part(0, equals), right)
+
+
+def _refuse_a_second_statement(right: Piece) -> None:
+    """Two lines run together would otherwise read as one comparison, which is quietly 0."""
+    for sign in re.finditer(r"(?<![<>!=])=(?!=)", right.text):
+        before = right.text[: sign.start()]
+        if before.count("(") <= before.count(")"):
+            cause = "This is a second '='. Write one statement to a line, and a comparison in brackets."
+            raise right.fault(cause, sign.start(), 1)

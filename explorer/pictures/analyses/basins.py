@@ -1,0 +1,147 @@
+"""The basins, as a layer under the plane."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.analysis.long_run.basins import Basins, Outcome, basins
+from explorer.models.charts.chart import Chart
+from explorer.models.charts.standard import Polar
+from explorer.models.errors import InputError
+from explorer.models.model import Model
+from explorer.models.numbers import Point, Window, brief
+from explorer.pictures.analyses import colour_scales, picture
+from explorer.pictures.analyses.picture import Answer, Chosen, Question, Setting, Subject, Tool
+from explorer.pictures.plane.backdrop import within_domain
+from explorer.scene.scene import Scene, Seed
+
+_COLOURS = (("attractor", "Attractor"), ("lifetime", "Time to extinction"))
+
+
+@dataclass(frozen=True)
+class Slice:
+    """The part of the plane that is on show. Variables that are not its `axes` come from the seed."""
+
+    model: Model
+    chart: Chart
+    values: Point
+    visible: Window
+    axes: tuple[int, ...]
+    seed: Seed | None
+
+    @staticmethod
+    def of(scene: Scene, subject: Subject) -> "Slice":
+        chart = scene.shown[0]
+        seed = subject.seed if len(chart.names) > 2 else None
+        return Slice(scene.model, chart, scene.values, scene.window(chart), scene.axes, seed)
+
+    def arguments(self) -> tuple[Model, Chart, Point, Window]:
+        if len(self.axes) != 2:
+            raise InputError("This is a layer of a flat view. Switch 3-D off to see it.")
+        if (window := within_domain(self.chart, self.visible)) is None:
+            raise InputError("The view lies outside the model's domain.")
+        return self.model, self.chart, self.values, window
+
+    def options(self) -> dict:
+        return {
+            "axes": self.axes,
+            "through": picture.start_in(self.model, self.chart, self.values, self.seed),
+        }
+
+
+def _settings(scene: Scene, chosen: Chosen) -> list[Setting]:
+    model = scene.model
+    return [
+        *[Setting("colour", "Colour by", "choice", "attractor", choices=_COLOURS)] * bool(model.extinction),
+        Setting("size", "Cells a side", "count", 600 if model.kind == "map" else 200),
+        *picture.time_settings(model, transient=False),
+    ]
+
+
+def _name(outcome: Outcome, chart: Chart) -> str:
+    name = colour_scales.WORDS.get(outcome.kind, outcome.kind.capitalize())
+    if outcome.kind not in colour_scales.ENDS and outcome.bounds is None:
+        name = f"Others ({outcome.kind})"
+    elif outcome.kind == "equilibrium" and outcome.bounds is not None:
+        name += f" at {chart.describe(outcome.bounds.mean(axis=1), 3)}"
+    elif outcome.kind == "cycle" and chart.kind == "map":
+        name += f" of {outcome.period}"
+    return f"{name}: {brief(100 * outcome.fraction, 3)}%"
+
+
+def _by_attractor(result: Basins, chart: Chart) -> Answer:
+    # An attractor's ink goes by its kind and its place, so that it keeps it as a parameter moves.
+    attractors = [o for o in result.outcomes if o.kind not in colour_scales.ENDS]
+    attractors.sort(
+        key=lambda o: (o.bounds is None, o.kind, [] if o.bounds is None else o.bounds.mean(axis=1).tolist())
+    )
+    inks = [
+        colour_scales.ENDS.get(o.kind) or f"series-{(0, 4, 2, 3, 6, 5, 1)[attractors.index(o) % 7]}"
+        for o in result.outcomes
+    ]
+    keys = [colour_scales.key(ink, _name(o, chart)) for ink, o in zip(inks, result.outcomes, strict=True)]
+    return Answer(
+        keys=keys,
+        chart=chart,
+        under=[colour_scales.image(result.labels, inks, result.window, 0.5, result.axes)],
+    )
+
+
+def _by_lifetime(result: Basins, chart: Chart) -> Answer:
+    times = result.lifetime[np.isfinite(result.lifetime) & (result.lifetime > 0)]
+    first, last = np.quantile(times[:: len(times) // 20_000 + 1], [0.01, 0.99]) if len(times) else (1, 2)
+    scale = np.log(max(last / first, 2))
+    with np.errstate(all="ignore"):
+        cells = colour_scales.on_ramp(0.85 * np.log(result.lifetime / first) / scale)
+    inks = [*colour_scales.RAMP, "text", colour_scales.ENDS["escaped"], colour_scales.UNDECIDED]
+    keys = []
+    for t in np.unique(
+        np.geomspace(first, last, 6).round() if chart.kind == "map" else np.geomspace(first, last, 6)
+    ):
+        ink = colour_scales.RAMP[int(colour_scales.on_ramp(np.array(0.85 * np.log(t / first) / scale)))]
+        keys.append(colour_scales.key(ink, f"{'Step' if chart.kind == 'map' else 't ='} {brief(t, 3)}"))
+    for place, (name, kinds) in enumerate(
+        (("Survives", ()), ("Escapes", ("escaped",)), ("Undecided", ("undecided",)))
+    ):
+        labels = [
+            i
+            for i, o in enumerate(result.outcomes)
+            if o.kind in kinds or not (kinds or o.kind in colour_scales.ENDS)
+        ]
+        cells[np.isin(result.labels, labels)] = len(colour_scales.RAMP) + place
+        if share := sum(result.outcomes[i].fraction for i in labels):
+            keys.append(
+                colour_scales.key(inks[len(colour_scales.RAMP) + place], f"{name}: {brief(100 * share, 3)}%")
+            )
+    cells[result.labels < 0] = -1
+    return Answer(
+        keys=keys, chart=chart, under=[colour_scales.image(cells, inks, result.window, 0.9, result.axes)]
+    )
+
+
+def _answers(where: Slice, colour: str, size: int, until: float | None) -> Iterator[Answer]:
+    if where.chart.is_divided or isinstance(where.chart, Polar):
+        raise InputError("Attractors cannot be told apart in this chart. Show the model's own coordinates.")
+    draw = _by_lifetime if colour == "lifetime" else _by_attractor
+    results = basins(*where.arguments(), size, until=until, **where.options())
+    return picture.answers(results, lambda result: draw(result, where.chart))
+
+
+def _ask(scene: Scene, chosen: Chosen, subject: Subject) -> Question:
+    return Question(
+        _answers, (Slice.of(scene, subject), chosen.get("colour"), chosen["size"], chosen["until"])
+    )
+
+
+TOOL = Tool(
+    "basins",
+    "Basins",
+    "Colour each point of the plane by where it ends up, or by how long it lasts.",
+    _settings,
+    _ask,
+    lambda model: len(model.own.names) > 1,
+    in_plane=True,
+    needs_flat_view=True,
+    split=0.85,
+)

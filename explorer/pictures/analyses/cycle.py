@@ -1,0 +1,78 @@
+"""The closed orbit nearest a start, with its multipliers."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from explorer.analysis.cycles.cycle import Cycle, cycle
+from explorer.engine.solver_coordinates import transition
+from explorer.models.charts.chart import Chart
+from explorer.models.errors import InputError
+from explorer.models.model import Model
+from explorer.models.names import shown
+from explorer.models.numbers import Point, brief, brief_complex
+from explorer.pictures.analyses import picture
+from explorer.pictures.analyses.picture import Answer, Chosen, Panel, Question, Subject, Tool
+from explorer.pictures.extent import span
+from explorer.pictures.marks import Curves, Dots, Graph, Mark
+from explorer.scene.scene import Scene, Seed
+
+
+def _answers(model: Model, chart: Chart, values: Point, seed: Seed | None) -> Iterator[Answer]:
+    if seed is None:
+        raise InputError("Click the plane first. The search begins at the selected orbit's start.")
+    own = model.own
+
+    def draw(result: Cycle) -> Answer:
+        if result.period is None:
+            return Answer(
+                "No closed orbit was found near this start." if result.progress == 1 else "Searching…"
+            )
+        points = transition(own, chart)(result.points.T, values).T
+        line = Curves([points], "series-1", 3.0, "solid" if result.stable else "dashed")
+        over: Mark = (
+            line
+            if model.kind == "flow"
+            else Dots(points, "series-1", "disc" if result.stable else "ring", 10)
+        )
+        angles = np.linspace(0, 2 * np.pi, 100)
+        marks: list[Mark] = [
+            Curves([np.column_stack([np.cos(angles), np.sin(angles)])], "faint", 1),
+            Dots(np.column_stack([result.multipliers.real, result.multipliers.imag]), "series-1", "disc", 10),
+        ]
+        reach = 1.25 * float(np.clip(np.abs(result.multipliers).max(), 1, 1e6))
+        circle = Graph(
+            marks, ((-1.4 * reach, 1.4 * reach), (-reach, reach)), ("Multipliers: real part", "Imaginary")
+        )
+        rows = np.column_stack([result.t, result.points[:, 0]])
+        lap: Mark = (
+            Curves([rows], "series-1", 2) if model.kind == "flow" else Dots(rows, "series-1", "disc", 7)
+        )
+        series = Graph([lap], (span(rows[:, 0]), span(rows[:, 1])), ("One period", own.variables[0].title))
+        unstable = (np.abs(result.multipliers) > 1 + 1e-6).any()
+        kind = "Stable" if result.stable else "Unstable" if unstable else "Neutral"
+        ranges = ", ".join(f"{shown(name)} {brief(a)} to {brief(b)}" for name, (a, b) in result.range.items())
+        multipliers = ", ".join(brief_complex(complex(m)) for m in result.multipliers)
+        words = f"Multipliers {multipliers}. Range: {ranges}."
+        panels = [Panel(series, ("times", "heights")), Panel(circle, ("real", "imaginary"))]
+        keys = [(over, f"{kind}, period {brief(result.period, 7)}")]
+        return Answer(words, panels, keys=keys, chart=chart if len(own.names) > 1 else None, over=[over])
+
+    start = picture.start_in(model, own, values, seed) or model.start(values)
+    return picture.answers(cycle(model, own, values, start), draw)
+
+
+def _ask(scene: Scene, chosen: Chosen, subject: Subject) -> Question:
+    return Question(_answers, (scene.model, scene.shown[0], scene.values, subject.seed))
+
+
+TOOL = Tool(
+    "cycle",
+    "Closed Orbit",
+    "The closed orbit nearest the selected start, stable or not, with its period and its multipliers.",
+    lambda *_: picture.zoom_settings("times", "heights", "real", "imaginary"),
+    _ask,
+    lambda model: model.own.is_autonomous,
+    in_plane=True,
+    split=0.6,
+)

@@ -1,0 +1,117 @@
+"""The Poincaré section and the return map."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from explorer.analysis.long_run.section import Cut, Section, section
+from explorer.models.model import Model
+from explorer.models.names import shown
+from explorer.models.numbers import Array, Point, Window, brief
+from explorer.pictures.analyses import picture
+from explorer.pictures.analyses.picture import Answer, Chosen, Panel, Question, Setting, Subject, Tool
+from explorer.pictures.extent import span
+from explorer.pictures.marks import Curves, Dots, Graph, Mark
+from explorer.pictures.orbits.fate_text import ENDINGS
+from explorer.pictures.plane.backdrop import rectangle
+from explorer.scene.scene import Scene, Seed
+
+_EVENTS = (("min", "Minima"), ("max", "Maxima"), ("up", "Rising through"), ("down", "Falling through"))
+_ZOOMS = ("section-x", "section-y", "return-x", "return-y", "detail-x", "detail-y")
+_MAX_IN_PLANE = 5000
+
+
+def _settings(scene: Scene, chosen: Chosen) -> list[Setting]:
+    model, names = scene.model, scene.model.own.names
+    level = Setting("level", "Level", "number", float(np.mean(scene.windows[0][0])), clears=_ZOOMS)
+    cut = [
+        Setting("event", "Cut at", "choice", "max", choices=_EVENTS, clears=_ZOOMS),
+        *[level] * (chosen.get("event") in ("up", "down")),
+    ]
+    return [
+        picture.name_setting("variable", "Variable", names, names[0], *_ZOOMS),
+        *(cut if model.kind == "flow" else []),
+        *picture.time_settings(model),
+        Setting(
+            "copies", "Copies", "count", 16, "Nearby starts that run side by side, to fill in chaos faster."
+        ),
+        Setting(
+            "magnify", "Magnify", "number", 1, "Above 1, enlarge where the return map meets the diagonal."
+        ),
+        *picture.zoom_settings(*_ZOOMS),
+    ]
+
+
+def _cloud(points: Array, ink: str = "series-0") -> Dots:
+    return Dots(points, ink, "disc", 6) if len(points) < 200 else Dots(points, ink, "speck", 2, 0.7)
+
+
+def _graph(points: Array, titles: tuple[str, str], diagonal: bool = False) -> Graph:
+    window = span(points[:, 0]), span(points[:, 0 if diagonal else 1])
+    marks: list[Mark] = [Curves([np.transpose([window[0]] * 2)], "faint", 1, "dashed")] * diagonal
+    few = (
+        len(np.unique(((points[-200:] - np.min(window, axis=1)) / np.ptp(window, axis=1)).round(3), axis=0))
+        < 30
+    )
+    return Graph([*marks, _cloud(points), *[_cloud(points[-199:])] * few], window, titles)
+
+
+def _detail(pairs: Array, whole: Graph, factor: float) -> Window:
+    """Return a small window around the place where the most points meet the diagonal."""
+    nearest = pairs[np.argsort(np.abs(pairs[:, 1] - pairs[:, 0]))[:25], 0]
+    centre, half = float(np.median(nearest)), float(np.ptp(whole.window[0])) / min(factor, 1e7) / 2
+    return ((centre - half, centre + half),) * 2
+
+
+def _answers(model: Model, values: Point, seed: Seed | None, settings: tuple) -> Iterator[Answer]:
+    chosen, own = dict(settings), model.own
+    cut = Cut(chosen["variable"], chosen["event"], chosen.get("level", 0)) if model.kind == "flow" else None
+    first, *others = sorted(range(len(own.names)), key=lambda i: i != own.index(chosen["variable"]))
+    # On a level the variable itself is constant, so the next one takes its place.
+    free = others if cut and cut.event in ("up", "down") and others else [first, *others]
+
+    def draw(result: Section) -> Answer:
+        name = shown(own.names[free[0]])
+        pairs = np.column_stack([result.points[:, free[0]], result.following[:, free[0]]])
+        pairs = pairs[np.isfinite(pairs).all(axis=1)]
+        returns = _graph(pairs, (name, f"Next {name}"), diagonal=True)
+        panels = [Panel(returns, ("return-x", "return-y"))]
+        if chosen["magnify"] > 1 and len(pairs):
+            window = _detail(pairs, returns, chosen["magnify"])
+            titles = f"{name}, magnified {brief(chosen['magnify'])}×", returns.titles[1]
+            place = Dots(rectangle(window)[:1], "series-1", "ring", 12)
+            panels = [
+                Panel(
+                    Graph([*returns.marks, place], returns.window, returns.titles), ("return-x", "return-y")
+                ),
+                Panel(Graph(returns.marks, window, titles), ("detail-x", "detail-y")),
+            ]
+        elif len(free) > 1:
+            across, up = (own.variables[i].title for i in (free[0], free[-1]))
+            graph = _graph(result.points[:, [free[0], free[-1]]], (across, up))
+            panels.insert(0, Panel(graph, ("section-x", "section-y")))
+        words = f"{len(result.points):,} points."
+        if result.reason != "time":
+            words += (
+                f" The orbit's fate: {ENDINGS[result.reason].format(f'at t = {brief(result.end_time)}')}."
+            )
+        over = [Dots(result.points[-_MAX_IN_PLANE:], "series-1", "speck", 3)] if cut else []
+        return Answer(words, panels, chart=own if others else None, over=over)
+
+    start = picture.start_in(model, own, values, seed)
+    times = {name: chosen[name] for name in ("until", "transient", "copies")}
+    return picture.answers(section(model, own, values, cut, start=start, **times), draw)
+
+
+def _ask(scene: Scene, chosen: Chosen, subject: Subject) -> Question:
+    settings = tuple((name, value) for name, value in chosen.items() if name not in _ZOOMS)
+    return Question(_answers, (scene.model, scene.values, subject.seed, settings))
+
+
+TOOL = Tool(
+    "section",
+    "Section and Return Map",
+    "Where the selected orbit cuts a surface, and each cut against the one before.",
+    _settings,
+    _ask,
+)

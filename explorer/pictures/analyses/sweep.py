@@ -1,0 +1,189 @@
+"""The orbit diagram, with the branches of equilibria over it and the largest exponent under it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from explorer.analysis.bifurcations.continuation import Branches, branches, home_along
+from explorer.analysis.bifurcations.detection import Bifurcation
+from explorer.analysis.long_run.sweep import Sweep, sweep
+from explorer.models.model import Model
+from explorer.models.numbers import Array, Point, Range, brief
+from explorer.pictures.analyses import picture
+from explorer.pictures.analyses.picture import Answer, Chosen, Panel, Question, Setting, Subject, Tool
+from explorer.pictures.extent import distinct, span
+from explorer.pictures.marks import Curves, Dots, Graph, Label, Mark
+from explorer.pictures.orbits.orbit_marks import simplified
+from explorer.pictures.regimes import parameter_title
+from explorer.scene.layers import DASHES
+from explorer.scene.scene import Scene, Seed
+
+_STABLE, _UNSTABLE = Curves((), "series-1", 2.0), Curves((), "series-1", 1.4, "dashed")
+_NAMES = {"hopf": "Hopf", "neimark-sacker": "Neimark–Sacker", "branch-point": "branch point"}
+_RECORDS = (("min", "Minima"), ("max", "Maxima"), ("range", "Range of each variable"))
+
+
+def _settings(scene: Scene, chosen: Chosen) -> list[Setting]:
+    model = scene.model
+    names = [parameter.name for parameter in model.parameters]
+    usual = names[model.regime_map.axes[len(model.own.names) == 2] if model.regime_map else 0]
+    ends = scene.ranges[model.parameter_index(chosen.get("parameter", usual))]
+    flows = model.kind == "flow"
+    return [
+        picture.name_setting("parameter", "Parameter", names, usual, "range", "heights", "exponents"),
+        Setting("range", "Range", "range", ends),
+        picture.name_setting("variable", "Variable", model.own.names, model.own.names[0], "heights"),
+        *[Setting("record", "Show", "choice", "max", choices=_RECORDS, clears=("heights",))] * flows,
+        Setting(
+            "count", "Values", "count", 400 if flows else 1000, "How many values of the parameter to try."
+        ),
+        *picture.time_settings(model),
+        Setting("branches", "Equilibria", "flag", model.own.is_autonomous, "Solid where they are stable."),
+        Setting("exponent", "Largest exponent", "flag", True, "It is positive where there is chaos."),
+        *picture.zoom_settings("heights", "exponents"),
+    ]
+
+
+@dataclass(frozen=True)
+class _Diagram:
+    model: Model
+    values: Point
+    seed: Seed | None
+    parameter: str
+    range: Range
+    variable: str
+    count: int
+    until: float | None
+    transient: float | None
+    branches: bool
+    exponent: bool
+    heights: Range | None
+    record: str | None = None
+
+    def answers(self) -> Iterator[Answer]:
+        model, own = self.model, self.model.own
+        index = model.parameter_index(self.parameter)
+        ends = self.range if model.parameters[index].sign == "any" else (max(self.range[0], 0), self.range[1])
+        results = sweep(
+            *(model, own, self.values, self.parameter, ends, self.count, self.variable),
+            "min" if self.record == "min" else "max" if self.record else None,
+            start=picture.start_in(model, own, self.values, self.seed),
+            until=self.until,
+            transient=self.transient,
+            exponent=self.exponent,
+            ranges=self.record == "range",
+        )
+        # The two take turns, so that neither waits for the other to finish.
+        tracing = iter(()) if not self.branches else self._branches(index, ends)
+
+        def together() -> Iterator[_Both]:
+            found = None
+            for result in results:
+                found = next(tracing, found)
+                yield _Both(result, found)
+            yield from (_Both(result, later) for later in tracing)
+
+        return picture.answers(together(), self._draw)
+
+    def _branches(self, index: int, ends: Range) -> Iterator[Branches]:
+        """Follow the equilibria through every window that the model suggests along the range."""
+        model, own = self.model, self.model.own
+        homes = np.array(
+            [home_along(own, self.values, index, (x, x)) for x in np.linspace(*ends, 9).tolist()]
+        )
+        window = tuple(
+            zip(homes[..., 0].min(axis=0).tolist(), homes[..., 1].max(axis=0).tolist(), strict=True)
+        )
+        return branches(model, own, self.values, self.parameter, ends, window)
+
+    def _draw(self, both: "_Both") -> Answer:
+        model, result = self.model, both.main
+        index, which = model.parameter_index(self.parameter), model.own.index(self.variable)
+        across, title = parameter_title(model, index), model.own.variables[which].title
+        marks: list[Mark] = []
+        keys: list[tuple[Mark, str]] = []
+        if result.ranges is not None:
+            heights, title = self.heights or span(result.ranges.ravel()), "Least and greatest"
+            for i, variable in enumerate(model.own.variables):
+                lines = [
+                    simplified(_line(result, ends), (self.range, heights)) for ends in result.ranges[:, i].T
+                ]
+                marks.append(
+                    Curves(lines, f"series-{(0, 2, 3, 4, 5, 6)[i % 6]}", 2.2, DASHES[i // 2 * 2 % 4])
+                )
+                keys.append((marks[-1], variable.title))
+        else:
+            x, y = result.scatter()
+            heights = self.heights or span(y, model.own.home(self.values)[which])
+            size = 4 if self.count < 100 else 2 if model.kind == "flow" else 1
+            marks.append(Dots(distinct(x, y, (self.range, heights)), "series-0", "speck", size, 0.55))
+        ended = sorted(set(result.reasons.tolist()) - {"time"})
+        words = [f"Gaps are where the orbit ends ({', '.join(ended)})."] * bool(ended)
+        if both.branches:
+            marks += _branch_marks(both.branches, which)
+            keys += [(_STABLE, "Stable equilibrium"), (_UNSTABLE, "Unstable")]
+            words += ["Some equilibria could not be followed."] * both.branches.incomplete
+        graph = Graph(marks, (self.range, heights), (across, title))
+        panels = [Panel(graph, ("range", "heights"), (index,), weight=2)]
+        if result.lyapunov is not None:
+            panels.append(Panel(_exponents(result, self.range, across), ("range", "exponents"), (index,)))
+            panels[0] = replace(panels[0], graph=replace(graph, titles=("", title)))
+        return Answer(" ".join(words), panels, stacked=True, keys=keys)
+
+
+@dataclass(frozen=True)
+class _Both:
+    main: Sweep
+    branches: Branches | None
+
+    @property
+    def progress(self) -> float:
+        return min(self.main.progress, 0.999 if self.branches and self.branches.progress < 1 else 1)
+
+
+def _line(result: Sweep, heights: Array) -> Array:
+    return np.asarray(np.column_stack([result.values, heights])[result.done])
+
+
+def _exponents(result: Sweep, ends: Range, across: str) -> Graph:
+    assert result.lyapunov is not None
+    line, known = _line(result, result.lyapunov), result.lyapunov[np.isfinite(result.lyapunov)]
+    # A superstable orbit has an exponent of −∞, and must not flatten the rest.
+    low, high = (np.quantile(known, 0.05), known.max()) if len(known) else (-1, 1)
+    marks = [Curves([np.array([[end, 0] for end in ends])], "faint", 1), Curves([line], "series-2", 1.5)]
+    return Graph(marks, (ends, span(np.array([low, 0, high]))), (across, "Exponent λ₁"))
+
+
+def _name(found: Bifurcation) -> str:
+    return f"{found.criticality or ''} {_NAMES.get(found.type, found.type)}, {brief(found.value, 6)}".strip()
+
+
+def _branch_marks(found: Branches, which: int) -> Iterator[Mark]:
+    for branch in found.branches:
+        line = np.column_stack([branch.values, branch.points[:, which]])
+        for piece, stable in branch.pieces():
+            yield replace(_STABLE if stable else _UNSTABLE, lines=[line[piece]])
+    for bifurcation in found.bifurcations:
+        point = np.array([bifurcation.value, bifurcation.state[which]])
+        yield Dots(point[None], "text", "diamond", 8)
+        yield Label(point, _name(bifurcation), "text", (1, 1))
+
+
+def _ask(scene: Scene, chosen: Chosen, subject: Subject) -> Question:
+    values = picture.with_typical(
+        scene.values, {scene.model.parameter_index(chosen["parameter"]): chosen["range"]}
+    )
+    settings = {name: value for name, value in chosen.items() if name != "exponents"}
+    return Question(_Diagram.answers, (_Diagram(scene.model, values, subject.seed, **settings),))
+
+
+TOOL = Tool(
+    "sweep",
+    "Orbit Diagram",
+    "The long run against one parameter, with the equilibria and their bifurcations.",
+    _settings,
+    _ask,
+    lambda model: bool(model.parameters),
+    split=0.4,
+)

@@ -1,0 +1,93 @@
+"""The trace–determinant plane, with the equilibria on it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from explorer.analysis.portrait.trace_determinant import trace_determinant
+from explorer.models.charts.chart import Chart
+from explorer.models.model import Model
+from explorer.models.numbers import Point, Window, brief, round_up
+from explorer.pictures.analyses import picture
+from explorer.pictures.analyses.picture import Answer, Chosen, Panel, Question, Subject, Tool
+from explorer.pictures.marks import Area, Curves, Dots, Graph, Label, Mark
+from explorer.scene.layers import equilibrium_dot
+from explorer.scene.scene import Scene
+
+
+def chart_of_types(kind: str, reach: float) -> tuple[list[Mark], Window]:
+    """Draw where each type of equilibrium lies, for traces up to `reach` in size."""
+    traces = np.linspace(-2, 2, 201) * reach
+    far = 10 * max(reach, reach**2 if kind == "map" else 0)
+    marks: list[Mark] = [Curves([np.column_stack([traces, traces**2 / 4])], "text", 1.5, "dashed")]
+    places: list[tuple[str, tuple[float, float]]]
+    if kind == "map":
+        window = (-reach, reach), (-reach * 2 / 3, reach * 2 / 3)
+        edges = [[[-far, -far - 1], [far, far - 1]], [[-far, far - 1], [far, -far - 1]], [[-2, 1], [2, 1]]]
+        stable = np.array([[-2, 1], [2, 1], [0, -1], [-2, 1]])
+        names = {"spiral sink": (0, 0.6), "nodal sink": (0, -0.4), "spiral source": (0, 1.55)}
+        places = [*names.items(), ("saddle", (-2, -0.4)), ("saddle", (2, -0.4)), ("nodal source", (0, -1.65))]
+    else:
+        top, high = reach**2 / 4, 10 * reach**2
+        window = (-reach, reach), (-top / 2, top)
+        edges = [[[-far, 0], [far, 0]], [[0, 0], [0, high]]]
+        stable = np.array([[-far, 0], [0, 0], [0, high], [-far, high], [-far, 0]])
+        shares = {"spiral sink": (-0.4, 0.8), "spiral source": (0.4, 0.8), "saddle": (0, -0.3)}
+        shares |= {"nodal sink": (-0.78, 0.18), "nodal source": (0.78, 0.18)}
+        places = [(name, (x * reach, y * top)) for name, (x, y) in shares.items()]
+    marks += [Area([stable], "series-5", 0.2), Curves([np.array(edge) for edge in edges], "text", 1.5)]
+    return [*marks, *(Label(np.array(place), name, "faint") for name, place in places)], window
+
+
+def _answers(
+    model: Model, chart: Chart, values: Point, window: Window, rest: Point | None
+) -> Iterator[Answer]:
+    found = trace_determinant(model, chart, values, window)
+    points = np.column_stack([found.trace, found.determinant])
+    usable = [
+        i
+        for i, e in enumerate(found.equilibria)
+        if chart.contains(e.state) and np.abs(points[i]).max() < 1e60
+    ]
+    # With none selected, the one furthest from the axes is usually the one of interest.
+    gaps = [
+        np.abs((e.state - rest) / np.ptp(window, axis=1)).max() if rest else -np.abs(e.state).min()
+        for e in found.equilibria
+    ]
+    chosen = min(usable, key=gaps.__getitem__, default=None)
+    trace, determinant = (0.0, 0.0) if chosen is None else points[chosen]
+    if model.kind == "map":
+        reach = max(3.0, round_up(1.1 * max(abs(trace), 1.5 * abs(determinant))))
+    else:
+        reach = round_up(
+            max(1.3 * abs(trace), 3.2 * np.sqrt(abs(determinant)), 1e-40) if trace or determinant else 2
+        )
+    marks, limits = chart_of_types(model.kind, reach)
+    words = "There is no equilibrium in view."
+    if chosen is not None:
+        marks.append(Dots(points[chosen, None], "accent", "disc", 26, 0.3))
+        equilibrium = found.equilibria[chosen]
+        words = (
+            f"{equilibrium.type.capitalize()} at {chart.describe(equilibrium.state)}: "
+            f"trace {brief(trace)}, determinant {brief(determinant)}."
+        )
+    marks += [replace(equilibrium_dot(found.equilibria[i].type), points=points[i, None]) for i in usable]
+    graph = Graph(marks, limits, ("Trace", "Determinant"))
+    yield Answer(words, [Panel(graph, ("traces", "determinants"))], keys=[(marks[1], "Stable")], result=found)
+
+
+def _ask(scene: Scene, chosen: Chosen, subject: Subject) -> Question:
+    chart = scene.shown[0]
+    return Question(_answers, (scene.model, chart, scene.values, scene.window(chart), subject.rest))
+
+
+TOOL = Tool(
+    "trace-determinant",
+    "Trace and Determinant",
+    "The selected equilibrium among all the types that there are.",
+    lambda *_: picture.zoom_settings("traces", "determinants"),
+    _ask,
+    lambda model: len(model.own.names) == 2 and model.own.is_autonomous,
+    split=0.5,
+)

@@ -1,0 +1,144 @@
+"""Where on the screen a point of a picture lies."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer.models.numbers import Array, Window, brief
+from explorer.pictures.marks import Curves, Label, Mark
+
+# Painting a dashed line costs its whole length, seen or not.
+_FAR = 2e4
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A linear view: pixels = ((point − low) / width) @ matrix + offset, with y downward."""
+
+    low: Array
+    width: Array
+    matrix: Array
+    offset: Array
+    size: tuple[float, float]
+
+    @staticmethod
+    def of(
+        window: Window,
+        size: tuple[float, float],
+        axes: Sequence[int] = (0, 1),
+        turn: tuple[float, float] = (0, 0),
+    ) -> "Frame":
+        """Fit two axes of a window to a rectangle, or three, seen from an azimuth and an elevation."""
+        low, high = np.array(window).T
+        matrix = np.zeros((len(window), 2))
+        if len(axes) == 2:
+            matrix[list(axes)] = [[size[0], 0], [0, -size[1]]]
+        else:
+            (cos, level), (sin, tilt) = np.cos(turn), np.sin(turn)
+            turned = np.array([[cos, -sin * tilt], [-sin, -cos * tilt], [0, -level]])
+            matrix[list(axes)] = turned * [min(size[0], 1.5 * size[1]), size[1]] / 1.65
+        return Frame(low, high - low, matrix, np.array(size) / 2 - matrix.sum(axis=0) / 2, size)
+
+    def towards(self, other: "Frame", share: float) -> "Frame":
+        """Return a blend of two frames, for points that have the coordinates of both."""
+        return Frame(
+            np.concatenate([self.low, other.low]),
+            np.concatenate([self.width, other.width]),
+            np.vstack([(1 - share) * self.matrix, share * other.matrix]),
+            (1 - share) * self.offset + share * other.offset,
+            other.size,
+        )
+
+    def pixels(self, points: ArrayLike) -> Array:
+        with np.errstate(all="ignore"):
+            # Column by column, since NumPy is slow along short rows.
+            shares = (np.subtract(points, self.low, order="F") / self.width).clip(-1e9, 1e9)
+            return np.asarray(((self.matrix.T @ shares.T).T + self.offset).clip(-_FAR, _FAR))
+
+    def directions(self, vectors: Array) -> Array:
+        """Return unit vectors on the screen, or NaN for a vector with no direction."""
+        with np.errstate(all="ignore"):
+            shares = vectors / self.width
+            turned = shares / np.abs(shares).max(axis=1, keepdims=True) @ self.matrix
+            return np.asarray(turned / np.hypot(*turned.T)[:, None])
+
+    def point(self, pixel: ArrayLike, near: ArrayLike | None = None) -> Array:
+        """Return the point under a pixel. What the view does not show of it comes from `near`."""
+        inverse = np.linalg.pinv(self.matrix)
+        point = self.low + self.width * ((pixel - self.offset) @ inverse)
+        if near is None or len(self.low) == 2:
+            return np.asarray(point)
+        hidden = np.eye(len(self.low)) - self.matrix @ inverse
+        point += self.width * (((near - self.low) / self.width) @ hidden)
+        return np.where(self.matrix.any(axis=1), point, near)
+
+    @property
+    def resolution(self) -> Array:
+        """The change in each coordinate that one pixel makes, or 0 for a coordinate that is not shown."""
+        pixels = np.hypot(*self.matrix.T)
+        return np.where(pixels > 0, self.width / np.maximum(pixels, 100), 0)
+
+    def sees(self, pixels: Array) -> Array:
+        x, y = pixels.T
+        return np.asarray((x >= 0) & (y >= 0) & (x <= self.size[0]) & (y <= self.size[1]))
+
+
+def nearest_on(line: Array, pixel: Array, joined: bool = True) -> tuple[float, float]:
+    """Return how far a pixel is from a line of pixels, and the fractional index of the nearest place."""
+    if not len(line):
+        return np.inf, 0.0
+    steps, offsets = np.diff(line, axis=0, append=line[-1:]) if joined else 0 * line, pixel - line
+    shares = np.clip((offsets * steps).sum(axis=1) / ((steps**2).sum(axis=1) + 1e-12), 0, 1)
+    distances = np.nan_to_num(np.hypot(*(offsets - shares[:, None] * steps).T), nan=np.inf)
+    # On a closed orbit every lap is as near as the first, and the first is the one to name.
+    best = int(np.argmax(distances <= distances.min() + 0.3))
+    return float(distances[best]), best + float(shares[best])
+
+
+def cage(window: Window, axes: Sequence[int], titles: Sequence[str], frame: Frame) -> list[Mark]:
+    """Draw the box around a view of three variables. Each is named on an outer edge, clear of the orbits."""
+    low, high = np.array(window).T
+
+    def corner(shares: Array) -> Array:
+        point = low.copy()
+        point[list(axes)] += shares * (high - low)[list(axes)]
+        return point
+
+    marks: list[Mark] = []
+    for k, axis in enumerate(axes):
+        edges = np.array(
+            [[corner(np.insert(others, k, end)) for end in (0, 1)] for others in product((0, 1), repeat=2)]
+        )
+        x, y = (frame.pixels(edges.mean(axis=1)) - np.array(frame.size) / 2).T
+        outer = int(x.argmin() if k == 2 else y.argmax())
+        text = f"{titles[axis]}\n{brief(low[axis])} to {brief(high[axis])}"
+        above = Label(edges[outer, 1], text, "faint", (0, 1))
+        below = Label(edges[outer].mean(axis=0), text, "faint", (1 if x[outer] > 0 else -1, -1))
+        marks += [Curves(list(edges), "faint", 1, opacity=0.45), Curves([edges[outer]], "faint", 1.5)]
+        marks.append(above if k == 2 else below)
+    return marks
+
+
+def squared(window: Window, size: tuple[float, float]) -> Window:
+    """Widen a planar window until both axes have the same scale in a rectangle, so that a circle is round."""
+    half = np.max(np.ptp(window, axis=1) / size) * np.array(size) / 2
+    return tuple(
+        (middle - h, middle + h)
+        for middle, h in zip(np.mean(window, axis=1).tolist(), half.tolist(), strict=True)
+    )
+
+
+def moved(window: Window, frame: Frame, shift: Array) -> Window:
+    """Return a window panned by some pixels."""
+    change = frame.point(shift) - frame.point(np.zeros(2))
+    return tuple((low + d, high + d) for (low, high), d in zip(window, change.tolist(), strict=True))
+
+
+def zoomed(window: Window, frame: Frame, pixel: Array, factor: float) -> Window:
+    """Return a window scaled about the point under a pixel, along the axes on show."""
+    centre = frame.point(pixel, np.mean(window, axis=1))[:, None]
+    scaled = np.where(frame.resolution[:, None] > 0, centre + factor * (np.array(window) - centre), window)
+    return tuple((low, high) for low, high in scaled.tolist())

@@ -1,0 +1,218 @@
+"""The orbits of a scene. Each is computed once, however it is then drawn."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from explorer.analysis.portrait.orbit import Peak, all_peaks, maxima
+from explorer.engine.integrate import MAX_STEPS, integrate
+from explorer.engine.solution import Solution, all_starts
+from explorer.models.charts.chart import Chart
+from explorer.models.language.functions import Angle
+from explorer.models.numbers import Array, Window, round_up
+from explorer.pictures.orbits.fate_text import Fate, fates_of
+from explorer.scene.scene import MAX_GHOSTS, Scene, Seed
+
+# To learn its fate, an orbit is followed for this many of the model's usual spans.
+_PLANAR_PATIENCE, _PATIENCE = 20, 5
+_PATIENT_STEPS = 50_000
+_BACKWARD_STEPS = 1000
+
+
+@dataclass(frozen=True)
+class Care:
+    """The tolerances forward and backward in time, and the share of the window by which a line may stray."""
+
+    forward: float
+    backward: float
+    fineness: float
+
+
+# A line is within a third of a pixel in a large view, and in a draft within one pixel.
+FULL, DRAFT = Care(1e-10, 1e-8, 3e-4), Care(1e-8, 1e-6, 1e-3)
+
+
+@dataclass(frozen=True, eq=False)
+class Journey:
+    """A seed's orbit, both ways in time."""
+
+    seed: Seed
+    forward: Solution
+    backward: Solution | None
+    since: float
+    fate: Fate
+    peaks: dict[Chart, list[Peak]]
+    starts: dict[Chart, Array]
+    ends: dict[Chart, Array]
+    care: Care
+    _lines: dict[Chart, tuple[object, Array, Array]] = field(default_factory=dict)
+
+    def overshoots(self, chart: Chart, index: int) -> bool:
+        """Say whether a variable's greatest value is a true peak, above where it begins and ends."""
+        peak, end = self.peaks[chart][index], float(self.ends[chart][index])
+        return (
+            not self.since
+            and self.seed.time < peak.t < min(self.forward.end_time, self.fate.told)
+            and bool(peak.value > end + 2e-3 * abs(end))
+        )
+
+    def track(self, chart: Chart, window: Window, between: tuple[float, float]) -> "Track":
+        # Keeping the track itself would make a cycle, and leave each frame of a drag to the collector.
+        known = self._lines.get(chart)
+        if known is None or known[0] != (window, between):
+            box = drawing_box(window, care=self.care)
+            future = self.forward.trace((chart,), box, between=between)
+            past = self.backward.trace((chart,), box) if self.backward else future[:0]
+            future, past = (broken(rows, (chart,), window) for rows in (_within(future, *between), past))
+            known = self._lines[chart] = (window, between), future, past
+        return Track(self, *known[1:])
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """A journey in one chart, as rows [t, variables…]: a map's iterates, or points to be joined."""
+
+    journey: Journey
+    future: Array
+    past: Array
+
+    def at(self, t: float) -> Array | None:
+        """Return the state at a time, if the track covers it."""
+        rows = self.future if t >= self.journey.seed.time else self.past[::-1]
+        if not len(rows) or not rows[0, 0] <= t <= rows[-1, 0]:
+            return None
+        if self.journey.seed.chart.kind == "map":
+            t = round(t)
+        return np.array([np.interp(t, rows[:, 0], column) for column in rows[:, 1:].T])
+
+
+def _within(rows: Array, since: float, until: float) -> Array:
+    """Keep the rows between two times, and one more at each end."""
+    first, last = rows[:, 0].searchsorted((since, until), "right").tolist()
+    return rows[max(first - 1, 0) : last + 1] if since <= rows[-1, 0] else rows[:0]
+
+
+@lru_cache(maxsize=16)
+def _angles(charts: tuple[Chart, ...]) -> list[int]:
+    formulas = [formula for chart in charts for formula in chart.forward]
+    return [1 + i for i, formula in enumerate(formulas) if formula.has(Angle)]
+
+
+def broken(rows: Array, charts: tuple[Chart, ...], window: Window) -> Array:
+    """Put a gap in rows [t, variables…] wherever an angle wraps round."""
+    if not (angles := _angles(charts)) or charts[0].kind == "map":
+        return rows
+    jumps = np.flatnonzero((np.abs(np.diff(rows[:, angles], axis=0)) > np.pi).any(axis=1)) + 1
+    return np.insert(rows, jumps, rows[jumps] * [1, *[np.nan] * len(window)], axis=0)
+
+
+@lru_cache(maxsize=16)
+def drawing_box(window: Window, reach: float = 2, care: Care = FULL) -> Array:
+    """Return the bounds and the tolerances with which to sample an orbit for a window."""
+    low, high = np.array(window).T
+    width = high - low
+    return np.array([low - reach * width, high + reach * width, care.fineness * width, 0 * width])
+
+
+# The journeys of the last scene, by all that they depend on.
+_recent: dict[object, Journey] = {}
+
+
+def journeys_of(scene: Scene, care: Care = FULL) -> list[Journey]:
+    setting = scene.model, scene.values, scene.since, scene.until, scene.epoch, "past" in scene.layers, care
+    known = {seed: j for seed in scene.seeds if (j := _recent.get((setting, seed)))}
+    journeys = _completed(scene, known, care)
+    _recent.clear()
+    _recent.update({(setting, journey.seed): journey for journey in journeys})
+    return journeys
+
+
+def ghosts_of(scene: Scene) -> list[Journey]:
+    return [j for ghost in scene.ghosts for j in _ghostly(ghost.with_times(scene.since, scene.until))]
+
+
+@lru_cache(maxsize=MAX_GHOSTS)
+def _ghostly(ghost: Scene) -> list[Journey]:
+    return _completed(ghost, {}, FULL)
+
+
+def _completed(scene: Scene, known: dict[Seed, Journey], care: Care) -> list[Journey]:
+    for chart in scene.model.charts:
+        if seeds := [seed for seed in scene.seeds if seed.chart is chart and seed not in known]:
+            known = known | dict(zip(seeds, _follow(scene, chart, seeds, care), strict=True))
+    return [known[seed] for seed in scene.seeds]
+
+
+def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed], care: Care) -> list[Journey]:
+    model, values = scene.model, scene.values
+    starts = [scene.start_of(seed) for seed in seeds]
+    patience = _PLANAR_PATIENCE if len(chart.names) == 2 else _PATIENCE
+    span = scene.until or model.until(values) * (patience if chart.is_autonomous else 1)
+    if model.kind == "map" and not scene.until and model.until(values) <= _PATIENT_STEPS:
+        span = min(span, _PATIENT_STEPS)  # running out of patience is no fate
+    begins = np.array([seed.time for seed in seeds])
+    limit: dict[str, Any] = {"since": begins, "max_steps": MAX_STEPS if scene.until else _PATIENT_STEPS}
+    futures = integrate(
+        model,
+        chart,
+        values,
+        starts,
+        np.maximum(span, begins),
+        watched=maxima(*model.charts),
+        tolerance=care.forward,
+        **limit,
+    )
+    pasts: Sequence[Solution | None] = [None] * len(seeds)
+    if "past" in scene.layers and not scene.since:
+        pasts = integrate(
+            model,
+            chart,
+            values,
+            starts,
+            -span,
+            since=begins,
+            tolerance=care.backward,
+            max_steps=_BACKWARD_STEPS,
+        )
+    sinces = np.minimum(scene.since, [future.end_time for future in futures])
+    tops = {
+        view: all_peaks(futures, view, place * len(view.names), np.maximum(sinces, begins))
+        for place, view in enumerate(model.charts)
+    }
+    origins = {view: all_starts(futures, view) for view in model.charts}
+    journeys = []
+    for i, (seed, future, past, fate) in enumerate(
+        zip(seeds, futures, pasts, fates_of(scene, futures), strict=True)
+    ):
+        journeys.append(
+            Journey(
+                seed,
+                future,
+                None if fate.closed else past,
+                float(sinces[i]),
+                fate,
+                {view: found[i] for view, found in tops.items()},
+                {view: states[i] for view, states in origins.items()},
+                {view: future.end_state(view) for view in model.charts},
+                care,
+            )
+        )
+    return journeys
+
+
+def horizon(scene: Scene, journeys: Sequence[Journey]) -> float:
+    """Return the last time that the time series shows."""
+    if scene.until is not None:
+        return scene.until
+    if len(scene.model.own.names) == 1 and scene.model.kind == "flow":
+        return scene.model.until(scene.values)  # as in the slope field, which must keep still
+    if scene.drivers:  # the axis keeps still while the moment of a change is dragged along it
+        return round_up(scene.model.until(scene.values))
+    told = max((journey.fate.told for journey in journeys), default=0.0)
+    if any(journey.forward.reason == "time" and journey.forward.end_time <= told for journey in journeys):
+        return told  # nothing is known beyond it
+    told = max([told, *(row.t for row in (scene.data.rows if scene.data else ()))])
+    return round_up(1.04 * told) if told > 1e-200 else round_up(scene.model.until(scene.values))

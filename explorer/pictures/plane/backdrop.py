@@ -1,0 +1,147 @@
+"""What lies behind the orbits in a planar portrait: the domain, named features, the field, the nullclines."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from sympy import Expr
+
+from explorer.analysis.portrait.contours import grid, level_lines, positive_part, zero_curves
+from explorer.analysis.portrait.nullclines import nullclines
+from explorer.engine.compiler.codegen import compiled
+from explorer.engine.solver_coordinates import transition
+from explorer.models.charts.chart import Chart
+from explorer.models.language.evaluate import evaluate, margin
+from explorer.models.model import Feature, Model
+from explorer.models.names import shown
+from explorer.models.numbers import Array, Point, Window
+from explorer.pictures.marks import Area, Curves, Label, Mark
+from explorer.scene.layers import FIELD, NULLCLINES, feature_mark
+from explorer.scene.scene import Scene, padded
+
+_CELLS = 140
+_ARROWS = 60  # a side, of which a view shows as many as it has room for
+_LEVELS = 15
+
+
+def marks_of(scene: Scene, chart: Chart) -> tuple[Mark, ...]:
+    if len(chart.names) != 2:
+        return ()
+    return _marks(scene.model, chart, scene.values, scene.window(chart), scene.layers)
+
+
+@lru_cache(maxsize=8)
+def _marks(
+    model: Model, chart: Chart, values: Point, window: Window, layers: frozenset[str]
+) -> tuple[Mark, ...]:
+    visible = padded(window)
+    marks: list[Mark] = list(_outside(chart, visible))
+    if (domain := within_domain(chart, visible)) is None:
+        return tuple(marks)
+    if chart.domain != 1 or chart.is_divided:
+        marks += _limits(chart, domain)
+    for feature in model.features:
+        if f"feature:{feature.id}" in layers and model.holds(feature.condition, values):
+            marks.append(_feature(model, feature, chart, values, domain))
+    if "field" in layers:
+        marks.append(_field(chart, values, window))
+    if "nullclines" in layers:
+        marks += _nullclines(chart, values, domain)
+    return tuple(marks)
+
+
+def within_domain(chart: Chart, window: Window) -> Window | None:
+    """Return the part of a window in which the variables have the signs that they must."""
+    pairs = zip(chart.variables, window, strict=True)
+    part = tuple((low if v.sign == "any" else max(low, 0.0), high) for v, (low, high) in pairs)
+    return part if all(low < high for low, high in part) else None
+
+
+def rectangle(window: Window) -> Array:
+    (left, right), (bottom, top) = window
+    return np.array([[left, bottom], [right, bottom], [right, top], [left, top], [left, bottom]])
+
+
+def _outside(chart: Chart, window: Window) -> Iterator[Area]:
+    wide = padded(window, 2)
+    if (domain := within_domain(chart, wide)) != wide:
+        yield Area([rectangle(wide), *([rectangle(domain)] if domain else [])], "faint", 0.13)
+
+
+@lru_cache(maxsize=8)
+def lattice(window: Window) -> tuple[Array, tuple[float, ...]]:
+    """Return places for arrows, and their spacing. They are tied to the origin, and so move with a pan."""
+    spacing = np.ptp(window, axis=1) / _ARROWS
+    firsts = np.floor(np.min(window, axis=1) / spacing)
+    axes = (firsts[:, None] + np.arange(-2, _ARROWS + 3) + 0.5) * spacing[:, None]
+    return np.array(np.meshgrid(*axes)).reshape(2, -1), tuple(spacing)
+
+
+@lru_cache(maxsize=8)
+def _lattice_in(chart: Chart, window: Window) -> tuple[Array, tuple[float, ...]]:
+    points, spacing = lattice(window)
+    return points[:, chart.contains(points)], spacing
+
+
+def _field(chart: Chart, values: Point, window: Window) -> Mark:
+    points, spacing = _lattice_in(chart, window)
+    rates = compiled(chart.change, chart.symbols, chart.parameters)(points, values)
+    return replace(FIELD, points=points.T, directions=rates.T, spacing=spacing)
+
+
+def _limits(chart: Chart, window: Window) -> Iterator[Mark]:
+    """Draw a chart's rim, and hatch where its field runs against the true time."""
+    x, y, nodes = grid(window, _CELLS)
+    inside = margin(chart.domain, dict(zip(chart.names, nodes, strict=True))) + 0 * nodes[0]
+    if chart.domain != 1:
+        yield Curves(level_lines(x, y, inside, [0]), "text", 1.5)
+    if chart.is_divided and (backward := (chart.pace(nodes) < 0) & (inside > 0)).any():
+        yield Area(
+            positive_part(x, y, -np.nan_to_num(np.arctan(chart.pace(nodes)))), "faint", 0.3, hatched=True
+        )
+        yield Label(np.median(nodes[:, backward], axis=1), "Here time runs against the arrows", "faint")
+
+
+def _nullclines(chart: Chart, values: Point, window: Window) -> Iterator[Mark]:
+    found = nullclines(chart, values, window, _CELLS).nullclines
+    low, high = np.array(window).T
+    shares = [(np.vstack([low, *curves])[::5] - low) / (high - low) for curves in found.values()]
+    for (name, curves), style, own, other in zip(
+        found.items(), NULLCLINES, shares, shares[::-1], strict=True
+    ):
+        yield replace(style, lines=curves)
+        # The name keeps clear of the edges and of the other nullcline, and so of the equilibria.
+        edges = 2 * np.minimum(own, 1 - own).min(axis=1)
+        across, up = (own[:, i, None] - other[:, i] for i in (0, 1))
+        room = np.minimum(edges, np.sqrt((across**2 + up**2).min(axis=1)))
+        if room.max() > 0.03:
+            text = f"{shown(name)}′ = 0" if chart.kind == "flow" else f"Δ{shown(name)} = 0"
+            yield Label(low + (high - low) * own[room.argmax()], text, style.ink, (0, 1))
+
+
+@lru_cache(maxsize=64)
+def _in_chart(feature: Feature, chart: Chart) -> Expr:
+    return chart.express(feature.formula, feature.chart)
+
+
+def _feature(model: Model, feature: Feature, chart: Chart, values: Point, window: Window) -> Mark:
+    style = feature_mark(model, feature)
+    if feature.kind == "curve" and isinstance(style, Curves):
+        return replace(style, lines=zero_curves(_in_chart(feature, chart), chart, values, window, _CELLS))
+    x, y, _ = grid(window, _CELLS)
+    x, y = (
+        np.clip(axis, low + 1e-9 * (high - low), high)
+        for axis, (low, high) in zip((x, y), window, strict=True)
+    )
+    nodes = transition(chart, feature.chart)(np.array(np.meshgrid(x, y)), values)
+    named = chart.named(values) | dict(zip(feature.chart.names, nodes, strict=True))
+    everywhere = np.zeros(nodes.shape[1:])
+    if isinstance(style, Area):
+        return replace(style, rings=positive_part(x, y, margin(feature.formula, named) + everywhere))
+    heights = evaluate(feature.formula, named) + everywhere
+    finite = heights[np.isfinite(heights)]
+    # Levels at quantiles spread the lines evenly, however steep the function. Low ones circle a minimum.
+    shares = np.linspace(0.04, 0.96, _LEVELS) ** 1.5
+    levels = np.unique(np.quantile(finite, shares)).tolist() if len(finite) else []
+    return replace(style, lines=level_lines(x, y, heights, levels))

@@ -1,0 +1,69 @@
+"""The marks that travel when the picture changes from one chart to another.
+
+Each point has the coordinates of both charts, side by side, so any frame of the film is a blend of the two.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from explorer.engine.solver_coordinates import transition
+from explorer.models.charts.chart import Chart
+from explorer.models.numbers import Array
+from explorer.pictures.marks import Curves, Dots, Mark
+from explorer.pictures.orbits.equilibrium_cache import equilibria_of, separatrices_of
+from explorer.pictures.orbits.orbit_marks import orbit_marks
+from explorer.pictures.orbits.seeded_orbit import Track, drawing_box, journeys_of
+from explorer.pictures.plane.backdrop import within_domain
+from explorer.pictures.plane.plane import separatrix_mark
+from explorer.scene.layers import equilibrium_dot
+from explorer.scene.scene import Scene
+
+_GRID_LINES = 7
+# What is at infinity in one chart is held this many windows away, so that it leaves the view at once.
+_REACH = 40
+
+
+def morph_of(scene: Scene, source: Chart, target: Chart) -> list[Mark]:
+    charts, window = (source, target), scene.window(source) + scene.window(target)
+    box = drawing_box(window, _REACH)
+    derived = source if target is scene.model.own else target
+
+    def in_both(points: Array) -> Array:
+        both = np.vstack([transition(derived, chart)(points.T, scene.values) for chart in charts]).T
+        return np.clip(both, box[0], box[1])
+
+    marks: list[Mark] = []
+    for line in map(in_both, _grid(scene, derived)):
+        first, second = np.split(line[np.isfinite(line).all(axis=1)], 2, axis=1)
+        opens = len(first) and not (np.ptp(first, axis=0).any() and np.ptp(second, axis=0).any())
+        marks.append(Curves([line], "accent", 5) if opens else Curves([line], "faint", 1, opacity=0.5))
+    if "separatrices" in scene.layers:
+        marks += [
+            separatrix_mark(branch, charts, window, _REACH) for branch in separatrices_of(scene, derived)
+        ]
+    for journey in journeys_of(scene):
+        future = journey.forward.trace(charts, box, between=(scene.since, journey.fate.drawn))
+        past = journey.backward.trace(charts, box) if journey.backward else future[:0]
+        drawn = orbit_marks(scene, Track(journey, future, past), window)
+        marks += [replace(mark, arrows=0) if isinstance(mark, Curves) else mark for mark in drawn]
+        start = np.concatenate([journey.starts[chart] for chart in charts])
+        marks.append(Dots(start[None], journey.seed.ink, "square", 9))
+    if "equilibria" in scene.layers:
+        for found in equilibria_of(scene, derived):
+            marks.append(replace(equilibrium_dot(found.type), points=in_both(found.state[None])))
+    return marks
+
+
+def _grid(scene: Scene, chart: Chart) -> Iterator[Array]:
+    """Yield a planar chart's coordinate lines. In a blow-up, one of them is the point that opens out."""
+    window = within_domain(chart, scene.window(chart))
+    if window is None or len(window) != 2:
+        return
+    for along in range(2):
+        low, high = window[along]
+        for fixed in np.linspace(*window[1 - along], _GRID_LINES):
+            line = np.full((120, 2), fixed)
+            line[:, along] = low + (high - low) * np.linspace(0.01, 1, len(line)) ** 2
+            yield line

@@ -1,0 +1,82 @@
+"""Chooses starts whose orbits cover a view evenly."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from explorer.engine.integrate import integrate
+from explorer.models.charts.chart import Chart
+from explorer.models.errors import InputError
+from explorer.models.numbers import Array, Point, rounded
+from explorer.pictures.orbits.seeded_orbit import drawing_box, journeys_of
+from explorer.pictures.plane.backdrop import within_domain
+from explorer.scene.scene import MAX_SEEDS, Scene
+
+_CANDIDATES = 40
+_MAX_ADDED = 24
+# As a share of the window: no start is put nearer than this to an orbit.
+_SPACING = 0.055
+_MAX_STEPS = 400
+
+
+def even_starts(scene: Scene, chart: Chart, others: Point) -> list[Point]:
+    """Put each start where it is farthest from the orbits so far. Hidden variables come from `others`."""
+    domain = within_domain(chart, scene.window(chart))
+    if domain is None:
+        raise InputError("The view lies outside the model's domain, so no orbit can start in it.")
+    if len(domain) == 1:
+        low, high = domain[0]
+        return [(rounded(x, (high - low) / 500),) for x in low + (high - low) * (np.arange(10) + 0.5) / 10]
+    axes = list(scene.axes[:2])
+    low, high = np.array(domain)[axes].T
+    cells = (np.arange(_CANDIDATES) + 0.5) / _CANDIDATES
+    candidates = np.array(np.meshgrid(cells, cells)).reshape(2, -1).T
+    # Edges count as half an orbit, or every start would be on the rim.
+    room = 2 * np.minimum(candidates, 1 - candidates).min(axis=1) + _SPACING / 2
+    probes = np.tile(others, (len(candidates), 1))
+    probes[:, axes] = low + (high - low) * candidates
+    room[~chart.contains(probes.T)] = 0
+    box = drawing_box(domain, reach=0.2)
+    box[2] *= 20
+
+    def occupy(rows: Array) -> None:
+        visited = _visited((rows[:, 1:][:, axes] - low) / (high - low))
+        if len(visited):
+            np.minimum(room, np.linalg.norm(candidates[:, None] - visited, axis=2).min(axis=1), out=room)
+
+    for journey in journeys_of(replace(scene, since=0.0)):
+        for solution in filter(None, (journey.forward, journey.backward)):
+            occupy(solution.trace((chart,), box))
+    span = 5 * scene.model.until(scene.values)
+    spans = [span, -span] if "past" in scene.layers else [span]
+    starts: list[Point] = []
+    while room.max() > _SPACING and len(starts) < min(_MAX_ADDED, MAX_SEEDS - len(scene.seeds)):
+        best, start = room.argmax(), list(others)
+        for axis, x, width in zip(axes, low + (high - low) * candidates[best], high - low, strict=True):
+            start[axis] = rounded(x, width / 500)
+        starts.append(tuple(start))
+        room[best] = 0
+        for solution in integrate(
+            scene.model,
+            chart,
+            scene.values,
+            [start] * len(spans),
+            spans,
+            tolerance=1e-7,
+            max_steps=_MAX_STEPS,
+        ):
+            occupy(solution.trace((chart,), box))
+    if not starts:
+        raise InputError("The view is full of orbits already.")
+    return starts
+
+
+def _visited(line: Array) -> Array:
+    """Return the distinct points of a lattice on the unit square that a line passes."""
+    line = line[np.isfinite(line).all(axis=1)]
+    if not len(line):
+        return line
+    length = np.append(0, np.linalg.norm(np.diff(line, axis=0), axis=1).cumsum())
+    stops = np.linspace(0, length[-1], int(min(length[-1] * 2 * _CANDIDATES, 20_000)) + 1)
+    points = np.column_stack([np.interp(stops, length, column) for column in line.T])
+    return np.unique((points * 2 * _CANDIDATES).round(), axis=0) / (2 * _CANDIDATES)

@@ -1,0 +1,106 @@
+"""The portrait of one variable: a flow's slope field and phase line, or a map's cobweb."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from explorer.analysis.portrait.equilibria import Equilibrium
+from explorer.engine.compiler.codegen import compiled
+from explorer.models.charts.chart import Chart
+from explorer.models.names import shown
+from explorer.models.numbers import Array, Window
+from explorer.pictures import time_text
+from explorer.pictures.marks import Curves, Dots, Mark
+from explorer.pictures.orbits.orbit_marks import orbit_marks
+from explorer.pictures.orbits.seeded_orbit import Track
+from explorer.pictures.plane.backdrop import lattice
+from explorer.scene.layers import FIELD, NULLCLINES, equilibrium_dot
+from explorer.scene.scene import Scene, padded
+
+_MAX_WEB = 400
+# The phase line stands this share of the time shown to the left of it.
+_ASIDE = 0.06
+
+
+def line_window(scene: Scene, chart: Chart) -> Window:
+    """Return the ranges of the two axes: time and the variable, or for a map the variable and its image."""
+    (ends,) = scene.window(chart)
+    if chart.kind == "map":
+        return ends, ends
+    last = scene.until or scene.model.until(scene.values)
+    first = scene.since - _ASIDE * (last - scene.since) * chart.is_autonomous
+    return (first + scene.model.start_time, last + scene.model.start_time), ends
+
+
+def line_titles(scene: Scene, chart: Chart) -> tuple[str, str]:
+    title = chart.variables[0].title
+    if chart.kind == "map":
+        return title, f"Next {shown(chart.names[0])}"
+    return time_text.axis_title(scene, calendar=False), title
+
+
+def placed(scene: Scene, rows: Array) -> Array:
+    """Return where rows [t, x] lie in the picture. A map's iterates lie on the diagonal."""
+    return np.asarray(
+        rows[:, [1, 1]] if scene.model.kind == "map" else rows + np.array([scene.model.start_time, 0])
+    )
+
+
+def resting_place(scene: Scene, chart: Chart, x: float) -> Array:
+    return np.array([x if chart.kind == "map" else line_window(scene, chart)[0][0], x])
+
+
+def line_marks(
+    scene: Scene, chart: Chart, tracks: Sequence[Track], found: Sequence[Equilibrium]
+) -> list[Mark]:
+    window = line_window(scene, chart)
+    marks = list((_cobweb if chart.kind == "map" else _slopes)(scene, chart, window, tracks, found))
+    for track in tracks:
+        journey = track.journey
+        start = placed(scene, np.array([[journey.seed.time, *journey.starts[chart]]]))
+        marks += [Dots(start, journey.seed.ink, "square", 9)] * (not journey.since)
+    return marks + [
+        replace(equilibrium_dot(e.type), points=resting_place(scene, chart, e.state[0])[None]) for e in found
+    ]
+
+
+def _slopes(
+    scene: Scene, chart: Chart, window: Window, tracks: Sequence[Track], found: Sequence[Equilibrium]
+) -> Iterator[Mark]:
+    rate, origin = compiled(chart.field, chart.symbols, chart.parameters), scene.model.start_time
+    if "field" in scene.layers:
+        points, spacing = lattice(window)
+        points = points[:, chart.contains(points[1:]) & (points[0] >= scene.since + origin)]
+        slopes = rate(points[1:], scene.values, points[0] - origin)[0]
+        yield replace(
+            FIELD, points=points.T, directions=np.column_stack([slopes * 0 + 1, slopes]), spacing=spacing
+        )
+    if chart.is_autonomous:
+        (left, right), (low, high) = window[0], padded(window)[1]
+        levels = sorted(e.state[0] for e in found if low < e.state[0] < high)
+        yield replace(NULLCLINES[0], lines=[np.array([[left, x], [right, x]]) for x in levels])
+        for a, b in pairwise([low, *levels, high]) if "equilibria" in scene.layers else ():
+            sense = np.nan_to_num(np.sign(rate([(a + b) / 2], scene.values)[0]))
+            yield Curves([np.array([[left, a], [left, b]])], "text", 2.2, arrows=int(sense))
+    for track in tracks:
+        # A row [t, x] becomes [t, t, x], as if the time were a variable.
+        future, past = (
+            np.column_stack([rows[:, 0], placed(scene, rows)]) for rows in (track.future, track.past)
+        )
+        whole = replace(track.journey, fate=replace(track.journey.fate, drawn=np.inf))
+        yield from orbit_marks(scene, Track(whole, future, past[past[:, 0] >= scene.since]), window)
+
+
+def _cobweb(
+    scene: Scene, chart: Chart, window: Window, tracks: Sequence[Track], found: Sequence[Equilibrium]
+) -> Iterator[Mark]:
+    x = np.linspace(*padded(window)[0], 1200)
+    image = compiled(chart.field, chart.symbols, chart.parameters)(x[None], scene.values)[0]
+    image[1:][np.abs(np.diff(image)) > np.ptp(window[0]) / 5] = np.nan  # a jump is no part of the graph
+    yield Curves([np.column_stack([x, x])[[0, -1]]], "faint", 1.2, "dashed")
+    yield Curves([np.column_stack([x, image])], "text", 2)
+    for track in tracks:
+        twice = np.repeat(track.future[:_MAX_WEB, 1], 2)
+        yield Curves([np.column_stack([twice[:-1], twice[1:]])], track.journey.seed.ink, 1.2, opacity=0.8)

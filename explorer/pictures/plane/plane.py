@@ -1,0 +1,141 @@
+"""The phase portrait in one chart."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from explorer.analysis.portrait.equilibria import Equilibrium
+from explorer.analysis.portrait.separatrices import Branch
+from explorer.engine.solver_coordinates import transition
+from explorer.models.charts.chart import Chart
+from explorer.models.numbers import Array, Window
+from explorer.pictures.marks import Curves, Dots, Mark
+from explorer.pictures.orbits.equilibrium_cache import continuum_of, equilibria_of, separatrices_of
+from explorer.pictures.orbits.euler_flow import flows_of
+from explorer.pictures.orbits.orbit_marks import orbit_marks, simplified
+from explorer.pictures.orbits.seeded_orbit import Journey, Track, broken, drawing_box
+from explorer.pictures.plane import backdrop, one_variable
+from explorer.scene.layers import DATA, FLOW, GHOST, SEPARATRICES, equilibrium_dot
+from explorer.scene.scene import Scene
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """The marks, and the things among them that a pointer can pick."""
+
+    scene: Scene
+    chart: Chart
+    marks: Sequence[Mark]
+    tracks: Sequence[Track]
+    ghosts: Sequence[Track]
+    futures: dict[int, Mark]
+    flows: Sequence[Array]
+    equilibria: Sequence[Equilibrium]
+
+    def place(self, rows: Array) -> Array:
+        """Return where rows [t, variables…] lie in the picture."""
+        return one_variable.placed(self.scene, rows) if len(self.chart.names) == 1 else rows[:, 1:]
+
+    def start(self, journey: Journey) -> Array:
+        return self.place(np.array([[journey.seed.time, *journey.starts[self.chart]]]))
+
+    def rest(self, found: Equilibrium) -> Array:
+        alone = len(found.state) == 1
+        return (one_variable.resting_place(self.scene, self.chart, found.state[0]) if alone else found.state)[
+            None
+        ]
+
+
+def view_of(scene: Scene, chart: Chart) -> tuple[Window, tuple[int, ...], tuple[str, ...]]:
+    """Return the window in which a plane's marks lie, which of its axes are on show, and all their titles."""
+    if len(chart.names) == 1:
+        return one_variable.line_window(scene, chart), (0, 1), one_variable.line_titles(scene, chart)
+    return scene.window(chart), scene.axes, tuple(variable.title for variable in chart.variables)
+
+
+def scenery_of(scene: Scene, chart: Chart) -> list[Mark]:
+    """Return what lies under the orbits."""
+    marks = list(backdrop.marks_of(scene, chart))
+    if "separatrices" in scene.layers and len(chart.names) > 1:
+        marks += [
+            separatrix_mark(branch, (chart,), scene.window(chart)) for branch in separatrices_of(scene, chart)
+        ]
+    return marks
+
+
+def plane_of(
+    scene: Scene,
+    chart: Chart,
+    scenery: Sequence[Mark],
+    journeys: Sequence[Journey],
+    ghosts: Sequence[Journey],
+    horizon: float,
+) -> Plane:
+    window = scene.window(chart)
+
+    def track(journey: Journey, view: Chart) -> Track:
+        return journey.track(view, window, (scene.since, max(horizon, journey.fate.drawn)))
+
+    tracks = [track(journey, chart) for journey in journeys]
+    pinned = [track(j, view) for j in ghosts for view in j.starts if view.forward == chart.forward]
+    found = equilibria_of(scene, chart) if "equilibria" in scene.layers else []
+    flows = flows_of(scene, chart, journeys, horizon)
+    if len(window) == 1:
+        return Plane(
+            scene,
+            chart,
+            one_variable.line_marks(scene, chart, tracks, found),
+            tracks,
+            pinned,
+            {},
+            flows,
+            found,
+        )
+    marks = [*scenery, *(_faded(orbit_marks(scene, ghost, window)[1]) for ghost in pinned)]
+    lines = {track.journey.seed.number: orbit_marks(scene, track, window) for track in tracks}
+    futures: dict[int, Mark] = {number: future for number, (_, future) in lines.items()}
+    marks += [*(past for past, _ in lines.values()), *futures.values()]
+    marks += [replace(FLOW, lines=[simplified(rows[:, 1:], window)]) for rows in flows]
+    marks += [*(mark for journey in journeys for mark in end_marks(journey, chart)), *_data(scene, chart)]
+    if "equilibria" in scene.layers:
+        marks.append(Dots(continuum_of(scene, chart), "text", "disc", 4))
+    marks += [replace(equilibrium_dot(e.type), points=e.state[None]) for e in found]
+    return Plane(scene, chart, marks, tracks, pinned, futures, flows, found)
+
+
+def _faded(mark: Curves | Dots) -> Mark:
+    if isinstance(mark, Dots):
+        return replace(mark, ink=GHOST.ink, opacity=GHOST.opacity)
+    return replace(GHOST, lines=mark.lines)
+
+
+def _data(scene: Scene, chart: Chart) -> Iterator[Dots]:
+    """Mark the times at which every variable that the view needs was observed."""
+    if scene.data:
+        own = scene.model.own
+        seen: dict[float, dict[str, float]] = {}
+        for row in scene.data.rows:
+            seen.setdefault(row.t, {})[row.variable] = row.value
+        states = np.array([[state.get(name, np.nan) for name in own.names] for state in seen.values()])
+        points = transition(own, chart)(states.reshape(-1, len(own.names)).T, scene.values).T
+        points = points[np.isfinite(points[:, list(scene.axes)]).all(axis=1)]
+        yield replace(DATA, points=np.nan_to_num(points))
+
+
+@lru_cache(maxsize=32)
+def separatrix_mark(branch: Branch, charts: tuple[Chart, ...], window: Window, reach: float = 2) -> Curves:
+    box = drawing_box(window, reach)
+    rows = branch.solution.trace(charts, box, between=(0, branch.until))
+    points = broken(rows[np.abs(rows[:, 0]) <= abs(branch.until)], charts, window)[:, 1:]
+    meeting = np.hstack([branch.solution.at(branch.until, chart) for chart in charts])
+    points = np.vstack([points, np.clip(meeting, box[0], box[1])])
+    return replace(SEPARATRICES[branch.kind], lines=[simplified(points, window)])
+
+
+def end_marks(journey: Journey, chart: Chart) -> Iterator[Dots]:
+    if journey.forward.reason != "time":
+        yield Dots(journey.ends[chart][None], journey.seed.ink, "cross", 10)
+    if not journey.since:
+        yield Dots(journey.starts[chart][None], journey.seed.ink, "square", 9)

@@ -1,0 +1,103 @@
+"""Edits that change the model itself, and carry the rest of the scene over to the new one."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from explorer.models.charts.chart import Chart
+from explorer.models.edits.drive import FIELDS, Drive, usual, with_drives
+from explorer.models.errors import InputError
+from explorer.models.model import Model, Preset
+from explorer.pictures.analyses import TOOLS
+from explorer.scene.layers import layers_of
+from explorer.scene.scene import Driver, Scene
+
+
+def with_model(scene: Scene, model: Model) -> Scene:
+    """Return a scene with an edited model. Whatever no longer makes sense is left behind."""
+    drivers = tuple(d for d in scene.drivers if d.parameter in (p.name for p in model.parameters))
+    with suppress(InputError):
+        return _carried_over(scene, model, drivers)
+    return _carried_over(scene, model, ())
+
+
+def with_chart_shown(scene: Scene, model: Model, name: str | None = None) -> Scene:
+    """Take a model that has gained a chart, and show that chart, or a named one, beside its own."""
+    scene = scene if model is scene.undriven else with_model(scene, model)
+    return replace(scene, shown=(scene.model.own, scene.model.chart(name or model.charts[-1].name)))
+
+
+def with_driver(scene: Scene, parameter: str, driver: Driver | None, span: float) -> Scene:
+    """Drive a parameter in a way that shows well over a span of time, or with None hold it still."""
+    others = tuple(d for d in scene.drivers if d.parameter != parameter)
+    scene = _carried_over(scene, scene.undriven, others)
+    if driver is None:
+        return scene
+    first, index = len(scene.values), scene.model.parameter_index(parameter)
+    scene = _carried_over(scene, scene.undriven, (*others, driver))
+    numbers = usual(driver.shape, scene.values[index], span)
+    for i, (label, number) in enumerate(zip(FIELDS[driver.shape], numbers, strict=True), first):
+        ends = {"Moment": (0, span), "New value": scene.ranges[index]}.get(label) or sorted(
+            (number / 10, 4 * number)
+        )
+        scene = scene.with_range(i, (ends[0], ends[1])).with_values({i: number})
+    return scene
+
+
+def driven_scene(model: Model, drivers: tuple[Driver, ...]) -> Scene:
+    """Return a model as its file suggests, but with some parameters driven."""
+    drives = [Drive(d.parameter, d.shape, usual(d.shape, 1, 1), d.text) for d in drivers]
+    driven, _ = with_drives(model, model.values(), drives)
+    return replace(Scene.of(driven), plain=model if drivers else None, drivers=drivers)
+
+
+def with_preset(scene: Scene, preset: Preset) -> Scene:
+    model = scene.model
+    scene = scene.with_values({model.parameter_index(name): x for name, x in preset.parameters.items()})
+    if not preset.start:
+        return scene
+    start = (dict(zip(model.own.names, model.start(scene.values), strict=True)) | dict(preset.start)).values()
+    return replace(scene, seeds=()).with_seeds(model.own, [start])
+
+
+def twin(chart: Chart, model: Model) -> Chart | None:
+    """Return the chart of a model that stands for one of another."""
+    return next(
+        (c for c in model.charts if (c.name, c.names, c.kind) == (chart.name, chart.names, chart.kind)), None
+    )
+
+
+def _carried_over(old: Scene, plain: Model, drivers: tuple[Driver, ...]) -> Scene:
+    scene = driven_scene(plain, drivers)
+    model, before = scene.model, {p.name: i for i, p in enumerate(old.model.parameters)}
+    for i, parameter in enumerate(model.parameters):
+        # A value that has just been typed in the equations wins over the slider's.
+        if (j := before.get(parameter.name)) is not None and old.model.parameters[j].value == parameter.value:
+            with suppress(InputError):
+                scene = scene.with_range(i, old.ranges[j]).with_values({i: old.values[j]})
+    if not twin(old.model.own, model):
+        return scene.at_rest()
+    twins = {chart: found for chart in old.model.charts if (found := twin(chart, model))}
+    usual_seeds, scene = scene.seeds, replace(scene, seeds=())
+    for seed in old.seeds:
+        if seed.chart in twins and (seed.point or usual_seeds):
+            with suppress(InputError):
+                point = seed.point and twins[seed.chart].checked_point(seed.point)
+                scene = scene.with_more([replace(seed, chart=twins[seed.chart], point=point)])
+    for chart in old.pinned & twins.keys():
+        scene = scene.with_window(twins[chart], old.window(chart))
+    for study in old.studies:
+        with suppress(InputError):
+            scene = TOOLS[study.tool].restored(scene, dict(study.settings))
+    kept = {layer.id for layer in layers_of(old.model)} & {layer.id for layer in layers_of(model)}
+    return replace(
+        old,
+        **{name: getattr(scene, name) for name in _REMADE},
+        shown=tuple(twins[chart] for chart in old.shown if chart in twins) or (model.own,),
+        layers=(old.layers & kept) | (scene.layers - kept),
+        featured=tuple(name for name in old.featured if name in (p.name for p in model.parameters)),
+        tab=old.tab if scene.study(old.tab) else "",
+        blob=None,
+    ).at_rest()
+
+
+_REMADE = ("model", "plain", "drivers", "values", "ranges", "windows", "pinned", "seeds", "studies")

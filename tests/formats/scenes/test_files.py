@@ -1,0 +1,146 @@
+import errno
+import os
+import runpy
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+import explorer
+from explorer.formats.exports.python_script import script_of
+from explorer.formats.scenes.files import built_in_lessons, open_work, save, text_of, work_of
+from explorer.formats.scenes.gallery import figure_titles, load_figure
+from explorer.models.errors import InputError
+from explorer.pictures.analyses import TOOLS
+from explorer.pictures.analyses.picture import Subject
+from explorer.pictures.portrait import portrait_of
+from explorer.scene.scene import Scene, Story
+
+SAMPLES = Path(__file__).parents[2] / "samples"
+
+
+@pytest.mark.parametrize("id", figure_titles())
+def test_a_figure_comes_back_from_its_file_the_same(id):
+    assert work_of(text_of(load_figure(id))) == load_figure(id)
+
+
+@pytest.mark.parametrize("path", built_in_lessons(), ids=lambda path: path.stem)
+def test_a_lesson_comes_back_from_its_file_the_same(path):
+    text = text_of(open_work(path))
+    assert text_of(work_of(text)) == text and len(work_of(text).steps) == 5
+
+
+def test_the_sample_of_scene_format_1_opens_whole():
+    scene = open_work(SAMPLES / "scene-format-1.toml")
+    assert scene.story == Story("A title", "A caption.", "A task.", "A remark.", "A source.")
+    assert scene.model.own.named(scene.values) == {"k": 2, "b": 0.25, "b_at": 3, "b_to": 1}
+    assert [(seed.number, seed.chart.name, seed.point) for seed in scene.seeds] == [
+        (1, "", None),
+        (4, "polar", (2, 1)),
+    ]
+    assert [chart.name for chart in scene.shown] == ["", "polar"] and scene.windows[0] == ((-3, 3), (-4, 4))
+    assert (scene.since, scene.until, scene.epoch, scene.tab, scene.split) == (1, 12, 1900, "lyapunov", 0.6)
+    assert (scene.ranges[0], scene.featured, scene.layers, scene.axes) == ((1, 8), ("k",), {"past"}, (1, 0))
+    assert dict(scene.studies[0].settings) == {"until": 50} and scene.blob.centre == (1, 1)
+    assert scene.ghosts[0].values == (4, 0) and scene.data.rows[1] == ("x", 2, 0.5, 0, 1)
+    assert len(portrait_of(scene).planes[scene.model.own].ghosts) == 1
+
+
+def test_the_sample_of_lesson_format_1_opens_whole():
+    lesson = open_work(SAMPLES / "lesson-format-1.toml")
+    assert (lesson.title, [step.values for step in lesson.steps]) == ("Springs", [(1, 0.1), (4, 0.1)])
+    assert lesson.steps[0].model is lesson.steps[1].model and lesson.steps[1].story.task == "Change k."
+
+
+def test_a_scene_with_a_hundred_parameters_opens_again():
+    names = [f"k{i}" for i in range(100)]
+    scene = Scene.of(
+        explorer.parse_model(f"x' = {' + '.join(names)}\n" + "".join(f"{k} = 1\n" for k in names))
+    )
+    assert work_of(text_of(scene.with_values({99: 2}))).values == (1,) * 99 + (2,)
+
+
+@given(st.text(max_size=40), st.text('[],\n "\\1', max_size=30))
+def test_any_words_survive_a_save(island, title, caption):
+    story = Story(" ".join(title.split()), " ".join(caption.split()))
+    assert work_of(text_of(replace(Scene.of(island), story=story))).story == story
+
+
+@given(st.data())
+def test_a_damaged_file_raises_only_our_own_error(data):
+    lines = (SAMPLES / "scene-format-1.toml").read_text("utf-8").splitlines()
+    for _ in range(3):
+        i = data.draw(st.integers(0, len(lines) - 1))
+        junk = data.draw(
+            st.sampled_from(["[]", "[[1]]", "{}", "nan", "-1", "1e300", "true", '"x"', "[{}, 1]"])
+        )
+        lines[i] = data.draw(st.sampled_from(["", f"{lines[i].partition('=')[0]}= {junk}"]))
+        try:
+            work_of("\n".join(lines))
+        except InputError as error:
+            assert str(error)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda text: text.replace("format = 1", "format = 2", 1), "newer"),
+        (lambda text: text[:-300], "not valid"),
+    ],
+)
+def test_a_newer_or_a_cut_file_is_named(island, tmp_path, change, words):
+    (path := tmp_path / "scene.toml").write_text(change(text_of(Scene.of(island))), "utf-8")
+    with pytest.raises(InputError, match=f"scene.toml.*{words}"):
+        open_work(path)
+
+
+def test_a_full_disk_is_named_and_leaves_the_old_file_and_nothing_else(island, tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    save(path := tmp_path / "scene.toml", Scene.of(island))
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(InputError, match="No space left"):
+        save(path, load_figure("sprott-fig-1"))
+    assert open_work(path) == Scene.of(island) and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_kill_during_a_save_leaves_the_old_file_whole(island, tmp_path):
+    save(path := tmp_path / "scene.toml", Scene.of(island))
+    script = f"""
+import os, sys
+from pathlib import Path
+from explorer.formats import saved
+
+os.fsync = lambda _: (print("writing", flush=True), sys.stdin.read())
+saved.save(Path({str(path)!r}), saved.open_work("sprott-fig-1"))
+"""
+    with subprocess.Popen(
+        [sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as other:
+        assert other.stdout.readline().strip() == b"writing"
+        other.kill()
+    assert open_work(path) == Scene.of(island)
+
+
+def test_a_scene_stands_for_a_model_with_its_values_and_its_start():
+    assert explorer.orbit("basener-ross-fig-3").end.t == approx(1470.78157)
+
+
+@pytest.mark.parametrize("id", ["basener-ross-map", "invasive-species-scaled"])
+def test_the_script_of_a_scene_runs_its_analyses(id, tmp_path):
+    scene = Scene.of(explorer.load_model(id))
+    small = {"until": 200, "count": 5, "size": 4, "trials": 10, "copies": 1}
+    for tool in (tool for tool in TOOLS.values() if tool.applies(scene.model)):
+        scene = tool.restored(
+            scene, {s.name: small[s.name] for s in tool.settings_in(scene) if s.name in small}
+        )
+    (tmp_path / "copied.py").write_text(script_of(scene, Subject(scene.seeds[0])), "utf-8")
+    made = runpy.run_path(str(tmp_path / "copied.py"))
+    assert len(made["sweep"].values) == 5 and made["basins"].labels.shape == (4, 4)
+    assert {"branches", "lyapunov", "section", "cycle", "parameter_plane", "find_chaos"} <= made.keys()

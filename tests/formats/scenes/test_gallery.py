@@ -1,0 +1,64 @@
+import re
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from explorer.analysis.progressive import final
+from explorer.formats.scenes.gallery import figure_titles, load_figure
+from explorer.pictures.analyses import TOOLS
+from explorer.pictures.analyses.picture import Subject
+from explorer.pictures.frame import Frame
+from explorer.pictures.marks import Area, Curves, Dots, Raster
+from explorer.pictures.portrait import portrait_of
+from explorer.pictures.thumbnail import sketch_of
+
+
+def test_every_figure_of_the_four_papers_has_a_scene_with_a_title_of_its_own():
+    figures = {"basener-ross": 11, "sprott": 8, "matsumoto": 7, "basener-brooks": 17}
+    expected = {(paper, str(n + 1)) for paper, count in figures.items() for n in range(count)}
+    found = {re.match(r"(.*)-fig-(a?\d+)", id).groups() for id in figure_titles()}
+    assert found == expected | {("matsumoto", "a1")} and len(found) == 44
+    assert len(set(figure_titles().values())) == len(figure_titles())
+
+
+@pytest.mark.parametrize("id", figure_titles())
+def test_a_figure_opens_with_its_words_and_has_something_in_view(id):
+    scene = load_figure(id)
+    assert scene.story.caption and scene.story.citation
+    marks, window, axes = sketch_of(scene)
+    frame, seen = Frame.of(window, (100, 100), axes), 0
+    for mark in marks:
+        lines = mark.lines if isinstance(mark, Curves) else mark.rings if isinstance(mark, Area) else []
+        for points in [mark.points] if isinstance(mark, Dots) else lines:
+            seen += frame.sees(frame.pixels(points)).sum()
+        seen += len(np.unique(mark.cells)) * 10 if isinstance(mark, Raster) else 0
+    assert seen > 15
+
+
+@pytest.mark.parametrize(
+    ("id", "variable", "t", "peak"),
+    [
+        ("basener-ross-fig-1", 0, 1278.712, 9411.857),
+        ("basener-ross-fig-2-printed", 0, 425, 604.2),
+        ("basener-ross-fig-2", 0, 325.5, 344.71),
+        ("sprott-fig-1", 0, 80.3158 * 0.04, 1.016175),
+        ("matsumoto-fig-3", 1, 8, 30697.595),
+        ("basener-brooks-fig-1", 0, 1358, 12009.62),
+    ],
+)
+def test_a_figure_has_its_recomputed_peak(id, variable, t, peak):
+    scene = load_figure(id)
+    found = portrait_of(scene).journeys[0].peaks[scene.model.own][variable]
+    assert (found.t, found.value) == (approx(t, rel=1e-3), approx(peak, rel=1e-4))
+
+
+@pytest.mark.parametrize("number", range(6, 12))
+def test_figures_6_to_11_are_propositions_1_to_6(number):
+    scene = load_figure(f"basener-ross-fig-{number}")
+    assert scene.model.regime(scene.values).id == f"proposition-{number - 5}"
+
+
+def test_the_julia_figure_shows_the_share_that_its_caption_gives():
+    answer = final(TOOLS["basins"].question(load_figure("basener-brooks-fig-17"), Subject(None))())
+    assert "Survives: 21.4%" in [text for _, text in answer.keys]

@@ -1,0 +1,151 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
+from pytest import approx
+
+import explorer
+from explorer.formats.scenes.files import built_in_lessons, open_work
+from explorer.gui.drawing.theme import size
+from explorer.scene.scene import Scene
+
+
+@pytest.mark.parametrize("path", built_in_lessons(), ids=lambda path: path.stem)
+def test_a_clickers_keys_step_through_a_lesson_in_presentation(hand, path):
+    hand.menu(path.stem)
+    steps = hand.window.lessons.lesson.steps
+    hand.keys("F5")
+    assert hand.window.isFullScreen() and size() > 1
+    for number, step in enumerate(steps):
+        assert hand.scene == step and step.story.caption and step.story.task and not hand.message
+        assert not any(page.refusal for page in hand.window.tabs.pages.values())
+        assert sum(row.isVisible() for row in hand.window.parameters.rows) == len(step.featured) > 0
+        hand.keys("PgDown" if number % 2 else "Right")
+    hand.keys("PgUp")
+    assert hand.scene == steps[-2]
+    hand.keys("Esc")
+    assert not hand.window.isFullScreen() and size() == 1
+
+
+def test_a_teacher_builds_a_lesson_from_scenes_and_saves_it(hand, tmp_path):
+    for title, harvest in (("Too much", "0.03"), ("Just enough", "0.0005")):
+        hand.type(hand.window.parameters.rows[2].entry, harvest)
+        hand.keys("Ctrl+Shift+A")
+        hand.type(hand.dialog.entries[1][0], title)
+    hand.menu("save-lesson")
+    hand.name_file(tmp_path / "mine")
+    steps = open_work(tmp_path / "mine.toml").steps
+    assert [(step.story.title, step.values[2]) for step in steps] == [
+        ("Too much", 0.03),
+        ("Just enough", 0.0005),
+    ]
+
+
+def test_playing_and_scrubbing_move_a_point_along_the_orbit_in_every_view(hand):
+    player = hand.window.stage.player
+    hand.keys("Space")
+    hand.wait(lambda: hand.document.playhead > 0)
+    hand.click(player.slider)
+    t = hand.document.playhead
+    assert not player.playing and t == approx(750, rel=0.02)
+    state = explorer.orbit("basener-ross", until=t).end.state
+    assert hand.plane.overlay[-1].points[0] == approx(state, rel=3e-3)
+    assert hand.window.series.plots[1].overlay[-1].points[0] == approx((400 + t, state[1]), rel=3e-3)
+
+
+def test_a_brushed_blob_stretches_as_the_linear_flow_does(show):
+    model = explorer.parse_model("format = 1\ntime.until = 2\nequations = \"x' = x\\ny' = -y\"")
+    hand = show(Scene.of(model))
+    hand.drag(hand.plane, (0, 3), (0.5, 3), Qt.KeyboardModifier.ShiftModifier)
+    before = np.ptp(hand.document.motion[model.own][0].points, axis=0)
+    hand.window.stage.player.go_to(1)
+    assert np.ptp(hand.document.motion[model.own][0].points, axis=0) / before == approx(
+        np.exp([1, -1]), rel=1e-3
+    )
+
+
+def test_particles_drift_with_the_flow(show):
+    model = explorer.parse_model("x' = -y\ny' = x")
+    hand = show(Scene.of(model))
+    hand.click(hand.window.stage.legend.buttons["particles"])
+    (tails,) = hand.document.motion[model.own][0].lines
+    heads, before = tails[::8], tails[1::8]
+    turns = before[:, 0] * heads[:, 1] - before[:, 1] * heads[:, 0]
+    assert np.isfinite(turns).sum() > 400 and np.nanmin(turns) > 0
+
+
+def test_a_parameter_plays_until_its_slider_is_touched(hand):
+    row = hand.window.parameters.rows[0]
+    row.menu.play()
+    hand.wait(lambda: hand.scene.values[0] > 0.005)
+    hand.click(row.slider, QPoint(10, 5))
+    assert hand.scene.values[0] < 0.001 and "Stop Playing" not in [
+        action.text() for action in row.menu.actions()
+    ]
+
+
+def test_dragging_the_moment_of_a_policy_finds_when_it_is_too_late(hand):
+    hand.keys("Ctrl+P")
+    hand.window.parameters.rows[2].menu.drive("step")
+    hand.settle()
+    hand.type(hand.window.parameters.rows[5].entry, "0.0005")
+    people = hand.window.series.plots[0]
+    assert "extinct" not in hand.window.ending.text()
+    hand.drag(people, (400 + hand.scene.values[4], 5000), (1800, 5000))
+    assert hand.scene.values[4] == approx(1400, abs=20) and "extinct in 1724 AD" in hand.window.ending.text()
+    hand.drag(people, (1800, 5000), (1500, 5000))
+    assert "extinct" not in hand.window.ending.text()
+    assert hand.plane.plane.ghosts[0].journey.forward.end_time == approx(1323.55998)
+
+
+def test_the_estimates_show_with_their_ranges_and_source(hand):
+    hand.menu("estimates")
+    bars, crosses = hand.window.series.plots[0].marks[-2:]
+    assert crosses.points[:, 0].tolist() == [400, 1600, 1680, 1786, 1877]
+    assert bars.lines[0][3:5].tolist() == [[1600, 6000], [1600, 8000]]
+    assert "Cohen (1995)" in hand.window.series.source.text()
+
+
+def test_a_pasted_table_is_asked_about_and_then_fitted(show):
+    hand = show(Scene.of(explorer.parse_model("N' = r N (1 - N/K)\nr = 0.2\nK = 300\nN(0) = 10")))
+    rows = (f"{t}\t{665 / (1 + 65.5 * np.exp(-0.54 * t)):.5f}\t{t % 3}" for t in range(19))
+    QApplication.clipboard().setText("\n".join(["hour\tcells\tflask", *rows]))
+    hand.keys("Ctrl+V")
+    hand.answer("N")
+    hand.click(hand.dialog.findChildren(QAbstractButton)[-2])
+    hand.menu("fit-data")
+    hand.click(hand.window.settings.controls["fit-K"][0], QPoint(8, 8))
+    page = hand.window.tabs.pages["fit"]
+    assert "r = 0.54 ±" in page.words.text()
+    hand.click(page.use)
+    assert hand.scene.values == approx((0.54, 665), rel=1e-5)
+
+
+def test_the_keyboard_alone_seeds_an_orbit_and_moves_it(hand):
+    for keys in ("Right", "Right", "Up", "Return"):
+        hand.keys(keys)
+    first = hand.scene.seeds[1].point
+    hand.keys("Shift+Right")
+    second = hand.scene.seeds[1].point
+    assert first[0] > 7500 and first[1] > 40000 and second[0] > first[0] and second[1] == first[1]
+
+
+def test_space_presses_the_control_that_has_the_keyboard(hand):
+    hand.window.stage.legend.buttons["field"].setFocus()
+    hand.keys("Space")
+    assert "field" not in hand.scene.layers and not hand.window.stage.player.playing
+
+
+def test_every_control_that_takes_the_focus_has_a_name(hand):
+    hand.keys("Alt+7")
+    hand.keys("Space")
+    hand.keys("Ctrl+Shift+E")
+    controls = [
+        widget
+        for widget in hand.window.findChildren(QWidget)
+        if widget.isVisible() and widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy()
+    ]
+    nameless = [
+        w for w in controls if not w.accessibleName() and not (isinstance(w, QAbstractButton) and w.text())
+    ]
+    assert len(controls) > 40 and not nameless
