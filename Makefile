@@ -10,7 +10,7 @@ run: .venv/app
 	$(BIN)/phase-explorer
 
 test: .venv/dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses=auto --dist=worksteal
 
 lint: .venv/dev
 	$(BIN)/ruff check .

@@ -11,7 +11,7 @@ BUILD, DIST = PROJECT / "build", PROJECT / "dist"
 VERSION = tomllib.loads((PROJECT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
 ICON = PROJECT / "resources" / "icons" / f"{NAME}.svg"
 APP = DIST / (f"{TITLE}.app" if sys.platform == "darwin" else NAME)
-MAX_UNPACKED, MAX_PACKED = 450, 145  # megabytes
+MAX_UNPACKED, MAX_PACKED = 480, 165  # megabytes
 
 
 def program_in(app: Path) -> Path:

@@ -96,7 +96,7 @@ class Window:
         return image
 
     def written(self, dialog: str, suffix: str) -> Path:
-        """Answer a file dialog, and return the file once it is there."""
+        """Picture a file dialog, and return the file once it is there."""
         path = self.account.home / f"{self._name}-{next(self._numbers)}.{suffix}"
         self.press("ctrl+a", within=dialog)
         self.type(f"{path.name}\n")

@@ -23,11 +23,11 @@ class Hand:
 
     @property
     def plane(self):
-        return self.window.stage.planes[0]
+        return self.window.plane_area.planes[0]
 
     @property
     def message(self):
-        banner = self.window.stage.message
+        banner = self.window.plane_area.message
         return banner.words.text() if banner.isVisible() else ""
 
     @property

@@ -41,7 +41,7 @@ def test_the_example_model_file_settles_where_its_boats_break_even():
 
 def test_the_example_scene_has_one_orbit_on_each_side_of_the_separatrix():
     scene = work_of(re.search(r"```toml\n(.*?)```", page("scene-files.md"), re.DOTALL)[1])
-    assert [journey.forward.reason for journey in portrait_of(scene).journeys] == ["time", "extinct"]
+    assert [orbit.forward.reason for orbit in portrait_of(scene).orbits] == ["time", "extinct"]
 
 
 def test_every_link_and_picture_leads_somewhere():

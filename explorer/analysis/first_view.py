@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import sympy
 
-from explorer.analysis.portrait.equilibria import rest_points
+from explorer.analysis.portrait.equilibria import find_roots
 from explorer.analysis.portrait.stability import linearisation
 from explorer.engine.integrate import integrate
 from explorer.models.charts.chart import Chart
-from explorer.models.files.entries import document_of, revised
+from explorer.models.files.entries import entries_of, revised
 from explorer.models.language.algebra import denominators
 from explorer.models.language.evaluate import evaluate
 from explorer.models.language.formula import TIME
@@ -38,7 +38,7 @@ class _Pilot:
 
 
 def has_no_window(model: Model) -> bool:
-    return not any("home" in table for table in document_of(model).get("variables", {}).values())
+    return not any("home" in table for table in entries_of(model).get("variables", {}).values())
 
 
 def with_first_view(model: Model, values: Point | None = None) -> Model:
@@ -46,9 +46,9 @@ def with_first_view(model: Model, values: Point | None = None) -> Model:
 
     They show the equilibria and the fate of the start, at the model's own parameter values or at these.
     """
-    document, values = document_of(model), model.values() if values is None else values
-    tables = [document.setdefault("variables", {}).setdefault(name, {}) for name in model.own.names]
-    time, start = document.setdefault("time", {}), np.array(model.start(values))
+    entries, values = entries_of(model), model.values() if values is None else values
+    tables = [entries.setdefault("variables", {}).setdefault(name, {}) for name in model.own.names]
+    time, start = entries.setdefault("time", {}), np.array(model.start(values))
     start[np.abs(start) > _FARTHEST] = np.nan
     if "until" in time and all("home" in table for table in tables) and np.isfinite(start).all():
         return model
@@ -59,7 +59,7 @@ def with_first_view(model: Model, values: Point | None = None) -> Model:
         table.setdefault("home", [rounded(end, (ends[1] - ends[0]) / 20) for end in ends])
         if formula is None:
             table["start"] = float(x)
-    return revised(model, document)
+    return revised(model, entries)
 
 
 def _view(model: Model, values: Point, start: Array, has_home: Array) -> tuple[Array, Array, float]:
@@ -96,7 +96,7 @@ def _landmarks(own: Chart, values: Point, start: Array) -> tuple[Array, list[Arr
     numbers = [*values, *start, *(float(k) for rate in own.field for k in rate.atoms(sympy.Rational))]
     sizes = np.array([abs(number) for number in numbers if 0 < abs(number) < _FARTHEST] + [10.0])
     reach = 3 * min(max(sizes.max(), 1 / sizes.min()), _FARTHEST)
-    states, others = rest_points(own, values, ((-reach, reach),) * n)
+    states, others = find_roots(own, values, ((-reach, reach),) * n)
     marks = np.array(states).reshape(-1, n)
     marks = marks[(np.abs(marks) < _FARTHEST).all(axis=1)]
     if len(marks) > _MANY:

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from explorer.engine.ensembles.ensemble import Swarm
-from explorer.engine.ensembles.flow_ensemble import FlowSwarm
-from explorer.engine.ensembles.map_ensemble import MapSwarm
+from explorer.engine.ensembles.ensemble import Ensemble
+from explorer.engine.ensembles.flow_ensemble import FlowEnsemble
+from explorer.engine.ensembles.map_ensemble import MapEnsemble
 from explorer.engine.solver_coordinates import transition
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError, quote
@@ -123,5 +123,5 @@ def starts_at(model: Model, chart: Chart, values: Array, start: Point | None) ->
     return own if chart is model.own else transition(model.own, chart)(own, values)
 
 
-def swarm(model: Model, chart: Chart, typical: Point, starts: Array, values: Array) -> Swarm:
-    return (MapSwarm if model.kind == "map" else FlowSwarm)(model, chart, typical, starts, values)
+def ensemble(model: Model, chart: Chart, typical: Point, starts: Array, values: Array) -> Ensemble:
+    return (MapEnsemble if model.kind == "map" else FlowEnsemble)(model, chart, typical, starts, values)

@@ -5,12 +5,15 @@ So nothing but the moments at which pictures are taken depends on the machine.
 """
 
 import os
+import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass, replace
+from queue import SimpleQueue
 from typing import Any, Generic, Protocol, TypeAlias, TypeVar
 
 
@@ -43,7 +46,7 @@ class _Block(Generic[R]):
     result: Any = None
 
 
-def gradually(
+def run_in_slices(
     tasks: Iterable[tuple[int, Task[R]]], take: Callable[[R], object], orbits: int, until: float
 ) -> Iterator[float]:
     """Run tasks, each given with its number of orbits, and hand their results in order to `take`.
@@ -105,20 +108,20 @@ def _advance(block: _Block[R], deadline: float) -> None:
         block.result, block.finished = stop.value, True
 
 
-def pictures(shares: Iterable[float], picture: Callable[[float], R]) -> Iterator[R]:
+def snapshots(shares: Iterable[float], snapshot: Callable[[float], R]) -> Iterator[R]:
     """Yield a dataclass with a `progress` field for each share. A costly one is reused for a while."""
 
     def at_once(share: float) -> Generator[None, None, R]:
         yield from ()
-        return picture(share)
+        return snapshot(share)
 
-    return paintings(shares, at_once)
+    return piecewise_snapshots(shares, at_once)
 
 
-def paintings(
+def piecewise_snapshots(
     shares: Iterable[float], painting: Callable[[float], Generator[None, None, R]], blank: R | None = None
 ) -> Iterator[R]:
-    """Yield `pictures` that are made in pieces. While one takes long, the one before it is yielded again.
+    """Yield `snapshots` that are made in pieces. While one takes long, the one before it is yielded again.
 
     Before the first comes the `blank`, if there is one.
     """
@@ -149,3 +152,43 @@ def final(results: Iterable[P], progress: Callable[[float], object] | None = Non
         if progress:
             progress(result.progress)
     return result
+
+
+class _Dropped(BaseException):
+    """Unwinds a paused function. It is no `Exception`, so that no library catches it on the way."""
+
+
+def pausable(function: Callable[[Callable[[], None]], R]) -> Generator[None, None, R]:
+    """Turn a blocking function, such as one of SciPy's solvers, into a generator that returns its result.
+
+    The function is given `pause`, and each call of that is one yield. It has a thread of its own, which runs
+    only while the caller waits for it. Closing the generator ends that thread.
+    """
+    go_on: SimpleQueue[bool] = SimpleQueue()
+    has_paused: SimpleQueue[bool] = SimpleQueue()
+
+    def pause() -> None:
+        has_paused.put(True)
+        if not go_on.get():
+            raise _Dropped
+
+    def work() -> None:
+        try:
+            outcome.set_result(function(pause))
+        except BaseException as error:
+            outcome.set_exception(error)
+        has_paused.put(False)
+
+    outcome: Future[R] = Future()
+    # A daemon, or a generator that is never closed would keep the program from exiting.
+    thread = threading.Thread(target=copy_context().run, args=(work,), name="pausable", daemon=True)
+    thread.start()
+    try:
+        while has_paused.get():
+            yield
+            go_on.put(True)
+    finally:
+        go_on.put(False)
+        if not sys.is_finalizing():
+            thread.join()
+    return outcome.result()

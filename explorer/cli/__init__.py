@@ -6,7 +6,6 @@ The mathematics takes seconds to import and Qt may be unusable, so each is impor
 import os
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from explorer.cli import options
@@ -51,5 +50,4 @@ def _open_window(words: list[str]) -> int:
         raise InputError("Give a MODEL or its equations with -e, not both.")
     from explorer.gui.app.launch import launch
 
-    path = Path(given.model) if given.model and Path(given.model).suffix else None
-    return launch(lambda: _commands().work_of(given), path)
+    return launch(lambda: _commands().open_given(given))

@@ -11,7 +11,7 @@ from explorer.cli import model_reports, options
 from explorer.cli.terminal import progress_bar, say, warn
 from explorer.formats.reports import Report, report_of
 from explorer.formats.reports.json_text import json_pieces
-from explorer.formats.scenes.files import Lesson, open_work
+from explorer.formats.scenes.files import Lesson, Opened, open_source
 from explorer.formats.scenes.gallery import figure_titles
 from explorer.formats.tables.csv_writer import write_table
 from explorer.models.catalogue import FIRST, model_ids
@@ -27,14 +27,16 @@ def require_known(word: str) -> None:
         raise unknown("command or model", word, [*options.COMMANDS, *model_ids()])
 
 
-def work_of(given: argparse.Namespace) -> Scene | Lesson:
-    return Scene.of(with_first_view(_model(given))) if given.equations else open_work(given.model or FIRST)
+def open_given(given: argparse.Namespace) -> Opened:
+    if given.equations:
+        return Opened(Scene.of(with_first_view(_model(given))))
+    return open_source(given.model or FIRST)
 
 
 def _render(given: argparse.Namespace) -> None:
     if Path(given.output or "").suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError("render needs -o with a file that ends in .png, .svg or .pdf.")
-    work = work_of(given)
+    work = open_given(given).work
     if isinstance(work, Lesson):
         raise InputError("This is a lesson. render draws one scene: open the step, and save it as a scene.")
     width = read_number(given.width, "--width") if given.width else None

@@ -5,7 +5,8 @@ from dataclasses import asdict
 from explorer.api.portrait import Description
 from explorer.formats.reports.report import Report, said
 from explorer.formats.scenes.gallery import figure_titles
-from explorer.models.language.printing import chart_definition, chart_equations, plain, tree_of
+from explorer.models.charts.statements import chart_definition, chart_equations
+from explorer.models.language.printing import plain, tree_of
 from explorer.models.model import Model
 from explorer.models.numbers import exact
 

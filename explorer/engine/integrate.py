@@ -4,15 +4,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from explorer.engine.flows.dense_output import row_width
-from explorer.engine.flows.driver import drive, pose
+from explorer.engine.flows.driver import drive, link_problem
 from explorer.engine.flows.endings import Endings
-from explorer.engine.flows.lanes import Integers, Jobs
-from explorer.engine.maps.map_solution import iterates
+from explorer.engine.flows.lanes import Jobs
+from explorer.engine.maps.map_solution import map_solutions
 from explorer.engine.solution import Solution
-from explorer.engine.solver_coordinates import Route, Watched, routes
+from explorer.engine.solver_coordinates import SolverCoordinates, Watched, group_by_coordinates
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
-from explorer.models.numbers import Array, Point
+from explorer.models.numbers import Array, Integers, Point
 
 TOLERANCE = 1e-11
 MAX_STEPS = 250_000
@@ -42,17 +42,17 @@ def integrate(
     p = np.full((len(points), len(values)), values, dtype=float)
     max_steps = min(max_steps, _MAX_RECORD // row_width(len(chart.names)))
     solutions: dict[int, Solution] = {}
-    for route, rows, u in routes(model, chart, points, p):
+    for coordinates, rows, u in group_by_coordinates(model, chart, points, p):
         if model.kind == "map":
-            found = iterates(route, values, u, ends[rows], watched, max_steps)
+            found = map_solutions(coordinates, values, u, ends[rows], watched, max_steps)
         else:
-            found = _flow(route, values, u, begins[rows], ends[rows], watched, tolerance, max_steps)
+            found = _flow(coordinates, values, u, begins[rows], ends[rows], watched, tolerance, max_steps)
         solutions.update(zip(rows.tolist(), found, strict=True))
     return [solutions[row] for row in range(len(points))]
 
 
 def _flow(
-    route: Route,
+    coordinates: SolverCoordinates,
     values: Point,
     u: Array,
     begins: Array,
@@ -61,17 +61,19 @@ def _flow(
     tolerance: float,
     max_steps: int,
 ) -> list[Solution]:
-    watch, tuned = route.watch(watched), len(u) > _FEW
-    problem = pose(route, route.field, watch, values, tolerance, max_steps, keep_steps=True, tuned=tuned)
+    watch, tuned = coordinates.watch(watched), len(u) > _FEW
+    problem = link_problem(
+        coordinates, coordinates.field, watch, values, tolerance, max_steps, keep_steps=True, tuned=tuned
+    )
     jobs = Jobs.starting(begins.copy(), u.copy(), ends, np.full((len(u), len(values)), values, float))
     logs = list(drive(problem, jobs))
     steps = _by_job([(log.step_job, log.steps, log.counts[0]) for log in logs], len(u))
     events = _by_job([(log.event_job, log.events, log.counts[1]) for log in logs], len(u))
-    solutions, batch = [], Endings(route, jobs, values)
+    solutions, batch = [], Endings(coordinates, jobs, values)
     for j in range(len(u)):
         end = float(jobs.t[j]), jobs.u[j], float(jobs.h[j]), int(jobs.stop[j])
         solutions.append(
-            Solution(route, jobs.p[j], float(begins[j]), u[j], *end, steps[j], events[j], batch, j)
+            Solution(coordinates, jobs.p[j], float(begins[j]), u[j], *end, steps[j], events[j], batch, j)
         )
     return solutions
 

@@ -11,10 +11,9 @@ import numpy as np
 from sympy import Expr, Symbol
 
 from explorer.engine.compiler.codegen import Compiled, compiled
-from explorer.engine.compiler.kernel import call, kernel, part
-from explorer.engine.flows.lanes import Integers
+from explorer.engine.compiler.kernel import call, kernel, subroutine
 from explorer.models.language.algebra import rounding
-from explorer.models.numbers import Array, Point
+from explorer.models.numbers import Array, Integers, Point
 
 NOISE = 4 * float(np.finfo(float).eps)
 _ITERATIONS = 120
@@ -40,7 +39,7 @@ def newton(system: Compiled, values: Point, seeds: Array, scale: Array) -> Array
     return points
 
 
-@part
+@subroutine
 def _is_root(system: int, p: Array, t: Array, x: Array, out: Array) -> bool:
     call(system, 1, 1, t, x, p, out)
     n, small = len(x), True
@@ -49,7 +48,7 @@ def _is_root(system: int, p: Array, t: Array, x: Array, out: Array) -> bool:
     return small
 
 
-@part
+@subroutine
 def _solve(matrix: Array, order: Integers, step: Array) -> None:
     """Solve an augmented system by complete pivoting. Unknowns that a singular matrix leaves free are 0."""
     n = rank = len(step)

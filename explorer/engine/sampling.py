@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from explorer.engine.compiler.kernel import call, inlined, kernel, part
+from explorer.engine.compiler.kernel import call, inlined, kernel, subroutine
 from explorer.engine.flows.dense_output import LENGTH, REACH, START, interpolate
-from explorer.engine.flows.lanes import Integers
-from explorer.models.numbers import Array
+from explorer.models.numbers import Array, Integers
 
 MAX_DEPTH = 30
 # Curves are thinned in stretches of this many points, which bounds the work on a spiral.
@@ -16,7 +15,7 @@ _STRETCH = 256
 LOW, HIGH, ABSOLUTE, RELATIVE = range(4)
 
 
-@part
+@subroutine
 def _sample(view: int, p: Array, row: Array, theta: float, box: Array, u: Array, out: Array) -> None:
     """Write [t, outputs…] at a fraction of a step, with the outputs held inside the box."""
     interpolate(row, theta, u)
@@ -94,7 +93,7 @@ def _farthest(points: Array, n: int, a: int, b: int) -> int:
     return farthest
 
 
-@part
+@subroutine
 def _mark(points: Array, keep: Integers) -> None:
     """Douglas and Peucker's simplification to within a distance of 1, between the points already kept."""
     a, n = 0, points.shape[1]

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,12 +10,10 @@ from numpy.typing import ArrayLike
 from explorer.engine import sampling
 from explorer.engine.flows.dense_output import HEAD, START
 from explorer.engine.flows.endings import Endings
-from explorer.engine.flows.lanes import Integers, Stop
-from explorer.engine.solver_coordinates import Route
+from explorer.engine.solver_coordinates import SolverCoordinates
+from explorer.engine.stop_reasons import Reason, Stop
 from explorer.models.charts.chart import Chart
-from explorer.models.numbers import Array
-
-Reason: TypeAlias = Literal["time", "extinct", "blow-up", "undefined", "limit"]
+from explorer.models.numbers import Array, Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +23,7 @@ class Solution:
     A flow's orbit is the `job` of a `batch`, whose endings are worked out together.
     """
 
-    route: Route
+    coordinates: SolverCoordinates
     values: Array
     start_time: float
     start: Array
@@ -45,13 +42,13 @@ class Solution:
         return self.batch.reasons()[self.job].item() if self.batch and self.stop != Stop.TIME else "time"
 
     def start_state(self, chart: Chart) -> Array:
-        return self.route.view(chart)(self.start, self.values, self.start_time)
+        return self.coordinates.view(chart)(self.start, self.values, self.start_time)
 
     def end_state(self, chart: Chart) -> Array:
         """Return the orbit's limit at its end: exact at an extinction, and infinite where it diverges."""
         if self.batch:
             return self.batch.limits(chart)[:, self.job].copy()
-        return self.route.view(chart)(self.end, self.values, self.end_time)
+        return self.coordinates.view(chart)(self.end, self.values, self.end_time)
 
     def at(self, times: ArrayLike, chart: Chart) -> Array:
         """Return the states at some times, one to a row. A time beyond an end counts as that end."""
@@ -61,12 +58,12 @@ class Solution:
             sampling.at_times(self.steps, self._rows(t), t, u)
         else:
             u[:] = self.start
-        return self.route.view(chart)(u.T, self.values, t).T
+        return self.coordinates.view(chart)(u.T, self.values, t).T
 
     def nodes(self, chart: Chart) -> Array:
         """Return the state at the start of each step, one to a column."""
         u = self.steps[:, HEAD : HEAD + len(self.start)]
-        return self.route.view(chart)(u.T, self.values, self.steps[:, START])
+        return self.coordinates.view(chart)(u.T, self.values, self.steps[:, START])
 
     @cached_property
     def _boundaries(self) -> Array:
@@ -85,7 +82,7 @@ class Solution:
     def crossings(self, which: int, chart: Chart) -> tuple[Array, Array]:
         """Return the times and the states at which a watched quantity fell through zero."""
         events = self.events.compress(self.events[:, 0] == which, axis=0)
-        return events[:, 1], self.route.view(chart)(events[:, 2:].T, self.values, events[:, 1]).T
+        return events[:, 1], self.coordinates.view(chart)(events[:, 2:].T, self.values, events[:, 1]).T
 
     def trace(
         self,
@@ -101,7 +98,7 @@ class Solution:
         for each output a low and a high bound that it is held to, and an absolute and a relative tolerance.
         Only the steps that touch the times `between` are sampled.
         """
-        view, steps = self.route.view(*charts, timed=timed), self.steps
+        view, steps = self.coordinates.view(*charts, timed=timed), self.steps
         whole = True
         if between is not None and len(steps):
             first, last = self._span(*between)
@@ -142,7 +139,7 @@ def _viewed(solutions: Sequence[Solution], chart: Chart, owners: Integers, t: Ar
     """Return as rows of a chart the columns `u`, each in the coordinates of its owner's route."""
     values = np.array([solution.values for solution in solutions]).take(owners, axis=0).T
     states = np.empty((len(chart.names), len(owners)))
-    for route in {solution.route for solution in solutions}:
-        on_route = np.array([solution.route is route for solution in solutions])[owners]
-        np.copyto(states, route.view(chart)(u, values, t), where=on_route)
+    for coordinates in {solution.coordinates for solution in solutions}:
+        in_group = np.array([solution.coordinates is coordinates for solution in solutions])[owners]
+        np.copyto(states, coordinates.view(chart)(u, values, t), where=in_group)
     return states.T

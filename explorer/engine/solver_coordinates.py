@@ -37,7 +37,7 @@ class Mode(IntEnum):
     PLAIN = 2  # x = u
 
 
-class Route:
+class SolverCoordinates:
     """A chart with a mode for each variable, and the compiled functions of the integrated coordinates."""
 
     def __init__(self, model: Model, chart: Chart, modes: tuple[Mode, ...]) -> None:
@@ -72,7 +72,7 @@ class Route:
     def rough(self) -> bool:
         return bool(jumps(self.chart.field, (TIME, *self.chart.symbols)))
 
-    def disturbed(self, chart: Chart, count: int) -> Compiled:
+    def variational(self, chart: Chart, count: int) -> Compiled:
         """Compile the field, followed by the rates of tangent vectors in a chart and of their stretches."""
         key = "disturbed", chart, count
         if key not in self._compiled:
@@ -126,7 +126,7 @@ class Route:
 
         return self._once(("growth", chart), rates)
 
-    def remains(self, chart: Chart) -> Compiled:
+    def final_state(self, chart: Chart) -> Compiled:
         """Compile a chart's variables at extinction: NaN where the model's final state leaves one open."""
 
         def limits() -> list[Expr]:
@@ -176,8 +176,8 @@ def _with_powers(expressions: tuple[Expr, ...], known: tuple[Expr, ...]) -> list
 
 
 @lru_cache(maxsize=128)
-def _route(model: Model, chart: Chart, modes: tuple[int, ...]) -> Route:
-    return Route(model, chart, tuple(map(Mode, modes)))
+def _coordinates(model: Model, chart: Chart, modes: tuple[int, ...]) -> SolverCoordinates:
+    return SolverCoordinates(model, chart, tuple(map(Mode, modes)))
 
 
 @lru_cache(maxsize=128)
@@ -196,7 +196,9 @@ def transition(source: Chart, target: Chart) -> Compiled:
     return compiled(formulas, source.symbols, source.parameters)
 
 
-def routes(model: Model, chart: Chart, starts: Array, values: Array) -> list[tuple[Route, Array, Array]]:
+def group_by_coordinates(
+    model: Model, chart: Chart, starts: Array, values: Array
+) -> list[tuple[SolverCoordinates, Array, Array]]:
     """Group starts, given in a chart with their parameters one to a row, by the route that each will take.
 
     A start goes to the model's integration chart unless it cannot be recovered from there, as when a
@@ -222,6 +224,6 @@ def routes(model: Model, chart: Chart, starts: Array, values: Array) -> list[tup
         modes = np.where(invariant | (signed & (points > 0)), np.sign(points), Mode.PLAIN).astype(np.int8)
         for pattern in modes[:1] if (modes == modes[0]).all() else np.unique(modes, axis=0):
             alike = (modes == pattern).all(axis=1)
-            route = _route(model, where, tuple(pattern.tolist()))
-            groups.append((route, rows[alike], route.enter(points[alike])))
+            coordinates = _coordinates(model, where, tuple(pattern.tolist()))
+            groups.append((coordinates, rows[alike], coordinates.enter(points[alike])))
     return groups

@@ -80,7 +80,7 @@ def first_vectors(n: int, count: int) -> Array:
     return np.linalg.qr(np.random.default_rng(0).normal(size=(n, n)))[0][:count]
 
 
-def straightened(vectors: Array) -> Array:
+def orthonormalised(vectors: Array) -> Array:
     """Make sets of vectors, with shape (J, k, n), orthonormal again. One that was lost is replaced."""
     _, count, n = vectors.shape
     with np.errstate(all="ignore"):

@@ -19,10 +19,10 @@ def _orbit(equation: str) -> Solution:
 def warm_up() -> Iterator[float]:
     """Run each kernel on a tiny problem, the most needed first, and yield the share done after each.
 
-    Swarms run on the same kernels as single orbits.
+    Ensembles run on the same kernels as single orbits.
     """
     solution = _orbit("x' = 1 - x")
-    chart = solution.route.model.own
+    chart = solution.coordinates.model.own
     yield 0.35
     rows = solution.trace((chart,), np.array([[-np.inf], [np.inf], [1e-3], [1e-3]]))
     yield 0.42

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from explorer.formats.atomic import replacing
 from explorer.models.errors import InputError
-from explorer.models.files.entries import document_of, revised
+from explorer.models.files.entries import entries_of, revised
 from explorer.models.files.text_file import read_text
 from explorer.models.model import Model
 from explorer.models.resources import RESOURCES
@@ -16,7 +16,7 @@ PERSONAL = "My library"
 
 
 @dataclass(frozen=True)
-class Listed:
+class LibraryEntry:
     """`source` is a built-in id or a path."""
 
     group: str
@@ -24,18 +24,18 @@ class Listed:
     source: str
 
 
-def _listed(path: Path, source: str, group: str = "") -> Listed:
+def _listed(path: Path, source: str, group: str = "") -> LibraryEntry:
     try:
         entries = {key.lower(): value for key, value in tomllib.loads(read_text(path)).items()}
     except (ValueError, RecursionError):  # opening it will say what is wrong
         entries = {}
-    return Listed(group or str(entries.get("group", "")), str(entries.get("name", path.stem)), source)
+    return LibraryEntry(group or str(entries.get("group", "")), str(entries.get("name", path.stem)), source)
 
 
-def listing(folder: Path) -> list[Listed]:
+def listing(folder: Path) -> list[LibraryEntry]:
     """List the models without reading their equations, each group together, and the folder's last."""
     paths = sorted((RESOURCES / "models").glob("*.toml"), key=lambda path: path.stem)
-    groups: dict[str, list[Listed]] = {}
+    groups: dict[str, list[LibraryEntry]] = {}
     for listed in sorted(
         (_listed(path, path.stem) for path in paths), key=lambda item: item.group == "Templates"
     ):
@@ -54,12 +54,12 @@ def library_path(folder: Path, name: str) -> Path:
 
 def keep(folder: Path, model: Model, name: str, values: dict[str, float], ranges: dict[str, tuple]) -> None:
     """Save a model in the library under a name, with the present values as its own."""
-    path, document = library_path(folder, name), document_of(model)
-    document["name"] = name.strip()
+    path, entries = library_path(folder, name), entries_of(model)
+    entries["name"] = name.strip()
     for parameter in model.parameters:
-        table = document.setdefault("parameters", {}).setdefault(parameter.name, {})
+        table = entries.setdefault("parameters", {}).setdefault(parameter.name, {})
         table.update(value=values[parameter.name], range=list(ranges[parameter.name]))
-    text = revised(model, document).source
+    text = revised(model, entries).source
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

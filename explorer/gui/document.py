@@ -12,26 +12,26 @@ from explorer.gui.jobs import Job
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError
 from explorer.models.numbers import Point
-from explorer.pictures.analyses.picture import Answer, Subject
+from explorer.pictures.analyses.picture import Picture
 from explorer.pictures.marks import Mark
-from explorer.pictures.orbits.seeded_orbit import Journey
+from explorer.pictures.orbits.seeded_orbit import SeededOrbit
 from explorer.pictures.portrait import (
     Portrait,
     draft_portrait,
-    growing_portrait,
-    hasty_portrait,
     is_worth_a_draft,
     portrait_of,
+    portrait_without_separatrices,
+    progressive_portrait,
 )
 from explorer.scene.history import History
-from explorer.scene.scene import Scene
+from explorer.scene.scene import Scene, Selection
 
 # Turns of the wheel and repeats of a key make one gesture until they pause for this many milliseconds.
 _PAUSE = 500
 
 
 @dataclass(frozen=True)
-class Rest:
+class SelectedEquilibrium:
     """A selected equilibrium."""
 
     chart: Chart
@@ -49,7 +49,7 @@ class Document(QObject):
     drawn = Signal()
     selected = Signal()
     cursor_moved = Signal()
-    answered = Signal()
+    pictures_changed = Signal()
     refused = Signal(str)
     pointed = Signal(str)
 
@@ -57,11 +57,11 @@ class Document(QObject):
         super().__init__(parent)
         self.history = History(scene)
         self.portrait: Portrait | None = None
-        self.selection: int | Rest | None = None
+        self.selection: int | SelectedEquilibrium | None = None
         self.cursor: float | None = None
         self.playhead: float | None = None
         self.motion: dict[Chart, list[Mark]] = {}
-        self.answers: dict[str, Answer] = {}
+        self.pictures: dict[str, Picture] = {}
         self._announced: Scene | None = None
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
         self._pause.timeout.connect(self.end_gesture)
@@ -115,7 +115,7 @@ class Document(QObject):
 
         Within a gesture, such as typing, a hasty picture comes first.
         """
-        before, draw = self.scene, portrait_of if gesture is None else hasty_portrait
+        before, draw = self.scene, portrait_of if gesture is None else portrait_without_separatrices
 
         def finish(portrait: Portrait) -> None:
             if self.scene.model is not before.model and gesture is None:
@@ -127,7 +127,7 @@ class Document(QObject):
             self._prepared, self._delivering = portrait, gesture
             self.edit(name, lambda _: portrait.scene, gesture)
             self._prepared = self._delivering = None
-            if draw is hasty_portrait:
+            if draw is portrait_without_separatrices:
                 self.job.request(partial(portrait_of, self.scene))
             if done:
                 done()
@@ -180,7 +180,7 @@ class Document(QObject):
             ready = self.portrait is not None and self.portrait.progress == 1
             self._drafting = bool(before and self.history.in_gesture and is_worth_a_draft(before, scene))
             draw = draft_portrait if self._drafting else portrait_of
-            self.job.request(partial(draw if ready else growing_portrait, scene))
+            self.job.request(partial(draw if ready else progressive_portrait, scene))
         self.changed.emit()
         if self._prepared:
             self._show(self._prepared)
@@ -189,35 +189,36 @@ class Document(QObject):
         if portrait.scene.model is not self.scene.model:
             return
         self.portrait = portrait
-        if isinstance(rest := self.selection, Rest):
+        if isinstance(rest := self.selection, SelectedEquilibrium):
             plane, scale = portrait.planes.get(rest.chart), np.ptp(self.scene.window(rest.chart), axis=1)
             nearest = min(
                 plane.equilibria if plane else (),
                 key=lambda found: np.linalg.norm((found.state - rest.equilibrium.state) / scale),
                 default=None,
             )
-            self.selection = None if nearest is None else Rest(rest.chart, nearest)
+            self.selection = None if nearest is None else SelectedEquilibrium(rest.chart, nearest)
         self.drawn.emit()
 
-    def select(self, selection: int | Rest | None) -> None:
+    def select(self, selection: int | SelectedEquilibrium | None) -> None:
         self.selection = selection
         self.selected.emit()
 
     @property
-    def subject(self) -> Subject:
+    def analysed(self) -> Selection:
+        """What analyses work on: the selected orbit or else the newest, and any selected equilibrium."""
         scene, rest = self.scene, self.selection
         seed = scene.seed(self.selection) or (scene.seeds[-1] if scene.seeds else None)
-        if isinstance(rest, Rest) and rest.chart is scene.shown[0]:
-            return Subject(seed, tuple(rest.equilibrium.state.tolist()))
-        return Subject(seed)
+        if isinstance(rest, SelectedEquilibrium) and rest.chart is scene.shown[0]:
+            return Selection(seed, tuple(rest.equilibrium.state.tolist()))
+        return Selection(seed)
 
-    def set_answer(self, tool: str, answer: Answer | None) -> None:
+    def set_picture(self, id: str, picture: Picture | None) -> None:
         """Keep what an analysis draws in the plane."""
-        before = self.answers.pop(tool, None)
-        if answer and answer.chart:
-            self.answers[tool] = answer
-        if (before and (before.under, before.over)) != (answer and (answer.under, answer.over)):
-            self.answered.emit()
+        before = self.pictures.pop(id, None)
+        if picture and picture.chart:
+            self.pictures[id] = picture
+        if (before and (before.under, before.over)) != (picture and (picture.under, picture.over)):
+            self.pictures_changed.emit()
 
     @property
     def moment(self) -> float | None:
@@ -230,14 +231,14 @@ class Document(QObject):
             self.cursor_moved.emit()
 
     @property
-    def journey(self) -> Journey | None:
+    def orbit(self) -> SeededOrbit | None:
         """The orbit that is spoken of: the selected one, or else the newest."""
-        if self.portrait is None or not self.portrait.journeys:
+        if self.portrait is None or not self.portrait.orbits:
             return None
-        return self.portrait.journey(self.selection) or self.portrait.journeys[-1]
+        return self.portrait.orbit(self.selection) or self.portrait.orbits[-1]
 
     def start_in(self, chart: Chart) -> Point:
         """Return that orbit's start, or the middle of the window for want of one."""
         middle = np.mean(self.scene.window(chart), axis=1)
-        start = self.journey.starts[chart] if self.journey else middle
+        start = self.orbit.starts[chart] if self.orbit else middle
         return tuple(float(f"{x:.12g}") for x in np.where(np.isfinite(start), start, middle))

@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from explorer.gui.actions.charts import Coordinates
-from explorer.gui.actions.commands import declared
+from explorer.gui.actions.charts import ChartActions
+from explorer.gui.actions.commands import Targets, declared
 from explorer.gui.actions.data import SUFFIXES, Data
 from explorer.gui.actions.export import Export, Views
 from explorer.gui.actions.files import Files
@@ -28,11 +28,11 @@ from explorer.gui.actions.lessons import Lessons
 from explorer.gui.actions.menus import Menus
 from explorer.gui.actions.presenting import Presenting
 from explorer.gui.actions.recovery import Recovery
-from explorer.gui.document import Document, Rest
+from explorer.gui.document import Document, SelectedEquilibrium
 from explorer.gui.drawing.plot import Plot
 from explorer.gui.jobs import Job
 from explorer.gui.panels.axes import AxisChooser
-from explorer.gui.panels.caption import StoryCard
+from explorer.gui.panels.caption import CaptionCard
 from explorer.gui.panels.charts import ChartToggle
 from explorer.gui.panels.details import Details
 from explorer.gui.panels.model import ModelPanel
@@ -40,7 +40,7 @@ from explorer.gui.panels.orbits import OrbitList
 from explorer.gui.panels.parameters import ParameterPanel
 from explorer.gui.panels.settings import SettingsPanel
 from explorer.gui.preferences import settings_in
-from explorer.gui.views.plane_area import Stage
+from explorer.gui.views.plane_area import PlaneArea
 from explorer.gui.views.regimes import RegimeView
 from explorer.gui.views.tabs import Tabs
 from explorer.gui.widgets.scroll_column import Column
@@ -87,12 +87,12 @@ class MainWindow(QMainWindow):
     def __init__(self, scene: Scene, home: Path) -> None:
         super().__init__()
         self.document = document = Document(scene, self)
-        self.story = StoryCard(document)
+        self.caption = CaptionCard(document)
         self.model_panel = ModelPanel(document, home / "library")
         self.parameters = ParameterPanel(document)
         self.fate = label(role="card", wrap=True)
         self.toggle, self.axes = ChartToggle(document), AxisChooser(document)
-        self.stage, self.tabs = Stage(document), Tabs(document)
+        self.plane_area, self.tabs = PlaneArea(document), Tabs(document)
         self.series = self.tabs.series
         self.regimes, self.details = RegimeView(document), Details(document)
         self.orbits, self.settings = OrbitList(document), SettingsPanel(document)
@@ -100,23 +100,40 @@ class MainWindow(QMainWindow):
         self._lay_out()
 
         self.gallery, self.lessons = Gallery(self, document), Lessons(self, document)
-        self.data, self.coordinates = Data(self, document), Coordinates(self, document)
+        self.data, self.charts = Data(self, document), ChartActions(self, document)
         self.files = Files(self, document, self.lessons, settings_in(home))
         self.recovery = Recovery(self, document, self.lessons, self.files, home / "recovery")
         self.export = Export(
-            self, document, Views(self.stage, self.tabs, self.regimes, self.model_panel.equations)
+            self, document, Views(self.plane_area, self.tabs, self.regimes, self.model_panel.equations)
         )
         self.presenting = Presenting(
             self, [self.menuBar(), self.model_panel.chooser, self.details, self.lists]
         )
-        self.menus = Menus(self, declared(self), document.history)
+        self.menus = Menus(self, declared(self._command_targets()), document.history)
         self._leaving, self._tab = False, ""
         self._connect()
         self.setWindowIcon(QIcon(str(ICON)))
         self.setAcceptDrops(True)
         self.resize(1280, 720)
         document.announce()
-        self.stage.planes[0].setFocus()
+        self.plane_area.planes[0].setFocus()
+
+    def _command_targets(self) -> Targets:
+        return Targets(
+            window=self,
+            document=self.document,
+            plane_area=self.plane_area,
+            toggle=self.toggle,
+            model_panel=self.model_panel,
+            files=self.files,
+            export=self.export,
+            charts=self.charts,
+            data=self.data,
+            gallery=self.gallery,
+            lessons=self.lessons,
+            presenting=self.presenting,
+            step=self.step,
+        )
 
     def _lay_out(self) -> None:
         self.lists = QTabWidget(documentMode=True)
@@ -124,14 +141,14 @@ class MainWindow(QMainWindow):
         self.lists.addTab(self.orbits, "Orbits")
         self.lists.addTab(self.settings, "Settings")
         down, across = Qt.Orientation.Vertical, Qt.Orientation.Horizontal
-        left = _scrolling(self.story, self.model_panel, self.parameters, self.fate)
-        self._middle = _split(down, (self.stage, 500, 3), (self.tabs, 170, 1))
+        left = _scrolling(self.caption, self.model_panel, self.parameters, self.fate)
+        self._middle = _split(down, (self.plane_area, 500, 3), (self.tabs, 170, 1))
         self._right = _split(down, (self.regimes, 230, 2), (self.details, 150, 1), (self.lists, 290, 2))
         self._right.setMinimumWidth(200)
         self._columns = _split(across, (left, _LEFT, 0), (self._middle, 710, 4), (self._right, _RIGHT, 1))
         self.setCentralWidget(self._columns)
-        self.stage.toolbar.insertWidget(0, self.toggle)
-        self.stage.toolbar.insertWidget(1, self.axes)
+        self.plane_area.toolbar.insertWidget(0, self.toggle)
+        self.plane_area.toolbar.insertWidget(1, self.axes)
         for part in (self.position, self.ending):
             part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
             part.setContentsMargins(8, 0, 8, 0)
@@ -142,15 +159,15 @@ class MainWindow(QMainWindow):
 
     def _connect(self) -> None:
         actions, document = self.menus.actions, self.document
-        self.stage.add_tools({text: actions[id] for text, id in _TOOLS.items()})
-        for widget in list[QWidget]([*self.stage.planes, self.orbits]):
+        self.plane_area.add_tools({text: actions[id] for text, id in _TOOLS.items()})
+        for widget in list[QWidget]([*self.plane_area.planes, self.orbits]):
             widget.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
             widget.addActions([actions[id] for id in ("add", "move", "delete", "fill", "clear", "pin")])
-        self.stage.planes[0].addAction(actions["blow-up"])
+        self.plane_area.planes[0].addAction(actions["blow-up"])
         self.orbits.itemDoubleClicked.connect(lambda: actions["move"].trigger())
         self.model_panel.chosen.connect(self.files.open)
         self.gallery.chosen.connect(self.files.open)
-        self.story.stepped.connect(self.step)
+        self.caption.stepped.connect(self.step)
         self.presenting.stepped.connect(self.step)
         self.presenting.switched.connect(self._present)
         self._middle.splitterMoved.connect(self._move_split)
@@ -165,7 +182,7 @@ class MainWindow(QMainWindow):
         unsaved = " (not saved)" if path and self.files.scene_is_unsaved else ""
         self.setWindowTitle(f"{path.name if path else scene.model.name}{unsaved} – Phase Explorer")
         self.menus.follow()
-        self.story.show_place(self.lessons.place, bool(self.lessons.lesson or self.gallery.neighbour(0)))
+        self.caption.show_place(self.lessons.place, bool(self.lessons.lesson or self.gallery.neighbour(0)))
         self.lists.setTabVisible(1, bool(scene.tab))
         if scene.tab != self._tab:
             self._tab = scene.tab
@@ -179,9 +196,9 @@ class MainWindow(QMainWindow):
         self._follow_portrait()
 
     def _follow_portrait(self) -> None:
-        journey, rest = self.document.journey, self.document.selection
-        words = f"Orbit {journey.seed.number}: {journey.fate.sentence}" if journey else ""
-        if isinstance(rest, Rest):
+        orbit, rest = self.document.orbit, self.document.selection
+        words = f"Orbit {orbit.seed.number}: {orbit.fate.sentence}" if orbit else ""
+        if isinstance(rest, SelectedEquilibrium):
             words = f"{rest.equilibrium.type.capitalize()} at {rest.chart.describe(rest.equilibrium.state)}"
         self.ending.setText(words)
 
@@ -194,13 +211,13 @@ class MainWindow(QMainWindow):
         self._right.setVisible(not on)
         self._columns.setSizes([390, 890, 0] if on else [_LEFT, self.width() - _LEFT - _RIGHT, _RIGHT])
         self.parameters.show_featured(on)
-        self.stage.legend.show_only_present(on)
-        self.stage.planes[0].setFocus()
+        self.plane_area.legend.show_only_present(on)
+        self.plane_area.planes[0].setFocus()
 
     def step(self, step: int) -> None:
         """Go on or back in the gallery if the scene is one of its figures, and otherwise in the lesson."""
         lesson = self.lessons.lesson
-        in_lesson = lesson and lesson.steps[self.lessons.index].story == self.document.scene.story
+        in_lesson = lesson and lesson.steps[self.lessons.index].caption == self.document.scene.caption
         if not in_lesson and (id := self.gallery.neighbour(step)):
             self.files.open(id)
         else:
@@ -209,7 +226,7 @@ class MainWindow(QMainWindow):
     @property
     def is_busy(self) -> bool:
         """Whether anything is still being computed."""
-        waiting = self.model_panel.editor.is_waiting or self.export.filming.isActive()
+        waiting = self.model_panel.editor.is_waiting or self.export.recording.isActive()
         return waiting or any(job.busy for job in self.findChildren(Job))
 
     def wait_until_drawn(self) -> None:

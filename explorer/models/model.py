@@ -8,10 +8,10 @@ from typing import Literal
 import numpy as np
 from sympy import Expr
 
-from explorer.models.charts.chart import Chart, Kind, Sign, has_sign
+from explorer.models.charts.chart import Chart, Sign, has_sign
 from explorer.models.charts.standard import STANDARD, standard_chart
 from explorer.models.errors import InputError, unknown
-from explorer.models.language.equations import Statement
+from explorer.models.language.equations import Kind, Statement
 from explorer.models.language.evaluate import evaluate
 from explorer.models.names import canonical, shown
 from explorer.models.numbers import LARGEST, SMALLEST, Point, Range, checked_parameter, checked_range, exact

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from explorer.models.errors import InputError, quote
 
 Array: TypeAlias = NDArray[Any]
+Integers: TypeAlias = NDArray[np.int64]
 Point: TypeAlias = tuple[float, ...]
 Range: TypeAlias = tuple[float, float]
 Window: TypeAlias = tuple[Range, ...]

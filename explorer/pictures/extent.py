@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.engine.sampling import occupy
 from explorer.models.numbers import Array, Range, Window
-from explorer.scene.scene import padded
+from explorer.scene.windows import padded
 
 
 def span(numbers: Array, usual: Range = (-1.0, 1.0)) -> Range:
@@ -27,3 +27,8 @@ def distinct(x: Array, y: Array, window: Window, cells: tuple[int, int] = (1600,
     seen, cell = np.zeros(cells, dtype=bool), (high - low) / cells
     occupy(x, y, low, cell, seen)
     return np.asarray(low + (np.column_stack(np.divmod(np.flatnonzero(seen), cells[1])) + 0.5) * cell)
+
+
+def rectangle(window: Window) -> Array:
+    (left, right), (bottom, top) = window
+    return np.array([[left, bottom], [right, bottom], [right, top], [left, top], [left, bottom]])

@@ -7,8 +7,16 @@ from dataclasses import dataclass, replace
 
 from explorer.models.charts.chart import Chart
 from explorer.pictures.orbits.orbit_marks import CROWD
-from explorer.pictures.orbits.seeded_orbit import DRAFT, FULL, Care, Journey, ghosts_of, horizon, journeys_of
-from explorer.pictures.plane.plane import Plane, plane_of, scenery_of
+from explorer.pictures.orbits.seeded_orbit import (
+    DRAFT,
+    FULL,
+    SeededOrbit,
+    Tolerances,
+    ghosts_of,
+    horizon,
+    orbits_of,
+)
+from explorer.pictures.plane.plane import Plane, background_of, plane_of
 from explorer.pictures.series import Series, origin_of, series_of
 from explorer.scene.scene import Scene
 
@@ -18,26 +26,28 @@ class Portrait:
     """The time axes read `origin` at time 0, and end at `horizon`. `progress` is below 1 while parts lack."""
 
     scene: Scene
-    journeys: Sequence[Journey]
+    orbits: Sequence[SeededOrbit]
     planes: dict[Chart, Plane]
     series: Sequence[Series]
     origin: float
     horizon: float
     progress: float = 1.0
 
-    def journey(self, number: object) -> Journey | None:
-        return next((journey for journey in self.journeys if journey.seed.number == number), None)
+    def orbit(self, number: object) -> SeededOrbit | None:
+        return next((orbit for orbit in self.orbits if orbit.seed.number == number), None)
 
 
-def portrait_of(scene: Scene, care: Care = FULL) -> Portrait:
+def portrait_of(scene: Scene, tolerances: Tolerances = FULL) -> Portrait:
     with ThreadPoolExecutor(1) as aside:
         # The orbits spend their time in kernels, and the scenery in the interpreter, so both can run at once.
-        following = aside.submit(copy_context().run, journeys_of, scene, care)
-        sceneries = {chart: scenery_of(scene, chart) for chart in scene.shown}
-        journeys, ghosts = following.result(), ghosts_of(scene)
-    last = horizon(scene, journeys + ghosts)
-    planes = {c: plane_of(scene, c, scenery, journeys, ghosts, last) for c, scenery in sceneries.items()}
-    return Portrait(scene, journeys, planes, series_of(scene, planes, last), origin_of(scene, last), last)
+        following = aside.submit(copy_context().run, orbits_of, scene, tolerances)
+        backgrounds = {chart: background_of(scene, chart) for chart in scene.shown}
+        orbits, ghosts = following.result(), ghosts_of(scene)
+    last = horizon(scene, orbits + ghosts)
+    planes = {
+        c: plane_of(scene, c, background, orbits, ghosts, last) for c, background in backgrounds.items()
+    }
+    return Portrait(scene, orbits, planes, series_of(scene, planes, last), origin_of(scene, last), last)
 
 
 def is_worth_a_draft(before: Scene, scene: Scene) -> bool:
@@ -49,15 +59,15 @@ def draft_portrait(scene: Scene) -> Portrait:
     return portrait_of(scene, DRAFT)
 
 
-def growing_portrait(scene: Scene) -> Iterator[Portrait]:
+def progressive_portrait(scene: Scene) -> Iterator[Portrait]:
     """Yield a portrait part by part, for a model that may have to be compiled first."""
     for progress, missing in ((0.2, {"equilibria", "separatrices"}), (0.4, {"separatrices"})):
         bare = replace(scene, seeds=(), ghosts=(), layers=scene.layers - missing)
         yield replace(portrait_of(bare), progress=progress)
-    yield replace(hasty_portrait(scene), progress=0.8)
+    yield replace(portrait_without_separatrices(scene), progress=0.8)
     yield portrait_of(scene)
 
 
-def hasty_portrait(scene: Scene) -> Portrait:
+def portrait_without_separatrices(scene: Scene) -> Portrait:
     """Leave out the separatrices, which in a new model take longer to compile than all the rest."""
     return replace(portrait_of(replace(scene, layers=scene.layers - {"separatrices"})), scene=scene)

@@ -8,34 +8,16 @@ import numpy as np
 from sympy import Expr
 
 from explorer.analysis.portrait.contours import clipped, grid, level_lines, positive_part
-from explorer.models.errors import InputError
 from explorer.models.language.evaluate import clauses, evaluate, margin
 from explorer.models.language.functions import Equal
 from explorer.models.model import Boundary, Model, Regime
 from explorer.models.names import shown
-from explorer.models.numbers import LARGEST, Array, Point, Window, checked_range, round_up
+from explorer.models.numbers import Array, Point, Window
 from explorer.pictures.marks import Area, Curves, Graph, Label, Mark
 from explorer.pictures.orbits.orbit_marks import simplified
-from explorer.scene.layers import DASHES
+from explorer.pictures.styles import DASHES
 
 _CELLS = 160
-
-
-def map_window(model: Model, values: Point) -> Window:
-    """Return the window that the model suggests for its regime map, widened to hold the present values."""
-    assert model.regime_map
-    named, window = model.own.named(values), []
-    for axis, ends in zip(model.regime_map.axes, model.regime_map.home, strict=True):
-        low, high = (float(np.clip(evaluate(end, named), -LARGEST, LARGEST)) for end in ends)
-        value = values[axis]
-        beyond = float(np.clip(round_up(1.1 * value), -LARGEST, LARGEST))
-        try:
-            window.append(
-                checked_range((low if value >= low else beyond, high if value <= high else beyond), "")
-            )
-        except InputError:
-            window.append(model.parameters[axis].range)
-    return tuple(window)
 
 
 def parameter_title(model: Model, index: int) -> str:

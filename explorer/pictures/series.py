@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.engine.compiler.codegen import compiled
 from explorer.models.charts.chart import Chart
-from explorer.models.edits.drive import FIELDS, Drive, course
+from explorer.models.edits.drive import Drive, course
 from explorer.models.model import Output
 from explorer.models.names import shown
 from explorer.models.numbers import Array, Range, Window, brief
@@ -16,10 +16,12 @@ from explorer.pictures import time_text
 from explorer.pictures.extent import span
 from explorer.pictures.marks import Curves, Dots, Graph, Label, Mark
 from explorer.pictures.orbits.orbit_marks import CROWD, iterate_dots, simplified
-from explorer.pictures.orbits.seeded_orbit import Journey
+from explorer.pictures.orbits.seeded_orbit import SeededOrbit
 from explorer.pictures.plane.plane import Plane
-from explorer.scene.layers import DATA, FLOW, GHOST
-from explorer.scene.scene import Scene, padded
+from explorer.pictures.styles import DATA, FLOW, GHOST
+from explorer.scene.model_edits import drives_of
+from explorer.scene.scene import Scene
+from explorer.scene.windows import padded
 
 MAX_SERIES = 4
 _MAX_JOINED = 400
@@ -42,26 +44,6 @@ def origin_of(scene: Scene, horizon: float) -> float:
     return origin if horizon - scene.since > 1e-6 * abs(origin) else 0.0
 
 
-def moments(scene: Scene) -> Iterator[int]:
-    """Yield the indices of the parameters that say when a drive begins."""
-    for _, first, labels in drives_of(scene):
-        if "Moment" in labels:
-            yield first + labels.index("Moment")
-
-
-def drives_of(scene: Scene) -> Iterator[tuple[Drive, int, tuple[str, ...]]]:
-    """Yield each drive with the index of its first number among the parameters, and their labels."""
-    first = len(scene.undriven.parameters)
-    for driver in scene.drivers:
-        labels = FIELDS[driver.shape]
-        yield (
-            Drive(driver.parameter, driver.shape, scene.values[first : first + len(labels)], driver.text),
-            first,
-            labels,
-        )
-        first += len(labels)
-
-
 def series_of(scene: Scene, planes: dict[Chart, Plane], horizon: float) -> list[Series]:
     """Draw each variable of the charts on show once, and then the others while there is room."""
     drawing = _Drawing(scene, horizon)
@@ -71,9 +53,9 @@ def series_of(scene: Scene, planes: dict[Chart, Plane], horizon: float) -> list[
             distinct.setdefault(chart.forward[i], (chart, i))
     series = [drawing.variable(chart, i, planes[chart]) for chart, i in distinct.values()]
     series += [drawing.drive(drive) for drive, _, _ in drives_of(scene)][: max(1, MAX_SERIES - len(series))]
-    journeys = [track.journey for track in planes[scene.shown[0]].tracks]
+    orbits = [polyline.orbit for polyline in planes[scene.shown[0]].polylines]
     outputs = [output for output in scene.model.outputs if f"output:{output.name}" in scene.layers]
-    return series + [drawing.output(output, journeys) for output in outputs]
+    return series + [drawing.output(output, orbits) for output in outputs]
 
 
 class _Drawing:
@@ -88,10 +70,10 @@ class _Drawing:
         times = np.linspace(self._scene.since, max(self._scene.since, min(last, self._horizon)), _SAMPLES)
         return np.unique(times.round()) if self._scene.model.kind == "map" else times
 
-    def _orbit(self, points: Array, journey: Journey, window: Window) -> tuple[Array, list[Mark]]:
-        crowd, ink = len(self._scene.seeds), journey.seed.ink
+    def _orbit(self, points: Array, orbit: SeededOrbit, window: Window) -> tuple[Array, list[Mark]]:
+        crowd, ink = len(self._scene.seeds), orbit.seed.ink
         if self._scene.model.kind == "flow":
-            line = simplified(points, window, journey.care)
+            line = simplified(points, window, orbit.tolerances)
             return line, [Curves([line], ink, 2.0 if crowd < CROWD else 1.0)]
         joins = [points] if len(points) <= _MAX_JOINED else []
         return points, [Curves(joins, ink, 1, opacity=0.6), iterate_dots(points, ink, crowd * 6)]
@@ -115,39 +97,41 @@ class _Drawing:
         notes = lru_cache(1)(partial(self._notes, plane, index, window))
         graph = Graph(marks, window, (self._title, chart.variables[index].title))
         series = Series(chart.names[index], graph, notes=notes)
-        for track in plane.tracks:
-            seed = track.journey.seed
-            series.lines[seed.number], drawn = self._orbit(against_time(track.future), track.journey, window)
+        for polyline in plane.polylines:
+            seed = polyline.orbit.seed
+            series.lines[seed.number], drawn = self._orbit(
+                against_time(polyline.future), polyline.orbit, window
+            )
             marks += drawn
-            if (top := self._peak(track.journey, chart, index)) is not None:
+            if (top := self._peak(polyline.orbit, chart, index)) is not None:
                 marks.append(Dots(top, seed.ink, "triangle", 9))
-            if (last := self._end(track.journey, chart, index)) is not None:
+            if (last := self._end(polyline.orbit, chart, index)) is not None:
                 marks.append(Dots(last, seed.ink, "cross", 9))
         marks += self._data(chart, index)
         return series
 
-    def _peak(self, journey: Journey, chart: Chart, index: int) -> Array | None:
-        peak = journey.peaks[chart][index]
-        return np.array([[self._origin + peak.t, peak.value]]) if journey.overshoots(chart, index) else None
+    def _peak(self, orbit: SeededOrbit, chart: Chart, index: int) -> Array | None:
+        peak = orbit.peaks[chart][index]
+        return np.array([[self._origin + peak.t, peak.value]]) if orbit.overshoots(chart, index) else None
 
-    def _end(self, journey: Journey, chart: Chart, index: int) -> Array | None:
-        if journey.forward.reason != "time" and (end := journey.forward.end_time) <= self._horizon:
-            return np.array([[self._origin + end, journey.ends[chart][index]]])
+    def _end(self, orbit: SeededOrbit, chart: Chart, index: int) -> Array | None:
+        if orbit.forward.reason != "time" and (end := orbit.forward.end_time) <= self._horizon:
+            return np.array([[self._origin + end, orbit.ends[chart][index]]])
         return None
 
     def _notes(self, plane: Plane, index: int, window: Window, number: int) -> list[Label]:
         scene, chart, notes = self._scene, plane.chart, []
-        for journey in (track.journey for track in plane.tracks if track.journey.seed.number == number):
-            ink, peak = journey.seed.ink, journey.peaks[chart][index]
-            if (top := self._peak(journey, chart, index)) is not None:
+        for orbit in (polyline.orbit for polyline in plane.polylines if polyline.orbit.seed.number == number):
+            ink, peak = orbit.seed.ink, orbit.peaks[chart][index]
+            if (top := self._peak(orbit, chart, index)) is not None:
                 notes.append(
                     Label(top[0], f"{brief(peak.value)} {time_text.when(scene, peak.t)}", ink, (-1, 1))
                 )
             # The ending is named once: on the last of the model's own variables, or else on the first.
             named = chart is scene.shown[0] and index == (len(chart.names) - 1) * (chart is scene.model.own)
-            if named and (last := self._end(journey, chart, index)) is not None:
+            if named and (last := self._end(orbit, chart, index)) is not None:
                 notes.append(
-                    Label(np.clip(last[0], *np.transpose(window)), journey.fate.sentence, ink, (-1, 1))
+                    Label(np.clip(last[0], *np.transpose(window)), orbit.fate.sentence, ink, (-1, 1))
                 )
         return notes
 
@@ -169,18 +153,18 @@ class _Drawing:
             drive.parameter, Graph([Curves([line], "text", 1.6)], window, (self._title, title.strip()))
         )
 
-    def output(self, output: Output, journeys: Sequence[Journey]) -> Series:
+    def output(self, output: Output, orbits: Sequence[SeededOrbit]) -> Series:
         own, lines, marks = self._scene.model.own, {}, list[Mark]()
         function = compiled((output.formula,), own.symbols, own.parameters)
-        for journey in journeys:
+        for orbit in orbits:
             # The orbit's own steps are close together wherever it moves fast.
-            steps, times = journey.forward.steps[:20_000, 0], self._times(journey.forward.end_time)
+            steps, times = orbit.forward.steps[:20_000, 0], self._times(orbit.forward.end_time)
             times = np.union1d(times, steps[(steps > times[0]) & (steps < times[-1])])
-            values = function(journey.forward.at(times, own).T, self._scene.values, times)[0]
-            lines[journey] = np.column_stack([times + self._origin, values])
+            values = function(orbit.forward.at(times, own).T, self._scene.values, times)[0]
+            lines[orbit] = np.column_stack([times + self._origin, values])
         window = self._window(span(np.concatenate([[], *(points[:, 1] for points in lines.values())])))
         series = Series(output.name, Graph(marks, window, (self._title, output.name)))
-        for journey, points in lines.items():
-            series.lines[journey.seed.number], drawn = self._orbit(points, journey, window)
+        for orbit, points in lines.items():
+            series.lines[orbit.seed.number], drawn = self._orbit(points, orbit, window)
             marks += drawn
         return series

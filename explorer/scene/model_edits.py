@@ -1,5 +1,6 @@
 """Edits that change the model itself, and carry the rest of the scene over to the new one."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ from explorer.models.charts.chart import Chart
 from explorer.models.edits.drive import FIELDS, Drive, usual, with_drives
 from explorer.models.errors import InputError
 from explorer.models.model import Model, Preset
-from explorer.pictures.analyses import TOOLS
+from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.layers import layers_of
 from explorer.scene.scene import Driver, Scene
 
@@ -85,9 +86,9 @@ def _carried_over(old: Scene, plain: Model, drivers: tuple[Driver, ...]) -> Scen
                 scene = scene.with_more([replace(seed, chart=twins[seed.chart], point=point)])
     for chart in old.pinned & twins.keys():
         scene = scene.with_window(twins[chart], old.window(chart))
-    for study in old.studies:
+    for id, settings in old.analyses.items():
         with suppress(InputError):
-            scene = TOOLS[study.tool].restored(scene, dict(study.settings))
+            scene = ANALYSES[id].restored(scene, dict(settings))
     kept = {layer.id for layer in layers_of(old.model)} & {layer.id for layer in layers_of(model)}
     return replace(
         old,
@@ -95,9 +96,29 @@ def _carried_over(old: Scene, plain: Model, drivers: tuple[Driver, ...]) -> Scen
         shown=tuple(twins[chart] for chart in old.shown if chart in twins) or (model.own,),
         layers=(old.layers & kept) | (scene.layers - kept),
         featured=tuple(name for name in old.featured if name in (p.name for p in model.parameters)),
-        tab=old.tab if scene.study(old.tab) else "",
+        tab=old.tab if old.tab in scene.analyses else "",
         blob=None,
     ).at_rest()
 
 
-_REMADE = ("model", "plain", "drivers", "values", "ranges", "windows", "pinned", "seeds", "studies")
+_REMADE = ("model", "plain", "drivers", "values", "ranges", "windows", "pinned", "seeds", "analyses")
+
+
+def moments(scene: Scene) -> Iterator[int]:
+    """Yield the indices of the parameters that say when a drive begins."""
+    for _, first, labels in drives_of(scene):
+        if "Moment" in labels:
+            yield first + labels.index("Moment")
+
+
+def drives_of(scene: Scene) -> Iterator[tuple[Drive, int, tuple[str, ...]]]:
+    """Yield each drive with the index of its first number among the parameters, and their labels."""
+    first = len(scene.undriven.parameters)
+    for driver in scene.drivers:
+        labels = FIELDS[driver.shape]
+        yield (
+            Drive(driver.parameter, driver.shape, scene.values[first : first + len(labels)], driver.text),
+            first,
+            labels,
+        )
+        first += len(labels)

@@ -1,12 +1,13 @@
 """Everything that a person has chosen. Each edit returns a new scene."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from explorer.analysis.fitting.observations import Observations
+from explorer.engine.solver_coordinates import transition
 from explorer.models.charts.chart import Chart
 from explorer.models.edits.drive import Shape
 from explorer.models.errors import InputError
@@ -19,8 +20,6 @@ MAX_SEEDS = 200
 MAX_GHOSTS = 16
 _INKS = 7  # that colour-blind viewers can tell apart
 MAX_OBSERVATIONS = 20_000
-# A view shows this share of its window beyond each side, so that what lies on an axis is whole.
-MARGIN = 0.03
 
 
 def series_ink(number: int) -> str:
@@ -64,26 +63,22 @@ class Blob:
 
 
 @dataclass(frozen=True)
-class Study:
-    """An analysis that is open, with the settings that differ from its defaults."""
+class Selection:
+    """The orbit and the equilibrium, in the first chart on show, that a person has selected."""
 
-    tool: str
-    settings: tuple[tuple[str, Any], ...] = ()
+    seed: Seed | None
+    equilibrium: Point | None = None
 
 
 @dataclass(frozen=True)
-class Story:
+class Caption:
     """A scene's own words. `task` is something to try, and `remark` a departure from its source."""
 
     title: str = ""
-    caption: str = ""
+    text: str = ""
     task: str = ""
     remark: str = ""
     citation: str = ""
-
-
-def padded(window: Window, share: float = MARGIN) -> Window:
-    return tuple((low - share * (high - low), high + share * (high - low)) for low, high in window)
 
 
 def _put(items: tuple, index: int, item: object) -> tuple:
@@ -98,7 +93,8 @@ class Scene:
     follows the parameters unless its chart is `pinned`. `axes` names the two or three variables on show,
     and `turn` the azimuth and the elevation from which three are seen. Orbits are drawn from the time
     `since`, and end at `until` or, without one, once their fate is plain. Time 0 is the year `epoch`.
-    The plane has the share `split` of the height. Under it is the study `tab`, or else the time series.
+    `analyses` has, by the id of each that is open, the settings that differ from its defaults.
+    The plane has the share `split` of the height. Under it is the analysis `tab`, or else the time series.
     With `drivers`, the model is the `plain` one driven. A presentation has only the `featured` sliders.
     """
 
@@ -116,10 +112,10 @@ class Scene:
     since: float = 0.0
     until: float | None = None
     epoch: float | None = None
-    studies: tuple[Study, ...] = ()
+    analyses: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, hash=False)
     tab: str = ""
     split: float = 0.73
-    story: Story = Story()
+    caption: Caption = Caption()
     plain: Model | None = None
     drivers: tuple[Driver, ...] = ()
     data: Observations | None = None
@@ -140,7 +136,7 @@ class Scene:
             ranges=tuple(parameter.range for parameter in model.parameters),
             shown=(model.own,),
             windows=tuple(chart.home(values) for chart in model.charts),
-            layers=frozenset(layer.id for layer in layers_of(model) if layer.usual),
+            layers=frozenset(layer.id for layer in layers_of(model) if layer.on_by_default),
             axes=model.axes or (0, len(model.own.names) - 1),
             epoch=model.epoch,
             seeds=(Seed(1, model.own, None),) if np.isfinite(model.start(values)).all() else (),
@@ -234,13 +230,10 @@ class Scene:
             self.model.own.index(name)
         return replace(self, data=data if data.rows else None)
 
-    def study(self, tool: str) -> Study | None:
-        return next((study for study in self.studies if study.tool == tool), None)
-
-    def without_study(self, tool: str) -> "Scene":
-        studies = tuple(study for study in self.studies if study.tool != tool)
-        tab = "" if self.tab == tool else self.tab
-        return replace(self, studies=studies, tab=tab, split=self.split if tab else Scene.split)
+    def without_analysis(self, id: str) -> "Scene":
+        analyses = {other: settings for other, settings in self.analyses.items() if other != id}
+        tab = "" if self.tab == id else self.tab
+        return replace(self, analyses=analyses, tab=tab, split=self.split if tab else Scene.split)
 
     def with_times(self, since: float, until: float | None) -> "Scene":
         if checked_number(since, "The first time shown") < 0:
@@ -250,3 +243,10 @@ class Scene:
         elif since:
             raise InputError("To leave out the beginning of the orbits, give an end time too.")
         return replace(self, since=since, until=until)
+
+
+def start_in(model: Model, chart: Chart, values: Point, seed: Seed | None) -> Point | None:
+    """Return a seed's point in a chart, or None for the model's own start."""
+    if seed is None or seed.point is None:
+        return None
+    return chart.checked_point(transition(seed.chart, chart)(seed.point, values).tolist())

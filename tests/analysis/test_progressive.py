@@ -47,9 +47,9 @@ def test_pictures_never_change_and_the_last_does_not_depend_on_the_machine(analy
 def test_work_that_is_dropped_leaves_no_thread(monkeypatch):
     monkeypatch.setattr(progressive, "cores", lambda: 3)
     before = threading.active_count()
-    pictures = basins(*setting(HENON), SQUARE, 500, until=1e12)
-    assert next(pictures).progress < 0.01
-    pictures.close()
+    snapshots = basins(*setting(HENON), SQUARE, 500, until=1e12)
+    assert next(snapshots).progress < 0.01
+    snapshots.close()
     assert threading.active_count() == before
 
 
@@ -85,7 +85,9 @@ def test_the_last_picture_is_repeated_while_the_next_is_painted(monkeypatch):
         yield from (None, None)
         return Picture(share, share)
 
-    assert list(progressive.paintings([0.5, 1], painting)) == [Picture(0.5, 0.5)] * 3 + [Picture(1, 1)]
+    assert list(progressive.piecewise_snapshots([0.5, 1], painting)) == [Picture(0.5, 0.5)] * 3 + [
+        Picture(1, 1)
+    ]
 
 
 @pytest.mark.parametrize(("columns", "rows"), [(1, 1), (2500, 1), (37, 101), (64, 64)])

@@ -12,7 +12,7 @@ from scipy.integrate import solve_ivp
 from explorer import load_model
 from explorer.analysis import inputs
 from explorer.analysis.fates.many_orbits import block_size
-from explorer.analysis.progressive import final, gradually
+from explorer.analysis.progressive import final, run_in_slices
 from explorer.engine.integrate import integrate
 
 GAMMA_P, GAMMA_R, ETA_P, ETA_R = VALUES = 0.1, 0.3, 0.47, 0.7
@@ -35,13 +35,13 @@ def end_states(model, points, until):
     """Follow starts, one to a column, in blocks on all cores, as the long analyses do."""
 
     def task(block):
-        swarm = inputs.swarm(model, model.own, VALUES, block, inputs.columns(VALUES, block.shape[1]))
-        yield from swarm.run(until)
-        return swarm.states()
+        ensemble = inputs.ensemble(model, model.own, VALUES, block, inputs.columns(VALUES, block.shape[1]))
+        yield from ensemble.run(until)
+        return ensemble.states()
 
     count, size, ends = points.shape[1], block_size(model.own), []
     blocks = (points[:, first : first + size] for first in range(0, count, size))
-    final(gradually(((block.shape[1], task(block)) for block in blocks), ends.append, count, until))
+    final(run_in_slices(((block.shape[1], task(block)) for block in blocks), ends.append, count, until))
     return np.hstack(ends)
 
 

@@ -80,13 +80,13 @@ def test_the_exponents_are_the_rates_in_any_chart(model):
         assert found.exponents == approx(np.log([2, 0.5]), abs=1e-6)
 
 
-def test_a_swarm_gives_each_orbit_its_own_parameters(model):
-    swarm = inputs.swarm(*setting(model), inputs.columns((8, 1), 3), np.array([[2.0, 3, 10]]))
+def test_an_ensemble_gives_each_orbit_its_own_parameters(model):
+    ensemble = inputs.ensemble(*setting(model), inputs.columns((8, 1), 3), np.array([[2.0, 3, 10]]))
     record = Record(3, 4, 2, range(2), 0)
-    record.bound_from(swarm.states())
-    list(swarm.run(4, record))
-    assert swarm.reasons.tolist() == ["time", "time", "extinct"]
-    assert swarm.states()[:, :2] == approx(np.array([[8 / 16, 8 / 81], [16, 81]]))
+    record.bound_from(ensemble.states())
+    list(ensemble.run(4, record))
+    assert ensemble.reasons.tolist() == ["time", "time", "extinct"]
+    assert ensemble.states()[:, :2] == approx(np.array([[8 / 16, 8 / 81], [16, 81]]))
     assert record.bounds[:, :, 0] == approx(np.array([[0.5, 1], [8, 16]]))
 
 

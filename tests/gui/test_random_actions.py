@@ -73,7 +73,9 @@ def test_two_thousand_random_actions_raise_nothing_and_undo_back_to_the_start(ha
         drag: 15,
         parameter: 15,
         command: 20,
-        lambda: chance.choice([*window.stage.legend.buttons.values(), window.stage.player.button]).click(): 5,
+        lambda: chance.choice(
+            [*window.plane_area.legend.buttons.values(), window.plane_area.player.button]
+        ).click(): 5,
         lambda: window.files.open(chance.choice([*model_ids(), *figure_titles()])): 3,
         lambda: window.model_panel.editor.text.setPlainText(chance.choice(EQUATIONS)): 1,
         lambda: hand.wait(lambda: not hand.document.job.busy and not hand.document.slow_job.busy): 8,
@@ -89,7 +91,7 @@ def test_two_thousand_random_actions_raise_nothing_and_undo_back_to_the_start(ha
             # A person would wait for long work now and then. Here it is stopped, to keep the run short.
             for page in window.tabs.pages.values():
                 page.job.cancel()
-            window.stage.player.stop()
+            window.plane_area.player.stop()
             if len(hand.scene.seeds) > 10:
                 window.menus.actions["clear"].trigger()
             text = text_of(hand.scene)

@@ -13,8 +13,9 @@ from explorer.pictures.marks import Area, Curves, Dots, Label
 from explorer.pictures.plane.chart_morph import morph_of
 from explorer.pictures.plane.fill import even_starts
 from explorer.pictures.portrait import portrait_of
-from explorer.pictures.regimes import map_window, regime_graph
+from explorer.pictures.regimes import regime_graph
 from explorer.scene.scene import Scene
+from explorer.scene.windows import map_window
 
 
 def scene_of(model, start=None, **values):
@@ -55,7 +56,7 @@ def unit(c, h, start=(0.1, 1)):
     ],
 )
 def test_each_kind_of_fate_is_named(scene, sentence):
-    assert portrait_of(scene()).journeys[0].fate.sentence == sentence
+    assert portrait_of(scene()).orbits[0].fate.sentence == sentence
 
 
 def test_a_cycle_is_drawn_though_it_was_reached_before_the_first_time_shown():
@@ -78,7 +79,7 @@ def test_a_drawn_circle_is_true_to_a_pixel():
 
 def test_moving_one_start_recomputes_no_other_orbit(island):
     scene = Scene.of(island).with_seeds(island.own, [(100, 100)])
-    before, after = (portrait_of(s).journeys for s in (scene, scene.with_seed_moved(2, island.own, (9, 9))))
+    before, after = (portrait_of(s).orbits for s in (scene, scene.with_seed_moved(2, island.own, (9, 9))))
     assert before[0] is after[0] and before[1] is not after[1]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.analysis import inputs
 from explorer.analysis.bifurcations.arclength import Curves, Sample
-from explorer.analysis.bifurcations.detection import Astray, Bifurcation, changes
+from explorer.analysis.bifurcations.detection import Bifurcation, LeftTheCurve, changes
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError
 from explorer.models.model import Model
@@ -201,7 +201,7 @@ def _follow(curves: Curves, seed: Sample, tangent: Array, trail: _Trail) -> Iter
             there = seed if closed else there
             try:
                 crossed = changes(curves, here, there)
-            except Astray:
+            except LeftTheCurve:
                 length /= 2
                 continue
             trail.steps.append(step)

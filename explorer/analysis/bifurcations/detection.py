@@ -36,7 +36,7 @@ class Bifurcation:
     changes_stability: bool
 
 
-class Astray(Exception):
+class LeftTheCurve(Exception):
     """The two ends of a step turn out not to be on one curve."""
 
 
@@ -64,7 +64,7 @@ def _brackets(curves: Curves, a: Sample, b: Sample, depth: int) -> list[tuple[Sa
     if depth < _ON_THE_CURVE:
         middle, scale = curves.between(a.y, b.y, 0.5), curves.scale(a.y)
         if not middle or np.abs((middle.y - halfway) / scale).max() > np.abs((b.y - a.y) / scale).max() / 8:
-            raise Astray
+            raise LeftTheCurve
     elif depth == _HALVINGS or not (middle := curves.sample(halfway)):
         return [(a, b)] * (a.unstable != b.unstable)
     # Rounding can make the count flicker. Beyond the curve's resolution, the first change stands for all.

@@ -30,8 +30,8 @@ def periodic_orbits(
     The seeds are the start, and where it settles, since a stable orbit may attract from far away. Short
     periods are also sought from around the start, because a fixed point beside it would draw Newton's method.
     """
-    (survey,) = integrate(model, chart, values, [start], _SETTLING)
-    seeds = np.array([start, survey.end_state(chart)] if survey.reason == "time" else [start])
+    (pilot,) = integrate(model, chart, values, [start], _SETTLING)
+    seeds = np.array([start, pilot.end_state(chart)] if pilot.reason == "time" else [start])
     sizes = np.where(seeds.any(axis=0), 1e3 * np.abs(seeds).max(axis=0), np.inf)
     scale = np.minimum(chart.widths(values), sizes)
     offsets = np.geomspace(1e-3, 0.3, _AROUND)[:, None] * np.random.default_rng(0).uniform(

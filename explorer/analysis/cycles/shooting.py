@@ -17,7 +17,7 @@ from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import LARGEST, Array, Point
 
-_SURVEY_STEPS = 6000
+_PILOT_STEPS = 6000
 _ANCHORS = (0, 100, 400, 1500, 3000)  # the steps from which returns are sought
 _MOST_RETURNS = 8
 _LOOP_STEPS = 20_000
@@ -63,8 +63,8 @@ class Shooter:
         span = min(1e4 * self._model.until(self._values), LARGEST)
         guesses = []
         for until in (span, -span):
-            survey = self._follow(start, until, _SURVEY_STEPS)
-            guesses += [(anchor, guess) for anchor in _ANCHORS for guess in self._guesses(survey, anchor)]
+            pilot = self._follow(start, until, _PILOT_STEPS)
+            guesses += [(anchor, guess) for anchor in _ANCHORS for guess in self._guesses(pilot, anchor)]
             yield 0.0, None
         for done, (_, guess) in enumerate(sorted(guesses, key=lambda pair: pair[0])):
             for loop in self._refined(guess):
@@ -96,41 +96,39 @@ class Shooter:
         side = np.sign(self._velocity(point)[0, axis] * orbit.end_time)
         return self._passages(orbit, times[1:], axis, point[axis], side)
 
-    def _guesses(self, survey: Solution, anchor: int) -> list[_Guess]:
+    def _guesses(self, pilot: Solution, anchor: int) -> list[_Guess]:
         """Return the first return to any coordinate plane through a point, and each that is much nearer."""
-        times = times_until(survey, survey.end_time)
+        times = times_until(pilot, pilot.end_time)
         if len(times) < anchor + 4:
             return []
-        points = survey.at(times, self._chart)
+        points = pilot.at(times, self._chart)
         returns = [
             (t, axis)
             for axis in range(points.shape[1])
-            for t in self._returns(survey, times[anchor:], axis)[:_MOST_RETURNS]
+            for t in self._returns(pilot, times[anchor:], axis)[:_MOST_RETURNS]
         ]
         found, best = [], np.inf
         for t, axis in sorted(returns, key=lambda pair: abs(pair[0])):
             stop = np.searchsorted(np.abs(times), abs(t)) + 1
-            gap = np.abs(survey.at(t, self._chart)[0] - points[anchor])
+            gap = np.abs(pilot.at(t, self._chart)[0] - points[anchor])
             miss = (gap / (np.ptp(points[:stop], axis=0) + 1e-300)).sum()
             if miss < best / 3 and best > _SETTLED:
                 best = miss
-                found += self._centred(survey, times[anchor:stop], t - times[anchor], axis)
+                found += self._centred(pilot, times[anchor:stop], t - times[anchor], axis)
         return found
 
-    def _centred(self, survey: Solution, times: Array, period: float, axis: int) -> list[_Guess]:
+    def _centred(self, pilot: Solution, times: Array, period: float, axis: int) -> list[_Guess]:
         """Begin a loop where the variable is halfway through its range, so that the plane cuts squarely."""
-        points = survey.at(times, self._chart)
+        points = pilot.at(times, self._chart)
         sizes, level = np.ptp(points, axis=0), (points[:, axis].min() + points[:, axis].max()) / 2
         if not sizes[axis] > 1e-6 * abs(level):
             return []
-        t = np.concatenate([self._passages(survey, times, axis, level, side) for side in (1, -1)])
+        t = np.concatenate([self._passages(pilot, times, axis, level, side) for side in (1, -1)])
         # A variable that hardly moves is measured by how far the others' motion could push it.
         pull = np.abs(linearisation(self._chart, self._values, points)[2]).mean(axis=0)
         scale = np.fmax(sizes, 1e-2 * (pull @ sizes) / (pull.diagonal() + 1 / abs(period)))
         scale = np.where(sizes + scale > 1e-100, np.maximum(scale, 1e-6 * np.abs(points[0])), 1)
-        return [
-            _Guess(point, period, axis, scale) for point in survey.at(sorted(t, key=abs)[:1], self._chart)
-        ]
+        return [_Guess(point, period, axis, scale) for point in pilot.at(sorted(t, key=abs)[:1], self._chart)]
 
     def _refined(self, guess: _Guess) -> Iterator[Loop | None]:
         """Yield at each of Newton's steps, and last the closed orbit if there is one."""

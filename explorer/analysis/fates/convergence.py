@@ -6,9 +6,8 @@ import numpy as np
 
 from explorer.analysis.portrait.stability import growth_rates
 from explorer.engine.compiler.codegen import compiled
-from explorer.engine.ensembles.ensemble import Swarm
-from explorer.engine.flows.lanes import Integers
-from explorer.models.numbers import SMALLEST, Array
+from explorer.engine.ensembles.ensemble import Ensemble
+from explorer.models.numbers import SMALLEST, Array, Integers
 
 # A rate below this share of the fastest counts as zero, as it is along a line of equilibria.
 FLAT = 1e-9
@@ -16,7 +15,7 @@ FLAT = 1e-9
 VANISHING = 1e-2
 
 
-class Resting(NamedTuple):
+class Converged(NamedTuple):
     """Orbits, each with the point that it tends to (one to a column) and the rate at which it does.
 
     A `singular` point is no equilibrium: the equations are undefined there.
@@ -28,16 +27,16 @@ class Resting(NamedTuple):
     singular: Array
 
 
-def resting(swarm: Swarm, nearness: float) -> Resting:
+def converged(ensemble: Ensemble, nearness: float) -> Converged:
     """Find the orbits that Newton's method moves by less than a share of the scale, to a stable point.
 
     Being slow is not enough: an orbit may linger for any length of time by a saddle.
     """
-    chart, n = swarm.chart, len(swarm.scale)
-    orbits = np.flatnonzero(swarm.going & chart.is_autonomous)
-    found = swarm.evaluate((*chart.symbols, *chart.change, *chart.jacobian), orbits)
+    chart, n = ensemble.chart, len(ensemble.scale)
+    orbits = np.flatnonzero(ensemble.going & chart.is_autonomous)
+    found = ensemble.evaluate((*chart.symbols, *chart.change, *chart.jacobian), orbits)
     x, change, entries = found[:n], found[n : 2 * n], found[2 * n :]
-    identity, scale = np.eye(n)[:, :, None], swarm.scale[:, None]
+    identity, scale = np.eye(n)[:, :, None], ensemble.scale[:, None]
     with np.errstate(all="ignore"):
         jacobians = entries.reshape(n, n, -1) * (scale.T / scale)[:, :, None]
         slopes = jacobians - identity if chart.kind == "map" else jacobians
@@ -54,14 +53,14 @@ def resting(swarm: Swarm, nearness: float) -> Resting:
     orbits, x = orbits[slow[near]], x.take(slow[near], axis=1)
     points = x - steps.take(near, axis=1) * scale
     points[np.abs(points) <= VANISHING * np.abs(x)] = 0
-    return Resting(orbits, points, rates, is_singular(swarm, orbits, points))
+    return Converged(orbits, points, rates, is_singular(ensemble, orbits, points))
 
 
-def is_singular(swarm: Swarm, orbits: Integers, points: Array) -> Array:
+def is_singular(ensemble: Ensemble, orbits: Integers, points: Array) -> Array:
     """Say where the equations are undefined. A decay so deep that its powers underflow has reached 0."""
-    field = compiled(swarm.chart.field, swarm.chart.symbols, swarm.chart.parameters)
+    field = compiled(ensemble.chart.field, ensemble.chart.symbols, ensemble.chart.parameters)
     points = np.where(np.abs(points) < SMALLEST, 0, points)
-    there = field(points, swarm.values_of(orbits), swarm.t[orbits])
+    there = field(points, ensemble.values_of(orbits), ensemble.t[orbits])
     return np.asarray(~np.isfinite(there).all(axis=0))
 
 

@@ -9,13 +9,12 @@ from enum import IntEnum
 
 import numpy as np
 
-from explorer.analysis.fates.convergence import is_singular, resting
-from explorer.analysis.fates.planar_convergence import resting_in_plane
+from explorer.analysis.fates.convergence import converged, is_singular
+from explorer.analysis.fates.planar_convergence import converged_in_plane
 from explorer.analysis.progressive import Task
-from explorer.engine.ensembles.ensemble import Record, Swarm
-from explorer.engine.flows.lanes import Integers
+from explorer.engine.ensembles.ensemble import Ensemble, Record
 from explorer.models.charts.chart import Chart
-from explorer.models.numbers import Array
+from explorer.models.numbers import Array, Integers
 
 MAX_PERIOD = 64
 
@@ -63,8 +62,8 @@ class Fates:
     lifetime: Array
 
     @classmethod
-    def undecided(cls, swarm: Swarm) -> "Fates":
-        n, count = len(swarm.scale), len(swarm.t)
+    def undecided(cls, ensemble: Ensemble) -> "Fates":
+        n, count = len(ensemble.scale), len(ensemble.t)
         unknown = np.full(count, np.nan), np.empty((2, n, count)), np.full(count, np.nan)
         return cls(np.full(count, Fate.UNDECIDED, np.int8), np.zeros(count, np.int8), *unknown)
 
@@ -77,20 +76,20 @@ def block_size(chart: Chart, orbits: int = 0) -> int:
     return min(max(least, orbits // 32), 4 * least)
 
 
-def fates(swarm: Swarm, until: float) -> Task[Fates]:
-    found = Fates.undecided(swarm)
+def fates(ensemble: Ensemble, until: float) -> Task[Fates]:
+    found = Fates.undecided(ensemble)
     for share in (1 / 8, 1 / 4, 1 / 2):
-        yield from swarm.run(share * until)
-        if not swarm.going.any():
+        yield from ensemble.run(share * until)
+        if not ensemble.going.any():
             break
-        _settle(swarm, found, last=False)
-    _note_endings(swarm, found)
-    watched = np.flatnonzero(swarm.going)
+        _settle(ensemble, found, last=False)
+    _note_endings(ensemble, found)
+    watched = np.flatnonzero(ensemble.going)
     # To watch an orbit takes much memory, and to judge it much time without a pause.
-    parts = -(-len(watched) // block_size(swarm.chart))
+    parts = -(-len(watched) // block_size(ensemble.chart))
     for index in range(parts):
         some = watched[index::parts]
-        watching = _watch(swarm.part(some), until)
+        watching = _watch(ensemble.part(some), until)
         verdicts = yield from _in_turn(watching, index, parts, until / 2)
         for whole, piece in zip(vars(found).values(), vars(verdicts).values(), strict=True):
             whole[..., some] = piece
@@ -106,78 +105,78 @@ def _in_turn(task: Task[Fates], index: int, parts: int, half: float) -> Task[Fat
         return stop.value
 
 
-def _note_endings(swarm: Swarm, found: Fates) -> None:
-    extinct, escaped = swarm.ended("extinct"), swarm.ended("blow-up") | swarm.ended("undefined")
+def _note_endings(ensemble: Ensemble, found: Fates) -> None:
+    extinct, escaped = ensemble.ended("extinct"), ensemble.ended("blow-up") | ensemble.ended("undefined")
     # These orbits are undecided so far. Arithmetic is several times faster than a mask without a pattern.
     for fate, ended in ((Fate.EXTINCT, extinct), (Fate.ESCAPED, escaped)):
         found.fate[:] += np.int8(fate - Fate.UNDECIDED) * ended
-    found.lifetime[:] = np.where(extinct, swarm.t, np.nan)
+    found.lifetime[:] = np.where(extinct, ensemble.t, np.nan)
 
 
-def _settle(swarm: Swarm, found: Fates, *, last: bool) -> None:
+def _settle(ensemble: Ensemble, found: Fates, *, last: bool) -> None:
     """Stop following the orbits that have come to rest. One near a singular point may yet turn back."""
-    test = resting_in_plane if len(swarm.scale) == 2 else resting
-    orbits, points, rates, singular = test(swarm, _LATE if last else _EARLY)
+    test = converged_in_plane if len(ensemble.scale) == 2 else converged
+    orbits, points, rates, singular = test(ensemble, _LATE if last else _EARLY)
     if singular.any():
         if last:
-            _fade(swarm, found, orbits[singular])
+            _fade(ensemble, found, orbits[singular])
         orbits, points, rates = orbits[~singular], points[:, ~singular], rates[~singular]
-    _rest_at(swarm, found, orbits, points)
+    _rest_at(ensemble, found, orbits, points)
     found.exponent[orbits] = rates
 
 
-def _fade(swarm: Swarm, found: Fates, orbits: Integers) -> None:
+def _fade(ensemble: Ensemble, found: Fates, orbits: Integers) -> None:
     """To tend to a singular point is to die out, in a model where anything can."""
-    swarm.going[orbits] = False
-    if swarm.model.extinction:
+    ensemble.going[orbits] = False
+    if ensemble.model.extinction:
         found.fate[orbits], found.lifetime[orbits] = Fate.EXTINCT, np.inf
 
 
-def _rest_at(swarm: Swarm, found: Fates, orbits: Integers, points: Array) -> None:
-    swarm.going[orbits] = False
+def _rest_at(ensemble: Ensemble, found: Fates, orbits: Integers, points: Array) -> None:
+    ensemble.going[orbits] = False
     found.fate[orbits], found.period[orbits] = Fate.EQUILIBRIUM, 1
     for low, high, x in zip(*found.bounds, points, strict=True):
         low[orbits] = high[orbits] = x
 
 
-def _watch(swarm: Swarm, until: float) -> Task[Fates]:
+def _watch(ensemble: Ensemble, until: float) -> Task[Fates]:
     """Follow the last two quarters of the run with a tangent vector, and judge what they show."""
-    found, everyone, half = Fates.undecided(swarm), np.arange(len(swarm.t)), swarm.t[0]
-    speeds = np.abs(swarm.evaluate(swarm.chart.change, everyone)) / swarm.scale[:, None]
+    found, everyone, half = Fates.undecided(ensemble), np.arange(len(ensemble.t)), ensemble.t[0]
+    speeds = np.abs(ensemble.evaluate(ensemble.chart.change, everyone)) / ensemble.scale[:, None]
     first_moving = (speeds >= 1e-6 * speeds.max(axis=0)).argmax(axis=0)
-    record = Record(len(everyone), until, 2 * MAX_PERIOD + 1, range(len(swarm.scale)), first_moving)
-    swarm.disturb(1)
+    record = Record(len(everyone), until, 2 * MAX_PERIOD + 1, range(len(ensemble.scale)), first_moving)
+    ensemble.add_tangents(1)
     boxes, stretches = [], []
     for end in (3 / 4 * until, until):
-        record.bound_from(swarm.states())
-        yield from swarm.run(end, record)
+        record.bound_from(ensemble.states())
+        yield from ensemble.run(end, record)
         boxes.append(record.bounds)
-        stretches.append(swarm.take_stretch()[0])
-    _note_endings(swarm, found)
-    _settle(swarm, found, last=True)
+        stretches.append(ensemble.take_log_growth()[0])
+    _note_endings(ensemble, found)
+    _settle(ensemble, found, last=True)
     with np.errstate(all="ignore"):
-        found.exponent[swarm.going] = np.sum(stretches, axis=0)[swarm.going] / (until - half)
-        _judge(swarm, found, record.samples(), np.array(boxes), np.array(stretches))
+        found.exponent[ensemble.going] = np.sum(stretches, axis=0)[ensemble.going] / (until - half)
+        _judge(ensemble, found, record.samples(), np.array(boxes), np.array(stretches))
     return found
 
 
-def _judge(swarm: Swarm, found: Fates, samples: Array, boxes: Array, stretches: Array) -> None:
+def _judge(ensemble: Ensemble, found: Fates, samples: Array, boxes: Array, stretches: Array) -> None:
     """`boxes` (2, 2, n, J) and `stretches` (2, J) are those of the third quarter and of the fourth."""
-    chart, scale = swarm.chart, swarm.scale[:, None]
+    chart, scale = ensemble.chart, ensemble.scale[:, None]
     (low, high), flow = boxes[1], chart.kind == "flow"
     moved = ((high - low) / scale).max(axis=0)
-    still = np.flatnonzero(swarm.going & (moved <= _NOISE))
-    _fade(swarm, found, still[is_singular(swarm, still, high[:, still])])
+    still = np.flatnonzero(ensemble.going & (moved <= _NOISE))
+    _fade(ensemble, found, still[is_singular(ensemble, still, high[:, still])])
     # The equations may depend on the time, and a map can land exactly on an unstable point.
     held = (stretches[1] < -_NEUTRAL) | ((moved == 0) & (not flow))
-    still = still[(swarm.going & held)[still]]
-    _rest_at(swarm, found, still, high[:, still])
+    still = still[(ensemble.going & held)[still]]
+    _rest_at(ensemble, found, still, high[:, still])
 
     box = np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
     extent = box[1] - box[0] + _NOISE / _SAME * scale
     drift = (np.abs(boxes[1] - boxes[0]) / extent).max(axis=(0, 1))
     period = _periods(samples, extent)
-    moving = swarm.going & (moved > _NOISE / _SAME)
+    moving = ensemble.going & (moved > _NOISE / _SAME)
     # By Poincaré and Bendixson, an autonomous flow needs three variables for anything but a cycle.
     roomy = not flow or len(scale) + (not chart.is_autonomous) > 2
     aperiodic = moving & roomy & (np.isfinite(samples[:, 0]).sum(axis=0) >= _FEWEST)
@@ -186,14 +185,14 @@ def _judge(swarm: Swarm, found: Fates, samples: Array, boxes: Array, stretches: 
     chaotic = aperiodic & (stretches > _CHAOTIC).all(axis=0) & (drift < 0.5)
     # Where the time drives the motion, no disturbance lies along it, and all may decay.
     neutral = (np.abs(stretches[1]) if chart.is_autonomous else stretches[1]) < _NEUTRAL
-    middle = np.mean(chart.home(swarm.typical), axis=1)[:, None]
+    middle = np.mean(chart.home(ensemble.typical), axis=1)[:, None]
     before, after = (np.abs(boxes - middle) / scale).max(axis=(1, 2))
     verdicts = {
         # A short cycle that lingers by a saddle stretches for a long while too.
         Fate.CYCLE: moving & (period >= (1 if flow else 2)) & ~(chaotic & (period > 4)),
         Fate.CHAOTIC: chaotic,
         Fate.QUASIPERIODIC: aperiodic & neutral & (drift < 0.01) & wandering,
-        Fate.ESCAPED: swarm.going & (after > _FAR) & (after > 1.2 * before),
+        Fate.ESCAPED: ensemble.going & (after > _FAR) & (after > 1.2 * before),
     }
     found.fate[:] = np.select(list(verdicts.values()), list(map(int, verdicts)), found.fate)
     cycling = found.fate == Fate.CYCLE

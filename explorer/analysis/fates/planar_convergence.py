@@ -7,23 +7,23 @@ import numpy as np
 import sympy
 from sympy import Expr
 
-from explorer.analysis.fates.convergence import FLAT, VANISHING, Resting, is_singular
+from explorer.analysis.fates.convergence import FLAT, VANISHING, Converged, is_singular
 from explorer.engine.compiler.codegen import Compiled, compiled
-from explorer.engine.ensembles.ensemble import Swarm
+from explorer.engine.ensembles.ensemble import Ensemble
 from explorer.models.language.functions import AtMost, Both, Choose, Less, Size
 
 
-def resting_in_plane(swarm: Swarm, nearness: float) -> Resting:
+def converged_in_plane(ensemble: Ensemble, nearness: float) -> Converged:
     """Find the orbits that Newton's method moves by less than a share of the scale, to a stable point."""
-    chart, (across, up) = swarm.chart, swarm.scale
-    orbits = np.flatnonzero(swarm.going) if chart.is_autonomous else np.empty(0, np.int64)
-    found = swarm.evaluate((*chart.symbols, *chart.change, *chart.jacobian), orbits)
+    chart, (across, up) = ensemble.chart, ensemble.scale
+    orbits = np.flatnonzero(ensemble.going) if chart.is_autonomous else np.empty(0, np.int64)
+    found = ensemble.evaluate((*chart.symbols, *chart.change, *chart.jacobian), orbits)
     verdicts = _test(chart.kind == "map")(found, (across, up, nearness))
     passed = np.flatnonzero(verdicts[0] != 0)
     orbits, verdicts = orbits.take(passed), verdicts[1:].take(passed, axis=1)
     with np.errstate(divide="ignore"):
         rates = np.log(verdicts[0]) if chart.kind == "map" else verdicts[0]
-    return Resting(orbits, verdicts[1:], rates, is_singular(swarm, orbits, verdicts[1:]))
+    return Converged(orbits, verdicts[1:], rates, is_singular(ensemble, orbits, verdicts[1:]))
 
 
 @cache

@@ -1,7 +1,7 @@
 """Which parameters and starts bring an orbit nearest to some observations?"""
 
 import time
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -11,6 +11,7 @@ from explorer.analysis.fitting.least_squares import Descent, Scales, descend, di
 from explorer.analysis.fitting.misfit import Misfit
 from explorer.analysis.fitting.observations import Observations
 from explorer.analysis.fitting.standard_errors import abrupt, uncertainty
+from explorer.analysis.progressive import pausable
 from explorer.models.model import Model
 from explorer.models.numbers import LARGEST, Array, Point, brief
 
@@ -72,9 +73,10 @@ class _Search:
         self._misfit = misfit
         self._scales = Scales(misfit.positive, misfit.sizes / 4)
         self._best, self._least, self._progress = misfit.guess, np.inf, 0.0
+        self._pause: Callable[[], None] = lambda: None
 
     def results(self) -> Iterator[Fit]:
-        work, due = self._work(), 0.0
+        work, due = pausable(self._work), 0.0
         shown = self._result(self._best)
         try:
             while True:
@@ -86,28 +88,31 @@ class _Search:
                 next(work)
         except StopIteration as stop:
             yield stop.value
+        finally:
+            work.close()
 
     def _residuals(self, theta: Array) -> Array:
         unknowns = self._scales.leave(theta)
         residuals = self._misfit(unknowns)
         if (cost := float(residuals @ residuals)) < (1 - _BETTER) * self._least:
             self._best, self._least = unknowns, cost
+        self._pause()
         return residuals
 
     def _tamed(self, theta: Array, horizon: float = np.inf) -> Array:
         return np.arcsinh(self._residuals(theta)[np.abs(self._misfit.times) <= horizon])
 
-    def _follow(self, theta: Array, horizons: Sequence[float] = ()) -> Generator[None, None, Descent]:
+    def _follow(self, theta: Array, horizons: Sequence[float] = ()) -> Descent:
         """Descend from a guess, first on the observations up to each horizon."""
         for horizon in (*horizons, np.inf):
-            theta = (yield from descend(partial(self._tamed, horizon=horizon), theta, exact=False)).theta
-        found = yield from descend(self._residuals, theta, exact=False)
+            theta = descend(partial(self._tamed, horizon=horizon), theta, exact=False).theta
+        found = descend(self._residuals, theta, exact=False)
         self._progress += 0.85 / (_FOLLOWED + 2)
         return found
 
-    def _explore(self) -> Generator[None, None, Descent]:
+    def _explore(self) -> Descent:
         first, times = self._scales.enter(self._misfit.guess), np.sort(np.abs(self._misfit.times))
-        best = yield from self._follow(first)
+        best = self._follow(first)
         if best.cost < _PERFECT * len(times):
             return best
         random, count = np.random.default_rng(0), _GUESSES * len(first)
@@ -115,25 +120,25 @@ class _Search:
         scores = []
         for guess in guesses:
             scores.append(np.sum(self._tamed(guess) ** 2))
-            yield
         # An oscillation that is out of phase has many false minima. Its first stretch has few.
         horizons = [times[len(times) // part] for part in (8, 4, 2) if len(times) // part > len(first)]
         for guess, stages in [(first, horizons), *((guesses[i], []) for i in np.argsort(scores)[:_FOLLOWED])]:
-            found = yield from self._follow(guess, stages)
+            found = self._follow(guess, stages)
             best = found if found.cost < (1 - _BETTER) * best.cost else best
             if best.cost < _PERFECT * len(times):
                 break
         return best
 
-    def _work(self) -> Generator[None, None, Fit]:
-        misfit, rough = self._misfit, (yield from self._explore())
+    def _work(self, pause: Callable[[], None]) -> Fit:
+        self._pause = pause
+        misfit, rough = self._misfit, self._explore()
         unknowns = self._scales.leave(rough.theta)
         self._scales = Scales(misfit.positive, np.maximum(np.abs(unknowns) / 4, misfit.sizes / 100))
         self._progress = 0.9
-        found = yield from descend(self._residuals, self._scales.enter(unknowns), exact=True)
+        found = descend(self._residuals, self._scales.enter(unknowns), exact=True)
         here = self._residuals(found.theta)
-        ahead = yield from differences(self._residuals, found.theta, here, 1)
-        behind = yield from differences(self._residuals, found.theta, here, -1)
+        ahead = differences(self._residuals, found.theta, here, 1)
+        behind = differences(self._residuals, found.theta, here, -1)
         steep = abrupt(ahead, behind)
         slopes = np.where(steep[:, None], 0, (ahead + behind) / 2)
         unknowns = self._scales.leave(found.theta)

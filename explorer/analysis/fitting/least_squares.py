@@ -1,11 +1,8 @@
-"""Levenberg and Marquardt's descent of a sum of squares, which pauses after each evaluation.
+"""Finds a local minimum of a sum of squares, with SciPy's trust-region method."""
 
-The damping follows the ratio of the gain to the gain that the linear model promised.
-"""
-
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,7 +11,6 @@ from explorer.models.numbers import LARGEST, SMALLEST, Array
 Residuals: TypeAlias = Callable[[Array], Array]
 
 _DIFFERENCE = 1e-5
-_LONGEST_STEP = 1.5
 # Slopes below this, in units of the data's spread, may be the integrator's error over the difference.
 _NO_EFFECT = 1e-5
 
@@ -42,18 +38,11 @@ class Scales:
 
 
 class Descent(NamedTuple):
+    """Where a descent ended, and its sum of squares. It has not `settled` if the work limit stopped it."""
+
     theta: Array
     cost: float
     settled: bool
-
-
-def differences(residuals: Residuals, theta: Array, here: Array, side: int) -> Generator[None, None, Array]:
-    """Return the Jacobian from forward differences, or from backward ones if the side is −1."""
-    columns = []
-    for step in side * _DIFFERENCE * np.eye(len(theta)):
-        columns.append(residuals(theta + step) - here)
-        yield
-    return np.array(columns).T / (side * _DIFFERENCE)
 
 
 def has_effect(slopes: Array) -> Array:
@@ -61,39 +50,48 @@ def has_effect(slopes: Array) -> Array:
     return np.sqrt(np.mean(slopes**2, axis=0)) > _NO_EFFECT
 
 
-def descend(residuals: Residuals, theta: Array, *, exact: bool) -> Generator[None, None, Descent]:
+def differences(residuals: Residuals, theta: Array, here: Array, side: int) -> Array:
+    """Return the Jacobian from forward differences, or from backward ones if the side is −1."""
+    steps = side * _DIFFERENCE * np.eye(len(theta))
+    return np.array([residuals(theta + step) - here for step in steps]).T / (side * _DIFFERENCE)
+
+
+def descend(residuals: Residuals, theta: Array, *, exact: bool) -> Descent:
     """Descend to a local minimum: roughly, or to the accuracy of the residuals."""
-    iterations, tolerance = (200, 1e-11) if exact else (40, 1e-4)
-    here, damping = residuals(theta), 1e-3
+    from scipy.optimize import least_squares
+
+    trials, tolerance = (400, 1e-12) if exact else (60, 1e-4)
     # A crawl along a narrow valley is given up once so many iterations have gained less than this share.
     patience, worthwhile = (20, 1e-3) if exact else (4, 0.03)
-    cost, costs = float(here @ here), []
-    for _ in range(iterations):
-        costs.append(cost)
-        if len(costs) > patience and cost > (1 - worthwhile) * costs[-1 - patience]:
-            return Descent(theta, cost, True)
-        slopes = yield from differences(residuals, theta, here, 1)
-        if exact:
-            slopes = (slopes + (yield from differences(residuals, theta, here, -1))) / 2
-        left, singular, right = np.linalg.svd(slopes * has_effect(slopes), full_matrices=False)
-        if not singular[0] > SMALLEST:
-            return Descent(theta, cost, True)
-        along, shares = left.T @ here / singular[0], singular / singular[0]
-        while True:
-            step = -right.T @ (shares * along / (shares**2 + damping))
-            step /= max(1.0, np.abs(step).max() / _LONGEST_STEP)
-            if np.abs(step).max() < min(tolerance, 1e-7):
-                return Descent(theta, cost, True)
-            there = residuals(theta + step)
-            yield
-            gain = cost - float(there @ there)
-            if gain > 0:
-                break
-            damping *= 8
-        promised = max(cost - float(np.sum((here + slopes @ step) ** 2)), gain)
-        theta, here, cost = theta + step, there, float(there @ there)
-        if promised < tolerance * cost and damping < 1e-5:
-            return Descent(theta, cost, True)
-        # The floor keeps the noise of the differences from moving what the data leaves free.
-        damping = max(damping * max(0.1, 1 - (2 * gain / promised - 1) ** 3), 1e-12)
-    return Descent(theta, cost, False)
+    costs: list[float] = []
+    latest = np.empty(0)
+
+    # SciPy's first trust region is as large as the first guess. Measured from the guess, it is 1.
+    def at(offset: Array) -> Array:
+        nonlocal latest
+        latest = residuals(theta + offset)
+        return latest
+
+    def jacobian(offset: Array) -> Array:
+        """SciPy asks for it only at the point that it has just evaluated."""
+        sides = (1, -1) if exact else (1,)
+        slopes = np.mean([differences(residuals, theta + offset, latest, side) for side in sides], axis=0)
+        return np.asarray(slopes * has_effect(slopes))
+
+    def stop_a_crawl(intermediate_result: Any) -> None:  # SciPy goes by the argument's name
+        costs.append(intermediate_result.cost)
+        if len(costs) > patience and costs[-1] > (1 - worthwhile) * costs[-1 - patience]:
+            raise StopIteration
+
+    with np.errstate(all="ignore"):
+        found = least_squares(
+            at,
+            np.zeros(len(theta)),
+            jacobian,
+            ftol=tolerance,
+            xtol=min(tolerance, 1e-7),
+            gtol=1e-15,
+            max_nfev=trials,
+            callback=stop_a_crawl,
+        )
+    return Descent(theta + found.x, 2 * float(found.cost), found.status != 0)

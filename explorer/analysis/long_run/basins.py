@@ -8,11 +8,10 @@ import numpy as np
 from explorer.analysis import inputs
 from explorer.analysis.fates.many_orbits import KINDS, Fate, Fates, block_size, fates
 from explorer.analysis.long_run.lattice import Lattice
-from explorer.analysis.progressive import Task, gradually, paintings
-from explorer.engine.flows.lanes import Integers
+from explorer.analysis.progressive import Task, piecewise_snapshots, run_in_slices
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
-from explorer.models.numbers import Array, Point, Range, Window
+from explorer.models.numbers import Array, Integers, Point, Range, Window
 
 OUTSIDE = -1
 MAX_ATTRACTORS = 12  # of one kind that are told apart
@@ -90,8 +89,8 @@ def basins(
         if not inside.any():
             return cells, cells[inside], None
         begun, starts = (cells, starts) if inside.all() else (cells[inside], starts[:, inside])
-        swarm = inputs.swarm(model, chart, values, starts, inputs.columns(values, 1))
-        return cells, begun, (yield from fates(swarm, until))
+        ensemble = inputs.ensemble(model, chart, values, starts, inputs.columns(values, 1))
+        return cells, begun, (yield from fates(ensemble, until))
 
     def take(result: tuple[Integers, Integers, Fates | None]) -> None:
         cells, inside, found = result
@@ -104,12 +103,12 @@ def basins(
     setting = chart.names, (across, up), (window[across], window[up]), until
     blank = Basins(*setting, lattice.uniform(OUTSIDE, np.int8), lattice.uniform(np.nan, np.float32), (), 0.0)
 
-    def picture(progress: float) -> Generator[None, None, Basins]:
+    def snapshot(progress: float) -> Generator[None, None, Basins]:
         images = (yield from lattice.painting(labels)), (yield from lattice.painting(lifetime))
         return Basins(*setting, *images, census.outcomes(), progress)
 
     tasks = ((len(cells), task(cells)) for cells in lattice.blocks())
-    return paintings(gradually(tasks, take, rows * columns, until), picture, blank)
+    return piecewise_snapshots(run_in_slices(tasks, take, rows * columns, until), snapshot, blank)
 
 
 class _Census:

@@ -10,7 +10,7 @@ import numpy as np
 
 from explorer.analysis import inputs
 from explorer.analysis.fates.many_orbits import Fate, Fates, block_size, fates
-from explorer.analysis.progressive import Task, gradually, pictures
+from explorer.analysis.progressive import Task, run_in_slices, snapshots
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError
 from explorer.models.model import Model
@@ -77,7 +77,7 @@ def chaos_search(
 
     def task(p: Array) -> Task[tuple[Array, Array, Fates]]:
         starts = inputs.starts_at(model, chart, p, start)
-        return p, starts, (yield from fates(inputs.swarm(model, chart, values, starts, p), until))
+        return p, starts, (yield from fates(inputs.ensemble(model, chart, values, starts, p), until))
 
     def tasks() -> Iterator[tuple[int, Task[tuple[Array, Array, Fates]]]]:
         block = block_size(chart) // 4
@@ -100,8 +100,8 @@ def chaos_search(
             )
         finds[:] = sorted(finds, key=lambda find: -find.exponent)[:MAX_FINDS]
 
-    def picture(progress: float) -> ChaosSearch:
+    def snapshot(progress: float) -> ChaosSearch:
         names = tuple(model.parameters[index].name for index in spans)
         return ChaosSearch(names, tuple(finds), chaotic, tried, until, progress)
 
-    return pictures(gradually(tasks(), take, trials, until), picture)
+    return snapshots(run_in_slices(tasks(), take, trials, until), snapshot)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.analysis import inputs
-from explorer.analysis.progressive import Task, gradually, pictures
-from explorer.engine.ensembles.ensemble import Swarm
+from explorer.analysis.progressive import Task, run_in_slices, snapshots
+from explorer.engine.ensembles.ensemble import Ensemble
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Range, Window
@@ -68,22 +68,22 @@ def density(
     counts, survivors = np.zeros(rows * columns, np.int64), [0]
     pending: list[Array] = []  # the cells visited, left for the one thread that counts them
 
-    def visit(swarm: Swarm) -> None:
-        where = swarm.states(np.flatnonzero(swarm.going))[list(axes)]
+    def visit(ensemble: Ensemble) -> None:
+        where = ensemble.states(np.flatnonzero(ensemble.going))[list(axes)]
         with np.errstate(all="ignore"):
             where = (where - low) * (sides / (high - low))
         column, row = where.compress(((where >= 0) & (where < sides)).all(axis=0), axis=1).astype(np.intp)
         pending.append(row * columns + column)
 
     def task(cloud: Array) -> Task[int]:
-        swarm = inputs.swarm(model, chart, values, cloud, inputs.columns(values, cloud.shape[1]))
+        ensemble = inputs.ensemble(model, chart, values, cloud, inputs.columns(values, cloud.shape[1]))
         samples = int(until - transient) if model.kind == "map" else FLOW_SAMPLES
         for sample in range(samples + 1):
-            yield from swarm.run(transient + sample * ((until - transient) / samples))
-            if not swarm.going.any():
+            yield from ensemble.run(transient + sample * ((until - transient) / samples))
+            if not ensemble.going.any():
                 break
-            visit(swarm)
-        return int(swarm.going.sum())
+            visit(ensemble)
+        return int(ensemble.going.sum())
 
     def tasks() -> Iterator[tuple[int, Task[int]]]:
         blocks = -(-starts // _BLOCK[model.kind])
@@ -94,13 +94,13 @@ def density(
             yield cloud.shape[1], task(cloud)
 
     def shares() -> Iterator[float]:
-        for share in gradually(tasks(), survivors.append, starts, until):
+        for share in run_in_slices(tasks(), survivors.append, starts, until):
             while pending:
                 np.add.at(counts, pending.pop(), 1)
             yield share
 
-    def picture(progress: float) -> Density:
+    def snapshot(progress: float) -> Density:
         shown, image = (window[axes[0]], window[axes[1]]), counts.reshape(rows, columns).copy()
         return Density(chart.names, axes, shown, image, starts, sum(survivors), progress)
 
-    return pictures(shares(), picture)
+    return snapshots(shares(), snapshot)

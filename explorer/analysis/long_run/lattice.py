@@ -6,8 +6,7 @@ from collections.abc import Generator, Iterator
 import numpy as np
 from numpy.typing import DTypeLike
 
-from explorer.engine.flows.lanes import Integers
-from explorer.models.numbers import Array
+from explorer.models.numbers import Array, Integers
 
 _COARSEST = 256  # cells, at most
 _BAND = 250_000  # cells that are painted at once, if the coarsest stride allows so few

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.analysis import inputs
-from explorer.analysis.progressive import Task, gradually, pictures
-from explorer.engine.ensembles.ensemble import Swarm
-from explorer.engine.solution import Reason
+from explorer.analysis.progressive import Task, run_in_slices, snapshots
+from explorer.engine.ensembles.ensemble import Ensemble
+from explorer.engine.stop_reasons import Reason
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
@@ -64,31 +64,33 @@ def lyapunov(
     n = len(chart.names)
     count = n if model.kind == "map" or n <= MAX_SPECTRUM else 1
     p = inputs.columns(values, 1)
-    swarm = inputs.swarm(model, chart, values, inputs.starts_at(model, chart, p, start), p)
+    ensemble = inputs.ensemble(model, chart, values, inputs.starts_at(model, chart, p, start), p)
     times: list[float] = []
     history: list[Array] = []
 
     def task() -> Task[None]:
-        pacer = _Pacer(swarm, count, until)
+        pacer = _Pacer(ensemble, count, until)
         yield from pacer.stretch_until(transient)  # this turns the vectors into place
         total = np.zeros(count)
         for time in _checkpoints(transient, until, whole=model.kind == "map"):
             total += yield from pacer.stretch_until(time)
-            if not swarm.going[0]:
+            if not ensemble.going[0]:
                 return
             times.append(time)
             history.append(np.sort(total)[::-1] / (time - transient))
 
-    def picture(progress: float) -> Lyapunov:
-        known = bool(history and swarm.going[0])
+    def snapshot(progress: float) -> Lyapunov:
+        known = bool(history and ensemble.going[0])
         exponents = history[-1] if known else np.full(count, np.nan)
         dimension = (
             kaplan_yorke(_snapped(exponents, times[-1] - transient)) if known and count == n else np.nan
         )
         past = np.array(times), np.array(history).reshape(-1, count)
-        return Lyapunov(exponents, dimension, *past, swarm.reasons[0].item(), float(swarm.t[0]), progress)
+        return Lyapunov(
+            exponents, dimension, *past, ensemble.reasons[0].item(), float(ensemble.t[0]), progress
+        )
 
-    return pictures(gradually([(1, task())], lambda _: None, 1, until), picture)
+    return snapshots(run_in_slices([(1, task())], lambda _: None, 1, until), snapshot)
 
 
 class _Pacer:
@@ -97,9 +99,9 @@ class _Pacer:
     A flow's vectors stay orthogonal only to within the stepper's error, which would otherwise add up.
     """
 
-    def __init__(self, swarm: Swarm, count: int, until: float) -> None:
-        swarm.disturb(count)
-        self._swarm = swarm
+    def __init__(self, ensemble: Ensemble, count: int, until: float) -> None:
+        ensemble.add_tangents(count)
+        self._swarm = ensemble
         self._count = count
         self._time = 0.0
         self._piece = self._shortest = until / _MOST_PIECES
@@ -113,7 +115,7 @@ class _Pacer:
             for reached in self._swarm.run(self._time):
                 pauses += 1
                 yield reached
-            total += self._swarm.take_stretch()[:, 0]
+            total += self._swarm.take_log_growth()[:, 0]
             if pauses > 4:
                 self._piece = max(self._piece / 2, self._shortest)
             elif pauses < 3 and whole:

@@ -8,12 +8,11 @@ import numpy as np
 from explorer.analysis import inputs
 from explorer.analysis.fates.many_orbits import block_size, fates
 from explorer.analysis.long_run.lattice import Lattice
-from explorer.analysis.progressive import Task, gradually, paintings
-from explorer.engine.flows.lanes import Integers
+from explorer.analysis.progressive import Task, piecewise_snapshots, run_in_slices
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError
 from explorer.models.model import Model
-from explorer.models.numbers import Array, Point, Range
+from explorer.models.numbers import Array, Integers, Point, Range
 
 PENDING = -1
 
@@ -67,8 +66,8 @@ def parameter_plane(
     def task(cells: Integers) -> Task[None]:
         p = inputs.columns(values, len(cells))
         p[across], p[up] = x[cells % columns], y[cells // columns]
-        swarm = inputs.swarm(model, chart, values, inputs.starts_at(model, chart, p, start), p)
-        found = yield from fates(swarm, until)
+        ensemble = inputs.ensemble(model, chart, values, inputs.starts_at(model, chart, p, start), p)
+        found = yield from fates(ensemble, until)
         fate[cells], period[cells], lattice.done[cells] = found.fate, found.period, True
         with np.errstate(over="ignore"):
             exponent[cells] = found.exponent
@@ -77,7 +76,7 @@ def parameter_plane(
     no_fate, no_period, no_exponent = (lattice.uniform(*entry) for entry in unknown)
     blank = ParameterPlane(*setting, no_fate, no_period, no_exponent, 0.0)
 
-    def picture(progress: float) -> Generator[None, None, ParameterPlane]:
+    def snapshot(progress: float) -> Generator[None, None, ParameterPlane]:
         images = (
             (yield from lattice.painting(fate)),
             (yield from lattice.painting(period)),
@@ -86,4 +85,4 @@ def parameter_plane(
         return ParameterPlane(*setting, *images, progress)
 
     tasks = ((len(cells), task(cells)) for cells in lattice.blocks())
-    return paintings(gradually(tasks, lambda _: None, rows * columns, until), picture, blank)
+    return piecewise_snapshots(run_in_slices(tasks, lambda _: None, rows * columns, until), snapshot, blank)

@@ -9,9 +9,9 @@ import sympy
 from sympy import Expr
 
 from explorer.analysis import inputs
-from explorer.analysis.progressive import Task, gradually, pictures
-from explorer.engine.ensembles.crossings import Passages, every_step, falls
-from explorer.engine.solution import Reason
+from explorer.analysis.progressive import Task, run_in_slices, snapshots
+from explorer.engine.ensembles.crossings import Crossings, crossings_of, iterates_of
+from explorer.engine.stop_reasons import Reason
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError, unknown
 from explorer.models.model import Model
@@ -77,7 +77,7 @@ def section(
     store = _Store(copies, len(first))
     if model.kind == "flow":
         cut = _checked(cut or Cut(chart.names[0], "max"), chart)
-        batches = falls(model, chart, values, starts, until, _falling(cut, chart))
+        batches = crossings_of(model, chart, values, starts, until, _falling(cut, chart))
     elif cut:
         raise InputError("A map needs no cut: its section is its iterates.")
     elif copies * (until - transient + 1) > store.capacity:
@@ -86,7 +86,7 @@ def section(
             "use fewer steps, or a longer transient."
         )
     else:
-        batches = every_step(model, chart, values, starts, until)
+        batches = iterates_of(model, chart, values, starts, until)
     reason: Reason = "time"
     end_time = 0.0
 
@@ -104,10 +104,10 @@ def section(
             yield float(batch.t.mean())
         store.finish()
 
-    def picture(progress: float) -> Section:
+    def snapshot(progress: float) -> Section:
         return Section(chart.names, cut, *store.columns(), reason, end_time, progress)
 
-    return pictures(gradually([(1, task())], lambda _: None, 1, until), picture)
+    return snapshots(run_in_slices([(1, task())], lambda _: None, 1, until), snapshot)
 
 
 def _checked(cut: Cut, chart: Chart) -> Cut:
@@ -134,7 +134,7 @@ class _Store:
         self._rows, self._used = np.empty((0, 1 + 2 * n)), 0
         self._waiting = np.full((orbits, 1 + n), np.nan)  # each orbit's newest, whose successor is to come
 
-    def add(self, batch: Passages, since: float) -> None:
+    def add(self, batch: Crossings, since: float) -> None:
         kept = np.flatnonzero(batch.rows[:, 0] >= since)
         kept = kept[np.argsort(batch.owners[kept], kind="stable")]
         owners, rows = batch.owners[kept], batch.rows[kept]

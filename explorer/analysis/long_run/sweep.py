@@ -9,13 +9,12 @@ import numpy as np
 
 from explorer.analysis import inputs
 from explorer.analysis.long_run.lattice import Lattice
-from explorer.analysis.progressive import Task, gradually, pictures
-from explorer.engine.ensembles.ensemble import Record, Swarm
-from explorer.engine.flows.lanes import Integers
+from explorer.analysis.progressive import Task, run_in_slices, snapshots
+from explorer.engine.ensembles.ensemble import Ensemble, Record
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError, unknown
 from explorer.models.model import Model
-from explorer.models.numbers import Array, Point, Range
+from explorer.models.numbers import Array, Integers, Point, Range
 
 Extrema: TypeAlias = Literal["min", "max"]
 
@@ -97,14 +96,14 @@ def sweep(
     def task(cells: Integers, room: Array | None) -> Task[None]:
         p = inputs.columns(values, len(cells))
         p[index] = axis[cells]
-        swarm = inputs.swarm(model, chart, values, inputs.starts_at(model, chart, p, start), p)
-        yield from _pass_transient(swarm, transient, exponent)
-        reasons[cells], alive = swarm.reasons, np.flatnonzero(swarm.going)
+        ensemble = inputs.ensemble(model, chart, values, inputs.starts_at(model, chart, p, start), p)
+        yield from _pass_transient(ensemble, transient, exponent)
+        reasons[cells], alive = ensemble.reasons, np.flatnonzero(ensemble.going)
         if len(alive):
-            yield from recording(swarm.part(alive), cells[alive], room)
+            yield from recording(ensemble.part(alive), cells[alive], room)
         lattice.done[cells] = True
 
-    def recording(swarm: Swarm, cells: Integers, room: Array | None) -> Task[None]:
+    def recording(ensemble: Ensemble, cells: Integers, room: Array | None) -> Task[None]:
         record = Record(
             len(cells),
             until,
@@ -115,18 +114,20 @@ def sweep(
             room=room,
         )
         if ranges:
-            record.bound_from(swarm.states())
-        yield from swarm.run(until, record)
-        alive = np.flatnonzero(swarm.going)
-        for cell, found in zip(cells[alive].tolist(), _points(swarm, record, until - transient), strict=True):
+            record.bound_from(ensemble.states())
+        yield from ensemble.run(until, record)
+        alive = np.flatnonzero(ensemble.going)
+        for cell, found in zip(
+            cells[alive].tolist(), _points(ensemble, record, until - transient), strict=True
+        ):
             points[cell] = found
         if exponent:
-            exponents[cells[alive]] = swarm.take_stretch()[0, alive] / (until - transient)
+            exponents[cells[alive]] = ensemble.take_log_growth()[0, alive] / (until - transient)
         if record.bounds is not None:
             boxes[cells[alive]] = record.bounds.T[alive]
-        reasons[cells] = swarm.reasons
+        reasons[cells] = ensemble.reasons
 
-    def picture(progress: float) -> Sweep:
+    def snapshot(progress: float) -> Sweep:
         names = model.parameters[index].name, chart.names[recorded], extrema, chart.names
         asked = exponents.copy() if exponent else None, boxes.copy() if ranges else None
         return Sweep(*names, axis, tuple(points), *asked, reasons.copy(), lattice.done.copy(), progress)
@@ -138,7 +139,7 @@ def sweep(
             yield len(cells), task(cells, room)
             room = None if room is None else room[len(cells) * keep :]
 
-    return pictures(gradually(tasks(), lambda _: None, count, until), picture)
+    return snapshots(run_in_slices(tasks(), lambda _: None, count, until), snapshot)
 
 
 def _checked_extrema(model: Model, extrema: Extrema | None) -> Extrema | None:
@@ -149,21 +150,21 @@ def _checked_extrema(model: Model, extrema: Extrema | None) -> Extrema | None:
     return None if model.kind == "map" else extrema or "max"
 
 
-def _pass_transient(swarm: Swarm, transient: float, exponent: bool) -> Iterator[float]:
+def _pass_transient(ensemble: Ensemble, transient: float, exponent: bool) -> Iterator[float]:
     if exponent:
-        yield from swarm.run((1 - _ALIGNING) * transient)
-        swarm.disturb(1)
-    yield from swarm.run(transient)
+        yield from ensemble.run((1 - _ALIGNING) * transient)
+        ensemble.add_tangents(1)
+    yield from ensemble.run(transient)
     if exponent:
-        swarm.take_stretch()
+        ensemble.take_log_growth()
 
 
-def _points(swarm: Swarm, record: Record, span: float) -> list[Array]:
+def _points(ensemble: Ensemble, record: Record, span: float) -> list[Array]:
     """Return what to draw for each orbit that is still going."""
-    alive, samples, i = np.flatnonzero(swarm.going), record.samples()[:, 0], record.variables.start
-    if swarm.model.kind == "map":
-        return list(itertools.compress(samples.T, swarm.going.tolist()))
+    alive, samples, i = np.flatnonzero(ensemble.going), record.samples()[:, 0], record.variables.start
+    if ensemble.model.kind == "map":
+        return list(itertools.compress(samples.T, ensemble.going.tolist()))
     found = [column[~np.isnan(column)] for column in samples.T[alive]]
-    last, speed = swarm.evaluate((swarm.chart.symbols[i], swarm.chart.field[i]), alive)
-    resting = np.abs(speed) * span <= _AT_REST * swarm.scale[i]
-    return [last[j : j + 1] if resting[j] and not len(turns) else turns for j, turns in enumerate(found)]
+    last, speed = ensemble.evaluate((ensemble.chart.symbols[i], ensemble.chart.field[i]), alive)
+    converged = np.abs(speed) * span <= _AT_REST * ensemble.scale[i]
+    return [last[j : j + 1] if converged[j] and not len(turns) else turns for j, turns in enumerate(found)]

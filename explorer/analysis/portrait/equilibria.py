@@ -57,7 +57,7 @@ def search(model: Model, chart: Chart, values: Point, window: Window) -> tuple[l
     """Return the isolated equilibria that seeds in a window lead to, anywhere, and samples of the rest."""
     if not chart.is_autonomous:
         raise InputError("The equations depend on the time t, so they have no equilibria.")
-    states, others = rest_points(chart, values, window)
+    states, others = find_roots(chart, values, window)
     if isinstance(chart, Disc):
         states, others = _in_the_disc(chart, values, states, others)
     found = []
@@ -69,7 +69,7 @@ def search(model: Model, chart: Chart, values: Point, window: Window) -> tuple[l
     return found, others
 
 
-def rest_points(chart: Chart, values: Point, window: Window) -> tuple[list[Array], Array]:
+def find_roots(chart: Chart, values: Point, window: Window) -> tuple[list[Array], Array]:
     """Return what `search` does, but with bare states for the isolated equilibria."""
     system = linearised(chart.change, chart.symbols, chart.parameters)
     scale = np.ptp(window, axis=1)

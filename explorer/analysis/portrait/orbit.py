@@ -10,7 +10,8 @@ from sympy import Expr
 from explorer.engine.compiler.codegen import compiled
 from explorer.engine.flows.dense_output import START
 from explorer.engine.integrate import integrate
-from explorer.engine.solution import Reason, Solution, all_crossings, all_starts
+from explorer.engine.solution import Solution, all_crossings, all_starts
+from explorer.engine.stop_reasons import Reason
 from explorer.models.charts.chart import Chart
 from explorer.models.charts.standard import Polar
 from explorer.models.model import Model
@@ -95,7 +96,7 @@ def all_peaks(
 
 def points_of(solution: Solution, chart: Chart, extent: Array) -> Array:
     """Return rows [t, variables…] that draw smoothly at the given extent of each variable."""
-    if isinstance(chart, Polar) and chart.base and solution.route.chart is not chart:
+    if isinstance(chart, Polar) and chart.base and solution.coordinates.chart is not chart:
         # The angle jumps by a whole turn on the negative axis, and no number of points would smooth that.
         t = points_of(solution, chart.base, np.full(2, extent[0]))[:, 0]
         return np.column_stack([t, solution.at(t, chart)])

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import sympy
 
-from explorer.analysis.portrait.equilibria import equilibria, inside, rest_points
+from explorer.analysis.portrait.equilibria import equilibria, find_roots, inside
 from explorer.models.charts.blow_up import fractions_of
 from explorer.models.charts.chart import Chart
 from explorer.models.language.algebra import is_small
@@ -31,7 +31,7 @@ def singular_points(model: Model, values: Point, window: Window) -> list[Singula
     if pairs is None:
         return []
     found = [
-        SingularPoint(state, "singular") for pair in pairs for state in rest_points(pair, values, window)[0]
+        SingularPoint(state, "singular") for pair in pairs for state in find_roots(pair, values, window)[0]
     ]
     for rest in equilibria(model, model.own, values, window).equilibria:
         if (rest.eigenvalues == 0).any():

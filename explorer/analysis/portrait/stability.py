@@ -8,8 +8,9 @@ from sympy import Expr, Symbol
 
 from explorer.engine.compiler.codegen import Compiled, compiled
 from explorer.engine.roots import NOISE, linearised
-from explorer.models.charts.chart import Chart, Kind
+from explorer.models.charts.chart import Chart
 from explorer.models.language.algebra import quotient, rounding
+from explorer.models.language.equations import Kind
 from explorer.models.language.evaluate import evaluate
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point

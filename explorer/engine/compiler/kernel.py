@@ -58,7 +58,7 @@ def _compiled(function: F, **options: bool) -> F:
     return cast(F, numba.njit(error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)(function))
 
 
-def part(function: F) -> F:
+def subroutine(function: F) -> F:
     """Compile a function that only kernels call."""
     return _compiled(function, no_cpython_wrapper=True)
 

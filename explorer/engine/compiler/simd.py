@@ -12,27 +12,27 @@ import numba
 from llvmlite import ir
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-Quad: TypeAlias = Any
+Vector: TypeAlias = Any
 
-FOUR = 4
-VECTOR = ir.VectorType(ir.DoubleType(), FOUR)
+SIMD_WIDTH = 4
+VECTOR = ir.VectorType(ir.DoubleType(), SIMD_WIDTH)
 
 
-class _Four(numba.types.Type):
+class _VectorType(numba.types.Type):
     def __init__(self, name: str, element: ir.Type) -> None:
         super().__init__(name)
-        self.vector = ir.VectorType(element, FOUR)
+        self.vector = ir.VectorType(element, SIMD_WIDTH)
 
 
-register_model(_Four)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
-QUAD, _TRUTHS = _Four("quad", ir.DoubleType()), _Four("truths", ir.IntType(1))
+register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
+DOUBLES, _BOOLEANS = _VectorType("quad", ir.DoubleType()), _VectorType("truths", ir.IntType(1))
 
 
 def repeated(builder: ir.IRBuilder, number: Any) -> Any:
     """Emit a vector of four copies of a number."""
     index = ir.IntType(32)
     first = builder.insert_element(VECTOR(None), number, index(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(index, FOUR)(None))
+    return builder.shuffle_vector(first, first, ir.VectorType(index, SIMD_WIDTH)(None))
 
 
 def place(builder: ir.IRBuilder, data: Any, index: Any) -> Any:
@@ -43,7 +43,9 @@ def place(builder: ir.IRBuilder, data: Any, index: Any) -> Any:
 def vector_call(builder: ir.IRBuilder, name: str, *vectors: Any) -> Any:
     """Emit one of LLVM's own functions."""
     kind = ir.FunctionType(VECTOR, [VECTOR] * len(vectors))
-    function = numba.core.cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{FOUR}f64")
+    function = numba.core.cgutils.get_or_insert_function(
+        builder.module, kind, f"llvm.{name}.v{SIMD_WIDTH}f64"
+    )
     return builder.call(function, vectors)
 
 
@@ -64,29 +66,35 @@ def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
     return lower
 
 
-def _define(function: Callable[..., Any], result: _Four, emit: Callable[..., Any]) -> None:
+def _define(function: Callable[..., Any], result: _VectorType, emit: Callable[..., Any]) -> None:
     @type_callable(function)
     def typing(_context: Any) -> Any:
-        return lambda a, b: result if QUAD in (a, b) else None
+        return lambda a, b: result if DOUBLES in (a, b) else None
 
-    for kinds in ((_Four, _Four), (_Four, numba.types.Number), (numba.types.Number, _Four)):
+    for kinds in (
+        (_VectorType, _VectorType),
+        (_VectorType, numba.types.Number),
+        (numba.types.Number, _VectorType),
+    ):
         lower_builtin(function, *kinds)(_lowering(emit))
 
 
 for _name in ("add", "sub", "mul", "truediv"):
-    _define(getattr(operator, _name), QUAD, getattr(ir.IRBuilder, f"f{_name[-3:]}"))
+    _define(getattr(operator, _name), DOUBLES, getattr(ir.IRBuilder, f"f{_name[-3:]}"))
 for _name, _sign in (("lt", "<"), ("le", "<="), ("eq", "=="), ("ge", ">="), ("gt", ">")):
-    _define(getattr(operator, _name), _TRUTHS, lambda builder, a, b, s=_sign: builder.fcmp_ordered(s, a, b))
+    _define(getattr(operator, _name), _BOOLEANS, lambda builder, a, b, s=_sign: builder.fcmp_ordered(s, a, b))
 
 
 @intrinsic
-def load(_typing: Any, array: Any, index: Any) -> Quad:
+def load(_typing: Any, array: Any, index: Any) -> Vector:
     """Return four entries, from an index on."""
-    return QUAD(array, numba.intp), _lowering(lambda builder, *at: builder.load(place(builder, *at), align=8))
+    return DOUBLES(array, numba.intp), _lowering(
+        lambda builder, *at: builder.load(place(builder, *at), align=8)
+    )
 
 
 @intrinsic
-def store(_typing: Any, array: Any, index: Any, quad: Any) -> Any:
+def store(_typing: Any, array: Any, index: Any, vector: Any) -> Any:
     """Write four entries, from an index on."""
 
     def emit(builder: ir.IRBuilder, data: Any, at: Any, vector: Any) -> Any:
@@ -94,37 +102,41 @@ def store(_typing: Any, array: Any, index: Any, quad: Any) -> Any:
         builder.store(vector_call(builder, "arithmetic.fence", vector), place(builder, data, at), align=8)
         return vector
 
-    return QUAD(array, numba.intp, quad), _lowering(emit)
+    return DOUBLES(array, numba.intp, vector), _lowering(emit)
 
 
 @intrinsic
-def spread(_typing: Any, number: Any) -> Quad:
+def broadcast(_typing: Any, number: Any) -> Vector:
     """Return four copies of a number."""
-    return QUAD(number), _lowering(lambda _builder, vector: vector)
+    return DOUBLES(number), _lowering(lambda _builder, vector: vector)
 
 
 @intrinsic
-def where(_typing: Any, condition: Any, yes: Any, no: Any) -> Quad:
-    return QUAD(condition, yes, no), _lowering(ir.IRBuilder.select)
+def where(_typing: Any, condition: Any, yes: Any, no: Any) -> Vector:
+    return DOUBLES(condition, yes, no), _lowering(ir.IRBuilder.select)
 
 
 @intrinsic
-def size(_typing: Any, quad: Any) -> Quad:
-    return QUAD(quad), _lowering(lambda builder, vector: vector_call(builder, "fabs", vector))
+def absolute(_typing: Any, vector: Any) -> Vector:
+    return DOUBLES(vector), _lowering(lambda builder, vector: vector_call(builder, "fabs", vector))
 
 
 @intrinsic
-def root(_typing: Any, quad: Any) -> Quad:
-    return QUAD(quad), _lowering(lambda builder, vector: vector_call(builder, "sqrt", vector))
+def square_root(_typing: Any, vector: Any) -> Vector:
+    return DOUBLES(vector), _lowering(lambda builder, vector: vector_call(builder, "sqrt", vector))
 
 
 @intrinsic
-def greater(_typing: Any, a: Any, b: Any) -> Quad:
+def maximum(_typing: Any, a: Any, b: Any) -> Vector:
     """Return the greater of each pair, or the second if either is NaN."""
-    return QUAD(a, b), _lowering(lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y))
+    return DOUBLES(a, b), _lowering(
+        lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y)
+    )
 
 
 @intrinsic
-def lesser(_typing: Any, a: Any, b: Any) -> Quad:
+def minimum(_typing: Any, a: Any, b: Any) -> Vector:
     """Return the lesser of each pair, or the second if either is NaN."""
-    return QUAD(a, b), _lowering(lambda builder, x, y: builder.select(builder.fcmp_ordered("<", x, y), x, y))
+    return DOUBLES(a, b), _lowering(
+        lambda builder, x, y: builder.select(builder.fcmp_ordered("<", x, y), x, y)
+    )

@@ -30,14 +30,14 @@ _FLAT = (Less, AtMost, Equal, Both, Either, Floor)
 _REACH = {sympy.exp: 30, sympy.cosh: 30, sympy.tanh: 15, sympy.erf: 6}
 
 
-class Verdict(IntEnum):
+class SwitchTest(IntEnum):
     STEADY = 0  # no switch changes anywhere in the interval
     UNSURE = 1
     CHANGED = 2  # some switch differs between the two ends
 
 
 def switch_test(chart: Chart, state: Sequence[Expr]) -> Compiled | None:
-    """Compile the `Verdict` between the time and another, if a chart's field has switches.
+    """Compile the `SwitchTest` between the time and another, if a chart's field has switches.
 
     The function's variables are the other time, the present time and the integrated coordinates at present.
     `state` gives the chart's variables in terms of those coordinates.
@@ -59,7 +59,7 @@ def switch_test(chart: Chart, state: Sequence[Expr]) -> Compiled | None:
         changed = reduce(
             builder.or_, (builder.fcmp_ordered("!=", emitter.value(s), other.value(s)) for s in switches)
         )
-        return [builder.select(changed, _NUMBER(float(Verdict.CHANGED)), builder.uitofp(unsure, _NUMBER))]
+        return [builder.select(changed, _NUMBER(float(SwitchTest.CHANGED)), builder.uitofp(unsure, _NUMBER))]
 
     return assembled((_OTHER_TIME, _PRESENT, *chart.symbols), chart.parameters, body)
 

@@ -13,12 +13,11 @@ from functools import lru_cache
 import numpy as np
 from sympy import Expr
 
-from explorer.engine.flows.lanes import Integers
-from explorer.engine.solution import Reason
-from explorer.engine.tangents import first_vectors, straightened
+from explorer.engine.stop_reasons import Reason
+from explorer.engine.tangents import first_vectors, orthonormalised
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
-from explorer.models.numbers import Array, Point
+from explorer.models.numbers import Array, Integers, Point
 
 
 class Record:
@@ -83,7 +82,7 @@ def _scale(chart: Chart, typical: Point) -> Array:
     return chart.widths(typical)
 
 
-class Swarm(ABC):
+class Ensemble(ABC):
     """Orbits from `starts` (n, J) in a chart, with parameters `values` (m, J) or (m, 1) for all, from time 0.
 
     `going` says which are still followed. For the others, `t` and `reasons` say when and why they ended.
@@ -129,23 +128,23 @@ class Swarm(ABC):
     def states(self, orbits: Integers | None = None) -> Array:
         return self.evaluate(self.chart.symbols, np.arange(len(self.t)) if orbits is None else orbits)
 
-    def part(self, orbits: Integers) -> "Swarm":
-        """Return a swarm of copies of some of the orbits, as they are now."""
+    def part(self, orbits: Integers) -> "Ensemble":
+        """Return an ensemble of copies of some of the orbits, as they are now."""
         part = copy.copy(self)
         part.values = self.values_of(orbits)
         for name in self._BY_ORBIT:
             setattr(part, name, getattr(self, name).take(orbits, axis=-1))
         return part
 
-    def disturb(self, count: int) -> None:
+    def add_tangents(self, count: int) -> None:
         """From now on, carry tangent vectors along each orbit: one, or one for each variable."""
         self._vectors = np.repeat(first_vectors(len(self.scale), count)[:, :, None], len(self.t), axis=2)
         self._stretch = np.zeros((count, len(self.t)))
 
-    def take_stretch(self) -> Array:
+    def take_log_growth(self) -> Array:
         """Return the logarithm of each tangent vector's growth since the last call, with shape (k, J)."""
         stretch, self._stretch = self._stretch, np.zeros_like(self._stretch)
-        self._vectors = straightened(self._vectors.transpose(2, 0, 1)).transpose(1, 2, 0)
+        self._vectors = orthonormalised(self._vectors.transpose(2, 0, 1)).transpose(1, 2, 0)
         return stretch
 
     def _with_scales(self) -> Array:

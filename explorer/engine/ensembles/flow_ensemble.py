@@ -1,25 +1,26 @@
-"""The swarm of a flow."""
+"""The ensemble of a flow."""
 
 from collections.abc import Iterator
 
 import numpy as np
 from sympy import Expr
 
-from explorer.engine.ensembles.ensemble import Record, Swarm
-from explorer.engine.flows.driver import drive, pose
+from explorer.engine.ensembles.ensemble import Ensemble, Record
+from explorer.engine.flows.driver import drive, link_problem
 from explorer.engine.flows.endings import Endings
-from explorer.engine.flows.lanes import Integers, Jobs, Log, Stop
-from explorer.engine.solver_coordinates import Route, routes
+from explorer.engine.flows.lanes import Jobs, Log
+from explorer.engine.solver_coordinates import SolverCoordinates, group_by_coordinates
+from explorer.engine.stop_reasons import Stop
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
-from explorer.models.numbers import Array, Point
+from explorer.models.numbers import Array, Integers, Point
 
 TOLERANCE = 1e-9
 MAX_STEPS = 2_000_000  # of one orbit in one run
 
 
-class FlowSwarm(Swarm):
-    _BY_ORBIT = (*Swarm._BY_ORBIT, "_u", "_h", "_route_of", "_reasons")
+class FlowEnsemble(Ensemble):
+    _BY_ORBIT = (*Ensemble._BY_ORBIT, "_u", "_h", "_group_of", "_reasons")
 
     def __init__(self, model: Model, chart: Chart, typical: Point, starts: Array, values: Array) -> None:
         super().__init__(model, chart, typical, starts, values)
@@ -27,13 +28,13 @@ class FlowSwarm(Swarm):
         self._reasons = np.where(self.going, "time", "undefined")
         self._u = np.full(starts.shape, np.nan)
         self._h = np.zeros(len(self.t))
-        self._routes: list[Route] = []
-        self._route_of = np.full(len(self.t), -1)
+        self._groups: list[SolverCoordinates] = []
+        self._group_of = np.full(len(self.t), -1)
         inside = np.flatnonzero(self.going)
         p = np.broadcast_to(self.values_of(inside), (len(values), len(inside)))
-        for route, rows, u in routes(model, chart, starts.T[inside], p.T):
-            self._u[:, inside[rows]], self._route_of[inside[rows]] = u.T, len(self._routes)
-            self._routes.append(route)
+        for coordinates, rows, u in group_by_coordinates(model, chart, starts.T[inside], p.T):
+            self._u[:, inside[rows]], self._group_of[inside[rows]] = u.T, len(self._groups)
+            self._groups.append(coordinates)
 
     @property
     def reasons(self) -> Array:
@@ -41,29 +42,33 @@ class FlowSwarm(Swarm):
 
     def evaluate(self, expressions: tuple[Expr, ...], orbits: Integers) -> Array:
         result = np.full((len(expressions), len(orbits)), np.nan)
-        for index, route in enumerate(self._routes):
-            on_route = self._route_of[orbits] == index
-            some = orbits[on_route]
-            function = route.quantities(expressions, self.chart)
-            result[:, on_route] = function(self._u[:, some], self.values_of(some), self.t[some])
+        for index, coordinates in enumerate(self._groups):
+            in_group = self._group_of[orbits] == index
+            some = orbits[in_group]
+            function = coordinates.quantities(expressions, self.chart)
+            result[:, in_group] = function(self._u[:, some], self.values_of(some), self.t[some])
         return result
 
     def run(self, until: float, record: Record | None = None) -> Iterator[float]:
         followed = np.flatnonzero(self.going)
-        for index, route in enumerate(self._routes):
-            orbits = followed[self._route_of[followed] == index]
+        for index, coordinates in enumerate(self._groups):
+            orbits = followed[self._group_of[followed] == index]
             if len(orbits):
-                for _ in self._follow(route, orbits, until, record):
+                for _ in self._follow(coordinates, orbits, until, record):
                     yield float(self.t[followed].sum()) / len(followed)
         if record:
             record.widen(followed, self.states(followed))
 
-    def _follow(self, route: Route, orbits: Integers, until: float, record: Record | None) -> Iterator[None]:
+    def _follow(
+        self, coordinates: SolverCoordinates, orbits: Integers, until: float, record: Record | None
+    ) -> Iterator[None]:
         k, n, count = self._vectors.shape
-        field = route.disturbed(self.chart, k) if k else route.field
+        field = coordinates.variational(self.chart, k) if k else coordinates.field
         turns = _turns(record, n)
-        watch = route.watch(tuple((sign * self.chart.field[i], self.chart) for i, sign in turns))
-        problem = pose(route, field, watch, self.typical, TOLERANCE, MAX_STEPS, keep_steps=False)
+        watch = coordinates.watch(tuple((sign * self.chart.field[i], self.chart) for i, sign in turns))
+        problem = link_problem(
+            coordinates, field, watch, self.typical, TOLERANCE, MAX_STEPS, keep_steps=False
+        )
         u = np.vstack([self._u, self._vectors.reshape(-1, count), self._stretch]).T[orbits]
         p = self._with_scales().T.take(orbits, axis=0, mode="clip")  # a shared column serves every orbit
         jobs = Jobs.starting(self.t[orbits], u, np.full(len(orbits), float(until)), p)
@@ -71,18 +76,20 @@ class FlowSwarm(Swarm):
         for log in drive(problem, jobs):
             self.t[orbits] = jobs.t
             if record and log.counts[1]:
-                self._note(record, route, orbits, log, np.array(turns))
+                self._note(record, coordinates, orbits, log, np.array(turns))
             yield
         self._u[:, orbits], self._h[orbits] = u.T[:n], jobs.h
         self._vectors[:, :, orbits] = u.T[n : n + k * n].reshape(k, n, len(orbits))
         self._stretch[:, orbits] = u.T[n + k * n :]
         if (jobs.stop != Stop.TIME.value).any():
-            reasons = self._reasons[orbits] = Endings(route, jobs, self.typical).reasons()
+            reasons = self._reasons[orbits] = Endings(coordinates, jobs, self.typical).reasons()
             self.going[orbits] = reasons == "time"
 
-    def _note(self, record: Record, route: Route, orbits: Integers, log: Log, turns: Integers) -> None:
+    def _note(
+        self, record: Record, coordinates: SolverCoordinates, orbits: Integers, log: Log, turns: Integers
+    ) -> None:
         events, owners = log.events[: log.counts[1]], orbits[log.event_job[: log.counts[1]]]
-        states = route.view(self.chart)(events[:, 2:].T, self.values_of(owners), events[:, 1])
+        states = coordinates.view(self.chart)(events[:, 2:].T, self.values_of(owners), events[:, 1])
         variable, sign = turns[events[:, 0].astype(int)].T
         sampled = (variable == record.trigger[owners]) & ((sign < 0) == record.minima)
         record.widen(owners, states)

@@ -1,4 +1,4 @@
-"""The swarm of a map."""
+"""The ensemble of a map."""
 
 from collections.abc import Iterator
 from functools import reduce
@@ -7,14 +7,13 @@ import numpy as np
 from sympy import Expr
 
 from explorer.engine.compiler.codegen import compiled
-from explorer.engine.ensembles.ensemble import Record, Swarm
-from explorer.engine.flows.lanes import Integers, Stop
+from explorer.engine.ensembles.ensemble import Ensemble, Record
 from explorer.engine.maps.iteration import iterate
 from explorer.engine.maps.map_solution import REASONS
-from explorer.engine.solution import Reason
+from explorer.engine.stop_reasons import Reason, Stop
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
-from explorer.models.numbers import Array, Point
+from explorer.models.numbers import Array, Integers, Point
 
 # Steps times numbers of state in one call of the kernel: a few milliseconds of work.
 _STRETCH = 6_000_000
@@ -23,8 +22,8 @@ _WORTHWHILE = 50_000
 _REASONS = np.array([REASONS.get(stop, "time") for stop in range(max(REASONS) + 1)])
 
 
-class MapSwarm(Swarm):
-    _BY_ORBIT = (*Swarm._BY_ORBIT, "_state", "_stops")
+class MapEnsemble(Ensemble):
+    _BY_ORBIT = (*Ensemble._BY_ORBIT, "_state", "_stops")
 
     def __init__(self, model: Model, chart: Chart, typical: Point, starts: Array, values: Array) -> None:
         super().__init__(model, chart, typical, starts, values)

@@ -6,7 +6,7 @@ which is 1 unless an event cut the step short,
     u(t + θh) = c0 + θ (c1 + (1 − θ) (c2 + θ (c3 + (1 − θ) (c4 + …))))
 """
 
-from explorer.engine.compiler.kernel import part
+from explorer.engine.compiler.kernel import subroutine
 from explorer.models.numbers import Array
 
 START, LENGTH, REACH, HEAD = 0, 1, 2, 3
@@ -17,7 +17,7 @@ def row_width(variables: int) -> int:
     return HEAD + TERMS * variables
 
 
-@part
+@subroutine
 def interpolate(row: Array, theta: float, out: Array) -> None:
     """Write the state at a fraction θ of a step into `out`."""
     n = len(out)

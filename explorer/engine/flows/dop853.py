@@ -9,15 +9,16 @@ import math
 
 import numpy as np
 
-from explorer.engine.compiler.kernel import call, inlined, kernel, part
-from explorer.engine.compiler.simd import FOUR, load, size, spread, store, where
+from explorer.engine.compiler.kernel import call, inlined, kernel, subroutine
+from explorer.engine.compiler.simd import SIMD_WIDTH, absolute, broadcast, load, store, where
 from explorer.engine.flows.dense_output import HEAD, LENGTH, REACH, START
 from explorer.engine.flows.events import crosses, report
-from explorer.engine.flows.lanes import Jobs, Lanes, Log, Problem, Stop
+from explorer.engine.flows.lanes import Jobs, Lanes, Log, Problem
 from explorer.engine.flows.stage_sums import dense_sum, stage_states
 from explorer.engine.flows.step_control import STALL, accept, measure, resize
 from explorer.engine.flows.step_to_switch import approach_switches
 from explorer.engine.flows.tableau import END, STAGES, C, D
+from explorer.engine.stop_reasons import Stop
 from explorer.models.numbers import Array
 
 # A plain variable below this share of its home range is held to an absolute tolerance.
@@ -44,11 +45,11 @@ def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, rounds: int) -
             break
         if problem.switches and approach_switches(problem, jobs, lanes):
             continue
-        for lane in range(0, active, FOUR):
+        for lane in range(0, active, SIMD_WIDTH):
             h, left = load(lanes.h, lane), load(lanes.until, lane) - load(lanes.t, lane)
-            store(lanes.h, lane, where(size(left) <= size(h), left, h))
+            store(lanes.h, lane, where(absolute(left) <= absolute(h), left, h))
         if width == 1:
-            store(lanes.h, 0, spread(lanes.h[0]))
+            store(lanes.h, 0, broadcast(lanes.h[0]))
         _stages(problem, lanes, 1, END + 1)
         call(problem.watch, active, width, lanes.stage_t, lanes.u_new, lanes.p, lanes.g_new)
         measure(problem, lanes)
@@ -69,7 +70,7 @@ def _wants_filling(lanes: Lanes) -> bool:
     return wanted
 
 
-@part
+@subroutine
 def fill(problem: Problem, jobs: Jobs, lanes: Lanes) -> None:
     """Retire the lanes that have stopped, and start waiting jobs, keeping the lanes in use together."""
     width, n = len(lanes.t), len(lanes.one_u)
@@ -98,7 +99,7 @@ def fill(problem: Problem, jobs: Jobs, lanes: Lanes) -> None:
             _begin(problem, jobs, lanes, lane)
 
 
-@part
+@subroutine
 def _begin(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int) -> None:
     """Choose a first step that changes no variable by much, or stop a job that cannot start."""
     width, job = len(lanes.t), lanes.job[lane]
@@ -122,13 +123,13 @@ def _begin(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int) -> None:
     lanes.last_h[lane] = lanes.stiffness[lane] = lanes.chatter[lane] = 0.0
 
 
-@part
+@subroutine
 def _move(array: Array, width: int, source: int, target: int) -> None:
     for start in range(0, len(array), width):
         array[start + target] = array[start + source]
 
 
-@part
+@subroutine
 def _retire(jobs: Jobs, lanes: Lanes, lane: int) -> None:
     """Hand a lane's end back to its job, and move the last lane in use into its place."""
     width, job = len(lanes.t), lanes.job[lane]
@@ -162,12 +163,12 @@ def _stages(problem: Problem, lanes: Lanes, first: int, last: int) -> None:
     for stage in range(first, last):
         u = lanes.u_new if stage == END else lanes.stage_u
         stage_states(stage, active, lanes.h, lanes.u, lanes.slopes, u)
-        for lane in range(0, active, FOUR):
+        for lane in range(0, active, SIMD_WIDTH):
             store(lanes.stage_t, lane, load(lanes.t, lane) + C[stage] * load(lanes.h, lane))
         call(problem.field, active, len(lanes.t), lanes.stage_t, u, lanes.p, lanes.slopes[stage])
 
 
-@part
+@subroutine
 def _cross_jumps(problem: Problem, lanes: Lanes) -> None:
     """Pass the attempts that failed only for a jump in the field, and stop the jobs that chatter on one."""
     width = len(lanes.t)
@@ -227,7 +228,7 @@ def _write_row(lanes: Lanes, lane: int) -> None:
             row[HEAD + (4 + term) * n + i] = high if math.isfinite(high) else 0.0
 
 
-@part
+@subroutine
 def _log_steps(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log) -> None:
     """Report the steps that passed and are to be kept or have events. Only they need the dense output."""
     dense = False
@@ -236,7 +237,7 @@ def _log_steps(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log) -> None:
             continue
         if not dense:
             _stages(problem, lanes, END + 1, STAGES)
-            for q in range(0, len(lanes.u), FOUR):
+            for q in range(0, len(lanes.u), SIMD_WIDTH):
                 for term in range(len(D)):
                     store(lanes.sums[term], q, dense_sum(term, lanes.slopes, q))
             dense = True

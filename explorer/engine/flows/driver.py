@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.engine.compiler.codegen import Compiled
-from explorer.engine.compiler.simd import FOUR
+from explorer.engine.compiler.simd import SIMD_WIDTH
 from explorer.engine.flows import dop853, radau
-from explorer.engine.flows.lanes import MAX_LANES, Jobs, Lanes, Log, Problem, Stop
+from explorer.engine.flows.lanes import MAX_LANES, Jobs, Lanes, Log, Problem
 from explorer.engine.flows.step_control import HUGE
-from explorer.engine.solver_coordinates import Route
+from explorer.engine.solver_coordinates import SolverCoordinates
+from explorer.engine.stop_reasons import Stop
 from explorer.models.numbers import Point
 
 # The rounding error of a logarithm grows with its size, so its tolerance must too.
@@ -24,15 +25,15 @@ _STRETCH = 40_000
 _SEARCH = 40
 
 
-class Posed(NamedTuple):
+class LinkedProblem(NamedTuple):
     """A problem, with the functions whose addresses it has."""
 
     problem: Problem
     functions: tuple[Compiled | None, ...]
 
 
-def pose(
-    route: Route,
+def link_problem(
+    coordinates: SolverCoordinates,
     field: Compiled,
     watch: Compiled,
     values: Point,
@@ -41,35 +42,35 @@ def pose(
     *,
     keep_steps: bool,
     tuned: bool = True,
-) -> Posed:
+) -> LinkedProblem:
     """Return the problem of following a route's field, with or without tangent vectors."""
-    columns = [(1.0, _LOG_WEIGHT, math.log(HUGE))] * len(route.modes)
-    if not route.logged.all():
-        widths = route.chart.widths(values)
-        for i in np.flatnonzero(~route.logged):
+    columns = [(1.0, _LOG_WEIGHT, math.log(HUGE))] * len(coordinates.modes)
+    if not coordinates.logged.all():
+        widths = coordinates.chart.widths(values)
+        for i in np.flatnonzero(~coordinates.logged):
             columns[i] = dop853.FLOOR * widths[i], 1.0, HUGE
     columns += [(_TANGENT_FLOOR, 0.0, HUGE)] * (field.outputs - len(columns))
-    switches = route.switches
+    switches = coordinates.switches
     rates, watched = (f.address if tuned else f.address_for(0) for f in (field, watch))
     functions = (
         rates,
         watched,
         switches.address if switches else 0,
-        route.rough,
+        coordinates.rough,
         watch.outputs,
-        len(route.walls),
+        len(coordinates.walls),
     )
     problem = Problem(*functions, float(tolerance), max_steps, keep_steps, *np.array(columns).T.copy())
-    return Posed(problem, (field, watch, switches))
+    return LinkedProblem(problem, (field, watch, switches))
 
 
-def drive(posed: Posed, jobs: Jobs) -> Iterator[Log]:
+def drive(linked: LinkedProblem, jobs: Jobs) -> Iterator[Log]:
     """Run the jobs to their ends in short stretches, and yield the log of each. `jobs.t` is kept current."""
     rows, implicit = np.arange(len(jobs.t)), False
     while len(rows):
         some = Jobs(*(array.take(rows, axis=0) for array in jobs))
         some.stop[:] = Stop.RUNNING.value
-        for log, times in _stretches(posed.problem, some, implicit):
+        for log, times in _stretches(linked.problem, some, implicit):
             jobs.t[rows] = times
             for owners, used in zip((log.step_job, log.event_job), log.counts, strict=True):
                 if used and len(rows) < len(jobs.t):
@@ -82,7 +83,7 @@ def drive(posed: Posed, jobs: Jobs) -> Iterator[Log]:
 
 def _stretches(problem: Problem, jobs: Jobs, implicit: bool) -> Iterator[tuple[Log, np.ndarray]]:
     (count, n), m = jobs.u.shape, jobs.p.shape[1]
-    width = 1 if implicit or count == 1 else min(count + -count % FOUR, MAX_LANES)
+    width = 1 if implicit or count == 1 else min(count + -count % SIMD_WIDTH, MAX_LANES)
     lanes = Lanes.empty(width, n, m, problem.watched)
     work = radau.Work.empty(n) if implicit else None
     cost = n * (8 + n * n // 16) if implicit else n * (width + 1)

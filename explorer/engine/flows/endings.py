@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.engine.flows.lanes import Jobs, Stop
-from explorer.engine.solver_coordinates import Route, transition
+from explorer.engine.flows.lanes import Jobs
+from explorer.engine.solver_coordinates import SolverCoordinates, transition
+from explorer.engine.stop_reasons import Stop
 from explorer.models.charts.chart import Chart
 from explorer.models.numbers import Array, Point
 
@@ -22,7 +23,7 @@ _ENORMOUS = 1e100
 class Endings:
     """Finished jobs on one route. The variables take their scales from the parameter values `typical`."""
 
-    route: Route
+    coordinates: SolverCoordinates
     jobs: Jobs
     typical: Point
     _diverging: dict[Chart, Array] = field(default_factory=dict)
@@ -34,7 +35,7 @@ class Endings:
 
     @cached_property
     def _reasons(self) -> Array:
-        model, stop = self.route.model, self.jobs.stop
+        model, stop = self.coordinates.model, self.jobs.stop
         reasons = np.full(len(stop), "undefined")
         reasons[stop == Stop.TIME.value] = "time"
         reasons[(stop == Stop.LIMIT.value) | (stop == Stop.OVERFLOW.value)] = "limit"
@@ -47,7 +48,7 @@ class Endings:
         singular = stalled | (stop == Stop.OVERFLOW.value)
         if singular.any():
             reasons[singular & self.diverging(model.own).any(axis=0)] = "blow-up"
-            reasons[stalled & self.diverging(self.route.chart).any(axis=0)] = "blow-up"
+            reasons[stalled & self.diverging(self.coordinates.chart).any(axis=0)] = "blow-up"
         return reasons
 
     def limits(self, chart: Chart) -> Array:
@@ -55,22 +56,24 @@ class Endings:
         if chart in self._limits:
             return self._limits[chart]
         ends = self.jobs.u.T, self.jobs.p.T, self.jobs.t
-        state, extinct = self.route.view(chart)(*ends), self._reasons == "extinct"
+        state, extinct = self.coordinates.view(chart)(*ends), self._reasons == "extinct"
         if (singular := extinct | (self._reasons == "blow-up")).any():
             state = np.where(singular & self.diverging(chart), np.copysign(np.inf, state), state)
         if extinct.any():
-            state = np.where(extinct, with_remains(self.route, chart, state, ends, self.limits), state)
+            state = np.where(
+                extinct, with_final_state(self.coordinates, chart, state, ends, self.limits), state
+            )
         return self._limits.setdefault(chart, state)
 
     def _last_change(self, chart: Chart) -> Array:
         with np.errstate(all="ignore"):
-            return self.route.growth(chart)(self.jobs.u.T, self.jobs.p.T, self.jobs.t) * self.jobs.h
+            return self.coordinates.growth(chart)(self.jobs.u.T, self.jobs.p.T, self.jobs.t) * self.jobs.h
 
     def diverging(self, chart: Chart) -> Array:
         """Say which of a chart's variables, one to a row, tend to infinity at each job's end."""
         if chart in self._diverging:
             return self._diverging[chart]
-        state = np.abs(self.route.view(chart)(self.jobs.u.T, self.jobs.p.T, self.jobs.t))
+        state = np.abs(self.coordinates.view(chart)(self.jobs.u.T, self.jobs.p.T, self.jobs.t))
         found = (state > _ENORMOUS) & (self.jobs.stop == Stop.OVERFLOW.value)
         stalled = self.jobs.stop == Stop.STALLED.value
         if stalled.any():
@@ -80,8 +83,8 @@ class Endings:
         return self._diverging.setdefault(chart, found)
 
 
-def with_remains(
-    route: Route,
+def with_final_state(
+    coordinates: SolverCoordinates,
     chart: Chart,
     state: Array,
     end: tuple[Array, Array, ArrayLike],
@@ -91,7 +94,7 @@ def with_remains(
 
     `end` has their integrated coordinates, their parameters and their times.
     """
-    exact, own = route.remains(chart)(*end), route.model.own
+    exact, own = coordinates.final_state(chart)(*end), coordinates.model.own
     left_open = (np.isfinite(state) & ~np.isfinite(exact)).any(axis=0)
     if chart is not own and left_open.any():
         # The logarithm of a population that dies falls too slowly for the last step to show it.

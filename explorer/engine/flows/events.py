@@ -2,9 +2,10 @@
 
 import math
 
-from explorer.engine.compiler.kernel import call, inlined, part
+from explorer.engine.compiler.kernel import call, inlined, subroutine
 from explorer.engine.flows.dense_output import LENGTH, REACH, START, interpolate
-from explorer.engine.flows.lanes import Jobs, Lanes, Log, Problem, Stop
+from explorer.engine.flows.lanes import Jobs, Lanes, Log, Problem
+from explorer.engine.stop_reasons import Stop
 
 
 @inlined
@@ -17,7 +18,7 @@ def crosses(problem: Problem, lanes: Lanes, lane: int, which: int) -> bool:
     return before > 0 >= after if lanes.h[lane] > 0 else before < 0 <= after
 
 
-@part
+@subroutine
 def _locate(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, which: int) -> float:
     """Return the fraction of the step at which a quantity is zero, by the Illinois method."""
     at = which * len(lanes.t) + lane
@@ -44,7 +45,7 @@ def _locate(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, which: int) -
     return b
 
 
-@part
+@subroutine
 def report(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, log: Log) -> None:
     """Log the step in `lanes.row` with its events. A wall cuts the step short, and stops the job."""
     row, job = lanes.row, lanes.job[lane]

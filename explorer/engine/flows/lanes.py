@@ -3,59 +3,16 @@
 n is the number of variables, m of parameters, e of watched quantities, J of jobs and W of lanes.
 """
 
-import math
-from enum import IntEnum
-from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from explorer.engine.compiler.alignment import CACHE_LINE, aligned_zeros
 from explorer.engine.flows.dense_output import row_width
 from explorer.engine.flows.tableau import STAGES
-from explorer.models.numbers import Array
-
-Integers: TypeAlias = NDArray[np.int64]
-Shape: TypeAlias = int | tuple[int, ...]
+from explorer.models.numbers import Array, Integers
 
 MAX_LANES = 64
-_LINE = 8  # numbers in a line of the processor's cache
-
-
-def aligned_zeros(*shapes: Shape) -> list[Array]:
-    """Return arrays that each begin on a line of the cache, so that no vector straddles two.
-
-    A vector may reach beyond an array's end. It is written only within the array's last line.
-    """
-    places, length = _layout(shapes)
-    room = np.zeros(length + 2 * _LINE)
-    room = room[-(room.ctypes.data // room.itemsize) % _LINE :]
-    return [room[place] if shape is None else room[place].reshape(shape) for place, shape in places]
-
-
-@lru_cache(maxsize=256)
-def _layout(shapes: tuple[Shape, ...]) -> tuple[list[tuple[slice, Shape | None]], int]:
-    """Return each array's place, with its shape unless it is flat, and the length that all take."""
-    places: list[tuple[slice, Shape | None]] = []
-    start = 0
-    for shape in shapes:
-        size = math.prod(shape) if isinstance(shape, tuple) else shape
-        places.append((slice(start, start + size), shape if isinstance(shape, tuple) else None))
-        start += size + -size % _LINE
-    return places, start
-
-
-class Stop(IntEnum):
-    """Why a lane stopped. A value of `WALL + k` means that it reached wall k."""
-
-    RUNNING = 0
-    TIME = 1
-    LIMIT = 2
-    STALLED = 3  # the steps became too short to advance the time: a singularity
-    OVERFLOW = 4
-    UNDEFINED = 5
-    SWITCH = 6  # the other stepper, explicit or implicit, would do better
-    WALL = 7
 
 
 class Problem(NamedTuple):
@@ -127,7 +84,7 @@ class Lanes(NamedTuple):
         """The width must be 1, or a multiple of 4."""
         wide = n * width
         # Rows that are an odd number of lines apart do not compete for the same places in the cache.
-        apart = _LINE * (-(-wide // _LINE) | 1)
+        apart = CACHE_LINE * (-(-wide // CACHE_LINE) | 1)
         shapes = [width] * 11 + [wide] * 3 + [(STAGES, apart), (4, apart), m * width]
         shapes += [e * width] * 2 + [row_width(n), 1, n, e, 2 + n]
         return cls(np.zeros(2, np.int64), np.zeros(width, np.int64), *aligned_zeros(*shapes))  # type: ignore[arg-type]

@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from explorer.engine.compiler.kernel import call, kernel, part
+from explorer.engine.compiler.kernel import call, kernel, subroutine
 from explorer.engine.flows.dense_output import HEAD, LENGTH, REACH, START, interpolate
 from explorer.engine.flows.dop853 import CAUGHT, fill
 from explorer.engine.flows.events import report
-from explorer.engine.flows.lanes import Integers, Jobs, Lanes, Log, Problem
+from explorer.engine.flows.lanes import Jobs, Lanes, Log, Problem
 from explorer.engine.flows.step_control import accept, count_attempt
 from explorer.engine.flows.step_to_switch import approach_switches
 from explorer.engine.flows.tableau import END
-from explorer.models.numbers import Array
+from explorer.models.numbers import Array, Integers
 
 _ROOT = math.sqrt(6)
 NODES = np.array([(4 - _ROOT) / 10, (4 + _ROOT) / 10, 1])
@@ -93,7 +93,7 @@ def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, work: Work, ro
     return False
 
 
-@part
+@subroutine
 def _prepare(problem: Problem, lanes: Lanes, work: Work) -> float:
     """Find the Jacobian, factor both systems, and return an estimate of the fastest rate."""
     n = len(lanes.u)
@@ -121,7 +121,7 @@ def _prepare(problem: Problem, lanes: Lanes, work: Work) -> float:
     return math.sqrt(abs(squares))
 
 
-@part
+@subroutine
 def _factor(a: Array, pivots: Integers) -> None:
     """LU in place, with partial pivoting. The diagonal is kept as its reciprocals."""
     n = len(a)
@@ -141,7 +141,7 @@ def _factor(a: Array, pivots: Integers) -> None:
                 a[i, j] -= multiple * a[k, j]
 
 
-@part
+@subroutine
 def _solve(a: Array, pivots: Integers, x: Array) -> None:
     n = len(a)
     for k in range(n):
@@ -154,7 +154,7 @@ def _solve(a: Array, pivots: Integers, x: Array) -> None:
         x[k] *= a[k, k]
 
 
-@part
+@subroutine
 def _collocate(problem: Problem, lanes: Lanes, work: Work) -> bool:
     """Solve for the changes by Newton's method, from the last step's polynomial. Say if it converged."""
     n, h, z = len(lanes.u), lanes.h[0], work.changes
@@ -194,7 +194,7 @@ def _collocate(problem: Problem, lanes: Lanes, work: Work) -> bool:
     return False
 
 
-@part
+@subroutine
 def _error(problem: Problem, lanes: Lanes, work: Work) -> float:
     """Return the step's error in units of the tolerance, and leave its end in `u_new` and `slopes[END]`."""
     n, z, estimate = len(lanes.u), work.changes, work.sides[0]
@@ -219,7 +219,7 @@ def _error(problem: Problem, lanes: Lanes, work: Work) -> float:
     return lanes.error[0]
 
 
-@part
+@subroutine
 def _write_row(lanes: Lanes, work: Work) -> None:
     """Write the collocation polynomial, a cubic, as `dense` has it."""
     n, row, z = len(lanes.u), lanes.row, work.changes

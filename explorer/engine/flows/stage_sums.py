@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from explorer.engine.compiler.simd import FOUR, QUAD, VECTOR, place, vector_call
+from explorer.engine.compiler.simd import DOUBLES, SIMD_WIDTH, VECTOR, place, vector_call
 from explorer.engine.flows.tableau import A, D, E
 from explorer.models.numbers import Array
 
@@ -24,7 +24,10 @@ def _sum(builder: ir.IRBuilder, weights: Array, slopes: Any, q: Any) -> Any:
     stride, total = builder.extract_value(slopes.shape, 1), None
     for stage in np.flatnonzero(weights).tolist():
         at = builder.add(builder.mul(stride, _INDEX(stage)), q)
-        term = VECTOR([float(weights[stage])] * FOUR), builder.load(place(builder, slopes.data, at), align=8)
+        term = (
+            VECTOR([float(weights[stage])] * SIMD_WIDTH),
+            builder.load(place(builder, slopes.data, at), align=8),
+        )
         total = builder.fmul(*term) if total is None else vector_call(builder, "fmuladd", *term, total)
     return total
 
@@ -58,7 +61,7 @@ def _summing(table: Array) -> Any:
             )
             return builder.load(total)
 
-        return QUAD(numba.intp, slopes, numba.intp), lower
+        return DOUBLES(numba.intp, slopes, numba.intp), lower
 
     return weighted
 
@@ -79,12 +82,12 @@ def stage_states(_typing: Any, stage: Any, count: Any, h: Any, u: Any, slopes: A
             for kind, array in zip(signature.args[2:], arguments[2:], strict=True)
         )
         alone = builder.icmp_signed("==", h.nitems, _INDEX(1))
-        stride = builder.select(alone, _INDEX(FOUR), h.nitems)
+        stride = builder.select(alone, _INDEX(SIMD_WIDTH), h.nitems)
 
         def emit(weights: Array) -> None:
             with (
                 cgutils.for_range_slice(builder, _INDEX(0), u.nitems, stride) as (first, _),
-                cgutils.for_range_slice(builder, _INDEX(0), arguments[1], _INDEX(FOUR)) as (lane, _),
+                cgutils.for_range_slice(builder, _INDEX(0), arguments[1], _INDEX(SIMD_WIDTH)) as (lane, _),
             ):
                 q = builder.add(first, lane)
                 length, start = (

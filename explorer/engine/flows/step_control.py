@@ -8,10 +8,22 @@ predictive step control and the test for stiffness from volume II, sections IV.8
 import math
 
 from explorer.engine.compiler.kernel import inlined
-from explorer.engine.compiler.simd import FOUR, Quad, greater, lesser, load, root, size, spread, store, where
-from explorer.engine.flows.lanes import Lanes, Problem, Stop
+from explorer.engine.compiler.simd import (
+    SIMD_WIDTH,
+    Vector,
+    absolute,
+    broadcast,
+    load,
+    maximum,
+    minimum,
+    square_root,
+    store,
+    where,
+)
+from explorer.engine.flows.lanes import Lanes, Problem
 from explorer.engine.flows.stage_sums import error_sum
 from explorer.engine.flows.tableau import END
+from explorer.engine.stop_reasons import Stop
 
 # A step shorter than this share of the time no longer advances it reliably.
 STALL = 1e-14
@@ -33,69 +45,71 @@ def measure(problem: Problem, lanes: Lanes) -> None:
     width, n = len(lanes.t), len(lanes.one_u)
     doubtful = _DOUBTFUL * math.sqrt(math.sqrt(math.sqrt(problem.tolerance)))
     last, before = lanes.slopes[END], lanes.slopes[END - 1]
-    for lane in range(0, lanes.counts[0], FOUR):
+    for lane in range(0, lanes.counts[0], SIMD_WIDTH):
         h = load(lanes.h, lane)
-        fifth = third = apart = pull = spread(0.0)
+        fifth = third = apart = pull = broadcast(0.0)
         for i in range(n):
             q = i * width + lane
             u, slope = load(lanes.u_new, q), load(last, q)
-            scale = problem.floor[i] + problem.weight[i] * greater(size(u), size(load(lanes.u, q)))
+            scale = problem.floor[i] + problem.weight[i] * maximum(absolute(u), absolute(load(lanes.u, q)))
             unit = h / (problem.tolerance * scale)
             high, low = error_sum(0, lanes.slopes, q) * unit, error_sum(1, lanes.slopes, q) * unit
             # The last stage and the new state share a time, so their slopes show the fastest rate.
             gap, change = (u - load(lanes.stage_u, q)) * unit, (slope - load(before, q)) * unit * h
-            fifth = where(size(u + slope) < math.inf, fifth + high * high, math.nan)
+            fifth = where(absolute(u + slope) < math.inf, fifth + high * high, math.nan)
             third, apart, pull = third + low * low, apart + gap * gap, pull + change * change
-        error = where(fifth == 0, 0, fifth / root(n * (fifth + 0.01 * third)))
+        error = where(fifth == 0, 0, fifth / square_root(n * (fifth + 0.01 * third)))
         store(lanes.error, lane, error)
         evidence = where(pull > _STIFF**2 * apart, 1, where(pull > doubtful**2 * apart, 0.1, -1))
-        store(lanes.stiffness, lane, greater(load(lanes.stiffness, lane) + where(error <= 1, evidence, 0), 0))
+        store(lanes.stiffness, lane, maximum(load(lanes.stiffness, lane) + where(error <= 1, evidence, 0), 0))
 
 
 @inlined
 def accept(lanes: Lanes) -> None:
     """Move the lanes whose attempts passed to the ends of their steps."""
     width, first, last = len(lanes.t), lanes.slopes[0], lanes.slopes[END]
-    for lane in range(0, lanes.counts[0], FOUR):
-        passed = (spread(lanes.error[0]) if width == 1 else load(lanes.error, lane)) <= 1
+    for lane in range(0, lanes.counts[0], SIMD_WIDTH):
+        passed = (broadcast(lanes.error[0]) if width == 1 else load(lanes.error, lane)) <= 1
         q = lane
         while q < len(lanes.u):
             store(lanes.u, q, where(passed, load(lanes.u_new, q), load(lanes.u, q)))
             store(first, q, where(passed, load(last, q), load(first, q)))
-            q += max(width, FOUR)
+            q += max(width, SIMD_WIDTH)
         q = lane
         while q < len(lanes.g):
             store(lanes.g, q, where(passed, load(lanes.g_new, q), load(lanes.g, q)))
-            q += max(width, FOUR)
+            q += max(width, SIMD_WIDTH)
         t, h, until = load(lanes.t, lane), load(lanes.h, lane), load(lanes.until, lane)
-        store(lanes.t, lane, where(passed, where(size(h) >= size(until - t), until, t + h), t))
+        store(lanes.t, lane, where(passed, where(absolute(h) >= absolute(until - t), until, t + h), t))
 
 
 @inlined
 def resize(problem: Problem, lanes: Lanes) -> None:
     """Near a singularity each step must be shorter than the last; without prediction, half would fail."""
-    for lane in range(0, lanes.counts[0], FOUR):
+    for lane in range(0, lanes.counts[0], SIMD_WIDTH):
         h, error = load(lanes.h, lane), load(lanes.error, lane)
         last_h, last_excess = load(lanes.last_h, lane), load(lanes.last_excess, lane)
-        excess = root(root(root(greater(1e-10, error))))
+        excess = square_root(square_root(square_root(maximum(1e-10, error))))
         room, passed = 1 / excess, error <= 1
-        trend = where(last_h == 0, 1, lesser(1, h / last_h * last_excess * room))
-        following = h * lesser(greater(_SAFETY * room * where(passed, trend, 1), 0.2), 6)
+        trend = where(last_h == 0, 1, minimum(1, h / last_h * last_excess * room))
+        following = h * minimum(maximum(_SAFETY * room * where(passed, trend, 1), 0.2), 6)
         store(lanes.h, lane, following)
         store(lanes.last_h, lane, where(passed, h, last_h))
-        store(lanes.last_excess, lane, where(passed, greater(excess, 1e-2 ** (1 / 8)), last_excess))
-        far = size(load(lanes.until, lane) - load(lanes.t, lane)) > _AHEAD * size(following)
+        store(lanes.last_excess, lane, where(passed, maximum(excess, 1e-2 ** (1 / 8)), last_excess))
+        far = absolute(load(lanes.until, lane) - load(lanes.t, lane)) > _AHEAD * absolute(following)
         count_attempt(problem, lanes, lane, where(far, load(lanes.stiffness, lane), 0) >= _PATIENCE)
 
 
 @inlined
-def count_attempt(problem: Problem, lanes: Lanes, lane: int, switch: Quad) -> None:
+def count_attempt(problem: Problem, lanes: Lanes, lane: int, switch: Vector) -> None:
     """Stop the jobs that have arrived, overflowed, stalled or used up their work, or are to switch."""
     t, attempts = load(lanes.t, lane), load(lanes.attempts, lane) + 1
     store(lanes.attempts, lane, attempts)
     stop = where(switch, Stop.SWITCH.value, Stop.RUNNING.value)
     stop = where(attempts >= problem.max_steps, Stop.LIMIT.value, stop)
-    stop = where(size(load(lanes.h, lane)) < greater(STALL * size(t), 1 / HUGE), Stop.STALLED.value, stop)
+    stop = where(
+        absolute(load(lanes.h, lane)) < maximum(STALL * absolute(t), 1 / HUGE), Stop.STALLED.value, stop
+    )
     for i in range(len(lanes.one_u)):
         u = load(lanes.u, i * len(lanes.t) + lane)
         stop = where(u < problem.ceiling[i], where(u > -HUGE, stop, Stop.OVERFLOW.value), Stop.OVERFLOW.value)

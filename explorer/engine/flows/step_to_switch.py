@@ -2,9 +2,10 @@
 
 import math
 
-from explorer.engine.compiler.kernel import call, part
-from explorer.engine.discontinuities.switch_detection import Verdict
-from explorer.engine.flows.lanes import Jobs, Lanes, Problem, Stop
+from explorer.engine.compiler.kernel import call, subroutine
+from explorer.engine.discontinuities.switch_detection import SwitchTest
+from explorer.engine.flows.lanes import Jobs, Lanes, Problem
+from explorer.engine.stop_reasons import Stop
 
 # Shares of the time: how well a switch is located, and how near it must be to count as reached.
 _SHARP, _NEAR = 5e-16, 1e-13
@@ -13,7 +14,7 @@ _LEAST = 1e-30
 _HOPS = 4
 
 
-@part
+@subroutine
 def _first_switch(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, h: float) -> tuple[float, float]:
     """Return times on either side of the first switch within a step, or NaN if there is none."""
     a, end = lanes.t[lane], lanes.t[lane] + h
@@ -26,9 +27,9 @@ def _first_switch(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, h: floa
         lanes.one_t[0], lanes.probe[0] = a, b
         call(problem.switches, 1, 1, lanes.one_t, lanes.probe, jobs.p[lanes.job[lane]], lanes.one_u)
         verdict, sharp = int(lanes.one_u[0]), _SHARP * abs(a) + _LEAST * abs(h)
-        if verdict == Verdict.CHANGED and abs(b - a) <= sharp:
+        if verdict == SwitchTest.CHANGED and abs(b - a) <= sharp:
             return a, b
-        if verdict == Verdict.CHANGED or (verdict == Verdict.UNSURE and abs(b - a) > max(sharp, blur)):
+        if verdict == SwitchTest.CHANGED or (verdict == SwitchTest.UNSURE and abs(b - a) > max(sharp, blur)):
             width = (b - a) / 2
         else:
             a, width = b, math.copysign(max(2 * abs(width), sharp), h)
@@ -37,7 +38,7 @@ def _first_switch(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, h: floa
     return math.nan, math.nan
 
 
-@part
+@subroutine
 def approach_switches(problem: Problem, jobs: Jobs, lanes: Lanes) -> bool:
     """Fit each lane's next step between switches. Return whether that has brought a job to its end."""
     width, ended = len(lanes.t), False

@@ -12,15 +12,16 @@ import numpy as np
 import sympy
 from sympy import Expr
 
+from explorer.engine.compiler.alignment import aligned_zeros
 from explorer.engine.compiler.codegen import Compiled, compiled
-from explorer.engine.compiler.kernel import call, kernel, part
-from explorer.engine.flows.lanes import Integers, Stop, aligned_zeros
+from explorer.engine.compiler.kernel import call, kernel, subroutine
+from explorer.engine.stop_reasons import Stop
 from explorer.engine.tangents import Tangents
 from explorer.models.charts.chart import Chart
 from explorer.models.language.formula import TIME
 from explorer.models.language.functions import AtMost, Both, Choose, Equal, Less, Size
 from explorer.models.model import Model
-from explorer.models.numbers import LARGEST, Array
+from explorer.models.numbers import LARGEST, Array, Integers
 
 _LANES = 128
 # Stretches are multiplied for this many steps before their logarithm is taken.
@@ -106,7 +107,7 @@ def iterate(
     return going[:count]
 
 
-@part
+@subroutine
 def _gather(source: Array, columns: Integers, lanes: Array) -> None:
     """Adjacent columns are copied as vectors. An unsigned index spares Numba's test for a negative one."""
     first, adjacent = columns[0], columns[-1] - columns[0] < len(columns)
@@ -119,7 +120,7 @@ def _gather(source: Array, columns: Integers, lanes: Array) -> None:
                 lanes[i, lane] = source[i, np.uintp(columns[lane])]
 
 
-@part
+@subroutine
 def _scatter(lanes: Array, columns: Integers, target: Array) -> None:
     first, adjacent = columns[0], columns[-1] - columns[0] < len(columns)
     for i in range(len(target)):
@@ -131,7 +132,7 @@ def _scatter(lanes: Array, columns: Integers, target: Array) -> None:
                 target[i, np.uintp(columns[lane])] = lanes[i, lane]
 
 
-@part
+@subroutine
 def _dot(x: Array, a: int, b: int, n: int, out: Array) -> None:
     for lane in range(len(out)):
         out[lane] = 0.0
@@ -140,7 +141,7 @@ def _dot(x: Array, a: int, b: int, n: int, out: Array) -> None:
             out[lane] += x[a + i, lane] * x[b + i, lane]
 
 
-@part
+@subroutine
 def _orthonormalise(x: Array, n: int, squares: Array) -> None:
     """Apply modified Gram–Schmidt to the tangent vectors, and multiply `squares` by their squared lengths."""
     dot = squares[-1]

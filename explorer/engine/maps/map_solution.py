@@ -5,11 +5,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.engine.flows.endings import with_remains
-from explorer.engine.flows.lanes import Stop
+from explorer.engine.flows.endings import with_final_state
 from explorer.engine.maps.iteration import iterate, stops
-from explorer.engine.solution import Reason, Solution
-from explorer.engine.solver_coordinates import Route, Watched
+from explorer.engine.solution import Solution
+from explorer.engine.solver_coordinates import SolverCoordinates, Watched
+from explorer.engine.stop_reasons import Reason, Stop
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError
 from explorer.models.numbers import Array, Point
@@ -27,7 +27,7 @@ REASONS: dict[int, Reason] = {
 }
 
 
-class Iterates(Solution):
+class MapSolution(Solution):
     """`steps` has a row [t, x…] for each iterate, from the start to the first that is outside the model."""
 
     @cached_property
@@ -39,15 +39,17 @@ class Iterates(Solution):
         state = self.at(self.end_time, chart)[0]
         if self.reason != "extinct":
             return state
-        return with_remains(self.route, chart, state, (self.end, self.values, self.end_time), self.end_state)
+        return with_final_state(
+            self.coordinates, chart, state, (self.end, self.values, self.end_time), self.end_state
+        )
 
     def at(self, times: ArrayLike, chart: Chart) -> Array:
         """Return the states at some times, one to a row. An iterate lasts until the next."""
         rows = self.steps[self._rows(np.atleast_1d(np.asarray(times, dtype=float)))]
-        return self.route.view(chart)(rows[:, 1:].T, self.values, rows[:, 0]).T
+        return self.coordinates.view(chart)(rows[:, 1:].T, self.values, rows[:, 0]).T
 
     def nodes(self, chart: Chart) -> Array:
-        return self.route.view(chart)(self.steps[:, 1:].T, self.values, self.steps[:, 0])
+        return self.coordinates.view(chart)(self.steps[:, 1:].T, self.values, self.steps[:, 0])
 
     def trace(
         self,
@@ -60,19 +62,24 @@ class Iterates(Solution):
         """Return a row [t, outputs…] for each iterate, held to the box. Its tolerances play no part."""
         first, last = sorted(self._rows(np.array(between or (0, self.end_time))))
         steps = self.steps[first : last + 2]
-        outputs = self.route.view(*charts, timed=timed)(steps[:, 1:].T, self.values, steps[:, 0]).T
+        outputs = self.coordinates.view(*charts, timed=timed)(steps[:, 1:].T, self.values, steps[:, 0]).T
         if steps[-1, 0] == self.end_time:
             outputs[-1, int(timed) :] = np.concatenate([self.end_state(chart) for chart in charts])
         return np.column_stack([steps[:, 0], np.clip(outputs, box[0], box[1])])
 
 
-def iterates(
-    route: Route, values: Point, starts: Array, ends: Array, watched: Watched, max_steps: int
+def map_solutions(
+    coordinates: SolverCoordinates,
+    values: Point,
+    starts: Array,
+    ends: Array,
+    watched: Watched,
+    max_steps: int,
 ) -> list[Solution]:
     """Iterate each start, given one to a row in the route's chart, until its own last step."""
     if (ends < 0).any():
         raise InputError("A map cannot be run backward: a point may have several preimages, or none.")
-    model, chart, p = route.model, route.chart, np.array(values, dtype=float)
+    model, chart, p = coordinates.model, coordinates.chart, np.array(values, dtype=float)
     wanted = np.minimum(ends, max_steps).astype(np.int64)
     state = np.vstack([np.zeros(len(starts)), starts.T]).copy()
     pieces = [[column[None].copy()] for column in state.T]
@@ -88,19 +95,24 @@ def iterates(
         state[:, going], done = some, done + count
         going = going[(some[0] == done) & (wanted[going] > done)]
     return [
-        _ended(route, p, np.concatenate(rows), end, watched) for rows, end in zip(pieces, ends, strict=True)
+        _ended(coordinates, p, np.concatenate(rows), end, watched)
+        for rows, end in zip(pieces, ends, strict=True)
     ]
 
 
-def _ended(route: Route, p: Array, steps: Array, until: float, watched: Watched) -> Iterates:
-    stop = int(stops(route.model, route.chart)(steps[-1, 1:], p, steps[-1, 0])[0])
+def _ended(
+    coordinates: SolverCoordinates, p: Array, steps: Array, until: float, watched: Watched
+) -> MapSolution:
+    stop = int(stops(coordinates.model, coordinates.chart)(steps[-1, 1:], p, steps[-1, 0])[0])
     if stop == Stop.RUNNING:
         stop = Stop.TIME if steps[-1, 0] + 1 > until else Stop.LIMIT
     if stop == Stop.UNDEFINED and len(steps) > 1:
         steps = steps[:-1]
     events = np.empty((0, 1 + steps.shape[1]))
     if watched:
-        g = route.watch(watched)(steps[:, 1:].T, p, steps[:, 0])[len(route.walls) :]
+        g = coordinates.watch(watched)(steps[:, 1:].T, p, steps[:, 0])[len(coordinates.walls) :]
         before, which = np.nonzero(((g[:, :-1] > 0) & (g[:, 1:] <= 0)).T)
         events = np.column_stack([which, steps[before + 1]])
-    return Iterates(route, p, 0.0, steps[0, 1:], float(steps[-1, 0]), steps[-1, 1:], 1.0, stop, steps, events)
+    return MapSolution(
+        coordinates, p, 0.0, steps[0, 1:], float(steps[-1, 0]), steps[-1, 1:], 1.0, stop, steps, events
+    )

@@ -5,10 +5,10 @@ from typing import Any
 
 from explorer.models.catalogue import load_model, model_ids
 from explorer.models.edits.drive import formula_of
-from explorer.pictures.analyses import TOOLS
-from explorer.pictures.analyses.picture import Chosen, Subject
-from explorer.pictures.series import drives_of
-from explorer.scene.scene import Scene, Seed
+from explorer.scene.analyses.analysis import Settings
+from explorer.scene.analyses.catalogue import ANALYSES
+from explorer.scene.model_edits import drives_of
+from explorer.scene.scene import Scene, Seed, Selection
 
 _PLOT = """
 for orbit in orbits:
@@ -34,7 +34,7 @@ def _start(scene: Scene, seed: Seed | None) -> dict[str, Any]:
     return {"start": dict(zip(seed.chart.names, seed.point, strict=True)), "chart": seed.chart.name}
 
 
-def script_of(scene: Scene, subject: Subject) -> str:
+def script_of(scene: Scene, selection: Selection) -> str:
     model, chart = scene.undriven, scene.shown[0]
     is_built_in = model.id in model_ids() and load_model(model.id) is model
     text = "(\n" + "".join(f"    {line!r}\n" for line in model.source.splitlines(keepends=True)) + ")"
@@ -66,8 +66,8 @@ def script_of(scene: Scene, subject: Subject) -> str:
             if name in scene.layers
         ),
     ]
-    for study in scene.studies:
-        lines += _study(scene, study.tool, TOOLS[study.tool].chosen(scene), subject, window)
+    for id in scene.analyses:
+        lines += _analysis_calls(scene, id, ANALYSES[id].chosen(scene), selection, window)
     across, up = scene.axes[0], scene.axes[-1]
     points = (
         f"orbit.points[:, {across}], orbit.points[:, {up}]" if across != up else "orbit.t, orbit.points[:, 0]"
@@ -75,44 +75,44 @@ def script_of(scene: Scene, subject: Subject) -> str:
     return "\n".join(lines) + "\n" + _PLOT.format(points=points, style="-" if model.kind == "flow" else ".")
 
 
-def _study(
-    scene: Scene, tool: str, chosen: Chosen, subject: Subject, window: dict[str, Any]
+def _analysis_calls(
+    scene: Scene, id: str, chosen: Settings, selection: Selection, window: dict[str, Any]
 ) -> Iterator[str]:
-    is_own = subject.seed is not None and subject.seed.chart is scene.model.own
-    start = {"start": _start(scene, subject.seed).get("start") if is_own else None}
+    is_own = selection.seed is not None and selection.seed.chart is scene.model.own
+    start = {"start": _start(scene, selection.seed).get("start") if is_own else None}
     times = {name: chosen.get(name) for name in ("until", "transient")}
     variable, chart = chosen.get("variable"), scene.shown[0].name
     calls: dict[str, dict[str, Any]] = {}
-    if tool == "sweep":
+    if id == "sweep":
         record = {"min": ":min", "max": ":max", "range": ":max"}.get(chosen.get("record", ""), "")
         vary = {chosen["parameter"]: (*chosen["range"], chosen["count"])}
         calls["sweep"] = {"vary": vary, "record": f"{variable}{record}", **start, **times}
         if chosen["branches"] and not scene.drivers:
             calls["branches"] = {"vary": {chosen["parameter"]: chosen["range"]}}
-    elif tool == "section":
+    elif id == "section":
         level = f"={chosen['level']!r}" if "level" in chosen else ""
         cut = f"{variable}{level}:{chosen['event']}" if "event" in chosen else None
-        calls[tool] = {"cut": cut, "copies": chosen["copies"], **start, **times}
-    elif tool in ("lyapunov", "cycle"):
-        calls[tool] = start | times
-    elif tool == "basins":
+        calls[id] = {"cut": cut, "copies": chosen["copies"], **start, **times}
+    elif id in ("lyapunov", "cycle"):
+        calls[id] = start | times
+    elif id == "basins":
         names = [list(window)[axis] for axis in scene.axes[:2]]
-        calls[tool] = {
+        calls[id] = {
             "size": chosen["size"],
             "window": {n: window[n] for n in names},
             "chart": chart,
             **times,
         }
-    elif tool == "parameter-plane":
+    elif id == "parameter-plane":
         vary = {chosen[axis]: (*chosen[f"{axis}-range"], chosen["size"]) for axis in "xy"}
         calls["parameter_plane"] = {"vary": vary, **start, **times}
-    elif tool == "trace-determinant":
+    elif id == "trace-determinant":
         calls["trace_determinant"] = {"window": window, "chart": chart}
-    elif tool == "chaos":
+    elif id == "chaos":
         ranges = zip(scene.undriven.parameters, scene.ranges, strict=False)
         vary = {parameter.name: ends for parameter, ends in ranges if chosen[f"vary-{parameter.name}"]}
         calls["find_chaos"] = {"vary": vary, "trials": chosen["trials"], "seed": chosen["seed"], **times}
     else:
-        yield f"# The tab {TOOLS[tool].title} is not in this script."
+        yield f"# The tab {ANALYSES[id].title} is not in this script."
     for function, arguments in calls.items():
         yield f"{function} = {_call(function, **arguments)}"

@@ -8,7 +8,7 @@ from explorer.analysis.portrait.nullclines import nullclines
 from explorer.analysis.portrait.orbit import points_of
 from explorer.analysis.portrait.separatrices import separatrices
 from explorer.formats.reports import report_of
-from explorer.pictures.orbits.seeded_orbit import horizon, journeys_of
+from explorer.pictures.orbits.seeded_orbit import horizon, orbits_of
 from explorer.scene.layers import layers_of
 from explorer.scene.scene import Scene
 
@@ -20,13 +20,13 @@ def table_of(result: object, scene: Scene) -> Rows:
 
 
 def _orbits(scene: Scene) -> Iterator[Sequence[object]]:
-    chart, journeys = scene.shown[0], journeys_of(scene)
-    last = horizon(scene, journeys)
+    chart, orbits = scene.shown[0], orbits_of(scene)
+    last = horizon(scene, orbits)
     yield "orbit", "t", *chart.names
-    for journey in journeys:
-        for t, *state in points_of(journey.forward, chart, chart.widths(scene.values)).tolist():
+    for orbit in orbits:
+        for t, *state in points_of(orbit.forward, chart, chart.widths(scene.values)).tolist():
             if scene.since <= t <= last:
-                yield journey.seed.number, t + scene.model.start_time, *state
+                yield orbit.seed.number, t + scene.model.start_time, *state
 
 
 def _of_layer(

@@ -3,8 +3,9 @@
 import re
 from typing import ClassVar
 
+from explorer.formats.importers.model_draft import ModelDraft, lines_of
 from explorer.formats.importers.pplane.formula import MatlabTranslator
-from explorer.formats.importers.translator import NUMBER, Draft, Translator, lines_of
+from explorer.formats.importers.translator import NUMBER, Translator
 from explorer.models.errors import InputError
 from explorer.models.language.functions import ELEMENTARY
 from explorer.models.model import Model
@@ -33,7 +34,7 @@ def read_pyplane(text: str, name: str) -> Model:
     rates = [(number, line) for number, line in enumerate(uncommented, 1) if line]
     if len(rates) != 2:
         raise InputError(f"A PyPlane file has two lines, the rates of x and of y. This has {len(rates)}.")
-    draft = Draft(name)
+    draft = ModelDraft(name)
     for variable, (number, rate) in zip("xy", rates, strict=True):
         with draft.at(number):
             draft.state(f"{variable}' = {_SympyTranslator(draft, _NAMES).translate(rate)}")

@@ -5,6 +5,7 @@ import re
 import tomllib
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import sympy
 import tomli_w
@@ -18,16 +19,16 @@ from explorer.formats.scenes.reading import FORMAT, models_of, scene_of
 from explorer.formats.scenes.writing import Writer
 from explorer.models.errors import InputError, located
 from explorer.models.files.text_file import read_text
-from explorer.models.files.toml_table import Table, checked_entries
+from explorer.models.files.toml_table import Table, checked_format, parse_toml
 from explorer.models.model import Model
 from explorer.models.resources import RESOURCES
-from explorer.pictures.analyses.picture import start_in
-from explorer.scene.scene import Scene, Story
+from explorer.scene.scene import Caption, Scene, start_in
 
 MAX_BYTES = 4 * 1024 * 1024
 MAX_STEPS = 100
 _MAX_ENTRIES = 2000  # of one table: more than any model has parameters
 
+_SCENE_HEADER = re.compile(r"^(\[\[steps|\[view|\[models)\]", re.MULTILINE)
 _SHORT_LIST = re.compile(r"\[\n((?: +[^\n\[\]{}]{1,40},\n){1,8}) *\]")
 
 
@@ -35,6 +36,18 @@ _SHORT_LIST = re.compile(r"\[\n((?: +[^\n\[\]{}]{1,40},\n){1,8}) *\]")
 class Lesson:
     title: str
     steps: tuple[Scene, ...]
+
+
+@dataclass(frozen=True)
+class Opened:
+    """A scene or a lesson, with the file that it came from, if any.
+
+    `can_save_back` is true for a scene's or a lesson's own file. A model's file is never saved over.
+    """
+
+    work: Scene | Lesson
+    path: Path | None = None
+    can_save_back: bool = False
 
 
 def text_of(work: Scene | Lesson) -> str:
@@ -58,7 +71,12 @@ def save(path: Path, work: Scene | Lesson) -> None:
 
 
 def work_of(text: str) -> Scene | Lesson:
-    entries = checked_entries(text, FORMAT, "scene")
+    """Return the scene or the lesson that a file's text holds."""
+    return _work_in(parse_toml(text))
+
+
+def _work_in(entries: dict[str, Any]) -> Scene | Lesson:
+    entries = checked_format(entries, FORMAT, "scene")
     file = Table(entries, limit=_MAX_ENTRIES).only(*map(str.lower, entries))
     models = models_of(file)
     if "steps" not in file:
@@ -73,47 +91,56 @@ def work_of(text: str) -> Scene | Lesson:
     return Lesson(file.prose("title"), tuple(scenes))
 
 
-def is_saved_work(source: str | os.PathLike[str]) -> bool:
-    """Say whether a file is a scene or a lesson. A model file, which is TOML too, has no such keys."""
-    path = Path(source)
-    if path.suffix.lower() != ".toml":
-        return False
-    with located(os.fspath(source)):
-        text = read_text(path, MAX_BYTES)
-    try:
-        return bool({"model", "steps"} & {key.lower() for key in tomllib.loads(text)})
-    except (ValueError, RecursionError):
-        return bool(re.search(r"^(\[\[steps|\[view|\[models)\]", text, re.MULTILINE))
+def _read_saved(name: str) -> Scene | Lesson | None:
+    """Return the scene or the lesson in a file, or None if the name is that of anything else.
+
+    A model file is TOML too, but has neither the key `model` nor `steps`.
+    """
+    if "\0" in name or Path(name).suffix.lower() != ".toml":
+        return None
+    with located(name):
+        text = read_text(Path(name), MAX_BYTES)
+        try:
+            entries = parse_toml(text)
+        except InputError:
+            if _SCENE_HEADER.search(text):
+                raise
+            return None
+        return _work_in(entries) if {"model", "steps"} & {key.lower() for key in entries} else None
+
+
+def open_source(source: str | os.PathLike[str]) -> Opened:
+    """Open a figure of the gallery, a saved scene or lesson, or any model, by its id or its path."""
+    name = os.fspath(source)
+    path = Path(name) if Path(name).suffix else None
+    if name.lower() in figure_titles():
+        return Opened(load_figure(name.lower()))
+    if name.lower().endswith(".ppg") and "\0" not in name:
+        return Opened(_pplane_gallery(Path(name)), path)
+    if saved := _read_saved(name):
+        return Opened(saved, path, can_save_back=True)
+    return Opened(Scene.of(with_first_view(open_model(name))), path)
 
 
 def open_work(source: str | os.PathLike[str]) -> Scene | Lesson:
-    """Open a figure of the gallery, a saved scene or lesson, or any model."""
-    name = os.fspath(source)
-    if name.lower() in figure_titles():
-        return load_figure(name.lower())
-    if name.lower().endswith(".ppg") and "\0" not in name:
-        return _shelf(Path(name))
-    if "\0" in name or not is_saved_work(name):
-        return Scene.of(with_first_view(open_model(name)))
-    with located(name):
-        return work_of(read_text(Path(name), MAX_BYTES))
+    return open_source(source).work
 
 
-def _shelf(path: Path) -> Lesson:
+def _pplane_gallery(path: Path) -> Lesson:
     """Open a PPLANE gallery as a lesson, with a step for each of its systems."""
     with located(str(path)):
         models = read_gallery(read_text(path), path.stem)[:MAX_STEPS]
     return Lesson(
-        path.stem, tuple(replace(Scene.of(with_first_view(m)), story=Story(m.name)) for m in models)
+        path.stem, tuple(replace(Scene.of(with_first_view(m)), caption=Caption(m.name)) for m in models)
     )
 
 
 def model_in(source: str | os.PathLike[str]) -> Model:
     """Open a model. That of a scene has the scene's values, last start and end time as its own."""
     name = os.fspath(source)
-    if name.lower() not in figure_titles() and ("\0" in name or not is_saved_work(name)):
+    scene = load_figure(name.lower()) if name.lower() in figure_titles() else _read_saved(name)
+    if scene is None:
         return open_model(name)
-    scene = open_work(name)
     if isinstance(scene, Lesson):
         raise InputError(f"{name} is a lesson. Open its step in the window, and save that as a scene.")
     model, seed = scene.model, scene.seeds[-1] if scene.seeds else None

@@ -1,7 +1,7 @@
 """Reads a scene from TOML. docs/scene-files.md describes the format."""
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 from explorer.analysis.fitting.observations import Observations
@@ -14,17 +14,17 @@ from explorer.models.files.toml_table import Table
 from explorer.models.model import Model
 from explorer.models.names import canonical
 from explorer.models.numbers import checked_number
-from explorer.pictures.analyses import TOOLS
+from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.layers import layers_of
 from explorer.scene.model_edits import driven_scene
-from explorer.scene.scene import Blob, Driver, Scene, Seed, Story
+from explorer.scene.scene import Blob, Caption, Driver, Scene, Seed
 
 FORMAT = 1
 OWN = "own"  # the name of a model's own chart
 
-STORY = tuple(field.name for field in fields(Story))
+CAPTION_KEYS = ("title", "caption", "task", "remark", "citation")  # in the order of the fields of `Caption`
 _ORBITS = ("model", "drives", "parameters", "orbits")
-_KEYS = (*_ORBITS, "sliders", "view", "windows", "ghosts", "analyses", "data", "blob", *STORY)
+_KEYS = (*_ORBITS, "sliders", "view", "windows", "ghosts", "analyses", "data", "blob", *CAPTION_KEYS)
 
 
 def models_of(file: Table) -> dict[str, Model]:
@@ -42,7 +42,7 @@ def scene_of(table: Table, models: Mapping[str, Model], *extra: str) -> Scene:
     """Return the scene in a table, which may have some extra keys. What it omits is as the model suggests."""
     table = table.only(*_KEYS, *extra)
     scene = _driven(table, models, "")
-    scene = replace(scene, story=Story(*map(table.prose, STORY)))
+    scene = replace(scene, caption=Caption(*map(table.prose, CAPTION_KEYS)))
     sliders = table.table("sliders")
     for name in sliders:
         with sliders.at(name):
@@ -61,9 +61,9 @@ def scene_of(table: Table, models: Mapping[str, Model], *extra: str) -> Scene:
             scene = scene.with_window(chart, chart.window({n: ranges.raw(n) for n in ranges}, scene.values))
     for id, settings in table.tables("analyses").items():
         with table.at(f"analyses.{id}"):
-            if id not in TOOLS:
-                raise unknown("analysis", id, TOOLS)
-            scene = TOOLS[id].restored(scene, {name: settings.raw(name) for name in settings})
+            if id not in ANALYSES:
+                raise unknown("analysis", id, ANALYSES)
+            scene = ANALYSES[id].restored(scene, {name: settings.raw(name) for name in settings})
     with table.at("view"):
         return _with_view(scene, table.table("view")).at_rest()
 
@@ -163,7 +163,7 @@ def _with_view(scene: Scene, view: Table) -> Scene:
     scene = scene.with_times(view.number("since", 0), view.number("until") if "until" in view else None)
     featured = (model.parameters[model.parameter_index(name)].name for name in view.get("sliders", list, []))
     scene = replace(scene, featured=tuple(featured))
-    tab = view.choice("tab", ["", *(study.tool for study in scene.studies)], scene.tab)
+    tab = view.choice("tab", ["", *scene.analyses], scene.tab)
     return replace(
         scene, shown=charts, layers=frozenset(layers), turn=(turn[0], turn[1]), tab=tab, split=split
     )

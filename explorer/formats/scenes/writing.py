@@ -1,8 +1,9 @@
 """Writes a scene as the tables that `scene_file` reads."""
 
+from dataclasses import astuple
 from typing import Any
 
-from explorer.formats.scenes.reading import OWN, STORY
+from explorer.formats.scenes.reading import CAPTION_KEYS, OWN
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
 from explorer.scene.scene import Scene, Seed
@@ -39,14 +40,16 @@ class Writer:
             "sliders": {parameter.name: ends for parameter, ends in sliders if ends != parameter.range},
             "view": _view(scene),
             "windows": {_name(c): dict(zip(c.names, scene.window(c), strict=True)) for c in pinned},
-            "analyses": {study.tool: dict(study.settings) for study in scene.studies},
+            "analyses": {id: dict(settings) for id, settings in scene.analyses.items()},
             "ghosts": [self._orbits(ghost) for ghost in scene.ghosts],
             "blob": blob
             and {"chart": _name(blob.chart), "centre": blob.centre, "across": blob.across, "up": blob.up},
             "data": scene.data and {"title": scene.data.title, "rows": scene.data.to_lists()},
         }
         return (
-            _filled({key: getattr(scene.story, key) for key in STORY}) | self._orbits(scene) | _filled(rest)
+            _filled(dict(zip(CAPTION_KEYS, astuple(scene.caption), strict=True)))
+            | self._orbits(scene)
+            | _filled(rest)
         )
 
 

@@ -10,8 +10,7 @@ from explorer.analysis.portrait.singular_points import SingularPoint, singular_p
 from explorer.gui.document import Document
 from explorer.gui.jobs import Job
 from explorer.gui.widgets import dialogs
-from explorer.models.charts.blow_up import with_blow_up
-from explorer.models.edits.added_charts import with_standard_chart, with_typed_chart
+from explorer.models.edits.added_charts import with_blow_up, with_standard_chart, with_typed_chart
 from explorer.models.errors import InputError
 from explorer.models.model import Model
 from explorer.models.names import shown
@@ -25,7 +24,7 @@ _NONE = (
 )
 
 
-class Coordinates(QObject):
+class ChartActions(QObject):
     def __init__(self, window: QWidget, document: Document) -> None:
         super().__init__(window)
         self._window, self._document = window, document

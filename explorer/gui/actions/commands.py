@@ -4,47 +4,59 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QWidget
 
 from explorer.formats.scenes.files import built_in_lessons
 from explorer.gui.actions import manual, number_forms
+from explorer.gui.actions.charts import ChartActions
+from explorer.gui.actions.data import Data
+from explorer.gui.actions.export import Export
+from explorer.gui.actions.files import Files
+from explorer.gui.actions.gallery import Gallery
+from explorer.gui.actions.lessons import Lessons
+from explorer.gui.actions.menus import Command, Entries
+from explorer.gui.actions.presenting import Presenting
+from explorer.gui.document import Document
 from explorer.gui.drawing.theme import is_dark, use_theme
+from explorer.gui.panels.charts import ChartToggle
+from explorer.gui.panels.model import ModelPanel
+from explorer.gui.views.plane_area import PlaneArea
 from explorer.gui.widgets import dialogs
-from explorer.pictures.analyses import TOOLS
+from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.scene import Scene
-
-if TYPE_CHECKING:
-    from explorer.gui.window import MainWindow
 
 
 @dataclass(frozen=True)
-class Command:
-    """`keys` are shortcuts, parted by spaces."""
+class Targets:
+    """The parts of the window that commands act on. `step` moves through a lesson or the gallery."""
 
-    id: str
-    text: str
-    keys: str
-    help: str
-    run: Callable[[], object]
-    applies: Callable[[], object] = lambda: True
+    window: QWidget
+    document: Document
+    plane_area: PlaneArea
+    toggle: ChartToggle
+    model_panel: ModelPanel
+    files: Files
+    export: Export
+    charts: ChartActions
+    data: Data
+    gallery: Gallery
+    lessons: Lessons
+    presenting: Presenting
+    step: Callable[[int], None]
 
 
-Entries = list[Command | QMenu | None]  # None is a separator
-
-
-def declared(window: "MainWindow") -> dict[str, Entries]:
+def declared(targets: Targets) -> dict[str, Entries]:
     menus = {"&File": _file, "&Edit": _edit, "&View": _view, "&Analyse": _analyse, "&Data": _data}
     return {
-        title: menu(window)
+        title: menu(targets)
         for title, menu in (menus | {"&Gallery": _gallery, "&Teach": _teach, "&Help": _help}).items()
     }
 
 
 # fmt: off
-def _file(window: "MainWindow") -> Entries:
-    files, export, panel = window.files, window.export, window.model_panel
+def _file(targets: Targets) -> Entries:
+    files, export, panel = targets.files, targets.export, targets.model_panel
     return [
         Command("new", "&New System", "Ctrl+Shift+N", "Type equations of your own.", panel.editor.begin_new),
         Command("copy", "&Edit a Copy", "Ctrl+Shift+E", "Change these equations.", panel.editor.edit_copy),
@@ -60,12 +72,12 @@ def _file(window: "MainWindow") -> Entries:
         Command("animation", "Export An&imation…", "", "The orbits playing, as a GIF.", export.ask_animation),
         Command("table", "Export &Table…", "", "Any result, as CSV.", export.ask_table),
         None,
-        Command("quit", "&Quit", "Ctrl+Q", "Close the window.", window.close),
+        Command("quit", "&Quit", "Ctrl+Q", "Close the window.", targets.window.close),
     ]
 
 
-def _edit(window: "MainWindow") -> Entries:
-    document, stage, edit = window.document, window.stage, window.document.edit
+def _edit(targets: Targets) -> Entries:
+    document, plane_area, edit = targets.document, targets.plane_area, targets.document.edit
 
     def number() -> int | None:
         return document.selection if isinstance(document.selection, int) else None
@@ -76,15 +88,15 @@ def _edit(window: "MainWindow") -> Entries:
         Command("redo", "&Redo", "Ctrl+Shift+Z Ctrl+Y", "Make that edit again.", document.redo,
                 lambda: document.history.redoable),
         None,
-        Command("picture", "Cop&y Picture", "Ctrl+C", "Copy the graphs.", window.export.copy_picture),
+        Command("picture", "Cop&y Picture", "Ctrl+C", "Copy the graphs.", targets.export.copy_picture),
         Command("python", "Copy as Pyt&hon", "Ctrl+Shift+C", "Copy a script that computes this scene.",
-                window.export.copy_python),
+                targets.export.copy_python),
         None,
         Command("add", "&Add Orbit…", "Ctrl+N", "Type the exact start of a new orbit.",
-                lambda: number_forms.ask_start(window, document, stage.chart)),
+                lambda: number_forms.ask_start(targets.window, document, plane_area.chart)),
         Command("move", "&Move Start…", "Ctrl+E", "Type the exact start of the selected orbit.",
-                lambda: number_forms.ask_start(window, document, stage.chart, number()), number),
-        Command("fill", "&Fill with Orbits", "Ctrl+F", "Add evenly spaced orbits.", stage.fill),
+                lambda: number_forms.ask_start(targets.window, document, plane_area.chart, number()), number),
+        Command("fill", "&Fill with Orbits", "Ctrl+F", "Add evenly spaced orbits.", plane_area.fill),
         Command("delete", "&Delete Orbit", "Del Backspace", "Delete the selected orbit.",
                 partial(edit, "Delete Orbit", lambda scene: scene.without_seed(number())), number),
         Command("clear", "&Clear Orbits", "Ctrl+K", "Delete every orbit, and the blob.",
@@ -104,23 +116,23 @@ def _edit(window: "MainWindow") -> Entries:
     ]
 
 
-def _view(window: "MainWindow") -> Entries:
-    document, stage, charts = window.document, window.stage, window.coordinates
+def _view(targets: Targets) -> Entries:
+    document, plane_area, charts = targets.document, targets.plane_area, targets.charts
 
     def planar() -> bool:
         return len(document.scene.model.own.names) == 2
 
     return [
-        Command("in", "Zoom &In", "Ctrl++ Ctrl+=", "Show less.", partial(stage.zoom, 1 / 1.5)),
-        Command("out", "Zoom &Out", "Ctrl+-", "Show more.", partial(stage.zoom, 1.5)),
+        Command("in", "Zoom &In", "Ctrl++ Ctrl+=", "Show less.", partial(plane_area.zoom, 1 / 1.5)),
+        Command("out", "Zoom &Out", "Ctrl+-", "Show more.", partial(plane_area.zoom, 1.5)),
         Command("limits", "Set Li&mits…", "Ctrl+L", "Type the limits of the axes.",
-                partial(number_forms.ask_limits, window, document)),
+                partial(number_forms.ask_limits, targets.window, document)),
         Command("times", "Set &Times…", "Ctrl+T", "Type how long the orbits are followed.",
-                partial(number_forms.ask_times, window, document)),
+                partial(number_forms.ask_times, targets.window, document)),
         Command("home", "&Home", "Ctrl+0 Home", "Return to the view that suits the parameters.",
                 partial(document.edit, "Go Home", Scene.at_home)),
         None,
-        window.toggle.menu,
+        targets.toggle.menu,
         Command("polar", "&Polar Coordinates", "", "Show radius and angle beside the plane.",
                 partial(charts.add_standard, "polar"), planar),
         Command("log", "Lo&garithmic Coordinates", "", "Show the logarithms beside the plane.",
@@ -130,26 +142,26 @@ def _view(window: "MainWindow") -> Entries:
         Command("chart", "T&ype a Chart…", "", "Type a change of coordinates.", charts.ask_typed,
                 lambda: len(document.scene.model.own.names) > 1),
         Command("blow-up", "&Blow Up Here…", "Ctrl+B", "Open out the singular point nearest the pointer.",
-                lambda: charts.ask_blow_up(stage.pointed_at), planar),
+                lambda: charts.ask_blow_up(plane_area.pointed_at), planar),
         None,
-        stage.legend.menu,
+        plane_area.legend.menu,
         Command("dark", "Light or &Dark", "Ctrl+D", "Switch the colours.", lambda: use_theme(not is_dark())),
     ]
 
 
-def _analyse(window: "MainWindow") -> Entries:
-    document = window.document
+def _analyse(targets: Targets) -> Entries:
+    document = targets.document
     held = "Ctrl+Alt" if sys.platform == "darwin" else "Alt"  # on a Mac, Alt and a digit type # or [
     return [
-        Command(tool.id, tool.title, f"{held}+{n % 10}", tool.help,
-                partial(document.edit, tool.title, tool.opened),
-                partial(lambda tool: tool.applies(document.scene.model), tool))
-        for n, tool in enumerate(TOOLS.values(), 1)
+        Command(analysis.id, analysis.title, f"{held}+{n % 10}", analysis.help,
+                partial(document.edit, analysis.title, analysis.opened),
+                partial(lambda analysis: analysis.applies(document.scene.model), analysis))
+        for n, analysis in enumerate(ANALYSES.values(), 1)
     ]
 
 
-def _data(window: "MainWindow") -> Entries:
-    document, data = window.document, window.data
+def _data(targets: Targets) -> Entries:
+    document, data = targets.document, targets.data
     return [
         Command("estimates", "&Easter Island Estimates", "", "Show the population estimates.",
                 data.show_estimates),
@@ -159,27 +171,27 @@ def _data(window: "MainWindow") -> Entries:
                 partial(document.edit, "Remove Data", lambda scene: replace(scene, data=None)),
                 lambda: document.scene.data),
         None,
-        Command("fit-data", "&Fit…", "", TOOLS["fit"].help,
-                partial(document.edit, "Fit", TOOLS["fit"].opened), lambda: document.scene.data),
+        Command("fit-data", "&Fit…", "", ANALYSES["fit"].help,
+                partial(document.edit, "Fit", ANALYSES["fit"].opened), lambda: document.scene.data),
     ]
 
 
-def _gallery(window: "MainWindow") -> Entries:
+def _gallery(targets: Targets) -> Entries:
     return [
         Command("gallery", "&Browse the Figures…", "Ctrl+G", "Every figure of the four papers, live.",
-                window.gallery.browse),
-        Command("next", "&Next", "PgDown", "The next step or figure.", partial(window.step, 1)),
-        Command("previous", "&Previous", "PgUp", "The step or figure before.", partial(window.step, -1)),
+                targets.gallery.browse),
+        Command("next", "&Next", "PgDown", "The next step or figure.", partial(targets.step, 1)),
+        Command("previous", "&Previous", "PgUp", "The step or figure before.", partial(targets.step, -1)),
     ]
 
 
-def _teach(window: "MainWindow") -> Entries:
-    lessons, files = window.lessons, window.files
+def _teach(targets: Targets) -> Entries:
+    lessons, files = targets.lessons, targets.files
     return [
         Command("present", "&Present", "F5", "Full screen, with large type. Esc returns.",
-                window.presenting.switch),
+                targets.presenting.switch),
         Command("play", "P&lay or Pause", "Space", "Run a point along each orbit.",
-                window.stage.player.play_or_pause),
+                targets.plane_area.player.play_or_pause),
         None,
         *(Command(path.stem, f"&{n}  {title}", "", "Open this lesson.", partial(files.open, str(path)))
           for n, (path, title) in enumerate(built_in_lessons().items(), 1)),
@@ -197,14 +209,16 @@ def _teach(window: "MainWindow") -> Entries:
     ]
 
 
-def _help(window: "MainWindow") -> Entries:
+def _help(targets: Targets) -> Entries:
     def source() -> None:
-        dialogs.ask(window, "Source", window.document.scene.model.citation, {"Close": None})
+        dialogs.ask(targets.window, "Source", targets.document.scene.model.citation, {"Close": None})
 
     return [
-        Command("manual", "&Manual", "F1", "How to use the app.", partial(manual.show_manual, window)),
+        Command("manual", "&Manual", "F1", "How to use the app.",
+                partial(manual.show_manual, targets.window)),
         Command("source", "This Model's &Source", "", "The paper that the model comes from.", source,
-                lambda: window.document.scene.model.citation),
-        Command("about", "&About", "", "The version and the licences.", partial(manual.show_about, window)),
+                lambda: targets.document.scene.model.citation),
+        Command("about", "&About", "", "The version and the licences.",
+                partial(manual.show_about, targets.window)),
     ]
 # fmt: on

@@ -21,11 +21,12 @@ from explorer.gui.drawing.figure import Piece
 from explorer.gui.drawing.plot import Plot
 from explorer.gui.jobs import Job
 from explorer.gui.panels.equations import Equations
-from explorer.gui.views.plane_area import Stage
+from explorer.gui.views.plane_area import PlaneArea
 from explorer.gui.views.tabs import Tabs
 from explorer.gui.widgets import dialogs
 from explorer.models.errors import InputError, quote
 from explorer.models.numbers import read_number
+from explorer.pictures.styles import legend_keys
 from explorer.scene.layers import layers_of
 
 SUFFIXES = (".png", ".svg", ".pdf")
@@ -36,7 +37,7 @@ _GIF_FRAMES, _GIF_WIDTH = 100, 720
 
 @dataclass(frozen=True)
 class Views:
-    stage: Stage
+    plane_area: PlaneArea
     tabs: Tabs
     regimes: Plot
     equations: Equations
@@ -50,8 +51,8 @@ class Export(QObject):
         self._job.result.connect(lambda words: document.pointed.emit(words))
         self._job.failed.connect(document.refused)
         self._frames: Iterator[None] = iter(())
-        self.filming = QTimer(self)
-        self.filming.timeout.connect(lambda: next(self._frames, None))
+        self.recording = QTimer(self)
+        self.recording.timeout.connect(lambda: next(self._frames, None))
 
     def _names(self) -> list[str]:
         tabs = self._views.tabs
@@ -62,40 +63,44 @@ class Export(QObject):
     def _plots(parent: QWidget) -> list[Plot]:
         return [plot for plot in parent.findChildren(Plot) if plot.isVisible()]
 
-    def sheet(self, view: str = WHOLE, annotated: bool = True) -> Piece:
+    def layout(self, view: str = WHOLE, annotated: bool = True) -> Piece:
         scene, views = self._document.scene, self._views
-        page, plane = views.tabs.pages.get(scene.tab), figure.plots_piece(self._plots(views.stage))
+        page, plane = views.tabs.pages.get(scene.tab), figure.plots_piece(self._plots(views.plane_area))
         width = plane.box.width()
         layers = (layer for layer in layers_of(scene.model) if layer.id in scene.layers)
         keys = [
-            key for layer in layers if scene.model.holds(layer.condition, scene.values) for key in layer.keys
+            key
+            for layer in layers
+            if scene.model.holds(layer.condition, scene.values)
+            for key in legend_keys(scene.model, layer)
         ]
-        told = (
-            [figure.keys_piece(page.answer.keys, width), figure.words_piece(page.answer.words, width)]
+        notes = (
+            [figure.keys_piece(page.picture.keys, width), figure.words_piece(page.picture.words, width)]
             if page
             else []
         )
         upper = figure.stacked(figure.keys_piece(keys, width), plane)
         lower = figure.stacked(
-            figure.plots_piece(self._plots(views.tabs) if scene.seeds or page else []), *told
+            figure.plots_piece(self._plots(views.tabs) if scene.seeds or page else []), *notes
         )
         regimes = figure.plots_piece([views.regimes] * views.regimes.isVisible())
-        side = [figure.model_piece(scene, views.equations)] * annotated
+        equations = Piece(views.equations.rect(), views.equations.paint_lines)
+        side = [figure.model_piece(scene, equations)] * annotated
         if view == WHOLE:
             return figure.abreast(figure.stacked(upper, lower), figure.stacked(regimes, *side))
         if view == PLANE:
-            upper = figure.stacked(upper, *told) if page and page.answer.under else upper
+            upper = figure.stacked(upper, *notes) if page and page.picture.under else upper
         return figure.abreast({PLANE: upper, REGIMES: regimes}.get(view, lower), *side)
 
     def encoder(self, path: Path, view: str, annotated: bool, width: float | None) -> Callable[[], bytes]:
         """Paint a figure now, and return a function that any thread may call for its file's contents."""
-        piece, suffix = self.sheet(view, annotated), path.suffix.lower()
+        piece, suffix = self.layout(view, annotated), path.suffix.lower()
         if suffix not in SUFFIXES:
             raise InputError(f"A figure's file must end in .png, .svg or .pdf, unlike {quote(path.name)}.")
         if suffix == ".png":
             return partial(figure.png_of, figure.image_of(piece, width or 2 * piece.box.width()))
         scene = self._document.scene
-        return partial(bytes, figure.vectors_of(piece, suffix, scene.story.title or scene.model.name))
+        return partial(bytes, figure.vectors_of(piece, suffix, scene.caption.title or scene.model.name))
 
     def ask_figure(self) -> None:
         def chosen(texts: dialogs.Texts) -> None:
@@ -132,17 +137,19 @@ class Export(QObject):
         self._job.request(work)
 
     def copy_picture(self) -> None:
-        piece = self.sheet(annotated=False)
+        piece = self.layout(annotated=False)
         QApplication.clipboard().setImage(figure.image_of(piece, 2 * piece.box.width()))
         self._document.pointed.emit("The picture is on the clipboard.")
 
     def copy_python(self) -> None:
-        QApplication.clipboard().setText(script_of(self._document.scene, self._document.subject))
+        QApplication.clipboard().setText(script_of(self._document.scene, self._document.analysed))
         self._document.pointed.emit("A Python script for this scene is on the clipboard.")
 
     def ask_table(self) -> None:
         scene, pages = self._document.scene, self._views.tabs.pages.values()
-        results = {page.tool.title: page.answer.result for page in pages if page.answer.result is not None}
+        results = {
+            page.analysis.title: page.picture.result for page in pages if page.picture.result is not None
+        }
         names = [*results, *(name for name, (applies, _) in TABLES.items() if applies(scene))]
 
         def chosen(texts: dialogs.Texts) -> None:
@@ -157,24 +164,26 @@ class Export(QObject):
         dialogs.Form(self._window, "Export Table", [("Result", [tuple(names)])], chosen)
 
     def ask_animation(self) -> None:
-        dialogs.ask_file(self._window, "Export Animation", "GIF (*.gif)", self.film, Path("animation.gif"))
+        dialogs.ask_file(
+            self._window, "Export Animation", "GIF (*.gif)", self.record_animation, Path("animation.gif")
+        )
 
-    def film(self, path: Path) -> None:
+    def record_animation(self, path: Path) -> None:
         """Paint a frame at each turn of the event loop, so that the window stays alive meanwhile."""
 
         def frames() -> Iterator[None]:
-            player, pictures = self._views.stage.player, []
+            player, pictures = self._views.plane_area.player, []
             player.playing = False
             for number, t in enumerate(np.linspace(*player.span, _GIF_FRAMES).tolist(), 1):
                 player.go_to(t)
                 self._document.pointed.emit(f"Filming frame {number} of {_GIF_FRAMES}")
                 yield  # which lets the layout settle
-                pictures.append(_array(figure.image_of(self.sheet(annotated=False), _GIF_WIDTH)))
-            self.filming.stop()
+                pictures.append(_array(figure.image_of(self.layout(annotated=False), _GIF_WIDTH)))
+            self.recording.stop()
             self._write(partial(write_gif, frames=pictures), path)
 
         self._frames = frames()
-        self.filming.start()
+        self.recording.start()
 
 
 def _array(image: QImage) -> np.ndarray:

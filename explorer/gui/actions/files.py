@@ -8,12 +8,12 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
-from explorer.formats.scenes.files import Lesson, is_saved_work, open_work, save
+from explorer.formats.scenes.files import Lesson, Opened, open_source, save
 from explorer.gui.actions.lessons import Lessons
 from explorer.gui.document import Document
 from explorer.gui.jobs import Job
 from explorer.gui.widgets import dialogs
-from explorer.gui.widgets.text import caption
+from explorer.gui.widgets.text import escape_mnemonics
 from explorer.models.resources import RESOURCES
 from explorer.scene.scene import Scene
 
@@ -36,7 +36,7 @@ class Files(QObject):
         self.recent = QMenu("Open &Recent", window)
         self.recent.aboutToShow.connect(self._list_recent)
         self._job = Job(self)
-        self._job.result.connect(lambda result: self.take(*result))
+        self._job.result.connect(self.take)
         self._job.failed.connect(document.refused)
         document.replaced.connect(self._replaced)
 
@@ -60,12 +60,13 @@ class Files(QObject):
 
     def open(self, source: str) -> None:
         """Open anything by its id or its path. What was on show is one undo away."""
-        self._job.request(lambda: (open_work(source), Path(source) if Path(source).suffix else None))
+        self._job.request(partial(open_source, source))
 
-    def take(self, work: Scene | Lesson, path: Path | None, safe: bool = True) -> None:
+    def take(self, opened: Opened, safe: bool = True) -> None:
         """Show some work. `safe` says that it can be had again from where it came."""
+        work, path = opened.work, opened.path
         own = path if path and RESOURCES not in path.parents else None
-        writable = own if own and is_saved_work(own) else None  # a model's file is never saved over
+        writable = own if opened.can_save_back else None
         if isinstance(work, Lesson):
 
             def begin() -> None:
@@ -144,6 +145,8 @@ class Files(QObject):
     def _list_recent(self) -> None:
         self.recent.clear()
         for path in map(Path, self._recent()):
-            self.recent.addAction(caption(f"{path.name}   {path.parent}"), partial(self.open_guarded, path))
+            self.recent.addAction(
+                escape_mnemonics(f"{path.name}   {path.parent}"), partial(self.open_guarded, path)
+            )
         if self.recent.isEmpty():
             self.recent.addAction("Nothing yet").setEnabled(False)

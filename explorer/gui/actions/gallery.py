@@ -12,9 +12,9 @@ from explorer.gui.document import Document
 from explorer.gui.drawing.painter import Painter
 from explorer.gui.drawing.theme import colour, is_dark
 from explorer.gui.jobs import Job
-from explorer.gui.widgets.text import caption, label
+from explorer.gui.widgets.text import escape_mnemonics, label
 from explorer.pictures.frame import Frame
-from explorer.pictures.thumbnail import sketch_of
+from explorer.pictures.thumbnail import thumbnail_of
 
 _SIZE = QSize(210, 140)
 _SHARPNESS = 2
@@ -30,7 +30,7 @@ def thumbnail(id: str | None, dark: bool) -> QImage:
     with QPainter(image) as painter:
         if id:
             scene = load_figure(id)
-            marks, window, axes = sketch_of(scene)
+            marks, window, axes = thumbnail_of(scene)
             frame = Frame.of(window, (_SIZE.width(), _SIZE.height()), axes, scene.turn)
             Painter(painter, frame, dark, scale=0.5).paint(marks)
         painter.setPen(colour("rule", dark=dark))
@@ -74,7 +74,7 @@ class Gallery(QObject):
 
     def neighbour(self, step: int) -> str | None:
         """Return the figure some places after the one on show, if that is one of the gallery's."""
-        if not (title := self._document.scene.story.title):
+        if not (title := self._document.scene.caption.title):
             return None
         ids, titles = zip(*figure_titles().items(), strict=True)
         return ids[(titles.index(title) + step) % len(ids)] if title in titles else None
@@ -100,7 +100,7 @@ class Gallery(QObject):
                     self.items[id].setSizeHint(shelf.gridSize() - QSize(8, 6))
             for signal in (shelf.itemClicked, shelf.itemActivated):
                 signal.connect(lambda item: self.open(item.data(Qt.ItemDataRole.UserRole)))
-            self.papers.addTab(shelf, caption(name))
+            self.papers.addTab(shelf, escape_mnemonics(name))
         self.papers.currentChanged.connect(self._draw_page)
         layout = QVBoxLayout(dialog)
         layout.addWidget(self.papers)

@@ -39,12 +39,12 @@ class Lessons(QObject):
     def ask_to_add(self, instead: bool = False) -> None:
         """Put the present scene after the present step, or in its place, with words of its own."""
         scene, lesson = self._document.scene, self.lesson or Lesson("My lesson", ())
-        story = scene.story
+        caption = scene.caption
 
         def add(texts: dialogs.Texts) -> None:
-            name, title, caption, task = (" ".join(row[0].split()) for row in texts)
+            name, title, words, task = (" ".join(row[0].split()) for row in texts)
             before = lesson.steps[: self.index + (not instead)]
-            step = replace(scene, story=replace(story, title=title, caption=caption, task=task))
+            step = replace(scene, caption=replace(caption, title=title, text=words, task=task))
             steps: tuple[Scene, ...] = (*before, step, *lesson.steps[self.index + 1 :])
             if len(steps) > MAX_STEPS:
                 raise InputError(f"A lesson has at most {MAX_STEPS} steps.")
@@ -52,9 +52,9 @@ class Lessons(QObject):
 
         rows: dialogs.Rows = [
             ("Lesson", [lesson.title]),
-            ("Step's title", [story.title]),
-            ("What to say", [dialogs.Prose(story.caption)]),
-            ("What to try", [dialogs.Prose(story.task)]),
+            ("Step's title", [caption.title]),
+            ("What to say", [dialogs.Prose(caption.text)]),
+            ("What to try", [dialogs.Prose(caption.task)]),
         ]
         dialogs.Form(self._window, "Update Step" if instead else "Add Step", rows, add)
 

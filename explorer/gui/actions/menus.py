@@ -1,14 +1,29 @@
 """Builds the menus from the commands, and keeps them up to date."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
-from explorer.gui.actions.commands import Command, Entries
-from explorer.gui.widgets.text import caption, tip
+from explorer.gui.widgets.text import escape_mnemonics, tip
 from explorer.scene.history import History
+
+
+@dataclass(frozen=True)
+class Command:
+    """`keys` are shortcuts, parted by spaces."""
+
+    id: str
+    text: str
+    keys: str
+    help: str
+    run: Callable[[], object]
+    applies: Callable[[], object] = lambda: True
+
+
+Entries = list[Command | QMenu | None]  # None is a separator
 
 
 class Menus(QObject):
@@ -43,5 +58,5 @@ class Menus(QObject):
     def follow(self) -> None:
         for command in self._commands:
             self.actions[command.id].setEnabled(bool(command.applies()))
-        self.actions["undo"].setText(f"&Undo {caption(self._history.undoable)}".strip())
-        self.actions["redo"].setText(f"&Redo {caption(self._history.redoable)}".strip())
+        self.actions["undo"].setText(f"&Undo {escape_mnemonics(self._history.undoable)}".strip())
+        self.actions["redo"].setText(f"&Redo {escape_mnemonics(self._history.redoable)}".strip())

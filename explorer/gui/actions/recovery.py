@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
-from explorer.formats.scenes.files import Lesson, open_work, save
+from explorer.formats.scenes.files import Lesson, Opened, open_work, save
 from explorer.gui.actions.files import Files
 from explorer.gui.actions.lessons import Lessons
 from explorer.gui.document import Document
@@ -98,7 +98,7 @@ class Recovery(QObject):
 
     def _restore(self, found: list[tuple[Scene | Lesson, Path]]) -> None:
         for work, _ in found:
-            self._files.take(work, None, safe=False)
+            self._files.take(Opened(work), safe=False)
         if self.keep():
             _remove([path for _, path in found])
 

@@ -11,20 +11,19 @@ from PySide6.QtCore import QObject, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 from explorer.engine.warm_up import warm_up
-from explorer.formats.scenes.files import Lesson
-from explorer.gui.app.error_dialog import Trouble
+from explorer.formats.scenes.files import Lesson, Opened
+from explorer.gui.app.error_dialog import ErrorDialog
 from explorer.gui.drawing.theme import is_dark
 from explorer.gui.jobs import Job
 from explorer.gui.window import MainWindow
-from explorer.scene.scene import Scene
 
 
-def run(work: Scene | Lesson, path: Path | None, home: Path, settings: QSettings, splash: QWidget) -> int:
-    was_dark = is_dark()
+def run(opened: Opened, home: Path, settings: QSettings, splash: QWidget) -> int:
+    was_dark, work = is_dark(), opened.work
     window = MainWindow(work.steps[0] if isinstance(work, Lesson) else work, home)
-    trouble = Trouble(window)
-    if path:
-        window.files.take(work, path)
+    error_dialog = ErrorDialog(window)
+    if opened.path:
+        window.files.take(opened)
     window.resize(window.size().boundedTo(window.screen().availableSize()))
     window.show()
     splash.hide()
@@ -38,7 +37,7 @@ def run(work: Scene | Lesson, path: Path | None, home: Path, settings: QSettings
         with responsive(window):
             return QApplication.exec()
     finally:
-        trouble.release()
+        error_dialog.release()
         signal.signal(signal.SIGINT, interrupt)
         if is_dark() != was_dark:
             settings.setValue("dark", is_dark())

@@ -13,15 +13,15 @@ _WORDS = "Something went wrong that should not have. Your work is still here, an
 
 
 class _Relay(logging.Handler):
-    def __init__(self, trouble: "Trouble") -> None:
+    def __init__(self, error_dialog: "ErrorDialog") -> None:
         super().__init__(logging.ERROR)
-        self._trouble = trouble
+        self._error_dialog = error_dialog
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._trouble.reported.emit(self.format(record))
+        self._error_dialog.reported.emit(self.format(record))
 
 
-class Trouble(QObject):
+class ErrorDialog(QObject):
     """Catches what slots raise and what jobs log, until it is released. Each fault is shown once."""
 
     reported = Signal(str)

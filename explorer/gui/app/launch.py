@@ -2,7 +2,6 @@
 
 import gc
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import platformdirs
@@ -11,7 +10,7 @@ from explorer.gui.app.display import require_display
 from explorer.models.errors import InputError
 
 
-def launch(read: Callable[[], Any], path: Path | None) -> int:
+def launch(read: Callable[[], Any]) -> int:
     """Read a scene or a lesson, which may come from a file, and show it until the window is closed."""
     try:
         require_display()
@@ -37,11 +36,11 @@ def launch(read: Callable[[], Any], path: Path | None) -> int:
     gc.disable()  # importing makes no garbage, and looking for some takes a fifth of its time
     try:
         splash.say("Loading…")
-        work = read()
+        opened = read()
         splash.say("Opening the window…")
         from explorer.gui.app.application import run
 
-        return run(work, path, home, settings, splash)
+        return run(opened, home, settings, splash)
     finally:
         gc.enable()
         splash.hide()

@@ -9,10 +9,9 @@ from PySide6.QtGui import QFontMetrics, QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication
 
+from explorer.gui.drawing.legend_keys import key_boxes, paint_keys
 from explorer.gui.drawing.plot import Plot
 from explorer.gui.drawing.theme import colour
-from explorer.gui.panels.equations import Equations
-from explorer.gui.panels.legend import key_boxes, paint_keys
 from explorer.models.errors import InputError
 from explorer.models.names import shown
 from explorer.models.numbers import typed_form
@@ -63,14 +62,13 @@ def words_piece(text: str, width: int) -> Piece:
     return Piece(QRect(0, 0, width, height), paint)
 
 
-def model_piece(scene: Scene, equations: Equations) -> Piece:
+def model_piece(scene: Scene, equations: Piece) -> Piece:
+    """Stack the model's name, its typeset equations and its parameters' values."""
     values = "\n".join(
         f"{shown(name)} = {typed_form(x)}" for name, x in scene.model.own.named(scene.values).items()
     )
-    typeset = Piece(equations.rect(), equations.paint_lines)
-    return stacked(
-        words_piece(scene.model.name, equations.width()), typeset, words_piece(values, equations.width())
-    )
+    width = equations.box.width()
+    return stacked(words_piece(scene.model.name, width), equations, words_piece(values, width))
 
 
 def _gathered(pieces: Sequence[Piece]) -> Piece:
@@ -99,26 +97,26 @@ def _in_line(down: bool, *pieces: Piece) -> Piece:
 stacked, abreast = partial(_in_line, True), partial(_in_line, False)
 
 
-def _paint(sheet: Piece, painter: QPainter) -> None:
+def _paint(whole: Piece, painter: QPainter) -> None:
     painter.setFont(QApplication.font())
-    painter.fillRect(sheet.box, colour("paper"))
-    sheet.paint(painter)
+    painter.fillRect(whole.box, colour("paper"))
+    whole.paint(painter)
 
 
-def image_of(sheet: Piece, width: float) -> QImage:
-    ratio = width / sheet.box.width()
-    size = (QSizeF(sheet.box.size()) * min(abs(ratio), 1e3)).toSize()
+def image_of(whole: Piece, width: float) -> QImage:
+    ratio = width / whole.box.width()
+    size = (QSizeF(whole.box.size()) * min(abs(ratio), 1e3)).toSize()
     if width < 50 or max(size.width(), size.height()) > MAX_PIXELS:
         raise InputError(f"A picture must be at least 50 pixels wide, and at most {MAX_PIXELS} on each side.")
     image = QImage(size, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(ratio)
     image.fill(colour("paper"))
     with QPainter(image) as painter:
-        _paint(sheet, painter)
+        _paint(whole, painter)
     return image
 
 
-def vectors_of(sheet: Piece, suffix: str, title: str) -> bytes:
+def vectors_of(whole: Piece, suffix: str, title: str) -> bytes:
     """Return a sheet as an SVG or a PDF file. Only images and clouds of points are pixels in it."""
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
@@ -127,13 +125,13 @@ def vectors_of(sheet: Piece, suffix: str, title: str) -> bytes:
     if suffix == ".svg":
         device = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # which can clip
         device.setOutputDevice(buffer)
-        device.setSize(sheet.box.size())
-        device.setViewBox(sheet.box)
+        device.setSize(whole.box.size())
+        device.setViewBox(whole.box)
     else:
         device = QPdfWriter(buffer)
         device.setPageSize(
             QPageSize(
-                QSizeF(sheet.box.size()) / dots_per_inch,
+                QSizeF(whole.box.size()) / dots_per_inch,
                 QPageSize.Unit.Inch,
                 "",
                 QPageSize.SizeMatchPolicy.ExactMatch,
@@ -143,7 +141,7 @@ def vectors_of(sheet: Piece, suffix: str, title: str) -> bytes:
     device.setTitle(title)
     device.setResolution(dots_per_inch)
     with QPainter(device) as painter:
-        _paint(sheet, painter)
+        _paint(whole, painter)
     return bytes(buffer.data().data())
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise, product
+from itertools import pairwise
 
 import numpy as np
 from pyqtgraph.functions import arrayToQPath
@@ -23,6 +23,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
+from explorer.gui.drawing.label_placement import place_label
 from explorer.gui.drawing.theme import colour
 from explorer.models.numbers import Array
 from explorer.pictures import pixel_geometry
@@ -162,23 +163,23 @@ class Painter:
         reach = math.ceil((0.6 * style.size + 2) * self._scale * ratio)
         inks = [mark.ink for mark in marks]
         key = repr((inks, style.shape, style.size, style.opacity, self._dark, self._scale, ratio))
-        if not QPixmapCache.find(key, sheet := QPixmap()):
-            sheet = QPixmap(4 * reach * len(marks), 4 * reach)
-            sheet.fill(Qt.GlobalColor.transparent)
-            with QPainter(sheet) as onto:
+        if not QPixmapCache.find(key, atlas := QPixmap()):
+            atlas = QPixmap(4 * reach * len(marks), 4 * reach)
+            atlas.fill(Qt.GlobalColor.transparent)
+            with QPainter(atlas) as onto:
                 onto.scale(ratio, ratio)
                 places = reach + (2 * reach + 0.5) * np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
                 painter = Painter(onto, self._frame, self._dark, self._scale)
                 for i, mark in enumerate(marks):
                     painter._markers(mark, (places + np.array([4 * reach * i, 0])) / ratio)
-            QPixmapCache.insert(key, sheet)
+            QPixmapCache.insert(key, atlas)
         copies = PrimitiveArray(QPainter.PixmapFragment, 10)
         copies.resize(len(pixels))
         fields, (whole, half) = copies.ndarray(), np.divmod((2 * ratio * pixels).round(), 2)
         fields[:, :2], fields[:, 2:4] = whole / ratio, 2 * reach * half
         fields[:, 2] += 4 * reach * np.repeat(np.arange(len(marks)), counts)
         fields[:, 4:] = 2 * reach, 2 * reach, 1 / ratio, 1 / ratio, 0, 1
-        self._painter.drawPixmapFragments(*copies.drawargs(), sheet)  # type: ignore[call-arg]
+        self._painter.drawPixmapFragments(*copies.drawargs(), atlas)  # type: ignore[call-arg]
 
     def _markers(self, mark: Dots, pixels: Array) -> None:
         painter, radius = self._painter, mark.size * self._scale / 2
@@ -238,17 +239,7 @@ class Painter:
         self._painter.save()
         self._painter.setFont(font)
         size = self._painter.fontMetrics().size(0, mark.text)
-        half = np.array([size.width() + 6, size.height()]) / 2
-        # The side asked for, unless it is taken or cut off; then another side, or the next line.
-        for line, flip in product((0, -1, 1), ((1, -1), (-1, -1), (1, 1), (-1, 1))):
-            wanted = pixel + np.multiply(mark.side, flip) * (half + 5) + (0, line * size.height())
-            centre = np.clip(wanted, half, np.maximum(self._frame.size - half, half))
-            box = QRectF(*(centre - half).tolist(), *(2 * half).tolist())
-            if (
-                not any(box.intersects(other) for other in self._written)
-                and (np.abs(centre - wanted)[np.array(mark.side) != 0] < 6).all()
-            ):
-                break
+        box = place_label(pixel, mark.side, size, self._frame.size, self._written)
         self._written.append(box)
         self._painter.setPen(Qt.PenStyle.NoPen)
         self._painter.setBrush(self._colour("paper", 0.8))

@@ -36,7 +36,7 @@ QLabel[role="faint"] { color: palette(placeholder-text); }
 QLabel[role="alarm"] { color: palette(bright-text); }
 QLabel[role="task"] { color: palette(link); }
 QLabel[role="remark"] { font-style: italic; }
-QWidget[role="story"] { background: palette(base); border-left: 3px solid palette(highlight); }
+QWidget[role="caption"] { background: palette(base); border-left: 3px solid palette(highlight); }
 QLabel[role="card"] {
     background: palette(base); border: 1px solid palette(mid); border-radius: 6px; padding: 6px;
 }

@@ -7,16 +7,16 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from explorer.gui.document import Document
 from explorer.gui.widgets.text import explain, label, tool_button
-from explorer.scene.scene import Story
+from explorer.scene.scene import Caption
 
 
-class StoryCard(QWidget):
+class CaptionCard(QWidget):
     stepped = Signal(int)
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self.setProperty("role", "story")
+        self.setProperty("role", "caption")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.title, self.caption = label(role="heading", wrap=True), label(wrap=True)
         self.task = label(role="task", wrap=True)
@@ -30,7 +30,7 @@ class StoryCard(QWidget):
         self.previous.clicked.connect(lambda: self.stepped.emit(-1))
         self.next.clicked.connect(lambda: self.stepped.emit(1))
         self.dismiss.clicked.connect(
-            lambda: document.edit("Remove Caption", lambda s: replace(s, story=Story()))
+            lambda: document.edit("Remove Caption", lambda s: replace(s, caption=Caption()))
         )
         foot = QHBoxLayout()
         foot.setSpacing(0)
@@ -45,20 +45,20 @@ class StoryCard(QWidget):
         document.changed.connect(self._follow)
 
     def _follow(self) -> None:
-        story = self._document.scene.story
-        self.setVisible(story != Story())
+        caption = self._document.scene.caption
+        self.setVisible(caption != Caption())
         for widget, text in (
-            (self.title, story.title),
-            (self.caption, story.caption),
-            (self.task, story.task and f"Try: {story.task}"),
-            (self.remark, story.remark),
+            (self.title, caption.title),
+            (self.caption, caption.text),
+            (self.task, caption.task and f"Try: {caption.task}"),
+            (self.remark, caption.remark),
         ):
             widget.setText(text)
             widget.setVisible(bool(text))
 
     def show_place(self, place: str, can_step: bool) -> None:
         """Name the story's source, or else its place in a lesson."""
-        words = self._document.scene.story.citation or place
+        words = self._document.scene.caption.citation or place
         room = 13 * self.fontMetrics().height()
         self.source.setText(self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, room))
         explain(self.source, words)

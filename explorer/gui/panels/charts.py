@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QWidget
 
 from explorer.gui.document import Document
-from explorer.gui.widgets.text import caption, tip
+from explorer.gui.widgets.text import escape_mnemonics, tip
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
 
@@ -54,7 +54,7 @@ class ChartToggle(QWidget):
         choices[model.own, other] = "Both", "The same orbits in both coordinates, side by side."
         for number, (charts, (text, description)) in enumerate(choices.items(), 1):
             button = self.buttons[charts] = QToolButton()
-            action = QAction(caption(text), button, checkable=True)
+            action = QAction(escape_mnemonics(text), button, checkable=True)
             action.setShortcut(QKeySequence(f"Ctrl+{number}" if number < 10 else ""))
             action.setToolTip(tip(description))
             action.triggered.connect(partial(self._choose, charts))

@@ -6,13 +6,13 @@ from html import escape
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
-from explorer.gui.document import Document, Rest
+from explorer.gui.document import Document, SelectedEquilibrium
 from explorer.gui.drawing.theme import colour
 from explorer.models.charts.chart import Chart
 from explorer.models.names import shown
 from explorer.models.numbers import brief, brief_complex
 from explorer.pictures import time_text
-from explorer.pictures.orbits.seeded_orbit import Journey
+from explorer.pictures.orbits.seeded_orbit import SeededOrbit
 from explorer.scene.scene import Scene
 
 
@@ -29,16 +29,16 @@ def _heading(text: str, ink: str = "text") -> str:
     return f'<div style="color: {colour(ink).name()}; font-weight: 600">{escape(text)}</div>'
 
 
-def _orbit(scene: Scene, chart: Chart, journey: Journey) -> str:
-    rows = [("Start", chart.describe(journey.starts[chart], 5))]
-    for i, (name, peak) in enumerate(zip(chart.names, journey.peaks[chart], strict=True)):
-        if journey.overshoots(chart, i):
+def _orbit(scene: Scene, chart: Chart, orbit: SeededOrbit) -> str:
+    rows = [("Start", chart.describe(orbit.starts[chart], 5))]
+    for i, (name, peak) in enumerate(zip(chart.names, orbit.peaks[chart], strict=True)):
+        if orbit.overshoots(chart, i):
             rows.append((f"Peak {shown(name)}", f"{brief(peak.value, 5)} {time_text.when(scene, peak.t)}"))
-    rows.append(("Fate", journey.fate.sentence))
-    return _heading(f"Orbit {journey.seed.number}", journey.seed.ink) + _table(rows)
+    rows.append(("Fate", orbit.fate.sentence))
+    return _heading(f"Orbit {orbit.seed.number}", orbit.seed.ink) + _table(rows)
 
 
-def _equilibrium(rest: Rest) -> str:
+def _equilibrium(rest: SelectedEquilibrium) -> str:
     found = rest.equilibrium
     values = [brief_complex(complex(value)) for value in found.eigenvalues]
     rows = [("At", rest.chart.describe(found.state, 5))]
@@ -66,10 +66,10 @@ class Details(QTextBrowser):
 
     def _follow(self) -> None:
         document = self._document
-        if isinstance(document.selection, Rest):
+        if isinstance(document.selection, SelectedEquilibrium):
             html = _equilibrium(document.selection)
-        elif document.portrait and document.journey:
-            html = _orbit(document.portrait.scene, document.scene.shown[0], document.journey)
+        elif document.portrait and document.orbit:
+            html = _orbit(document.portrait.scene, document.scene.shown[0], document.orbit)
         else:
             html = _table([("", "Click the plane to start an orbit, or an equilibrium to see its type.")])
         if html != self._html:

@@ -16,7 +16,7 @@ from explorer.models.edits.typed import typed_model
 from explorer.models.errors import EquationError, InputError
 from explorer.models.model import Model
 from explorer.scene.model_edits import with_model
-from explorer.scene.scene import Scene, Story
+from explorer.scene.scene import Caption, Scene
 
 EXAMPLE = "x' = y\ny' = -sin(x) - b y\nb = 0.3"
 _HELP = "Write x' = … for a flow, or x[n+1] = … for a map. Any other name gets a slider."
@@ -109,7 +109,7 @@ class Editor(QWidget):
 
         def change(scene: Scene) -> Scene:
             typed = self._typed(text, base)
-            return Scene.of(typed) if afresh else replace(with_model(scene, typed), story=Story())
+            return Scene.of(typed) if afresh else replace(with_model(scene, typed), caption=Caption())
 
         def done() -> None:
             self._report(None)

@@ -15,8 +15,9 @@ from explorer.gui.drawing.theme import colour
 from explorer.gui.jobs import Job
 from explorer.gui.widgets.text import explain
 from explorer.models.charts.chart import Chart
+from explorer.models.charts.statements import chart_definition, chart_equations
 from explorer.models.language.equations import Statement
-from explorer.models.language.printing import chart_definition, chart_equations, mathml, mathml_terms, plain
+from explorer.models.language.printing import mathml, mathml_terms, plain
 from explorer.models.model import Model
 
 _SIZE = 17

@@ -1,78 +1,32 @@
 """Legends. In the plane's, each entry switches its layer."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from functools import partial
 
-import numpy as np
-from PySide6.QtCore import QEvent, QPoint, QRect, QRectF, QSize, Qt, QTimer
-from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtCore import QEvent, QRectF, QSize, Qt, QTimer
+from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractButton, QMenu, QWidget
 
 from explorer.gui.document import Document
-from explorer.gui.drawing.painter import Painter
-from explorer.gui.drawing.theme import colour, is_dark
-from explorer.gui.widgets.text import caption, explain
-from explorer.pictures.frame import Frame
-from explorer.pictures.marks import Area, Arrows, Curves, Dots, Mark
-from explorer.pictures.plane.backdrop import rectangle
+from explorer.gui.drawing.legend_keys import PADDING, key_boxes, keys_width, paint_keys, wrapped
+from explorer.gui.drawing.theme import colour
+from explorer.gui.widgets.text import escape_mnemonics, explain
+from explorer.pictures.marks import Mark
+from explorer.pictures.styles import legend_keys
 from explorer.scene.layers import Layer, layers_of
-
-_UNIT = ((0.0, 1.0), (0.0, 1.0))
-_PADDING, _GAP = 7, 4
-
-
-def paint_key(painter: QPainter, mark: Mark, box: QRectF) -> None:
-    """Paint a sample of a mark."""
-    middle = np.array([[0.5, 0.5]])
-    match mark:
-        case Curves():
-            mark = replace(mark, lines=[np.array([[0, 0.5], [1, 0.5]])], arrows=0)
-        case Area():
-            mark = replace(mark, rings=[rectangle(((0, 1), (0.22, 0.78)))], opacity=min(1, 2 * mark.opacity))
-        case Dots():
-            mark = replace(mark, points=middle, size=min(mark.size, 10))
-        case Arrows():
-            mark = replace(mark, points=middle, directions=np.array([[1, 0.5]]), ink="faint", spacing=(9, 9))
-    painter.save()
-    painter.translate(box.topLeft())
-    Painter(painter, Frame.of(_UNIT, (box.width(), box.height())), is_dark()).paint([mark])
-    painter.restore()
-
-
-def _key_width(mark: Mark) -> int:
-    return 22 if isinstance(mark, Curves) else 13
-
-
-def _advance(metrics: QFontMetrics, text: str) -> int:
-    return metrics.horizontalAdvance(text) + _PADDING if text else 0
-
-
-def _width(metrics: QFontMetrics, keys: Sequence[tuple[Mark, str]]) -> int:
-    return _PADDING + sum(_key_width(mark) + _GAP + _advance(metrics, text) for mark, text in keys)
-
-
-def paint_keys(painter: QPainter, keys: Sequence[tuple[Mark, str]], box: QRect) -> None:
-    x = box.left() + _PADDING
-    for mark, text in keys:
-        paint_key(painter, mark, QRectF(x, box.top(), _key_width(mark), box.height()))
-        x += _key_width(mark) + _GAP
-        painter.setPen(colour("text"))
-        painter.drawText(QRectF(x, box.top(), box.width(), box.height()), Qt.AlignmentFlag.AlignVCenter, text)
-        x += _advance(painter.fontMetrics(), text)
 
 
 class LayerButton(QAbstractButton):
-    def __init__(self, layer: Layer, parent: QWidget) -> None:
+    def __init__(self, layer: Layer, keys: Sequence[tuple[Mark, str]], parent: QWidget) -> None:
         super().__init__(parent)
-        self.layer = layer
+        self.layer, self.keys = layer, keys
         self.setCheckable(True)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         explain(self, layer.label, f"{layer.description} Click to show or hide.".strip())
 
     def sizeHint(self) -> QSize:
-        return QSize(_width(self.fontMetrics(), self.layer.keys), self.fontMetrics().height() + 6)
+        return QSize(keys_width(self.fontMetrics(), self.keys), self.fontMetrics().height() + 6)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -81,21 +35,7 @@ class LayerButton(QAbstractButton):
             painter.setBrush(colour("panel" if self.isChecked() else "paper"))
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
             painter.setOpacity(1 if self.isChecked() else 0.5)
-            paint_keys(painter, self.layer.keys, self.rect())
-
-
-def _wrap(sizes: Iterable[QSize], width: int) -> Iterator[QRect]:
-    """Place boxes in rows, as words wrap."""
-    x = y = 0
-    for size in sizes:
-        if x and x + size.width() > width:
-            x, y = 0, y + size.height() + _GAP
-        yield QRect(QPoint(x, y), size)
-        x += size.width() + _GAP
-
-
-def key_boxes(metrics: QFontMetrics, keys: Sequence[tuple[Mark, str]], width: int) -> list[QRect]:
-    return list(_wrap((QSize(_width(metrics, [key]), metrics.height()) for key in keys), width))
+            paint_keys(painter, self.keys, self.rect())
 
 
 class Keys(QWidget):
@@ -124,7 +64,7 @@ class Keys(QWidget):
             for key, box in zip(
                 self.keys, key_boxes(self.fontMetrics(), self.keys, self.width()), strict=True
             ):
-                paint_keys(painter, [key], box.translated(-_PADDING, 0))
+                paint_keys(painter, [key], box.translated(-PADDING, 0))
 
 
 class Legend(QWidget):
@@ -147,7 +87,9 @@ class Legend(QWidget):
             for button in self.buttons.values():
                 button.hide()
                 button.deleteLater()
-            self.buttons = {layer.id: LayerButton(layer, self) for layer in layers}
+            self.buttons = {
+                layer.id: LayerButton(layer, legend_keys(scene.model, layer), self) for layer in layers
+            }
             for button in self.buttons.values():
                 button.clicked.connect(partial(self._switch, button.layer))
             self._arrange()
@@ -167,7 +109,9 @@ class Legend(QWidget):
     def _list(self) -> None:
         self.menu.clear()
         for button in self.buttons.values():
-            action = self.menu.addAction(caption(button.layer.label), partial(self._switch, button.layer))
+            action = self.menu.addAction(
+                escape_mnemonics(button.layer.label), partial(self._switch, button.layer)
+            )
             action.setCheckable(True)
             action.setChecked(button.isChecked())
             action.setEnabled(not button.isHidden())
@@ -184,7 +128,7 @@ class Legend(QWidget):
         buttons = [
             button for button in self.buttons.values() if not (self._only_present and button.isHidden())
         ]
-        boxes = list(_wrap((button.sizeHint() for button in buttons), self.width()))
+        boxes = list(wrapped((button.sizeHint() for button in buttons), self.width()))
         for button, box in zip(buttons, boxes, strict=True):
             button.setGeometry(box)
         self.setFixedHeight(max((box.bottom() + 1 for box in boxes), default=0))

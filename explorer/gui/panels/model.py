@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from explorer.formats.library import Listed, keep, library_path, listing
+from explorer.formats.library import LibraryEntry, keep, library_path, listing
 from explorer.gui.document import Document
 from explorer.gui.panels.editor import Editor
 from explorer.gui.panels.equations import Equations
@@ -24,7 +24,7 @@ class ModelPanel(QWidget):
     def __init__(self, document: Document, library: Path) -> None:
         super().__init__()
         self._document, self._library = document, library
-        self._listed: list[Listed] = []
+        self._listed: list[LibraryEntry] = []
         self.selector, self.presets = Choice(), Choice()
         for box, name in ((self.selector, "Model"), (self.presets, "Presets")):
             explain(box, name)
@@ -83,7 +83,7 @@ class ModelPanel(QWidget):
         self.selector.setPlaceholderText(model.name)
         self.selector.setCurrentIndex(self.selector.findData(source) if source else -1)
         self.description.setText(model.description)
-        self.description.setVisible(bool(model.description) and not scene.story.caption)
+        self.description.setVisible(bool(model.description) and not scene.caption.text)
         self.description.setToolTip(tip(model.citation))
         self.warnings.setText("\n".join(model.warnings[:8]))
         self.warnings.setVisible(bool(model.warnings) and self.editor.isHidden())

@@ -28,19 +28,19 @@ class OrbitList(QListWidget):
 
     def _follow(self) -> None:
         portrait, selection = self._document.portrait, self._document.selection
-        journeys = portrait.journeys if portrait else ()
-        self._numbers = [journey.seed.number for journey in journeys]
-        before, self._texts = self._texts, [f"{j.seed.number}  {j.fate.sentence}" for j in journeys]
+        orbits = portrait.orbits if portrait else ()
+        self._numbers = [orbit.seed.number for orbit in orbits]
+        before, self._texts = self._texts, [f"{j.seed.number}  {j.fate.sentence}" for j in orbits]
         with QSignalBlocker(self):
-            while self.count() > len(journeys):
+            while self.count() > len(orbits):
                 self.takeItem(self.count() - 1)
-            self.addItems([""] * (len(journeys) - self.count()))
-            for row, (journey, text) in enumerate(zip(journeys, self._texts, strict=True)):
+            self.addItems([""] * (len(orbits) - self.count()))
+            for row, (orbit, text) in enumerate(zip(orbits, self._texts, strict=True)):
                 old = before[row] if row < len(before) else ""
                 if text != old:
                     self.item(row).setText(text)
-                if not old.startswith(f"{journey.seed.number} "):
-                    self.item(row).setData(Qt.ItemDataRole.DecorationRole, colour(journey.seed.ink))
+                if not old.startswith(f"{orbit.seed.number} "):
+                    self.item(row).setData(Qt.ItemDataRole.DecorationRole, colour(orbit.seed.ink))
             row = (
                 self._numbers.index(selection)
                 if isinstance(selection, int) and selection in self._numbers

@@ -1,6 +1,7 @@
 """Motion in the plane: points along their orbits, drifting particles, and a blob."""
 
 import time
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -14,7 +15,7 @@ from explorer.gui.widgets.text import explain, label, tool_button
 from explorer.models.charts.chart import Chart
 from explorer.pictures import time_text
 from explorer.pictures.marks import Mark
-from explorer.pictures.plane.motion import Particles, Stretching, particles_of, stretching_of
+from explorer.pictures.plane.motion import BlobMotion, Particles, blob_motion_of, particles_of
 
 _FRAME = 33  # milliseconds
 _SECONDS = 10  # for the whole span of time, at normal speed
@@ -31,7 +32,7 @@ class Player(QWidget):
         self.playing = False
         self._frame, self._last_tick = 0, 0.0
         self._particles: dict[Chart, Particles] = {}
-        self._blob: Stretching | None = None
+        self._blob: BlobMotion | None = None
         self._asked: dict[Job, Any] = {}
         self.button = tool_button("Pause", "Play or pause (Space)")
         self.button.setMinimumWidth(self.button.sizeHint().width())
@@ -114,7 +115,7 @@ class Player(QWidget):
         views = [(scene.model, chart, scene.values, scene.window(chart)) for chart in scene.shown]
         if not self._ask(self._drifting, "particles" in scene.layers and (_particles, views)):
             self._particles = {}
-        film = stretching_of, scene.model, scene.shown, scene.values, scene.blob, self.span[1]
+        film = _blob_motion, scene.model, scene.shown, scene.values, scene.blob, self.span[1]
         if not self._ask(self._stretching, scene.blob and film):
             self._blob = None
         self.go_to(self._document.playhead)
@@ -126,14 +127,24 @@ class Player(QWidget):
             job.request(partial(*call)) if call else job.cancel()
         return bool(call)
 
-    def _take_particles(self, particles: dict[Chart, Particles]) -> None:
-        self._particles = particles
-        self.go_to(self._document.playhead)
+    def _take_particles(self, particles: dict[Chart, Particles] | None) -> None:
+        if particles is not None:
+            self._particles = particles
+            self.go_to(self._document.playhead)
 
-    def _take_blob(self, blob: Stretching) -> None:
-        self._blob = blob
-        self.go_to(self._document.playhead or self.span[0])
+    def _take_blob(self, blob: BlobMotion | None) -> None:
+        if blob is not None:
+            self._blob = blob
+            self.go_to(self._document.playhead or self.span[0])
 
 
-def _particles(views: list[tuple]) -> dict[Chart, Particles]:
-    return {view[1]: particles_of(*view) for view in views}
+# These two yield None until their result is ready, which lets a job drop them.
+def _particles(views: list[tuple]) -> Iterator[dict[Chart, Particles] | None]:
+    particles = {}
+    for view in views:
+        particles[view[1]] = yield from particles_of(*view)
+    yield particles
+
+
+def _blob_motion(*arguments: Any) -> Iterator[BlobMotion | None]:
+    yield (yield from blob_motion_of(*arguments))

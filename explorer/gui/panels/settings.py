@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QPushButton, 
 
 from explorer.gui.document import Document
 from explorer.gui.widgets.scroll_column import Column
-from explorer.gui.widgets.text import Choice, Entry, caption, explain, label
+from explorer.gui.widgets.text import Choice, Entry, escape_mnemonics, explain, label
 from explorer.models.numbers import exact, read_number
-from explorer.pictures.analyses import TOOLS
-from explorer.pictures.analyses.picture import Setting, Tool
+from explorer.scene.analyses.analysis import Analysis, Setting
+from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.scene import Scene
 
 
@@ -26,13 +26,13 @@ class SettingsPanel(Column):
 
     def _follow(self) -> None:
         scene = self._document.scene
-        if not (tool := TOOLS.get(scene.tab)):
+        if not (analysis := ANALYSES.get(scene.tab)):
             return
-        settings = [setting for setting in tool.settings_in(scene) if setting.label]
-        if (shape := (scene.model, tool.id, [setting.name for setting in settings])) != self._shape:
+        settings = [setting for setting in analysis.settings_in(scene) if setting.label]
+        if (shape := (scene.model, analysis.id, [setting.name for setting in settings])) != self._shape:
             self._shape = shape
-            self._build(tool, settings)
-        chosen = tool.chosen(scene)
+            self._build(analysis, settings)
+        chosen = analysis.chosen(scene)
         for setting in settings:
             value, controls = chosen[setting.name], self.controls[setting.name]
             if setting.type == "choice":
@@ -45,7 +45,7 @@ class SettingsPanel(Column):
                 ):
                     entry.show_value("" if number is None else exact(number))
 
-    def _build(self, tool: Tool, settings: list[Setting]) -> None:
+    def _build(self, analysis: Analysis, settings: list[Setting]) -> None:
         if old := self.takeWidget():
             for entry in old.findChildren(Entry):
                 entry.blockSignals(True)
@@ -54,7 +54,7 @@ class SettingsPanel(Column):
         form = QFormLayout(page)
         form.setContentsMargins(10, 6, 0, 6)
         form.setVerticalSpacing(3)
-        self.controls = {setting.name: self._controls(tool, setting) for setting in settings}
+        self.controls = {setting.name: self._controls(analysis, setting) for setting in settings}
         for setting in settings:
             row = QHBoxLayout()
             row.setSpacing(3)
@@ -63,45 +63,49 @@ class SettingsPanel(Column):
                 row.addWidget(control)
             form.addRow(row) if setting.type == "flag" else form.addRow(label(setting.label), row)
         self.unzoom = QPushButton("Reset Zoom")
-        self.unzoom.clicked.connect(partial(self._unzoom, tool))
-        if any(setting.type == "range" for setting in tool.settings_in(self._document.scene)):
+        self.unzoom.clicked.connect(partial(self._unzoom, analysis))
+        if any(setting.type == "range" for setting in analysis.settings_in(self._document.scene)):
             form.addRow(self.unzoom)
-        form.addRow(label(tool.help, "faint", wrap=True))
+        form.addRow(label(analysis.help, "faint", wrap=True))
         self.setWidget(page)
 
-    def _controls(self, tool: Tool, setting: Setting) -> list[Any]:
+    def _controls(self, analysis: Analysis, setting: Setting) -> list[Any]:
         if setting.type == "choice":
             box = Choice()
             for value, words in setting.choices:
                 box.addItem(words, value)
-            box.activated.connect(lambda index: self._set(tool, setting, setting.choices[index][0]))
+            box.activated.connect(lambda index: self._set(analysis, setting, setting.choices[index][0]))
             return [box]
         if setting.type == "flag":
-            tick = QCheckBox(caption(setting.label))
-            tick.clicked.connect(partial(self._set, tool, setting))
+            tick = QCheckBox(escape_mnemonics(setting.label))
+            tick.clicked.connect(partial(self._set, analysis, setting))
             return [tick]
         entries = [Entry(setting.label) for _ in range(1 + (setting.type == "range"))]
         for side, entry in enumerate(entries):
             entry.setPlaceholderText("automatic")
-            entry.entered.connect(partial(self._type, tool, setting, side))
+            entry.entered.connect(partial(self._type, analysis, setting, side))
         return entries
 
-    def _set(self, tool: Tool, setting: Setting, value: object = None) -> None:
+    def _set(self, analysis: Analysis, setting: Setting, value: object = None) -> None:
         if setting.type == "flag":
             value = self.controls[setting.name][0].isChecked()
-        self._document.edit(f"Set {setting.label}", lambda scene: tool.changed(scene, {setting.name: value}))
+        self._document.edit(
+            f"Set {setting.label}", lambda scene: analysis.changed(scene, {setting.name: value})
+        )
 
-    def _type(self, tool: Tool, setting: Setting, side: int, text: str) -> None:
+    def _type(self, analysis: Analysis, setting: Setting, side: int, text: str) -> None:
         def change(scene: Scene) -> Scene:
             value: Any = read_number(text, setting.label) if text.strip() else None
             if setting.type == "range" and value is not None:
                 value = [
-                    value if i == side else end for i, end in enumerate(tool.chosen(scene)[setting.name])
+                    value if i == side else end for i, end in enumerate(analysis.chosen(scene)[setting.name])
                 ]
-            return tool.changed(scene, {setting.name: value})
+            return analysis.changed(scene, {setting.name: value})
 
         self._document.edit(f"Set {setting.label}", change)
 
-    def _unzoom(self, tool: Tool, *_: object) -> None:
-        ranges = dict.fromkeys(s.name for s in tool.settings_in(self._document.scene) if s.type == "range")
-        self._document.edit("Reset Zoom", lambda scene: tool.changed(scene, ranges))
+    def _unzoom(self, analysis: Analysis, *_: object) -> None:
+        ranges = dict.fromkeys(
+            s.name for s in analysis.settings_in(self._document.scene) if s.type == "range"
+        )
+        self._document.edit("Reset Zoom", lambda scene: analysis.changed(scene, ranges))

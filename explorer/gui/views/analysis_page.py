@@ -19,19 +19,22 @@ from explorer.gui.drawing.plot import align
 from explorer.gui.jobs import Job
 from explorer.gui.panels.legend import Keys
 from explorer.gui.views.regimes import ParameterPlot
-from explorer.gui.widgets.text import caption, label, set_role, tool_button
+from explorer.gui.widgets.text import escape_mnemonics, label, set_role, tool_button
 from explorer.models.numbers import Array, Window, brief, rounded
-from explorer.pictures.analyses.picture import Answer, Panel, Question, Tool
+from explorer.pictures.analyses.dispatch import call_for
+from explorer.pictures.analyses.picture import Call, Panel, Picture
 from explorer.pictures.frame import moved, zoomed
+from explorer.scene.analyses.analysis import Analysis
+from explorer.scene.model_edits import with_preset
 from explorer.scene.scene import Scene
 
 
-class StudyPlot(ParameterPlot):
+class AnalysisPlot(ParameterPlot):
     """The wheel zooms and a drag pans, unless it takes hold of the mark of the present parameters."""
 
-    def __init__(self, document: Document, tool: Tool) -> None:
-        super().__init__(tool.title, document)
-        self._tool = tool
+    def __init__(self, document: Document, analysis: Analysis) -> None:
+        super().__init__(analysis.title, document)
+        self._tool = analysis
         self.panel: Panel | None = None
         self._before_drag = self.limits
 
@@ -83,21 +86,21 @@ class StudyPlot(ParameterPlot):
         self.document.nudge("Zoom", lambda scene: self._with_window(scene, window))
 
 
-class StudyPage(QWidget):
+class AnalysisPage(QWidget):
     """It computes while it is the tab on show, or has something to draw in the plane."""
 
-    def __init__(self, document: Document, tool: Tool) -> None:
+    def __init__(self, document: Document, analysis: Analysis) -> None:
         super().__init__()
-        self._document, self.tool = document, tool
-        self._asked: Question | None = None
-        self.answer = Answer()
-        self.plots = [StudyPlot(document, tool) for _ in range(2)]
-        self.offers = QListWidget()
-        self.offers.setAccessibleName("Finds")
-        self.offers.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.offers.currentRowChanged.connect(self._open_offer)
+        self._document, self.analysis = document, analysis
+        self._asked: Call | None = None
+        self.picture = Picture()
+        self.plots = [AnalysisPlot(document, analysis) for _ in range(2)]
+        self.presets = QListWidget()
+        self.presets.setAccessibleName("Finds")
+        self.presets.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.presets.currentRowChanged.connect(self._use_preset)
         self.use = QPushButton()
-        self.use.clicked.connect(lambda: self._open_offer(0))
+        self.use.clicked.connect(lambda: self._use_preset(0))
         self.keys = Keys()
         self.words = label(role="faint", wrap=True)
         self.words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -111,15 +114,15 @@ class StudyPage(QWidget):
         self._lay_out()
         self.job = Job(self)
         self.job.result.connect(self._show)
-        self.job.failed.connect(lambda message: self._show(Answer(message), refused=True))
+        self.job.failed.connect(lambda message: self._show(Picture(message), refused=True))
         self.job.busy_changed.connect(self._follow_work)
         self._stopped = False
-        self._show(self.answer)
+        self._show(self.picture)
 
     def _lay_out(self) -> None:
         self._graphs = QBoxLayout(QBoxLayout.Direction.LeftToRight)
         self._graphs.setSpacing(0)
-        for widget in list[QWidget]([*self.plots, self.offers]):
+        for widget in list[QWidget]([*self.plots, self.presets]):
             self._graphs.addWidget(widget, 1)
         status = QHBoxLayout(self.status)
         status.setContentsMargins(0, 0, 4, 0)
@@ -141,18 +144,18 @@ class StudyPage(QWidget):
 
     def follow(self) -> None:
         scene = self._document.scene
-        if scene.tab == self.tool.id or self.tool.in_plane:
-            if (question := self.tool.question(scene, self._document.subject)) != self._asked:
-                self._run(question)
+        if scene.tab == self.analysis.id or self.analysis.in_plane:
+            if (call := call_for(self.analysis.id, scene, self._document.analysed)) != self._asked:
+                self._run(call)
         elif self.job.busy:
             self.job.cancel()
             self._asked = None
         self._show_panels()
 
-    def _run(self, question: Question) -> None:
-        self._asked, self._stopped = question, False
+    def _run(self, call: Call) -> None:
+        self._asked, self._stopped = call, False
         self.bar.setRange(0, 0)
-        self.job.request(question)
+        self.job.request(call)
         self._follow_work()
 
     def _stop_or_run(self) -> None:
@@ -168,49 +171,43 @@ class StudyPage(QWidget):
         self.stop.setVisible(self._stopped or self.job.busy)
         self.bar.setVisible(self.job.busy and not self._stopped)
 
-    def _show(self, answer: Answer, refused: bool = False) -> None:
-        self.refusal = answer.words if refused else ""
-        before, self.answer = self.answer, answer
+    def _show(self, picture: Picture, refused: bool = False) -> None:
+        self.refusal = picture.words if refused else ""
+        before, self.picture = self.picture, picture
         self.bar.setRange(0, 1000)
-        self.bar.setValue(round(1000 * answer.progress))
-        self.words.setText(answer.words)
-        self.words.setVisible(bool(answer.words))
+        self.bar.setValue(round(1000 * picture.progress))
+        self.words.setText(picture.words)
+        self.words.setVisible(bool(picture.words))
         set_role(self.words, "alarm" if refused else "faint")
-        self.keys.show_keys(answer.keys)
-        self.offers.setVisible(len(answer.offers) > 0 and not answer.panels)
-        self.use.setVisible(len(answer.offers) > 0 and bool(answer.panels))
-        self.use.setText(caption(answer.offers[0].text) if answer.offers else "")
-        if answer.offers != before.offers:
-            with QSignalBlocker(self.offers):
-                self.offers.clear()
-                self.offers.addItems([offer.text for offer in answer.offers])
+        self.keys.show_keys(picture.keys)
+        self.presets.setVisible(len(picture.presets) > 0 and not picture.panels)
+        self.use.setVisible(len(picture.presets) > 0 and bool(picture.panels))
+        self.use.setText(escape_mnemonics(picture.presets[0].name) if picture.presets else "")
+        if picture.presets != before.presets:
+            with QSignalBlocker(self.presets):
+                self.presets.clear()
+                self.presets.addItems([preset.name for preset in picture.presets])
         self._show_panels()
-        self._document.set_answer(self.tool.id, answer)
+        self._document.set_picture(self.analysis.id, picture)
 
     def _show_panels(self) -> None:
-        panels, direction = self.answer.panels, QBoxLayout.Direction
-        self._graphs.setDirection(direction.TopToBottom if self.answer.stacked else direction.LeftToRight)
+        panels, direction = self.picture.panels, QBoxLayout.Direction
+        self._graphs.setDirection(direction.TopToBottom if self.picture.stacked else direction.LeftToRight)
         for i, plot in enumerate(self.plots):
             plot.show_panel(panels[i] if i < len(panels) else None)
             self._graphs.setStretch(i, panels[i].weight if i < len(panels) else 1)
-        self._layout.setStretch(0, 100 * bool(panels or self.answer.offers))
-        if self.answer.stacked:
+        self._layout.setStretch(0, 100 * bool(panels or self.picture.presets))
+        if self.picture.stacked:
             align(self.plots)
 
-    def _open_offer(self, row: int) -> None:
-        if row < 0:
-            return
-        offer = self.answer.offers[row]
-
-        def change(scene: Scene) -> Scene:
-            scene = replace(scene.with_values(dict(enumerate(offer.values))), seeds=())
-            return scene.with_seeds(scene.model.own, [offer.start])
-
-        self._document.edit("Use Values", change)
+    def _use_preset(self, row: int) -> None:
+        if row >= 0:
+            preset = self.picture.presets[row]
+            self._document.edit("Use Values", lambda scene: with_preset(scene, preset))
 
     def release(self) -> None:
         self.job.close()
-        self._document.set_answer(self.tool.id, None)
+        self._document.set_picture(self.analysis.id, None)
         for plot in self.plots:
             plot.release()
         self.status.deleteLater()

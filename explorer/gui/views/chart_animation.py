@@ -18,7 +18,7 @@ _MILLISECONDS = 1400
 _FADE = 0.12
 
 
-class Film(QObject):
+class ChartAnimation(QObject):
     """While it runs, `source` is the chart that the picture is coming from."""
 
     advanced = Signal()
@@ -61,9 +61,9 @@ class Film(QObject):
         self, start: Frame, end: Frame, arriving: Sequence[Mark]
     ) -> Iterator[tuple[Sequence[Mark], Frame, float]]:
         """Yield what to paint now, each with its frame and its opacity."""
-        journey = float(np.clip((self.share - _FADE) / (1 - 2 * _FADE), 0, 1))
+        progress = float(np.clip((self.share - _FADE) / (1 - 2 * _FADE), 0, 1))
         old, new = 1 - self.share / _FADE, 1 - (1 - self.share) / _FADE
-        between = start.towards(end, np.sin(np.pi * journey / 2) ** 2)
+        between = start.towards(end, np.sin(np.pi * progress / 2) ** 2)
         layers = (
             (self._leaving, start, old),
             (self._travelling, between, 1 - max(old, new, 0)),

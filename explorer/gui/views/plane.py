@@ -7,9 +7,9 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QPainter
 
-from explorer.gui.document import Document, Rest
+from explorer.gui.document import Document, SelectedEquilibrium
 from explorer.gui.drawing.plot import Plot
-from explorer.gui.views.chart_animation import Film
+from explorer.gui.views.chart_animation import ChartAnimation
 from explorer.models.charts.chart import Chart
 from explorer.models.charts.standard import Disc
 from explorer.models.numbers import Array, Point, Window
@@ -26,7 +26,8 @@ from explorer.pictures.plane.picking import (
     tidy_point,
 )
 from explorer.pictures.plane.plane import Plane, view_of
-from explorer.scene.scene import Blob, Scene, padded
+from explorer.scene.scene import Blob, Scene
+from explorer.scene.windows import padded
 
 _RADIANS_PER_PIXEL = 0.008
 _KEY_STEP = 12  # pixels
@@ -52,10 +53,10 @@ class PlaneView(Plot):
         self._before_drag = document.scene
         self._pointer: Array | None = None  # the keyboard's
         self.last_pixel = np.zeros(2)
-        self.film = Film(self)
-        self.film.advanced.connect(self._follow_portrait)
+        self.animation = ChartAnimation(self)
+        self.animation.advanced.connect(self._follow_portrait)
         document.changed.connect(self._follow_scene)
-        for signal in (document.drawn, document.answered):
+        for signal in (document.drawn, document.pictures_changed):
             signal.connect(self._follow_portrait)
         for signal in (document.selected, document.cursor_moved):
             signal.connect(self._draw_overlay)
@@ -87,22 +88,22 @@ class PlaneView(Plot):
         self._shown = scene.shown
         self.setVisible(self._place < len(scene.shown))
         if self.chart is not before:
-            self.film.stop()
+            self.animation.stop()
             # A film makes sense only while the picture is otherwise the same.
             same = plane and (plane.scene.model, plane.scene.values) == (scene.model, scene.values)
             if plane and same and not self.isHidden() and len(before.names) > 1:
-                self.film.play(scene, before, self.chart, plane.marks)
+                self.animation.play(scene, before, self.chart, plane.marks)
         self._follow_portrait()
 
     def _follow_portrait(self) -> None:
-        scene, source = self._document.scene, self.film.source
-        chart = source if source and self.film.share < 0.5 else self.chart
+        scene, source = self._document.scene, self.animation.source
+        chart = source if source and self.animation.share < 0.5 else self.chart
         if chart not in scene.model.charts:  # the change of model has not reached this view yet
             return
-        answers = [answer for answer in self._document.answers.values() if answer.chart is self.chart]
-        self.set_marks(layered(self.plane.marks if self.plane else (), answers))
+        pictures = [picture for picture in self._document.pictures.values() if picture.chart is self.chart]
+        self.set_marks(layered(self.plane.marks if self.plane else (), pictures))
         window, axes, titles = view_of(scene, chart)
-        if (view := (window, axes, scene.turn, source and self.film.share)) != self._view:
+        if (view := (window, axes, scene.turn, source and self.animation.share)) != self._view:
             self._view = view
             self.repaint_marks()
         self.show_axes(len(axes) == 2)
@@ -113,13 +114,13 @@ class PlaneView(Plot):
         self._follow_portrait() if isinstance(self.chart, Disc) else self._draw_overlay()
 
     def release(self) -> None:
-        self.film.stop()
+        self.animation.stop()
         super().release()
 
     def paint_marks(self, painter: QPainter) -> None:
-        if self.film.source:
-            for marks, frame, opacity in self.film.layers(
-                self._frame_of(self.film.source), self.frame, self.marks
+        if self.animation.source:
+            for marks, frame, opacity in self.animation.layers(
+                self._frame_of(self.animation.source), self.frame, self.marks
             ):
                 painter.setOpacity(opacity)
                 self.painter(painter, frame).paint(marks)
@@ -131,15 +132,15 @@ class PlaneView(Plot):
 
     def printed_overlay(self) -> Sequence[Mark]:
         plane, document = self.plane, self._document
-        if not plane or self.film.source:
+        if not plane or self.animation.source:
             return []
         return [*cursor_marks(plane, document.moment), *document.motion.get(self.chart, ())]
 
     def _draw_overlay(self) -> None:
         document, plane = self._document, self.plane
         marks = list(self.printed_overlay())
-        if plane and not self.film.source:
-            if isinstance(rest := document.selection, Rest) and rest.chart is self.chart:
+        if plane and not self.animation.source:
+            if isinstance(rest := document.selection, SelectedEquilibrium) and rest.chart is self.chart:
                 marks[:0] = equilibrium_halo(plane, rest.equilibrium, self.frame)
             elif isinstance(document.selection, int):
                 marks[:0] = orbit_halo(plane, document.selection)
@@ -169,7 +170,7 @@ class PlaneView(Plot):
 
     def hovered(self, pixel: Array | None) -> None:
         document = self._document
-        if pixel is None or self.film.source:
+        if pixel is None or self.animation.source:
             document.set_cursor(None)
             document.pointed.emit("")
             return
@@ -184,7 +185,7 @@ class PlaneView(Plot):
         document.pointed.emit(text)
 
     def grabbed(self, pixel: Array) -> None:
-        self.film.stop()
+        self.animation.stop()
         found = pick(self.plane, self.frame, pixel)
         self._held = found.number if found.is_start else None
         self._before_drag = self._document.scene
@@ -193,7 +194,7 @@ class PlaneView(Plot):
     def clicked(self, pixel: Array) -> None:
         document, found = self._document, pick(self.plane, self.frame, pixel)
         if found.equilibrium:
-            document.select(Rest(self.chart, found.equilibrium))
+            document.select(SelectedEquilibrium(self.chart, found.equilibrium))
         elif found.number and document.scene.seed(found.number):
             document.select(found.number)
         else:

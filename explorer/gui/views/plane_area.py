@@ -24,7 +24,7 @@ _COMPILING = "Preparing the solver. At the very first start it is compiled, whic
 _PATIENCE = 600
 
 
-class Stage(QWidget):
+class PlaneArea(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document

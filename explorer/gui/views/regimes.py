@@ -14,7 +14,8 @@ from explorer.models.model import Model
 from explorer.models.names import shown
 from explorer.models.numbers import Array, Point, Window, brief, rounded
 from explorer.pictures.marks import Curves, Dots, Graph
-from explorer.pictures.regimes import map_window, regime_graph, snapped
+from explorer.pictures.regimes import regime_graph, snapped
+from explorer.scene.windows import map_window
 
 _SNAP_PIXELS = 5
 

@@ -13,7 +13,8 @@ from explorer.models.numbers import Array, brief, rounded
 from explorer.pictures import time_text
 from explorer.pictures.frame import nearest_on
 from explorer.pictures.marks import Curves, Dots, Label, Mark
-from explorer.pictures.series import Series, moments
+from explorer.pictures.series import Series
+from explorer.scene.model_edits import moments
 from explorer.scene.scene import series_ink
 
 
@@ -55,10 +56,10 @@ class SeriesPlot(Plot):
 
     def draw_overlay(self) -> None:
         document, marks = self._document, list[Mark]()
-        if self.series and document.portrait and document.journey:
+        if self.series and document.portrait and document.orbit:
             metrics = self.fontMetrics()
             room = self.inner_size[0] - 8 if self.inner_size[1] > 4 * metrics.height() else 0
-            notes = self.series.notes(document.journey.seed.number)
+            notes = self.series.notes(document.orbit.seed.number)
             marks += [note for note in notes if metrics.horizontalAdvance(note.text) < room]
             if (t := document.moment) is not None:
                 x = (round(t) if document.scene.model.kind == "map" else t) + document.portrait.origin
@@ -81,9 +82,9 @@ class SeriesPlot(Plot):
         x, near = float(self.frame.point(pixel)[0]), self._moment_at(pixel) is not None
         self.viewport().setCursor(Qt.CursorShape.SizeHorCursor if near else Qt.CursorShape.ArrowCursor)
         t = x - document.portrait.origin
-        text, journey = time_text.reading(document.scene, t), document.journey
-        if journey and (y := self._values_at(x).get(journey.seed.number)) is not None:
-            text += f"   Orbit {journey.seed.number}, {shown(self.series.name)} = {brief(y, 3)}"
+        text, orbit = time_text.reading(document.scene, t), document.orbit
+        if orbit and (y := self._values_at(x).get(orbit.seed.number)) is not None:
+            text += f"   Orbit {orbit.seed.number}, {shown(self.series.name)} = {brief(y, 3)}"
         document.set_cursor(t)
         document.pointed.emit(text)
 

@@ -7,11 +7,11 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QTabWidget, QWidget
 
 from explorer.gui.document import Document
-from explorer.gui.views.analysis_page import StudyPage
+from explorer.gui.views.analysis_page import AnalysisPage
 from explorer.gui.views.series import SeriesView
 from explorer.gui.widgets.text import tool_button
 from explorer.models.model import Model
-from explorer.pictures.analyses import TOOLS
+from explorer.scene.analyses.catalogue import ANALYSES
 
 
 class Tabs(QTabWidget):
@@ -20,7 +20,7 @@ class Tabs(QTabWidget):
         self._document = document
         self._model: Model | None = None
         self.series = SeriesView(document)
-        self.pages: dict[str, StudyPage] = {}
+        self.pages: dict[str, AnalysisPage] = {}
         self.addTab(self.series, "Time Series")
         self.tabBar().setAccessibleName("Views under the plane")
         self._corner = QStackedWidget()
@@ -34,30 +34,30 @@ class Tabs(QTabWidget):
 
     def _id(self, index: int) -> str:
         page = self.widget(index)
-        return page.tool.id if isinstance(page, StudyPage) else ""
+        return page.analysis.id if isinstance(page, AnalysisPage) else ""
 
     def _choose(self, index: int) -> None:
         self._document.edit("Change Tab", lambda scene: replace(scene, tab=self._id(index)))
 
     def _close(self, id: str, *_: object) -> None:
-        self._document.edit("Close Analysis", lambda scene: scene.without_study(id))
+        self._document.edit("Close Analysis", lambda scene: scene.without_analysis(id))
 
     def _follow(self) -> None:
         scene = self._document.scene
         with QSignalBlocker(self):
-            for id in [id for id in self.pages if not scene.study(id) or scene.model is not self._model]:
+            for id in [id for id in self.pages if id not in scene.analyses or scene.model is not self._model]:
                 page = self.pages.pop(id)
                 self.removeTab(self.indexOf(page))
                 self._corner.removeWidget(page.status)
                 page.release()
             self._model = scene.model
-            for study in scene.studies:
-                if study.tool not in self.pages:
-                    page = self.pages[study.tool] = StudyPage(self._document, TOOLS[study.tool])
-                    closer = tool_button("×", f"Close {page.tool.title}")
+            for id in scene.analyses:
+                if id not in self.pages:
+                    page = self.pages[id] = AnalysisPage(self._document, ANALYSES[id])
+                    closer = tool_button("×", f"Close {page.analysis.title}")
                     closer.setFixedSize(18, 18)
-                    closer.clicked.connect(partial(self._close, study.tool))
-                    index = self.addTab(page, page.tool.title)
+                    closer.clicked.connect(partial(self._close, id))
+                    index = self.addTab(page, page.analysis.title)
                     self.tabBar().setTabButton(index, QTabBar.ButtonPosition.RightSide, closer)
                     self._corner.addWidget(page.status)
             current = self.pages.get(scene.tab)

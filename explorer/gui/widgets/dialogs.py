@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from explorer.gui.widgets.text import caption, label, set_role
+from explorer.gui.widgets.text import escape_mnemonics, label, set_role
 from explorer.models.errors import InputError
 from explorer.models.numbers import exact
 
@@ -132,7 +132,7 @@ def ask(
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     role = QMessageBox.ButtonRole
     buttons = {
-        box.addButton(caption(words), role.AcceptRole if act else role.RejectRole): act
+        box.addButton(escape_mnemonics(words), role.AcceptRole if act else role.RejectRole): act
         for words, act in choices.items()
     }
     box.setDefaultButton(next(iter(buttons)))

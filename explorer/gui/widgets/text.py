@@ -28,7 +28,7 @@ def tip(text: str) -> str:
     return f"<qt>{escape(text)}</qt>" if text else ""
 
 
-def caption(text: str) -> str:
+def escape_mnemonics(text: str) -> str:
     """Return the text for a button or a menu item, where & would mark a shortcut."""
     return text.replace("&", "&&")
 
@@ -40,7 +40,7 @@ def explain(widget: QWidget, name: str, description: str = "") -> None:
 
 def tool_button(text: str, name: str, description: str = "") -> QToolButton:
     button = QToolButton(autoRaise=True)
-    button.setText(caption(text))
+    button.setText(escape_mnemonics(text))
     explain(button, name, description)
     return button
 

@@ -15,12 +15,10 @@ from sympy import Expr, Symbol
 
 from explorer.models.charts.chart import Chart
 from explorer.models.charts.standard import free_name
-from explorer.models.edits.added_charts import with_chart
 from explorer.models.errors import InputError
 from explorer.models.language.algebra import is_small, tidy
 from explorer.models.language.evaluate import evaluate
 from explorer.models.language.printing import plain, tree_of
-from explorer.models.model import Model
 from explorer.models.numbers import Point, round_up
 
 # A multiple root is found only to about this share of the window.
@@ -36,13 +34,12 @@ def fractions_of(own: Chart) -> list[tuple[Expr, Expr]] | None:
     return [sympy.fraction(sympy.cancel(rate)) for rate in own.field]
 
 
-def with_blow_up(model: Model, values: Point, point: Point, direction: int, slope: int) -> Model:
-    """Return a model with one more chart, in which a singular point or an equilibrium is blown up.
+def blow_up_table(own: Chart, values: Point, point: Point, direction: int, slope: int) -> dict[str, Any]:
+    """Return the model file's table for a chart in which a singular point or an equilibrium is blown up.
 
     `direction` is the index of the variable that z measures, and `slope` that of the variable on top in ξ:
     1 for y/x, 0 for x/y. The exceptional line holds every way of approach but one if the two differ.
     """
-    own = model.own
     fractions = fractions_of(own)
     if fractions is None:
         raise InputError(
@@ -84,7 +81,7 @@ def with_blow_up(model: Model, values: Point, point: Point, direction: int, slop
         table["divisor"] = plain(tree_of(z**power, (z,)))
     if fixed:
         table["regular_at"] = {parameter.name: float(value) for parameter, value in fixed.items()}
-    return with_chart(model, "blowup", table)
+    return table
 
 
 def _entry(own: Chart, formula: Expr, signed: bool, low: float, high: float) -> dict[str, Any]:

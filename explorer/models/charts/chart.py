@@ -11,6 +11,7 @@ from sympy import Expr, Symbol
 
 from explorer.models.errors import InputError, unknown
 from explorer.models.language.algebra import tidy
+from explorer.models.language.equations import Kind
 from explorer.models.language.evaluate import EQUALITY, evaluate, margin
 from explorer.models.language.formula import TIME, decimal
 from explorer.models.language.functions import Both, Choose, Equal
@@ -26,7 +27,6 @@ from explorer.models.numbers import (
     round_up,
 )
 
-Kind: TypeAlias = Literal["flow", "map"]
 Sign: TypeAlias = Literal["any", "non-negative", "positive"]
 
 

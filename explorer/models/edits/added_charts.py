@@ -3,25 +3,27 @@
 import numpy as np
 from sympy import Expr, Symbol
 
+from explorer.models.charts.blow_up import blow_up_table
 from explorer.models.charts.inversion import inverse_of
 from explorer.models.charts.standard import STANDARD
 from explorer.models.errors import EquationError, FormulaError, InputError, located, unknown
-from explorer.models.files.entries import Document, document_of, revised
+from explorer.models.files.entries import Entries, entries_of, revised
 from explorer.models.language.equations import checked_name, read_system
 from explorer.models.language.evaluate import evaluate
 from explorer.models.language.formula import TIME, Scope
 from explorer.models.language.lines import lines_of
 from explorer.models.language.printing import plain, tree_of
 from explorer.models.model import Model
+from explorer.models.numbers import Point
 
 
-def with_chart(model: Model, name: str, table: Document) -> Model:
+def with_chart(model: Model, name: str, table: Entries) -> Model:
     """Return a model with the chart that a table describes, last and under a name that is free."""
-    document = document_of(model)
-    charts = document.setdefault("charts", {})
+    entries = entries_of(model)
+    charts = entries.setdefault("charts", {})
     numbered = (f"{name}-{number}" for number in range(2, len(charts) + 3))
     charts[next(free for free in (name, *numbered) if free not in charts)] = table
-    return revised(model, document)
+    return revised(model, entries)
 
 
 def with_standard_chart(model: Model, name: str) -> Model:
@@ -29,6 +31,11 @@ def with_standard_chart(model: Model, name: str) -> Model:
     if name not in STANDARD:
         raise unknown("standard chart", name, STANDARD)
     return model if model.chart(name) in model.charts else with_chart(model, name, {"standard": name})
+
+
+def with_blow_up(model: Model, values: Point, point: Point, direction: int, slope: int) -> Model:
+    """Return a model with one more chart, the blow-up that `blow_up_table` describes."""
+    return with_chart(model, "blowup", blow_up_table(model.own, values, point, direction, slope))
 
 
 def with_typed_chart(model: Model, forward_text: str, inverse_text: str = "") -> Model:

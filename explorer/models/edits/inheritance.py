@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from explorer.models.errors import InputError
-from explorer.models.files.entries import Document, document_of, model_of
+from explorer.models.files.entries import Entries, entries_of, model_from_entries
 from explorer.models.language.equations import System, read_system
 from explorer.models.language.formula import Definition, Scope
 from explorer.models.model import Model
@@ -14,27 +14,27 @@ from explorer.models.names import canonical
 _CLAIMS = ("description", "citation", "regimes", "regime_map", "boundaries", "features", "flow")
 
 
-def inherited_model(typed: Document, system: System, base: Model, id: str) -> Model:
+def inherited_model(typed: Entries, system: System, base: Model, id: str) -> Model:
     """Return the model of a file of typed equations, with all that still holds of a base added to it."""
     heir = _Heir(system, base)
-    document = typed | heir.tables(typed["parameters"])
+    entries = typed | heir.tables(typed["parameters"])
     extras = heir.extras()
     try:
-        return model_of(_merged(document, extras), id)
+        return model_from_entries(_merged(entries, extras), id)
     except InputError:
-        model = model_of(document, id)
+        model = model_from_entries(entries, id)
     # Reading is the test of whether an entry still makes sense. It is slow, so it comes last.
     for extra in extras:
         try:
-            model = model_of(longer := _merged(document, [extra]), id)
+            model = model_from_entries(longer := _merged(entries, [extra]), id)
         except InputError:
             continue
-        document = longer
+        entries = longer
     return model
 
 
-def _merged(document: Document, extras: list[Document]) -> Document:
-    merged = dict(document)
+def _merged(entries: Entries, extras: list[Entries]) -> Entries:
+    merged = dict(entries)
     for key, value in (item for extra in extras for item in extra.items()):
         merged[key] = merged.get(key, {}) | value if isinstance(value, dict) else value
     return merged
@@ -51,7 +51,7 @@ def _passes(check: Callable[[Any], object], value: object) -> bool:
 class _Heir:
     def __init__(self, system: System, base: Model) -> None:
         self._system, self._base = system, base
-        self._old, self._before = document_of(base), read_system(base.equations)
+        self._old, self._before = entries_of(base), read_system(base.equations)
         self._unchanged = (system.kind, system.rates) == (base.kind, self._before.rates)
         taken = {*system.rates, *system.parameters, *system.definitions}
         shorthand = self._old.get("definitions", {})
@@ -61,7 +61,7 @@ class _Heir:
             {canonical(name): Definition((), text) for name, text in self._shorthand.items()},
         )
 
-    def tables(self, new_parameters: Document) -> Document:
+    def tables(self, new_parameters: Entries) -> Entries:
         """Return the entries that are sure to be read."""
         time = {
             key: value
@@ -83,7 +83,7 @@ class _Heir:
             | {n: table for n, table in new_parameters.items() if n not in self._before.parameters},
         }
 
-    def extras(self) -> list[Document]:
+    def extras(self) -> list[Entries]:
         """Return the entries that are kept if they can be read, each as a part of a file."""
         old, extras = self._old, []
         for key in ("charts", "outputs", "presets"):
@@ -106,7 +106,7 @@ class _Heir:
         formulas = entry if isinstance(entry, list) else [entry]
         return all(_passes(self._constants.read, formula) for formula in formulas if isinstance(formula, str))
 
-    def _variable(self, name: str, table: Document) -> Document:
+    def _variable(self, name: str, table: Entries) -> Entries:
         retyped = self._system.starts.get(name) != self._before.starts.get(name)
         return {
             key: value
@@ -114,7 +114,7 @@ class _Heir:
             if key not in ("start", "home") or (self._reads(value) and not (key == "start" and retyped))
         }
 
-    def _parameter(self, name: str) -> Document:
+    def _parameter(self, name: str) -> Entries:
         parameter = self._base.parameters[self._base.parameter_index(name)]
         table, typed = dict(self._old.get("parameters", {}).get(name, {})), self._system.parameters[name]
         if typed is None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from explorer.models.edits.inheritance import inherited_model
-from explorer.models.files.entries import Document, model_of
+from explorer.models.files.entries import Entries, model_from_entries
 from explorer.models.files.model_file import FORMAT
 from explorer.models.language.equations import System, read_system
 from explorer.models.language.functions import FUNCTIONS
@@ -24,13 +24,13 @@ def typed_model(text: str, base: Model | None = None, name: str | None = None) -
     """
     system = read_system(text)
     unset = [parameter for parameter, value in system.parameters.items() if value is None]
-    document: Document = {
+    entries: Entries = {
         "format": FORMAT,
         "name": name or (base.name if base else "My system"),
         "equations": text,
         "parameters": {parameter: dict(_FIRST_SLIDER) for parameter in unset},
     }
-    model = inherited_model(document, system, base, ID) if base else model_of(document, ID)
+    model = inherited_model(entries, system, base, ID) if base else model_from_entries(entries, ID)
     given = {parameter.name for parameter in base.parameters} - set(base.unset) if base else set()
     unset = [parameter for parameter in unset if parameter not in given]
     return replace(model, unset=tuple(unset), warnings=tuple(_doubts(system, unset)))

@@ -11,38 +11,38 @@ from explorer.models.files.model_file import read_model
 from explorer.models.model import Model
 from explorer.models.names import canonical
 
-Document: TypeAlias = dict[str, Any]
+Entries: TypeAlias = dict[str, Any]
 
 _PAIR = re.compile(r"^(home|range) = \[\n    (.+),\n    (.+),\n\]$", re.MULTILINE)
 
 
-def document_of(model: Model) -> Document:
+def entries_of(model: Model) -> Entries:
     """Return a model's file, with its own keys in lower case and its names in their one spelling."""
-    document = _lowered(tomllib.loads(model.source))
+    entries = _lowered(tomllib.loads(model.source))
     for key in ("time", "extinction", "view"):
-        if key in document:
-            document[key] = _lowered(document[key])
+        if key in entries:
+            entries[key] = _lowered(entries[key])
     for key, spelled in (
         ("variables", canonical),
         ("parameters", canonical),
         ("charts", str),
         ("presets", str),
     ):
-        if key in document:
-            document[key] = {spelled(name): _lowered(table) for name, table in document[key].items()}
-    return document
+        if key in entries:
+            entries[key] = {spelled(name): _lowered(table) for name, table in entries[key].items()}
+    return entries
 
 
-def model_of(document: Document, id: str) -> Model:
-    filled = {key: value for key, value in document.items() if value != {}}
+def model_from_entries(entries: Entries, id: str) -> Model:
+    filled = {key: value for key, value in entries.items() if value != {}}
     text = tomli_w.dumps(filled, multiline_strings=True)
     return read_model(_PAIR.sub(r"\1 = [\2, \3]", text), id)
 
 
-def revised(model: Model, document: Document) -> Model:
+def revised(model: Model, entries: Entries) -> Model:
     """Return the model of a changed file, with what was noted about the model when it was opened."""
-    return replace(model_of(document, model.id), warnings=model.warnings, unset=model.unset)
+    return replace(model_from_entries(entries, model.id), warnings=model.warnings, unset=model.unset)
 
 
-def _lowered(table: Document) -> Document:
+def _lowered(table: Entries) -> Entries:
     return {key.lower(): value for key, value in table.items()}

@@ -19,14 +19,17 @@ MAX_ENTRIES = 256
 _KINDS = {str: "text in quotation marks", bool: "true or false", dict: "a table", list: "a list"}
 
 
-def checked_entries(text: str, newest: int, kind: str) -> dict[str, Any]:
-    """Return the entries of a TOML file, if its format is one that this release knows."""
+def parse_toml(text: str) -> dict[str, Any]:
     try:
-        entries = tomllib.loads(text)
+        return tomllib.loads(text)
     except ValueError as error:
         raise InputError(f"This is not valid TOML: {error}.") from None
     except RecursionError:
         raise InputError("The file is nested too deeply.") from None
+
+
+def checked_format(entries: dict[str, Any], newest: int, kind: str) -> dict[str, Any]:
+    """Return the entries of a file, if its format is one that this release knows."""
     version = next((value for key, value in entries.items() if key.lower() == "format"), None)
     if type(version) is int and version > newest:
         raise InputError(f"This file has format {version}, from a newer Phase Explorer. Update to open it.")

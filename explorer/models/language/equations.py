@@ -5,10 +5,10 @@ from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Literal, TypeAlias
 
 from sympy import Expr, Symbol
 
-from explorer.models.charts.chart import Kind
 from explorer.models.errors import EquationError, FormulaError, InputError, quote
 from explorer.models.language.derivatives import highest, solved, variable_for, with_primes
 from explorer.models.language.evaluate import evaluate
@@ -17,6 +17,8 @@ from explorer.models.language.lines import Line, Piece, lines_of
 from explorer.models.language.syntax import NAME, Name, Node, indexed
 from explorer.models.names import canonical
 from explorer.models.numbers import checked_number, checked_parameter
+
+Kind: TypeAlias = Literal["flow", "map"]
 
 MAX_VARIABLES = 32
 MAX_TOTAL = 20_000  # operations in all the equations, with their definitions written out

@@ -18,9 +18,15 @@ def _equal(a: Any, b: Any) -> Any:
     return np.abs(a - b) <= EQUALITY * np.minimum(np.abs(a), np.abs(b))
 
 
+def _erf(u: Any) -> Any:
+    from scipy.special import erf
+
+    return erf(u)
+
+
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in ELEMENTARY if name != "erf"},
-    "erf": np.vectorize(math.erf),
+    "erf": _erf,
     "cot": lambda u: 1 / np.tan(u),
     "Add": lambda *terms: reduce(np.add, terms),
     "Mul": lambda *factors: reduce(np.multiply, factors),

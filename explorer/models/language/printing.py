@@ -8,28 +8,12 @@ import sympy
 from sympy import Expr, Symbol
 
 from explorer.models import names
-from explorer.models.charts.chart import Chart
 from explorer.models.language.equations import Statement
 from explorer.models.language.syntax import Call, Chain, Group, Name, Negative, Node, Number, Power
 
 _SIGNS = {"-": "−", "<=": "≤", ">=": "≥", "!=": "≠"}
 _OWN_NAMES = {"Size": "abs", "Floor": "floor", "Angle": "atan2", "Choose": "if"}
 _OWN_SIGNS = {"Less": "<", "AtMost": "<=", "Equal": "=", "Both": "and", "Either": "or"}
-
-
-def chart_definition(chart: Chart) -> list[Statement]:
-    """Return a chart's variables in terms of the model's own."""
-    own = (chart.base or chart).symbols
-    return [Statement(Name(n), tree_of(f, own)) for n, f in zip(chart.names, chart.forward, strict=True)]
-
-
-def chart_equations(chart: Chart) -> list[Statement]:
-    """Return the derived equations in a chart."""
-    trees = {name: tree_of(f, chart.symbols) for name, f in zip(chart.names, chart.field, strict=True)}
-    if chart.kind == "flow":
-        return [Statement(Name(name), tree, is_rate=True) for name, tree in trees.items()]
-    index = "t" if Symbol("n") in (*chart.parameters, *chart.symbols) else "n"
-    return [Statement.image(name, tree, chart.names, index) for name, tree in trees.items()]
 
 
 def tree_of(expression: Expr, variables: Sequence[Symbol]) -> Node:

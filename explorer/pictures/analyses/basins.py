@@ -12,11 +12,10 @@ from explorer.models.errors import InputError
 from explorer.models.model import Model
 from explorer.models.numbers import Point, Window, brief
 from explorer.pictures.analyses import colour_scales, picture
-from explorer.pictures.analyses.picture import Answer, Chosen, Question, Setting, Subject, Tool
-from explorer.pictures.plane.backdrop import within_domain
-from explorer.scene.scene import Scene, Seed
-
-_COLOURS = (("attractor", "Attractor"), ("lifetime", "Time to extinction"))
+from explorer.pictures.analyses.picture import Call, Picture
+from explorer.scene.analyses.analysis import Settings
+from explorer.scene.scene import Scene, Seed, Selection, start_in
+from explorer.scene.windows import within_domain
 
 
 @dataclass(frozen=True)
@@ -31,9 +30,9 @@ class Slice:
     seed: Seed | None
 
     @staticmethod
-    def of(scene: Scene, subject: Subject) -> "Slice":
+    def of(scene: Scene, selection: Selection) -> "Slice":
         chart = scene.shown[0]
-        seed = subject.seed if len(chart.names) > 2 else None
+        seed = selection.seed if len(chart.names) > 2 else None
         return Slice(scene.model, chart, scene.values, scene.window(chart), scene.axes, seed)
 
     def arguments(self) -> tuple[Model, Chart, Point, Window]:
@@ -46,17 +45,8 @@ class Slice:
     def options(self) -> dict:
         return {
             "axes": self.axes,
-            "through": picture.start_in(self.model, self.chart, self.values, self.seed),
+            "through": start_in(self.model, self.chart, self.values, self.seed),
         }
-
-
-def _settings(scene: Scene, chosen: Chosen) -> list[Setting]:
-    model = scene.model
-    return [
-        *[Setting("colour", "Colour by", "choice", "attractor", choices=_COLOURS)] * bool(model.extinction),
-        Setting("size", "Cells a side", "count", 600 if model.kind == "map" else 200),
-        *picture.time_settings(model, transient=False),
-    ]
 
 
 def _name(outcome: Outcome, chart: Chart) -> str:
@@ -70,7 +60,7 @@ def _name(outcome: Outcome, chart: Chart) -> str:
     return f"{name}: {brief(100 * outcome.fraction, 3)}%"
 
 
-def _by_attractor(result: Basins, chart: Chart) -> Answer:
+def _by_attractor(result: Basins, chart: Chart) -> Picture:
     # An attractor's ink goes by its kind and its place, so that it keeps it as a parameter moves.
     attractors = [o for o in result.outcomes if o.kind not in colour_scales.ENDS]
     attractors.sort(
@@ -81,14 +71,14 @@ def _by_attractor(result: Basins, chart: Chart) -> Answer:
         for o in result.outcomes
     ]
     keys = [colour_scales.key(ink, _name(o, chart)) for ink, o in zip(inks, result.outcomes, strict=True)]
-    return Answer(
+    return Picture(
         keys=keys,
         chart=chart,
         under=[colour_scales.image(result.labels, inks, result.window, 0.5, result.axes)],
     )
 
 
-def _by_lifetime(result: Basins, chart: Chart) -> Answer:
+def _by_lifetime(result: Basins, chart: Chart) -> Picture:
     times = result.lifetime[np.isfinite(result.lifetime) & (result.lifetime > 0)]
     first, last = np.quantile(times[:: len(times) // 20_000 + 1], [0.01, 0.99]) if len(times) else (1, 2)
     scale = np.log(max(last / first, 2))
@@ -115,33 +105,20 @@ def _by_lifetime(result: Basins, chart: Chart) -> Answer:
                 colour_scales.key(inks[len(colour_scales.RAMP) + place], f"{name}: {brief(100 * share, 3)}%")
             )
     cells[result.labels < 0] = -1
-    return Answer(
+    return Picture(
         keys=keys, chart=chart, under=[colour_scales.image(cells, inks, result.window, 0.9, result.axes)]
     )
 
 
-def _answers(where: Slice, colour: str, size: int, until: float | None) -> Iterator[Answer]:
+def _pictures(where: Slice, colour: str, size: int, until: float | None) -> Iterator[Picture]:
     if where.chart.is_divided or isinstance(where.chart, Polar):
         raise InputError("Attractors cannot be told apart in this chart. Show the model's own coordinates.")
     draw = _by_lifetime if colour == "lifetime" else _by_attractor
     results = basins(*where.arguments(), size, until=until, **where.options())
-    return picture.answers(results, lambda result: draw(result, where.chart))
+    return picture.throttled(results, lambda result: draw(result, where.chart))
 
 
-def _ask(scene: Scene, chosen: Chosen, subject: Subject) -> Question:
-    return Question(
-        _answers, (Slice.of(scene, subject), chosen.get("colour"), chosen["size"], chosen["until"])
+def call_for(scene: Scene, settings: Settings, selection: Selection) -> Call:
+    return Call(
+        _pictures, (Slice.of(scene, selection), settings.get("colour"), settings["size"], settings["until"])
     )
-
-
-TOOL = Tool(
-    "basins",
-    "Basins",
-    "Colour each point of the plane by where it ends up, or by how long it lasts.",
-    _settings,
-    _ask,
-    lambda model: len(model.own.names) > 1,
-    in_plane=True,
-    needs_flat_view=True,
-    split=0.85,
-)

@@ -12,20 +12,21 @@ from explorer.models.model import Model
 from explorer.models.names import shown
 from explorer.models.numbers import Point, brief, brief_complex
 from explorer.pictures.analyses import picture
-from explorer.pictures.analyses.picture import Answer, Chosen, Panel, Question, Subject, Tool
+from explorer.pictures.analyses.picture import Call, Panel, Picture
 from explorer.pictures.extent import span
 from explorer.pictures.marks import Curves, Dots, Graph, Mark
-from explorer.scene.scene import Scene, Seed
+from explorer.scene.analyses.analysis import Settings
+from explorer.scene.scene import Scene, Seed, Selection, start_in
 
 
-def _answers(model: Model, chart: Chart, values: Point, seed: Seed | None) -> Iterator[Answer]:
+def _pictures(model: Model, chart: Chart, values: Point, seed: Seed | None) -> Iterator[Picture]:
     if seed is None:
         raise InputError("Click the plane first. The search begins at the selected orbit's start.")
     own = model.own
 
-    def draw(result: Cycle) -> Answer:
+    def draw(result: Cycle) -> Picture:
         if result.period is None:
-            return Answer(
+            return Picture(
                 "No closed orbit was found near this start." if result.progress == 1 else "Searching…"
             )
         points = transition(own, chart)(result.points.T, values).T
@@ -56,23 +57,11 @@ def _answers(model: Model, chart: Chart, values: Point, seed: Seed | None) -> It
         words = f"Multipliers {multipliers}. Range: {ranges}."
         panels = [Panel(series, ("times", "heights")), Panel(circle, ("real", "imaginary"))]
         keys = [(over, f"{kind}, period {brief(result.period, 7)}")]
-        return Answer(words, panels, keys=keys, chart=chart if len(own.names) > 1 else None, over=[over])
+        return Picture(words, panels, keys=keys, chart=chart if len(own.names) > 1 else None, over=[over])
 
-    start = picture.start_in(model, own, values, seed) or model.start(values)
-    return picture.answers(cycle(model, own, values, start), draw)
-
-
-def _ask(scene: Scene, chosen: Chosen, subject: Subject) -> Question:
-    return Question(_answers, (scene.model, scene.shown[0], scene.values, subject.seed))
+    start = start_in(model, own, values, seed) or model.start(values)
+    return picture.throttled(cycle(model, own, values, start), draw)
 
 
-TOOL = Tool(
-    "cycle",
-    "Closed Orbit",
-    "The closed orbit nearest the selected start, stable or not, with its period and its multipliers.",
-    lambda *_: picture.zoom_settings("times", "heights", "real", "imaginary"),
-    _ask,
-    lambda model: model.own.is_autonomous,
-    in_plane=True,
-    split=0.6,
-)
+def call_for(scene: Scene, settings: Settings, selection: Selection) -> Call:
+    return Call(_pictures, (scene.model, scene.shown[0], scene.values, selection.seed))

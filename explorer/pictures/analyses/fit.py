@@ -11,40 +11,26 @@ from explorer.models.model import Model
 from explorer.models.names import shown
 from explorer.models.numbers import Point, brief
 from explorer.pictures.analyses import picture
-from explorer.pictures.analyses.picture import Answer, Chosen, Offer, Panel, Question, Setting, Subject, Tool
+from explorer.pictures.analyses.picture import Call, Panel, Picture
 from explorer.pictures.extent import span
 from explorer.pictures.marks import Curves, Dots, Graph, Mark
-from explorer.scene.scene import Scene, Seed
+from explorer.scene.analyses.analysis import Settings
+from explorer.scene.scene import Scene, Seed, Selection, start_in
 
 
-def _settings(scene: Scene, chosen: Chosen) -> list[Setting]:
-    model = scene.model
-    return [
-        *(
-            Setting(f"fit-{p.name}", f"Fit {shown(p.name)}", "flag", not i, p.label)
-            for i, p in enumerate(model.parameters)
-        ),
-        *(
-            Setting(f"start-{name}", f"Fit the start of {shown(name)}", "flag", False)
-            for name in model.own.names
-        ),
-        *picture.zoom_settings("times", "residuals"),
-    ]
-
-
-def _answers(
+def _pictures(
     model: Model,
     values: Point,
     seed: Seed | None,
     data: Observations | None,
     free: tuple[tuple[str, ...], tuple[str, ...]],
     epoch: float | None,
-) -> Iterator[Answer]:
+) -> Iterator[Picture]:
     if data is None:
         raise InputError("There is nothing to fit. Open or paste a table from the Data menu.")
     times = np.array([row.t for row in data.rows]) + (epoch or 0)
 
-    def draw(result: Fit) -> Answer:
+    def draw(result: Fit) -> Picture:
         ends = span(times)
         marks: list[Mark] = [Curves([np.array([[t, 0] for t in ends])], "faint", 1)]
         keys = []
@@ -60,28 +46,20 @@ def _answers(
             for name, value in result.parameters.items()
         ]
         words = " ".join([f"{', '.join(estimates)}. Root mean square {brief(result.rms)}.", *result.warnings])
-        offers = [Offer("Use these values", result.values, result.start)] * (result.progress == 1)
-        return Answer(
-            words, [Panel(graph, ("times", "residuals"))], keys=keys * (len(keys) > 1), offers=offers
+        best = picture.preset_of("Use these values", model, result.values, result.start)
+        presets = [best] * (result.progress == 1)
+        return Picture(
+            words, [Panel(graph, ("times", "residuals"))], keys=keys * (len(keys) > 1), presets=presets
         )
 
-    start = picture.start_in(model, model.own, values, seed) or (np.nan,) * len(model.own.names)
-    return picture.answers(fit(model, values, start, data, *free), draw)
+    start = start_in(model, model.own, values, seed) or (np.nan,) * len(model.own.names)
+    return picture.throttled(fit(model, values, start, data, *free), draw)
 
 
-def _ask(scene: Scene, chosen: Chosen, subject: Subject) -> Question:
+def call_for(scene: Scene, settings: Settings, selection: Selection) -> Call:
     model = scene.model
     free = (
-        tuple(p.name for p in model.parameters if chosen[f"fit-{p.name}"]),
-        tuple(name for name in model.own.names if chosen[f"start-{name}"]),
+        tuple(p.name for p in model.parameters if settings[f"fit-{p.name}"]),
+        tuple(name for name in model.own.names if settings[f"start-{name}"]),
     )
-    return Question(_answers, (model, scene.values, subject.seed, scene.data, free, scene.epoch))
-
-
-TOOL = Tool(
-    "fit",
-    "Fit to Data",
-    "Find the values that bring the selected orbit nearest to the data.",
-    _settings,
-    _ask,
-)
+    return Call(_pictures, (model, scene.values, selection.seed, scene.data, free, scene.epoch))

@@ -8,19 +8,20 @@ from explorer.analysis.long_run.lyapunov import Lyapunov, lyapunov
 from explorer.models.model import Model
 from explorer.models.numbers import Point, brief
 from explorer.pictures.analyses import picture
-from explorer.pictures.analyses.picture import Answer, Chosen, Panel, Question, Subject, Tool
+from explorer.pictures.analyses.picture import Call, Panel, Picture
 from explorer.pictures.extent import span
 from explorer.pictures.marks import Curves, Graph, Mark
 from explorer.pictures.orbits.fate_text import ENDINGS
-from explorer.scene.scene import Scene, Seed
+from explorer.scene.analyses.analysis import Settings
+from explorer.scene.scene import Scene, Seed, Selection, start_in
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
-def _answers(
+def _pictures(
     model: Model, values: Point, seed: Seed | None, until: float | None, transient: float | None
-) -> Iterator[Answer]:
-    def draw(result: Lyapunov) -> Answer:
+) -> Iterator[Picture]:
+    def draw(result: Lyapunov) -> Picture:
         times = (0.0, max(result.end_time, 1e-90))
         marks: list[Mark] = [Curves([np.array([[t, 0] for t in times])], "faint", 1)]
         keys = []
@@ -36,22 +37,14 @@ def _answers(
             words = f"Kaplan–Yorke dimension {brief(result.kaplan_yorke)}"
         heights = span(np.append(result.history[len(result.t) // 5 :], 0))
         titles = "Step" if model.kind == "map" else "Time t", "Estimate"
-        return Answer(words, [Panel(Graph(marks, (times, heights), titles), ("times", "heights"))], keys=keys)
+        return Picture(
+            words, [Panel(Graph(marks, (times, heights), titles), ("times", "heights"))], keys=keys
+        )
 
-    start = picture.start_in(model, model.own, values, seed)
-    return picture.answers(lyapunov(model, model.own, values, start, until, transient), draw)
-
-
-def _ask(scene: Scene, chosen: Chosen, subject: Subject) -> Question:
-    until = chosen["until"] or max(100 * scene.model.until(scene.values), 1e5 * (scene.model.kind == "map"))
-    return Question(_answers, (scene.model, scene.values, subject.seed, until, chosen["transient"]))
+    start = start_in(model, model.own, values, seed)
+    return picture.throttled(lyapunov(model, model.own, values, start, until, transient), draw)
 
 
-TOOL = Tool(
-    "lyapunov",
-    "Lyapunov Spectrum",
-    "How fast orbits near the selected one part from it, in each direction.",
-    lambda scene, _: [*picture.time_settings(scene.model), *picture.zoom_settings("times", "heights")],
-    _ask,
-    split=0.55,
-)
+def call_for(scene: Scene, settings: Settings, selection: Selection) -> Call:
+    until = settings["until"] or max(100 * scene.model.until(scene.values), 1e5 * (scene.model.kind == "map"))
+    return Call(_pictures, (scene.model, scene.values, selection.seed, until, settings["transient"]))

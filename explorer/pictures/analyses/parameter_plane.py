@@ -11,39 +11,16 @@ from explorer.models.errors import InputError
 from explorer.models.model import Boundary, Model
 from explorer.models.numbers import Array, Point, Window, brief
 from explorer.pictures.analyses import colour_scales, picture
-from explorer.pictures.analyses.picture import Answer, Chosen, Panel, Question, Setting, Subject, Tool
+from explorer.pictures.analyses.picture import Call, Panel, Picture
 from explorer.pictures.marks import Area, Graph, Label, Mark
-from explorer.pictures.regimes import boundary_marks, map_window, parameter_title, regime_graph, regime_ink
-from explorer.scene.scene import Scene, Seed
+from explorer.pictures.regimes import boundary_marks, parameter_title, regime_graph, regime_ink
+from explorer.scene.analyses.analysis import Settings
+from explorer.scene.scene import Scene, Seed, Selection, start_in
 
-_COLOURS = (("fate", "Fate"), ("period", "Period"), ("exponent", "Largest exponent"))
 _FATE_INKS = [colour_scales.ENDS.get(kind) or f"series-{(5, 2, 4, 3)[i]}" for i, kind in enumerate(KINDS)]
 _PERIODS = 8
 
 Keys = list[tuple[Mark, str]]
-
-
-def _settings(scene: Scene, chosen: Chosen) -> list[Setting]:
-    model, names = scene.model, [parameter.name for parameter in scene.model.parameters]
-    usual = model.regime_map.axes if model.regime_map else (0, 1)
-    axes = tuple(model.parameter_index(chosen.get(key, names[i])) for key, i in zip("xy", usual, strict=True))
-    mapped = model.regime_map and axes == usual
-    window = map_window(model, model.values()) if mapped else [scene.ranges[i] for i in axes]
-    colours = (*_COLOURS, *[("regime", "Regime, by formula")] * bool(model.regimes), ("none", "Nothing"))
-    up = model.own.parameters[axes[1]]
-    return [
-        picture.name_setting("x", "Across", names, names[usual[0]], "x-range"),
-        Setting("x-range", "Range", "range", window[0]),
-        picture.name_setting("y", "Up", names, names[usual[1]], "y-range"),
-        Setting("y-range", "Range", "range", window[1]),
-        Setting("colour", "Colour by", "choice", "fate", choices=colours),
-        Setting("size", "Cells a side", "count", 300 if model.kind == "map" else 80),
-        *picture.time_settings(model, transient=False),
-        *(
-            Setting(f"show-{b.id}", b.label, "flag", b.formula.has(up), b.description)
-            for b in model.boundaries
-        ),
-    ]
 
 
 def _by_fate(result: ParameterPlane) -> tuple[Array, list[str], list[str]]:
@@ -91,61 +68,50 @@ class _Plane:
     size: int
     until: float | None
 
-    def answers(self) -> Iterator[Answer]:
+    def pictures(self) -> Iterator[Picture]:
         model, (across, up) = self.model, self.axes
         if across == up:
             raise InputError("A parameter plane needs two different parameters.")
         curves = list(boundary_marks(model, self.boundaries, self.values, self.axes, self.window))
 
-        def answer(marks: list[Mark], keys: Keys) -> Answer:
+        def framed(marks: list[Mark], keys: Keys) -> Picture:
             titles = tuple(parameter_title(model, i) for i in self.axes)
             graph = Graph([*marks, *curves], self.window, titles)
-            return Answer(panels=[Panel(graph, ("x-range", "y-range"), self.axes)], keys=keys)
+            return Picture(panels=[Panel(graph, ("x-range", "y-range"), self.axes)], keys=keys)
 
-        def draw(result: ParameterPlane) -> Answer:
+        def draw(result: ParameterPlane) -> Picture:
             cells, inks, words = {"fate": _by_fate, "period": _by_period, "exponent": _by_exponent}[
                 self.colour
             ](result)
             present = set(np.flatnonzero(np.bincount(cells[cells >= 0])).tolist())
             keys = [colour_scales.key(inks[i], text) for i, text in enumerate(words) if text and i in present]
-            return answer([colour_scales.image(cells, inks, result.window, 0.75)], keys)
+            return framed([colour_scales.image(cells, inks, result.window, 0.75)], keys)
 
         if self.colour == "none":
-            return iter([answer([], [])])
+            return iter([framed([], [])])
         if self.colour == "regime":
             marks = list(regime_graph(model, self.values, self.axes, self.window).marks)
             present = {mark.text for mark in marks if isinstance(mark, Label)}
             regimes = [r for r in model.regimes if r.mark in present and not r.snaps]
             return iter(
-                [answer(marks, [(Area((), regime_ink(model, r)), f"{r.mark}: {r.name}") for r in regimes])]
+                [framed(marks, [(Area((), regime_ink(model, r)), f"{r.mark}: {r.name}") for r in regimes])]
             )
         x, y = (
             (low if model.parameters[i].sign == "any" else max(low, 0), high)
             for i, (low, high) in zip(self.axes, self.window, strict=True)
         )
         names = model.parameters[across].name, model.parameters[up].name
-        start = picture.start_in(model, model.own, self.values, self.seed)
+        start = start_in(model, model.own, self.values, self.seed)
         results = parameter_plane(
             model, model.own, self.values, names, (x, y), self.size, start=start, until=self.until
         )
-        return picture.answers(results, draw)
+        return picture.throttled(results, draw)
 
 
-def _ask(scene: Scene, chosen: Chosen, subject: Subject) -> Question:
+def call_for(scene: Scene, chosen: Settings, selection: Selection) -> Call:
     axes = tuple(scene.model.parameter_index(chosen[key]) for key in "xy")
     window = chosen["x-range"], chosen["y-range"]
     values = picture.with_typical(scene.values, dict(zip(axes, window, strict=True)))
     boundaries = tuple(b for b in scene.model.boundaries if chosen[f"show-{b.id}"])
     settings = chosen["colour"], boundaries, chosen["size"], chosen["until"]
-    return Question(_Plane.answers, (_Plane(scene.model, values, subject.seed, axes, window, *settings),))
-
-
-TOOL = Tool(
-    "parameter-plane",
-    "Parameter Plane",
-    "The fate of the selected start over any two parameters, with the model's known boundaries.",
-    _settings,
-    _ask,
-    lambda model: len(model.parameters) > 1,
-    split=0.4,
-)
+    return Call(_Plane.pictures, (_Plane(scene.model, values, selection.seed, axes, window, *settings),))

@@ -9,37 +9,15 @@ from explorer.models.model import Model
 from explorer.models.names import shown
 from explorer.models.numbers import Array, Point, Window, brief
 from explorer.pictures.analyses import picture
-from explorer.pictures.analyses.picture import Answer, Chosen, Panel, Question, Setting, Subject, Tool
-from explorer.pictures.extent import span
+from explorer.pictures.analyses.picture import Call, Panel, Picture
+from explorer.pictures.extent import rectangle, span
 from explorer.pictures.marks import Curves, Dots, Graph, Mark
 from explorer.pictures.orbits.fate_text import ENDINGS
-from explorer.pictures.plane.backdrop import rectangle
-from explorer.scene.scene import Scene, Seed
+from explorer.scene.analyses.analysis import Settings
+from explorer.scene.analyses.catalogue import SECTION_ZOOMS
+from explorer.scene.scene import Scene, Seed, Selection, start_in
 
-_EVENTS = (("min", "Minima"), ("max", "Maxima"), ("up", "Rising through"), ("down", "Falling through"))
-_ZOOMS = ("section-x", "section-y", "return-x", "return-y", "detail-x", "detail-y")
 _MAX_IN_PLANE = 5000
-
-
-def _settings(scene: Scene, chosen: Chosen) -> list[Setting]:
-    model, names = scene.model, scene.model.own.names
-    level = Setting("level", "Level", "number", float(np.mean(scene.windows[0][0])), clears=_ZOOMS)
-    cut = [
-        Setting("event", "Cut at", "choice", "max", choices=_EVENTS, clears=_ZOOMS),
-        *[level] * (chosen.get("event") in ("up", "down")),
-    ]
-    return [
-        picture.name_setting("variable", "Variable", names, names[0], *_ZOOMS),
-        *(cut if model.kind == "flow" else []),
-        *picture.time_settings(model),
-        Setting(
-            "copies", "Copies", "count", 16, "Nearby starts that run side by side, to fill in chaos faster."
-        ),
-        Setting(
-            "magnify", "Magnify", "number", 1, "Above 1, enlarge where the return map meets the diagonal."
-        ),
-        *picture.zoom_settings(*_ZOOMS),
-    ]
 
 
 def _cloud(points: Array, ink: str = "series-0") -> Dots:
@@ -63,14 +41,14 @@ def _detail(pairs: Array, whole: Graph, factor: float) -> Window:
     return ((centre - half, centre + half),) * 2
 
 
-def _answers(model: Model, values: Point, seed: Seed | None, settings: tuple) -> Iterator[Answer]:
+def _pictures(model: Model, values: Point, seed: Seed | None, settings: tuple) -> Iterator[Picture]:
     chosen, own = dict(settings), model.own
     cut = Cut(chosen["variable"], chosen["event"], chosen.get("level", 0)) if model.kind == "flow" else None
     first, *others = sorted(range(len(own.names)), key=lambda i: i != own.index(chosen["variable"]))
     # On a level the variable itself is constant, so the next one takes its place.
     free = others if cut and cut.event in ("up", "down") and others else [first, *others]
 
-    def draw(result: Section) -> Answer:
+    def draw(result: Section) -> Picture:
         name = shown(own.names[free[0]])
         pairs = np.column_stack([result.points[:, free[0]], result.following[:, free[0]]])
         pairs = pairs[np.isfinite(pairs).all(axis=1)]
@@ -96,22 +74,13 @@ def _answers(model: Model, values: Point, seed: Seed | None, settings: tuple) ->
                 f" The orbit's fate: {ENDINGS[result.reason].format(f'at t = {brief(result.end_time)}')}."
             )
         over = [Dots(result.points[-_MAX_IN_PLANE:], "series-1", "speck", 3)] if cut else []
-        return Answer(words, panels, chart=own if others else None, over=over)
+        return Picture(words, panels, chart=own if others else None, over=over)
 
-    start = picture.start_in(model, own, values, seed)
+    start = start_in(model, own, values, seed)
     times = {name: chosen[name] for name in ("until", "transient", "copies")}
-    return picture.answers(section(model, own, values, cut, start=start, **times), draw)
+    return picture.throttled(section(model, own, values, cut, start=start, **times), draw)
 
 
-def _ask(scene: Scene, chosen: Chosen, subject: Subject) -> Question:
-    settings = tuple((name, value) for name, value in chosen.items() if name not in _ZOOMS)
-    return Question(_answers, (scene.model, scene.values, subject.seed, settings))
-
-
-TOOL = Tool(
-    "section",
-    "Section and Return Map",
-    "Where the selected orbit cuts a surface, and each cut against the one before.",
-    _settings,
-    _ask,
-)
+def call_for(scene: Scene, chosen: Settings, selection: Selection) -> Call:
+    settings = tuple((name, value) for name, value in chosen.items() if name not in SECTION_ZOOMS)
+    return Call(_pictures, (scene.model, scene.values, selection.seed, settings))

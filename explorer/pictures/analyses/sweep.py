@@ -11,38 +11,17 @@ from explorer.analysis.long_run.sweep import Sweep, sweep
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Range, brief
 from explorer.pictures.analyses import picture
-from explorer.pictures.analyses.picture import Answer, Chosen, Panel, Question, Setting, Subject, Tool
+from explorer.pictures.analyses.picture import Call, Panel, Picture
 from explorer.pictures.extent import distinct, span
 from explorer.pictures.marks import Curves, Dots, Graph, Label, Mark
 from explorer.pictures.orbits.orbit_marks import simplified
 from explorer.pictures.regimes import parameter_title
-from explorer.scene.layers import DASHES
-from explorer.scene.scene import Scene, Seed
+from explorer.pictures.styles import DASHES
+from explorer.scene.analyses.analysis import Settings
+from explorer.scene.scene import Scene, Seed, Selection, start_in
 
 _STABLE, _UNSTABLE = Curves((), "series-1", 2.0), Curves((), "series-1", 1.4, "dashed")
 _NAMES = {"hopf": "Hopf", "neimark-sacker": "Neimark–Sacker", "branch-point": "branch point"}
-_RECORDS = (("min", "Minima"), ("max", "Maxima"), ("range", "Range of each variable"))
-
-
-def _settings(scene: Scene, chosen: Chosen) -> list[Setting]:
-    model = scene.model
-    names = [parameter.name for parameter in model.parameters]
-    usual = names[model.regime_map.axes[len(model.own.names) == 2] if model.regime_map else 0]
-    ends = scene.ranges[model.parameter_index(chosen.get("parameter", usual))]
-    flows = model.kind == "flow"
-    return [
-        picture.name_setting("parameter", "Parameter", names, usual, "range", "heights", "exponents"),
-        Setting("range", "Range", "range", ends),
-        picture.name_setting("variable", "Variable", model.own.names, model.own.names[0], "heights"),
-        *[Setting("record", "Show", "choice", "max", choices=_RECORDS, clears=("heights",))] * flows,
-        Setting(
-            "count", "Values", "count", 400 if flows else 1000, "How many values of the parameter to try."
-        ),
-        *picture.time_settings(model),
-        Setting("branches", "Equilibria", "flag", model.own.is_autonomous, "Solid where they are stable."),
-        Setting("exponent", "Largest exponent", "flag", True, "It is positive where there is chaos."),
-        *picture.zoom_settings("heights", "exponents"),
-    ]
 
 
 @dataclass(frozen=True)
@@ -61,14 +40,14 @@ class _Diagram:
     heights: Range | None
     record: str | None = None
 
-    def answers(self) -> Iterator[Answer]:
+    def pictures(self) -> Iterator[Picture]:
         model, own = self.model, self.model.own
         index = model.parameter_index(self.parameter)
         ends = self.range if model.parameters[index].sign == "any" else (max(self.range[0], 0), self.range[1])
         results = sweep(
             *(model, own, self.values, self.parameter, ends, self.count, self.variable),
             "min" if self.record == "min" else "max" if self.record else None,
-            start=picture.start_in(model, own, self.values, self.seed),
+            start=start_in(model, own, self.values, self.seed),
             until=self.until,
             transient=self.transient,
             exponent=self.exponent,
@@ -84,7 +63,7 @@ class _Diagram:
                 yield _Both(result, found)
             yield from (_Both(result, later) for later in tracing)
 
-        return picture.answers(together(), self._draw)
+        return picture.throttled(together(), self._draw)
 
     def _branches(self, index: int, ends: Range) -> Iterator[Branches]:
         """Follow the equilibria through every window that the model suggests along the range."""
@@ -97,7 +76,7 @@ class _Diagram:
         )
         return branches(model, own, self.values, self.parameter, ends, window)
 
-    def _draw(self, both: "_Both") -> Answer:
+    def _draw(self, both: "_Both") -> Picture:
         model, result = self.model, both.main
         index, which = model.parameter_index(self.parameter), model.own.index(self.variable)
         across, title = parameter_title(model, index), model.own.variables[which].title
@@ -129,7 +108,7 @@ class _Diagram:
         if result.lyapunov is not None:
             panels.append(Panel(_exponents(result, self.range, across), ("range", "exponents"), (index,)))
             panels[0] = replace(panels[0], graph=replace(graph, titles=("", title)))
-        return Answer(" ".join(words), panels, stacked=True, keys=keys)
+        return Picture(" ".join(words), panels, stacked=True, keys=keys)
 
 
 @dataclass(frozen=True)
@@ -170,20 +149,9 @@ def _branch_marks(found: Branches, which: int) -> Iterator[Mark]:
         yield Label(point, _name(bifurcation), "text", (1, 1))
 
 
-def _ask(scene: Scene, chosen: Chosen, subject: Subject) -> Question:
+def call_for(scene: Scene, settings: Settings, selection: Selection) -> Call:
     values = picture.with_typical(
-        scene.values, {scene.model.parameter_index(chosen["parameter"]): chosen["range"]}
+        scene.values, {scene.model.parameter_index(settings["parameter"]): settings["range"]}
     )
-    settings = {name: value for name, value in chosen.items() if name != "exponents"}
-    return Question(_Diagram.answers, (_Diagram(scene.model, values, subject.seed, **settings),))
-
-
-TOOL = Tool(
-    "sweep",
-    "Orbit Diagram",
-    "The long run against one parameter, with the equilibria and their bifurcations.",
-    _settings,
-    _ask,
-    lambda model: bool(model.parameters),
-    split=0.4,
-)
+    used = {name: value for name, value in settings.items() if name != "exponents"}
+    return Call(_Diagram.pictures, (_Diagram(scene.model, values, selection.seed, **used),))

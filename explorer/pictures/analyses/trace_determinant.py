@@ -9,11 +9,11 @@ from explorer.analysis.portrait.trace_determinant import trace_determinant
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Point, Window, brief, round_up
-from explorer.pictures.analyses import picture
-from explorer.pictures.analyses.picture import Answer, Chosen, Panel, Question, Subject, Tool
+from explorer.pictures.analyses.picture import Call, Panel, Picture
 from explorer.pictures.marks import Area, Curves, Dots, Graph, Label, Mark
-from explorer.scene.layers import equilibrium_dot
-from explorer.scene.scene import Scene
+from explorer.pictures.styles import equilibrium_dot
+from explorer.scene.analyses.analysis import Settings
+from explorer.scene.scene import Scene, Selection
 
 
 def chart_of_types(kind: str, reach: float) -> tuple[list[Mark], Window]:
@@ -40,9 +40,9 @@ def chart_of_types(kind: str, reach: float) -> tuple[list[Mark], Window]:
     return [*marks, *(Label(np.array(place), name, "faint") for name, place in places)], window
 
 
-def _answers(
+def _pictures(
     model: Model, chart: Chart, values: Point, window: Window, rest: Point | None
-) -> Iterator[Answer]:
+) -> Iterator[Picture]:
     found = trace_determinant(model, chart, values, window)
     points = np.column_stack([found.trace, found.determinant])
     usable = [
@@ -74,20 +74,11 @@ def _answers(
         )
     marks += [replace(equilibrium_dot(found.equilibria[i].type), points=points[i, None]) for i in usable]
     graph = Graph(marks, limits, ("Trace", "Determinant"))
-    yield Answer(words, [Panel(graph, ("traces", "determinants"))], keys=[(marks[1], "Stable")], result=found)
+    yield Picture(
+        words, [Panel(graph, ("traces", "determinants"))], keys=[(marks[1], "Stable")], result=found
+    )
 
 
-def _ask(scene: Scene, chosen: Chosen, subject: Subject) -> Question:
+def call_for(scene: Scene, chosen: Settings, selection: Selection) -> Call:
     chart = scene.shown[0]
-    return Question(_answers, (scene.model, chart, scene.values, scene.window(chart), subject.rest))
-
-
-TOOL = Tool(
-    "trace-determinant",
-    "Trace and Determinant",
-    "The selected equilibrium among all the types that there are.",
-    lambda *_: picture.zoom_settings("traces", "determinants"),
-    _ask,
-    lambda model: len(model.own.names) == 2 and model.own.is_autonomous,
-    split=0.5,
-)
+    return Call(_pictures, (scene.model, chart, scene.values, scene.window(chart), selection.equilibrium))

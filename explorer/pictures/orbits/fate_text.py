@@ -36,11 +36,15 @@ ENDINGS = {
 
 @dataclass(frozen=True)
 class Fate:
-    """The story is told by the time `told`, and after `drawn` the orbit only retraces itself."""
+    """What becomes of an orbit, in words.
+
+    After the time `settled_at` the series shows nothing new, and after `repeats_after` the orbit only
+    retraces itself in the plane.
+    """
 
     sentence: str
-    told: float
-    drawn: float
+    settled_at: float
+    repeats_after: float
     closed: bool = False
 
 
@@ -87,24 +91,24 @@ def _rests(scene: Scene, solutions: Sequence[Solution], chart: Chart) -> Iterato
             continue
         distance = distances(solution, state)
         (away,) = (distance > _LOOKS_SETTLED).nonzero()
-        told = 0.0
+        settled_at = 0.0
         if len(away):
-            told = float(times[away[-1] + 1]) if away[-1] + 1 < len(times) else solution.end_time
+            settled_at = float(times[away[-1] + 1]) if away[-1] + 1 < len(times) else solution.end_time
         elif max(distance.max(), np.abs((end - state) / extent).max()) < _SETTLED**3:
             verb = "stays at"
-        yield solution, Fate(words(verb, tuple(state.tolist())), told, solution.end_time)
+        yield solution, Fate(words(verb, tuple(state.tolist())), settled_at, solution.end_time)
 
 
 def _words(scene: Scene, chart: Chart, verb: str, state: Point) -> str:
     model = scene.model
     own = transition(chart, model.own)(state, scene.values)
-    if chart is not model.own and _is_deserted(scene, own):
+    if chart is not model.own and _is_extinct(scene, own):
         limits = [f"{shown(name)} → {brief(x)}" for name, x in zip(chart.names, state, strict=True)]
         return f"declines for ever, with {' and '.join(limits)}"
     return f"{verb} {model.own.describe(own) if np.isfinite(own).all() else chart.describe(state)}"
 
 
-def _is_deserted(scene: Scene, state: Array) -> bool:
+def _is_extinct(scene: Scene, state: Array) -> bool:
     """Say whether a state, in the model's own variables, is where the model ends."""
     own, extinction = scene.model.own, scene.model.extinction
     named = own.named(scene.values) | dict(zip(own.names, state, strict=True))
@@ -127,9 +131,12 @@ def _cycle(scene: Scene, solution: Solution) -> Fate | None:
             start, again = solution.at(solution.start_time + np.array([0, period]), model.own)
             closed = bool((np.abs(again - start) < 100 * _REPEATS * size).all())
             kind = "a closed orbit" if closed else "tends to a cycle"
-            told = min(joins + 3 * period, solution.end_time)
+            settled_at = min(joins + 3 * period, solution.end_time)
             return Fate(
-                f"{kind} of period {duration(scene, period)}", told, max(joins, scene.since) + period, closed
+                f"{kind} of period {duration(scene, period)}",
+                settled_at,
+                max(joins, scene.since) + period,
+                closed,
             )
     return None
 
@@ -143,6 +150,8 @@ def _period(scene: Scene, solution: Solution) -> Fate | None:
                 (np.abs(states[period:] - states[:-period]) > _LOOKS_REPEATED * size).any(axis=1)
             )
             joins = float(apart[-1] + 1) if len(apart) else 0.0
-            told = min(joins + 10 * period, solution.end_time)
-            return Fate(f"{'tends to ' * bool(joins)}a cycle of {period} steps", told, scene.until or told)
+            settled_at = min(joins + 10 * period, solution.end_time)
+            return Fate(
+                f"{'tends to ' * bool(joins)}a cycle of {period} steps", settled_at, scene.until or settled_at
+            )
     return None

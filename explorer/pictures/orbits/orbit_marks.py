@@ -5,7 +5,7 @@ import numpy as np
 from explorer.engine.sampling import ABSOLUTE, thin
 from explorer.models.numbers import Array, Window
 from explorer.pictures.marks import Curves, Dots
-from explorer.pictures.orbits.seeded_orbit import FULL, Care, Track, drawing_box
+from explorer.pictures.orbits.seeded_orbit import FULL, Polyline, Tolerances, drawing_box
 from explorer.scene.scene import Scene
 
 # From this many orbits on, lines are thinner.
@@ -14,22 +14,24 @@ _MAX_DISCS = 1000
 _MAX_JOINS = 3000
 
 
-def simplified(points: Array, window: Window, care: Care = FULL) -> Array:
+def simplified(points: Array, window: Window, tolerances: Tolerances = FULL) -> Array:
     """Drop the points that make no visible difference in a window."""
-    return thin(points, drawing_box(window, care=care)[ABSOLUTE]) if len(points) > 2 else points
+    return thin(points, drawing_box(window, tolerances=tolerances)[ABSOLUTE]) if len(points) > 2 else points
 
 
-def orbit_marks(scene: Scene, track: Track, window: Window) -> tuple[Curves, Curves | Dots]:
+def orbit_marks(scene: Scene, polyline: Polyline, window: Window) -> tuple[Curves, Curves | Dots]:
     """Draw an orbit faintly, by a flow's past or a map's joins, and then in full."""
-    ink, (width, faint) = track.journey.seed.ink, (2.2, 1.5) if len(scene.seeds) < CROWD else (1.5, 1.0)
-    future = track.future[: track.future[:, 0].searchsorted(track.journey.fate.drawn, "right") + 1, 1:]
+    ink, (width, faint) = polyline.orbit.seed.ink, (2.2, 1.5) if len(scene.seeds) < CROWD else (1.5, 1.0)
+    future = polyline.future[
+        : polyline.future[:, 0].searchsorted(polyline.orbit.fate.repeats_after, "right") + 1, 1:
+    ]
     if scene.model.kind == "map":
         joins = [future[:_MAX_JOINS]] if "joined" in scene.layers else []
         return Curves(joins, ink, 1, opacity=0.45), iterate_dots(future, ink, len(scene.seeds))
-    care = track.journey.care
+    tolerances = polyline.orbit.tolerances
     return (
-        Curves([simplified(track.past[:, 1:], window, care)], ink, faint, opacity=0.35, arrows=-1),
-        Curves([simplified(future, window, care)], ink, width, arrows=1),
+        Curves([simplified(polyline.past[:, 1:], window, tolerances)], ink, faint, opacity=0.35, arrows=-1),
+        Curves([simplified(future, window, tolerances)], ink, width, arrows=1),
     )
 
 

@@ -23,7 +23,7 @@ _BACKWARD_STEPS = 1000
 
 
 @dataclass(frozen=True)
-class Care:
+class Tolerances:
     """The tolerances forward and backward in time, and the share of the window by which a line may stray."""
 
     forward: float
@@ -32,11 +32,11 @@ class Care:
 
 
 # A line is within a third of a pixel in a large view, and in a draft within one pixel.
-FULL, DRAFT = Care(1e-10, 1e-8, 3e-4), Care(1e-8, 1e-6, 1e-3)
+FULL, DRAFT = Tolerances(1e-10, 1e-8, 3e-4), Tolerances(1e-8, 1e-6, 1e-3)
 
 
 @dataclass(frozen=True, eq=False)
-class Journey:
+class SeededOrbit:
     """A seed's orbit, both ways in time."""
 
     seed: Seed
@@ -47,7 +47,7 @@ class Journey:
     peaks: dict[Chart, list[Peak]]
     starts: dict[Chart, Array]
     ends: dict[Chart, Array]
-    care: Care
+    tolerances: Tolerances
     _lines: dict[Chart, tuple[object, Array, Array]] = field(default_factory=dict)
 
     def overshoots(self, chart: Chart, index: int) -> bool:
@@ -55,36 +55,36 @@ class Journey:
         peak, end = self.peaks[chart][index], float(self.ends[chart][index])
         return (
             not self.since
-            and self.seed.time < peak.t < min(self.forward.end_time, self.fate.told)
+            and self.seed.time < peak.t < min(self.forward.end_time, self.fate.settled_at)
             and bool(peak.value > end + 2e-3 * abs(end))
         )
 
-    def track(self, chart: Chart, window: Window, between: tuple[float, float]) -> "Track":
+    def polyline(self, chart: Chart, window: Window, between: tuple[float, float]) -> "Polyline":
         # Keeping the track itself would make a cycle, and leave each frame of a drag to the collector.
         known = self._lines.get(chart)
         if known is None or known[0] != (window, between):
-            box = drawing_box(window, care=self.care)
+            box = drawing_box(window, tolerances=self.tolerances)
             future = self.forward.trace((chart,), box, between=between)
             past = self.backward.trace((chart,), box) if self.backward else future[:0]
             future, past = (broken(rows, (chart,), window) for rows in (_within(future, *between), past))
             known = self._lines[chart] = (window, between), future, past
-        return Track(self, *known[1:])
+        return Polyline(self, *known[1:])
 
 
 @dataclass(frozen=True, eq=False)
-class Track:
+class Polyline:
     """A journey in one chart, as rows [t, variables…]: a map's iterates, or points to be joined."""
 
-    journey: Journey
+    orbit: SeededOrbit
     future: Array
     past: Array
 
     def at(self, t: float) -> Array | None:
         """Return the state at a time, if the track covers it."""
-        rows = self.future if t >= self.journey.seed.time else self.past[::-1]
+        rows = self.future if t >= self.orbit.seed.time else self.past[::-1]
         if not len(rows) or not rows[0, 0] <= t <= rows[-1, 0]:
             return None
-        if self.journey.seed.chart.kind == "map":
+        if self.orbit.seed.chart.kind == "map":
             t = round(t)
         return np.array([np.interp(t, rows[:, 0], column) for column in rows[:, 1:].T])
 
@@ -110,43 +110,51 @@ def broken(rows: Array, charts: tuple[Chart, ...], window: Window) -> Array:
 
 
 @lru_cache(maxsize=16)
-def drawing_box(window: Window, reach: float = 2, care: Care = FULL) -> Array:
+def drawing_box(window: Window, reach: float = 2, tolerances: Tolerances = FULL) -> Array:
     """Return the bounds and the tolerances with which to sample an orbit for a window."""
     low, high = np.array(window).T
     width = high - low
-    return np.array([low - reach * width, high + reach * width, care.fineness * width, 0 * width])
+    return np.array([low - reach * width, high + reach * width, tolerances.fineness * width, 0 * width])
 
 
 # The journeys of the last scene, by all that they depend on.
-_recent: dict[object, Journey] = {}
+_recent: dict[object, SeededOrbit] = {}
 
 
-def journeys_of(scene: Scene, care: Care = FULL) -> list[Journey]:
-    setting = scene.model, scene.values, scene.since, scene.until, scene.epoch, "past" in scene.layers, care
+def orbits_of(scene: Scene, tolerances: Tolerances = FULL) -> list[SeededOrbit]:
+    setting = (
+        scene.model,
+        scene.values,
+        scene.since,
+        scene.until,
+        scene.epoch,
+        "past" in scene.layers,
+        tolerances,
+    )
     known = {seed: j for seed in scene.seeds if (j := _recent.get((setting, seed)))}
-    journeys = _completed(scene, known, care)
+    orbits = _completed(scene, known, tolerances)
     _recent.clear()
-    _recent.update({(setting, journey.seed): journey for journey in journeys})
-    return journeys
+    _recent.update({(setting, orbit.seed): orbit for orbit in orbits})
+    return orbits
 
 
-def ghosts_of(scene: Scene) -> list[Journey]:
+def ghosts_of(scene: Scene) -> list[SeededOrbit]:
     return [j for ghost in scene.ghosts for j in _ghostly(ghost.with_times(scene.since, scene.until))]
 
 
 @lru_cache(maxsize=MAX_GHOSTS)
-def _ghostly(ghost: Scene) -> list[Journey]:
+def _ghostly(ghost: Scene) -> list[SeededOrbit]:
     return _completed(ghost, {}, FULL)
 
 
-def _completed(scene: Scene, known: dict[Seed, Journey], care: Care) -> list[Journey]:
+def _completed(scene: Scene, known: dict[Seed, SeededOrbit], tolerances: Tolerances) -> list[SeededOrbit]:
     for chart in scene.model.charts:
         if seeds := [seed for seed in scene.seeds if seed.chart is chart and seed not in known]:
-            known = known | dict(zip(seeds, _follow(scene, chart, seeds, care), strict=True))
+            known = known | dict(zip(seeds, _follow(scene, chart, seeds, tolerances), strict=True))
     return [known[seed] for seed in scene.seeds]
 
 
-def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed], care: Care) -> list[Journey]:
+def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed], tolerances: Tolerances) -> list[SeededOrbit]:
     model, values = scene.model, scene.values
     starts = [scene.start_of(seed) for seed in seeds]
     patience = _PLANAR_PATIENCE if len(chart.names) == 2 else _PATIENCE
@@ -162,7 +170,7 @@ def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed], care: Care) -> li
         starts,
         np.maximum(span, begins),
         watched=maxima(*model.charts),
-        tolerance=care.forward,
+        tolerance=tolerances.forward,
         **limit,
     )
     pasts: Sequence[Solution | None] = [None] * len(seeds)
@@ -174,7 +182,7 @@ def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed], care: Care) -> li
             starts,
             -span,
             since=begins,
-            tolerance=care.backward,
+            tolerance=tolerances.backward,
             max_steps=_BACKWARD_STEPS,
         )
     sinces = np.minimum(scene.since, [future.end_time for future in futures])
@@ -183,12 +191,12 @@ def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed], care: Care) -> li
         for place, view in enumerate(model.charts)
     }
     origins = {view: all_starts(futures, view) for view in model.charts}
-    journeys = []
+    orbits = []
     for i, (seed, future, past, fate) in enumerate(
         zip(seeds, futures, pasts, fates_of(scene, futures), strict=True)
     ):
-        journeys.append(
-            Journey(
+        orbits.append(
+            SeededOrbit(
                 seed,
                 future,
                 None if fate.closed else past,
@@ -197,13 +205,13 @@ def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed], care: Care) -> li
                 {view: found[i] for view, found in tops.items()},
                 {view: states[i] for view, states in origins.items()},
                 {view: future.end_state(view) for view in model.charts},
-                care,
+                tolerances,
             )
         )
-    return journeys
+    return orbits
 
 
-def horizon(scene: Scene, journeys: Sequence[Journey]) -> float:
+def horizon(scene: Scene, orbits: Sequence[SeededOrbit]) -> float:
     """Return the last time that the time series shows."""
     if scene.until is not None:
         return scene.until
@@ -211,8 +219,8 @@ def horizon(scene: Scene, journeys: Sequence[Journey]) -> float:
         return scene.model.until(scene.values)  # as in the slope field, which must keep still
     if scene.drivers:  # the axis keeps still while the moment of a change is dragged along it
         return round_up(scene.model.until(scene.values))
-    told = max((journey.fate.told for journey in journeys), default=0.0)
-    if any(journey.forward.reason == "time" and journey.forward.end_time <= told for journey in journeys):
-        return told  # nothing is known beyond it
-    told = max([told, *(row.t for row in (scene.data.rows if scene.data else ()))])
-    return round_up(1.04 * told) if told > 1e-200 else round_up(scene.model.until(scene.values))
+    settled_at = max((orbit.fate.settled_at for orbit in orbits), default=0.0)
+    if any(orbit.forward.reason == "time" and orbit.forward.end_time <= settled_at for orbit in orbits):
+        return settled_at  # nothing is known beyond it
+    settled_at = max([settled_at, *(row.t for row in (scene.data.rows if scene.data else ()))])
+    return round_up(1.04 * settled_at) if settled_at > 1e-200 else round_up(scene.model.until(scene.values))

@@ -16,9 +16,11 @@ from explorer.models.language.evaluate import evaluate, margin
 from explorer.models.model import Feature, Model
 from explorer.models.names import shown
 from explorer.models.numbers import Array, Point, Window
+from explorer.pictures.extent import rectangle
 from explorer.pictures.marks import Area, Curves, Label, Mark
-from explorer.scene.layers import FIELD, NULLCLINES, feature_mark
-from explorer.scene.scene import Scene, padded
+from explorer.pictures.styles import FIELD, NULLCLINES, feature_mark
+from explorer.scene.scene import Scene
+from explorer.scene.windows import padded, within_domain
 
 _CELLS = 140
 _ARROWS = 60  # a side, of which a view shows as many as it has room for
@@ -49,18 +51,6 @@ def _marks(
     if "nullclines" in layers:
         marks += _nullclines(chart, values, domain)
     return tuple(marks)
-
-
-def within_domain(chart: Chart, window: Window) -> Window | None:
-    """Return the part of a window in which the variables have the signs that they must."""
-    pairs = zip(chart.variables, window, strict=True)
-    part = tuple((low if v.sign == "any" else max(low, 0.0), high) for v, (low, high) in pairs)
-    return part if all(low < high for low, high in part) else None
-
-
-def rectangle(window: Window) -> Array:
-    (left, right), (bottom, top) = window
-    return np.array([[left, bottom], [right, bottom], [right, top], [left, top], [left, bottom]])
 
 
 def _outside(chart: Chart, window: Window) -> Iterator[Area]:

@@ -14,11 +14,11 @@ from explorer.models.numbers import Array
 from explorer.pictures.marks import Curves, Dots, Mark
 from explorer.pictures.orbits.equilibrium_cache import equilibria_of, separatrices_of
 from explorer.pictures.orbits.orbit_marks import orbit_marks
-from explorer.pictures.orbits.seeded_orbit import Track, drawing_box, journeys_of
-from explorer.pictures.plane.backdrop import within_domain
+from explorer.pictures.orbits.seeded_orbit import Polyline, drawing_box, orbits_of
 from explorer.pictures.plane.plane import separatrix_mark
-from explorer.scene.layers import equilibrium_dot
+from explorer.pictures.styles import equilibrium_dot
 from explorer.scene.scene import Scene
+from explorer.scene.windows import within_domain
 
 _GRID_LINES = 7
 # What is at infinity in one chart is held this many windows away, so that it leaves the view at once.
@@ -43,13 +43,13 @@ def morph_of(scene: Scene, source: Chart, target: Chart) -> list[Mark]:
         marks += [
             separatrix_mark(branch, charts, window, _REACH) for branch in separatrices_of(scene, derived)
         ]
-    for journey in journeys_of(scene):
-        future = journey.forward.trace(charts, box, between=(scene.since, journey.fate.drawn))
-        past = journey.backward.trace(charts, box) if journey.backward else future[:0]
-        drawn = orbit_marks(scene, Track(journey, future, past), window)
+    for orbit in orbits_of(scene):
+        future = orbit.forward.trace(charts, box, between=(scene.since, orbit.fate.repeats_after))
+        past = orbit.backward.trace(charts, box) if orbit.backward else future[:0]
+        drawn = orbit_marks(scene, Polyline(orbit, future, past), window)
         marks += [replace(mark, arrows=0) if isinstance(mark, Curves) else mark for mark in drawn]
-        start = np.concatenate([journey.starts[chart] for chart in charts])
-        marks.append(Dots(start[None], journey.seed.ink, "square", 9))
+        start = np.concatenate([orbit.starts[chart] for chart in charts])
+        marks.append(Dots(start[None], orbit.seed.ink, "square", 9))
     if "equilibria" in scene.layers:
         for found in equilibria_of(scene, derived):
             marks.append(replace(equilibrium_dot(found.type), points=in_both(found.state[None])))

@@ -8,9 +8,9 @@ from explorer.engine.integrate import integrate
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError
 from explorer.models.numbers import Array, Point, rounded
-from explorer.pictures.orbits.seeded_orbit import drawing_box, journeys_of
-from explorer.pictures.plane.backdrop import within_domain
+from explorer.pictures.orbits.seeded_orbit import drawing_box, orbits_of
 from explorer.scene.scene import MAX_SEEDS, Scene
+from explorer.scene.windows import within_domain
 
 _CANDIDATES = 40
 _MAX_ADDED = 24
@@ -21,6 +21,8 @@ _MAX_STEPS = 400
 
 def even_starts(scene: Scene, chart: Chart, others: Point) -> list[Point]:
     """Put each start where it is farthest from the orbits so far. Hidden variables come from `others`."""
+    from scipy.spatial import KDTree
+
     domain = within_domain(chart, scene.window(chart))
     if domain is None:
         raise InputError("The view lies outside the model's domain, so no orbit can start in it.")
@@ -42,10 +44,10 @@ def even_starts(scene: Scene, chart: Chart, others: Point) -> list[Point]:
     def occupy(rows: Array) -> None:
         visited = _visited((rows[:, 1:][:, axes] - low) / (high - low))
         if len(visited):
-            np.minimum(room, np.linalg.norm(candidates[:, None] - visited, axis=2).min(axis=1), out=room)
+            np.minimum(room, KDTree(visited).query(candidates)[0], out=room)
 
-    for journey in journeys_of(replace(scene, since=0.0)):
-        for solution in filter(None, (journey.forward, journey.backward)):
+    for orbit in orbits_of(replace(scene, since=0.0)):
+        for solution in filter(None, (orbit.forward, orbit.backward)):
             occupy(solution.trace((chart,), box))
     span = 5 * scene.model.until(scene.values)
     spans = [span, -span] if "past" in scene.layers else [span]

@@ -1,7 +1,8 @@
 """Points that move through the plane: drifting particles, and a blob of starts."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -12,22 +13,30 @@ from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Window
 from explorer.pictures.marks import Curves, Dots, Mark
-from explorer.pictures.plane.backdrop import within_domain
 from explorer.scene.scene import Blob
+from explorer.scene.windows import within_domain
 
 _PARTICLES, _LIFE, _TAIL = 500, 70, 7  # a life and a tail are counted in frames
 # The share of the window that a typical particle crosses in its life.
 _DRIFT = 0.25
+_UNBROKEN = 2  # stretches of work, of a few milliseconds each, in one interval before the first pause
 _BLOB_POINTS, _BLOB_FRAMES = 700, 400
 
 
-def _film(model: Model, chart: Chart, values: Point, starts: Array, times: Array) -> Iterator[Array]:
-    """Yield the states of some starts, one to a row, at each time. An orbit that has ended is NaN."""
-    swarm = inputs.swarm(model, chart, values, starts.T.copy(), inputs.columns(values, len(starts)))
+def _states_at(
+    model: Model, chart: Chart, values: Point, starts: Array, times: Array
+) -> Generator[None, None, Array]:
+    """Return the states of some starts, with shape (time, start, variable). An orbit that has ended is NaN.
+
+    Yields whenever an interval takes long, so that a long run can be dropped.
+    """
+    ensemble = inputs.ensemble(model, chart, values, starts.T.copy(), inputs.columns(values, len(starts)))
+    states = []
     for t in times.tolist():
-        for _ in swarm.run(t) if t else ():
-            pass
-        yield np.where(swarm.going, swarm.states(), np.nan).T
+        for _ in islice(ensemble.run(t) if t else (), _UNBROKEN, None):
+            yield
+        states.append(np.where(ensemble.going, ensemble.states(), np.nan).T)
+    return np.array(states)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +56,9 @@ class Particles:
         ]
 
 
-def particles_of(model: Model, chart: Chart, values: Point, window: Window) -> Particles:
+def particles_of(
+    model: Model, chart: Chart, values: Point, window: Window
+) -> Generator[None, None, Particles]:
     low, high = np.array(within_domain(chart, window) or window).T
     starts = np.random.default_rng(0).uniform(low, high, (_PARTICLES, len(low)))
     starts = starts[chart.contains(starts.T)]
@@ -59,11 +70,11 @@ def particles_of(model: Model, chart: Chart, values: Point, window: Window) -> P
         )
         life = _DRIFT / np.median(np.nan_to_num(speeds.max(axis=1)))
     times = np.linspace(0, life if 0 < life < 1e100 else 1, _LIFE)
-    return Particles(np.array(list(_film(model, chart, values, starts, times))))
+    return Particles((yield from _states_at(model, chart, values, starts, times)))
 
 
 @dataclass(frozen=True, eq=False)
-class Stretching:
+class BlobMotion:
     """For each chart, `states[i]` are the blob's points at `times[i]`."""
 
     times: Array
@@ -81,9 +92,9 @@ class Stretching:
         return [Dots(points, "series-1", "speck", 3, 0.8)]
 
 
-def stretching_of(
+def blob_motion_of(
     model: Model, charts: tuple[Chart, ...], values: Point, blob: Blob, until: float
-) -> Stretching:
+) -> Generator[None, None, BlobMotion]:
     """Follow a disc of starts, spread evenly as the seeds of a sunflower are."""
     count = np.arange(_BLOB_POINTS)
     angles, radii = count * np.pi * (3 - np.sqrt(5)), np.sqrt((count + 0.5) / _BLOB_POINTS)
@@ -95,7 +106,7 @@ def stretching_of(
     starts, flows = starts[blob.chart.contains(starts.T)], model.kind == "flow"
     times = np.linspace(0, until, _BLOB_FRAMES) if flows else np.arange(min(until, 5 * _BLOB_FRAMES) + 1)
     if not len(starts):
-        return Stretching(times, {}, flows)
-    film = np.array(list(_film(model, blob.chart, values, starts, times)))
-    states = {chart: transition(blob.chart, chart)(film.T, values).T for chart in charts}
-    return Stretching(times, states, flows)
+        return BlobMotion(times, {}, flows)
+    frames = yield from _states_at(model, blob.chart, values, starts, times)
+    states = {chart: transition(blob.chart, chart)(frames.T, values).T for chart in charts}
+    return BlobMotion(times, states, flows)

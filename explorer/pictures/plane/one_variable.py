@@ -14,10 +14,11 @@ from explorer.models.numbers import Array, Window
 from explorer.pictures import time_text
 from explorer.pictures.marks import Curves, Dots, Mark
 from explorer.pictures.orbits.orbit_marks import orbit_marks
-from explorer.pictures.orbits.seeded_orbit import Track
+from explorer.pictures.orbits.seeded_orbit import Polyline
 from explorer.pictures.plane.backdrop import lattice
-from explorer.scene.layers import FIELD, NULLCLINES, equilibrium_dot
-from explorer.scene.scene import Scene, padded
+from explorer.pictures.styles import FIELD, NULLCLINES, equilibrium_dot
+from explorer.scene.scene import Scene
+from explorer.scene.windows import padded
 
 _MAX_WEB = 400
 # The phase line stands this share of the time shown to the left of it.
@@ -48,26 +49,27 @@ def placed(scene: Scene, rows: Array) -> Array:
     )
 
 
-def resting_place(scene: Scene, chart: Chart, x: float) -> Array:
+def equilibrium_position(scene: Scene, chart: Chart, x: float) -> Array:
     return np.array([x if chart.kind == "map" else line_window(scene, chart)[0][0], x])
 
 
 def line_marks(
-    scene: Scene, chart: Chart, tracks: Sequence[Track], found: Sequence[Equilibrium]
+    scene: Scene, chart: Chart, polylines: Sequence[Polyline], found: Sequence[Equilibrium]
 ) -> list[Mark]:
     window = line_window(scene, chart)
-    marks = list((_cobweb if chart.kind == "map" else _slopes)(scene, chart, window, tracks, found))
-    for track in tracks:
-        journey = track.journey
-        start = placed(scene, np.array([[journey.seed.time, *journey.starts[chart]]]))
-        marks += [Dots(start, journey.seed.ink, "square", 9)] * (not journey.since)
+    marks = list((_cobweb if chart.kind == "map" else _slopes)(scene, chart, window, polylines, found))
+    for polyline in polylines:
+        orbit = polyline.orbit
+        start = placed(scene, np.array([[orbit.seed.time, *orbit.starts[chart]]]))
+        marks += [Dots(start, orbit.seed.ink, "square", 9)] * (not orbit.since)
     return marks + [
-        replace(equilibrium_dot(e.type), points=resting_place(scene, chart, e.state[0])[None]) for e in found
+        replace(equilibrium_dot(e.type), points=equilibrium_position(scene, chart, e.state[0])[None])
+        for e in found
     ]
 
 
 def _slopes(
-    scene: Scene, chart: Chart, window: Window, tracks: Sequence[Track], found: Sequence[Equilibrium]
+    scene: Scene, chart: Chart, window: Window, polylines: Sequence[Polyline], found: Sequence[Equilibrium]
 ) -> Iterator[Mark]:
     rate, origin = compiled(chart.field, chart.symbols, chart.parameters), scene.model.start_time
     if "field" in scene.layers:
@@ -84,23 +86,23 @@ def _slopes(
         for a, b in pairwise([low, *levels, high]) if "equilibria" in scene.layers else ():
             sense = np.nan_to_num(np.sign(rate([(a + b) / 2], scene.values)[0]))
             yield Curves([np.array([[left, a], [left, b]])], "text", 2.2, arrows=int(sense))
-    for track in tracks:
+    for polyline in polylines:
         # A row [t, x] becomes [t, t, x], as if the time were a variable.
         future, past = (
-            np.column_stack([rows[:, 0], placed(scene, rows)]) for rows in (track.future, track.past)
+            np.column_stack([rows[:, 0], placed(scene, rows)]) for rows in (polyline.future, polyline.past)
         )
-        whole = replace(track.journey, fate=replace(track.journey.fate, drawn=np.inf))
-        yield from orbit_marks(scene, Track(whole, future, past[past[:, 0] >= scene.since]), window)
+        whole = replace(polyline.orbit, fate=replace(polyline.orbit.fate, repeats_after=np.inf))
+        yield from orbit_marks(scene, Polyline(whole, future, past[past[:, 0] >= scene.since]), window)
 
 
 def _cobweb(
-    scene: Scene, chart: Chart, window: Window, tracks: Sequence[Track], found: Sequence[Equilibrium]
+    scene: Scene, chart: Chart, window: Window, polylines: Sequence[Polyline], found: Sequence[Equilibrium]
 ) -> Iterator[Mark]:
     x = np.linspace(*padded(window)[0], 1200)
     image = compiled(chart.field, chart.symbols, chart.parameters)(x[None], scene.values)[0]
     image[1:][np.abs(np.diff(image)) > np.ptp(window[0]) / 5] = np.nan  # a jump is no part of the graph
     yield Curves([np.column_stack([x, x])[[0, -1]]], "faint", 1.2, "dashed")
     yield Curves([np.column_stack([x, image])], "text", 2)
-    for track in tracks:
-        twice = np.repeat(track.future[:_MAX_WEB, 1], 2)
-        yield Curves([np.column_stack([twice[:-1], twice[1:]])], track.journey.seed.ink, 1.2, opacity=0.8)
+    for polyline in polylines:
+        twice = np.repeat(polyline.future[:_MAX_WEB, 1], 2)
+        yield Curves([np.column_stack([twice[:-1], twice[1:]])], polyline.orbit.seed.ink, 1.2, opacity=0.8)

@@ -11,7 +11,7 @@ from explorer.models.numbers import Array, Point, brief, rounded
 from explorer.pictures.frame import Frame, nearest_on
 from explorer.pictures.marks import Curves, Dots, Label, Mark
 from explorer.pictures.plane.plane import Plane
-from explorer.scene.layers import equilibrium_dot
+from explorer.pictures.styles import equilibrium_dot
 
 # In pixels.
 _NEAR_A_MARKER = 9
@@ -36,20 +36,20 @@ def pick(plane: Plane | None, frame: Frame, pixel: Array) -> Pick:
     """Markers come before lines, and of each kind the nearest wins."""
     if plane is None:
         return Pick()
-    journeys = [track.journey for track in plane.tracks[::-1]]
-    markers = [(plane.start(j), Pick(j.seed.number, j.seed.time, True)) for j in journeys if not j.since]
+    orbits = [polyline.orbit for polyline in plane.polylines[::-1]]
+    markers = [(plane.start(j), Pick(j.seed.number, j.seed.time, True)) for j in orbits if not j.since]
     markers += [(plane.rest(found), Pick(equilibrium=found)) for found in plane.equilibria]
     options = [(nearest_on(frame.pixels(point), pixel)[0], found) for point, found in markers]
     options = [option for option in options if option[0] < _NEAR_A_MARKER]
-    for track in () if options else plane.tracks:
-        for rows in (track.future, track.past):
+    for polyline in () if options else plane.polylines:
+        for rows in (polyline.future, polyline.past):
             if 0 < len(rows) < _TANGLE and (plane.chart.kind == "flow" or len(plane.chart.names) > 1):
                 distance, index = nearest_on(
                     frame.pixels(plane.place(rows)), pixel, plane.chart.kind == "flow"
                 )
                 if distance < _NEAR_A_LINE:
                     t = float(np.interp(index, np.arange(len(rows)), rows[:, 0]))
-                    options.append((distance + (rows is track.past), Pick(track.journey.seed.number, t)))
+                    options.append((distance + (rows is polyline.past), Pick(polyline.orbit.seed.number, t)))
     return min(options, key=lambda option: option[0], default=(0, Pick()))[1]
 
 
@@ -63,14 +63,14 @@ def tidy_point(frame: Frame, pixel: Array, near: Point) -> Point:
 
 def orbit_halo(plane: Plane, number: int) -> list[Mark]:
     marks: list[Mark] = []
-    for track in plane.tracks:
-        if (journey := track.journey).seed.number == number:
-            if isinstance(line := plane.futures.get(number), Curves) and len(plane.tracks) > 1:
+    for polyline in plane.polylines:
+        if (orbit := polyline.orbit).seed.number == number:
+            if isinstance(line := plane.futures.get(number), Curves) and len(plane.polylines) > 1:
                 marks.append(replace(line, width=3.2))
-            start = plane.start(journey)
+            start = plane.start(orbit)
             marks += [
-                Dots(start, journey.seed.ink, "disc", 24, 0.25),
-                Dots(start, journey.seed.ink, "square", 11),
+                Dots(start, orbit.seed.ink, "disc", 24, 0.25),
+                Dots(start, orbit.seed.ink, "square", 11),
             ]
     return marks
 
@@ -94,7 +94,7 @@ def cursor_marks(plane: Plane, t: float | None) -> list[Mark]:
     """Mark where each orbit is at a time."""
     if t is None:
         return []
-    states = [(track.journey.seed.ink, track.at(t)) for track in plane.tracks]
+    states = [(polyline.orbit.seed.ink, polyline.at(t)) for polyline in plane.polylines]
     return [Dots(plane.place(np.append(t, x)[None]), ink, "disc", 12) for ink, x in states if x is not None]
 
 

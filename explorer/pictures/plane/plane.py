@@ -15,9 +15,9 @@ from explorer.pictures.marks import Curves, Dots, Mark
 from explorer.pictures.orbits.equilibrium_cache import continuum_of, equilibria_of, separatrices_of
 from explorer.pictures.orbits.euler_flow import flows_of
 from explorer.pictures.orbits.orbit_marks import orbit_marks, simplified
-from explorer.pictures.orbits.seeded_orbit import Journey, Track, broken, drawing_box
+from explorer.pictures.orbits.seeded_orbit import Polyline, SeededOrbit, broken, drawing_box
 from explorer.pictures.plane import backdrop, one_variable
-from explorer.scene.layers import DATA, FLOW, GHOST, SEPARATRICES, equilibrium_dot
+from explorer.pictures.styles import DATA, FLOW, GHOST, SEPARATRICES, equilibrium_dot
 from explorer.scene.scene import Scene
 
 
@@ -28,8 +28,8 @@ class Plane:
     scene: Scene
     chart: Chart
     marks: Sequence[Mark]
-    tracks: Sequence[Track]
-    ghosts: Sequence[Track]
+    polylines: Sequence[Polyline]
+    ghosts: Sequence[Polyline]
     futures: dict[int, Mark]
     flows: Sequence[Array]
     equilibria: Sequence[Equilibrium]
@@ -38,14 +38,16 @@ class Plane:
         """Return where rows [t, variables…] lie in the picture."""
         return one_variable.placed(self.scene, rows) if len(self.chart.names) == 1 else rows[:, 1:]
 
-    def start(self, journey: Journey) -> Array:
-        return self.place(np.array([[journey.seed.time, *journey.starts[self.chart]]]))
+    def start(self, orbit: SeededOrbit) -> Array:
+        return self.place(np.array([[orbit.seed.time, *orbit.starts[self.chart]]]))
 
     def rest(self, found: Equilibrium) -> Array:
         alone = len(found.state) == 1
-        return (one_variable.resting_place(self.scene, self.chart, found.state[0]) if alone else found.state)[
-            None
-        ]
+        return (
+            one_variable.equilibrium_position(self.scene, self.chart, found.state[0])
+            if alone
+            else found.state
+        )[None]
 
 
 def view_of(scene: Scene, chart: Chart) -> tuple[Window, tuple[int, ...], tuple[str, ...]]:
@@ -55,7 +57,7 @@ def view_of(scene: Scene, chart: Chart) -> tuple[Window, tuple[int, ...], tuple[
     return scene.window(chart), scene.axes, tuple(variable.title for variable in chart.variables)
 
 
-def scenery_of(scene: Scene, chart: Chart) -> list[Mark]:
+def background_of(scene: Scene, chart: Chart) -> list[Mark]:
     """Return what lies under the orbits."""
     marks = list(backdrop.marks_of(scene, chart))
     if "separatrices" in scene.layers and len(chart.names) > 1:
@@ -68,41 +70,41 @@ def scenery_of(scene: Scene, chart: Chart) -> list[Mark]:
 def plane_of(
     scene: Scene,
     chart: Chart,
-    scenery: Sequence[Mark],
-    journeys: Sequence[Journey],
-    ghosts: Sequence[Journey],
+    background: Sequence[Mark],
+    orbits: Sequence[SeededOrbit],
+    ghosts: Sequence[SeededOrbit],
     horizon: float,
 ) -> Plane:
     window = scene.window(chart)
 
-    def track(journey: Journey, view: Chart) -> Track:
-        return journey.track(view, window, (scene.since, max(horizon, journey.fate.drawn)))
+    def polyline(orbit: SeededOrbit, view: Chart) -> Polyline:
+        return orbit.polyline(view, window, (scene.since, max(horizon, orbit.fate.repeats_after)))
 
-    tracks = [track(journey, chart) for journey in journeys]
-    pinned = [track(j, view) for j in ghosts for view in j.starts if view.forward == chart.forward]
+    polylines = [polyline(orbit, chart) for orbit in orbits]
+    pinned = [polyline(j, view) for j in ghosts for view in j.starts if view.forward == chart.forward]
     found = equilibria_of(scene, chart) if "equilibria" in scene.layers else []
-    flows = flows_of(scene, chart, journeys, horizon)
+    flows = flows_of(scene, chart, orbits, horizon)
     if len(window) == 1:
         return Plane(
             scene,
             chart,
-            one_variable.line_marks(scene, chart, tracks, found),
-            tracks,
+            one_variable.line_marks(scene, chart, polylines, found),
+            polylines,
             pinned,
             {},
             flows,
             found,
         )
-    marks = [*scenery, *(_faded(orbit_marks(scene, ghost, window)[1]) for ghost in pinned)]
-    lines = {track.journey.seed.number: orbit_marks(scene, track, window) for track in tracks}
+    marks = [*background, *(_faded(orbit_marks(scene, ghost, window)[1]) for ghost in pinned)]
+    lines = {polyline.orbit.seed.number: orbit_marks(scene, polyline, window) for polyline in polylines}
     futures: dict[int, Mark] = {number: future for number, (_, future) in lines.items()}
     marks += [*(past for past, _ in lines.values()), *futures.values()]
     marks += [replace(FLOW, lines=[simplified(rows[:, 1:], window)]) for rows in flows]
-    marks += [*(mark for journey in journeys for mark in end_marks(journey, chart)), *_data(scene, chart)]
+    marks += [*(mark for orbit in orbits for mark in end_marks(orbit, chart)), *_data(scene, chart)]
     if "equilibria" in scene.layers:
         marks.append(Dots(continuum_of(scene, chart), "text", "disc", 4))
     marks += [replace(equilibrium_dot(e.type), points=e.state[None]) for e in found]
-    return Plane(scene, chart, marks, tracks, pinned, futures, flows, found)
+    return Plane(scene, chart, marks, polylines, pinned, futures, flows, found)
 
 
 def _faded(mark: Curves | Dots) -> Mark:
@@ -134,8 +136,8 @@ def separatrix_mark(branch: Branch, charts: tuple[Chart, ...], window: Window, r
     return replace(SEPARATRICES[branch.kind], lines=[simplified(points, window)])
 
 
-def end_marks(journey: Journey, chart: Chart) -> Iterator[Dots]:
-    if journey.forward.reason != "time":
-        yield Dots(journey.ends[chart][None], journey.seed.ink, "cross", 10)
-    if not journey.since:
-        yield Dots(journey.starts[chart][None], journey.seed.ink, "square", 9)
+def end_marks(orbit: SeededOrbit, chart: Chart) -> Iterator[Dots]:
+    if orbit.forward.reason != "time":
+        yield Dots(orbit.ends[chart][None], orbit.seed.ink, "cross", 10)
+    if not orbit.since:
+        yield Dots(orbit.starts[chart][None], orbit.seed.ink, "square", 9)

@@ -4,8 +4,8 @@ from pytest import approx
 from systems import setting, system
 
 from explorer.analysis import inputs
-from explorer.analysis.fates.convergence import resting
-from explorer.analysis.fates.planar_convergence import resting_in_plane
+from explorer.analysis.fates.convergence import converged
+from explorer.analysis.fates.planar_convergence import converged_in_plane
 
 HOMES = "[variables]\nx = { home = [0, 30] }\ny = { home = [0, 0.2] }"
 
@@ -17,8 +17,8 @@ def test_the_closed_form_for_a_plane_agrees_with_lapack(change):
     random = np.random.default_rng(0)
     starts = random.normal(size=(2, 5000)) * 10 ** random.uniform(-5, 0, 5000)
     starts[:, :3] = [[np.nan, np.inf, 0], [0, 0, 1e200]]
-    swarm = inputs.swarm(*setting(model), starts, random.normal(size=(4, 5000)))
-    closed, general = resting_in_plane(swarm, 0.01), resting(swarm, 0.01)
+    ensemble = inputs.ensemble(*setting(model), starts, random.normal(size=(4, 5000)))
+    closed, general = converged_in_plane(ensemble, 0.01), converged(ensemble, 0.01)
     assert 200 < len(general.orbits) < 2000
     for ours, theirs in zip(closed, general, strict=True):
         assert ours == approx(theirs, rel=1e-9, abs=1e-14)

@@ -1,3 +1,6 @@
+import itertools
+import threading
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -179,3 +182,13 @@ def test_observations_survive_plain_lists():
 def test_damaged_lists_are_refused(rows):
     with pytest.raises(InputError, match="bservation"):
         Observations.from_lists(rows)
+
+
+def test_a_fit_that_is_dropped_stops_and_leaves_no_thread(monkeypatch):
+    monkeypatch.setattr("explorer.analysis.fitting.fit._SLICE", 0)
+    before = threading.active_count()
+    results = fit(GROWTH, GROWTH.values(), (10,), seen(T, N=logistic(0.54, 665, 10)), ["r", "K"])
+    assert all(result.progress < 1 for result in itertools.islice(results, 5))
+    assert threading.active_count() == before + 1
+    results.close()
+    assert threading.active_count() == before

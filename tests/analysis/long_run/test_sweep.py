@@ -61,8 +61,8 @@ def test_a_hopf_bifurcation_opens_from_a_point_as_a_square_root():
 
 def test_a_flow_at_rest_gives_its_value_and_one_that_drifts_gives_none():
     model = system("x' = 1 - k x", "k = 1", "x(0) = 0")
-    drifting, resting = final(sweep(*setting(model), "k", (0, 0.1), 2, "x", until=200)).points
-    assert (len(drifting), resting) == (0, approx([10]))
+    drifting, converged = final(sweep(*setting(model), "k", (0, 0.1), 2, "x", until=200)).points
+    assert (len(drifting), converged) == (0, approx([10]))
 
 
 def test_a_flow_keeps_its_last_extrema_in_order():

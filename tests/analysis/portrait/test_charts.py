@@ -8,13 +8,13 @@ from explorer.analysis.portrait.nullclines import nullclines
 from explorer.analysis.portrait.orbit import orbit
 from explorer.analysis.portrait.separatrices import separatrices
 from explorer.analysis.portrait.singular_points import singular_points
-from explorer.models.charts.blow_up import with_blow_up
-from explorer.models.edits.added_charts import with_standard_chart, with_typed_chart
+from explorer.models.charts.statements import chart_equations
+from explorer.models.edits.added_charts import with_blow_up, with_standard_chart, with_typed_chart
 from explorer.models.edits.typed import typed_model
 from explorer.models.errors import EquationError, InputError
 from explorer.models.files.model_file import read_model
 from explorer.models.language.evaluate import evaluate
-from explorer.models.language.printing import chart_equations, plain
+from explorer.models.language.printing import plain
 
 
 def typed(text):

@@ -8,7 +8,7 @@ from explorer.engine.compiler.codegen import assembled
 
 CYCLES = """
 import gc, sympy
-from explorer.engine.codegen import assembled
+from explorer.engine.compiler.codegen import assembled
 
 x = sympy.Symbol("x")
 for k in range(10):

@@ -8,6 +8,7 @@ from systems import system
 from explorer.engine import solver_coordinates
 from explorer.engine.compiler import codegen
 from explorer.engine.compiler.machine_code import MachineCode
+from explorer.engine.flows import dop853
 from explorer.engine.integrate import integrate
 from explorer.engine.maps import iteration
 
@@ -21,7 +22,9 @@ def forgetful(monkeypatch):
         monkeypatch.setattr(iteration, name, getattr(iteration, name).__wrapped__)
     for name in ("field", "switches"):
         monkeypatch.setattr(
-            solver_coordinates.Route, name, property(getattr(solver_coordinates.Route, name).func)
+            solver_coordinates.SolverCoordinates,
+            name,
+            property(getattr(solver_coordinates.SolverCoordinates, name).func),
         )
 
 

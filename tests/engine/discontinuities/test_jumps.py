@@ -8,7 +8,7 @@ from pytest import approx
 from systems import system
 
 from explorer.analysis.portrait.orbit import orbit
-from explorer.engine.ensembles.flow_ensemble import FlowSwarm
+from explorer.engine.ensembles.flow_ensemble import FlowEnsemble
 from explorer.engine.integrate import integrate
 
 
@@ -72,13 +72,13 @@ def test_the_stiff_solver_stops_at_switches_too():
     assert len(solution.steps) < 20_000
 
 
-def test_each_orbit_of_a_swarm_has_its_own_switches():
+def test_each_orbit_of_an_ensemble_has_its_own_switches():
     model = system("x' = if(a < t < a + 0.001, 1000, 0)", "a = 1")
     moments = np.linspace(1, 99, 70)[None]
-    swarm = FlowSwarm(model, model.own, (1.0,), np.zeros((1, 70)), moments)
+    ensemble = FlowEnsemble(model, model.own, (1.0,), np.zeros((1, 70)), moments)
     for until in (50.5, 200):
-        list(swarm.run(until))
-        assert swarm.states()[0] == approx((moments[0] < until) * 1.0, abs=1e-7)
+        list(ensemble.run(until))
+        assert ensemble.states()[0] == approx((moments[0] < until) * 1.0, abs=1e-7)
 
 
 @pytest.mark.parametrize(("rate", "until"), [("-sign(x)", 1000), ("sign(x)", -1000), ("0.3 - heav(x)", 9)])
@@ -110,13 +110,13 @@ def test_two_jumps_hold_at_once():
     assert follow(system("x' = -sign(x)", "y' = -sign(y - 1)"), (1, 3), 50).end == approx([0, 1], abs=1e-7)
 
 
-def test_a_swarm_sticks():
+def test_an_ensemble_sticks():
     model = system("x' = v", "v' = -x - 0.1 sign(v)")
     starts = np.array([0.2 * np.arange(1, 41) + 0.05, np.zeros(40)])
-    swarm = FlowSwarm(model, model.own, (), starts, np.empty((0, 40)))
-    list(swarm.run(150))
-    assert swarm.going.all()
-    assert np.abs(swarm.states()[0]) == approx(0.05, abs=1e-4)
+    ensemble = FlowEnsemble(model, model.own, (), starts, np.empty((0, 40)))
+    list(ensemble.run(150))
+    assert ensemble.going.all()
+    assert np.abs(ensemble.states()[0]) == approx(0.05, abs=1e-4)
 
 
 def test_chatter_that_no_rule_resolves_soon_ends_at_the_work_limit():

@@ -13,13 +13,20 @@ from pytest import approx
 
 import explorer
 from explorer.formats.exports.python_script import script_of
-from explorer.formats.scenes.files import built_in_lessons, open_work, save, text_of, work_of
+from explorer.formats.scenes.files import (
+    built_in_lessons,
+    model_in,
+    open_source,
+    open_work,
+    save,
+    text_of,
+    work_of,
+)
 from explorer.formats.scenes.gallery import figure_titles, load_figure
 from explorer.models.errors import InputError
-from explorer.pictures.analyses import TOOLS
-from explorer.pictures.analyses.picture import Subject
 from explorer.pictures.portrait import portrait_of
-from explorer.scene.scene import Scene, Story
+from explorer.scene.analyses.catalogue import ANALYSES
+from explorer.scene.scene import Caption, Scene, Selection
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 
@@ -37,7 +44,7 @@ def test_a_lesson_comes_back_from_its_file_the_same(path):
 
 def test_the_sample_of_scene_format_1_opens_whole():
     scene = open_work(SAMPLES / "scene-format-1.toml")
-    assert scene.story == Story("A title", "A caption.", "A task.", "A remark.", "A source.")
+    assert scene.caption == Caption("A title", "A caption.", "A task.", "A remark.", "A source.")
     assert scene.model.own.named(scene.values) == {"k": 2, "b": 0.25, "b_at": 3, "b_to": 1}
     assert [(seed.number, seed.chart.name, seed.point) for seed in scene.seeds] == [
         (1, "", None),
@@ -46,7 +53,7 @@ def test_the_sample_of_scene_format_1_opens_whole():
     assert [chart.name for chart in scene.shown] == ["", "polar"] and scene.windows[0] == ((-3, 3), (-4, 4))
     assert (scene.since, scene.until, scene.epoch, scene.tab, scene.split) == (1, 12, 1900, "lyapunov", 0.6)
     assert (scene.ranges[0], scene.featured, scene.layers, scene.axes) == ((1, 8), ("k",), {"past"}, (1, 0))
-    assert dict(scene.studies[0].settings) == {"until": 50} and scene.blob.centre == (1, 1)
+    assert scene.analyses["lyapunov"] == {"until": 50} and scene.blob.centre == (1, 1)
     assert scene.ghosts[0].values == (4, 0) and scene.data.rows[1] == ("x", 2, 0.5, 0, 1)
     assert len(portrait_of(scene).planes[scene.model.own].ghosts) == 1
 
@@ -54,7 +61,7 @@ def test_the_sample_of_scene_format_1_opens_whole():
 def test_the_sample_of_lesson_format_1_opens_whole():
     lesson = open_work(SAMPLES / "lesson-format-1.toml")
     assert (lesson.title, [step.values for step in lesson.steps]) == ("Springs", [(1, 0.1), (4, 0.1)])
-    assert lesson.steps[0].model is lesson.steps[1].model and lesson.steps[1].story.task == "Change k."
+    assert lesson.steps[0].model is lesson.steps[1].model and lesson.steps[1].caption.task == "Change k."
 
 
 def test_a_scene_with_a_hundred_parameters_opens_again():
@@ -66,9 +73,9 @@ def test_a_scene_with_a_hundred_parameters_opens_again():
 
 
 @given(st.text(max_size=40), st.text('[],\n "\\1', max_size=30))
-def test_any_words_survive_a_save(island, title, caption):
-    story = Story(" ".join(title.split()), " ".join(caption.split()))
-    assert work_of(text_of(replace(Scene.of(island), story=story))).story == story
+def test_any_words_survive_a_save(island, title, text):
+    caption = Caption(" ".join(title.split()), " ".join(text.split()))
+    assert work_of(text_of(replace(Scene.of(island), caption=caption))).caption == caption
 
 
 @given(st.data())
@@ -115,7 +122,7 @@ def test_a_kill_during_a_save_leaves_the_old_file_whole(island, tmp_path):
     script = f"""
 import os, sys
 from pathlib import Path
-from explorer.formats import saved
+from explorer.formats.scenes import files as saved
 
 os.fsync = lambda _: (print("writing", flush=True), sys.stdin.read())
 saved.save(Path({str(path)!r}), saved.open_work("sprott-fig-1"))
@@ -136,11 +143,19 @@ def test_a_scene_stands_for_a_model_with_its_values_and_its_start():
 def test_the_script_of_a_scene_runs_its_analyses(id, tmp_path):
     scene = Scene.of(explorer.load_model(id))
     small = {"until": 200, "count": 5, "size": 4, "trials": 10, "copies": 1}
-    for tool in (tool for tool in TOOLS.values() if tool.applies(scene.model)):
-        scene = tool.restored(
-            scene, {s.name: small[s.name] for s in tool.settings_in(scene) if s.name in small}
+    for analysis in (analysis for analysis in ANALYSES.values() if analysis.applies(scene.model)):
+        scene = analysis.restored(
+            scene, {s.name: small[s.name] for s in analysis.settings_in(scene) if s.name in small}
         )
-    (tmp_path / "copied.py").write_text(script_of(scene, Subject(scene.seeds[0])), "utf-8")
+    (tmp_path / "copied.py").write_text(script_of(scene, Selection(scene.seeds[0])), "utf-8")
     made = runpy.run_path(str(tmp_path / "copied.py"))
     assert len(made["sweep"].values) == 5 and made["basins"].labels.shape == (4, 4)
     assert {"branches", "lyapunov", "section", "cycle", "parameter_plane", "find_chaos"} <= made.keys()
+
+
+@pytest.mark.parametrize("opener", [open_source, model_in])
+def test_a_scenes_file_is_read_once(opener, monkeypatch):
+    path, opened, usual = SAMPLES / "scene-format-1.toml", [], Path.open
+    monkeypatch.setattr(Path, "open", lambda self, *a, **k: opened.append(self) or usual(self, *a, **k))
+    opener(path)
+    assert opened.count(path) == 1

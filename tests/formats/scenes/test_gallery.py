@@ -1,4 +1,6 @@
+import itertools
 import re
+import time
 
 import numpy as np
 import pytest
@@ -6,12 +8,12 @@ from pytest import approx
 
 from explorer.analysis.progressive import final
 from explorer.formats.scenes.gallery import figure_titles, load_figure
-from explorer.pictures.analyses import TOOLS
-from explorer.pictures.analyses.picture import Subject
+from explorer.pictures.analyses.dispatch import call_for
 from explorer.pictures.frame import Frame
 from explorer.pictures.marks import Area, Curves, Dots, Raster
 from explorer.pictures.portrait import portrait_of
-from explorer.pictures.thumbnail import sketch_of
+from explorer.pictures.thumbnail import thumbnail_of
+from explorer.scene.scene import Selection
 
 
 def test_every_figure_of_the_four_papers_has_a_scene_with_a_title_of_its_own():
@@ -25,8 +27,8 @@ def test_every_figure_of_the_four_papers_has_a_scene_with_a_title_of_its_own():
 @pytest.mark.parametrize("id", figure_titles())
 def test_a_figure_opens_with_its_words_and_has_something_in_view(id):
     scene = load_figure(id)
-    assert scene.story.caption and scene.story.citation
-    marks, window, axes = sketch_of(scene)
+    assert scene.caption.text and scene.caption.citation
+    marks, window, axes = thumbnail_of(scene)
     frame, seen = Frame.of(window, (100, 100), axes), 0
     for mark in marks:
         lines = mark.lines if isinstance(mark, Curves) else mark.rings if isinstance(mark, Area) else []
@@ -49,7 +51,7 @@ def test_a_figure_opens_with_its_words_and_has_something_in_view(id):
 )
 def test_a_figure_has_its_recomputed_peak(id, variable, t, peak):
     scene = load_figure(id)
-    found = portrait_of(scene).journeys[0].peaks[scene.model.own][variable]
+    found = portrait_of(scene).orbits[0].peaks[scene.model.own][variable]
     assert (found.t, found.value) == (approx(t, rel=1e-3), approx(peak, rel=1e-4))
 
 
@@ -60,5 +62,13 @@ def test_figures_6_to_11_are_propositions_1_to_6(number):
 
 
 def test_the_julia_figure_shows_the_share_that_its_caption_gives():
-    answer = final(TOOLS["basins"].question(load_figure("basener-brooks-fig-17"), Subject(None))())
-    assert "Survives: 21.4%" in [text for _, text in answer.keys]
+    picture = final(call_for("basins", load_figure("basener-brooks-fig-17"), Selection(None))())
+    assert "Survives: 21.4%" in [text for _, text in picture.keys]
+
+
+def test_a_thumbnail_is_the_same_however_slow_the_machine(monkeypatch):
+    scene = load_figure("basener-brooks-fig-17")
+    usual = thumbnail_of(scene)[0][0].cells
+    monkeypatch.setattr(time, "perf_counter", itertools.count().__next__)  # a second passes at every look
+    monkeypatch.setattr(time, "monotonic", itertools.count().__next__)
+    assert len(np.unique(usual)) > 10 and np.array_equal(thumbnail_of(scene)[0][0].cells, usual)

@@ -15,8 +15,8 @@ from pytest import approx
 
 from explorer.cli import main
 from explorer.formats.scenes.files import open_work, save
-from explorer.gui.app.error_dialog import Trouble
-from explorer.scene.scene import Scene, Story
+from explorer.gui.app.error_dialog import ErrorDialog
+from explorer.scene.scene import Caption, Scene
 
 
 def test_a_saved_scene_is_recent_and_reopens_to_the_same_picture(hand, show, island, tmp_path):
@@ -98,11 +98,11 @@ sys.stdin.read()
 
 
 def test_an_unexpected_error_offers_its_details_and_the_app_goes_on(hand, caplog):
-    trouble = Trouble(hand.window)
-    hand.window.story.stepped.connect(lambda: 1 / 0)
-    hand.window.story.stepped.emit(1)
+    error_dialog = ErrorDialog(hand.window)
+    hand.window.caption.stepped.connect(lambda: 1 / 0)
+    hand.window.caption.stepped.emit(1)
     hand.settle()
-    trouble.release()
+    error_dialog.release()
     caplog.clear()
     hand.answer("Copy Details")
     assert "ZeroDivisionError" in QApplication.clipboard().text()
@@ -126,7 +126,7 @@ def test_a_png_has_the_chosen_width_and_the_screens_picture(hand, tmp_path):
 
 
 def test_a_rendered_svg_is_vectors_in_which_text_stays_text(qapp, island, tmp_path):
-    save(tmp_path / "scene.toml", replace(Scene.of(island), story=Story(title="<script>&")))
+    save(tmp_path / "scene.toml", replace(Scene.of(island), caption=Caption(title="<script>&")))
     assert main(["render", str(tmp_path / "scene.toml"), "-o", str(tmp_path / "figure.svg")]) == 0
     elements = list(ElementTree.parse(tmp_path / "figure.svg").iter())
     tags = [element.tag.rpartition("}")[2] for element in elements]
@@ -172,12 +172,12 @@ def test_the_copied_python_computes_the_orbits_on_show(hand, tmp_path, capsys):
         hand.window.model_panel.editor.text, "P' = a P (1 - P/R) # it's \"\"\" \\\nR' = c R (1 - R/K) - 2 h P"
     )
     hand.keys("Ctrl+3")
-    hand.click(hand.window.stage.planes[1], (9000, 0.5))
+    hand.click(hand.window.plane_area.planes[1], (9000, 0.5))
     hand.window.parameters.rows[1].menu.drive("season")
     hand.settle()
     hand.keys("Ctrl+Shift+C")
     (tmp_path / "copied.py").write_text(QApplication.clipboard().text(), "utf-8")
     orbits = runpy.run_path(str(tmp_path / "copied.py"))["orbits"]
-    ends = [journey.forward.end_time for journey in hand.document.portrait.journeys]
+    ends = [orbit.forward.end_time for orbit in hand.document.portrait.orbits]
     assert [orbit.end.t for orbit in orbits] == approx(ends) and np.ptp(ends) > 100
     assert capsys.readouterr().out.count("extinct") == 2

@@ -17,7 +17,7 @@ def test_a_clickers_keys_step_through_a_lesson_in_presentation(hand, path):
     hand.keys("F5")
     assert hand.window.isFullScreen() and size() > 1
     for number, step in enumerate(steps):
-        assert hand.scene == step and step.story.caption and step.story.task and not hand.message
+        assert hand.scene == step and step.caption.text and step.caption.task and not hand.message
         assert not any(page.refusal for page in hand.window.tabs.pages.values())
         assert sum(row.isVisible() for row in hand.window.parameters.rows) == len(step.featured) > 0
         hand.keys("PgDown" if number % 2 else "Right")
@@ -35,14 +35,14 @@ def test_a_teacher_builds_a_lesson_from_scenes_and_saves_it(hand, tmp_path):
     hand.menu("save-lesson")
     hand.name_file(tmp_path / "mine")
     steps = open_work(tmp_path / "mine.toml").steps
-    assert [(step.story.title, step.values[2]) for step in steps] == [
+    assert [(step.caption.title, step.values[2]) for step in steps] == [
         ("Too much", 0.03),
         ("Just enough", 0.0005),
     ]
 
 
 def test_playing_and_scrubbing_move_a_point_along_the_orbit_in_every_view(hand):
-    player = hand.window.stage.player
+    player = hand.window.plane_area.player
     hand.keys("Space")
     hand.wait(lambda: hand.document.playhead > 0)
     hand.click(player.slider)
@@ -58,7 +58,7 @@ def test_a_brushed_blob_stretches_as_the_linear_flow_does(show):
     hand = show(Scene.of(model))
     hand.drag(hand.plane, (0, 3), (0.5, 3), Qt.KeyboardModifier.ShiftModifier)
     before = np.ptp(hand.document.motion[model.own][0].points, axis=0)
-    hand.window.stage.player.go_to(1)
+    hand.window.plane_area.player.go_to(1)
     assert np.ptp(hand.document.motion[model.own][0].points, axis=0) / before == approx(
         np.exp([1, -1]), rel=1e-3
     )
@@ -67,7 +67,7 @@ def test_a_brushed_blob_stretches_as_the_linear_flow_does(show):
 def test_particles_drift_with_the_flow(show):
     model = explorer.parse_model("x' = -y\ny' = x")
     hand = show(Scene.of(model))
-    hand.click(hand.window.stage.legend.buttons["particles"])
+    hand.click(hand.window.plane_area.legend.buttons["particles"])
     (tails,) = hand.document.motion[model.own][0].lines
     heads, before = tails[::8], tails[1::8]
     turns = before[:, 0] * heads[:, 1] - before[:, 1] * heads[:, 0]
@@ -95,7 +95,7 @@ def test_dragging_the_moment_of_a_policy_finds_when_it_is_too_late(hand):
     assert hand.scene.values[4] == approx(1400, abs=20) and "extinct in 1724 AD" in hand.window.ending.text()
     hand.drag(people, (1800, 5000), (1500, 5000))
     assert "extinct" not in hand.window.ending.text()
-    assert hand.plane.plane.ghosts[0].journey.forward.end_time == approx(1323.55998)
+    assert hand.plane.plane.ghosts[0].orbit.forward.end_time == approx(1323.55998)
 
 
 def test_the_estimates_show_with_their_ranges_and_source(hand):
@@ -131,9 +131,9 @@ def test_the_keyboard_alone_seeds_an_orbit_and_moves_it(hand):
 
 
 def test_space_presses_the_control_that_has_the_keyboard(hand):
-    hand.window.stage.legend.buttons["field"].setFocus()
+    hand.window.plane_area.legend.buttons["field"].setFocus()
     hand.keys("Space")
-    assert "field" not in hand.scene.layers and not hand.window.stage.player.playing
+    assert "field" not in hand.scene.layers and not hand.window.plane_area.player.playing
 
 
 def test_every_control_that_takes_the_focus_has_a_name(hand):

@@ -85,7 +85,7 @@ def test_the_regime_dot_sets_two_parameters_and_snaps_to_proposition_6(hand):
     hand.drag(regimes, (0.03, 0.01), regimes.position((0.02, 0.0122)) + QPoint(0, 3))
     a, c, h, _ = hand.scene.values
     assert 2 * h == approx(c + a, rel=1e-13) and "Proposition 6" in hand.window.fate.text()
-    assert hand.window.stage.legend.buttons["feature:loop"].isVisible()
+    assert hand.window.plane_area.legend.buttons["feature:loop"].isVisible()
     hand.click(hand.plane, (25000, 35000))
     assert "closed orbit" in hand.window.ending.text()
     for _ in range(3):
@@ -106,11 +106,11 @@ def test_changing_the_model_is_an_edit_like_any_other(hand):
 @pytest.mark.parametrize("id", model_ids())
 def test_each_model_draws_with_all_its_layers(show, id):
     hand = show(Scene.of(load_model(id)))
-    for button in hand.window.stage.legend.buttons.values():
+    for button in hand.window.plane_area.legend.buttons.values():
         if button.isVisible() and not button.isChecked():
             hand.click(button)
     hand.picture(hand.window)
-    assert len(hand.plane.plane.tracks[0].future) > 10 and not hand.message
+    assert len(hand.plane.plane.polylines[0].future) > 10 and not hand.message
 
 
 def test_dark_recolours_the_plots(hand):
@@ -186,8 +186,8 @@ def test_a_crowd_is_drafted_while_a_slider_is_held_and_redrawn_close_by(show, is
     hand.release(slider, slider.rect().center() + QPoint(20, 0))
     full = hand.document.portrait
     assert draft.scene.values == full.scene.values != island.values()
-    assert {j.care for j in draft.journeys} == {DRAFT} and {j.care for j in full.journeys} == {FULL}
-    assert [j.fate.sentence for j in draft.journeys] == [j.fate.sentence for j in full.journeys]
+    assert {j.tolerances for j in draft.orbits} == {DRAFT} and {j.tolerances for j in full.orbits} == {FULL}
+    assert [j.fate.sentence for j in draft.orbits] == [j.fate.sentence for j in full.orbits]
     pixels = hand.plane.frame.pixels
     for number, mark in full.planes[island.own].futures.items():
         rough = pixels(draft.planes[island.own].futures[number].lines[0])

@@ -91,10 +91,10 @@ def test_one_variable_gives_a_slope_field_whose_solutions_pass_through_the_click
     assert (senses[0], senses[1]) == (1, -1)
     typing.keys("Ctrl+K")
     typing.click(typing.plane, (3, 0.5))
-    seed, track = typing.scene.seeds[0], typing.plane.plane.tracks[0]
+    seed, polyline = typing.scene.seeds[0], typing.plane.plane.polylines[0]
     assert (seed.time, *seed.point) == approx((3, 0.5), abs=0.05)
     for t in (1, 5):
-        assert track.at(t) == approx(1 / (1 + (1 / seed.point[0] - 1) * np.exp(seed.time - t)), abs=1e-3)
+        assert polyline.at(t) == approx(1 / (1 + (1 / seed.point[0] - 1) * np.exp(seed.time - t)), abs=1e-3)
 
 
 def test_a_map_of_one_variable_gives_a_cobweb(typing):
@@ -110,7 +110,7 @@ def test_blowing_up_the_origin_of_a_typed_basener_ross_finds_the_papers_system(t
     assert typing.dialog.entries[0][0].currentText().startswith("P = 0, R = 0")
     typing.choose(typing.dialog.entries[2][0], "P/R")
     typing.answer("OK")
-    found = rests(typing, typing.window.stage.planes[1])
+    found = rests(typing, typing.window.plane_area.planes[1])
     assert found == {(0, 0): "saddle", (0, 4): "saddle", (0.5, 1): "spiral sink"}
 
 
@@ -118,7 +118,7 @@ def test_a_blow_up_that_reverses_time_says_so(typing):
     typing.enter("x' = x^2 - 2 x y\ny' = y^2 - 2 x y")
     typing.keys("Ctrl+B")
     typing.answer("OK")
-    marks = typing.window.stage.planes[1].marks
+    marks = typing.window.plane_area.planes[1].marks
     assert any(isinstance(mark, Area) and mark.hatched for mark in marks)
     assert any(isinstance(mark, Label) and "time runs against" in mark.text for mark in marks)
 
@@ -126,16 +126,16 @@ def test_a_blow_up_that_reverses_time_says_so(typing):
 def test_the_disc_shows_the_equilibria_at_infinity(typing):
     typing.enter("x' = x\ny' = -y")
     typing.menu("disc")
-    found = rests(typing, typing.window.stage.planes[1])
+    found = rests(typing, typing.window.plane_area.planes[1])
     assert (found[1, 0], found[0, 1], len(found)) == ("nodal sink", "nodal source", 5)
-    across, up = typing.window.stage.planes[1].frame.resolution
+    across, up = typing.window.plane_area.planes[1].frame.resolution
     assert across == approx(up)
 
 
 def test_an_orbit_in_polar_coordinates_is_not_drawn_across_the_jump_of_its_angle(show):
     hand = show(Scene.of(load_model("van-der-pol")))
     hand.menu("polar")
-    (line,) = hand.window.stage.planes[1].plane.futures[1].lines
+    (line,) = hand.window.plane_area.planes[1].plane.futures[1].lines
     steps = np.abs(np.diff(line[:, 1]))
     assert np.isnan(steps).any() and np.nanmax(steps) < 2
 

@@ -7,10 +7,10 @@ from explorer import load_model
 from explorer.analysis.fitting.observations import Observations
 from explorer.formats.scenes.gallery import load_figure
 from explorer.models.catalogue import model_ids
-from explorer.pictures.analyses import TOOLS
-from explorer.pictures.analyses.picture import Subject
+from explorer.pictures.analyses.dispatch import call_for
 from explorer.pictures.marks import Label, Raster
-from explorer.scene.scene import Scene
+from explorer.scene.analyses.catalogue import ANALYSES
+from explorer.scene.scene import Scene, Selection
 
 
 @pytest.fixture
@@ -20,7 +20,7 @@ def island_map(show):
     return show(scene.with_range(2, (0.001, 1.6)).with_seed_moved(1, model.own, (0.3, 0.5)))
 
 
-def open_tool(hand, id):
+def open_analysis(hand, id):
     hand.keys(hand.window.menus.actions[id].shortcut().toString())
     return hand.window.tabs.pages[id]
 
@@ -30,19 +30,19 @@ def labels(plot):
 
 
 def test_a_click_on_the_orbit_diagram_sets_the_parameter_and_recomputes_nothing(island_map):
-    hand, page = island_map, open_tool(island_map, "sweep")
-    diagram, answer = page.plots[0], page.answer
+    hand, page = island_map, open_analysis(island_map, "sweep")
+    diagram, picture = page.plots[0], page.picture
     assert "supercritical Neimark–Sacker, 1" in labels(diagram)
     assert page.plots[1].isVisible() and "extinct" in page.words.text()
     hand.click(diagram, (1.3, 0.3))
-    assert hand.scene.values[2] == approx(1.3, abs=0.005) and page.answer is answer
+    assert hand.scene.values[2] == approx(1.3, abs=0.005) and page.picture is picture
 
 
 def test_zooming_the_orbit_diagram_recomputes_it_over_the_new_range(island_map):
-    hand, page = island_map, open_tool(island_map, "sweep")
-    coarse = page.answer.result.values
+    hand, page = island_map, open_analysis(island_map, "sweep")
+    coarse = page.picture.result.values
     hand.wheel(page.plots[0], (1.2, 0.5), 10)
-    fine = page.answer.result.values
+    fine = page.picture.result.values
     assert len(fine) == len(coarse) and np.ptp(coarse) / np.ptp(fine) == approx(1.2**10, rel=1e-3)
     assert (fine[0], fine[-1]) == page.plots[0].limits[0]
     assert page.plots[1].limits[0] == page.plots[0].limits[0]
@@ -51,28 +51,28 @@ def test_zooming_the_orbit_diagram_recomputes_it_over_the_new_range(island_map):
 
 
 def test_basins_lie_under_the_plane_follow_its_window_and_go_with_their_tab(island_map):
-    hand, page = island_map, open_tool(island_map, "basins")
+    hand, page = island_map, open_analysis(island_map, "basins")
     hand.wheel(hand.plane, (0.2, 1), 3)
     assert isinstance(hand.plane.marks[0], Raster)
     assert np.ravel(hand.plane.marks[0].window) == approx(np.ravel(hand.scene.windows[0]))
     hand.choose(hand.window.settings.controls["colour"][0], "Time to extinction")
     assert page.keys.keys[0][1] == "Step 1"
     hand.click(hand.window.tabs.tabBar().tabButton(1, hand.window.tabs.tabBar().ButtonPosition.RightSide))
-    assert not any(isinstance(mark, Raster) for mark in hand.plane.marks) and not hand.scene.studies
+    assert not any(isinstance(mark, Raster) for mark in hand.plane.marks) and not hand.scene.analyses
 
 
 def test_a_request_too_large_for_memory_names_the_limit(island_map):
-    page = open_tool(island_map, "basins")
+    page = open_analysis(island_map, "basins")
     island_map.type(island_map.window.settings.controls["size"][0], "100000")
     assert "4096 × 4096" in page.words.text()
 
 
 def test_long_work_shows_progress_lets_clicks_through_and_can_be_stopped(island_map):
     hand = island_map
-    endless = TOOLS["lyapunov"].restored(hand.scene, {"until": 1e14, "transient": 0})
+    endless = ANALYSES["lyapunov"].restored(hand.scene, {"until": 1e14, "transient": 0})
     hand.document.edit("Open", lambda _: endless)
     page = hand.window.tabs.pages["lyapunov"]
-    hand.wait(lambda: page.answer.progress < 1)
+    hand.wait(lambda: page.picture.progress < 1)
     assert page.bar.isVisible()
     hand.settle = lambda: hand.wait(lambda: not hand.document.job.busy)
     hand.click(hand.plane, (0.5, 0.7))
@@ -83,7 +83,7 @@ def test_long_work_shows_progress_lets_clicks_through_and_can_be_stopped(island_
 
 
 def test_the_parameter_planes_dot_is_dragged_and_its_background_pans(island_map):
-    hand, page = island_map, open_tool(island_map, "parameter-plane")
+    hand, page = island_map, open_analysis(island_map, "parameter-plane")
     plot = page.plots[0]
     assert {"Flip", "Neimark–Sacker"} <= set(labels(plot))
     hand.drag(plot, (3.2, 0.9), (2, 0.5))
@@ -93,46 +93,46 @@ def test_the_parameter_planes_dot_is_dragged_and_its_background_pans(island_map)
 
 
 def test_the_trace_plane_follows_the_selected_equilibrium(island_map):
-    hand, page = island_map, open_tool(island_map, "trace-determinant")
+    hand, page = island_map, open_analysis(island_map, "trace-determinant")
     assert "trace −0.4, determinant 0.9." in page.words.text()
     hand.click(hand.plane, (0, 1))
     assert "trace −0.2, determinant −4.4." in page.words.text()
 
 
 def test_a_find_of_chaos_opens_with_a_click_and_is_chaotic(island_map):
-    hand, page = island_map, open_tool(island_map, "chaos")
-    offer = page.answer.offers[0]
-    hand.click(page.offers.viewport(), page.offers.visualItemRect(page.offers.item(0)).center())
-    assert hand.scene.values == offer.values
-    exponent = open_tool(hand, "lyapunov").keys.keys[0][1]
+    hand, page = island_map, open_analysis(island_map, "chaos")
+    preset = page.picture.presets[0]
+    hand.click(page.presets.viewport(), page.presets.visualItemRect(page.presets.item(0)).center())
+    assert hand.scene.values == tuple(preset.parameters.values())
+    exponent = open_analysis(hand, "lyapunov").keys.keys[0][1]
     assert float(exponent.split("= ")[1]) > 0.05
 
 
 def test_the_closed_orbit_is_named_and_drawn_in_the_plane(show):
     hand = show(load_figure("sprott-fig-7-cycle"))
-    page = open_tool(hand, "cycle")
+    page = open_analysis(hand, "cycle")
     assert page.keys.keys[0][1] == "Stable, period 33.03583" and "0.4859" in page.words.text()
-    assert hand.plane.marks[-1] is page.answer.over[0]
+    assert hand.plane.marks[-1] is page.picture.over[0]
 
 
 def test_a_section_on_a_level_lies_on_it(show):
     hand = show(load_figure("sprott-fig-7-chaos"))
-    page = open_tool(hand, "section")
+    page = open_analysis(hand, "section")
     hand.choose(hand.window.settings.controls["event"][0], "Rising through")
     hand.type(hand.window.settings.controls["level"][0], "0.2")
-    assert page.answer.over[0].points[:, 0] == approx(0.2)
+    assert page.picture.over[0].points[:, 0] == approx(0.2)
     assert page.plots[0].panel.graph.titles == ("Rats R", "Trees T")
 
 
 @pytest.mark.parametrize("id", model_ids())
-def test_every_tool_that_applies_to_a_model_begins_to_answer(id):
+def test_every_analysis_that_applies_to_a_model_gives_a_first_picture(id):
     model = load_model(id)
     scene = Scene.of(model).with_data(
         Observations.from_lists([[model.own.names[0], t, 1] for t in (1, 2, 3)])
     )
-    for tool in (tool for tool in TOOLS.values() if tool.applies(scene.model)):
-        answer = next(tool.question(tool.opened(scene), Subject(scene.seeds[0]))())
-        assert 0 <= answer.progress <= 1 and (answer.words or answer.panels or answer.under)
+    for analysis in (analysis for analysis in ANALYSES.values() if analysis.applies(scene.model)):
+        picture = next(call_for(analysis.id, analysis.opened(scene), Selection(scene.seeds[0]))())
+        assert 0 <= picture.progress <= 1 and (picture.words or picture.panels or picture.under)
 
 
 def test_a_thumbnail_opens_its_figure_and_a_key_steps_to_the_next(hand):
@@ -142,7 +142,7 @@ def test_a_thumbnail_opens_its_figure_and_a_key_steps_to_the_next(hand):
     picture = item.icon().pixmap(210, 140).toImage()
     assert len({picture.pixel(x, 70) for x in range(210)}) > 5
     hand.click(item.listWidget().viewport(), item.listWidget().visualItemRect(item).center())
-    assert hand.window.story.title.text() == "Figure 3. Harvest above regrowth"
+    assert hand.window.caption.title.text() == "Figure 3. Harvest above regrowth"
     assert hand.window.ending.text() == "Orbit 1: extinct in 1871 AD"
     hand.keys("PgDown")
     assert hand.window.ending.text() == "Orbit 1: settles at P = 12500, R = 12500"

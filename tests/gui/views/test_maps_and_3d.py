@@ -19,18 +19,18 @@ def test_a_map_draws_its_iterates_and_joins_them_on_request(show):
         return [line for line in lines if np.array_equal(line, iterates.points)]
 
     assert not joins()
-    hand.click(hand.window.stage.legend.buttons["joined"])
+    hand.click(hand.window.plane_area.legend.buttons["joined"])
     assert joins()
 
 
 def test_a_map_nears_its_flow_in_proportion_to_the_step(show):
     hand = show(Scene.of(load_model("brander-taylor-map")))
-    hand.click(hand.window.stage.legend.buttons["flow"])
+    hand.click(hand.window.plane_area.legend.buttons["flow"])
     gaps = []
     for step in (0.2, 0.1):
         hand.type(hand.window.parameters.rows[6].entry, str(step))
         plane = hand.plane.plane
-        gaps.append(np.interp(40 / step, *plane.flows[0][:, ::2].T) - plane.tracks[0].at(40 / step)[1])
+        gaps.append(np.interp(40 / step, *plane.flows[0][:, ::2].T) - plane.polylines[0].at(40 / step)[1])
     assert gaps[0] / gaps[1] == approx(2, rel=0.1)
 
 

@@ -17,7 +17,7 @@ def has_ink(hand, plot, point, ink):
 def test_it_opens_on_the_settlers_orbit_with_a_hint(hand):
     assert hand.window.ending.text() == "Orbit 1: extinct in 1724 AD"
     assert "9411.9 in 1679 AD" in hand.window.details.toPlainText()
-    assert hand.window.stage.hint.isVisible()
+    assert hand.window.plane_area.hint.isVisible()
     assert "collapses in finite time" in hand.window.fate.text()
     assert hand.window.model_panel.equations.toolTip().count("P (1 - P/R)") == 1
 
@@ -29,8 +29,8 @@ def test_a_click_draws_the_orbit_through_that_point(hand):
     expected = explorer.orbit("basener-ross", start=dict(zip("PR", start, strict=True)))
     assert hand.window.ending.text() == f"Orbit 2: extinct in {400 + expected.end.t:.0f} AD"
     assert has_ink(hand, hand.plane, expected.points[expected.points[:, 0].argmax()], "series-1")
-    assert hand.plane.plane.tracks[1].past[-1, 0] < 0
-    assert not hand.window.stage.hint.isVisible()
+    assert hand.plane.plane.polylines[1].past[-1, 0] < 0
+    assert not hand.window.plane_area.hint.isVisible()
 
 
 def test_an_orbit_follows_its_start_during_a_drag_which_is_one_undo_step(hand):
@@ -40,7 +40,7 @@ def test_an_orbit_follows_its_start_during_a_drag_which_is_one_undo_step(hand):
     for point in ((8000, 50000), (6000, 30000)):
         hand.point(hand.plane, point)
         hand.settle()
-        assert hand.plane.plane.tracks[1].future[0, 1:] == approx(point, rel=0.01)
+        assert hand.plane.plane.polylines[1].future[0, 1:] == approx(point, rel=0.01)
     hand.release(hand.plane, (6000, 30000))
     after = hand.scene
     assert len(after.seeds) == 2 and after.windows == before.windows
@@ -63,7 +63,7 @@ def test_a_typed_start_is_exact(hand):
 
 def test_an_orbit_is_selected_by_its_line_and_deleted_by_the_key(hand):
     hand.click(hand.plane, (12000, 60000))
-    hand.click(hand.plane, hand.plane.plane.tracks[0].at(1100))
+    hand.click(hand.plane, hand.plane.plane.polylines[0].at(1100))
     assert hand.document.selection == 1 and hand.window.orbits.currentRow() == 0
     hand.keys("Delete")
     assert [seed.number for seed in hand.scene.seeds] == [2]
@@ -74,7 +74,7 @@ def test_fill_and_clear(hand):
     hand.keys("Ctrl+F")
     assert hand.window.orbits.count() == len(hand.scene.seeds) > 8
     hand.keys("Ctrl+K")
-    assert not hand.plane.plane.tracks and hand.window.ending.text() == ""
+    assert not hand.plane.plane.polylines and hand.window.ending.text() == ""
     hand.keys("Ctrl+Z")
     hand.keys("Ctrl+Z")
     assert len(hand.scene.seeds) == 1
@@ -104,7 +104,7 @@ def test_pan_zoom_limits_and_home(hand, island):
 )
 def test_a_click_outside_the_domain_says_why_and_changes_nothing(hand, point, words):
     hand.keys("Ctrl+K")
-    hand.click(hand.window.stage.legend.buttons["separatrices"])
+    hand.click(hand.window.plane_area.legend.buttons["separatrices"])
     before, portrait = hand.scene, hand.document.portrait
     hand.click(hand.plane, point)
     assert words in hand.message
@@ -123,7 +123,7 @@ def test_a_click_on_an_equilibrium_shows_its_linearisation_which_follows_the_sli
 def test_the_legend_switches_layers(hand):
     on_nullcline = [(P, P) for P in range(12000, 12600, 100)]
     assert any(has_ink(hand, hand.plane, point, "nullcline-0") for point in on_nullcline)
-    hand.click(hand.window.stage.legend.buttons["nullclines"])
+    hand.click(hand.window.plane_area.legend.buttons["nullclines"])
     assert not any(has_ink(hand, hand.plane, point, "nullcline-0") for point in on_nullcline)
 
 
@@ -131,8 +131,8 @@ def test_the_toggle_morphs_the_origin_into_the_xi_axis(show, island):
     hand = show(Scene.of(island).with_values({1: 0.02, 2: 0.01}).at_rest())
     blowup = island.chart("blowup")
     hand.click(hand.window.toggle.buttons[(blowup,)])
-    assert hand.plane.film.source is island.own
-    hand.wait(lambda: hand.plane.film.source is None)
+    assert hand.plane.animation.source is island.own
+    hand.wait(lambda: hand.plane.animation.source is None)
     on_axis = sorted(found.state[1] for found in hand.plane.plane.equilibria if found.state[0] == 0)
     assert on_axis == approx([0, (0.02 - 0.0044) / (0.01 - 0.0044)])
     assert "xi" in hand.window.model_panel.equations.toolTip()
@@ -140,11 +140,11 @@ def test_the_toggle_morphs_the_origin_into_the_xi_axis(show, island):
 
 def test_a_click_in_either_of_two_charts_shows_in_both(hand, island):
     hand.keys("Ctrl+3")
-    own, blown_up = hand.window.stage.planes
+    own, blown_up = hand.window.plane_area.planes
     hand.click(blown_up, (12000, 0.5))
     z, xi = hand.scene.seeds[1].point
     assert (z, xi) == approx((12000, 0.5), rel=0.02)
-    assert own.plane.tracks[1].future[0, 1:] == approx((z, z / xi))
+    assert own.plane.polylines[1].future[0, 1:] == approx((z, z / xi))
     assert has_ink(hand, own, (z, z / xi), "series-1")
     assert len([plot for plot in hand.window.series.plots if plot.isVisible()]) == 3
 

@@ -6,8 +6,9 @@ from pytest import approx
 
 import explorer
 from explorer import InputError, load_model
+from explorer.models.charts.statements import chart_equations
 from explorer.models.files.model_file import read_model
-from explorer.models.language.printing import chart_equations, plain
+from explorer.models.language.printing import plain
 
 SAMPLE = Path(__file__).parents[2] / "samples" / "model-format-1.toml"
 TEXT = SAMPLE.read_text(encoding="utf-8")

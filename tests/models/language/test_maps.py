@@ -6,9 +6,10 @@ from systems import setting, system
 
 from explorer.engine.integrate import integrate
 from explorer.models.catalogue import load_model, model_ids
+from explorer.models.charts.statements import chart_equations
 from explorer.models.errors import InputError
 from explorer.models.language.evaluate import evaluate
-from explorer.models.language.printing import chart_equations, mathml, plain
+from explorer.models.language.printing import mathml, plain
 
 
 @pytest.mark.parametrize(

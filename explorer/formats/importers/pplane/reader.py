@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from explorer.formats.importers.model_draft import ModelDraft, lines_of
 from explorer.formats.importers.pplane.formula import MatlabTranslator, bare
-from explorer.formats.importers.translator import Draft, lines_of
 from explorer.models.errors import InputError, located, quote
 from explorer.models.language.syntax import NAME
 from explorer.models.model import Model
@@ -119,7 +119,7 @@ def _assigned(record: dict[str, _Entry]) -> _System:
 
 
 def _model(system: _System, id: str) -> Model:
-    draft = Draft(id)
+    draft = ModelDraft(id)
     draft.put("name", value=system.name.replace("_", " ") or id)
     slots = [slot for slot in zip(system.parameters, system.values, strict=False) if slot[0].text]
     given = [(name, value) for name, value in slots if value.text]
@@ -144,7 +144,7 @@ def _model(system: _System, id: str) -> Model:
     return draft.model()
 
 
-def _declared(draft: Draft, entries: list[_Entry]) -> dict[str, str]:
+def _declared(draft: ModelDraft, entries: list[_Entry]) -> dict[str, str]:
     names: dict[str, str] = {}
     for line, text in entries:
         with draft.at(line):
@@ -156,7 +156,7 @@ def _declared(draft: Draft, entries: list[_Entry]) -> dict[str, str]:
     return names
 
 
-def _number(draft: Draft, entry: _Entry) -> float:
+def _number(draft: ModelDraft, entry: _Entry) -> float:
     """Return an end of the window, which may be a constant formula such as 2*pi."""
     with draft.at(entry.line), located("The window"):
         return draft.value(MatlabTranslator(draft, {"pi": "pi"}).translate(bare(entry.text)))

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from explorer.formats.importers.translator import Draft
+from explorer.formats.importers.model_draft import ModelDraft
 from explorer.formats.importers.xppaut.lines import WORD, Line
 from explorer.formats.importers.xppaut.values import Item, items, start_of, stated_range, value_of
 from explorer.models.errors import InputError, quote, unknown
@@ -26,7 +26,7 @@ class Preset:
 class Declarations:
     """Everything is kept under its name in lower case. `names` has our name, spelled as it was declared."""
 
-    def __init__(self, lines: list[Line], draft: Draft) -> None:
+    def __init__(self, lines: list[Line], draft: ModelDraft) -> None:
         self._draft = draft
         self.names: dict[str, str] = {}
         self.places: dict[str, int] = {}

@@ -3,7 +3,7 @@
 from collections.abc import Container
 from graphlib import CycleError, TopologicalSorter
 
-from explorer.formats.importers.translator import Draft
+from explorer.formats.importers.model_draft import ModelDraft
 from explorer.formats.importers.xppaut.declarations import DEFINITIONS, EQUATIONS, Declarations
 from explorer.formats.importers.xppaut.formula import ZERO_DIVISOR, XppautTranslator
 from explorer.formats.importers.xppaut.lines import Line
@@ -20,7 +20,7 @@ class Equations:
         lines: list[Line],
         declared: Declarations,
         options: Options,
-        draft: Draft,
+        draft: ModelDraft,
         guarded: Container[int],
     ) -> None:
         self._declared, self._options, self._draft, self._guarded = declared, options, draft, guarded

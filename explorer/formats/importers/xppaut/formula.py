@@ -5,7 +5,7 @@ from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from explorer.formats.importers.translator import NUMBER, Phrase, Translator, applied
+from explorer.formats.importers.translator import NUMBER, Translated, Translator, applied
 from explorer.formats.importers.xppaut.lines import WORD
 from explorer.models.errors import InputError, quote
 
@@ -73,7 +73,7 @@ class XppautTranslator(Translator):
             self.draft.warn("XPPAUT's result may differ where not(…) is beside an operator. Write (not(…)).")
         return super().translate(text)
 
-    def joined(self, left: Phrase, sign: str, right: Phrase) -> Phrase:
+    def joined(self, left: Translated, sign: str, right: Translated) -> Translated:
         if sign == "/" and not self._is_positive(right):
             self.divides = True
             if self.guarded:
@@ -81,7 +81,7 @@ class XppautTranslator(Translator):
                 right = applied(name, 1, [right])
         return super().joined(left, sign, right)
 
-    def _is_positive(self, phrase: Phrase) -> bool:
+    def _is_positive(self, phrase: Translated) -> bool:
         pieces = re.findall(rf"{NUMBER}|\w+|[^\s+*/^()]", phrase.text)
         return all(float(piece) > 0 if piece[0].isdigit() else piece in self.positive for piece in pieces)
 
@@ -92,7 +92,7 @@ class XppautTranslator(Translator):
             return InputError(f"{quote(name)} is a function and needs brackets, as in {name}(x).")
         return super().undefined(name)
 
-    def call(self, name: str, arguments: list[Phrase]) -> Phrase:
+    def call(self, name: str, arguments: list[Translated]) -> Translated:
         if name == "if":
             for word in ("then", "else"):
                 if not (self.take(word) and self.take("(")):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from explorer.formats.importers.translator import Draft, lines_of
+from explorer.formats.importers.model_draft import ModelDraft, lines_of
 from explorer.models.errors import InputError, quote
 from explorer.models.language.lines import MAX_LINES
 from explorer.models.language.syntax import MAX_LENGTH
@@ -62,7 +62,7 @@ class Line:
         return self.name.lower()
 
 
-def statements(text: str, draft: Draft) -> list[Line]:
+def statements(text: str, draft: ModelDraft) -> list[Line]:
     """Return the statements before `done`. Reading stops at an unsupported one, which may span lines."""
     found: list[Line] = []
     lines, count = _joined(text, draft), 0
@@ -86,7 +86,7 @@ def _is_comment(line: str) -> bool:
     return line.lstrip().startswith(("#", "%", '"'))
 
 
-def _joined(text: str, draft: Draft) -> Iterator[tuple[int, str]]:
+def _joined(text: str, draft: ModelDraft) -> Iterator[tuple[int, str]]:
     """Yield each line with the number at which it begins. A backslash joins the next line to it."""
     lines = enumerate(lines_of(text), 1)
     for number, line in lines:
@@ -105,7 +105,7 @@ def _joined(text: str, draft: Draft) -> Iterator[tuple[int, str]]:
         yield number, "".join([*pieces, line])
 
 
-def _check_end(line: str, rest: list[str], draft: Draft) -> None:
+def _check_end(line: str, rest: list[str], draft: ModelDraft) -> None:
     live = [later.strip() for later in rest if "=" in later and not _is_comment(later)]
     if live:
         draft.warn(f"{quote(line.strip())} ends the file, as in XPPAUT, so {quote(live[0])} is not read.")
@@ -116,7 +116,7 @@ def _is_spaced(line: str) -> bool:
     return bool(re.match(r"\s*\w+\s+('|/\s*dt|\([\w\s,+]*\))\s*=", line, re.IGNORECASE))
 
 
-def _statement(number: int, raw: str, draft: Draft) -> Line | None:
+def _statement(number: int, raw: str, draft: ModelDraft) -> Line | None:
     line = raw.strip()
     if line.startswith("#include"):
         return Line(number, "unsupported", "included files (#include)")
@@ -141,7 +141,7 @@ def _statement(number: int, raw: str, draft: Draft) -> Line | None:
     return _definition(number, line, draft) if line else None
 
 
-def _command(number: int, keyword: str, rest: str, draft: Draft) -> Line | None:
+def _command(number: int, keyword: str, rest: str, draft: ModelDraft) -> Line | None:
     short = keyword.lower()[:2]
     if short == "on":  # `only` chooses the columns of XPPAUT's output
         return None
@@ -160,7 +160,7 @@ def _command(number: int, keyword: str, rest: str, draft: Draft) -> Line | None:
     return None
 
 
-def _definition(number: int, line: str, draft: Draft) -> Line:
+def _definition(number: int, line: str, draft: ModelDraft) -> Line:
     left, equals, right = line.partition("=")
     left = "".join(left.split())
     if left == "0":

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from explorer.formats.importers.translator import Draft
+from explorer.formats.importers.model_draft import ModelDraft
 from explorer.formats.importers.xppaut.lines import Line
 from explorer.formats.importers.xppaut.values import value_of
 from explorer.models.errors import InputError, quote
@@ -28,7 +28,7 @@ _DEFAULTS |= {f"{axis}{end}": value for axis in "xyz" for end, value in (("min",
 class Options:
     """The last setting of each option. `folded` has every variable that `fold` names."""
 
-    def __init__(self, lines: Iterable[Line], draft: Draft) -> None:
+    def __init__(self, lines: Iterable[Line], draft: ModelDraft) -> None:
         self._draft = draft
         self._settings: dict[str, tuple[str, int]] = {}
         self.folded: dict[str, int] = {}

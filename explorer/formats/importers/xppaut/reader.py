@@ -4,7 +4,7 @@ import math
 from collections.abc import Container
 from itertools import takewhile
 
-from explorer.formats.importers.translator import Draft
+from explorer.formats.importers.model_draft import ModelDraft
 from explorer.formats.importers.xppaut.declarations import DEFINITIONS, EQUATIONS, Declarations
 from explorer.formats.importers.xppaut.equations import Equations
 from explorer.formats.importers.xppaut.formula import unsupported_in
@@ -33,7 +33,7 @@ class _Translation:
     """One reading of a file. `guarded` has the lines in which a zero divisor is replaced."""
 
     def __init__(self, text: str, name: str, guarded: Container[int]) -> None:
-        self._draft = draft = Draft(name)
+        self._draft = draft = ModelDraft(name)
         lines = statements(text, draft)
         _refuse_unsupported(lines)
         self._declared = declared = Declarations(lines, draft)
@@ -91,7 +91,7 @@ def _refuse_unsupported(lines: list[Line]) -> None:
     raise InputError(message)
 
 
-def _write_description(lines: list[Line], draft: Draft) -> None:
+def _write_description(lines: list[Line], draft: ModelDraft) -> None:
     opening = takewhile(lambda line: line.kind == "comment", lines)
     words = " ".join(line.text for line in opening if not line.text.lower().endswith(".ode"))
     text = " ".join("".join(c if c.isprintable() else " " for c in words).split())
@@ -99,7 +99,7 @@ def _write_description(lines: list[Line], draft: Draft) -> None:
         draft.put("description", value=f"{text[:_DESCRIPTION]}…" if len(text) > _DESCRIPTION else text)
 
 
-def _write_parameters(declared: Declarations, options: Options, draft: Draft) -> None:
+def _write_parameters(declared: Declarations, options: Options, draft: ModelDraft) -> None:
     stated = options.sliders(declared.values) | declared.ranges
     for key, value in declared.values.items():
         in_presets = [preset.values.get(key, value) for preset in declared.presets.values()]
@@ -107,7 +107,7 @@ def _write_parameters(declared: Declarations, options: Options, draft: Draft) ->
             draft.parameter(declared.names[key], value, stated.get(key), *in_presets)
 
 
-def _write_variables(declared: Declarations, options: Options, draft: Draft) -> None:
+def _write_variables(declared: Declarations, options: Options, draft: ModelDraft) -> None:
     axes, homes = options.view(declared.variables)
     if len(axes) > 1:
         draft.put("view", "axes", value=[declared.names[key] for key in axes])
@@ -118,7 +118,7 @@ def _write_variables(declared: Declarations, options: Options, draft: Draft) -> 
                 draft.put("variables", declared.names[key], "home", value=list(home))
 
 
-def _write_presets(declared: Declarations, draft: Draft) -> None:
+def _write_presets(declared: Declarations, draft: ModelDraft) -> None:
     for title, preset in declared.presets.items():
         with draft.at(preset.line):
             for key, value in preset.values.items():

@@ -4,7 +4,8 @@ import math
 import re
 from dataclasses import dataclass
 
-from explorer.formats.importers.translator import NUMBER, Draft
+from explorer.formats.importers.model_draft import ModelDraft
+from explorer.formats.importers.translator import NUMBER
 from explorer.formats.importers.xppaut.lines import WORD
 from explorer.models.errors import InputError, quote
 from explorer.models.numbers import Range, checked_number, exact
@@ -30,7 +31,7 @@ class Item:
         return self.name.lower()
 
 
-def items(text: str, draft: Draft) -> list[Item]:
+def items(text: str, draft: ModelDraft) -> list[Item]:
     """Split `a=1, b = 2 c` at its commas and blanks."""
     found, remark = [], False
     for match in _ITEM.finditer(text):
@@ -49,7 +50,7 @@ def stated_range(text: str | None) -> Range | None:
     return (float(match[1]), float(match[2])) if match and float(match[1]) < float(match[2]) else None
 
 
-def value_of(name: str, text: str | None, draft: Draft) -> float:
+def value_of(name: str, text: str | None, draft: ModelDraft) -> float:
     """Return the number that XPPAUT reads, with a warning if that is not all that was written."""
     text = _RANGE.sub("", "0" if text is None else text).strip()
     if text.lower().lstrip("+-").startswith("nan"):
@@ -65,7 +66,7 @@ def value_of(name: str, text: str | None, draft: Draft) -> float:
     return checked_number(value, quote(name))
 
 
-def start_of(name: str, text: str, draft: Draft) -> float:
+def start_of(name: str, text: str, draft: ModelDraft) -> float:
     """Return the value of `x(0)=…`, which is 0 unless it begins with a number that XPPAUT can delimit."""
     packed = "".join(_RANGE.sub("", text).split())
     if re.match(r"-[\d.]", text) or re.match(rf"{NUMBER}($|[-+*/^,)])", packed):

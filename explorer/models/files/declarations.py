@@ -1,0 +1,91 @@
+"""The names that a model file declares: its equations, parameters and definitions."""
+
+from typing import get_args
+
+import numpy as np
+
+from explorer.models.charts.chart import Chart, Sign
+from explorer.models.errors import InputError, unknown
+from explorer.models.files.toml_table import Table
+from explorer.models.language.equations import System, checked_name, read_system
+from explorer.models.language.formula import Definition, Scope
+from explorer.models.model import (
+    Parameter,
+)
+from explorer.models.names import canonical
+from explorer.models.numbers import LARGEST, SMALLEST
+
+
+class Declarations:
+    """What is read first, because every other table of the `file` may refer to it.
+
+    `constants` is the scope of a formula that may use the parameters but not the variables.
+    """
+
+    def __init__(self, file: Table) -> None:
+        self.file = file = file.only(
+            *("format", "name", "description", "citation", "equations", "time", "variables", "parameters"),
+            *("charts", "integrate_in", "extinction", "regimes", "regime_map", "features"),
+            *("definitions", "boundaries", "flow", "group", "outputs", "presets", "view"),
+        )
+        equations = file.get("equations", str)
+        with file.at("equations"):
+            self.system: System = read_system(equations)
+        self.parameters = self._read_parameters()
+        self.parameter_names = [parameter.name for parameter in self.parameters]
+        self.values = tuple(parameter.value for parameter in self.parameters)
+        self.definitions = self._read_definitions()
+        self.constants = Scope(self.parameter_names, self.definitions)
+        self.time = file.table("time").only("unit", "epoch", "start", "until")
+        self.start_time = self.time.number("start", 0.0)
+        if self.system.kind == "map" and self.start_time % 1:
+            raise InputError("A map's time.start must be a whole number of steps.")
+
+    def described(self, key: str, names: list[str]) -> dict[str, Table]:
+        """Return a table for each of the names, in their order: an empty one where the file has none."""
+        tables = {canonical(name): table for name, table in self.file.tables(key).items()}
+        for name in tables.keys() - names:
+            with self.file.at(key):
+                raise unknown(f"{key[:-1]} in the equations called", name, names)
+        return {name: tables.get(name, Table({}, f"{key}.{name}.")) for name in names}
+
+    def scope(self, chart: Chart) -> Scope:
+        of_equations = {} if chart.base else self.system.definitions
+        return Scope([*chart.names, *self.parameter_names], of_equations | self.definitions)
+
+    def _read_definitions(self) -> dict[str, Definition]:
+        """Return the shorthand that the rest of the file may use. It is not shown with the equations."""
+        table = self.file.table("definitions")
+        definitions: dict[str, Definition] = {}
+        for typed in table:
+            text = table.get(typed, str)
+            with table.at(typed):
+                name = checked_name(typed)
+                if name in (
+                    *self.parameter_names,
+                    *self.system.rates,
+                    *self.system.definitions,
+                    *definitions,
+                ):
+                    raise InputError(f"The name {name} is taken.")
+            definitions[name] = Definition((), text)
+        return definitions
+
+    def _read_parameters(self) -> tuple[Parameter, ...]:
+        tables = self.described("parameters", list(self.system.parameters))
+        parameters = []
+        for name in dict.fromkeys([*map(canonical, self.file.table("parameters")), *tables]):
+            table = tables[name].only("label", "unit", "value", "range", "scale", "sign")
+            value = table.number("value", self.system.parameters[name])
+            sign = table.choice("sign", get_args(Sign), "any")
+            sizes = np.clip([abs(value) / 10, abs(value) * 3], SMALLEST, LARGEST)
+            sizes = np.array([float(f"{size:.12g}") for size in sizes])
+            usual = sorted(np.sign(value) * sizes) if value else [-1 if sign == "any" else 0, 1]
+            logarithmic = table.choice("scale", ("linear", "log"), "linear") == "log"
+            ends = table.get("range", list, usual)
+            label, unit = table.prose("label"), table.prose("unit")
+            with self.file.at(f"parameters.{name}"):
+                draft = Parameter(name, label, unit, value, (0, 1), logarithmic, sign)
+                value, checked = draft.checked(value), draft.checked_range(ends)
+            parameters.append(Parameter(name, label, unit, value, checked, logarithmic, sign))
+        return tuple(parameters)

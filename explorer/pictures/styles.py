@@ -1,0 +1,59 @@
+"""How each layer of a phase portrait looks, in the plane and in the legend."""
+
+import numpy as np
+
+from explorer.models.model import Feature, Model
+from explorer.pictures.marks import Area, Arrows, Curves, Dash, Dots, Mark, Shape
+from explorer.scene.layers import Layer
+
+_NOWHERE = np.empty((0, 2))
+DASHES: tuple[Dash, ...] = ("solid", "dash-dot", "dashed", "dotted")
+# Marks with no points in them, to be filled in with `dataclasses.replace`.
+FIELD = Arrows(_NOWHERE, _NOWHERE, "field")
+NULLCLINES = (Curves((), "nullcline-0", 1.6, "dashed"), Curves((), "nullcline-1", 2.0, "dotted"))
+SEPARATRICES = {
+    "stable": Curves((), "text", 1.5, "solid", 0.85, arrows=-1),
+    "unstable": Curves((), "text", 1.3, "dash-dot", 0.7, arrows=1),
+}
+FLOW = Curves((), "text", 1.4, opacity=0.8, arrows=1)
+GHOST = Curves((), "faint", 1.3, opacity=0.6)
+DATA = Dots(_NOWHERE, "text", "cross", 7)
+_SHAPES: dict[str, Shape] = {"sink": "disc", "source": "ring", "saddle": "half", "centre": "target"}
+
+
+def equilibrium_dot(type: str) -> Dots:
+    shape = next((shape for word, shape in _SHAPES.items() if word in type), None)
+    return Dots(_NOWHERE, "text", shape or "diamond", 11)
+
+
+def feature_mark(model: Model, feature: Feature) -> Curves | Area:
+    place = [f for f in model.features if f.kind == feature.kind].index(feature)
+    if feature.kind == "region":
+        return Area((), f"region-{place}", 0.22)
+    if feature.kind == "levels":
+        return Curves((), f"feature-{place}", 1.0, opacity=0.5)
+    return Curves((), f"feature-{place}", 3.0, DASHES[place % len(DASHES)], 0.7)
+
+
+def legend_keys(model: Model, layer: Layer) -> tuple[tuple[Mark, str], ...]:
+    """Return a layer's entries in the legend, each a sample of a mark with its label."""
+    kind, _, name = layer.id.partition(":")
+    if kind == "feature":
+        feature = next(feature for feature in model.features if feature.id == name)
+        return ((feature_mark(model, feature), layer.label),)
+    if kind == "output":
+        return ((Curves((), "faint"), name),)
+    return _KEYS[layer.id]
+
+
+_FAINT_ORBIT = Curves((), "series-0", opacity=0.35)
+_KEYS: dict[str, tuple[tuple[Mark, str], ...]] = {
+    "field": ((FIELD, "Field"),),
+    "past": ((_FAINT_ORBIT, "Past"),),
+    "joined": ((_FAINT_ORBIT, "Joined"),),
+    "flow": ((FLOW, "Flow"),),
+    "nullclines": ((NULLCLINES[0], ""), (NULLCLINES[1], "Nullclines")),
+    "equilibria": tuple((equilibrium_dot(word), word.capitalize()) for word in ("sink", "source", "saddle")),
+    "separatrices": ((SEPARATRICES["stable"], "Stable"), (SEPARATRICES["unstable"], "Unstable separatrix")),
+    "particles": ((Dots(_NOWHERE, "accent", "disc", 5), "Particles"),),
+}

@@ -1,0 +1,238 @@
+"""Every analysis that the window offers, with its settings.
+
+An entry gives the menu item, the settings form and the keys in scene files.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from explorer.models.model import Model
+from explorer.models.names import shown
+from explorer.scene.analyses.analysis import Analysis, Setting, Settings
+from explorer.scene.scene import Scene
+from explorer.scene.windows import map_window
+
+_SWEEP_RECORDS = (("min", "Minima"), ("max", "Maxima"), ("range", "Range of each variable"))
+_SECTION_EVENTS = (
+    ("min", "Minima"),
+    ("max", "Maxima"),
+    ("up", "Rising through"),
+    ("down", "Falling through"),
+)
+SECTION_ZOOMS = ("section-x", "section-y", "return-x", "return-y", "detail-x", "detail-y")
+_BASINS_COLOURS = (("attractor", "Attractor"), ("lifetime", "Time to extinction"))
+_PARAMETER_PLANE_COLOURS = (("fate", "Fate"), ("period", "Period"), ("exponent", "Largest exponent"))
+
+
+def _name_setting(name: str, label: str, names: Sequence[str], default: str, *clears: str) -> Setting:
+    return Setting(name, label, "choice", default, choices=tuple((n, shown(n)) for n in names), clears=clears)
+
+
+def _zoom_settings(*names: str) -> list[Setting]:
+    return [Setting(name, "", "range") for name in names]
+
+
+def _time_settings(model: Model, transient: bool = True) -> list[Setting]:
+    until = Setting(
+        "until", "Steps" if model.kind == "map" else "End time", "number", help="How long each orbit runs."
+    )
+    skipped = Setting("transient", "Transient", "number", help="What comes before this is left out.")
+    return [until, skipped] if transient else [until]
+
+
+def _sweep_settings(scene: Scene, chosen: Settings) -> list[Setting]:
+    model = scene.model
+    names = [parameter.name for parameter in model.parameters]
+    usual = names[model.regime_map.axes[len(model.own.names) == 2] if model.regime_map else 0]
+    ends = scene.ranges[model.parameter_index(chosen.get("parameter", usual))]
+    flows = model.kind == "flow"
+    return [
+        _name_setting("parameter", "Parameter", names, usual, "range", "heights", "exponents"),
+        Setting("range", "Range", "range", ends),
+        _name_setting("variable", "Variable", model.own.names, model.own.names[0], "heights"),
+        *[Setting("record", "Show", "choice", "max", choices=_SWEEP_RECORDS, clears=("heights",))] * flows,
+        Setting(
+            "count", "Values", "count", 400 if flows else 1000, "How many values of the parameter to try."
+        ),
+        *_time_settings(model),
+        Setting("branches", "Equilibria", "flag", model.own.is_autonomous, "Solid where they are stable."),
+        Setting("exponent", "Largest exponent", "flag", True, "It is positive where there is chaos."),
+        *_zoom_settings("heights", "exponents"),
+    ]
+
+
+def _section_settings(scene: Scene, chosen: Settings) -> list[Setting]:
+    model, names = scene.model, scene.model.own.names
+    level = Setting("level", "Level", "number", float(np.mean(scene.windows[0][0])), clears=SECTION_ZOOMS)
+    cut = [
+        Setting("event", "Cut at", "choice", "max", choices=_SECTION_EVENTS, clears=SECTION_ZOOMS),
+        *[level] * (chosen.get("event") in ("up", "down")),
+    ]
+    return [
+        _name_setting("variable", "Variable", names, names[0], *SECTION_ZOOMS),
+        *(cut if model.kind == "flow" else []),
+        *_time_settings(model),
+        Setting(
+            "copies", "Copies", "count", 16, "Nearby starts that run side by side, to fill in chaos faster."
+        ),
+        Setting(
+            "magnify", "Magnify", "number", 1, "Above 1, enlarge where the return map meets the diagonal."
+        ),
+        *_zoom_settings(*SECTION_ZOOMS),
+    ]
+
+
+def _basins_settings(scene: Scene, chosen: Settings) -> list[Setting]:
+    model = scene.model
+    return [
+        *[Setting("colour", "Colour by", "choice", "attractor", choices=_BASINS_COLOURS)]
+        * bool(model.extinction),
+        Setting("size", "Cells a side", "count", 600 if model.kind == "map" else 200),
+        *_time_settings(model, transient=False),
+    ]
+
+
+def _parameter_plane_settings(scene: Scene, chosen: Settings) -> list[Setting]:
+    model, names = scene.model, [parameter.name for parameter in scene.model.parameters]
+    usual = model.regime_map.axes if model.regime_map else (0, 1)
+    axes = tuple(model.parameter_index(chosen.get(key, names[i])) for key, i in zip("xy", usual, strict=True))
+    mapped = model.regime_map and axes == usual
+    window = map_window(model, model.values()) if mapped else [scene.ranges[i] for i in axes]
+    colours = (
+        *_PARAMETER_PLANE_COLOURS,
+        *[("regime", "Regime, by formula")] * bool(model.regimes),
+        ("none", "Nothing"),
+    )
+    up = model.own.parameters[axes[1]]
+    return [
+        _name_setting("x", "Across", names, names[usual[0]], "x-range"),
+        Setting("x-range", "Range", "range", window[0]),
+        _name_setting("y", "Up", names, names[usual[1]], "y-range"),
+        Setting("y-range", "Range", "range", window[1]),
+        Setting("colour", "Colour by", "choice", "fate", choices=colours),
+        Setting("size", "Cells a side", "count", 300 if model.kind == "map" else 80),
+        *_time_settings(model, transient=False),
+        *(
+            Setting(f"show-{b.id}", b.label, "flag", b.formula.has(up), b.description)
+            for b in model.boundaries
+        ),
+    ]
+
+
+def _chaos_settings(scene: Scene, chosen: Settings) -> list[Setting]:
+    help = "Try values between the ends of its slider."
+    return [
+        Setting("trials", "Trials", "count", 20_000),
+        Setting("seed", "Random seed", "count", 0, "The same seed gives the same search."),
+        *_time_settings(scene.model, transient=False),
+        *(
+            Setting(f"vary-{p.name}", f"Vary {shown(p.name)}", "flag", True, help)
+            for p in scene.model.parameters
+        ),
+    ]
+
+
+def _may_be_chaotic(model: Model) -> bool:
+    room = len(model.own.names) + (not model.own.is_autonomous)
+    return bool(model.parameters) and (model.kind == "map" or room > 2)
+
+
+def _fit_settings(scene: Scene, chosen: Settings) -> list[Setting]:
+    model = scene.model
+    return [
+        *(
+            Setting(f"fit-{p.name}", f"Fit {shown(p.name)}", "flag", not i, p.label)
+            for i, p in enumerate(model.parameters)
+        ),
+        *(
+            Setting(f"start-{name}", f"Fit the start of {shown(name)}", "flag", False)
+            for name in model.own.names
+        ),
+        *_zoom_settings("times", "residuals"),
+    ]
+
+
+_IN_MENU_ORDER = (
+    Analysis(
+        "sweep",
+        "Orbit Diagram",
+        "The long run against one parameter, with the equilibria and their bifurcations.",
+        _sweep_settings,
+        lambda model: bool(model.parameters),
+        split=0.4,
+    ),
+    Analysis(
+        "lyapunov",
+        "Lyapunov Spectrum",
+        "How fast orbits near the selected one part from it, in each direction.",
+        lambda scene, _: [*_time_settings(scene.model), *_zoom_settings("times", "heights")],
+        split=0.55,
+    ),
+    Analysis(
+        "section",
+        "Section and Return Map",
+        "Where the selected orbit cuts a surface, and each cut against the one before.",
+        _section_settings,
+    ),
+    Analysis(
+        "cycle",
+        "Closed Orbit",
+        "The closed orbit nearest the selected start, stable or not, with its period and its multipliers.",
+        lambda *_: _zoom_settings("times", "heights", "real", "imaginary"),
+        lambda model: model.own.is_autonomous,
+        in_plane=True,
+        split=0.6,
+    ),
+    Analysis(
+        "basins",
+        "Basins",
+        "Colour each point of the plane by where it ends up, or by how long it lasts.",
+        _basins_settings,
+        lambda model: len(model.own.names) > 1,
+        in_plane=True,
+        needs_flat_view=True,
+        split=0.85,
+    ),
+    Analysis(
+        "cloud",
+        "Cloud",
+        "Where thousands of random starts spend their time.",
+        lambda scene, _: [Setting("starts", "Starts", "count", 5000), *_time_settings(scene.model)],
+        lambda model: len(model.own.names) > 1,
+        in_plane=True,
+        needs_flat_view=True,
+        split=0.85,
+    ),
+    Analysis(
+        "parameter-plane",
+        "Parameter Plane",
+        "The fate of the selected start over any two parameters, with the model's known boundaries.",
+        _parameter_plane_settings,
+        lambda model: len(model.parameters) > 1,
+        split=0.4,
+    ),
+    Analysis(
+        "trace-determinant",
+        "Trace and Determinant",
+        "The selected equilibrium among all the types that there are.",
+        lambda *_: _zoom_settings("traces", "determinants"),
+        lambda model: len(model.own.names) == 2 and model.own.is_autonomous,
+        split=0.5,
+    ),
+    Analysis(
+        "chaos",
+        "Find Chaos",
+        "Try random parameters, and list those with the largest Lyapunov exponent.",
+        _chaos_settings,
+        _may_be_chaotic,
+        split=0.6,
+    ),
+    Analysis(
+        "fit",
+        "Fit to Data",
+        "Find the values that bring the selected orbit nearest to the data.",
+        _fit_settings,
+    ),
+)
+ANALYSES = {analysis.id: analysis for analysis in _IN_MENU_ORDER}
