@@ -34,6 +34,9 @@ def check_commands(account: Account, program: object) -> None:
     expect("data loaded" in words and "data saved" not in words, "the second run compiles no kernel", words)
     words = account.run(program, "equilibria", "-e", "x' = y", "-e", "y' = x - y")
     expect("saddle" in words.lower(), "typed equations have their saddle", words)
+    (account.home / "counts.csv").write_text("t,x\n0,1\n1,3\n2,5\n")
+    words = account.run(program, "fit", "-e", "x' = a", "counts.csv", "--free", "a", "--set", "a=1")
+    expect("a = 2," in words, "a fit finds a slope, for which it loads SciPy", words)
     account.run(program, "render", "basener-ross-fig-2", "-o", "gallery.png")
     expect(is_picture(account.home / "gallery.png"), "render draws a figure of the gallery as PNG")
     for suffix, mark in (("svg", b"</svg>"), ("pdf", b"/FontFile")):
