@@ -1,1 +1,6 @@
-"""The public functions: they check what a program gives them, and hand it to an analysis."""
+"""The public Python API. Each function checks its arguments and calls an analysis in `explorer.analysis`.
+
+`public.py` lists the names that `explorer` exports. Read `portrait.py` first; `models.py`, `long_run.py`,
+`variation.py` and `fitting.py` hold the other functions. `arguments.py` and `start_time.py` convert the
+arguments that they share.
+"""

@@ -51,18 +51,20 @@ def setting(
     return model, model.chart(chart), values
 
 
-def long_setting(
+def true_time_setting(
     model: Source,
     chart: str | None,
     parameters: Numbers | None,
     drive: Formulas | None = None,
     varied: Iterable[str] = (),
 ) -> tuple[Model, Chart, Point]:
-    """Return the setting of an analysis that measures rates along orbits, and so needs the true time."""
-    model, where, values = setting(model, chart, parameters, drive, varied)
-    if where.is_divided:
-        raise InputError(f"The chart {where.name} changes the pace of time, so this analysis cannot use it.")
-    return model, where, values
+    """Like `setting`, but refuse a chart that rescales time, for analyses that measure rates along orbits."""
+    model, coordinates, values = setting(model, chart, parameters, drive, varied)
+    if coordinates.is_divided:
+        raise InputError(
+            f"The chart {coordinates.name} changes the pace of time, so this analysis cannot use it."
+        )
+    return model, coordinates, values
 
 
 def require_no_angle(chart: Chart) -> None:
@@ -70,8 +72,8 @@ def require_no_angle(chart: Chart) -> None:
         raise InputError("Attractors cannot be told apart by a polar angle, which jumps. Use another chart.")
 
 
-def framed(model: Source, parameters: Numbers | None, window: Ranges | None) -> Model:
-    """Return the model, with a first view if neither it nor the caller says where to look."""
+def with_home_window(model: Source, parameters: Numbers | None, window: Ranges | None) -> Model:
+    """Return the model, with a home window chosen automatically if neither it nor the caller gives one."""
     model = loaded(model)
     if len(window or {}) < len(model.own.names) and has_no_window(model):
         return with_first_view(model, model.values(parameters))
@@ -81,20 +83,22 @@ def framed(model: Source, parameters: Numbers | None, window: Ranges | None) -> 
 def region(
     model: Source, chart: str | None, parameters: Numbers | None, window: Ranges | None
 ) -> tuple[Model, Chart, Point, Window]:
-    model, where, values = setting(framed(model, parameters, window), chart, parameters)
-    return model, where, values, where.window(window or {}, values)
+    """Return the model, chart, parameter values and window for an analysis that searches a window."""
+    model, coordinates, values = setting(with_home_window(model, parameters, window), chart, parameters)
+    return model, coordinates, values, coordinates.window(window or {}, values)
 
 
-def own_start(model: Model, chart: Chart, values: Point) -> Point:
+def default_start(model: Model, chart: Chart, values: Point) -> Point:
+    """Return the model's default start in a chart's coordinates."""
     start = model.start(values)
     return start if chart is model.own else tuple(transition(model.own, chart)(start, values).tolist())
 
 
-def whole_start(model: Model, chart: Chart, values: Point, given: Numbers | None) -> Point:
+def completed_start(model: Model, chart: Chart, values: Point, given: Numbers | None) -> Point:
     """Return the model's start with some of its coordinates replaced."""
     chosen = {chart.index(name): value for name, value in (given or {}).items()}
     if len(chosen) < len(chart.names):
-        for index, value in enumerate(own_start(model, chart, values)):
+        for index, value in enumerate(default_start(model, chart, values)):
             if index not in chosen and math.isnan(value):
                 raise InputError(f"The model has no start for {chart.names[index]}. Give it one.")
             chosen.setdefault(index, value)
@@ -103,7 +107,7 @@ def whole_start(model: Model, chart: Chart, values: Point, given: Numbers | None
 
 def fixed_start(model: Model, chart: Chart, values: Point, given: Numbers | None) -> Point | None:
     """Return None if no start is given, so that the model's own can follow a varying parameter."""
-    return whole_start(model, chart, values, given) if given else None
+    return completed_start(model, chart, values, given) if given else None
 
 
 def spans(vary: Spans, wanted: int | None, count: Any = None) -> list[tuple[str, Any, Any]]:

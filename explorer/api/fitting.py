@@ -44,7 +44,7 @@ def fit(
     model, own, values = setting(model, None, parameters, drive, names)
     table = _observations(model, data, columns or {}, epoch)
 
-    # A variable that has no start at all begins at what was measured then.
+    # A variable for which the model has no start takes its measured value at t = 0.
     point = [math.nan] * len(own.names)
     for row in table.rows:
         if row.t == 0 and model.start_formulas[own.index(row.variable)] is None:
@@ -62,11 +62,11 @@ def _observations(
     with located(os.fspath(data)):
         try:
             return observations(load_table(Path(data)), model, chosen, year)
-        except Ambiguous as doubt:
-            if doubt.key == MARKS:
+        except Ambiguous as error:
+            if error.key == MARKS:
                 advice = "Save the table without separators of thousands, or with another number of decimals."
             else:
                 advice = (
-                    f"Give its columns as {doubt.key}={doubt.choices[0]}, or as {doubt.key}= to leave it out."
+                    f"Give its columns as {error.key}={error.choices[0]}, or as {error.key}= to leave it out."
                 )
-            raise InputError(f"{doubt.question} {advice}") from None
+            raise InputError(f"{error.question} {advice}") from None

@@ -1,4 +1,4 @@
-"""The public functions that ask what orbits do in the long run."""
+"""The public functions for long-run behaviour: Lyapunov exponents, sections and basins of attraction."""
 
 import math
 
@@ -15,14 +15,14 @@ from explorer.api.arguments import (
     Progress,
     Ranges,
     Source,
+    completed_start,
+    default_start,
     fixed_start,
-    framed,
-    long_setting,
-    own_start,
     require_no_angle,
-    whole_start,
+    true_time_setting,
+    with_home_window,
 )
-from explorer.api.start_time import on_clock, run_times
+from explorer.api.start_time import run_times, with_start_time
 from explorer.models.errors import InputError, quote
 from explorer.models.numbers import read_number
 
@@ -39,10 +39,10 @@ def lyapunov(
     progress: Progress | None = None,
 ) -> Lyapunov:
     """Estimate an orbit's Lyapunov exponents and the Kaplan–Yorke dimension of its attractor."""
-    model, where, values = long_setting(model, chart, parameters, drive)
-    point = whole_start(model, where, values, start)
-    results = _lyapunov.lyapunov(model, where, values, point, *run_times(model, until, transient))
-    return on_clock(model, final(results, progress), "t", "end_time")
+    model, coordinates, values = true_time_setting(model, chart, parameters, drive)
+    point = completed_start(model, coordinates, values, start)
+    results = _lyapunov.lyapunov(model, coordinates, values, point, *run_times(model, until, transient))
+    return with_start_time(model, final(results, progress), "t", "end_time")
 
 
 def section(
@@ -62,13 +62,16 @@ def section(
 
     A flow's cut is written "x:min", "x:max", "x=0.5:up" or "x=0.5:down". A map takes none.
     """
-    model, where, values = long_setting(model, chart, parameters, drive)
-    surface, point = None if cut is None else _read_cut(str(cut)), fixed_start(model, where, values, start)
+    model, coordinates, values = true_time_setting(model, chart, parameters, drive)
+    surface, point = (
+        None if cut is None else _read_cut(str(cut)),
+        fixed_start(model, coordinates, values, start),
+    )
     until, transient = run_times(model, until, transient)
     results = _section.section(
-        model, where, values, surface, start=point, until=until, transient=transient, copies=copies
+        model, coordinates, values, surface, start=point, until=until, transient=transient, copies=copies
     )
-    return on_clock(model, final(results, progress), "t", "end_time")
+    return with_start_time(model, final(results, progress), "t", "end_time")
 
 
 def _read_cut(text: str) -> Cut:
@@ -98,14 +101,18 @@ def basins(
     With more than two variables, the cells span the first two that the window names, and the others are
     held at the start.
     """
-    model, where, values = long_setting(framed(model, parameters, window), chart, parameters, drive)
-    require_no_angle(where)
-    box = where.window(window or {}, values)
-    preferred = dict.fromkeys([*sorted(map(where.index, window or {})), *range(max(len(box), 2))])
+    model, coordinates, values = true_time_setting(
+        with_home_window(model, parameters, window), chart, parameters, drive
+    )
+    require_no_angle(coordinates)
+    box = coordinates.window(window or {}, values)
+    preferred = dict.fromkeys([*sorted(map(coordinates.index, window or {})), *range(max(len(box), 2))])
     across, up = sorted(list(preferred)[:2])
-    usual = zip(where.names, own_start(model, where, values), box, strict=True)
+    usual = zip(coordinates.names, default_start(model, coordinates, values), box, strict=True)
     held = {name: (low + high) / 2 if math.isnan(x) else x for name, x, (low, high) in usual}
-    point = whole_start(model, where, values, held | dict(start)) if start else None
+    point = completed_start(model, coordinates, values, held | dict(start)) if start else None
     until, _ = run_times(model, until)
-    results = _basins.basins(model, where, values, box, size, until=until, axes=(across, up), through=point)
-    return on_clock(model, final(results, progress), "until", "lifetime")
+    results = _basins.basins(
+        model, coordinates, values, box, size, until=until, axes=(across, up), through=point
+    )
+    return with_start_time(model, final(results, progress), "until", "lifetime")

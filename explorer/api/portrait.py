@@ -1,4 +1,4 @@
-"""The public functions that look at a model at one set of parameter values."""
+"""The public functions that analyse a model at one set of parameter values."""
 
 from dataclasses import dataclass, replace
 
@@ -21,13 +21,13 @@ from explorer.api.arguments import (
     Progress,
     Ranges,
     Source,
-    long_setting,
-    own_start,
+    completed_start,
+    default_start,
     region,
     setting,
-    whole_start,
+    true_time_setting,
 )
-from explorer.api.start_time import on_clock
+from explorer.api.start_time import with_start_time
 from explorer.models import catalogue
 from explorer.models.errors import InputError
 from explorer.models.numbers import checked_number, exact
@@ -54,15 +54,15 @@ def list_models() -> list[Description]:
 
 def describe(model: Source, *, parameters: Numbers | None = None, chart: str | None = None) -> Description:
     """Describe a model. With a chart, the variables and the start are that chart's."""
-    model, where, values = setting(model, chart, parameters)
+    model, coordinates, values = setting(model, chart, parameters)
     regime = model.regime(values)
     return Description(
         id=model.id,
         name=model.name,
         kind=model.kind,
-        variables=where.names,
-        parameters=where.named(values),
-        start=dict(zip(where.names, own_start(model, where, values), strict=True)),
+        variables=coordinates.names,
+        parameters=coordinates.named(values),
+        start=dict(zip(coordinates.names, default_start(model, coordinates, values), strict=True)),
         charts=tuple(other.name for other in model.charts[1:]),
         regime=regime.id if regime else None,
     )
@@ -78,11 +78,11 @@ def orbit(
     transient: float | None = None,
     chart: str | None = None,
 ) -> Orbit:
-    """Follow a start, and a flow backward if `until` is before the start time.
+    """Compute the orbit of a start. A flow runs backward if `until` is before the start time.
 
     The result begins at `transient`.
     """
-    model, where, values = setting(model, chart, parameters, drive)
+    model, coordinates, values = setting(model, chart, parameters, drive)
     first = model.start_time
     span = model.until(values) if until is None else checked_number(until, "The end time") - first
     skipped = 0 if transient is None else checked_number(transient, "The transient") - first
@@ -91,9 +91,11 @@ def orbit(
             f"The transient, {exact(first + skipped)}, must lie between {exact(first)} and the end time, "
             f"{exact(first + span)}."
         )
-    found = _orbit.orbit(model, where, values, whole_start(model, where, values, start), span, skipped)
-    peaks = {name: on_clock(model, peak, "t") for name, peak in found.peak.items()}
-    return replace(on_clock(model, found, "t"), end=on_clock(model, found.end, "t"), peak=peaks)
+    found = _orbit.orbit(
+        model, coordinates, values, completed_start(model, coordinates, values, start), span, skipped
+    )
+    peaks = {name: with_start_time(model, peak, "t") for name, peak in found.peak.items()}
+    return replace(with_start_time(model, found, "t"), end=with_start_time(model, found.end, "t"), peak=peaks)
 
 
 def equilibria(
@@ -114,7 +116,7 @@ def nullclines(
     window: Ranges | None = None,
     chart: str | None = None,
 ) -> Nullclines:
-    """Trace the curves in a window on which each variable of a planar system stands still."""
+    """Trace the nullclines of a planar system in a window: the curves on which a variable does not change."""
     return _nullclines.nullclines(*region(model, chart, parameters, window)[1:])
 
 
@@ -149,5 +151,7 @@ def cycle(
     progress: Progress | None = None,
 ) -> Cycle:
     """Find the closed orbit nearest a start, stable or not, with its period and multipliers."""
-    model, where, values = long_setting(model, chart, parameters)
-    return final(_cycle.cycle(model, where, values, whole_start(model, where, values, start)), progress)
+    model, coordinates, values = true_time_setting(model, chart, parameters)
+    return final(
+        _cycle.cycle(model, coordinates, values, completed_start(model, coordinates, values, start)), progress
+    )

@@ -1,4 +1,4 @@
-"""The names that `explorer` offers."""
+"""The names that the `explorer` package exports."""
 
 from explorer.analysis.bifurcations.continuation import Branches
 from explorer.analysis.cycles.cycle import Cycle

@@ -1,4 +1,4 @@
-"""The analyses count time from 0. Arguments and results count it from the model's start time."""
+"""Converts times. The analyses count from 0; the API's arguments and results begin at `Model.start_time`."""
 
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -13,7 +13,7 @@ R = TypeVar("R")
 def run_times(
     model: Model, until: float | None, transient: float | None = None
 ) -> tuple[float | None, float | None]:
-    """Return how long after the start a forward run ends, and its transient does. None stays None."""
+    """Return the end time and the transient of a forward run, counted from its start. None stays None."""
     end = None if until is None else checked_number(until, "The end time") - model.start_time
     skipped = None if transient is None else checked_number(transient, "The transient") - model.start_time
     if end is not None and end <= 0:
@@ -25,8 +25,8 @@ def run_times(
     return end, skipped
 
 
-def on_clock(model: Model, result: R, *fields: str) -> R:
-    """Return a dataclass with the times in some of its fields moved onto the model's clock."""
+def with_start_time(model: Model, result: R, *fields: str) -> R:
+    """Return a copy of a dataclass with the model's start time added to the given fields."""
     if not model.start_time:
         return result
     found: Any = result

@@ -21,16 +21,16 @@ from explorer.api.arguments import (
     Spans,
     fixed_start,
     loaded,
-    long_setting,
     require_no_angle,
     setting,
     spans,
+    true_time_setting,
 )
-from explorer.api.start_time import on_clock, run_times
+from explorer.api.start_time import run_times, with_start_time
 from explorer.models.errors import InputError
 
-_VALUES = 200
-_CELLS = 100
+_DEFAULT_SWEEP_VALUES = 200
+_DEFAULT_PLANE_SIZE = 100
 
 
 def branches(
@@ -44,10 +44,10 @@ def branches(
 ) -> Branches:
     """Follow the equilibria in a window along one parameter, and locate their bifurcations."""
     ((name, ends, _),) = spans(vary, 1)
-    model, where, values = setting(model, chart, parameters, varied=[name])
-    home = continuation.home_along(where, values, *inputs.checked_span(model, name, ends))
-    box = where.window(dict(zip(where.names, home, strict=True)) | dict(window or {}), values)
-    return final(continuation.branches(model, where, values, name, ends, box), progress)
+    model, coordinates, values = setting(model, chart, parameters, varied=[name])
+    home = continuation.home_along(coordinates, values, *inputs.checked_span(model, name, ends))
+    box = coordinates.window(dict(zip(coordinates.names, home, strict=True)) | dict(window or {}), values)
+    return final(continuation.branches(model, coordinates, values, name, ends, box), progress)
 
 
 def sweep(
@@ -67,14 +67,14 @@ def sweep(
 
     `record` is a variable: "x" for a map's iterates, and "x:min" or "x:max" for a flow's extrema.
     """
-    (span,) = spans(vary, 1, _VALUES)
-    model, where, values = long_setting(model, chart, parameters, drive, span[:1])
-    variable, _, kind = str(record or where.names[0]).partition(":")
+    (span,) = spans(vary, 1, _DEFAULT_SWEEP_VALUES)
+    model, coordinates, values = true_time_setting(model, chart, parameters, drive, span[:1])
+    variable, _, kind = str(record or coordinates.names[0]).partition(":")
     extrema: Any = kind.strip() or None
-    point = fixed_start(model, where, values, start)
+    point = fixed_start(model, coordinates, values, start)
     until, transient = run_times(model, until, transient)
     results = _sweep.sweep(
-        model, where, values, *span, variable, extrema, start=point, until=until, transient=transient
+        model, coordinates, values, *span, variable, extrema, start=point, until=until, transient=transient
     )
     return final(results, progress)
 
@@ -91,15 +91,15 @@ def parameter_plane(
     progress: Progress | None = None,
 ) -> ParameterPlane:
     """Find the fate, the period and the largest exponent of one start over a plane of two parameters."""
-    names, ranges, size = zip(*spans(vary, 2, _CELLS), strict=True)
-    model, where, values = long_setting(model, chart, parameters, drive, names)
-    require_no_angle(where)
-    point = fixed_start(model, where, values, start)
+    names, ranges, size = zip(*spans(vary, 2, _DEFAULT_PLANE_SIZE), strict=True)
+    model, coordinates, values = true_time_setting(model, chart, parameters, drive, names)
+    require_no_angle(coordinates)
+    point = fixed_start(model, coordinates, values, start)
     until, _ = run_times(model, until)
     results = _parameter_plane.parameter_plane(
-        model, where, values, names, ranges, size, start=point, until=until
+        model, coordinates, values, names, ranges, size, start=point, until=until
     )
-    return on_clock(model, final(results, progress), "until")
+    return with_start_time(model, final(results, progress), "until")
 
 
 def find_chaos(
@@ -125,10 +125,10 @@ def find_chaos(
     ranges = {name: ends for name, ends, _ in spans(vary or free, None)}
     if held and not ranges:
         raise InputError("Every parameter has been set, so none is left to vary.")
-    model, where, values = long_setting(model, chart, parameters, drive, ranges)
-    point = fixed_start(model, where, values, start)
+    model, coordinates, values = true_time_setting(model, chart, parameters, drive, ranges)
+    point = fixed_start(model, coordinates, values, start)
     until, _ = run_times(model, until)
     results = _chaos_search.chaos_search(
-        model, where, values, ranges, trials, start=point, until=until, seed=seed
+        model, coordinates, values, ranges, trials, start=point, until=until, seed=seed
     )
-    return on_clock(model, final(results, progress), "until")
+    return with_start_time(model, final(results, progress), "until")

@@ -1,6 +1,9 @@
 """The command line. `main` is public; the rest of this package is internal.
 
-The mathematics takes seconds to import and Qt may be unusable, so each is imported only once it is needed.
+Read `main` first, then `options.py`, which declares the subcommands and their options, and `commands.py`,
+which runs them through the public API. `terminal.py` prints messages and the progress bar.
+
+The numerical code takes seconds to import and Qt may be unusable, so each is imported only when needed.
 """
 
 import os
@@ -9,7 +12,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from explorer.cli import options
-from explorer.cli.terminal import say
+from explorer.cli.terminal import print_text
 from explorer.models.errors import InputError
 
 __all__ = ["main"]
@@ -25,13 +28,13 @@ def main(argv: Sequence[str] | None = None) -> int:
             return 0
         return _open_window(words)
     except InputError as error:
-        say(f"{options.PROGRAM}: {error}", sys.stderr)
+        print_text(f"{options.PROGRAM}: {error}", sys.stderr)
         return 2
-    except SystemExit as stop:  # argparse leaves this way after --help
+    except SystemExit as stop:  # argparse raises this after --help
         return int(stop.code or 0)
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+    except BrokenPipeError:  # the reader, such as `head`, has closed the pipe
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
 

@@ -1,4 +1,4 @@
-"""Carries out what the command line asks."""
+"""Runs the subcommands: calls the public API, and prints or writes the report."""
 
 import argparse
 import inspect
@@ -8,7 +8,7 @@ from pathlib import Path
 import explorer
 from explorer.analysis.first_view import with_first_view
 from explorer.cli import model_reports, options
-from explorer.cli.terminal import progress_bar, say, warn
+from explorer.cli.terminal import print_text, progress_bar, warn
 from explorer.formats.reports import Report, report_of
 from explorer.formats.reports.json_text import json_pieces
 from explorer.formats.scenes.files import Lesson, Opened, open_source
@@ -19,15 +19,17 @@ from explorer.models.errors import InputError, quote, unknown
 from explorer.models.numbers import read_number
 from explorer.scene.scene import Scene
 
-_KEYBOARD = str.maketrans({"−": "-", "–": "-", "∞": "inf", "×": "x"})
+_ASCII_SYMBOLS = str.maketrans({"−": "-", "–": "-", "∞": "inf", "×": "x"})
 
 
 def require_known(word: str) -> None:
+    """Raise `InputError`, with a suggestion, unless a word is the id of a built-in model or figure."""
     if word.lower() not in (*model_ids(), *figure_titles()):
         raise unknown("command or model", word, [*options.COMMANDS, *model_ids()])
 
 
 def open_given(given: argparse.Namespace) -> Opened:
+    """Open the equations, file or id given on the command line, or else the default model."""
     if given.equations:
         return Opened(Scene.of(with_first_view(_model(given))))
     return open_source(given.model or FIRST)
@@ -60,7 +62,7 @@ def run(command: str, given: argparse.Namespace) -> None:
         sys.stdout.writelines(json_pieces(report.data))
         print(flush=True)
     else:
-        say("\n".join(report.summary).translate(_KEYBOARD), sys.stdout)
+        print_text("\n".join(report.summary).translate(_ASCII_SYMBOLS), sys.stdout)
 
 
 def _report(command: str, given: argparse.Namespace) -> Report:

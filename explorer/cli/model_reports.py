@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from explorer.api.portrait import Description
-from explorer.formats.reports.report import Report, said
+from explorer.formats.reports.report import Report, point_text
 from explorer.formats.scenes.gallery import figure_titles
 from explorer.models.charts.statements import chart_definition, chart_equations
 from explorer.models.language.printing import plain, tree_of
@@ -23,15 +23,22 @@ def listing(models: list[Description]) -> Report:
 
 
 def description(found: Description, model: Model, chart: str | None) -> Report:
-    where = model.chart(chart)
-    statements = [*chart_definition(where), *chart_equations(where)] if where.base else model.statements
+    coordinates = model.chart(chart)
+    statements = (
+        [*chart_definition(coordinates), *chart_equations(coordinates)]
+        if coordinates.base
+        else model.statements
+    )
     lines = [model.name, model.description, "", *(f"  {plain(statement)}" for statement in statements), ""]
-    if where.is_divided:
-        lines[-1:] = [f"  The true rates are these times {plain(tree_of(where.divisor, where.symbols))}.", ""]
+    if coordinates.is_divided:
+        lines[-1:] = [
+            f"  The true rates are these times {plain(tree_of(coordinates.divisor, coordinates.symbols))}.",
+            "",
+        ]
     for parameter in model.parameters:
         setting = f"{parameter.name} = {exact(found.parameters[parameter.name])}"
         lines.append(f"  {setting:18} {', '.join(filter(None, (parameter.label, parameter.unit)))}".rstrip())
-    lines += ["", f"Start: {said(found.variables, found.start.values())}"]
+    lines += ["", f"Start: {point_text(found.variables, found.start.values())}"]
     if found.charts:
         lines.append(f"Charts: {', '.join(found.charts)}")
     lines += [f"Regime: {regime.id}. {regime.fate}" for regime in model.regimes if regime.id == found.regime]

@@ -1,4 +1,4 @@
-"""The grammar of the command line, and the reading of its values."""
+"""Declares the subcommands and their options, and parses the options' values."""
 
 import argparse
 import re
@@ -40,7 +40,7 @@ COMMANDS = {
 
 
 class _Option(NamedTuple):
-    """`keyword` is the API's argument. `read` takes the text of a value, and what to call it in a message."""
+    """An option. `keyword` is the API's argument. `read` takes a value's text and its name for messages."""
 
     keyword: str
     example: str
@@ -56,7 +56,7 @@ def _words(text: str, _: str) -> list[str]:
     return [word.strip() for word in text.split(",") if word.strip()]
 
 
-def _whole(text: str, what: str) -> int:
+def _integer(text: str, what: str) -> int:
     number = read_number(text, what)
     if not number.is_integer():
         raise InputError(f"{what} must be a whole number, not {quote(text)}.")
@@ -73,7 +73,7 @@ def _range(text: str, name: str) -> Range:
 def _span(text: str, name: str) -> Range | tuple[float, float, int]:
     ends, _, count = text.rpartition(":")
     if text.count(":") == 2:
-        return (*_range(ends, name), _whole(count, f"The number of values of {name}"))
+        return (*_range(ends, name), _integer(count, f"The number of values of {name}"))
     return _range(text, name)
 
 
@@ -88,11 +88,11 @@ _OPTIONS = {
     "--vary": _Option("vary", "a=0:1:N", "a parameter's range, and if wanted its number of values", _span),
     "--record": _Option("record", "x:min", "a map's variable, or a flow's with :min or :max", _word),
     "--cut": _Option("cut", "CUT", "where to cut a flow: x:min, x:max, x=0.5:up or x=0.5:down", _word),
-    "--copies": _Option("copies", "N", "how many nearly equal starts to follow side by side", _whole),
-    "--size": _Option("size", "N", "the number of cells along each side", _whole),
-    "--trials": _Option("trials", "N", "how many sets of values to try", _whole),
+    "--copies": _Option("copies", "N", "how many nearly equal starts to follow side by side", _integer),
+    "--size": _Option("size", "N", "the number of cells along each side", _integer),
+    "--trials": _Option("trials", "N", "how many sets of values to try", _integer),
     "--width": _Option("width", "PIXELS", "the width of a .png", read_number),
-    "--seed": _Option("seed", "N", "the seed of the random values", _whole),
+    "--seed": _Option("seed", "N", "the seed of the random values", _integer),
     "--free": _Option("free", "a,b,x(0)", "the parameters and starts to fit", _words),
     "--columns": _Option("columns", "Hares=x,Notes=", "the variable that a column measures, or none", _word),
     "--epoch": _Option(
@@ -160,7 +160,7 @@ def _add_equations(parser: argparse.ArgumentParser) -> None:
 
 
 def _with_negative_values_attached(words: Sequence[str]) -> Iterator[str]:
-    """argparse would take the `-1e3` of `--until -1e3` for an option."""
+    """Rewrite `--until -1e3` as `--until=-1e3`, since argparse would take `-1e3` for an option."""
     rest = list(words)
     while rest:
         word = rest.pop(0)

@@ -12,12 +12,12 @@ _WIDTH = 30
 
 @contextmanager
 def progress_bar(stream: TextIO) -> Iterator[Callable[[float], None] | None]:
-    """Give a function that draws a share, or None for a file or a pipe. The bar is erased at the end."""
+    """Yield a function that draws the fraction done, or None if not a terminal. Erase the bar on exit."""
     shown = ""
 
-    def draw(share: float) -> None:
+    def draw(fraction: float) -> None:
         nonlocal shown
-        line = f"[{'#' * int(share * _WIDTH):{_WIDTH}}] {int(100 * share):3}%"
+        line = f"[{'#' * int(fraction * _WIDTH):{_WIDTH}}] {int(100 * fraction):3}%"
         if line != shown:
             shown = line
             print(f"\r{line}", end="", file=stream, flush=True)
@@ -30,10 +30,10 @@ def progress_bar(stream: TextIO) -> Iterator[Callable[[float], None] | None]:
 
 
 def warn(text: str) -> None:
-    say(f"{PROGRAM}: warning: {text}", sys.stderr)
+    print_text(f"{PROGRAM}: warning: {text}", sys.stderr)
 
 
-def say(text: str, stream: TextIO) -> None:
-    """Print even where the terminal's encoding has no Greek."""
+def print_text(text: str, stream: TextIO) -> None:
+    """Print text, replacing any character that the stream cannot encode, such as a Greek letter."""
     encoding = stream.encoding or "utf-8"
     print(text.encode(encoding, "replace").decode(encoding), file=stream, flush=True)

@@ -1,4 +1,4 @@
-"""Writes a file so that, whatever happens, its name holds either the old contents or all of the new."""
+"""Atomic file writes: after any failure, the file holds either its old contents or all of the new."""
 
 import os
 import shutil
@@ -13,8 +13,9 @@ from explorer.models.errors import InputError
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    target = Path(os.path.realpath(path))  # a link stays a link
-    draft = target.with_name(f".{uuid.uuid4().hex[:12]}.part")
+    """Yield a temporary binary file, which replaces `path` if the block ends without an exception."""
+    target = Path(os.path.realpath(path))  # write to a symbolic link's target, keeping the link
+    temporary = target.with_name(f".{uuid.uuid4().hex[:12]}.part")
     try:
         if target.exists() and not target.is_file():  # such as a pipe, which cannot be replaced
             with target.open("wb") as file:
@@ -22,15 +23,15 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             return
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError(f"{path} cannot be written: it is read-only.")
-        with draft.open("xb") as file:
+        with temporary.open("xb") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
         with suppress(OSError):
-            shutil.copymode(target, draft)
-        draft.replace(target)
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}.") from None
     finally:
         with suppress(OSError):
-            draft.unlink()
+            temporary.unlink()

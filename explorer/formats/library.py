@@ -1,4 +1,4 @@
-"""The models that the selector lists: the built-in ones, and a person's own."""
+"""The models that the model selector lists: the built-in ones, and those that the user has saved."""
 
 import re
 import tomllib
@@ -17,7 +17,7 @@ PERSONAL = "My library"
 
 @dataclass(frozen=True)
 class LibraryEntry:
-    """`source` is a built-in id or a path."""
+    """A model in the list. `source` is a built-in id or a path."""
 
     group: str
     name: str
@@ -33,7 +33,7 @@ def _listed(path: Path, source: str, group: str = "") -> LibraryEntry:
 
 
 def listing(folder: Path) -> list[LibraryEntry]:
-    """List the models without reading their equations, each group together, and the folder's last."""
+    """List the built-in models by group, then the user's in `folder`, without parsing their equations."""
     paths = sorted((RESOURCES / "models").glob("*.toml"), key=lambda path: path.stem)
     groups: dict[str, list[LibraryEntry]] = {}
     for listed in sorted(
@@ -53,7 +53,7 @@ def library_path(folder: Path, name: str) -> Path:
 
 
 def keep(folder: Path, model: Model, name: str, values: dict[str, float], ranges: dict[str, tuple]) -> None:
-    """Save a model in the library under a name, with the present values as its own."""
+    """Save a model in the library under a name, with `values` and `ranges` as its defaults."""
     path, entries = library_path(folder, name), entries_of(model)
     entries["name"] = name.strip()
     for parameter in model.parameters:

@@ -1,4 +1,4 @@
-"""The error that bad input raises, and its kinds that know where the fault lies."""
+"""`InputError`, which all bad input raises, and its subclasses that carry a position in the text."""
 
 import difflib
 from collections.abc import Iterable, Iterator
@@ -10,7 +10,7 @@ class InputError(ValueError):
 
 
 class FormulaError(InputError):
-    """A fault in `formula[start : start + length]`."""
+    """An error in `formula[start : start + length]`."""
 
     def __init__(self, message: str, formula: str, start: int = 0, length: int | None = None) -> None:
         super().__init__(message)
@@ -20,9 +20,9 @@ class FormulaError(InputError):
 
 
 class EquationError(InputError):
-    """A fault in typed equations: `length` characters from `column`, counted from 0, of `line`, from 1.
+    """An error in typed equations: `length` characters from `column` (0-based) of `line` (1-based).
 
-    `cause` is the message without the number of the line.
+    `cause` is the message without the line number.
     """
 
     def __init__(self, cause: str, line: int, column: int, length: int) -> None:
@@ -34,7 +34,7 @@ class EquationError(InputError):
 
 
 def quote(text: object) -> str:
-    """Return somebody's text in quotation marks, short and printable enough for a message."""
+    """Return user input in quotation marks, shortened and made printable for a message."""
     shown = "".join(c if c.isprintable() else " " for c in str(text)[:61])
     return f"'{shown[:60]}…'" if len(shown) > 60 else f"'{shown}'"
 
@@ -54,7 +54,7 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
 
 @contextmanager
 def located(place: str) -> Iterator[None]:
-    """Put a place, such as a file or a line, in front of any input error raised inside."""
+    """Prefix the message of any `InputError` raised inside with a location, such as a file or a line."""
     try:
         yield
     except InputError as error:

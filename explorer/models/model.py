@@ -1,4 +1,4 @@
-"""A model: equations, with everything that a file can say about them."""
+"""`Model` and its parts: the equations, and everything else that a model file can declare."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -19,6 +19,8 @@ from explorer.models.numbers import LARGEST, SMALLEST, Point, Range, checked_par
 
 @dataclass(frozen=True)
 class Parameter:
+    """A parameter, with its default `value`, its slider's `range` and the `sign` that it must have."""
+
     name: str
     label: str
     unit: str
@@ -28,7 +30,7 @@ class Parameter:
     sign: Sign
 
     def checked(self, given: object) -> float:
-        """Return a value, if the parameter may take it."""
+        """Return a value as a float. Raises `InputError` if the parameter may not take it."""
         name = shown(self.name)
         value = checked_parameter(given, name)
         if not has_sign(value, self.sign):
@@ -44,10 +46,10 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Extinction:
-    """The model ends when `gap`, a function of its own variables, falls to zero.
+    """A stopping condition: an orbit ends when `gap`, a function of the model's variables, falls to zero.
 
-    `state` holds the exact final values of the variables for which the model knows them. `condition` is
-    the ending as it was written: a map can land on the edge itself, where < and ≤ differ.
+    `state` holds (index, exact final value) for the variables whose final value is known. `condition` is the
+    inequality as it was written: a map can land exactly on the boundary, where < and ≤ differ.
     """
 
     gap: Expr
@@ -57,7 +59,11 @@ class Extinction:
 
 @dataclass(frozen=True)
 class Regime:
-    """A set of parameter values that share a fate."""
+    """The parameter values that meet `condition`, all of which give the same long-run behaviour.
+
+    `fate` describes that behaviour in a sentence, and `mark` is the label on the regime map. `snaps` is true
+    for a line that the map's dot snaps to.
+    """
 
     id: str
     name: str
@@ -80,7 +86,10 @@ class Boundary:
 
 @dataclass(frozen=True)
 class RegimeMap:
-    """The plane of two parameters in which the regimes are drawn. Its window depends on the others."""
+    """The plane of two parameters in which the regimes are drawn.
+
+    `axes` holds their indices. `home` holds their ranges, as formulas of the other parameters.
+    """
 
     axes: tuple[int, ...]
     home: tuple[tuple[Expr, Expr], ...]
@@ -106,7 +115,7 @@ class Feature:
 
 @dataclass(frozen=True)
 class Output:
-    """A quantity that is shown but drives nothing. Its name may be any text."""
+    """A derived quantity that is displayed but does not enter the equations. Its name may be any text."""
 
     name: str
     formula: Expr
@@ -131,7 +140,7 @@ class Model:
     Orbits begin at `start_time`, yet every computation counts time from 0: in the field and the outputs,
     t has been replaced by t + `start_time`. Add `start_time` to a computed time before showing it.
 
-    `unset` names the parameters that were typed without a value, and hold 1 for the time being.
+    `unset` names the parameters that were typed without a value, which default to 1.
     """
 
     id: str
@@ -168,6 +177,7 @@ class Model:
 
     @property
     def own(self) -> Chart:
+        """The chart of the coordinates in which the equations were written."""
         return self.charts[0]
 
     @property
@@ -192,7 +202,7 @@ class Model:
 
     @lru_cache(maxsize=16)  # noqa: B019  (a few models kept alive cost little)
     def integrated_in(self, chart: Chart) -> "Model":
-        """Return the model whose orbits follow a chart's field, in that field's time if it is divided."""
+        """Return a copy that is integrated in `chart`, in rescaled time if the chart has a divisor."""
         return replace(
             self, integration_chart=chart, extinction=None if chart.is_divided else self.extinction
         )
@@ -206,7 +216,7 @@ class Model:
         return tuple(values)
 
     def start(self, values: Point) -> Point:
-        """Return the model's start, with NaN for a variable that has none."""
+        """Return the default initial condition, with NaN for a variable that has none."""
         named = self.own.named(values)
         return tuple(np.nan if f is None else float(evaluate(f, named)) for f in self.start_formulas)
 
@@ -217,7 +227,7 @@ class Model:
         return float(np.ceil(span)) if self.kind == "map" else span
 
     def step(self, values: Point) -> float:
-        """Return how much of its flow's time one step of a map stands for."""
+        """Return the step size of a map that is the Euler step of a flow."""
         return float(evaluate(self.step_formula, self.own.named(values)))
 
     def flow_values(self, flow: "Model", values: Point) -> Point:

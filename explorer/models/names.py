@@ -1,4 +1,4 @@
-"""One spelling for each name: `α` and `alpha` are the same."""
+"""The canonical and the displayed spelling of names: `α` and `alpha` are the same name."""
 
 import re
 import unicodedata

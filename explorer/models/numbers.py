@@ -1,4 +1,4 @@
-"""Numbers as people type and read them."""
+"""Parses, checks and formats numbers, and defines the type aliases for points, ranges and arrays."""
 
 import math
 import re
@@ -19,7 +19,7 @@ Window: TypeAlias = tuple[Range, ...]
 # Products of three such numbers still fit in a double.
 LARGEST = 1e100
 SMALLEST = 1e-100
-# A range narrower than this share of its ends has too few doubles in it to draw.
+# A range narrower than this fraction of its ends has too few doubles in it to draw.
 NARROWEST = 1e-10
 
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
@@ -66,7 +66,7 @@ def _too_large(what: str, typed: str) -> InputError:
 
 
 def checked_range(ends: object, what: str) -> Range:
-    """Return a pair of numbers as a range, if there is room between them."""
+    """Return a pair of numbers as a range, if they are in increasing order and not too close."""
     if not isinstance(ends, tuple | list | np.ndarray) or len(ends) != 2:
         raise InputError(f"The range of {what} must be two numbers, not {quote(ends)}.")
     low, high = (checked_number(end, f"The range of {what}") for end in ends)
@@ -97,7 +97,7 @@ def typed_form(value: float) -> str:
 
 
 def brief(value: float, digits: int = 4) -> str:
-    """Return a number for reading: to a few digits, but with no exponent below ten million."""
+    """Format a number for display: to a few digits, but with no exponent below ten million."""
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
     if math.isnan(value):
@@ -107,7 +107,7 @@ def brief(value: float, digits: int = 4) -> str:
 
 
 def brief_complex(value: complex, digits: int = 4) -> str:
-    """Return a complex number for reading, without a part that is zero."""
+    """Format a complex number for display, omitting a part that is zero."""
     if value.imag == 0 or math.isnan(value.imag):
         return brief(value.real, digits)
     if value.real == 0:
@@ -116,7 +116,7 @@ def brief_complex(value: complex, digits: int = 4) -> str:
 
 
 def rounded(value: float, resolution: float) -> float:
-    """Round to the first decimal place finer than a resolution, so that a gesture gives a tidy number."""
+    """Round to the first decimal place finer than `resolution`, so that a drag gives a short number."""
     return round(float(value), -math.floor(math.log10(resolution))) + 0.0
 
 

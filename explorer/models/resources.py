@@ -1,4 +1,4 @@
-"""Where the files that come with the product are."""
+"""The paths of the data files that are installed with the program."""
 
 from pathlib import Path
 

@@ -1,4 +1,7 @@
-"""A Python script that computes a scene through the public API. All text goes in as literals."""
+"""Generates a Python script that computes a scene through the public API.
+
+All text from the scene is inserted as string literals, never as code.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -35,6 +38,7 @@ def _start(scene: Scene, seed: Seed | None) -> dict[str, Any]:
 
 
 def script_of(scene: Scene, selection: Selection) -> str:
+    """Return the script's text. Analyses that need a start take it from the selected orbit."""
     model, chart = scene.undriven, scene.shown[0]
     is_built_in = model.id in model_ids() and load_model(model.id) is model
     text = "(\n" + "".join(f"    {line!r}\n" for line in model.source.splitlines(keepends=True)) + ")"

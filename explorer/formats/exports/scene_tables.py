@@ -1,4 +1,4 @@
-"""What a scene shows, as tables."""
+"""Builds the tables of a scene's orbits, equilibria, nullclines and separatrices, for export."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeAlias

@@ -28,7 +28,7 @@ def lines_of(text: str) -> list[str]:
 
 
 class ModelDraft:
-    """A model file in the making, which remembers the foreign line that each of its parts came from."""
+    """A model file under construction. It records the source line of each part, for errors and warnings."""
 
     def __init__(self, id: str) -> None:
         self._id = id
@@ -43,7 +43,7 @@ class ModelDraft:
 
     @contextmanager
     def at(self, line: int) -> Iterator[None]:
-        """Attribute what is written, warned of or refused inside to a line of the foreign file."""
+        """Attribute the entries, warnings and errors made inside to a line of the imported file."""
         self.line = line
         with located(f"line {line}"):
             yield
@@ -52,7 +52,7 @@ class ModelDraft:
         self._warnings.add((self.line, message))
 
     def free_name(self, wanted: str) -> str:
-        """Take a name like the wanted one. A changed name ends in _, so that it displaces no other."""
+        """Reserve a valid name like `wanted`. A changed name ends in _, to avoid later clashes."""
         name = re.sub(r"[^A-Za-z0-9_]", "_", canonical(wanted))[:36]
         name = name if name[:1].isalpha() else f"u{name}"
         while name in self._taken or (name != canonical(wanted) and not name.endswith("_")):
@@ -93,13 +93,14 @@ class ModelDraft:
         self._origins[".".join(keys)] = self._origins[".".join(keys[:2])] = self.line
 
     def parameter(self, name: str, value: float, stated: Range | None = None, *others: float) -> None:
-        """Add a parameter, with a slider over the stated range or from 0, that also reaches the others."""
+        """Add a parameter. Its slider spans `stated` or a default, widened to hold `value` and `others`."""
         usual = (0.0, max(-LARGEST, min(round_up(3 * value), LARGEST))) if value else (-1.0, 1.0)
         ends = [*(stated or usual), value, *others]
         self.state(f"{name} = {exact(value)}")
         self.put("parameters", name, "range", value=[min(ends), max(ends)])
 
     def model(self) -> Model:
+        """Read the draft as a model. Errors and warnings give line numbers of the imported file."""
         equations = "".join(f"{statement}\n" for statement in self._statements)
         source = tomli_w.dumps(self.entries | {"equations": equations}, multiline_strings=True)
         try:

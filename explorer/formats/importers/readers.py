@@ -1,4 +1,4 @@
-"""Opens a model from any file that can hold one, by the ending of its name."""
+"""Opens a model file with the reader that is registered for its extension."""
 
 import os
 from collections.abc import Callable

@@ -14,7 +14,7 @@ from explorer.models.numbers import exact
 
 NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 
-# How tightly our own language binds, loosest first.
+# The precedence levels of our own language, lowest first.
 EITHER, BOTH, RELATION, SUM, PRODUCT, SIGNED, POWER, ATOM = range(8)
 
 _OUR_OPERATORS = {
@@ -42,7 +42,7 @@ class Translator:
     """Reads formulas by a foreign grammar's precedence, which a subclass gives, and writes them in ours.
 
     The author's brackets are kept. A bracket has to be added only where the two grammars differ, which
-    is where the foreign one departs from the blackboard, so each such place gets a warning.
+    is where the foreign one departs from mathematical convention, so each such place gets a warning.
     `names` has our name for each foreign one, and `used` collects those that were met.
     """
 
@@ -62,11 +62,11 @@ class Translator:
             raise InputError(f"The formula has {len(text)} characters. The limit is {MAX_LENGTH}.")
         self._tokens = ["", *reversed(self.TOKEN.findall(text))]
         self._depth, self._regrouped = 0, False
-        phrase = self.formula()
+        translated = self.formula()
         self.expect("")
         if self._regrouped:
-            self.draft.warn(f"{self.PROGRAM}'s order of operations makes this formula {phrase.text}")
-        return phrase.text
+            self.draft.warn(f"{self.PROGRAM}'s order of operations makes this formula {translated.text}")
+        return translated.text
 
     def take(self, token: str) -> bool:
         return self._tokens[-1] == token and self._tokens.pop() == token
@@ -81,7 +81,7 @@ class Translator:
         raise InputError(f"{quote(found)} is out of place.{advice}")
 
     def formula(self, loosest: int = 0) -> Translated:
-        """Read operands for as long as the operators between them bind at least so tightly."""
+        """Parse by precedence climbing, while the operators bind at least as tightly as `loosest`."""
         left = self._signed(loosest)
         while (binding := self.BINDING.get(self._tokens[-1], -1)) >= loosest:
             sign = self._tokens.pop()
@@ -91,16 +91,19 @@ class Translator:
         return left
 
     def joined(self, left: Translated, sign: str, right: Translated) -> Translated:
+        """Return a binary operation in our language, with brackets where our precedence needs them."""
         ours, level = _OUR_OPERATORS[sign]
         least_left = {POWER: ATOM, RELATION: SUM}.get(level, level)
         least_right = SIGNED if level == POWER else level + 1
         if right.level == SIGNED and level >= SUM:
             right = Translated(f"({right.text})")
-        return Translated(self._within(left, least_left) + ours + self._within(right, least_right), level)
+        return Translated(
+            self._bracketed_below(left, least_left) + ours + self._bracketed_below(right, least_right), level
+        )
 
-    def _within(self, phrase: Translated, least: int) -> str:
-        self._regrouped |= phrase.level < least
-        return f"({phrase.text})" if phrase.level < least else phrase.text
+    def _bracketed_below(self, translated: Translated, least: int) -> str:
+        self._regrouped |= translated.level < least
+        return f"({translated.text})" if translated.level < least else translated.text
 
     @contextmanager
     def _deeper(self, levels: int = 1) -> Iterator[None]:
@@ -117,8 +120,8 @@ class Translator:
             sign = self._tokens.pop()
             inner = self.formula(max(loosest, self.BINDING["^"]))
         if sign == "~":
-            return Translated(f"({self._within(inner, SUM)} = 0)")
-        return Translated(f"-{self._within(inner, SIGNED)}", SIGNED) if sign == "-" else inner
+            return Translated(f"({self._bracketed_below(inner, SUM)} = 0)")
+        return Translated(f"-{self._bracketed_below(inner, SIGNED)}", SIGNED) if sign == "-" else inner
 
     def _operand(self) -> Translated:
         if self.take("("):

@@ -1,4 +1,8 @@
-"""Each result in its three forms: a summary, JSON and a table."""
+"""Formats the result of each analysis as a `Report`: a text summary, JSON data and a table.
+
+Read `report.py` first. `portrait.py`, `long_run.py`, `variation.py` and `fitting.py` have one function for
+each type of result, and match the modules of `explorer.api`. Register a new one in `_BY_RESULT` below.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -26,6 +30,7 @@ _BY_RESULT: dict[str, Callable[[Any], Report]] = {
 
 
 def report_of(result: object, chart: Chart) -> Report:
+    """Return the report of any analysis's result. Only a chaos search needs `chart`, for its names."""
     if isinstance(result, ChaosSearch):
         return variation.find_chaos(result, chart)
     return _BY_RESULT[type(result).__name__](result)

@@ -1,4 +1,4 @@
-"""The reports of the subcommands that ask what orbits do in the long run."""
+"""Reports of long-run behaviour: Lyapunov exponents, Poincaré sections and basins of attraction."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -9,7 +9,7 @@ from explorer.analysis.inputs import centres
 from explorer.analysis.long_run.basins import Basins
 from explorer.analysis.long_run.lyapunov import Lyapunov
 from explorer.analysis.long_run.section import Section
-from explorer.formats.reports.report import ENDINGS, Report, counted, rows_of, spread
+from explorer.formats.reports.report import ENDINGS, Report, counted, range_text, rows_of
 from explorer.models.numbers import brief
 
 _CUTS = {
@@ -48,7 +48,9 @@ def section(found: Section) -> Report:
     what = _CUTS[cut.event].format(cut.variable, brief(cut.level, 8)) if cut else "iterates"
     lines = [f"{counted(len(found.t), 'point')}: the {what}", _ending(found.reason, found.end_time)]
     if len(found.t):
-        lines += [f"{name} {spread(x.min(), x.max())}" for name, x in zip(names, found.points.T, strict=True)]
+        lines += [
+            f"{name} {range_text(x.min(), x.max())}" for name, x in zip(names, found.points.T, strict=True)
+        ]
     data = {
         "variables": names,
         "t": found.t,
@@ -65,7 +67,9 @@ def section(found: Section) -> Report:
 def basins(found: Basins) -> Report:
     names, (rows, columns) = found.variables, found.labels.shape
     axes = [names[axis] for axis in found.axes]
-    covered = " and ".join(f"{name} {spread(*ends)}" for name, ends in zip(axes, found.window, strict=True))
+    covered = " and ".join(
+        f"{name} {range_text(*ends)}" for name, ends in zip(axes, found.window, strict=True)
+    )
     lines, entries = [f"{columns} × {rows} starts, with {covered}, until t = {brief(found.until, 8)}:"], []
     for outcome in found.outcomes:
         box = None if outcome.bounds is None else dict(zip(names, outcome.bounds.tolist(), strict=True))
@@ -83,7 +87,7 @@ def basins(found: Basins) -> Report:
             *[f"period {outcome.period}"] * (outcome.kind == "cycle" and outcome.period > 0),
         ]
         if outcome.bounds is not None:
-            notes += [f"{name} {spread(*ends)}" for name, ends in zip(names, outcome.bounds, strict=True)]
+            notes += [f"{name} {range_text(*ends)}" for name, ends in zip(names, outcome.bounds, strict=True)]
         lines.append(f"{100 * outcome.fraction:8.2f}%  {', '.join(notes)}")
     data = {
         "variables": names,

@@ -10,15 +10,24 @@ from explorer.analysis.portrait.nullclines import Nullclines
 from explorer.analysis.portrait.orbit import Orbit
 from explorer.analysis.portrait.separatrices import Separatrices
 from explorer.analysis.portrait.trace_determinant import TraceDeterminant
-from explorer.formats.reports.report import DIGITS, ENDINGS, Report, counted, rows_of, said, spread, state_of
+from explorer.formats.reports.report import (
+    DIGITS,
+    ENDINGS,
+    Report,
+    counted,
+    point_text,
+    range_text,
+    rows_of,
+    state_of,
+)
 from explorer.models.numbers import brief, brief_complex
 
 
 def orbit(found: Orbit) -> Report:
     names, end = found.variables, found.end
     lines = [
-        f"From t = {brief(found.t[0], DIGITS)}: {said(names, found.points[0])}",
-        f"{ENDINGS[end.reason]} t = {brief(end.t, DIGITS)}: {said(names, end.state)}",
+        f"From t = {brief(found.t[0], DIGITS)}: {point_text(names, found.points[0])}",
+        f"{ENDINGS[end.reason]} t = {brief(end.t, DIGITS)}: {point_text(names, end.state)}",
         *(
             f"Peak of {n}: {brief(p.value, DIGITS)} at t = {brief(p.t, DIGITS)}"
             for n, p in found.peak.items()
@@ -26,7 +35,7 @@ def orbit(found: Orbit) -> Report:
     ]
     if found.outputs and len(found.t):
         lines.append(
-            f"Outputs at the end: {said(list(found.outputs), (y[-1] for y in found.outputs.values()))}"
+            f"Outputs at the end: {point_text(list(found.outputs), (y[-1] for y in found.outputs.values()))}"
         )
     data = {
         "variables": names,
@@ -44,7 +53,7 @@ def orbit(found: Orbit) -> Report:
 def equilibria(found: Equilibria) -> Report:
     names = found.variables
     lines = [
-        f"{said(names, e.state)}: {e.type}, eigenvalues "
+        f"{point_text(names, e.state)}: {e.type}, eigenvalues "
         + ", ".join(brief_complex(v, 6) for v in e.eigenvalues)
         for e in found.equilibria
     ]
@@ -71,7 +80,9 @@ def nullclines(found: Nullclines) -> Report:
     for name, curves in found.nullclines.items():
         lines.append(f"{name} stands still on {counted(len(curves), 'curve')} in the window")
         for number, curve in enumerate(curves, 1):
-            lines.append(f"  from {said(found.variables, curve[0])} to {said(found.variables, curve[-1])}")
+            lines.append(
+                f"  from {point_text(found.variables, curve[0])} to {point_text(found.variables, curve[-1])}"
+            )
             rows += [(name, number, *point) for point in curve.tolist()]
     return Report(lines, {"variables": found.variables, "nullclines": found.nullclines}, rows)
 
@@ -82,7 +93,8 @@ def separatrices(found: Separatrices) -> Report:
     rows: list[Sequence[object]] = [("curve", "kind", *(f"saddle_{name}" for name in names), *names)]
     for number, s in enumerate(found.separatrices, 1):
         lines.append(
-            f"Saddle {said(names, s.saddle)}: {s.kind} branch, as far as {said(names, s.points[-1])}"
+            f"Saddle {point_text(names, s.saddle)}: {s.kind} branch, "
+            f"as far as {point_text(names, s.points[-1])}"
         )
         entries.append({"saddle": state_of(names, s.saddle), "kind": s.kind, "points": s.points})
         rows += [(number, s.kind, *s.saddle, *point) for point in s.points.tolist()]
@@ -94,7 +106,8 @@ def trace_determinant(found: TraceDeterminant) -> Report:
     names = found.variables
     places = list(zip(found.equilibria, found.trace.tolist(), found.determinant.tolist(), strict=True))
     lines = [
-        f"{said(names, e.state)}: {e.type}, trace {brief(trace, DIGITS)}, determinant {brief(det, DIGITS)}"
+        f"{point_text(names, e.state)}: {e.type}, trace {brief(trace, DIGITS)}, "
+        f"determinant {brief(det, DIGITS)}"
         for e, trace, det in places
     ]
     entries = [
@@ -112,7 +125,7 @@ def cycle(found: Cycle) -> Report:
         lines = [
             f"Closed orbit of period {brief(found.period, DIGITS)}: {'not ' * (not found.stable)}attracting",
             f"Multipliers: {', '.join(brief_complex(value, 6) for value in found.multipliers)}",
-            *(f"{name} {spread(*ends)}" for name, ends in found.range.items()),
+            *(f"{name} {range_text(*ends)}" for name, ends in found.range.items()),
         ]
     data = {key: value for key, value in vars(found).items() if key != "progress"}
     return Report(lines, data, chain([("t", *found.variables)], rows_of(found.t, found.points)))

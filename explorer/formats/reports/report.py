@@ -1,4 +1,4 @@
-"""The form of a report, and the phrases that reports share."""
+"""`Report`, and the formatting functions that reports share."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -20,6 +20,8 @@ ENDINGS = {
 
 @dataclass(frozen=True)
 class Report:
+    """A result as lines of text (`summary`), as `data` for JSON, and as a `table` with its header first."""
+
     summary: list[str]
     data: dict[str, Any]
     table: Iterable[Sequence[object]]
@@ -30,12 +32,13 @@ def state_of(names: Sequence[str], point: Iterable[float]) -> dict[str, float]:
     return dict(zip(names, map(float, point), strict=True))
 
 
-def said(names: Sequence[str], point: Iterable[float]) -> str:
+def point_text(names: Sequence[str], point: Iterable[float]) -> str:
+    """Format a point, such as "x = 1, y = 2"."""
     return ", ".join(f"{name} = {brief(x, DIGITS)}" for name, x in state_of(names, point).items())
 
 
-def spread(low: float, high: float) -> str:
-    """Return "from 1 to 2", or "at 1" if the ends read alike."""
+def range_text(low: float, high: float) -> str:
+    """Return "from 1 to 2", or "at 1" if both ends print the same."""
     first, last = brief(low, DIGITS), brief(high, DIGITS)
     return f"at {first}" if first == last else f"from {first} to {last}"
 

@@ -1,4 +1,4 @@
-"""The reports of the subcommands that vary parameters."""
+"""Reports of the analyses that vary parameters: branches, sweeps, parameter planes and chaos searches."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -11,11 +11,11 @@ from explorer.analysis.inputs import centres
 from explorer.analysis.long_run.chaos_search import ChaosSearch
 from explorer.analysis.long_run.parameter_plane import ParameterPlane
 from explorer.analysis.long_run.sweep import Sweep
-from explorer.formats.reports.report import Report, counted, said, spread, state_of
+from explorer.formats.reports.report import Report, counted, point_text, range_text, state_of
 from explorer.models.charts.chart import Chart
 from explorer.models.numbers import brief, exact
 
-_LINES = 21  # of a long list, in a summary
+_MAX_SUMMARY_LINES = 21
 
 
 def branches(found: Branches) -> Report:
@@ -23,15 +23,15 @@ def branches(found: Branches) -> Report:
     lines: list[str] = []
     rows: list[Sequence[object]] = [("branch", varied, *names, "stable")]
     for number, branch in enumerate(found.branches, 1):
-        lines.append(f"Branch {number}, from {said(names, branch.points[0])}:")
+        lines.append(f"Branch {number}, from {point_text(names, branch.points[0])}:")
         for piece, stable in branch.pieces():
             ends = branch.values[piece][[0, -1]]
-            lines.append(f"  {'stable' if stable else 'unstable'} for {varied} {spread(*ends)}")
+            lines.append(f"  {'stable' if stable else 'unstable'} for {varied} {range_text(*ends)}")
         points = zip(branch.values.tolist(), branch.points.tolist(), branch.stable.tolist(), strict=True)
         rows += [(number, value, *point, int(stable)) for value, point, stable in points]
     for b in found.bifurcations:
         notes = filter(None, [b.type, b.criticality, "unstable on both sides" * (not b.changes_stability)])
-        lines.append(f"At {varied} = {brief(b.value, 8)}: {', '.join(notes)}; {said(names, b.state)}")
+        lines.append(f"At {varied} = {brief(b.value, 8)}: {', '.join(notes)}; {point_text(names, b.state)}")
     data = {
         "variables": names,
         "parameter": varied,
@@ -46,11 +46,11 @@ def branches(found: Branches) -> Report:
 def sweep(found: Sweep) -> Report:
     exponents = np.full(len(found.values), np.nan) if found.lyapunov is None else found.lyapunov
     recorded = f"{found.extrema}ima" if found.extrema else "iterates"
-    shown = np.unique(np.linspace(0, len(found.values) - 1, _LINES).round().astype(int))
+    shown = np.unique(np.linspace(0, len(found.values) - 1, _MAX_SUMMARY_LINES).round().astype(int))
     lines = [f"The {recorded} of {found.variable}, at {len(shown)} of {counted(len(found.values), 'value')}:"]
     for i in shown.tolist():
         points = found.points[i]
-        text = f"{found.variable} {spread(points.min(), points.max())}" if len(points) else "none"
+        text = f"{found.variable} {range_text(points.min(), points.max())}" if len(points) else "none"
         text = (
             f"{text}, largest exponent {brief(exponents[i])}"
             if found.reasons[i] == "time"
@@ -106,9 +106,9 @@ def parameter_plane(found: ParameterPlane) -> Report:
 
 
 def find_chaos(found: ChaosSearch, chart: Chart) -> Report:
-    """The summary gives each find's values in full, as `--set` takes them: chaos may not survive rounding."""
+    """Report a chaos search. Values are printed in full for `--set`, since chaos may not survive rounding."""
     lines = [f"Chaotic until t = {brief(found.until, 8)}: {found.chaotic} of {counted(found.tried, 'trial')}"]
-    for find in found.finds[:_LINES]:
+    for find in found.finds[:_MAX_SUMMARY_LINES]:
         values = ",".join(f"{name}={exact(chart.named(find.values)[name])}" for name in found.parameters)
         lines.append(f"  exponent {brief(find.exponent)}: {values}")
     entries = [

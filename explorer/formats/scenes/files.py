@@ -1,4 +1,4 @@
-"""The files that hold a person's work: a scene, or a lesson made of scenes."""
+"""Opens and saves the user's work: a scene, or a lesson, which is a sequence of scenes."""
 
 import os
 import re
@@ -51,12 +51,13 @@ class Opened:
 
 
 def text_of(work: Scene | Lesson) -> str:
+    """Return the TOML text of a scene or a lesson, including the models that it uses."""
     writer = Writer()
     if isinstance(work, Lesson):
         entries = {"title": work.title, "steps": [writer.entries(step) for step in work.steps]}
     else:
         entries = writer.entries(work)
-    # The models come last and apart, so that tidying the lists cannot touch their text.
+    # The models are written separately, so that putting short lists on one line cannot alter their text.
     head = tomli_w.dumps({"format": FORMAT} | entries)
     head = _SHORT_LIST.sub(lambda m: f"[{' '.join(line.strip() for line in m[1].splitlines())[:-1]}]", head)
     return f"{head}\n{tomli_w.dumps({'models': writer.models}, multiline_strings=True)}"
@@ -136,7 +137,7 @@ def _pplane_gallery(path: Path) -> Lesson:
 
 
 def model_in(source: str | os.PathLike[str]) -> Model:
-    """Open a model. That of a scene has the scene's values, last start and end time as its own."""
+    """Open a model. For a scene, its parameter values, last start and end time become the defaults."""
     name = os.fspath(source)
     scene = load_figure(name.lower()) if name.lower() in figure_titles() else _read_saved(name)
     if scene is None:

@@ -1,4 +1,4 @@
-"""The figures of the papers, each a scene file among the resources."""
+"""The gallery: built-in scene files, each of which reproduces a figure from a paper."""
 
 import re
 import tomllib

@@ -28,7 +28,7 @@ _KEYS = (*_ORBITS, "sliders", "view", "windows", "ghosts", "analyses", "data", "
 
 
 def models_of(file: Table) -> dict[str, Model]:
-    """Return the models that a file carries, by the keys that its scenes know them by."""
+    """Return the models embedded in a file, by the keys that its scenes use to refer to them."""
     texts, models = file.table("models"), {}
     for key in texts:
         with texts.at(key):
@@ -39,7 +39,7 @@ def models_of(file: Table) -> dict[str, Model]:
 
 
 def scene_of(table: Table, models: Mapping[str, Model], *extra: str) -> Scene:
-    """Return the scene in a table, which may have some extra keys. What it omits is as the model suggests."""
+    """Return the scene in a table, which may also have the `extra` keys. Defaults come from the model."""
     table = table.only(*_KEYS, *extra)
     scene = _driven(table, models, "")
     scene = replace(scene, caption=Caption(*map(table.prose, CAPTION_KEYS)))
@@ -68,8 +68,8 @@ def scene_of(table: Table, models: Mapping[str, Model], *extra: str) -> Scene:
         return _with_view(scene, table.table("view")).at_rest()
 
 
-def _driven(table: Table, models: Mapping[str, Model], usual: str) -> Scene:
-    key = table.choice("model", [*models, *model_ids()], usual or None)
+def _driven(table: Table, models: Mapping[str, Model], default_model: str) -> Scene:
+    key = table.choice("model", [*models, *model_ids()], default_model or None)
     drivers = []
     for name, entry in table.tables("drives").items():
         entry = entry.only("shape", "formula")

@@ -1,4 +1,4 @@
-"""Writes a scene as the tables that `scene_file` reads."""
+"""Converts a scene to the TOML tables that `reading.py` reads."""
 
 from dataclasses import astuple
 from typing import Any
@@ -12,7 +12,7 @@ Entries = dict[str, Any]
 
 
 class Writer:
-    """Gathers the models of the scenes that it writes, so that a file holds each once."""
+    """Converts scenes to entries, and collects their models' texts so that a file holds each only once."""
 
     def __init__(self) -> None:
         self.models: dict[str, str] = {}
@@ -25,11 +25,11 @@ class Writer:
         return key
 
     def _orbits(self, scene: Scene) -> Entries:
-        drives = {d.parameter: {"shape": d.shape} | _filled({"formula": d.text}) for d in scene.drivers}
+        drives = {d.parameter: {"shape": d.shape} | _non_empty({"formula": d.text}) for d in scene.drivers}
         return {
             "model": self._key(scene.undriven),
             "orbits": [_seed(seed) for seed in scene.seeds],
-            **_filled({"drives": drives, "parameters": scene.model.own.named(scene.values)}),
+            **_non_empty({"drives": drives, "parameters": scene.model.own.named(scene.values)}),
         }
 
     def entries(self, scene: Scene) -> Entries:
@@ -47,13 +47,13 @@ class Writer:
             "data": scene.data and {"title": scene.data.title, "rows": scene.data.to_lists()},
         }
         return (
-            _filled(dict(zip(CAPTION_KEYS, astuple(scene.caption), strict=True)))
+            _non_empty(dict(zip(CAPTION_KEYS, astuple(scene.caption), strict=True)))
             | self._orbits(scene)
-            | _filled(rest)
+            | _non_empty(rest)
         )
 
 
-def _filled(entries: Entries) -> Entries:
+def _non_empty(entries: Entries) -> Entries:
     return {key: value for key, value in entries.items() if value}
 
 
@@ -63,7 +63,7 @@ def _name(chart: Chart) -> str:
 
 def _seed(seed: Seed) -> Entries:
     start = seed.point and dict(zip(seed.chart.names, seed.point, strict=True))
-    return _filled({"number": seed.number, "chart": seed.chart.name, "start": start, "time": seed.time})
+    return _non_empty({"number": seed.number, "chart": seed.chart.name, "start": start, "time": seed.time})
 
 
 def _view(scene: Scene) -> Entries:
@@ -74,7 +74,7 @@ def _view(scene: Scene) -> Entries:
         "epoch": False if scene.epoch is None else scene.epoch,
         "tab": scene.tab,
         "split": scene.split,
-    } | _filled(
+    } | _non_empty(
         {
             "axes": [names[i] for i in scene.axes] if len(names) > 1 else None,
             "turn": scene.turn if scene.turn != Scene.turn else None,

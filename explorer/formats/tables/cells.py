@@ -1,4 +1,4 @@
-"""The cells of a table: numbers as any country writes them, ranges, and gaps."""
+"""Parses a table's cells: numbers with a decimal point or comma, ranges, and missing values."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -7,20 +7,22 @@ from typing import NamedTuple
 from explorer.models.errors import InputError, quote
 from explorer.models.numbers import checked_number
 
-# The key of the question whether a mark is decimal or groups thousands, and its two answers.
+# The `Ambiguous.key` for an unclear decimal mark, and its two choices.
 MARKS = "decimal mark"
 POINT, COMMA = "point", "comma"
 
-_GAPS = frozenset({"", "-", "--", "?", ".", "..", "...", "na", "n/a", "#n/a", "nan", "null", "none", "nd"})
+_MISSING_VALUES = frozenset(
+    {"", "-", "--", "?", ".", "..", "...", "na", "n/a", "#n/a", "nan", "null", "none", "nd"}
+)
 _NUMBER = r"[-+]?[.,]?[0-9](?:[0-9.,']| (?=[0-9]{3}))*(?:[eE][-+]?[0-9]+)?"
 _CELL = re.compile(rf"(?:[~≈]|ca?\.)? ?({_NUMBER})(?: ?(-|to|±|\+/-) ?({_NUMBER}))?")
-_SPELLINGS = {
+_NUMBER_FORMATS = {
     mark: re.compile(
         rf"[-+]?([0-9]*|[1-9][0-9]{{0,2}}([{group}' ][0-9]{{3}})+)([{decimal}][0-9]*)?([eE][-+]?[0-9]+)?"
     )
     for mark, decimal, group in ((POINT, ".", ","), (COMMA, ",", "."))
 }
-_LONGEST = 100
+_MAX_CELL_LENGTH = 100
 
 
 class Ambiguous(InputError):
@@ -42,15 +44,17 @@ class Cell(NamedTuple):
 
 
 def is_gap(text: str) -> bool:
-    return text.lower() in _GAPS
+    """Say whether a cell marks a missing value."""
+    return text.lower() in _MISSING_VALUES
 
 
 def is_numeric(text: str) -> bool:
-    return len(text) <= _LONGEST and _CELL.fullmatch(text) is not None
+    return len(text) <= _MAX_CELL_LENGTH and _CELL.fullmatch(text) is not None
 
 
-def _spelled(text: str, mark: str) -> float | None:
-    if not _SPELLINGS[mark].fullmatch(text):
+def _parsed(text: str, mark: str) -> float | None:
+    """Return a number's value under a decimal mark, or None if it is not valid with that mark."""
+    if not _NUMBER_FORMATS[mark].fullmatch(text):
         return None
     return float(re.sub("[,' ]" if mark == POINT else "[.' ]", "", text).replace(",", "."))
 
@@ -58,31 +62,31 @@ def _spelled(text: str, mark: str) -> float | None:
 def decimal_mark(cells: Iterable[tuple[int, str]], separator: str, answers: Mapping[str, str]) -> str:
     """Return the one mark under which all the cells, each given with its line, can be read."""
     if MARKS in answers:
-        if answers[MARKS] not in _SPELLINGS:
+        if answers[MARKS] not in _NUMBER_FORMATS:
             raise InputError(f"The decimal mark is {POINT} or {COMMA}, not {quote(answers[MARKS])}.")
         return answers[MARKS]
-    proofs: dict[str, str] = {}
-    doubts: list[tuple[int, str]] = []
+    evidence: dict[str, str] = {}
+    ambiguous: list[tuple[int, str]] = []
     for line, text in cells:
         match = _CELL.fullmatch(text) if is_numeric(text) and ("." in text or "," in text) else None
         for number in filter(None, match.group(1, 3) if match else ()):
-            point, comma = _spelled(number, POINT), _spelled(number, COMMA)
+            point, comma = _parsed(number, POINT), _parsed(number, COMMA)
             if (point is None) != (comma is None):
-                proofs.setdefault(COMMA if point is None else POINT, f"{quote(text)} on line {line}")
+                evidence.setdefault(COMMA if point is None else POINT, f"{quote(text)} on line {line}")
             elif point != comma:
-                doubts.append((line, number))
-    if len(proofs) == 2:
+                ambiguous.append((line, number))
+    if len(evidence) == 2:
         raise InputError(
-            f"The table mixes decimal points, as in {proofs[POINT]}, "
-            f"with decimal commas, as in {proofs[COMMA]}."
+            f"The table mixes decimal points, as in {evidence[POINT]}, "
+            f"with decimal commas, as in {evidence[COMMA]}."
         )
-    # Where commas part the cells, points are decimal.
-    if proofs or not doubts or (separator == "," and not any("," in number for _, number in doubts)):
-        return next(iter(proofs), POINT)
-    line, number = doubts[0]
+    # Where commas separate the cells, points are decimal.
+    if evidence or not ambiguous or (separator == "," and not any("," in number for _, number in ambiguous)):
+        return next(iter(evidence), POINT)
+    line, number = ambiguous[0]
     raise Ambiguous(
-        f"On line {line}, {quote(number)} is {_spelled(number, POINT):g} if the decimal mark is a point, and "
-        f"{_spelled(number, COMMA):g} if it is a comma. Which is it?",
+        f"On line {line}, {quote(number)} is {_parsed(number, POINT):g} if the decimal mark is a point, and "
+        f"{_parsed(number, COMMA):g} if it is a comma. Which is it?",
         MARKS,
         (POINT, COMMA),
     )
@@ -94,7 +98,7 @@ def read_cell(text: str, mark: str, line: int) -> Cell | None:
         return None
     match = _CELL.fullmatch(text) if is_numeric(text) else None
     first, link, second = match.groups() if match else ("?", None, None)
-    a, b = _spelled(first, mark), _spelled(second or first, mark)
+    a, b = _parsed(first, mark), _parsed(second or first, mark)
     if a is None or b is None:
         raise InputError(f"line {line}: {quote(text)} is not a number, nor a range such as 50-150.")
     a, b = (checked_number(x, f"line {line}") for x in (a, b))

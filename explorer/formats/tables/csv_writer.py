@@ -13,14 +13,14 @@ from explorer.formats.atomic import replacing
 def write_table(path: Path, rows: Iterable[Sequence[object]]) -> None:
     """Write rows as CSV. A number that is not finite leaves its cell empty."""
     rest = iter(rows)
-    first = list(islice(rest, 1000))  # a table may be far too long to hold, and its words come early
+    first = list(islice(rest, 1000))  # the table may not fit in memory, and any text comes early
     with replacing(path) as file:
-        text = codecs.getwriter("utf-8-sig" if _needs_mark(first) else "utf-8")(file, "replace")
+        text = codecs.getwriter("utf-8-sig" if _needs_byte_order_mark(first) else "utf-8")(file, "replace")
         csv.writer(text).writerows(map(_cell, row) for row in chain(first, rest))
 
 
-def _needs_mark(rows: list[Sequence[object]]) -> bool:
-    """Excel reads UTF-8 only after a byte-order mark, which simpler programs trip over."""
+def _needs_byte_order_mark(rows: list[Sequence[object]]) -> bool:
+    """Say whether to write a byte-order mark. Excel needs one for UTF-8, but it confuses simpler programs."""
     return any(isinstance(cell, str) and not cell.isascii() for row in rows for cell in row)
 
 

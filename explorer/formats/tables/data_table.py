@@ -25,7 +25,7 @@ _LONGEST_NAME = 200
 
 @dataclass(frozen=True)
 class Column:
-    """A header, and a cell for each time. Those of a `numbered` column, which had no header, are made up."""
+    """A name, and a cell for each time. A `numbered` column had no header, so its name is made up."""
 
     name: str
     cells: tuple[Cell | None, ...]
@@ -34,7 +34,7 @@ class Column:
 
 @dataclass(frozen=True)
 class DataTable:
-    """The `title` is the text above the header. Columns of text, such as remarks, are left out."""
+    """A parsed table. `title` is the text above the header. Text columns, such as remarks, are left out."""
 
     title: str
     time_name: str
@@ -108,7 +108,7 @@ def observations(
 
 
 def _matches(name: str, model: Model) -> list[str]:
-    """Return the variables that a header names: exactly if it can, and with its unit if it can."""
+    """Return the variables that a header names. Exact case is preferred, and a unit is dropped if needed."""
 
     def spellings(variable: Variable) -> set[str]:
         return {

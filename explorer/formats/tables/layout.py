@@ -12,7 +12,7 @@ MAX_COLUMNS, MAX_CELLS = 200, 150_000
 
 # On a tie the earlier wins: a comma or a space can also stand inside a number.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
-# Between spaces, a cell goes on through a quotation, a unit in brackets or a range.
+# In a space-separated table, quoted text, a unit in brackets or a range stays in one cell.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: (?:to|±|\+/-) \S+| [(\[][^()\[\]]*[)\]])?)')
 _UNIT = re.compile(r"[(\[].*[)\]]|")
 _SUMMARY = re.compile(r"(grand )?(total|sum|mean|average)s?:?", re.IGNORECASE)
@@ -25,7 +25,7 @@ class Row(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """The header, which is blank where there is none, is as wide as every row."""
+    """A table split into cells. The header, which is blank if there is none, is as wide as every row."""
 
     separator: str
     title: str
@@ -34,13 +34,14 @@ class Layout(NamedTuple):
 
 
 def layout(text: str) -> Layout:
+    """Split a table's text, using the separator that gives the most rows of data."""
     text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
     splits = {separator: _split(text, separator) for separator in _SEPARATORS if separator in text}
-    separator = max(splits, key=lambda s: sum(map(_worth, splits[s])), default="")
+    separator = max(splits, key=lambda s: sum(map(_data_score, splits[s])), default="")
     rows = splits.get(separator, [])
-    if not any(map(_worth, rows)):
+    if not any(map(_data_score, rows)):
         raise InputError("No table was found. Each row needs a time, as a plain number, and then a value.")
-    first = next(i for i, row in enumerate(rows) if _worth(row))
+    first = next(i for i, row in enumerate(rows) if _data_score(row))
     while first and (is_numeric(rows[first - 1].cells[0]) or _is_mistyped(rows, first - 1)):
         first -= 1
     above = rows[:first]
@@ -57,7 +58,7 @@ def layout(text: str) -> Layout:
     if width * len(body) > MAX_CELLS:
         raise InputError(f"The table has {width * len(body)} cells. The limit is {MAX_CELLS}.")
     for line, cells in body:
-        # Between spaces, nothing shows which cell of a short row is the missing one.
+        # With spaces as separators, nothing shows which cell of a short row is the missing one.
         if any(map(is_numeric, cells[width:])) or (separator == " " and 1 < len(cells) < width):
             raise InputError(f"line {line}: there are {len(cells)} cells, where {width} were expected.")
     padded = [Row(line, (cells + [""] * width)[:width]) for line, cells in body]
@@ -65,7 +66,7 @@ def layout(text: str) -> Layout:
 
 
 def _split(text: str, separator: str) -> list[Row]:
-    """Return the rows that are not blank, without the blank cells that end each or that begin them all."""
+    """Return the non-blank rows, without trailing blank cells or the blank columns that indent the data."""
     if separator == " ":
         lines = enumerate(text.translate(_PLAIN).split("\n"), 1)
         raw = [(number, [a or b for a, b in _WORD.findall(line)]) for number, line in lines]
@@ -87,8 +88,8 @@ def _split(text: str, separator: str) -> list[Row]:
     return [Row(line, cells if any(cells[:margin]) else cells[margin:]) for line, cells in rows]
 
 
-def _worth(row: Row) -> float:
-    """Say how much a row looks like data. A time such as `1 200` more likely is two cells."""
+def _data_score(row: Row) -> float:
+    """Score from 0 to 1 how much a row looks like data. A time such as `1 200` is more likely two cells."""
     if not (is_numeric(row.cells[0]) and any(map(is_numeric, row.cells[1:]))):
         return 0
     return 0.9 if " " in row.cells[0] else 1
@@ -101,7 +102,7 @@ def _is_mistyped(rows: list[Row], i: int) -> bool:
 
 
 def _is_data(row: Row) -> bool:
-    """Notes, comments, repeated headers and totals are not."""
+    """Say whether a row is data, and not a note, a comment, a repeated header or a total."""
     label = row.cells[0]
     return any(map(is_numeric, row.cells)) and not label.startswith("#") and not _SUMMARY.fullmatch(label)
 

@@ -1,1 +1,6 @@
-"""TODO"""
+"""Charts: coordinate systems for a model's state space, each with the equations transformed into it.
+
+Read `chart.py` first. `standard.py` has polar and logarithmic coordinates and the Poincaré disc, and
+`blow_up.py` the blow-up of a point. `inversion.py` inverts a change of coordinates, and `statements.py`
+prepares a chart's equations for printing.
+"""

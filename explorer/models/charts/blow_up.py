@@ -21,8 +21,8 @@ from explorer.models.language.evaluate import evaluate
 from explorer.models.language.printing import plain, tree_of
 from explorer.models.numbers import Point, round_up
 
-# A multiple root is found only to about this share of the window.
-_NEAR = 1e-4
+# A multiple root is found only to about this fraction of the window.
+_ROOT_TOLERANCE = 1e-4
 
 
 def fractions_of(own: Chart) -> list[tuple[Expr, Expr]] | None:
@@ -38,7 +38,7 @@ def blow_up_table(own: Chart, values: Point, point: Point, direction: int, slope
     """Return the model file's table for a chart in which a singular point or an equilibrium is blown up.
 
     `direction` is the index of the variable that z measures, and `slope` that of the variable on top in ξ:
-    1 for y/x, 0 for x/y. The exceptional line holds every way of approach but one if the two differ.
+    1 for y/x, 0 for x/y. If the two differ, the exceptional line has every direction of approach but one.
     """
     fractions = fractions_of(own)
     if fractions is None:
@@ -58,7 +58,7 @@ def blow_up_table(own: Chart, values: Point, point: Point, direction: int, slope
     series = [[sympy.Poly(part, z) for part in sympy.fraction(sympy.cancel(rate))] for rate in rates]
     power = _common_power(series, own.exact(values))
 
-    # The slider of a parameter that does not affect the power leaves the chart regular.
+    # A parameter that does not affect the power may vary freely, so it is left out of `regular_at`.
     fixed = own.exact(values)
     for parameter in own.parameters:
         others = {key: value for key, value in fixed.items() if key != parameter}
@@ -67,7 +67,7 @@ def blow_up_table(own: Chart, values: Point, point: Point, direction: int, slope
 
     signed = [variable.sign != "any" and at == 0 for variable, at in zip(own.variables, centre, strict=True)]
     low, high = np.array(own.home(values)[direction]) - point[direction]
-    reach = _reach(own, values, series[1], xi, slope)
+    reach = _slope_bound(own, values, series[1], xi, slope)
     entries = [
         (z.name, _entry(own, offsets[direction], signed[direction], min(low, 0), max(high, 0))),
         (xi.name, _entry(own, offsets[slope] / offsets[1 - slope], all(signed), -reach, reach)),
@@ -96,15 +96,16 @@ def _centre(own: Chart, fractions: list[tuple[Expr, Expr]], values: Point, point
     """Return exact coordinates for a point, if possible ones that stay right as the parameters change."""
     exact, best = own.exact(values), None
     choices = (
-        list(_exact_forms(x, _NEAR * w, exact)) for x, w in zip(point, own.widths(values), strict=True)
+        list(_exact_forms(x, _ROOT_TOLERANCE * w, exact))
+        for x, w in zip(point, own.widths(values), strict=True)
     )
     for centre in product(*choices):
         at = dict(zip(own.symbols, centre, strict=True))
-        (f, below_f), (g, below_g) = (
+        (f, f_denominator), (g, g_denominator) = (
             [sympy.expand(part.xreplace(at)) for part in pair] for pair in fractions
         )
         for known in ({}, exact):
-            zero = [sympy.expand(part.xreplace(known)) == 0 for part in (f, below_f, g, below_g)]
+            zero = [sympy.expand(part.xreplace(known)) == 0 for part in (f, f_denominator, g, g_denominator)]
             if (zero[0] and (zero[1] or zero[2] or zero[3])) or (zero[2] and (zero[1] or zero[3])):
                 if not known:
                     return centre
@@ -140,11 +141,14 @@ def _lowest(polynomial: sympy.Poly, known: Mapping[Symbol, Expr]) -> tuple[int, 
 
 def _common_power(series: list[list[sympy.Poly]], known: Mapping[Symbol, Expr]) -> int:
     pairs = ([_lowest(part, known) for part in pair] for pair in series)
-    return min((above[0] - below[0] for above, below in pairs if above and below), default=0)
+    return min(
+        (numerator[0] - denominator[0] for numerator, denominator in pairs if numerator and denominator),
+        default=0,
+    )
 
 
-def _reach(own: Chart, values: Point, rate: list[sympy.Poly], xi: Symbol, slope: int) -> float:
-    """Return a slope beyond those of the window's diagonal and of the equilibria on the exceptional line."""
+def _slope_bound(own: Chart, values: Point, rate: list[sympy.Poly], xi: Symbol, slope: int) -> float:
+    """Return a bound for ξ beyond the slopes of the window's diagonal and of the equilibria on z = 0."""
     widths = own.widths(values)
     diagonal = widths[slope] / widths[1 - slope]
     leading = _lowest(rate[0], own.exact(values))

@@ -1,4 +1,4 @@
-"""Coordinates: a model's own, or a change of them given by its map and its inverse."""
+"""`Chart`: a model's own coordinates, or a change of coordinates given by a map and its inverse."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -36,7 +36,7 @@ def has_sign(value: float | Array, sign: Sign) -> Array:
 
 @dataclass(frozen=True)
 class Variable:
-    """A coordinate. The ends of its home range are formulas of the parameters."""
+    """A coordinate. `home` is its default range on an axis, whose ends are formulas of the parameters."""
 
     name: str
     label: str
@@ -60,7 +60,7 @@ class Chart:
     `forward` gives the variables in terms of the model's own, and `inverse` the model's own in terms of
     the variables. The model's own chart has no name and no `base`, and both of its maps are the identity.
 
-    The true rates are `divisor` times the `field`. The field has the same orbits at another pace, and runs
+    The true rates are `divisor` times the `field`. The field has the same orbits in rescaled time, and runs
     backward along them where the divisor is negative. `domain` is a condition that the chart's points meet.
     `regular_at` holds the values that some parameters must have for the divisor to cancel.
     """
@@ -100,24 +100,25 @@ class Chart:
 
     @cached_property
     def field(self) -> tuple[Expr, ...]:
-        """The rates, less the factor that has been divided out of them."""
+        """The vector field, or the map: `rates` divided by `divisor`."""
         if self.divisor == 1 and not self.regular_at:
             return self.rates
         field = tuple(tidy(rate / self.divisor, self.symbols) for rate in self.rates)
         special = {name: value for name, value in self.regular_at if name in self.parameters}
         if not special:
             return field
-        # Left to the numbers, a term such as a/z would be 0/0 on the line z = 0 when a is 0.
+        # Evaluated numerically, a term such as a/z would be 0/0 on the line z = 0 when a is 0.
         condition = reduce(Both, (Equal(*pair) for pair in special.items()))
         return tuple(Choose(condition, tidy(rate.xreplace(special), self.symbols), rate) for rate in field)
 
     @property
     def is_divided(self) -> bool:
+        """Whether the chart rescales time, so that `field` differs from `rates` by a factor."""
         return bool(self.divisor != 1)
 
     @cached_property
     def change(self) -> tuple[Expr, ...]:
-        """What is zero at rest: a flow's rates, or how far a map moves each variable in one step."""
+        """What is zero at an equilibrium: a flow's field, or a map's displacement in one step."""
         if self.kind == "flow":
             return self.field
         return tuple(image - symbol for image, symbol in zip(self.field, self.symbols, strict=True))
@@ -163,16 +164,16 @@ class Chart:
         return np.broadcast_to(value, np.shape(points)[1:])
 
     def pace(self, points: Array) -> Array:
-        """Return the divisor at points given variable by variable. Where it is negative, time is reversed."""
+        """Return the divisor at `points`, of shape (variables, ...). Where negative, time is reversed."""
         return self._at(self.divisor, points)
 
     def covers(self, points: Array) -> Array:
-        """Say which points, given variable by variable, meet the chart's `domain`."""
+        """Say which of `points`, of shape (variables, ...), meet the chart's `domain`."""
         return np.ones(np.shape(points)[1:], bool) if self.domain == 1 else self._at(self.domain, points) > 0
 
     @lru_cache(maxsize=64)  # noqa: B019  (a few charts kept alive cost little)
     def home(self, values: Point) -> Window:
-        """Return the window that the model suggests for these parameters, widened to round numbers."""
+        """Return the home window: the default ranges for these parameters, widened to round numbers."""
         named = self.named(values)
         window = []
         for variable in self.variables:
@@ -201,7 +202,7 @@ class Chart:
         return self.names.index(canonical(name))
 
     def contains(self, points: Array) -> Array:
-        """Say which points, given variable by variable, are in the model's domain."""
+        """Say which of `points`, of shape (variables, ...), have the allowed signs and meet `domain`."""
         signed = np.all([has_sign(x, v.sign) for x, v in zip(points, self.variables, strict=True)], axis=0)
         return signed if self.domain == 1 else signed & self.covers(points)
 
@@ -234,5 +235,5 @@ class Chart:
         return tuple(checked)
 
     def describe(self, point: Iterable[float], digits: int = 4) -> str:
-        """Return a point for reading, such as "P = 50, R = 70000"."""
+        """Format a point for display, such as "P = 50, R = 70000"."""
         return ", ".join(f"{shown(n)} = {brief(x, digits)}" for n, x in zip(self.names, point, strict=True))

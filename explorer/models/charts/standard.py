@@ -17,18 +17,20 @@ from explorer.models.language.functions import FUNCTIONS, Angle, AtMost, Size
 from explorer.models.numbers import Array, Point, Window
 
 _DECADES = 4  # shown below the top of a logarithmic axis
-_RIM = sympy.Rational(6, 5)
+_DISC_HALF_WIDTH = sympy.Rational(6, 5)
 
 
 @dataclass(frozen=True, eq=False)
 class Polar(Chart):
+    """Polar coordinates: the radius, and the angle from −π to π."""
+
     def index(self, name: str) -> int:
-        """The coordinates answer to r and θ even where the model has taken those names."""
+        """Return a variable's index. r and θ are accepted even if the model uses those names itself."""
         usual = {"r": 0, "theta": 1, "θ": 1}
         return usual[name] if name in usual else super().index(name)
 
     def home(self, values: Point) -> Window:  # type: ignore[override]
-        """One turn exactly: a wider window would show some things twice."""
+        """Return a window of exactly one turn, since a wider one would show some points twice."""
         return super().home(values)[0], (-math.pi, math.pi)
 
     @cached_property
@@ -56,6 +58,8 @@ class Polar(Chart):
 
 @dataclass(frozen=True, eq=False)
 class Logarithmic(Chart):
+    """The natural logarithm of each variable."""
+
     @cached_property
     def rates(self) -> tuple[Expr, ...]:
         if self.kind == "map" or self.base is None:
@@ -106,8 +110,8 @@ class Disc(Chart):
         return self._projected(*self._homogeneous(2 * u, 2 * v, 1 - u**2 - v**2))
 
     @cached_property
-    def _turning(self) -> Expr:
-        """How the field turns along the rim. It is homogeneous, and zero at the equilibria at infinity."""
+    def _tangential_component(self) -> Expr:
+        """The field along the rim: a homogeneous polynomial that is zero at the equilibria at infinity."""
         u, v = self.symbols
         f, g = self._homogeneous(u, v, sympy.S.Zero)
         return u * g - v * f
@@ -115,7 +119,7 @@ class Disc(Chart):
     def at_infinity(self, values: Point) -> Array | None:
         """Return the equilibria on the rim, one to a row, or None if they fill it."""
         u, v = self.symbols
-        polynomial = sympy.Poly(self._turning.xreplace({u: sympy.S.One}), v)
+        polynomial = sympy.Poly(self._tangential_component.xreplace({u: sympy.S.One}), v)
         exact = self.exact(values)
         numbers = (coefficient.xreplace(exact) for coefficient in polynomial.all_coeffs())
         slopes = sympy.Poly([k if k.is_Rational else _fraction(k) for k in numbers], v)
@@ -143,16 +147,16 @@ def free_name(own: Chart, *wanted: str) -> str:
     return next(name for name in (*wanted, *numbered) if name not in taken)
 
 
-def _shared(own: Chart) -> dict[str, Any]:
+def _inherited_fields(own: Chart) -> dict[str, Any]:
     return {"parameters": own.parameters, "base_field": own.base_field, "base": own, "kind": own.kind}
 
 
-def _reach(variable: Variable) -> Expr:
+def _largest_magnitude(variable: Variable) -> Expr:
     return FUNCTIONS["max"][2](*map(Size, variable.home))
 
 
 def _polar(own: Chart, values: Point) -> Chart:
-    (x, y), reach = own.symbols, FUNCTIONS["max"][2](*map(_reach, own.variables))
+    (x, y), reach = own.symbols, FUNCTIONS["max"][2](*map(_largest_magnitude, own.variables))
     radius = Variable(free_name(own, "r", "rho"), "Radius", "non-negative", (sympy.S.Zero, reach))
     angle = Variable(free_name(own, "theta", "phi"), "Angle", "any", (-sympy.pi, sympy.pi))
     r, theta = radius.symbol, angle.symbol
@@ -162,14 +166,14 @@ def _polar(own: Chart, values: Point) -> Chart:
         (radius, angle),
         forward=(sympy.sqrt(x**2 + y**2), Angle(y, x)),
         inverse=(r * sympy.cos(theta), r * sympy.sin(theta)),
-        **_shared(own),
+        **_inherited_fields(own),
     )
 
 
 def _log(own: Chart, values: Point) -> Chart:
     variables = []
     for variable in own.variables:
-        top = sympy.log(_reach(variable))
+        top = sympy.log(_largest_magnitude(variable))
         home = top - _DECADES * sympy.log(10), top
         variables.append(Variable(free_name(own, f"ln_{variable.name}"), variable.label, "any", home))
     return Logarithmic(
@@ -178,7 +182,7 @@ def _log(own: Chart, values: Point) -> Chart:
         tuple(variables),
         forward=tuple(map(sympy.log, own.symbols)),
         inverse=tuple(sympy.exp(variable.symbol) for variable in variables),
-        **_shared(own),
+        **_inherited_fields(own),
     )
 
 
@@ -194,14 +198,14 @@ def _disc(own: Chart, values: Point) -> Chart:
         "disc",
         "The Poincaré disc: the whole plane, with infinity as the rim."
         + ("" if polynomial else " Only a polynomial flow extends to the rim itself."),
-        tuple(Variable(name, "", "any", (-_RIM, _RIM)) for name in names),
+        tuple(Variable(name, "", "any", (-_DISC_HALF_WIDTH, _DISC_HALF_WIDTH)) for name in names),
         forward=(x / below, y / below),
         inverse=(2 * unit * u / inside, 2 * unit * v / inside),
         divisor=sympy.S.One if degree is None else inside ** (1 - degree) / (1 + u**2 + v**2),
         domain=AtMost(u**2 + v**2, 1),
         degree=degree,
         unit=unit,
-        **_shared(own),
+        **_inherited_fields(own),
     )
 
 

@@ -1,4 +1,4 @@
-"""Gives a model one more chart, a standard one or one that was typed, and writes it into its file."""
+"""Adds a chart to a model and to its file's text: a standard chart, a blow-up, or one that was typed."""
 
 import numpy as np
 from sympy import Expr, Symbol
@@ -18,7 +18,7 @@ from explorer.models.numbers import Point
 
 
 def with_chart(model: Model, name: str, table: Entries) -> Model:
-    """Return a model with the chart that a table describes, last and under a name that is free."""
+    """Return a model with the chart that `table` describes appended. A name in use gets a number."""
     entries = entries_of(model)
     charts = entries.setdefault("charts", {})
     numbered = (f"{name}-{number}" for number in range(2, len(charts) + 3))
@@ -42,7 +42,7 @@ def with_typed_chart(model: Model, forward_text: str, inverse_text: str = "") ->
     """Return a model with a chart typed as lines such as `u = x + y`, and its inverse as `x = u - v`.
 
     An inverse that is left empty is derived where elimination finds it. Either way it is checked.
-    A fault at some place in the first text raises `EquationError`.
+    An error at a known position in `forward_text` raises `EquationError`.
     """
     own, parameters = model.own, [parameter.name for parameter in model.parameters]
     forward = _formulas(
@@ -70,7 +70,7 @@ def with_typed_chart(model: Model, forward_text: str, inverse_text: str = "") ->
     try:
         return with_chart(model, "-".join(forward), {"variables": variables, "inverse": back})
     except InputError as error:
-        raise InputError(str(error).partition(": ")[2]) from None  # the key at fault means nothing here
+        raise InputError(str(error).partition(": ")[2]) from None  # drop the file key: the user typed no file
 
 
 def _formulas(text: str, scope: Scope) -> dict[str, Expr]:
@@ -80,9 +80,9 @@ def _formulas(text: str, scope: Scope) -> dict[str, Expr]:
             name, formula = checked_name(line.left.text), scope.read(line.right.text)
         except FormulaError as error:
             place = (error.start, error.length) if error.formula == line.right.text else ()
-            raise line.right.fault(str(error), *place) from None
+            raise line.right.error(str(error), *place) from None
         except InputError as error:
-            raise line.left.fault(str(error)) from None
+            raise line.left.error(str(error)) from None
         if name in formulas or formula.has(TIME):
             cause = f"{name} is given twice." if name in formulas else "A chart cannot depend on the time t."
             raise EquationError(cause, line.number, 0, len(line.whole.typed))

@@ -35,7 +35,7 @@ _SHAPES: dict[Shape, tuple[str, dict[str, str]]] = {
 FIELDS: dict[Shape, tuple[str, ...]] = {shape: tuple(n.values()) for shape, (_, n) in _SHAPES.items()}
 _DURATIONS = ("over", "period", "hold")
 
-# Three squarings modulo a prime. Every number on the way is whole and below 2⁵³, so no machine rounds one.
+# Three squarings modulo a prime. Every intermediate value is an integer below 2⁵³, so none is rounded.
 # The outer floor keeps SymPy from dividing term by term.
 _NOISE = Definition(
     ("u", "seed"),
@@ -43,7 +43,7 @@ _NOISE = Definition(
     " + 104729 floor(seed) + 611953, 16777213)^2 + 7368787, 16777213)^2 + 4256233, 16777213))/16777213 - 1",
 )
 
-_Plan: TypeAlias = tuple[tuple[str, Shape, str], ...]
+_DriveKey: TypeAlias = tuple[tuple[str, Shape, str], ...]
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class Drive:
 
 
 def usual(shape: Shape, value: float, span: float) -> tuple[float, ...]:
-    """Return numbers that show a shape well, for a parameter's value and an orbit's span of time."""
+    """Return default numbers for a shape, scaled to a parameter's value and an orbit's time span."""
     span = abs(span) or 1.0
     other, amplitude = value / 2 or 1.0, abs(value) / 4 or 0.25
     numbers = {
@@ -105,12 +105,12 @@ def with_drives(model: Model, values: Point, drives: Sequence[Drive]) -> tuple[M
     Drives that differ in their numbers alone give the very same model, so nothing is compiled again.
     """
     numbers = (number for drive in drives for number in drive.numbers)
-    return _driven(model, _plan(model, drives))[0] if drives else model, (*values, *numbers)
+    return _driven(model, _drive_key(model, drives))[0] if drives else model, (*values, *numbers)
 
 
 def course(model: Model, values: Point, drive: Drive, times: ArrayLike) -> Array:
     """Return a parameter's driven value at some times, given the undriven model and its values."""
-    changed, (formula,) = _driven(model, _plan(model, [drive]))
+    changed, (formula,) = _driven(model, _drive_key(model, [drive]))
     t = np.asarray(times, dtype=float)
     named = changed.own.named((*values, *drive.numbers))
     return np.full(t.shape, evaluate(formula, {**named, "t": np.floor(t) if model.kind == "map" else t}))
@@ -126,7 +126,8 @@ def _elapsed(model: Model) -> str:
     return f"(t - {exact(model.start_time)})" if model.start_time else "t"
 
 
-def _plan(model: Model, drives: Sequence[Drive]) -> _Plan:
+def _drive_key(model: Model, drives: Sequence[Drive]) -> _DriveKey:
+    """Return the drives without their numbers, as the key under which the driven model is cached."""
     plan: dict[str, tuple[str, Shape, str]] = {}
     for drive in drives:
         name = model.parameters[model.parameter_index(drive.parameter)].name
@@ -137,10 +138,10 @@ def _plan(model: Model, drives: Sequence[Drive]) -> _Plan:
 
 
 @lru_cache(maxsize=32)
-def _driven(model: Model, plan: _Plan) -> tuple[Model, tuple[Expr, ...]]:
+def _driven(model: Model, plan: _DriveKey) -> tuple[Model, tuple[Expr, ...]]:
     parameters, statements, formulas = list(model.parameters), list(model.statements), {}
     for name, shape, text in plan:
-        added = _numbers(model, parameters, name, shape)
+        added = _drive_parameters(model, parameters, name, shape)
         names = [parameter.name for parameter in (*model.parameters, *added)]
         own_noise = shape != "noise" and "noise" in names
         scope = Scope([*names, *model.own.names], {} if own_noise else {"noise": _NOISE})
@@ -151,7 +152,7 @@ def _driven(model: Model, plan: _Plan) -> tuple[Model, tuple[Expr, ...]]:
                 raise InputError(f"{used[0]} is a variable. A drive may use only t and the parameters.")
         statements.append(Statement(Call(name, (Name("t"),)), scope.parse(text)))
         parameters += added
-    charts = _charts(model, tuple(Symbol(parameter.name) for parameter in parameters), formulas)
+    charts = _driven_charts(model, tuple(Symbol(parameter.name) for parameter in parameters), formulas)
     ending = model.extinction
     if ending:
         ending = replace(
@@ -174,7 +175,7 @@ def _driven(model: Model, plan: _Plan) -> tuple[Model, tuple[Expr, ...]]:
     return changed, tuple(formulas.values())
 
 
-def _numbers(model: Model, parameters: list[Parameter], name: str, shape: Shape) -> list[Parameter]:
+def _drive_parameters(model: Model, parameters: list[Parameter], name: str, shape: Shape) -> list[Parameter]:
     """Return a parameter for each of a drive's numbers, under a name that is still free."""
     taken = {*(p.name for p in parameters), *(n for chart in model.charts for n in chart.names)}
     values, added = model.values(), []
@@ -189,14 +190,16 @@ def _numbers(model: Model, parameters: list[Parameter], name: str, shape: Shape)
     return added
 
 
-def _charts(model: Model, symbols: tuple[Symbol, ...], formulas: dict[Symbol, Expr]) -> dict[Chart, Chart]:
+def _driven_charts(
+    model: Model, symbols: tuple[Symbol, ...], formulas: dict[Symbol, Expr]
+) -> dict[Chart, Chart]:
     field = tuple(rate.xreplace(formulas) for rate in model.own.base_field)
     own = replace(model.own, parameters=symbols, base_field=field)
     charts = {model.own: own}
     for chart in model.charts[1:]:
         charts[chart] = replace(chart, parameters=symbols, base_field=field, base=own)
         if not any(formula.has(*formulas) for formula in (*chart.forward, *chart.inverse)):
-            # Common factors cancel only in a rational field, so the drive goes in after they have.
+            # Common factors cancel only in a rational field, so the drive is substituted afterwards.
             for cached in ("rates", "field"):
                 vars(charts[chart])[cached] = tuple(
                     rate.xreplace(formulas) for rate in getattr(chart, cached)

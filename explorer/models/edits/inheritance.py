@@ -1,4 +1,4 @@
-"""What an edited copy keeps of the model that it was copied from."""
+"""Carries a model's labels, ranges, charts and other entries over to a copy with edited equations."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,20 +10,28 @@ from explorer.models.language.formula import Definition, Scope
 from explorer.models.model import Model
 from explorer.models.names import canonical
 
-# These say something about one set of equations, and may be false of any other.
-_CLAIMS = ("description", "citation", "regimes", "regime_map", "boundaries", "features", "flow")
+# These keys describe one set of equations, so they are kept only if the equations are unchanged.
+_EQUATION_SPECIFIC_KEYS = (
+    "description",
+    "citation",
+    "regimes",
+    "regime_map",
+    "boundaries",
+    "features",
+    "flow",
+)
 
 
 def inherited_model(typed: Entries, system: System, base: Model, id: str) -> Model:
-    """Return the model of a file of typed equations, with all that still holds of a base added to it."""
-    heir = _Heir(system, base)
-    entries = typed | heir.tables(typed["parameters"])
-    extras = heir.extras()
+    """Return the model of the entries `typed`, extended by every entry of `base` that is still valid."""
+    inheritance = _Inheritance(system, base)
+    entries = typed | inheritance.valid_entries(typed["parameters"])
+    extras = inheritance.optional_entries()
     try:
         return model_from_entries(_merged(entries, extras), id)
     except InputError:
         model = model_from_entries(entries, id)
-    # Reading is the test of whether an entry still makes sense. It is slow, so it comes last.
+    # Some optional entry is invalid. Load the model with each in turn, which is slow and so a last resort.
     for extra in extras:
         try:
             model = model_from_entries(longer := _merged(entries, [extra]), id)
@@ -48,29 +56,31 @@ def _passes(check: Callable[[Any], object], value: object) -> bool:
     return True
 
 
-class _Heir:
+class _Inheritance:
+    """Selects the entries of a base model's file that still apply to an edited system."""
+
     def __init__(self, system: System, base: Model) -> None:
         self._system, self._base = system, base
-        self._old, self._before = entries_of(base), read_system(base.equations)
-        self._unchanged = (system.kind, system.rates) == (base.kind, self._before.rates)
+        self._old_entries, self._old_system = entries_of(base), read_system(base.equations)
+        self._unchanged = (system.kind, system.rates) == (base.kind, self._old_system.rates)
         taken = {*system.rates, *system.parameters, *system.definitions}
-        shorthand = self._old.get("definitions", {})
+        shorthand = self._old_entries.get("definitions", {})
         self._shorthand = {name: text for name, text in shorthand.items() if canonical(name) not in taken}
         self._constants = Scope(
             system.parameters,
             {canonical(name): Definition((), text) for name, text in self._shorthand.items()},
         )
 
-    def tables(self, new_parameters: Entries) -> Entries:
-        """Return the entries that are sure to be read."""
+    def valid_entries(self, new_parameters: Entries) -> Entries:
+        """Return the entries that are known to be valid for the edited system."""
         time = {
             key: value
-            for key, value in self._old.get("time", {}).items()
+            for key, value in self._old_entries.get("time", {}).items()
             if self._system.kind == self._base.kind
         }
-        if not self._reads(time.get("until")):
+        if not self._is_readable(time.get("until")):
             del time["until"]
-        variables, parameters = self._old.get("variables", {}), self._system.parameters
+        variables, parameters = self._old_entries.get("variables", {}), self._system.parameters
         return {
             "definitions": self._shorthand,
             "time": time,
@@ -80,20 +90,20 @@ class _Heir:
             "parameters": {
                 p.name: self._parameter(p.name) for p in self._base.parameters if p.name in parameters
             }
-            | {n: table for n, table in new_parameters.items() if n not in self._before.parameters},
+            | {n: table for n, table in new_parameters.items() if n not in self._old_system.parameters},
         }
 
-    def extras(self) -> list[Entries]:
-        """Return the entries that are kept if they can be read, each as a part of a file."""
-        old, extras = self._old, []
+    def optional_entries(self) -> list[Entries]:
+        """Return the entries to keep only if the model still loads with them, each as a file fragment."""
+        old, extras = self._old_entries, []
         for key in ("charts", "outputs", "presets"):
             for name, entry in old.get(key, {}).items():
                 if self._unchanged or key != "charts" or "divisor" not in entry:
                     extras.append({key: {name: entry}})
-        kept = ("integrate_in", "view", *(_CLAIMS if self._unchanged else ()))
+        kept = ("integrate_in", "view", *(_EQUATION_SPECIFIC_KEYS if self._unchanged else ()))
         extras += [{key: old[key]} for key in kept if key in old]
         if ending := self._base.extinction:
-            # One final value may be the ending itself. The others are the equations' doing.
+            # A final value of 0 may follow from the condition alone. The others depend on the equations.
             state = {
                 name: value
                 for name, value in old["extinction"].get("state", {}).items()
@@ -102,24 +112,27 @@ class _Heir:
             extras.append({"extinction": old["extinction"] | {"state": state}})
         return extras
 
-    def _reads(self, entry: object) -> bool:
+    def _is_readable(self, entry: object) -> bool:
         formulas = entry if isinstance(entry, list) else [entry]
         return all(_passes(self._constants.read, formula) for formula in formulas if isinstance(formula, str))
 
     def _variable(self, name: str, table: Entries) -> Entries:
-        retyped = self._system.starts.get(name) != self._before.starts.get(name)
+        retyped = self._system.starts.get(name) != self._old_system.starts.get(name)
         return {
             key: value
             for key, value in table.items()
-            if key not in ("start", "home") or (self._reads(value) and not (key == "start" and retyped))
+            if key not in ("start", "home") or (self._is_readable(value) and not (key == "start" and retyped))
         }
 
     def _parameter(self, name: str) -> Entries:
         parameter = self._base.parameters[self._base.parameter_index(name)]
-        table, typed = dict(self._old.get("parameters", {}).get(name, {})), self._system.parameters[name]
+        table, typed = (
+            dict(self._old_entries.get("parameters", {}).get(name, {})),
+            self._system.parameters[name],
+        )
         if typed is None:
             return table | {"value": parameter.value}
-        if typed != self._before.parameters[name]:
+        if typed != self._old_system.parameters[name]:
             table.pop("value", None)
             if not _passes(parameter.checked, typed):
                 table.pop("sign", None)

@@ -1,4 +1,4 @@
-"""Makes a model of equations as they were typed."""
+"""Builds a model from typed equations."""
 
 import difflib
 from collections.abc import Iterator
@@ -13,14 +13,14 @@ from explorer.models.model import Model
 from explorer.models.names import GREEK
 
 ID = "typed"
-_FIRST_SLIDER = {"value": 1, "range": [-5, 5]}
+_DEFAULT_SLIDER = {"value": 1, "range": [-5, 5]}
 
 
 def typed_model(text: str, base: Model | None = None, name: str | None = None) -> Model:
-    """Return the model of some equations. A fault in them raises `EquationError`.
+    """Return the model of some equations. An error in them raises `EquationError`.
 
-    With a `base`, the model is an edited copy, and keeps what the edit leaves true. A parameter that has
-    no value gets 1, and is listed in `unset`.
+    With a `base`, the model is an edited copy, and keeps the entries that are still valid. A parameter
+    that has no value gets 1, and is listed in `unset`.
     """
     system = read_system(text)
     unset = [parameter for parameter, value in system.parameters.items() if value is None]
@@ -28,16 +28,16 @@ def typed_model(text: str, base: Model | None = None, name: str | None = None) -
         "format": FORMAT,
         "name": name or (base.name if base else "My system"),
         "equations": text,
-        "parameters": {parameter: dict(_FIRST_SLIDER) for parameter in unset},
+        "parameters": {parameter: dict(_DEFAULT_SLIDER) for parameter in unset},
     }
     model = inherited_model(entries, system, base, ID) if base else model_from_entries(entries, ID)
     given = {parameter.name for parameter in base.parameters} - set(base.unset) if base else set()
     unset = [parameter for parameter in unset if parameter not in given]
-    return replace(model, unset=tuple(unset), warnings=tuple(_doubts(system, unset)))
+    return replace(model, unset=tuple(unset), warnings=tuple(_typo_warnings(system, unset)))
 
 
-def _doubts(system: System, new: list[str]) -> Iterator[str]:
-    """Point out the new parameters that were probably meant as something else."""
+def _typo_warnings(system: System, new: list[str]) -> Iterator[str]:
+    """Yield a warning for each new parameter that looks like a mistyped function or product."""
     letters = {name for name in (*system.rates, "t") if len(name) == 1}
     for name in new:
         if name in GREEK or len(name) == 1:

@@ -27,7 +27,7 @@ def read_own_chart(declared: Declarations, tables: dict[str, Table]) -> Chart:
 
 
 def read_chart(declared: Declarations, name: str, table: Table, own: Chart) -> Chart:
-    """Return a further chart. Its inverse is checked."""
+    """Return the chart of a `[charts.NAME]` table, after checking its inverse."""
     table = table.only("description", "variables", "inverse", "divisor", "regular_at", "standard")
     if "standard" in table:
         kind = table.only("standard").choice("standard", STANDARD)
@@ -87,7 +87,7 @@ def _variable(declared: Declarations, name: str, table: Table) -> Variable:
 
 
 def _check_inverse(declared: Declarations, chart: Chart, own: Chart) -> None:
-    """Send sample points of the home window through the chart and back."""
+    """Check that the inverse undoes the forward map at random points of the home window."""
     values = declared.values
     low, high = np.array(own.home(values)).T
     points = np.random.default_rng(0).uniform(low, high, (50, len(low))).T

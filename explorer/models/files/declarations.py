@@ -17,7 +17,7 @@ from explorer.models.numbers import LARGEST, SMALLEST
 
 
 class Declarations:
-    """What is read first, because every other table of the `file` may refer to it.
+    """The part of a model `file` that is read first, because every other table may refer to it.
 
     `constants` is the scope of a formula that may use the parameters but not the variables.
     """
@@ -50,6 +50,7 @@ class Declarations:
         return {name: tables.get(name, Table({}, f"{key}.{name}.")) for name in names}
 
     def scope(self, chart: Chart) -> Scope:
+        """Return the scope of a formula in a chart's variables and the parameters."""
         of_equations = {} if chart.base else self.system.definitions
         return Scope([*chart.names, *self.parameter_names], of_equations | self.definitions)
 
@@ -80,9 +81,9 @@ class Declarations:
             sign = table.choice("sign", get_args(Sign), "any")
             sizes = np.clip([abs(value) / 10, abs(value) * 3], SMALLEST, LARGEST)
             sizes = np.array([float(f"{size:.12g}") for size in sizes])
-            usual = sorted(np.sign(value) * sizes) if value else [-1 if sign == "any" else 0, 1]
+            default_range = sorted(np.sign(value) * sizes) if value else [-1 if sign == "any" else 0, 1]
             logarithmic = table.choice("scale", ("linear", "log"), "linear") == "log"
-            ends = table.get("range", list, usual)
+            ends = table.get("range", list, default_range)
             label, unit = table.prose("label"), table.prose("unit")
             with self.file.at(f"parameters.{name}"):
                 draft = Parameter(name, label, unit, value, (0, 1), logarithmic, sign)

@@ -1,4 +1,7 @@
-"""A model's file as plain tables, to be changed and read again. So a model never parts from its `source`."""
+"""Converts a model to its file's entries (nested dictionaries) and back.
+
+A model is edited by changing the entries and reading them again, so that it matches its `source` text.
+"""
 
 import re
 import tomllib
@@ -17,7 +20,7 @@ _PAIR = re.compile(r"^(home|range) = \[\n    (.+),\n    (.+),\n\]$", re.MULTILIN
 
 
 def entries_of(model: Model) -> Entries:
-    """Return a model's file, with its own keys in lower case and its names in their one spelling."""
+    """Return a model's file as dictionaries, with the format's keys in lower case and names canonical."""
     entries = _lowered(tomllib.loads(model.source))
     for key in ("time", "extinction", "view"):
         if key in entries:
@@ -34,13 +37,14 @@ def entries_of(model: Model) -> Entries:
 
 
 def model_from_entries(entries: Entries, id: str) -> Model:
+    """Write entries as TOML, and read that text as a model."""
     filled = {key: value for key, value in entries.items() if value != {}}
     text = tomli_w.dumps(filled, multiline_strings=True)
     return read_model(_PAIR.sub(r"\1 = [\2, \3]", text), id)
 
 
 def revised(model: Model, entries: Entries) -> Model:
-    """Return the model of a changed file, with what was noted about the model when it was opened."""
+    """Return the model of changed entries, keeping the original's id, `warnings` and `unset`."""
     return replace(model_from_entries(entries, model.id), warnings=model.warnings, unset=model.unset)
 
 

@@ -92,7 +92,7 @@ def _extinction(declared: Declarations, own: Chart) -> Extinction:
 
 
 def _gap(condition: Expr) -> Expr:
-    """Return a quantity that falls through zero where an ending begins."""
+    """Return a function that falls through zero where the extinction condition becomes true."""
     if isinstance(condition, Either):
         return FUNCTIONS["min"][2](*map(_gap, condition.args))
     if not isinstance(condition, Less | AtMost):

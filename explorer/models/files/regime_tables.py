@@ -1,4 +1,4 @@
-"""Reads what a model file says of its behaviour: regimes, their boundaries, and features of the plane."""
+"""Reads a model file's tables of regimes, their boundaries, and features of the phase plane."""
 
 import sympy
 from sympy import Expr
@@ -66,5 +66,5 @@ def _when(declared: Declarations, table: Table) -> Expr:
 
 
 def _zero_on(curve: Expr) -> Expr:
-    """A curve is given as an equation, or as what is zero on it."""
+    """Return an expression that is zero on a curve, given as an equation or as such an expression."""
     return curve.args[0] - curve.args[1] if isinstance(curve, Equal) else curve

@@ -1,4 +1,4 @@
-"""The one place where a person's text file is read."""
+"""Reads a user's text file, detecting its encoding. All text input files are read here."""
 
 import codecs
 from contextlib import suppress
@@ -8,7 +8,7 @@ from explorer.models.errors import InputError
 
 MAX_BYTES = 256 * 1024
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -17,7 +17,7 @@ _MARKS = (
 
 
 def read_text(path: Path, limit: int = MAX_BYTES) -> str:
-    """Return a file's text, whatever editor saved it, with plain line ends and spaces."""
+    """Return a file's text, with line ends normalised and non-breaking spaces replaced by spaces."""
     try:
         if path.exists() and not path.is_file():
             raise InputError("This is not a file.")
@@ -35,7 +35,7 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
 
 
 def _decoded(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
     if b"\0" in data[:2]:
@@ -43,10 +43,10 @@ def _decoded(data: bytes) -> str:
     with suppress(UnicodeDecodeError):
         return data.decode("utf-8")
     # Line by line, so that one line added in an old editor does not garble the others.
-    return "".join(map(_line, data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)))
+    return "".join(map(_decoded_line, data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)))
 
 
-def _line(data: bytes) -> str:
+def _decoded_line(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:

@@ -39,6 +39,12 @@ def checked_format(entries: dict[str, Any], newest: int, kind: str) -> dict[str,
 
 
 class Table:
+    """A TOML table whose getters check types. A key that is read without a default is required.
+
+    `path` is the dotted prefix of its keys in messages, and `limit` the most entries that a subtable may
+    have.
+    """
+
     def __init__(self, entries: dict[str, Any], path: str = "", limit: int = MAX_ENTRIES) -> None:
         self._limit = limit
         self._entries = entries
@@ -51,11 +57,11 @@ class Table:
         return iter(self._entries)
 
     def at(self, key: str) -> AbstractContextManager[None]:
-        """Blame a key for any input error raised inside."""
+        """Prefix the message of any `InputError` raised inside with a key's full path."""
         return located(self._path + key)
 
     def only(self, *keys: str) -> "Table":
-        """Take the keys in any letter case, and refuse others, so that a misspelling is never ignored."""
+        """Return the table with lower-case keys. Any key not in `keys` is refused, to catch misspellings."""
         entries = {}
         for key, value in self._entries.items():
             with self.at(key):
@@ -82,6 +88,7 @@ class Table:
         return " ".join(self.get(key, str, default).split())
 
     def choice(self, key: str, choices: Collection[str], default: str | None = None) -> Any:
+        """Return the choice that a key's value names, ignoring letter case unless one matches exactly."""
         value = self.get(key, str, default).strip()
         for choice in sorted(choices, key=lambda choice: choice != value):
             if choice.lower() == value.lower():

@@ -1,4 +1,4 @@
-"""Symbolic steps whose work is bounded: a large expression is passed on as it is."""
+"""Symbolic algebra with a bound on the work: an expression that is too large is left unsimplified."""
 
 import math
 from collections.abc import Sequence
@@ -14,17 +14,17 @@ _MAX_DEGREE = 24
 _MAX_SYMBOLS = 12
 
 
-def _growth(expression: Expr) -> tuple[float, float]:
+def _expanded_size(expression: Expr) -> tuple[float, float]:
     """Bound the number of terms and the degree that multiplying an expression out would give."""
     if expression.is_Atom:
         return 1, 0 if expression.is_number else 1
-    terms, degrees = zip(*map(_growth, expression.args), strict=True)
+    terms, degrees = zip(*map(_expanded_size, expression.args), strict=True)
     if max(terms) > _MAX_TERMS or max(degrees) > _MAX_DEGREE:
         return math.inf, math.inf
     if expression.is_Add:
         # Fractions are brought to a common denominator, which multiplies their terms.
-        below = math.prod(_growth(sympy.denom(term))[0] for term in expression.args)
-        return sum(terms) * below, max(degrees)
+        denominator = math.prod(_expanded_size(sympy.denom(term))[0] for term in expression.args)
+        return sum(terms) * denominator, max(degrees)
     if expression.is_Mul:
         return math.prod(terms), sum(degrees)
     if expression.is_Pow or isinstance(expression, sympy.exp):
@@ -39,7 +39,7 @@ def _growth(expression: Expr) -> tuple[float, float]:
 
 def is_small(expression: Expr) -> bool:
     """Say whether an expression may safely be multiplied out, cancelled or factored."""
-    terms, degree = _growth(expression)
+    terms, degree = _expanded_size(expression)
     return terms <= _MAX_TERMS and degree <= _MAX_DEGREE and len(expression.free_symbols) <= _MAX_SYMBOLS
 
 
@@ -54,17 +54,17 @@ def tidy(expression: Expr, variables: Sequence[Symbol]) -> Expr:
         )
         if not is_small(expression):
             return expression
-    above, below = sympy.fraction(sympy.cancel(expression))
-    constant, below = sympy.factor(below).as_independent(*variables, as_Add=False)
-    common, rest = sympy.Poly(above, *variables).terms_gcd()
+    numerator, denominator = sympy.fraction(sympy.cancel(expression))
+    constant, denominator = sympy.factor(denominator).as_independent(*variables, as_Add=False)
+    common, rest = sympy.Poly(numerator, *variables).terms_gcd()
 
     def monomial(powers: Sequence[int]) -> Expr:
         return sympy.Mul(*(variable**power for variable, power in zip(variables, powers, strict=True)))
 
     terms = [sympy.factor(c / constant) * monomial(powers) for powers, c in rest.terms()]
-    if not below.is_Add and not below.has(sympy.Add) and below != 1:
-        return sympy.Add(*(term * monomial(common) / below for term in terms))
-    return sympy.Add(*terms) * monomial(common) / below
+    if not denominator.is_Add and not denominator.has(sympy.Add) and denominator != 1:
+        return sympy.Add(*(term * monomial(common) / denominator for term in terms))
+    return sympy.Add(*terms) * monomial(common) / denominator
 
 
 def quotient(expression: Expr, variable: Symbol) -> Expr:
@@ -117,7 +117,7 @@ def _denominators(expression: Expr) -> frozenset[Expr]:
 def rounding(expression: Expr) -> Expr:
     """Bound, to first order and in units of the machine epsilon, the rounding error of an expression.
 
-    A value below this bound cannot be told from zero, whatever the scale of the problem.
+    A value denominator this bound cannot be told from zero, whatever the scale of the problem.
     Source: Higham, Accuracy and Stability of Numerical Algorithms, on running error analysis.
     """
     if expression.is_Atom:

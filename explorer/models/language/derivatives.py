@@ -1,4 +1,4 @@
-"""Derivatives as people write them: x', x'', dx/dt, and equations that are not solved for one."""
+"""Handles the notations x', x'' and dx/dt, and solves an implicit equation for its highest derivative."""
 
 import re
 from collections.abc import Container
@@ -15,7 +15,7 @@ _PRIMED = re.compile(rf"({NAME})\s*('+)")
 
 
 def with_primes(text: str, variables: Container[str] | None = None) -> str:
-    """Write dx/dt as x', and d^2x/dt^2 as x'', leaving everything else in its column."""
+    """Rewrite dx/dt as x', and d^2x/dt^2 as x'', padded with spaces so that no other character moves."""
 
     def primed(match: re.Match[str]) -> str:
         if variables is not None and canonical(match[2]) not in variables:

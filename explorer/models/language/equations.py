@@ -34,7 +34,7 @@ _VALUE = re.compile(r"[-+]?\.?\d[\d.]*([eE][-+]?\d+)?(\s*/\s*[\d.]+)?")
 
 @dataclass(frozen=True)
 class Statement:
-    """One line as it is read aloud: `left = right`, or the rate of change of `left` is `right`."""
+    """One line of a system, kept for display: `left = right`, or `left' = right` if `is_rate`."""
 
     left: Node
     right: Node
@@ -48,7 +48,11 @@ class Statement:
 
 @dataclass(frozen=True)
 class System:
-    """What a text says. A parameter that it uses but gives no value has None. A map's `rates` are images."""
+    """A parsed system of equations.
+
+    `rates` holds each variable's derivative, or for a map its next value. A parameter that is used but given
+    no value has None in `parameters`.
+    """
 
     rates: dict[str, Expr]
     parameters: dict[str, float | None]
@@ -71,18 +75,18 @@ def checked_name(text: str) -> str:
 def read_system(text: str) -> System:
     """Read equations (`x' = …`, `x'' = …` or `x[n+1] = …`), definitions, `a = 0.5` and `x(0) = 1`.
 
-    Every refusal is an `EquationError`.
+    Every error is raised as an `EquationError`.
     """
     reader = _Reader()
     for line in lines_of(text):
-        with reader.blaming(line.whole):
+        with reader.locating_errors(line.whole):
             reader.declare(line)
     return reader.system()
 
 
 @dataclass(frozen=True)
 class _Equation:
-    """The line that gives a variable's derivative of some order, or its image. It may need solving."""
+    """The line that gives a variable's derivative or next value. `is_solved` is false if it is implicit."""
 
     line: Line
     order: int
@@ -90,7 +94,7 @@ class _Equation:
 
 
 class _Reader:
-    """Declares every name first, so that lines may come in any order."""
+    """Reads a system in two passes. Every name is declared first, so lines may come in any order."""
 
     def __init__(self) -> None:
         self._equations: dict[str, _Equation] = {}
@@ -103,18 +107,20 @@ class _Reader:
         self._index = ""  # the letter that counts a map's steps
 
     @contextmanager
-    def blaming(self, piece: Piece) -> Iterator[None]:
-        """Place a fault in the formula that it names, or else in this piece."""
+    def locating_errors(self, piece: Piece) -> Iterator[None]:
+        """Turn an input error into an `EquationError` in the formula that it names, or else in `piece`."""
         try:
             yield
         except EquationError:
             raise
         except FormulaError as error:
             source = piece if error.formula == piece.text else self._formulas.get(error.formula)
-            fault = source.fault(str(error), error.start, error.length) if source else piece.fault(str(error))
-            raise fault from None
+            located = (
+                source.error(str(error), error.start, error.length) if source else piece.error(str(error))
+            )
+            raise located from None
         except InputError as error:
-            raise piece.fault(str(error)) from None
+            raise piece.error(str(error)) from None
 
     def declare(self, line: Line) -> None:
         left, right = with_primes(line.left.text).strip(), line.right
@@ -127,12 +133,12 @@ class _Reader:
         elif match := _START.fullmatch(left):
             name = variable_for(canonical(match[1]), len(match[2]))
             if name in self._starts:
-                raise line.left.fault(f"{name} already has a start. Remove one of the two.")
+                raise line.left.error(f"{name} already has a start. Remove one of the two.")
             self._starts[name] = line
         elif match := _DEFINED.fullmatch(left):
-            name = self._new(match[1], line)
+            name = self._declare_name(match[1], line)
             if not match[2] and _VALUE.fullmatch(right.text):
-                with self.blaming(right):
+                with self.locating_errors(right):
                     self._values[name] = checked_parameter(evaluate(Scope([]).read(right.text), {}), name)
                 if len(self._values) > MAX_PARAMETERS:
                     raise InputError(f"There are too many parameters. The limit is {MAX_PARAMETERS}.")
@@ -142,7 +148,7 @@ class _Reader:
         elif derivative := highest(left):
             self._equation(derivative[0], "", _Equation(line, derivative[1], False))
         else:
-            raise line.left.fault(
+            raise line.left.error(
                 f"{quote(line.whole.text)} is not an equation, such as x' = y or x[n+1] = y, or a definition."
             )
 
@@ -154,12 +160,14 @@ class _Reader:
         if len(self._variables) + equation.order > MAX_VARIABLES:
             raise InputError(f"There are too many variables. A system needs 1 to {MAX_VARIABLES} equations.")
         self._index = index
-        names = [self._new(variable_for(typed, order), equation.line) for order in range(equation.order)]
+        names = [
+            self._declare_name(variable_for(typed, order), equation.line) for order in range(equation.order)
+        ]
         self._variables += names
         self._equations[names[0]] = equation
 
-    def _new(self, text: str, line: Line) -> str:
-        with self.blaming(line.left):
+    def _declare_name(self, text: str, line: Line) -> str:
+        with self.locating_errors(line.left):
             name = checked_name(text)
             if name in self._lines:
                 advice = f" For its start, write {name}(0) = …" if name in self._variables else " Rename one."
@@ -168,7 +176,7 @@ class _Reader:
         return name
 
     def _formula(self, piece: Piece, *, is_left: bool = False) -> str:
-        """Return a side of a line with x[n] and x(t) written as x, and dx/dt as x', all in their columns."""
+        """Return a side of a line with x[n] and x(t) rewritten as x, and dx/dt as x', keeping the columns."""
 
         def unindexed(match: re.Match[str]) -> str:
             if match[1].strip() != self._index:
@@ -180,12 +188,12 @@ class _Reader:
                 cause = f"Only a variable may be followed by [{self._index}]."
             else:
                 return " " * len(match[0])
-            raise piece.fault(cause, match.start(), len(match[0]))
+            raise piece.error(cause, match.start(), len(match[0]))
 
-        def timeless(match: re.Match[str]) -> str:
+        def without_time_argument(match: re.Match[str]) -> str:
             return f"{match[1]}{match[2]}   " if canonical(match[1]) in self._equations else match[0]
 
-        text = _OF_TIME.sub(timeless, piece.text)
+        text = _OF_TIME.sub(without_time_argument, piece.text)
         if self._index:
             text = _INDEXED.sub(unindexed, text)
         elif is_left or "dt" not in self._lines:
@@ -217,15 +225,15 @@ class _Reader:
         defined = []
         for name, definition in self._definitions.items():
             left = f"{name}({', '.join(definition.arguments)})" if definition.arguments else name
-            with self.blaming(self._lines[name].right):
+            with self.locating_errors(self._lines[name].right):
                 defined.append(Statement(scope.parse(left), scope.parse(definition.text)))
         rates, statements = self._rates(scope, unsolved)
         parameters = self._values | dict.fromkeys(scope.discovered)
         starts = {}
         for name, line in self._starts.items():
             if name not in rates:
-                raise line.left.fault(f"{name} has a start but no equation. Add {name}' = …")
-            with self.blaming(line.right):
+                raise line.left.error(f"{name} has a start but no equation. Add {name}' = …")
+            with self.locating_errors(line.right):
                 starts[name] = Scope(parameters, self._definitions).read(line.right.text)
                 if Symbol("t") in starts[name].free_symbols:
                     raise InputError("A start cannot depend on the time t.")
@@ -241,7 +249,7 @@ class _Reader:
             for lower, higher in pairwise(names):
                 rates[lower] = Symbol(higher)
                 statements.append(Statement(Name(lower), Name(higher), is_rate=True))
-            with self.blaming(line.right):
+            with self.locating_errors(line.right):
                 text = self._formula(line.right)
                 rate, tree = scope.read(text), scope.parse(text)
                 if (size := size + scope.size(rate)) > MAX_TOTAL:
@@ -251,7 +259,7 @@ class _Reader:
             elif equation.is_solved:
                 statements.append(Statement(Name(names[-1]), tree, is_rate=True))
             else:
-                with self.blaming(line.left):
+                with self.locating_errors(line.left):
                     text, top = self._formula(line.left, is_left=True), Symbol(name + "'" * equation.order)
                     rate = solutions[top] = solved(scope.read(text) - rate, top)
                 statements.append(Statement(scope.parse(text), tree))
@@ -259,5 +267,5 @@ class _Reader:
         for name, rate in rates.items():
             rates[name] = rate.xreplace(solutions)
             if unsolved and rates[name].has(*map(Symbol, unsolved)):
-                raise self._lines[name].whole.fault("The derivatives depend on each other. Solve for each.")
+                raise self._lines[name].whole.error("The derivatives depend on each other. Solve for each.")
         return rates, statements

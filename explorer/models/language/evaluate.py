@@ -1,4 +1,4 @@
-"""The value of an expression, with no compiler: for limits, regimes and other formulas of the parameters."""
+"""Evaluates expressions with NumPy, without compiling: for ranges, regimes and other parameter formulas."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -10,7 +10,7 @@ from sympy import Expr
 
 from explorer.models.language.functions import ELEMENTARY, AtMost, Both, Either, Less
 
-# Sides that differ by less than this share are equal, so that 2h = c + a can hold for decimals.
+# The relative tolerance within which two sides are equal, so that 2h = c + a can hold for decimals.
 EQUALITY = 1e-12
 
 
@@ -72,7 +72,7 @@ def clauses(condition: Expr) -> list[Expr]:
 
 
 def margin(condition: Expr, values: Mapping[str, Any]) -> Any:
-    """Return a continuous measure that is positive where a condition holds with room to spare."""
+    """Return a continuous measure of a condition that is positive where it holds strictly."""
     if isinstance(condition, Both | Either):
         combine = np.minimum if isinstance(condition, Both) else np.maximum
         return combine(*(margin(side, values) for side in condition.args))

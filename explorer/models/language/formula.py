@@ -1,4 +1,4 @@
-"""Gives a formula's tree its meaning as a SymPy expression. No text is ever executed."""
+"""Converts a formula's syntax tree to a SymPy expression, resolving its names. No text is ever executed."""
 
 import math
 import re
@@ -40,7 +40,9 @@ class Definition:
     text: str
 
 
-class _Misused(InputError):
+class _BadNameError(InputError):
+    """An error caused by one name, which `Scope._read` then locates in the formula's text."""
+
     def __init__(self, message: object, name: str) -> None:
         super().__init__(str(message))
         self.name = name
@@ -52,7 +54,7 @@ def decimal(value: float) -> Expr:
 
 
 def counted_from(start_time: float, formula: Expr) -> Expr:
-    """Rewrite a formula of the time in terms of the time since a start."""
+    """Replace t by t + `start_time`, so that the formula's time is counted from the start."""
     return formula.xreplace({TIME: TIME + decimal(start_time)})
 
 
@@ -87,19 +89,19 @@ class Scope:
         return self._measure(expression)[0]
 
     def _read(self, text: str, local: Mapping[str, Expr]) -> Expr:
-        """Blame the innermost formula for a fault, and in it the name at fault if there is one."""
+        """Read a formula. An error points to the innermost formula, and to the offending name if any."""
         try:
-            return self._meaning(self.parse(text), local)
+            return self._expression(self.parse(text), local)
         except FormulaError:
             raise
-        except _Misused as error:
+        except _BadNameError as error:
             words = re.finditer(rf"{syntax.NAME}'*", text)
             start, end = next((w.span() for w in words if canonical(w[0]) == error.name), (0, len(text)))
             raise FormulaError(str(error), text, start, end - start) from None
         except InputError as error:
             raise FormulaError(str(error), text) from None
 
-    def _meaning(self, node: Node, local: Mapping[str, Expr]) -> Expr:
+    def _expression(self, node: Node, local: Mapping[str, Expr]) -> Expr:
         self._work += 1
         if self._work > 2 * MAX_SIZE:
             raise _too_large()
@@ -109,15 +111,15 @@ class Scope:
             case Name(name):
                 result = self._name(name, local)
             case Group(inner):
-                return self._meaning(inner, local)
+                return self._expression(inner, local)
             case Negative(inner):
-                result = -self._meaning(inner, local)
+                result = -self._expression(inner, local)
             case Power(base, exponent):
-                result = _power(self._meaning(base, local), self._meaning(exponent, local))
+                result = _power(self._expression(base, local), self._expression(exponent, local))
             case Call(name, arguments):
-                result = self._call(name, [self._meaning(argument, local) for argument in arguments])
+                result = self._call(name, [self._expression(argument, local) for argument in arguments])
             case Chain(first, rest):
-                operands = [self._meaning(operand, local) for operand in (first, *(n for _, n in rest))]
+                operands = [self._expression(operand, local) for operand in (first, *(n for _, n in rest))]
                 result = _joined([sign for sign, _ in rest], operands)
         size, height = self._measure(result)
         if size > MAX_SIZE or height > MAX_HEIGHT:
@@ -131,7 +133,7 @@ class Scope:
             if expression.is_Rational and max(abs(expression.p), expression.q).bit_length() > _MAX_BITS:
                 raise InputError("A constant in the formula is too large, or has too many digits.")
             if expression.is_Pow and expression.exp.is_Rational and abs(expression.exp) > MAX_EXPONENT:
-                raise _too_high()
+                raise _exponent_too_large()
             if expression.is_Mul and len(expression.args) > MAX_FACTORS:
                 raise InputError(f"A product has too many factors. The limit is {MAX_FACTORS}.")
             if expression.is_number and not math.isfinite(evaluate(expression, {})):
@@ -157,13 +159,15 @@ class Scope:
             return sympy.Mul(*(self._name(letter, local) for letter in letters))
         if name.endswith("'"):
             stem = name.rstrip("'")
-            raise _Misused(f"{name} is not known here. Give {stem} an equation, or remove the prime.", name)
+            raise _BadNameError(
+                f"{name} is not known here. Give {stem} an equation, or remove the prime.", name
+            )
         if not self._open:
-            raise _Misused(unknown("name", name, self._names), name)
+            raise _BadNameError(unknown("name", name, self._names), name)
         if not re.fullmatch(syntax.NAME, name) or len(name) > MAX_NAME:
-            raise _Misused(f"{quote(name)} is not a name: {NAMING}", name)
+            raise _BadNameError(f"{quote(name)} is not a name: {NAMING}", name)
         if len(self.discovered) >= MAX_PARAMETERS:
-            raise _Misused(f"There are too many parameters. The limit is {MAX_PARAMETERS}.", name)
+            raise _BadNameError(f"There are too many parameters. The limit is {MAX_PARAMETERS}.", name)
         self.discovered.append(name)
         return Symbol(name)
 
@@ -174,7 +178,9 @@ class Scope:
             fewest, most, _ = FUNCTIONS[name]
         if not fewest <= len(arguments) <= most:
             wanted = fewest if fewest == most else f"{fewest} to {most}"
-            raise _Misused(f"{name} takes {wanted} argument{'s' * (most > 1)}, not {len(arguments)}.", name)
+            raise _BadNameError(
+                f"{name} takes {wanted} argument{'s' * (most > 1)}, not {len(arguments)}.", name
+            )
         if name == "exp":
             return _power(sympy.E, arguments[0])
         return (
@@ -183,8 +189,8 @@ class Scope:
 
     def _expanded(self, name: str, arguments: list[Expr]) -> Expr:
         if name in self._expanding:
-            circle = " uses ".join([*self._expanding, name])
-            raise _Misused(f"{name} is defined by itself: {circle}. Give one of them another name.", name)
+            cycle = " uses ".join([*self._expanding, name])
+            raise _BadNameError(f"{name} is defined by itself: {cycle}. Give one of them another name.", name)
         definition = self._definitions[name]
         self._expanding.append(name)
         try:
@@ -201,7 +207,7 @@ def _too_large() -> InputError:
     )
 
 
-def _too_high() -> InputError:
+def _exponent_too_large() -> InputError:
     return InputError(f"A power is too large. The limit of a constant exponent is {MAX_EXPONENT}.")
 
 
@@ -219,7 +225,7 @@ def _power(base: Expr, exponent: Expr) -> Expr:
     else:
         constants = [exponent.as_coeff_Add()[0]]
     if any(abs(constant) > MAX_EXPONENT for constant in constants):
-        raise _too_high()
+        raise _exponent_too_large()
     return base**exponent
 
 

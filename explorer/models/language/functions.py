@@ -2,7 +2,7 @@
 
 Those with corners or jumps are our own SymPy classes. SymPy's `Piecewise`, `Min` and `Abs` try to
 simplify as they are built, without a bound on the work, and differentiate to delta functions.
-A condition is an expression too, worth 1 where it holds and 0 elsewhere.
+A condition is an expression too, equal to 1 where it holds and 0 elsewhere.
 """
 
 from collections.abc import Callable
@@ -13,34 +13,34 @@ import sympy
 from sympy import Expr
 
 
-class _Flat(sympy.Function):
-    """A function that is constant between its jumps."""
+class _PiecewiseConstant(sympy.Function):
+    """A piecewise constant function, whose derivative is taken as zero."""
 
     def fdiff(self, argindex: int = 1) -> Expr:
         return sympy.S.Zero
 
 
-class Less(_Flat):
+class Less(_PiecewiseConstant):
     pass
 
 
-class AtMost(_Flat):
+class AtMost(_PiecewiseConstant):
     pass
 
 
-class Equal(_Flat):
+class Equal(_PiecewiseConstant):
     pass
 
 
-class Both(_Flat):
+class Both(_PiecewiseConstant):
     pass
 
 
-class Either(_Flat):
+class Either(_PiecewiseConstant):
     pass
 
 
-class Floor(_Flat):
+class Floor(_PiecewiseConstant):
     pass
 
 
@@ -80,13 +80,13 @@ def _greatest(*terms: Expr) -> Expr:
     return reduce(lambda a, b: Choose(Less(a, b), b, a), terms)
 
 
-# Those that SymPy, NumPy and the C library all know, under the names that SymPy and C give them.
+# The functions that SymPy, NumPy and the C library all know, under the names that SymPy and C give them.
 ELEMENTARY = (
     *("exp", "log", "erf", "sin", "cos", "tan", "asin", "acos", "atan"),
     *("sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
 )
 
-# Each name, with the fewest and the most arguments that it takes.
+# For each name: the fewest and the most arguments that it takes, and what builds its expression.
 FUNCTIONS: dict[str, tuple[int, int, Callable[..., Any]]] = {
     **{name: (1, 1, getattr(sympy, name)) for name in ELEMENTARY},
     **{f"arc{name}": (1, 1, getattr(sympy, f"a{name}")) for name in ("sin", "cos", "tan")},

@@ -1,4 +1,4 @@
-"""Cuts typed text into statements and their sides, each of which remembers where it stood."""
+"""Splits typed text into statements and their two sides, keeping source positions for error messages."""
 
 import re
 from collections.abc import Iterator
@@ -13,7 +13,10 @@ MAX_CHARACTERS = 100_000
 
 @dataclass(frozen=True)
 class Piece:
-    """Some of a line in typeable form, from `offset` in that form. `typed` is the line as it was typed."""
+    """A span of line `number`, after `typeable` has replaced its mathematical symbols.
+
+    `offset` is where `text` begins in the converted line. `typed` is the line as it was typed.
+    """
 
     text: str
     offset: int
@@ -26,7 +29,7 @@ class Piece:
         blanks = len(text) - len(text.lstrip())
         return Piece(text.strip(), self.offset + start + blanks, self.number, self.typed)
 
-    def fault(self, cause: str, start: int = 0, length: int | None = None) -> EquationError:
+    def error(self, cause: str, start: int = 0, length: int | None = None) -> EquationError:
         """Return the error for some characters of the piece, or for all of them."""
         columns, first = origins(self.typed), self.offset + start
         last = first + max(len(self.text) if length is None else length, 1) - 1
@@ -36,7 +39,7 @@ class Piece:
 
 @dataclass(frozen=True)
 class Line:
-    """A statement, and its sides of the first equals sign. `right` is empty where there is none."""
+    """A statement, split at its first equals sign. `right` is empty if there is none."""
 
     number: int
     whole: Piece
@@ -65,9 +68,9 @@ def lines_of(text: str) -> Iterator[Line]:
 
 
 def _refuse_a_second_statement(right: Piece) -> None:
-    """Two lines run together would otherwise read as one comparison, which is quietly 0."""
+    """Refuse two statements on one line. They would parse as a comparison, which silently evaluates to 0."""
     for sign in re.finditer(r"(?<![<>!=])=(?!=)", right.text):
         before = right.text[: sign.start()]
         if before.count("(") <= before.count(")"):
             cause = "This is a second '='. Write one statement to a line, and a comparison in brackets."
-            raise right.fault(cause, sign.start(), 1)
+            raise right.error(cause, sign.start(), 1)

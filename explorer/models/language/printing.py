@@ -1,4 +1,4 @@
-"""Writes equations for people: as plain text, and as MathML for typesetting."""
+"""Prints equations as plain text, and as MathML for typesetting."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ _OWN_SIGNS = {"Less": "<", "AtMost": "<=", "Equal": "=", "Both": "and", "Either"
 
 
 def tree_of(expression: Expr, variables: Sequence[Symbol]) -> Node:
-    """Arrange an expression as a textbook would: constants before variables, and no needless minus."""
+    """Return an expression's syntax tree in textbook order: constants before variables, no needless minus."""
 
     def grouped(part: Expr) -> Node:
         simple = part.is_Symbol or part.is_Function or (part.is_Integer and part >= 0)
@@ -38,16 +38,18 @@ def tree_of(expression: Expr, variables: Sequence[Symbol]) -> Node:
 
     def signed(term: Expr) -> tuple[str, Node]:
         coefficient, parts = term.as_coeff_mul()
-        above = [part for part in parts if not (part.is_Pow and part.exp.is_negative)]
-        below = [1 / part for part in parts if part not in above]
-        for i, part in enumerate(above):
+        numerator = [part for part in parts if not (part.is_Pow and part.exp.is_negative)]
+        denominator = [1 / part for part in parts if part not in numerator]
+        for i, part in enumerate(numerator):
             if coefficient < 0 and part.is_Add and any(t.could_extract_minus_sign() for t in part.args):
-                coefficient, above[i] = -coefficient, -part
-        above += [sympy.Integer(abs(coefficient.p))] * (abs(coefficient.p) != 1)
-        below += [sympy.Integer(coefficient.q)] * (coefficient.q != 1)
-        node = product(above)
-        if below:
-            node = Chain(node, (("/", Group(product(below)) if len(below) > 1 else product(below)),))
+                coefficient, numerator[i] = -coefficient, -part
+        numerator += [sympy.Integer(abs(coefficient.p))] * (abs(coefficient.p) != 1)
+        denominator += [sympy.Integer(coefficient.q)] * (coefficient.q != 1)
+        node = product(numerator)
+        if denominator:
+            node = Chain(
+                node, (("/", Group(product(denominator)) if len(denominator) > 1 else product(denominator)),)
+            )
         return "-" if coefficient < 0 else "+", node
 
     def tree(part: Expr) -> Node:
@@ -114,7 +116,7 @@ def mathml(item: Node | Statement) -> str:
     """
     match item:
         case Statement(left, right, is_rate):
-            named = f"<msup>{_one(left)}<mo>′</mo></msup>" if is_rate else mathml(left)
+            named = f"<msup>{_single_element(left)}<mo>′</mo></msup>" if is_rate else mathml(left)
             return f"{named}<mo>=</mo>{mathml(right)}"
         case Number(text):
             return f"<mn>{escape(text)}</mn>"
@@ -136,17 +138,17 @@ def mathml(item: Node | Statement) -> str:
         case Negative(inner):
             return f'<mo form="prefix">−</mo>{mathml(inner)}'
         case Power(base, exponent):
-            return f"<msup>{_one(base)}<mrow>{_bare(exponent)}</mrow></msup>"
+            return f"<msup>{_single_element(base)}<mrow>{_unbracketed(exponent)}</mrow></msup>"
         case Chain(first, rest):
-            text, above = mathml(first), _bare(first)
+            text, numerator = mathml(first), _unbracketed(first)
             for sign, node in rest:
                 if sign == "/":
-                    text = f"<mfrac><mrow>{above}</mrow><mrow>{_bare(node)}</mrow></mfrac>"
+                    text = f"<mfrac><mrow>{numerator}</mrow><mrow>{_unbracketed(node)}</mrow></mfrac>"
                 elif sign == "*":
                     text += ("<mo>·</mo>" if _needs_dot(node) else '<mspace width="0.1em"/>') + mathml(node)
                 else:
                     text += f"<mo>{escape(_SIGNS.get(sign, sign))}</mo>{mathml(node)}"
-                above = text
+                numerator = text
             return text
 
 
@@ -165,11 +167,11 @@ def _bracketed(inner: str) -> str:
     return f'<mo stretchy="false">(</mo>{inner}<mo stretchy="false">)</mo>'
 
 
-def _one(node: Node) -> str:
+def _single_element(node: Node) -> str:
     """Return a node as a single element."""
     return mathml(node) if isinstance(node, Name | Number) else f"<mrow>{mathml(node)}</mrow>"
 
 
-def _bare(node: Node) -> str:
-    """A fraction bar or a raised position groups by itself, and needs no brackets."""
+def _unbracketed(node: Node) -> str:
+    """Return a node's MathML without its outer brackets, which a fraction or an exponent does not need."""
     return mathml(node.inner if isinstance(node, Group) else node)

@@ -1,4 +1,4 @@
-"""The grammar of a formula: text in, a tree out.
+"""Parses a formula into a syntax tree, by recursive descent on this grammar.
 
 either   = both {"or" both}
 both     = relation {"and" relation}
@@ -29,7 +29,7 @@ class Number:
 
 @dataclass(frozen=True)
 class Name:
-    """`index` is for display alone: the n of a map's x[n]."""
+    """An identifier. `index` is only for display: the n of a map's x[n]."""
 
     name: str
     index: str = ""
@@ -71,12 +71,12 @@ NAME = r"[^\W\d_]\w*"
 RELATIONS = ("<", "<=", ">", ">=", "=", "!=")
 
 _TOKEN = re.compile(rf"((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|({NAME}'*)|(\*\*|[<>=!]=|\S)")
-_PASTED = str.maketrans(
+_ASCII_SYMBOLS = str.maketrans(
     {"−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*", "∗": "*", "÷": "/", "′": "'", "’": "'"}
     | {"≤": "<=", "≥": ">=", "≠": "!=", "\u200b": "", "\ufeff": "", "″": "''", "‴": "'''"}
 )
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
-_LOWERED = str.maketrans(_RAISED, "0123456789-")
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
+_FROM_SUPERSCRIPT = str.maketrans(_SUPERSCRIPTS, "0123456789-")
 _ADVICE = {
     ")": "It closes no bracket, or a term is missing before it.",
     ",": "A comma parts a function's arguments. Write decimals with a point, and one statement to a line.",
@@ -94,13 +94,17 @@ _ADVICE = {
 
 
 def typeable(text: str) -> str:
-    """Replace the signs of printed mathematics by those on a keyboard."""
-    return re.sub(f"[{_RAISED}]+", lambda run: f"^({run[0].translate(_LOWERED)})", text.translate(_PASTED))
+    """Replace mathematical symbols, such as −, ≤ and superscripts, by their ASCII forms."""
+    return re.sub(
+        f"[{_SUPERSCRIPTS}]+",
+        lambda run: f"^({run[0].translate(_FROM_SUPERSCRIPT)})",
+        text.translate(_ASCII_SYMBOLS),
+    )
 
 
 def origins(text: str) -> list[int]:
-    """Return where in a text each character of its typeable form comes from."""
-    pieces = re.finditer(f"[{_RAISED}]+|.", text, re.DOTALL)
+    """Return, for each character of `typeable(text)`, the index in `text` that it comes from."""
+    pieces = re.finditer(f"[{_SUPERSCRIPTS}]+|.", text, re.DOTALL)
     return [
         min(piece.start() + i, piece.end() - 1) for piece in pieces for i in range(len(typeable(piece[0])))
     ]
@@ -114,7 +118,7 @@ def parse(text: str, functions: Container[str]) -> Node:
 
 
 def indexed(node: Node, variables: Container[str], index: str) -> Node:
-    """Return a tree in which a map's variables show the step that they belong to."""
+    """Return a tree in which each of a map's variables has the step index, as in x[n]."""
 
     def marked(node: Node) -> Node:
         match node:
@@ -165,7 +169,7 @@ class _Parser:
         """How many tokens have been taken."""
         return len(self._matches) + 1 - len(self._tokens)
 
-    def _fault(self, message: str, position: int) -> FormulaError:
+    def _error(self, message: str, position: int) -> FormulaError:
         if not self._matches:
             return FormulaError(message, self._text)
         match = self._matches[min(position, len(self._matches) - 1)]
@@ -180,7 +184,7 @@ class _Parser:
         else:
             typed = token.name if isinstance(token, Name) else token
             message = f"{quote(typed)} is out of place. {_ADVICE.get(typed, 'Remove it.')}"
-        return self._fault(message, self._position)
+        return self._error(message, self._position)
 
     def _chain(self, operand: Callable[[], Node], *signs: str) -> Node:
         first, rest = operand(), []
@@ -208,7 +212,7 @@ class _Parser:
         self._depth += 1
         if self._depth > MAX_DEPTH:
             message = f"The formula is nested too deeply. The limit is {MAX_DEPTH} levels."
-            raise self._fault(message, self._position)
+            raise self._error(message, self._position)
         if sign := self._take("+", "-"):
             tree = Negative(self._signed()) if sign == "-" else self._signed()
         else:
@@ -223,7 +227,7 @@ class _Parser:
         if self._take("("):
             inner, name = self._either(), self._matches[first - 1][2] if first else None
             if name and name not in ("and", "or") and self._tokens[-1] == ",":
-                raise self._fault(f"{quote(name)} is not a function, or a comma is out of place.", first - 1)
+                raise self._error(f"{quote(name)} is not a function, or a comma is out of place.", first - 1)
             return Group(self._closed(inner, first))
         token = self._tokens[-1]
         if isinstance(token, str):
@@ -232,7 +236,7 @@ class _Parser:
         if isinstance(token, Number) or token.name not in self._functions:
             return token
         if not self._take("("):
-            raise self._fault(f"{token.name} is a function and needs brackets, as in {token.name}(x).", first)
+            raise self._error(f"{token.name} is a function and needs brackets, as in {token.name}(x).", first)
         arguments = [self._either()]
         while self._take(","):
             arguments.append(self._either())
@@ -242,5 +246,5 @@ class _Parser:
         if self._take(")"):
             return tree
         if self._tokens[-1] == "":
-            raise self._fault("A closing bracket is missing. Add ) where this one should end.", opening)
+            raise self._error("A closing bracket is missing. Add ) where this one should end.", opening)
         raise self._unexpected()

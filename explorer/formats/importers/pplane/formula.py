@@ -8,7 +8,7 @@ from explorer.models.language.functions import ELEMENTARY
 
 
 def bare(text: str) -> str:
-    """Drop what PPLANE drops: blanks, the marks of TeX names, and the dot of `.*`, `./` and `.^`."""
+    """Drop what PPLANE drops: blanks, TeX's backslashes and braces, and the dot of `.*`, `./` and `.^`."""
     return re.sub(r"\.(?=[*/^])", "", re.sub(r"[\s\\{}]", "", text))
 
 

@@ -61,7 +61,7 @@ def _systems(text: str) -> list[_System]:
 
 
 def _old_layout(lines: list[_Entry]) -> list[_System]:
-    """Blank lines are unused slots inside a record, so each record is found from its field style."""
+    """Read records of fixed length. Each is found by its field style, since a blank line may be a slot."""
     systems, top = [], 0
     for index, line in enumerate(lines):
         first = index - _STYLE_LINE
@@ -83,6 +83,7 @@ def _old_layout(lines: list[_Entry]) -> list[_System]:
 
 
 def _new_layout(lines: list[_Entry]) -> list[_System]:
+    """Read records of assignments such as `H.xvar = 'x';`. A repeated key begins the next record."""
     records: list[dict[str, _Entry]] = []
     for line in lines:
         if not line.text or line.text.startswith("%"):

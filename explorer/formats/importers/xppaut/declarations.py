@@ -14,7 +14,7 @@ from explorer.models.numbers import Range
 EQUATIONS = ("rate", "image")
 DEFINITIONS = ("function", "fixed", "derived")
 
-_TITLE = 60  # characters of a note that name its preset
+_MAX_TITLE = 60  # characters of a note that name its preset
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,10 @@ class Preset:
 
 
 class Declarations:
-    """Everything is kept under its name in lower case. `names` has our name, spelled as it was declared."""
+    """A file's declarations, keyed by lower-case name because XPPAUT ignores case.
+
+    `names` has our name for each, spelled as it was declared, and `places` has its line number.
+    """
 
     def __init__(self, lines: list[Line], draft: ModelDraft) -> None:
         self._draft = draft
@@ -108,7 +111,9 @@ class Declarations:
             for item in items(text.replace(";", ","), self._draft)
             if item.text and (item.key in self.values or item.key in self.starts)
         }
-        title = f"{title[:_TITLE].rsplit(' ', 1)[0]}…" if len(title) > _TITLE else title or text.strip()
+        title = (
+            f"{title[:_MAX_TITLE].rsplit(' ', 1)[0]}…" if len(title) > _MAX_TITLE else title or text.strip()
+        )
         if title in self.presets:
             title += f" (line {self._draft.line})"
         if values:

@@ -13,7 +13,10 @@ from explorer.models.numbers import exact
 
 
 class Equations:
-    """`guarded` has the numbers of the lines whose zero divisors are replaced, as XPPAUT replaces all."""
+    """Translates a file's equations into the draft.
+
+    XPPAUT replaces every zero divisor by a tiny number. Here that is done only on the `guarded` line numbers.
+    """
 
     def __init__(
         self,
@@ -51,15 +54,15 @@ class Equations:
                     name += " (aux)"
                 taken.add(name.lower())
                 self._draft.put("outputs", name, value=self._translator({}).translate(line.text))
-        self._trace()
+        self._find_dependencies()
         for line in self._lines.values():
             with self._draft.at(line.number):
                 self._check_order(line)
 
-    def divisions_behind(self, variable: str) -> set[int]:
-        """Return the lines that a variable's equation draws on and in which a divisor can be zero."""
-        behind = {variable, *(key for key in self._needs[variable] if self._is_definition(key))}
-        return {self._lines[key].number for key in behind} & self._dividing
+    def division_lines(self, variable: str) -> set[int]:
+        """Return the lines that a variable's equation depends on and in which a divisor can be zero."""
+        sources = {variable, *(key for key in self._needs[variable] if self._is_definition(key))}
+        return {self._lines[key].number for key in sources} & self._dividing
 
     def _is_definition(self, key: str) -> bool:
         return key in self._lines and self._lines[key].kind in DEFINITIONS
@@ -115,7 +118,7 @@ class Equations:
             formula = f"mod({formula}, {exact(self._options.number('tor_per'))})"
         return f"{name}[{'k' if 'n' in self._names else 'n'}+1] = {formula}"
 
-    def _trace(self) -> None:
+    def _find_dependencies(self) -> None:
         """Find every name that each formula needs, through the definitions that it uses."""
         graph = {key: sorted(filter(self._is_definition, uses)) for key, uses in self._uses.items()}
         try:
@@ -132,8 +135,8 @@ class Equations:
         needs = sorted(self._needs[line.key])
         fixed = [self._lines[key] for key in needs if key in self._lines and self._lines[key].kind == "fixed"]
         if line.kind == "derived":
-            if moving := [key for key in needs if key in ("t", *self._declared.variables)]:
-                raise InputError(f"A derived parameter cannot follow {quote(moving[0])}. Remove the !.")
+            if varying := [key for key in needs if key in ("t", *self._declared.variables)]:
+                raise InputError(f"A derived parameter cannot follow {quote(varying[0])}. Remove the !.")
             if fixed:
                 self._draft.warn(
                     f"XPPAUT computes this while {fixed[0].name} is still 0. Here it has its value."

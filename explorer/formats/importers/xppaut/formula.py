@@ -19,7 +19,7 @@ _UNSUPPORTED = {
     "lgamma": "the gamma function",
     "hom_bcs": "boundary conditions",
 }
-_ALIKE = "sin cos tan asin acos atan sinh cosh tanh exp ln log log10 sqrt abs sign heav erf"
+_SAME_NAMES = "sin cos tan asin acos atan sinh cosh tanh exp ln log log10 sqrt abs sign heav erf"
 # XPPAUT takes C's remainder and adds the divisor if that is negative. Ours differs for a negative divisor.
 _REMAINDER = "if(u < 0 and mod(u, v) < 0, mod(u, v) + v, mod(u, abs(v)))"
 
@@ -37,10 +37,12 @@ def unsupported_in(formula: str, defined: Container[str]) -> str | None:
 
 @dataclass
 class XppautTranslator(Translator):
-    """`functions` has our name and the number of arguments for each of the file's own functions.
+    """Translates XPPAUT's formulas.
+
+    `functions` has our name and the number of arguments for each of the file's own functions.
 
     `positive` has our names of the constants that are greater than 0. `guarded` asks for XPPAUT's
-    replacement of a zero divisor, which is left out as a rule because it hides a rational field.
+    replacement of a zero divisor, which is normally omitted because the field would no longer be rational.
     """
 
     PROGRAM = "XPPAUT"
@@ -51,7 +53,7 @@ class XppautTranslator(Translator):
         for sign in signs.split()
     }
     FUNCTIONS: ClassVar[dict[str, tuple[str, int]]] = {
-        **{name: (name, 1) for name in _ALIKE.split()},
+        **{name: (name, 1) for name in _SAME_NAMES.split()},
         **{name: (name, 2) for name in ("atan2", "min", "max", "mod")},
         "flr": ("floor", 1),
         "erfc": ("1 - erf(u)", 1),
@@ -81,8 +83,8 @@ class XppautTranslator(Translator):
                 right = applied(name, 1, [right])
         return super().joined(left, sign, right)
 
-    def _is_positive(self, phrase: Translated) -> bool:
-        pieces = re.findall(rf"{NUMBER}|\w+|[^\s+*/^()]", phrase.text)
+    def _is_positive(self, translated: Translated) -> bool:
+        pieces = re.findall(rf"{NUMBER}|\w+|[^\s+*/^()]", translated.text)
         return all(float(piece) > 0 if piece[0].isdigit() else piece in self.positive for piece in pieces)
 
     def undefined(self, name: str) -> InputError:

@@ -90,17 +90,17 @@ def _joined(text: str, draft: ModelDraft) -> Iterator[tuple[int, str]]:
     """Yield each line with the number at which it begins. A backslash joins the next line to it."""
     lines = enumerate(lines_of(text), 1)
     for number, line in lines:
-        pieces, swallows = [], _is_comment(line)
-        while "\\" in line and not (swallows and number == 1):
+        pieces, in_comment = [], _is_comment(line)
+        while "\\" in line and not (in_comment and number == 1):
             head, _, dropped = line.partition("\\")
             pieces.append(head)
             _, line = next(lines, (0, ""))
             with draft.at(number):
-                if swallows and line.strip() and not _is_comment(line):
+                if in_comment and line.strip() and not _is_comment(line):
                     draft.warn(
                         f"The backslash makes {quote(line.strip())} part of this comment, as in XPPAUT."
                     )
-                elif not swallows and dropped.strip("\\ \t"):
+                elif not in_comment and dropped.strip("\\ \t"):
                     draft.warn(f"XPPAUT drops what follows a backslash: {quote(dropped)}.")
         yield number, "".join([*pieces, line])
 

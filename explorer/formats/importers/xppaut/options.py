@@ -105,9 +105,9 @@ class Options:
 
     def view(self, variables: list[str]) -> tuple[list[str], dict[str, Range]]:
         """Return the variables on the axes, and the range that the view gives each."""
-        is_solid = self.text("axes").startswith("3") or "zp" in self._settings
+        is_3d = self.text("axes").startswith("3") or "zp" in self._settings
         shown = {"x": self.text("xp", "t"), "y": self.text("yp", variables[0]), "z": self.text("zp")}
-        low, high = ("min", "max") if is_solid else ("lo", "hi")
+        low, high = ("min", "max") if is_3d else ("lo", "hi")
         ranges = {
             name: self.range(axis + low, axis + high) for axis, name in shown.items() if name in variables
         }

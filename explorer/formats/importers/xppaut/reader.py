@@ -16,7 +16,7 @@ from explorer.models.language.evaluate import evaluate
 from explorer.models.model import Model
 from explorer.models.numbers import exact
 
-_DESCRIPTION = 400  # characters of the opening comments that are kept
+_MAX_DESCRIPTION = 400  # characters of the opening comments that are kept
 
 
 def read_xppaut(text: str, name: str) -> Model:
@@ -55,11 +55,14 @@ class _Translation:
             line
             for key, rate in zip(self._declared.variables, own.field, strict=True)
             if not math.isfinite(evaluate(rate, start))
-            for line in self._equations.divisions_behind(key)
+            for line in self._equations.division_lines(key)
         }
 
     def with_windows(self) -> Model:
-        """Frame the variables that have no window. A line or plane with none is left to its equilibria."""
+        """Return the model, with a home range from a trial run for each variable that has none.
+
+        A model of one or two variables with no range at all is left alone: its equilibria set its view.
+        """
         names, framed = self._model.own.names, set(self._draft.entries.get("variables", ()))
         if len(framed) == len(names) or (not framed and len(names) <= 2):
             return self._model
@@ -96,7 +99,9 @@ def _write_description(lines: list[Line], draft: ModelDraft) -> None:
     words = " ".join(line.text for line in opening if not line.text.lower().endswith(".ode"))
     text = " ".join("".join(c if c.isprintable() else " " for c in words).split())
     if text:
-        draft.put("description", value=f"{text[:_DESCRIPTION]}…" if len(text) > _DESCRIPTION else text)
+        draft.put(
+            "description", value=f"{text[:_MAX_DESCRIPTION]}…" if len(text) > _MAX_DESCRIPTION else text
+        )
 
 
 def _write_parameters(declared: Declarations, options: Options, draft: ModelDraft) -> None:

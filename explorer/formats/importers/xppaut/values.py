@@ -20,7 +20,10 @@ _ITEM = re.compile(r"([^\s,=]+)(?:\s*=\s*((?:\[[^\[\]]*\]|[^\s,])*))?")
 
 @dataclass(frozen=True)
 class Item:
-    """`text` is None for a bare name. `remark` is true after a # or %, which marks no comment here."""
+    """One `name=text` of a list. `text` is None for a bare name.
+
+    `remark` is true after a # or %, which does not begin a comment in such a list.
+    """
 
     name: str
     text: str | None

@@ -8,11 +8,11 @@ from explorer.models.numbers import LARGEST, SMALLEST, Array, Range, rounded
 
 _STEPS = 4000
 _SAMPLES = 4000
-_ROOM = 0.15
+_PADDING = 0.15
 
 
 def windows_of_run(model: Model, bound: float) -> list[Range | None]:
-    """Return a window around each variable's course from the start, or None for one that stays at 0.
+    """Return the range that each variable covers from the start, padded, or None if it stays at 0.
 
     As in XPPAUT, the run ends where a variable passes `bound` in size.
     """
@@ -25,15 +25,15 @@ def windows_of_run(model: Model, bound: float) -> list[Range | None]:
         states = np.vstack([start, run.at(np.linspace(0, run.end_time, _SAMPLES), model.own)])
     inside = np.abs(states) <= min(max(bound, 10 * np.abs(start).max()), LARGEST / 10)
     seen = states[np.logical_and.accumulate(inside.all(axis=1))]
-    return [_around(course) for course in seen.T]
+    return [_padded_range(samples) for samples in seen.T]
 
 
-def _around(course: Array) -> Range | None:
-    size = float(np.abs(course).max(initial=0))
+def _padded_range(samples: Array) -> Range | None:
+    size = float(np.abs(samples).max(initial=0))
     if size < 1e3 * SMALLEST:
         return None
-    low, high = float(course.min()), float(course.max())
+    low, high = float(samples.min()), float(samples.max())
     # A variable that hardly moves still gets a window as wide as its size, for the sliders to move it in.
-    room = max(_ROOM * (high - low), (size - (high - low)) / 2)
-    bottom = max(low - room, 0.0) if low >= 0 else low - room
-    return rounded(bottom, room / 3), rounded(high + room, room / 3)
+    padding = max(_PADDING * (high - low), (size - (high - low)) / 2)
+    bottom = max(low - padding, 0.0) if low >= 0 else low - padding
+    return rounded(bottom, padding / 3), rounded(high + padding, padding / 3)
