@@ -1,4 +1,4 @@
-"""What should be in view when a system is first opened?"""
+"""Chooses a window, a start and a span of time for a model whose file gives none."""
 
 from dataclasses import dataclass
 
@@ -16,11 +16,11 @@ from explorer.models.language.formula import TIME
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, round_up, rounded
 
-_MANY = 9  # more equilibria than this are taken to repeat for ever
-_FEW = 5
+_MAX_EQUILIBRIA = 9  # more equilibria than this are taken to repeat for ever
+_NEAREST_EQUILIBRIA = 5  # then this many, the nearest to the origin, are shown
 _FARTHEST = 1e30
 # With more variables, the search for equilibria takes seconds, and the orbit alone sets the view.
-_SEARCHED = 4
+_MAX_SEARCH_VARIABLES = 4
 _TRIALS = 8
 _PILOT_STEPS = 2500
 _SAMPLES = 600
@@ -65,33 +65,33 @@ def with_first_view(model: Model, values: Point | None = None) -> Model:
 def _view(model: Model, values: Point, start: Array, has_home: Array) -> tuple[Array, Array, float]:
     """Return the low and the high corner of the window, the start, and the span."""
     own = model.own
-    marks, outbreak = _landmarks(own, values, start)
+    marks, unstable_axis_points = _landmarks(own, values, start)
     marks = marks[own.contains(marks.T)]
     signed = np.array([variable.sign != "any" for variable in own.variables])
-    counts = _are_populations(own, values, marks, start)
-    marks = np.vstack([marks, *outbreak])
-    box = _box(own, values, marks, start, counts)
+    is_population = _are_populations(own, values, marks, start)
+    marks = np.vstack([marks, *unstable_axis_points])
+    box = _box(own, values, marks, start, is_population)
     box[:, has_home] = np.array(own.home(values)).T[:, has_home]
-    trials = _trials(box, marks, start, signed | counts, outbreak)
+    trials = _trials(box, marks, start, signed | is_population, unstable_axis_points)
     slow = _slowest_rate(own, values, marks if len(marks) else trials[:1])
     span = 1000.0 if model.kind == "map" else 100 / slow
     pilot = _pilot(model, values, trials, span, box)
 
     seen = np.vstack([pilot.start, np.where(pilot.bounded, pilot.states, pilot.start)])
-    if len(start) >= _SEARCHED and np.isfinite(start).all():
+    if len(start) >= _MAX_SEARCH_VARIABLES and np.isfinite(start).all():
         moves = pilot.bounded & (np.ptp(seen, axis=0) > 1e-6 * np.abs(seen).max(axis=0))
         box = np.where(moves, start, box)
     room = _CLEARANCE * np.ptp(np.vstack([seen, box]), axis=0)
     box = np.array([np.minimum(box[0], seen.min(axis=0) - room), np.maximum(box[1], seen.max(axis=0) + room)])
-    counts &= seen.min(axis=0) >= -1e-6 * box[1]
-    box[0] = np.where(signed, np.maximum(box[0], 0), np.where(counts, -_EDGE * box[1], box[0]))
+    is_population &= seen.min(axis=0) >= -1e-6 * box[1]
+    box[0] = np.where(signed, np.maximum(box[0], 0), np.where(is_population, -_EDGE * box[1], box[0]))
     return box, pilot.start, round_up(span * _share_to_show(model, pilot, np.ptp(box, axis=0)))
 
 
 def _landmarks(own: Chart, values: Point, start: Array) -> tuple[Array, list[Array]]:
-    """Return the equilibria that matter, and any point well on the unstable part of an axis of equilibria."""
+    """Return the equilibria to show, and any point well into the unstable part of an axis of equilibria."""
     n = len(start)
-    if not own.is_autonomous or n > _SEARCHED:
+    if not own.is_autonomous or n > _MAX_SEARCH_VARIABLES:
         return np.empty((0, n)), []
     numbers = [*values, *start, *(float(k) for rate in own.field for k in rate.atoms(sympy.Rational))]
     sizes = np.array([abs(number) for number in numbers if 0 < abs(number) < _FARTHEST] + [10.0])
@@ -99,9 +99,9 @@ def _landmarks(own: Chart, values: Point, start: Array) -> tuple[Array, list[Arr
     states, others = find_roots(own, values, ((-reach, reach),) * n)
     marks = np.array(states).reshape(-1, n)
     marks = marks[(np.abs(marks) < _FARTHEST).all(axis=1)]
-    if len(marks) > _MANY:
+    if len(marks) > _MAX_EQUILIBRIA:
         distances = np.linalg.norm(marks, axis=1)
-        marks = marks[distances <= np.sort(distances)[_FEW - 1] * (1 + 1e-9)]
+        marks = marks[distances <= np.sort(distances)[_NEAREST_EQUILIBRIA - 1] * (1 + 1e-9)]
     if not len(others) or own.kind == "map":
         return marks, []
     for axis in np.eye(n):
@@ -131,27 +131,29 @@ def _are_populations(own: Chart, values: Point, marks: Array, start: Array) -> A
     return np.full(n, n > 1 and inward and likely and not (marks < 0).any() and not (start < 0).any())
 
 
-def _box(own: Chart, values: Point, marks: Array, start: Array, counts: Array) -> Array:
-    """Return the corners of a box with room around the landmarks."""
+def _box(own: Chart, values: Point, marks: Array, start: Array, is_population: Array) -> Array:
+    """Return the corners of a box with a margin around the points from `_landmarks`."""
     n = len(start)
     if not len(marks):
         marks = np.zeros((1, n))
     low, high = marks.min(axis=0), marks.max(axis=0)
-    low = np.where(counts, 0, low)
+    low = np.where(is_population, 0, low)
     widths = np.where(high - low > 1e-9 * np.abs(high), high - low, 0)
     half = np.where(np.abs(high) > 0, np.abs(high), np.nan_to_num(np.abs(start)))
     if widths.any():
-        # An oscillator's speed is its frequency times its reach.
+        # An oscillator's speed is its frequency times its amplitude.
         i, couplings = widths.argmax(), np.abs(linearisation(own, values, marks)[2]).max(axis=0)
         frequency = np.sqrt(couplings[:, i] / couplings[i])
         half = np.maximum(half, widths[i] * np.where((frequency > 0) & (frequency < 1e6), frequency / 3, 0.5))
-    elif not (counts.all() and half.any()):
+    elif not (is_population.all() and half.any()):
         half = np.where(high == 0, np.maximum(half, half.max() if half.any() else 2), np.maximum(half, 1))
     room = np.where(widths > 0, _ROOM * widths, np.where(half > 0, half, half.max()))
     return np.array([low - room, high + room])
 
 
-def _trials(box: Array, marks: Array, start: Array, positive: Array, outbreak: list[Array]) -> Array:
+def _trials(
+    box: Array, marks: Array, start: Array, positive: Array, unstable_axis_points: list[Array]
+) -> Array:
     """Return starts to try, one to a row, beyond the origin or the landmark that is nearest to it."""
     if np.isfinite(start).all():
         return start[None]
@@ -162,15 +164,15 @@ def _trials(box: Array, marks: Array, start: Array, positive: Array, outbreak: l
     # Unequal shares keep off the diagonal, which is a separatrix of many symmetric systems.
     shares[:2] = np.outer([0.25, 0.1], np.resize([1, 0.7], len(start)))
     points = base + shares * (box[1] - base)
-    for point in outbreak:
+    for point in unstable_axis_points:
         points = np.where(point > 0, point, 0.01 * point.max())[None]
     tidy = [[rounded(x, abs(x) / 10) if x else 0.0 for x in point] for point in points]
     return np.where(np.isfinite(start), start, tidy)
 
 
 def _slowest_rate(own: Chart, values: Point, points: Array) -> float:
-    """Return the slowest rate of growth, turning or forcing that is not dwarfed by the fastest."""
-    few = len(own.names) <= _SEARCHED
+    """Return the slowest rate of growth, oscillation or forcing that is not dwarfed by the fastest."""
+    few = len(own.names) <= _MAX_SEARCH_VARIABLES
     jacobians = linearisation(own, values, points)[2] if few else _differences(own, values, points[0])[None]
     rates = np.abs(np.linalg.eigvals(jacobians[np.isfinite(jacobians).all(axis=(1, 2))])).ravel()
     phases = {wave.args[0] for rate in own.field for wave in rate.atoms(sympy.sin, sympy.cos)}

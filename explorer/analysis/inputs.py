@@ -1,4 +1,4 @@
-"""What the analyses of many or long orbits are given, and the limits that it is held to."""
+"""Checks the arguments of the analyses of many or long orbits, and builds their starts and ensembles."""
 
 import math
 
@@ -16,7 +16,7 @@ from explorer.models.names import shown
 from explorer.models.numbers import Array, Point, Range, Window, checked_number, checked_range, exact
 
 MAX_CELLS = 4096 * 4096
-MAX_ITERATIONS = 10**15  # a double counts no further in ones
+MAX_ITERATIONS = 10**15  # near the limit of the whole numbers that a double holds exactly
 
 
 def long_time(model: Model, values: Point) -> float:

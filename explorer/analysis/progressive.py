@@ -1,7 +1,7 @@
-"""Long work in short slices, on all cores, with a picture of it after each.
+"""Runs long analyses in short time slices on all cores, with a snapshot of the result after each.
 
 An analysis cuts its orbits into blocks, whatever the number of cores, and takes their results in order.
-So nothing but the moments at which pictures are taken depends on the machine.
+So nothing but the moments at which snapshots are taken depends on the machine.
 """
 
 import os
@@ -29,8 +29,8 @@ P = TypeVar("P", bound=_Partial)
 Task: TypeAlias = Generator[float, None, R]
 
 _SLICE = 0.02  # seconds
-# Between two pictures, work goes on for at least this many times as long as the last took.
-_PACE = 16
+# Between two snapshots, work goes on for at least this many times as long as the last took.
+_WORK_TO_SNAPSHOT_RATIO = 16
 
 
 def cores() -> int:
@@ -51,8 +51,8 @@ def run_in_slices(
 ) -> Iterator[float]:
     """Run tasks, each given with its number of orbits, and hand their results in order to `take`.
 
-    Yields the share done after each slice, and 1 at the end alone. No task runs between slices, so to cancel
-    is simply to ask for no more.
+    Yields the share done after each slice, which is 1 only at the end. No task runs between slices, so
+    the caller cancels by ceasing to iterate.
     """
     waiting, lock = iter(tasks), threading.Lock()
     begun: deque[_Block[R]] = deque()
@@ -70,7 +70,7 @@ def run_in_slices(
             begun.append(_Block(*entry))
             return begun[-1]
 
-    def labour(deadline: float) -> None:
+    def run_blocks(deadline: float) -> None:
         while block := next_block():
             _advance(block, deadline)
             if time.perf_counter() >= deadline:
@@ -80,8 +80,8 @@ def run_in_slices(
     with ThreadPoolExecutor(threads, "analysis") as pool:
         while True:
             deadline = time.perf_counter() + _SLICE
-            others = [pool.submit(labour, deadline) for _ in range(threads - 1)]
-            labour(deadline)
+            others = [pool.submit(run_blocks, deadline) for _ in range(threads - 1)]
+            run_blocks(deadline)
             for other in others:
                 other.result()
             while begun and begun[0].finished:
@@ -141,20 +141,20 @@ def piecewise_snapshots(
             except StopIteration as stop:
                 last = stop.value
             end = time.perf_counter()
-            due = end + _PACE * (end - begin - waited)
+            due = end + _WORK_TO_SNAPSHOT_RATIO * (end - begin - waited)
         last = replace(last, progress=share)
         yield last
 
 
 def final(results: Iterable[P], progress: Callable[[float], object] | None = None) -> P:
-    """Run an analysis to its end, and tell how far it is on the way."""
+    """Run an analysis to its end, and report its progress on the way."""
     for result in results:
         if progress:
             progress(result.progress)
     return result
 
 
-class _Dropped(BaseException):
+class _Cancelled(BaseException):
     """Unwinds a paused function. It is no `Exception`, so that no library catches it on the way."""
 
 
@@ -170,7 +170,7 @@ def pausable(function: Callable[[Callable[[], None]], R]) -> Generator[None, Non
     def pause() -> None:
         has_paused.put(True)
         if not go_on.get():
-            raise _Dropped
+            raise _Cancelled
 
     def work() -> None:
         try:

@@ -1,1 +1,6 @@
-"""Makes a model fast: code generation, the stepper, and the reasons why an orbit ends."""
+"""The numerical core: compiles a model's equations and computes its orbits.
+
+Start with `integrate`, which returns a `solution.Solution` for each start. `solver_coordinates` chooses the
+variables that are integrated. `compiler` generates machine code, `flows` and `maps` hold the steppers,
+`discontinuities` treats fields that jump, and `ensembles` runs many orbits without storing them.
+"""

@@ -16,7 +16,7 @@ from explorer.models.numbers import Array, Integers, Point
 
 TOLERANCE = 1e-11
 MAX_STEPS = 250_000
-_FEW = 4  # orbits, which are sooner done with code that is compiled in haste
+_MAX_UNTUNED_ORBITS = 4  # up to this many orbits finish sooner with untuned code, which compiles faster
 _MAX_RECORD = 16_000_000  # numbers kept for one orbit
 
 
@@ -35,7 +35,8 @@ def integrate(
     """Follow each start, given in a chart, from `since` until its own end time, which may be earlier.
 
     A map begins at step 0. Its end time is its last step, and is rounded down.
-    Each watched quantity comes with the chart that it is written in. Its falls through zero are recorded.
+    Each watched quantity comes with the chart that it is written in. Its downward zero crossings are
+    recorded.
     """
     points = np.array(starts, dtype=float).reshape(-1, len(chart.names))
     begins, ends = (np.full(len(points), time, dtype=float) for time in (since, until))
@@ -61,7 +62,7 @@ def _flow(
     tolerance: float,
     max_steps: int,
 ) -> list[Solution]:
-    watch, tuned = coordinates.watch(watched), len(u) > _FEW
+    watch, tuned = coordinates.watch(watched), len(u) > _MAX_UNTUNED_ORBITS
     problem = link_problem(
         coordinates, coordinates.field, watch, values, tolerance, max_steps, keep_steps=True, tuned=tuned
     )

@@ -88,6 +88,11 @@ def _newton(
     matrix: Array,
     order: Integers,
 ) -> None:
+    """Run damped Newton iterations in place on each row of `points` (seeds, n). A failure becomes NaN.
+
+    `system` is the address of a `linearised` function, `p` is (m,) and `scale` (n,). The rest is scratch:
+    `work` (4, n), `out` (2n + n²,), `matrix` (n, n + 1) and `order` (n,).
+    """
     n = len(scale)
     t, tiny, trial, step = work[0], work[1], work[2], work[3]
     for x in points:

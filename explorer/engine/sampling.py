@@ -9,8 +9,8 @@ from explorer.engine.flows.dense_output import LENGTH, REACH, START, interpolate
 from explorer.models.numbers import Array, Integers
 
 MAX_DEPTH = 30
-# Curves are thinned in stretches of this many points, which bounds the work on a spiral.
-_STRETCH = 256
+# Curves are thinned in chunks of this many points, which bounds the work on a spiral.
+_CHUNK = 256
 # Rows of the `box` that `trace` takes.
 LOW, HIGH, ABSOLUTE, RELATIVE = range(4)
 
@@ -67,7 +67,10 @@ def trace(view: int, p: Array, steps: Array, box: Array, u: Array, stack: Array,
 
 @kernel
 def at_times(steps: Array, rows: Integers, times: Array, out: Array) -> None:
-    """Write the state at each time into a row of `out`, given the step that holds it."""
+    """Write the state at each time into a row of `out`, from the dense output of the step that holds it.
+
+    `steps` has dense-output rows. `rows` (T,) indexes them for `times` (T,), and `out` is (T, n).
+    """
     for i in range(len(times)):
         row = steps[rows[i]]
         theta = (times[i] - row[START]) / row[LENGTH]
@@ -111,9 +114,12 @@ def _mark(points: Array, keep: Integers) -> None:
 
 @kernel
 def _thin(points: Array, tolerance: Array, scaled: Array, keep: Integers) -> int:
-    """Move the points that are kept to the front, and return their number."""
+    """Simplify a curve by Douglas–Peucker. Move the points kept to the front, and return their number.
+
+    `points` is (N, k) and `tolerance` (k,). `scaled` (N, k) and `keep` (N,) are scratch.
+    """
     for row in range(len(points)):
-        keep[row] = row % _STRETCH == 0 or row == len(points) - 1
+        keep[row] = row % _CHUNK == 0 or row == len(points) - 1
         for i in range(len(tolerance)):
             scaled[row, i] = points[row, i] / tolerance[i]
     _mark(scaled, keep)
@@ -133,7 +139,10 @@ def thin(points: Array, tolerance: Array) -> Array:
 
 @kernel
 def occupy(x: Array, y: Array, low: Array, cell: Array, seen: Array) -> None:
-    """Mark the cells `seen[column, row]` of a lattice in which points lie."""
+    """Mark the cells `seen[column, row]` of a lattice in which the points `x`, `y` (N,) lie.
+
+    `low` (2,) is the lattice's lower corner, and `cell` (2,) the size of a cell.
+    """
     across, up = 1 / cell[0], 1 / cell[1]
     for i in range(len(x)):
         column, row = (x[i] - low[0]) * across, (y[i] - low[1]) * up

@@ -18,7 +18,7 @@ from explorer.models.numbers import Array, Integers
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """An orbit in the coordinates of its route. `events` has rows [which watched quantity, t, u…].
+    """An orbit in its solver coordinates. `events` has rows [which watched quantity, t, u…].
 
     A flow's orbit is the `job` of a `batch`, whose endings are worked out together.
     """
@@ -107,10 +107,10 @@ class Solution:
             state = np.clip(view(self.start, self.values, self.start_time), box[0], box[1])
             return np.array([[self.start_time, *state]])
         stack = np.empty((sampling.MAX_DEPTH + 1, 2 + view.outputs))
-        count, room, address = -1, len(steps) + 250, view.address_for(0)  # one point at a time
+        count, capacity, address = -1, len(steps) + 250, view.address_for(0)  # one point at a time
         while count < 0:
-            room *= 4
-            rows = np.empty((room + 1, 1 + view.outputs))
+            capacity *= 4
+            rows = np.empty((capacity + 1, 1 + view.outputs))
             count = sampling.trace(address, self.values, steps, box, self.end.copy(), stack, rows[:-1])
         if whole:
             rows[count - 1, 0] = self.end_time
@@ -122,21 +122,21 @@ class Solution:
 
 
 def all_crossings(solutions: Sequence[Solution], chart: Chart) -> tuple[Integers, Array, Array, Array]:
-    """Return every fall through zero on some orbits: its orbit, watched quantity, time and state."""
+    """Return every downward zero crossing on some orbits: its orbit, watched quantity, time and state."""
     counts = [len(solution.events) for solution in solutions]
     owners = np.repeat(np.arange(len(solutions)), counts)
     events = np.concatenate([solution.events for solution in solutions]).T
-    return owners, events[0], events[1], _viewed(solutions, chart, owners, events[1], events[2:])
+    return owners, events[0], events[1], _in_chart(solutions, chart, owners, events[1], events[2:])
 
 
 def all_starts(solutions: Sequence[Solution], chart: Chart) -> Array:
     """Return the `start_state` of each of some orbits, one to a row."""
     t, u = np.array([s.start_time for s in solutions]), np.array([s.start for s in solutions])
-    return _viewed(solutions, chart, np.arange(len(solutions)), t, u.T)
+    return _in_chart(solutions, chart, np.arange(len(solutions)), t, u.T)
 
 
-def _viewed(solutions: Sequence[Solution], chart: Chart, owners: Integers, t: Array, u: Array) -> Array:
-    """Return as rows of a chart the columns `u`, each in the coordinates of its owner's route."""
+def _in_chart(solutions: Sequence[Solution], chart: Chart, owners: Integers, t: Array, u: Array) -> Array:
+    """Return as rows of a chart the columns `u`, each in the solver coordinates of its orbit."""
     values = np.array([solution.values for solution in solutions]).take(owners, axis=0).T
     states = np.empty((len(chart.names), len(owners)))
     for coordinates in {solution.coordinates for solution in solutions}:

@@ -1,7 +1,7 @@
 """The coordinates in which an orbit is integrated.
 
 A variable that cannot change sign is replaced by its logarithm. It then keeps its relative accuracy
-however small it gets, never turns negative, and ratios of such variables outlive their underflow.
+however small it gets, never turns negative, and ratios of such variables stay finite when they underflow.
 A map is iterated as it is written.
 """
 
@@ -48,7 +48,7 @@ class SolverCoordinates:
         self._compiled: dict[object, Compiled] = {}
 
     def enter(self, points: Array) -> Array:
-        """Return the integrated coordinates of points in the route's chart, one point to a row."""
+        """Return the integrated coordinates of points in `self.chart`, one point to a row."""
         return np.where(self.logged, np.log(np.abs(points) + (points == 0)), points)
 
     @cached_property
@@ -61,23 +61,24 @@ class SolverCoordinates:
         for rate, variable, mode in zip(self.chart.field, self.chart.variables, self.modes, strict=True):
             rates.append(rate if mode == Mode.PLAIN else quotient(rate, variable.symbol) * abs(mode))
             scales.append(variable.home[1] - variable.home[0] if mode == Mode.PLAIN else sympy.S.One)
-        return with_sliding(self._entered(rates), self.chart.symbols, scales)
+        return with_sliding(self._substituted(rates), self.chart.symbols, scales)
 
     @cached_property
     def switches(self) -> Compiled | None:
         """The test for switching times, if the field has any."""
-        return switch_test(self.chart, self._entered(list(self.chart.symbols)))
+        return switch_test(self.chart, self._substituted(list(self.chart.symbols)))
 
     @cached_property
     def rough(self) -> bool:
+        """Whether the field is discontinuous, in time or in the state."""
         return bool(jumps(self.chart.field, (TIME, *self.chart.symbols)))
 
     def variational(self, chart: Chart, count: int) -> Compiled:
-        """Compile the field, followed by the rates of tangent vectors in a chart and of their stretches."""
-        key = "disturbed", chart, count
+        """Compile the field, followed by the rates of tangent vectors in a chart and of their log growth."""
+        key = "variational", chart, count
         if key not in self._compiled:
             tangents = Tangents(len(self.modes), count)
-            jacobian = self._entered([self.chart.express(entry, chart) for entry in chart.jacobian])
+            jacobian = self._substituted([self.chart.express(entry, chart) for entry in chart.jacobian])
             self._compiled[key] = compiled(
                 (*self._rates, *tangents.rates(_with_powers(jacobian, self._rates))),
                 (*self.chart.symbols, *tangents.entries, *tangents.stretches),
@@ -87,11 +88,11 @@ class SolverCoordinates:
 
     def quantities(self, expressions: tuple[Expr, ...], chart: Chart) -> Compiled:
         """Compile some functions of a chart's variables."""
-        return self._once((expressions, chart), lambda: [self.chart.express(e, chart) for e in expressions])
+        return self._cached((expressions, chart), lambda: [self.chart.express(e, chart) for e in expressions])
 
     @cached_property
     def walls(self) -> tuple[Expr, ...]:
-        """Quantities that end an orbit by turning negative: the model's ending, then the domain's edges."""
+        """Quantities that end an orbit by turning negative: the extinction gap, then the domain's edges."""
         edges = [
             variable.symbol
             for variable, mode in zip(self.chart.variables, self.modes, strict=True)
@@ -102,11 +103,11 @@ class SolverCoordinates:
 
     def watch(self, watched: Watched) -> Compiled:
         """Compile the walls, followed by quantities that are each written in some chart."""
-        return self._once(watched, lambda: [*self.walls, *(self.chart.express(*item) for item in watched)])
+        return self._cached(watched, lambda: [*self.walls, *(self.chart.express(*item) for item in watched)])
 
     def view(self, *charts: Chart, timed: bool = False) -> Compiled:
         """Compile the variables of some charts, after the time if that is wanted."""
-        return self._once(
+        return self._cached(
             ("view", charts, timed),
             lambda: (
                 [TIME] * timed + [self.chart.express(s, chart) for chart in charts for s in chart.symbols]
@@ -114,7 +115,7 @@ class SolverCoordinates:
         )
 
     def growth(self, chart: Chart) -> Compiled:
-        """Compile the logarithmic rates of a chart's variables, and then that of the model's ending."""
+        """Compile the logarithmic rates of a chart's variables, and then that of the extinction gap."""
 
         def rates() -> list[Expr]:
             pairs = zip(chart.field, chart.symbols, strict=True)
@@ -124,7 +125,7 @@ class SolverCoordinates:
                 result.append(self.chart.express(quotient(own.rate_of(extinction.gap), extinction.gap), own))
             return result
 
-        return self._once(("growth", chart), rates)
+        return self._cached(("growth", chart), rates)
 
     def final_state(self, chart: Chart) -> Compiled:
         """Compile a chart's variables at extinction: NaN where the model's final state leaves one open."""
@@ -135,17 +136,17 @@ class SolverCoordinates:
             known = {own.symbols[index]: sympy.Rational(value) for index, value in state}
             return [self.chart.express(formula.xreplace(known), own) for formula in chart.forward]
 
-        return self._once(("remains", chart), limits)
+        return self._cached(("final_state", chart), limits)
 
-    def _once(self, key: object, expressions: Callable[[], list[Expr]]) -> Compiled:
+    def _cached(self, key: object, expressions: Callable[[], list[Expr]]) -> Compiled:
         if key not in self._compiled:
             self._compiled[key] = self._compile(expressions())
         return self._compiled[key]
 
     def _compile(self, expressions: list[Expr]) -> Compiled:
-        return compiled(self._entered(expressions), self.chart.symbols, self.chart.parameters)
+        return compiled(self._substituted(expressions), self.chart.symbols, self.chart.parameters)
 
-    def _entered(self, expressions: list[Expr]) -> tuple[Expr, ...]:
+    def _substituted(self, expressions: list[Expr]) -> tuple[Expr, ...]:
         pairs = zip(self.chart.symbols, self.modes, strict=True)
         replaced = {symbol: int(mode) * sympy.exp(symbol) for symbol, mode in pairs if mode != Mode.PLAIN}
         return tuple(e.xreplace(replaced).replace(lambda e: e.is_Mul, _one_exponential) for e in expressions)
@@ -199,10 +200,10 @@ def transition(source: Chart, target: Chart) -> Compiled:
 def group_by_coordinates(
     model: Model, chart: Chart, starts: Array, values: Array
 ) -> list[tuple[SolverCoordinates, Array, Array]]:
-    """Group starts, given in a chart with their parameters one to a row, by the route that each will take.
+    """Group starts, given in a chart with their parameters one to a row, by their solver coordinates.
 
     A start goes to the model's integration chart unless it cannot be recovered from there, as when a
-    blow-up presses a whole axis into one point. Returns each route with its rows and their coordinates.
+    blow-up collapses a whole axis to one point. Returns (coordinates, row indices, integrated u) per group.
     """
     preferred = model.integration_chart
     moved = starts
@@ -211,7 +212,7 @@ def group_by_coordinates(
         moved = transition(chart, preferred)(starts.T, values.T).T
         back = transition(preferred, chart)(moved.T, values.T).T
         with np.errstate(invalid="ignore"):
-            # A divided chart runs at another pace, so no orbit stays in it for the sake of rounding.
+            # A divided chart rescales time, so a rounding error is no reason to integrate in it.
             recovered = chart.is_divided | (np.abs(back - starts) <= 1e-12 * np.abs(starts))
             fits = (np.isfinite(moved) & recovered).all(axis=1)
     groups = []

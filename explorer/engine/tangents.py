@@ -1,4 +1,4 @@
-"""The equations of small disturbances to an orbit, from which Lyapunov exponents come.
+"""The variational equations of an orbit, from which Lyapunov exponents are computed.
 
 Each entry of a tangent vector is in units of its variable's scale, so that lengths do not depend on the
 model's units. The scales are passed as further parameters.
@@ -43,9 +43,9 @@ class Tangents:
         return [entry for vector in self._vectors for entry in self._times(jacobian, vector)]
 
     def rates(self, jacobian: Sequence[Expr]) -> list[Expr]:
-        """Return the rates of the entries along a flow, then those of the logarithmic stretches.
+        """Return the rates of the entries along a flow, then the vectors' logarithmic growth rates.
 
-        There must be one vector or n. They only turn, and what they would have grown goes to the stretches,
+        There must be one vector or n. They only rotate, and their log growth accumulates in `stretches`,
         so nothing overflows and any stepper can follow them. This is the continuous QR method.
         Source: Dieci, Russell and Van Vleck, SIAM Journal on Numerical Analysis 34 (1997), 402–423.
         """
@@ -56,13 +56,13 @@ class Tangents:
             return [*(w - growth * v for w, v in zip(pushed[0], q[0], strict=True)), growth]
         n = range(self._n)
         b = {(i, j): _dot(q[i], pushed[j]) for i in n for j in n if i >= j}
-        turning = (
+        rotation = (
             _dot([b[k, j] for k in n[j + 1 :]], [q[k][i] for k in n[j + 1 :]])
             - _dot([b[j, k] for k in n[:j]], [q[k][i] for k in n[:j]])
             for j in n
             for i in n
         )
-        return [*turning, *(b[j, j] for j in n)]
+        return [*rotation, *(b[j, j] for j in n)]
 
 
 def _product(a: Expr, b: Expr) -> Expr:
@@ -81,7 +81,7 @@ def first_vectors(n: int, count: int) -> Array:
 
 
 def orthonormalised(vectors: Array) -> Array:
-    """Make sets of vectors, with shape (J, k, n), orthonormal again. One that was lost is replaced."""
+    """Make sets of vectors, with shape (J, k, n), orthonormal again. A zero or non-finite one is reset."""
     _, count, n = vectors.shape
     with np.errstate(all="ignore"):
         lengths = np.linalg.norm(vectors, axis=2, keepdims=True)

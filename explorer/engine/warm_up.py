@@ -1,4 +1,4 @@
-"""Compiles the kernels, or loads them from the disk, before anybody waits for them."""
+"""Compiles the kernels, or loads them from the disk cache, ahead of their first use."""
 
 from collections.abc import Iterator
 

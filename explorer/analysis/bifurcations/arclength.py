@@ -19,7 +19,7 @@ from explorer.models.numbers import Array, Point, Range, Window
 _SEEDS = 512
 _CORRECTIONS = 8
 # A growth rate below this share of the fastest rate counts as zero.
-_FLAT = 1e-12
+_ZERO_RATE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class Curves:
         unknowns = (*chart.symbols, chart.parameters[index])
         others = chart.parameters[:index] + chart.parameters[index + 1 :]
         self._fixed = values[:index] + values[index + 1 :]
-        # The equation 0 = 0 makes the system square, as Newton's kernel wants it.
+        # The equation 0 = 0 makes the system square, as `newton` requires.
         self._system = linearised((*chart.change, sympy.S.Zero), unknowns, others)
         self._divisors = compiled(denominators(chart.change), unknowns, others)
         self.low, self.high = np.array([*window, span]).T
@@ -109,7 +109,7 @@ class Curves:
         found = np.linalg.eigvals(jacobian[:, :-1]).astype(complex)
         # For a map this is (|μ|² − 1)/2, without the cancellation that slow rates would suffer.
         growth = found.real + (np.abs(found) ** 2 / 2 if self.chart.kind == "map" else 0)
-        growth[np.abs(growth) <= _FLAT * np.abs(found).max()] = 0
+        growth[np.abs(growth) <= _ZERO_RATE * np.abs(found).max()] = 0
         order = np.argsort(-growth)
         return Sample(y, jacobian, found[order], growth[order])
 

@@ -1,4 +1,4 @@
-"""How do the equilibria move, and where do they change, as one parameter varies?"""
+"""Follows the branches of equilibria as one parameter varies, and collects their bifurcations."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,12 +14,12 @@ from explorer.models.errors import InputError
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Range, Window
 
-# In the units of `Curves.scale`.
-_LONGEST = 0.015
-_SHORTEST = 1e-9
+# The longest and shortest steps, and the distance within which points coincide, in units of `Curves.scale`.
+_MAX_STEP = 0.015
+_MIN_STEP = 1e-9
 _SAME = 1e-6
 # The most that a chord may differ from the tangent at either end, in radians.
-_BEND = 0.04
+_MAX_BEND = 0.04
 _MAX_ATTEMPTS = 20_000
 _ATTEMPTS_PER_YIELD = 40
 
@@ -36,7 +36,7 @@ class EquilibriumBranch:
     stable: Array
 
     def pieces(self) -> list[tuple[slice, bool]]:
-        """Split the branch into stable and unstable stretches. Neighbours share a point."""
+        """Split the branch into stable and unstable segments. Neighbours share a point."""
         solid = self.stable[:-1] | self.stable[1:]
         cuts = [0, *(np.flatnonzero(np.diff(solid)) + 1).tolist(), len(solid)]
         return [(slice(first, last + 1), bool(solid[first])) for first, last in pairwise(cuts)]
@@ -59,17 +59,17 @@ class Branches:
 
 @dataclass(frozen=True, eq=False)
 class _Step:
-    """A chord that was taken. The curve keeps within `sag` of it, in units of `scale`."""
+    """A chord that was taken. The curve keeps within `deviation` of it, in units of `scale`."""
 
     start: Array
     end: Array
     scale: Array
-    sag: float
+    deviation: float
 
 
 @dataclass(eq=False)
-class _Trail:
-    """The way from a seed in one direction."""
+class _HalfBranch:
+    """The part of a branch that is traced from a seed in one direction."""
 
     points: list[tuple[Array, bool]] = field(default_factory=list)
     steps: list[_Step] = field(default_factory=list)
@@ -103,48 +103,50 @@ def _search(
 
 
 class _Tracer:
-    """Follows one seed after another, and strikes out the seeds that each branch passes through."""
+    """Follows one seed after another, and discards the seeds that each branch passes through."""
 
     def __init__(self, curves: Curves, parameter: str) -> None:
         self._curves, self._parameter = curves, parameter
         self._branches: list[EquilibriumBranch] = []
         self._bifurcations: list[Bifurcation] = []
         self._seeds = curves.seeds()
-        self._stranded = self._seeds[:0]
+        self._failed_seeds = self._seeds[:0]
         self._total, self._attempts = len(self._seeds), 0
 
     def run(self) -> Iterator[Branches]:
         while len(self._seeds) and self._attempts < _MAX_ATTEMPTS:
             y, self._seeds = self._seeds[0], self._seeds[1:]
-            seed, trails = self._curves.sample(y), (_Trail(), _Trail())
-            for _ in self._both_ways(seed, trails):
+            seed, halves = self._curves.sample(y), (_HalfBranch(), _HalfBranch())
+            for _ in self._both_ways(seed, halves):
                 self._attempts += 1
                 if self._attempts % _ATTEMPTS_PER_YIELD == 0:
-                    yield self._result(_joined(seed, trails), finished=False)
+                    yield self._result(_joined(seed, halves), finished=False)
                 if self._attempts >= _MAX_ATTEMPTS:
                     break
-            steps = trails[0].steps + trails[1].steps
+            steps = halves[0].steps + halves[1].steps
             if seed and not steps:
-                self._stranded = np.vstack([self._stranded, y])
-            self._branches += _joined(seed, trails)
-            for bifurcation in trails[0].bifurcations + trails[1].bifurcations:
-                self._note(bifurcation)
+                self._failed_seeds = np.vstack([self._failed_seeds, y])
+            self._branches += _joined(seed, halves)
+            for bifurcation in halves[0].bifurcations + halves[1].bifurcations:
+                self._add_bifurcation(bifurcation)
             for first in range(0, len(steps), 128):
                 self._seeds = self._seeds[~_passed(self._seeds, steps[first : first + 128])]
-                self._stranded = self._stranded[~_passed(self._stranded, steps[first : first + 128])]
+                self._failed_seeds = self._failed_seeds[
+                    ~_passed(self._failed_seeds, steps[first : first + 128])
+                ]
                 yield self._result([], finished=False)
         yield self._result([], finished=True)
 
-    def _both_ways(self, seed: Sample | None, trails: tuple[_Trail, _Trail]) -> Iterator[None]:
+    def _both_ways(self, seed: Sample | None, halves: tuple[_HalfBranch, _HalfBranch]) -> Iterator[None]:
         yield
         if seed and np.isfinite(tangent := self._curves.tangent(seed)).all():
             tangent = tangent if tangent[-1] >= 0 else -tangent
-            yield from _follow(self._curves, seed, tangent, trails[1])
-            if not trails[1].closed:
-                yield from _follow(self._curves, seed, -tangent, trails[0])
+            yield from _follow(self._curves, seed, tangent, halves[1])
+            if not halves[1].closed:
+                yield from _follow(self._curves, seed, -tangent, halves[0])
 
-    def _note(self, new: Bifurcation) -> None:
-        """A branch point is met once on each of its branches."""
+    def _add_bifurcation(self, new: Bifurcation) -> None:
+        """Add a bifurcation unless it is known: a branch point is met once on each of its branches."""
         y = np.append(new.state, new.value)
         near = _SAME * self._curves.scale(y)
         if self._curves.contains(y, _SAME) and not any(
@@ -159,21 +161,21 @@ class _Tracer:
             self._parameter,
             (*self._branches, *unfinished),
             tuple(sorted(self._bifurcations, key=lambda bifurcation: bifurcation.value)),
-            finished and bool(len(self._seeds) or len(self._stranded) or self._attempts >= _MAX_ATTEMPTS),
+            finished and bool(len(self._seeds) or len(self._failed_seeds) or self._attempts >= _MAX_ATTEMPTS),
             1.0 if finished else 1 - (len(self._seeds) + 1) / (self._total + 1),
         )
 
 
-def _joined(seed: Sample | None, trails: tuple[_Trail, _Trail]) -> list[EquilibriumBranch]:
+def _joined(seed: Sample | None, halves: tuple[_HalfBranch, _HalfBranch]) -> list[EquilibriumBranch]:
     """Return the branch through a seed, if it has more than the one point."""
-    if not seed or not (trails[0].points or trails[1].points):
+    if not seed or not (halves[0].points or halves[1].points):
         return []
-    points, stable = zip(*trails[0].points[::-1], _marked(seed), *trails[1].points, strict=True)
+    points, stable = zip(*halves[0].points[::-1], _with_stability(seed), *halves[1].points, strict=True)
     y = np.array(points)
     return [EquilibriumBranch(y[:, -1], y[:, :-1], np.array(stable))]
 
 
-def _marked(sample: Sample) -> tuple[Array, bool]:
+def _with_stability(sample: Sample) -> tuple[Array, bool]:
     return sample.y, bool(sample.growth[0] < 0)
 
 
@@ -183,13 +185,13 @@ def _passed(points: Array, steps: list[_Step]) -> Array:
     offset, chord = (points[:, None] - start) / scale, (end - start) / scale
     share = np.clip((offset * chord).sum(axis=2) / (chord**2).sum(axis=1), 0, 1)
     distance = np.linalg.norm(offset - share[..., None] * chord, axis=2)
-    return np.asarray((distance <= [step.sag for step in steps]).any(axis=1))
+    return np.asarray((distance <= [step.deviation for step in steps]).any(axis=1))
 
 
-def _follow(curves: Curves, seed: Sample, tangent: Array, trail: _Trail) -> Iterator[None]:
-    """Extend a trail until it leaves the box, closes or can go no further. Yields at each attempt."""
-    here, length = seed, _LONGEST / 8
-    while length > _SHORTEST:
+def _follow(curves: Curves, seed: Sample, tangent: Array, half: _HalfBranch) -> Iterator[None]:
+    """Extend a half-branch until it leaves the box, closes or can go no further. Yields at each attempt."""
+    here, length = seed, _MAX_STEP / 8
+    while length > _MIN_STEP:
         yield
         with np.errstate(all="ignore"):
             taken = _attempt(curves, here, tangent, length)
@@ -197,24 +199,24 @@ def _follow(curves: Curves, seed: Sample, tangent: Array, trail: _Trail) -> Iter
                 length /= 2
                 continue
             there, ahead, step = taken
-            closed = len(trail.steps) > 4 and _passed(seed.y[None], [step])[0]
+            closed = len(half.steps) > 4 and _passed(seed.y[None], [step])[0]
             there = seed if closed else there
             try:
                 crossed = changes(curves, here, there)
             except LeftTheCurve:
                 length /= 2
                 continue
-            trail.steps.append(step)
-            trail.bifurcations += [bifurcation for _, bifurcation in crossed if bifurcation]
-            for y, stable in [*((sample.y, False) for sample, _ in crossed), _marked(there)]:
+            half.steps.append(step)
+            half.bifurcations += [bifurcation for _, bifurcation in crossed if bifurcation]
+            for y, stable in [*((sample.y, False) for sample, _ in crossed), _with_stability(there)]:
                 if not curves.contains(y):
-                    trail.points += _exit(curves, trail.points[-1][0] if trail.points else seed.y, y)
+                    half.points += _exit(curves, half.points[-1][0] if half.points else seed.y, y)
                     return
-                trail.points.append((np.clip(y, curves.low, curves.high), stable))
+                half.points.append((np.clip(y, curves.low, curves.high), stable))
         if closed:
-            trail.closed = True
+            half.closed = True
             return
-        here, tangent, length = there, ahead, min(1.4 * length, _LONGEST)
+        here, tangent, length = there, ahead, min(1.4 * length, _MAX_STEP)
 
 
 def _attempt(
@@ -228,7 +230,7 @@ def _attempt(
         return None
     ahead, chord = curves.tangent(there, direction * scale), _unit((there.y - here.y) / scale)
     bend = np.linalg.norm([direction - chord, _unit(ahead / scale) - chord], axis=1).max()
-    return (there, ahead, _Step(here.y, there.y, scale, length * bend + _SAME)) if bend <= _BEND else None
+    return (there, ahead, _Step(here.y, there.y, scale, length * bend + _SAME)) if bend <= _MAX_BEND else None
 
 
 def _unit(vector: Array) -> Array:
@@ -245,6 +247,6 @@ def _exit(curves: Curves, inner: Array, outer: Array) -> list[tuple[Array, bool]
         return []
     guess[side] = edge[side]
     found = curves.corrected(guess, np.eye(len(guess))[side], scale)
-    if not found or np.abs((found.y - guess) / scale).max() > _BEND * _LONGEST:
+    if not found or np.abs((found.y - guess) / scale).max() > _MAX_BEND * _MAX_STEP:
         return [(np.clip(guess, curves.low, curves.high), False)]
-    return [(np.clip(found.y, curves.low, curves.high), _marked(found)[1])]
+    return [(np.clip(found.y, curves.low, curves.high), _with_stability(found)[1])]

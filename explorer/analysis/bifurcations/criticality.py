@@ -1,4 +1,4 @@
-"""Is the oscillation that is born at a bifurcation stable?
+"""Tells supercritical from subcritical Hopf, flip and Neimark–Sacker bifurcations.
 
 Source: Kuznetsov, Elements of Applied Bifurcation Theory, chapter 5, on the projection method.
 """
@@ -20,7 +20,7 @@ Criticality: TypeAlias = Literal["supercritical", "subcritical", "degenerate"]
 # The coefficient counts as zero below this share of the terms that it is the sum of.
 _CANCELLED = 1e-7
 # It also does if, at the size of the window, it changes the amplitude by less than this in a turn.
-_FEEBLE = 1e-12
+_NEGLIGIBLE = 1e-12
 
 
 @lru_cache(maxsize=32)
@@ -66,6 +66,6 @@ def criticality(chart: Chart, values: Point, state: Array, eigenvalue: complex, 
         return "degenerate"
     terms = np.array([form(q, q, q.conj()), 2 * form(q, mean), form(q.conj(), harmonic)]) * p * turn / (p @ q)
     coefficient = terms.sum().real
-    if not abs(coefficient) > _CANCELLED * np.abs(terms).sum() + _FEEBLE * abs(eigenvalue):
+    if not abs(coefficient) > _CANCELLED * np.abs(terms).sum() + _NEGLIGIBLE * abs(eigenvalue):
         return "degenerate"
     return "supercritical" if coefficient < 0 else "subcritical"

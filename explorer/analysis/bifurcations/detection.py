@@ -1,4 +1,4 @@
-"""Where along a branch of equilibria does the stability change, and how?
+"""Locates and classifies the changes of stability along a branch of equilibria.
 
 A change in the number of unstable directions is bisected, and then named by the eigenvalue that crossed.
 Unlike the sign of a determinant, that number also shows two eigenvalues crossing together, and takes no
@@ -44,11 +44,13 @@ def changes(curves: Curves, start: Sample, end: Sample) -> list[tuple[Sample, Bi
     """Return the points of a step at which the stability changes. A pole or a corner is no bifurcation."""
     found = []
     for before, after in _brackets(curves, start, end, 0):
-        calm, excited = sorted((before, after), key=lambda sample: sample.unstable)
-        k = calm.unstable
-        jumps = excited.growth[k] - calm.growth[k] > 1e-3 * max(abs(start.growth[k]), abs(end.growth[k]))
-        genuine = not jumps and not curves.is_singular(excited.y)
-        found.append((calm, _named(curves, start, end, excited, k) if genuine else None))
+        less_unstable, more_unstable = sorted((before, after), key=lambda sample: sample.unstable)
+        k = less_unstable.unstable
+        jumps = more_unstable.growth[k] - less_unstable.growth[k] > 1e-3 * max(
+            abs(start.growth[k]), abs(end.growth[k])
+        )
+        genuine = not jumps and not curves.is_singular(more_unstable.y)
+        found.append((less_unstable, _classified(curves, start, end, more_unstable, k) if genuine else None))
     return found
 
 
@@ -72,7 +74,7 @@ def _brackets(curves: Curves, a: Sample, b: Sample, depth: int) -> list[tuple[Sa
     return first if first and depth >= _ON_THE_CURVE else first + _brackets(curves, middle, b, depth + 1)
 
 
-def _named(curves: Curves, start: Sample, end: Sample, at: Sample, k: int) -> Bifurcation:
+def _classified(curves: Curves, start: Sample, end: Sample, at: Sample, k: int) -> Bifurcation:
     eigenvalue, is_map = complex(at.eigenvalues[k]), curves.chart.kind == "map"
     y = np.where(np.abs(at.y) < 1e-7 * curves.scale(at.y), 0.0, at.y)
     value, state = float(y[-1]), y[:-1]
@@ -85,8 +87,8 @@ def _named(curves: Curves, start: Sample, end: Sample, at: Sample, k: int) -> Bi
         kind = "fold" if _turns_back(curves, at.y, end.y - start.y) else "branch-point"
         return Bifurcation(kind, value, state, None, k == 0)
     sizes = (curves.high - curves.low)[:-1]
-    born = criticality(curves.chart, curves.values(y), state, eigenvalue, sizes)
-    return Bifurcation(kind, value, state, born, k == 0)
+    onset = criticality(curves.chart, curves.values(y), state, eigenvalue, sizes)
+    return Bifurcation(kind, value, state, onset, k == 0)
 
 
 def _turns_back(curves: Curves, y: Array, chord: Array) -> bool:

@@ -1,4 +1,4 @@
-"""Which closed orbit is nearest a start?"""
+"""Finds the periodic orbit nearest to a start."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ from explorer.models.numbers import Array, Point, Range
 # A multiplier this close to the unit circle cannot be told from a neutral one.
 _NEUTRAL = 1e-6
 # A start this close to an orbit, in units of the home window, is on it.
-_ON_IT = 1e-7
+_ON_ORBIT = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +59,13 @@ def _search(model: Model, chart: Chart, values: Point, start: Point) -> Iterator
         else Shooter(model, chart, values).loops(start)
     )
     least = np.inf
-    while least > _ON_IT:
-        with np.errstate(all="ignore"):  # not held across the yield, where it would bind the caller
+    while least > _ON_ORBIT:
+        with np.errstate(all="ignore"):  # not held across the yield, where it would affect the caller
             progress, loop = next(loops, (1.0, None))
             if loop:
-                found = _drawn(model, chart, values, loop)
+                found = _sampled_cycle(model, chart, values, loop)
                 distance = _distance((found.points - start) / chart.widths(values), model.kind == "flow")
-                distance *= _handicap(found.multipliers, model.kind == "flow")
+                distance *= _instability_penalty(found.multipliers, model.kind == "flow")
                 # The same orbit is found many times over, and never quite to the last digit.
                 if distance < 0.999 * least:
                     best, least = found, distance
@@ -75,10 +75,10 @@ def _search(model: Model, chart: Chart, values: Point, start: Point) -> Iterator
     yield replace(best, progress=1.0)
 
 
-def _handicap(multipliers: Complex, reversible: bool) -> float:
-    """Chaos has unstable orbits as near as one likes to any start, the nearer the more unstable.
+def _instability_penalty(multipliers: Complex, reversible: bool) -> float:
+    """Return the growth in one period, in whichever direction of time that is less, to weight a distance.
 
-    So a distance is multiplied by the growth in one period, in whichever direction of time that is less.
+    Chaos has unstable periodic orbits arbitrarily near any start, and the nearer ones are more unstable.
     """
     sizes = np.abs(multipliers)
     return float(max(1, min(sizes.max(), 1 / sizes.min() if reversible else np.inf)))
@@ -93,10 +93,10 @@ def _distance(points: Array, joined: bool) -> float:
     return float(np.linalg.norm(points, axis=1).min())
 
 
-def _drawn(model: Model, chart: Chart, values: Point, loop: Loop) -> Cycle:
-    turns = tuple((sign * rate, chart) for rate in chart.change for sign in (1, -1))
-    (orbit,) = integrate(model, chart, values, [loop.point], loop.direction * loop.period, watched=turns)
-    extremes = np.vstack([loop.point, *(orbit.crossings(which, chart)[1] for which in range(len(turns)))])
+def _sampled_cycle(model: Model, chart: Chart, values: Point, loop: Loop) -> Cycle:
+    extrema = tuple((sign * rate, chart) for rate in chart.change for sign in (1, -1))
+    (orbit,) = integrate(model, chart, values, [loop.point], loop.direction * loop.period, watched=extrema)
+    extremes = np.vstack([loop.point, *(orbit.crossings(which, chart)[1] for which in range(len(extrema)))])
     if model.kind == "map":
         t = orbit.steps[:, START]
         rows, multipliers = np.column_stack([t, orbit.at(t, chart)]), loop.multipliers

@@ -1,4 +1,4 @@
-"""How does a small change of the start grow along an orbit of a flow?
+"""The monodromy matrix and the Floquet multipliers of an orbit of a flow.
 
 The variational equation is solved on the orbit's dense output by Radau IIA of order 5. It is linear, so
 each step is one linear system, and the method damps stiff directions as the flow does.
@@ -18,8 +18,8 @@ _POWERS = _NODES[:, None] ** np.arange(3)
 # Collocation: row i integrates, from 0 to node i, the parabola through the values at the nodes.
 _WEIGHTS = (_POWERS * _NODES[:, None] / np.arange(1, 4)) @ np.linalg.inv(_POWERS)
 
-_PIECE = 0.1  # of the fastest time scale
-_MOST_PIECES = 16  # of one step
+_SUBSTEP = 0.1  # the length of a substep, as a share of the fastest time scale
+_MAX_SUBSTEPS = 16  # in one step of the orbit
 _NUMBERS_AT_ONCE = 1 << 18
 
 
@@ -38,7 +38,7 @@ def monodromy(solution: Solution, chart: Chart, period: float, scale: Array) -> 
 
     times, n = times_until(solution, period), len(scale)
     rates = np.abs(np.linalg.eigvals(jacobians(times))).max(axis=1)
-    counts = np.clip(np.maximum(rates[1:], rates[:-1]) * np.abs(np.diff(times)) / _PIECE, 3, _MOST_PIECES)
+    counts = np.clip(np.maximum(rates[1:], rates[:-1]) * np.abs(np.diff(times)) / _SUBSTEP, 3, _MAX_SUBSTEPS)
     ends = np.append(0, np.ceil(counts).cumsum())
     times = np.interp(np.arange(ends[-1] + 1), ends, times)
 

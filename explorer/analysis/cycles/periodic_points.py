@@ -15,9 +15,9 @@ from explorer.models.numbers import Array, Point
 
 LONGEST = 64
 
-_SHORT = 4
-_AROUND = 32
-_SETTLING = 10_000
+_SHORT_PERIOD = 4  # the longest period that is also sought from seeds around the start
+_NEARBY_SEEDS = 32  # the number of those seeds
+_PILOT_STEPS = 10_000  # steps of the pilot orbit
 _ITERATIONS = 24
 _CLOSED = 1e-10
 
@@ -30,14 +30,14 @@ def periodic_orbits(
     The seeds are the start, and where it settles, since a stable orbit may attract from far away. Short
     periods are also sought from around the start, because a fixed point beside it would draw Newton's method.
     """
-    (pilot,) = integrate(model, chart, values, [start], _SETTLING)
+    (pilot,) = integrate(model, chart, values, [start], _PILOT_STEPS)
     seeds = np.array([start, pilot.end_state(chart)] if pilot.reason == "time" else [start])
     sizes = np.where(seeds.any(axis=0), 1e3 * np.abs(seeds).max(axis=0), np.inf)
     scale = np.minimum(chart.widths(values), sizes)
-    offsets = np.geomspace(1e-3, 0.3, _AROUND)[:, None] * np.random.default_rng(0).uniform(
-        -1, 1, (_AROUND, len(scale))
+    offsets = np.geomspace(1e-3, 0.3, _NEARBY_SEEDS)[:, None] * np.random.default_rng(0).uniform(
+        -1, 1, (_NEARBY_SEEDS, len(scale))
     )
-    groups = (seeds, LONGEST), (start + offsets * scale, _SHORT)
+    groups = (seeds, LONGEST), (start + offsets * scale, _SHORT_PERIOD)
     points = np.vstack([np.tile(group, (longest - 1, 1)) for group, longest in groups])
     periods = np.concatenate([np.repeat(np.arange(2, longest + 1), len(group)) for group, longest in groups])
     for done in range(_ITERATIONS):

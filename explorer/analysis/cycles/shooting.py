@@ -19,20 +19,20 @@ from explorer.models.numbers import LARGEST, Array, Point
 
 _PILOT_STEPS = 6000
 _ANCHORS = (0, 100, 400, 1500, 3000)  # the steps from which returns are sought
-_MOST_RETURNS = 8
+_MAX_RETURNS = 8
 _LOOP_STEPS = 20_000
 _ITERATIONS = 14
 _TOLERANCE = 1e-12
 # As shares of the loop's own size, so that an orbit that shrinks onto an equilibrium never closes.
-_CLOSED = 1e-8
-_SETTLED = 1e-7
+_CLOSED = 1e-8  # the gap between a point and its return
+_SETTLED = 1e-7  # Newton's correction
 # A multiplier this close to 1 belongs to a family of closed orbits, and is not corrected for.
 _NEUTRAL = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
 class Loop:
-    """A closed orbit through `point`. It attracts more readily in the `direction` of time, 1 or −1.
+    """A closed orbit through `point`. It is more stable in the `direction` of time, 1 or −1.
 
     The multipliers are those of forward time, without the 1 that every flow has.
     """
@@ -54,6 +54,8 @@ class _Guess:
 
 
 class Shooter:
+    """Single shooting for the closed orbits of a flow at fixed parameter values."""
+
     def __init__(self, model: Model, chart: Chart, values: Point) -> None:
         self._model, self._chart, self._values = model, chart, values
         self._signed = np.array([variable.sign != "any" for variable in chart.variables])
@@ -77,10 +79,10 @@ class Shooter:
     def _velocity(self, points: Array) -> Array:
         return linearisation(self._chart, self._values, np.atleast_2d(points))[0]
 
-    def _passages(self, orbit: Solution, times: Array, axis: int, level: float, side: float) -> Array:
+    def _crossings(self, orbit: Solution, times: Array, axis: int, level: float, side: float) -> Array:
         """Return when a variable passes a level: upward as the orbit is followed if `side` is 1."""
         height = side * (orbit.at(times, self._chart)[:, axis] - level)
-        i = np.flatnonzero((height[:-1] < 0) & (height[1:] >= 0))[: 2 * _MOST_RETURNS]
+        i = np.flatnonzero((height[:-1] < 0) & (height[1:] >= 0))[: 2 * _MAX_RETURNS]
         bounds = np.sort([times[i], times[i + 1]], axis=0)
         t = times[i] + (times[i + 1] - times[i]) * height[i] / (height[i] - height[i + 1])
         for _ in range(5 if len(t) else 0):
@@ -94,7 +96,7 @@ class Shooter:
         """Return when a variable is back at its value at the first of the times, moving the same way."""
         point = orbit.at(times[0], self._chart)[0]
         side = np.sign(self._velocity(point)[0, axis] * orbit.end_time)
-        return self._passages(orbit, times[1:], axis, point[axis], side)
+        return self._crossings(orbit, times[1:], axis, point[axis], side)
 
     def _guesses(self, pilot: Solution, anchor: int) -> list[_Guess]:
         """Return the first return to any coordinate plane through a point, and each that is much nearer."""
@@ -105,7 +107,7 @@ class Shooter:
         returns = [
             (t, axis)
             for axis in range(points.shape[1])
-            for t in self._returns(pilot, times[anchor:], axis)[:_MOST_RETURNS]
+            for t in self._returns(pilot, times[anchor:], axis)[:_MAX_RETURNS]
         ]
         found, best = [], np.inf
         for t, axis in sorted(returns, key=lambda pair: abs(pair[0])):
@@ -118,15 +120,15 @@ class Shooter:
         return found
 
     def _centred(self, pilot: Solution, times: Array, period: float, axis: int) -> list[_Guess]:
-        """Begin a loop where the variable is halfway through its range, so that the plane cuts squarely."""
+        """Begin a loop where the variable is halfway through its range, so that the plane is transversal."""
         points = pilot.at(times, self._chart)
         sizes, level = np.ptp(points, axis=0), (points[:, axis].min() + points[:, axis].max()) / 2
         if not sizes[axis] > 1e-6 * abs(level):
             return []
-        t = np.concatenate([self._passages(pilot, times, axis, level, side) for side in (1, -1)])
+        t = np.concatenate([self._crossings(pilot, times, axis, level, side) for side in (1, -1)])
         # A variable that hardly moves is measured by how far the others' motion could push it.
-        pull = np.abs(linearisation(self._chart, self._values, points)[2]).mean(axis=0)
-        scale = np.fmax(sizes, 1e-2 * (pull @ sizes) / (pull.diagonal() + 1 / abs(period)))
+        coupling = np.abs(linearisation(self._chart, self._values, points)[2]).mean(axis=0)
+        scale = np.fmax(sizes, 1e-2 * (coupling @ sizes) / (coupling.diagonal() + 1 / abs(period)))
         scale = np.where(sizes + scale > 1e-100, np.maximum(scale, 1e-6 * np.abs(points[0])), 1)
         return [_Guess(point, period, axis, scale) for point in pilot.at(sorted(t, key=abs)[:1], self._chart)]
 
@@ -134,15 +136,15 @@ class Shooter:
         """Yield at each of Newton's steps, and last the closed orbit if there is one."""
         axis, scale = guess.axis, guess.scale
         across = np.arange(len(scale)) != axis
-        retreat = None
+        previous_point = None
         for _ in range(_ITERATIONS):
             yield None
             orbit = self._follow(guess.point, 2 * guess.period)
             returns = self._returns(orbit, times_until(orbit, orbit.end_time), axis)
             if not len(returns):
-                if retreat is None:
+                if previous_point is None:
                     return
-                guess = replace(guess, point=(guess.point + retreat) / 2)
+                guess = replace(guess, point=(guess.point + previous_point) / 2)
                 continue
             gaps = np.abs((orbit.at(returns, self._chart) - guess.point) / scale).max(axis=1)
             # A loop that closes early would otherwise be reported as run twice.
@@ -168,7 +170,7 @@ class Shooter:
                 found = found if period > 0 else np.where(np.abs(found) < 1e-300, np.inf, 1 / found)
                 yield Loop(point, float(abs(period)), found, float(np.sign(period)))
                 return
-            retreat, guess = guess.point, replace(guess, point=point, period=period)
+            previous_point, guess = guess.point, replace(guess, point=point, period=period)
 
 
 def _newton_step(derivative: Array, gap: Array) -> Array:

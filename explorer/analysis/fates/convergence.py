@@ -1,4 +1,4 @@
-"""Which of these orbits have all but reached a stable equilibrium?"""
+"""Detects the orbits of an ensemble that have nearly reached a stable equilibrium."""
 
 from typing import NamedTuple
 

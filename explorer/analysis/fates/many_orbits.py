@@ -1,7 +1,7 @@
-"""What becomes of each of many orbits?
+"""Classifies the long-term behaviour of each orbit of an ensemble.
 
-An orbit has the first half of the run to settle. Unless it has then ended, or all but reached a stable
-equilibrium, it is watched through the second half. A verdict needs evidence: without it, it is undecided.
+An orbit has the first half of the run to settle. Unless it has then ended, or nearly reached a stable
+equilibrium, it is watched through the second half. An orbit that passes no test is undecided.
 """
 
 from dataclasses import dataclass
@@ -22,12 +22,12 @@ MAX_PERIOD = 64
 _EARLY, _LATE = 1e-6, 1e-3
 # Samples that differ by less than this share of the orbit's extent are the same.
 _SAME = 1e-3
-# Differences below this share of the scale may be the stepper's own.
+# Differences below this share of the scale may be integration error.
 _NOISE = 1e-8
 # Shear alone stretches by a factor of 2 in the last quarter. Chaos must stretch by e to this power in each.
 _CHAOTIC, _NEUTRAL = 4.0, 2.0
-_FEWEST = 12  # samples for a verdict of chaos or quasiperiodicity
-_FAR = 1e3  # scales from the home window
+_MIN_SAMPLES = 12  # samples for a verdict of chaos or quasiperiodicity
+_ESCAPE_DISTANCE = 1e3  # an orbit this many scales from the home window, and still receding, has escaped
 
 
 class Fate(IntEnum):
@@ -82,10 +82,10 @@ def fates(ensemble: Ensemble, until: float) -> Task[Fates]:
         yield from ensemble.run(share * until)
         if not ensemble.going.any():
             break
-        _settle(ensemble, found, last=False)
-    _note_endings(ensemble, found)
+        _stop_converged(ensemble, found, last=False)
+    _mark_endings(ensemble, found)
     watched = np.flatnonzero(ensemble.going)
-    # To watch an orbit takes much memory, and to judge it much time without a pause.
+    # Recording takes much memory, and classifying cannot pause, so the orbits are taken in parts.
     parts = -(-len(watched) // block_size(ensemble.chart))
     for index in range(parts):
         some = watched[index::parts]
@@ -105,7 +105,7 @@ def _in_turn(task: Task[Fates], index: int, parts: int, half: float) -> Task[Fat
         return stop.value
 
 
-def _note_endings(ensemble: Ensemble, found: Fates) -> None:
+def _mark_endings(ensemble: Ensemble, found: Fates) -> None:
     extinct, escaped = ensemble.ended("extinct"), ensemble.ended("blow-up") | ensemble.ended("undefined")
     # These orbits are undecided so far. Arithmetic is several times faster than a mask without a pattern.
     for fate, ended in ((Fate.EXTINCT, extinct), (Fate.ESCAPED, escaped)):
@@ -113,26 +113,26 @@ def _note_endings(ensemble: Ensemble, found: Fates) -> None:
     found.lifetime[:] = np.where(extinct, ensemble.t, np.nan)
 
 
-def _settle(ensemble: Ensemble, found: Fates, *, last: bool) -> None:
+def _stop_converged(ensemble: Ensemble, found: Fates, *, last: bool) -> None:
     """Stop following the orbits that have come to rest. One near a singular point may yet turn back."""
     test = converged_in_plane if len(ensemble.scale) == 2 else converged
     orbits, points, rates, singular = test(ensemble, _LATE if last else _EARLY)
     if singular.any():
         if last:
-            _fade(ensemble, found, orbits[singular])
+            _mark_singular_limit(ensemble, found, orbits[singular])
         orbits, points, rates = orbits[~singular], points[:, ~singular], rates[~singular]
-    _rest_at(ensemble, found, orbits, points)
+    _mark_equilibrium(ensemble, found, orbits, points)
     found.exponent[orbits] = rates
 
 
-def _fade(ensemble: Ensemble, found: Fates, orbits: Integers) -> None:
-    """To tend to a singular point is to die out, in a model where anything can."""
+def _mark_singular_limit(ensemble: Ensemble, found: Fates, orbits: Integers) -> None:
+    """Stop orbits that tend to a singular point. They count as extinct if the model defines extinction."""
     ensemble.going[orbits] = False
     if ensemble.model.extinction:
         found.fate[orbits], found.lifetime[orbits] = Fate.EXTINCT, np.inf
 
 
-def _rest_at(ensemble: Ensemble, found: Fates, orbits: Integers, points: Array) -> None:
+def _mark_equilibrium(ensemble: Ensemble, found: Fates, orbits: Integers, points: Array) -> None:
     ensemble.going[orbits] = False
     found.fate[orbits], found.period[orbits] = Fate.EQUILIBRIUM, 1
     for low, high, x in zip(*found.bounds, points, strict=True):
@@ -141,10 +141,10 @@ def _rest_at(ensemble: Ensemble, found: Fates, orbits: Integers, points: Array) 
 
 def _watch(ensemble: Ensemble, until: float) -> Task[Fates]:
     """Follow the last two quarters of the run with a tangent vector, and judge what they show."""
-    found, everyone, half = Fates.undecided(ensemble), np.arange(len(ensemble.t)), ensemble.t[0]
-    speeds = np.abs(ensemble.evaluate(ensemble.chart.change, everyone)) / ensemble.scale[:, None]
+    found, all_orbits, half = Fates.undecided(ensemble), np.arange(len(ensemble.t)), ensemble.t[0]
+    speeds = np.abs(ensemble.evaluate(ensemble.chart.change, all_orbits)) / ensemble.scale[:, None]
     first_moving = (speeds >= 1e-6 * speeds.max(axis=0)).argmax(axis=0)
-    record = Record(len(everyone), until, 2 * MAX_PERIOD + 1, range(len(ensemble.scale)), first_moving)
+    record = Record(len(all_orbits), until, 2 * MAX_PERIOD + 1, range(len(ensemble.scale)), first_moving)
     ensemble.add_tangents(1)
     boxes, stretches = [], []
     for end in (3 / 4 * until, until):
@@ -152,25 +152,29 @@ def _watch(ensemble: Ensemble, until: float) -> Task[Fates]:
         yield from ensemble.run(end, record)
         boxes.append(record.bounds)
         stretches.append(ensemble.take_log_growth()[0])
-    _note_endings(ensemble, found)
-    _settle(ensemble, found, last=True)
+    _mark_endings(ensemble, found)
+    _stop_converged(ensemble, found, last=True)
     with np.errstate(all="ignore"):
         found.exponent[ensemble.going] = np.sum(stretches, axis=0)[ensemble.going] / (until - half)
-        _judge(ensemble, found, record.samples(), np.array(boxes), np.array(stretches))
+        _classify(ensemble, found, record.samples(), np.array(boxes), np.array(stretches))
     return found
 
 
-def _judge(ensemble: Ensemble, found: Fates, samples: Array, boxes: Array, stretches: Array) -> None:
-    """`boxes` (2, 2, n, J) and `stretches` (2, J) are those of the third quarter and of the fourth."""
+def _classify(ensemble: Ensemble, found: Fates, samples: Array, boxes: Array, stretches: Array) -> None:
+    """Set the fates of the orbits that are still going.
+
+    The bounds `boxes` (2, 2, n, J) and the tangent's log growth `stretches` (2, J) are those of the third
+    quarter of the run and of the fourth.
+    """
     chart, scale = ensemble.chart, ensemble.scale[:, None]
     (low, high), flow = boxes[1], chart.kind == "flow"
     moved = ((high - low) / scale).max(axis=0)
     still = np.flatnonzero(ensemble.going & (moved <= _NOISE))
-    _fade(ensemble, found, still[is_singular(ensemble, still, high[:, still])])
+    _mark_singular_limit(ensemble, found, still[is_singular(ensemble, still, high[:, still])])
     # The equations may depend on the time, and a map can land exactly on an unstable point.
     held = (stretches[1] < -_NEUTRAL) | ((moved == 0) & (not flow))
     still = still[(ensemble.going & held)[still]]
-    _rest_at(ensemble, found, still, high[:, still])
+    _mark_equilibrium(ensemble, found, still, high[:, still])
 
     box = np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
     extent = box[1] - box[0] + _NOISE / _SAME * scale
@@ -178,12 +182,12 @@ def _judge(ensemble: Ensemble, found: Fates, samples: Array, boxes: Array, stret
     period = _periods(samples, extent)
     moving = ensemble.going & (moved > _NOISE / _SAME)
     # By Poincaré and Bendixson, an autonomous flow needs three variables for anything but a cycle.
-    roomy = not flow or len(scale) + (not chart.is_autonomous) > 2
-    aperiodic = moving & roomy & (np.isfinite(samples[:, 0]).sum(axis=0) >= _FEWEST)
+    enough_dimensions = not flow or len(scale) + (not chart.is_autonomous) > 2
+    aperiodic = moving & enough_dimensions & (np.isfinite(samples[:, 0]).sum(axis=0) >= _MIN_SAMPLES)
     # A flow's largest exponent is zero on the way to a cycle too, but its samples then nearly repeat.
-    wandering = _wander(samples, extent) if flow else True
+    not_repeating = _far_from_short_cycles(samples, extent) if flow else True
     chaotic = aperiodic & (stretches > _CHAOTIC).all(axis=0) & (drift < 0.5)
-    # Where the time drives the motion, no disturbance lies along it, and all may decay.
+    # A forced system has no neutral direction along the orbit, so every perturbation may decay.
     neutral = (np.abs(stretches[1]) if chart.is_autonomous else stretches[1]) < _NEUTRAL
     middle = np.mean(chart.home(ensemble.typical), axis=1)[:, None]
     before, after = (np.abs(boxes - middle) / scale).max(axis=(1, 2))
@@ -191,8 +195,8 @@ def _judge(ensemble: Ensemble, found: Fates, samples: Array, boxes: Array, stret
         # A short cycle that lingers by a saddle stretches for a long while too.
         Fate.CYCLE: moving & (period >= (1 if flow else 2)) & ~(chaotic & (period > 4)),
         Fate.CHAOTIC: chaotic,
-        Fate.QUASIPERIODIC: aperiodic & neutral & (drift < 0.01) & wandering,
-        Fate.ESCAPED: ensemble.going & (after > _FAR) & (after > 1.2 * before),
+        Fate.QUASIPERIODIC: aperiodic & neutral & (drift < 0.01) & not_repeating,
+        Fate.ESCAPED: ensemble.going & (after > _ESCAPE_DISTANCE) & (after > 1.2 * before),
     }
     found.fate[:] = np.select(list(verdicts.values()), list(map(int, verdicts)), found.fate)
     cycling = found.fate == Fate.CYCLE
@@ -218,7 +222,7 @@ def _periods(samples: Array, extent: Array) -> Integers:
     return periods
 
 
-def _wander(samples: Array, extent: Array) -> Array:
-    """Say whose last few samples are far from every short cycle."""
+def _far_from_short_cycles(samples: Array, extent: Array) -> Array:
+    """Say which orbits' last few samples are far from every short cycle."""
     moves = [(np.abs(samples[-4:] - samples[-4 - p : -p]) / extent).max(axis=(0, 1)) for p in range(1, 9)]
     return np.asarray(np.min(moves, axis=0) > 10 * _SAME)

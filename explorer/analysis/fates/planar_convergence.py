@@ -1,4 +1,4 @@
-"""The test of `rest` for two variables, in closed form and compiled, for a picture's million orbits."""
+"""The test of `convergence` for two variables, in closed form and compiled, for an image's million orbits."""
 
 import sys
 from functools import cache, reduce
@@ -56,7 +56,7 @@ def _test(of_map: bool) -> Compiled:
 def _leading(a: Expr, b: Expr, c: Expr, d: Expr, of_map: bool) -> Expr:
     """Return the greatest modulus, or else real part, of the eigenvalues of a matrix given row by row."""
     mean, square = (a + d) / 2, (a - d) ** 2 / 4 + b * c
-    turns = Less(square, 0)
+    is_complex = Less(square, 0)
     if not of_map:
-        return mean + sympy.sqrt(Choose(turns, 0, square))
-    return Choose(turns, 0, Size(mean)) + sympy.sqrt(Choose(turns, mean**2 - square, square))
+        return mean + sympy.sqrt(Choose(is_complex, 0, square))
+    return Choose(is_complex, 0, Size(mean)) + sympy.sqrt(Choose(is_complex, mean**2 - square, square))

@@ -1,4 +1,4 @@
-"""Which parameters and starts bring an orbit nearest to some observations?"""
+"""Fits parameters and starts to observations, by least squares from many initial guesses."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -67,7 +67,7 @@ def fit(
 
 
 class _Search:
-    """Looks widely with large residuals tamed, and then settles the plain sum of squares."""
+    """A multistart search with a robust (arcsinh) loss, then refinement of the plain sum of squares."""
 
     def __init__(self, misfit: Misfit) -> None:
         self._misfit = misfit
@@ -99,31 +99,31 @@ class _Search:
         self._pause()
         return residuals
 
-    def _tamed(self, theta: Array, horizon: float = np.inf) -> Array:
+    def _robust_residuals(self, theta: Array, horizon: float = np.inf) -> Array:
         return np.arcsinh(self._residuals(theta)[np.abs(self._misfit.times) <= horizon])
 
-    def _follow(self, theta: Array, horizons: Sequence[float] = ()) -> Descent:
+    def _descend_from(self, theta: Array, horizons: Sequence[float] = ()) -> Descent:
         """Descend from a guess, first on the observations up to each horizon."""
         for horizon in (*horizons, np.inf):
-            theta = descend(partial(self._tamed, horizon=horizon), theta, exact=False).theta
+            theta = descend(partial(self._robust_residuals, horizon=horizon), theta, exact=False).theta
         found = descend(self._residuals, theta, exact=False)
         self._progress += 0.85 / (_FOLLOWED + 2)
         return found
 
     def _explore(self) -> Descent:
         first, times = self._scales.enter(self._misfit.guess), np.sort(np.abs(self._misfit.times))
-        best = self._follow(first)
+        best = self._descend_from(first)
         if best.cost < _PERFECT * len(times):
             return best
         random, count = np.random.default_rng(0), _GUESSES * len(first)
         guesses = first + random.normal(size=(count, len(first))) * np.geomspace(0.3, 3, count)[:, None]
         scores = []
         for guess in guesses:
-            scores.append(np.sum(self._tamed(guess) ** 2))
-        # An oscillation that is out of phase has many false minima. Its first stretch has few.
+            scores.append(np.sum(self._robust_residuals(guess) ** 2))
+        # An oscillation that is out of phase has many false minima. Its early part has few.
         horizons = [times[len(times) // part] for part in (8, 4, 2) if len(times) // part > len(first)]
         for guess, stages in [(first, horizons), *((guesses[i], []) for i in np.argsort(scores)[:_FOLLOWED])]:
-            found = self._follow(guess, stages)
+            found = self._descend_from(guess, stages)
             best = found if found.cost < (1 - _BETTER) * best.cost else best
             if best.cost < _PERFECT * len(times):
                 break

@@ -61,8 +61,8 @@ def descend(residuals: Residuals, theta: Array, *, exact: bool) -> Descent:
     from scipy.optimize import least_squares
 
     trials, tolerance = (400, 1e-12) if exact else (60, 1e-4)
-    # A crawl along a narrow valley is given up once so many iterations have gained less than this share.
-    patience, worthwhile = (20, 1e-3) if exact else (4, 0.03)
+    # Slow descent along a narrow valley is stopped once so many iterations have gained less than this share.
+    stall_iterations, min_gain = (20, 1e-3) if exact else (4, 0.03)
     costs: list[float] = []
     latest = np.empty(0)
 
@@ -78,9 +78,9 @@ def descend(residuals: Residuals, theta: Array, *, exact: bool) -> Descent:
         slopes = np.mean([differences(residuals, theta + offset, latest, side) for side in sides], axis=0)
         return np.asarray(slopes * has_effect(slopes))
 
-    def stop_a_crawl(intermediate_result: Any) -> None:  # SciPy goes by the argument's name
+    def stop_if_stalled(intermediate_result: Any) -> None:  # SciPy goes by the argument's name
         costs.append(intermediate_result.cost)
-        if len(costs) > patience and costs[-1] > (1 - worthwhile) * costs[-1 - patience]:
+        if len(costs) > stall_iterations and costs[-1] > (1 - min_gain) * costs[-1 - stall_iterations]:
             raise StopIteration
 
     with np.errstate(all="ignore"):
@@ -92,6 +92,6 @@ def descend(residuals: Residuals, theta: Array, *, exact: bool) -> Descent:
             xtol=min(tolerance, 1e-7),
             gtol=1e-15,
             max_nfev=trials,
-            callback=stop_a_crawl,
+            callback=stop_if_stalled,
         )
     return Descent(theta + found.x, 2 * float(found.cost), found.status != 0)

@@ -13,7 +13,7 @@ from explorer.models.names import shown
 from explorer.models.numbers import LARGEST, SMALLEST, Array, Point, brief
 
 # The misfit, in units of the data's spread, of an observation that the orbit does not reach.
-_LOST = 1e6
+_UNREACHED_PENALTY = 1e6
 # A trial may take this many steps, or five times as many as the first guess did.
 _TRIAL_STEPS = 20_000
 
@@ -99,17 +99,17 @@ class Misfit:
         return predicted
 
     def __call__(self, unknowns: Array) -> Array:
-        """Return the weighted residuals. Those that are lost shrink as the orbit lives longer."""
+        """Return weighted residuals. The penalty for an unreached time falls as the orbit nears it."""
         orbits = self.orbits(unknowns)
         with np.errstate(all="ignore"):
             residuals = (self.predicted(orbits) - self.observed) / self._errors
             reached = np.where(self.times >= 0, orbits[0].end_time, orbits[-1].end_time) / self.times
-        lost = _LOST ** (2 - np.nan_to_num(np.clip(reached, 0, 1)))
-        return np.where(np.isfinite(residuals), np.clip(residuals, -LARGEST, LARGEST), lost)
+        penalty = _UNREACHED_PENALTY ** (2 - np.nan_to_num(np.clip(reached, 0, 1)))
+        return np.where(np.isfinite(residuals), np.clip(residuals, -LARGEST, LARGEST), penalty)
 
 
 def _errors(columns: Array, observed: Array, ranges: Array, widths: Array) -> Array:
-    """Return what each residual is divided by: its variable's spread, shared out as the ranges are."""
+    """Return what each residual is divided by: its variable's spread, weighted by the data's ranges."""
     errors = np.empty(len(columns))
     for column in np.unique(columns):
         own = columns == column

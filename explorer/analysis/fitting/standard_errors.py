@@ -1,4 +1,4 @@
-"""What the data determines: standard errors, and warnings in plain words."""
+"""Standard errors of a fit, and warnings about unknowns that the data does not determine."""
 
 from collections.abc import Sequence
 
@@ -8,10 +8,11 @@ from explorer.analysis.fitting.least_squares import has_effect
 from explorer.models.names import shown
 from explorer.models.numbers import Array
 
-# Singular values of the Jacobian with unit columns. For two unknowns, the second is a correlation of 0.9975.
+# Singular values of the Jacobian with unit columns, below which a direction is undetermined, or only weakly
+# determined. For two unknowns, the second is a correlation of 0.9975.
 _FREE, _WEAK = 3e-5, 0.05
-# Unknowns that trade off against each other are named only if that costs them this much, relatively.
-_VAGUE = 0.1
+# Unknowns that trade off against each other are named only if their relative error exceeds this.
+_LARGE_ERROR = 0.1
 
 
 def abrupt(ahead: Array, behind: Array) -> Array:
@@ -26,23 +27,25 @@ def uncertainty(names: Sequence[str], slopes: Array, cost: float) -> tuple[Array
     unknown free, and NaN where no observation is left over to measure the scatter by.
     """
     count, lengths = len(slopes), np.linalg.norm(slopes, axis=0)
-    errors, felt = np.full(len(names), np.inf), np.flatnonzero(has_effect(slopes))
+    errors, effective = np.full(len(names), np.inf), np.flatnonzero(has_effect(slopes))
     warnings, groups = [], []
     if count <= len(names):
         warnings.append(
             f"There are too few observations to judge the fit: {count}, for {len(names)} to be fitted."
         )
-    if len(felt):
-        padded = np.vstack([slopes[:, felt] / lengths[felt], np.zeros((len(felt), len(felt)))])
+    if len(effective):
+        padded = np.vstack(
+            [slopes[:, effective] / lengths[effective], np.zeros((len(effective), len(effective)))]
+        )
         _, singular, directions = np.linalg.svd(padded, full_matrices=False)
         fixed = singular > _FREE
         scatter = np.sqrt(cost / (count - fixed.sum())) if count > fixed.sum() else np.nan
         spread = np.linalg.norm(directions[fixed] / singular[fixed, None], axis=0)
         free = np.linalg.norm(directions[~fixed], axis=0) > 1e-3
-        errors[felt] = np.where(free, np.inf, scatter * spread / lengths[felt])
-        groups.append(felt[free])
+        errors[effective] = np.where(free, np.inf, scatter * spread / lengths[effective])
+        groups.append(effective[free])
         for direction in directions[fixed & (singular < _WEAK)]:
-            groups.append(felt[(np.abs(direction) > 0.2) & (errors[felt] > _VAGUE)])
+            groups.append(effective[(np.abs(direction) > 0.2) & (errors[effective] > _LARGE_ERROR)])
     tied = [group for group in groups if len(group) > 1]
     warnings += [
         f"The data cannot tell {_listed(names, group)} apart: a change in one is made up by "
@@ -50,7 +53,7 @@ def uncertainty(names: Sequence[str], slopes: Array, cost: float) -> tuple[Array
         for group in tied
     ]
     for i, name in enumerate(names):
-        if i not in felt:
+        if i not in effective:
             warnings.append(f"The data does not determine {shown(name)}: near this value it has no effect.")
         elif errors[i] > 1 and not any(i in group for group in tied):
             warnings.append(f"The data does not determine {shown(name)}: its error is larger than its size.")

@@ -1,4 +1,4 @@
-"""For which parameter values is there chaos?
+"""A random search for parameter values that give chaos.
 
 Source: Sprott, Chaos in Easter Island ecology, who scored random parameters by their largest exponent.
 """

@@ -1,4 +1,4 @@
-"""Where does a cloud of starts spend its time?"""
+"""A two-dimensional histogram of the states visited by the orbits of many random starts."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -43,7 +43,7 @@ class Lattice:
             yield cells[: cells.searchsorted(rows * columns)]
 
     def blank(self, value: float, kind: DTypeLike) -> Array:
-        """Return room for values by cell. Only the coarsest are set: no other is shown before it is done."""
+        """Return an array of values by cell. Only the coarsest are set: no other is shown until done."""
         values = np.empty(self.shape, kind)
         values[:: self._strides[0], :: self._strides[0]] = value
         return values.ravel()

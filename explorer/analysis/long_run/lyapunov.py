@@ -1,4 +1,4 @@
-"""How fast do nearby orbits part?"""
+"""The Lyapunov spectrum of an orbit, and its Kaplan–Yorke dimension."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from explorer.models.numbers import Array, Point
 # A flow's whole spectrum takes equations whose size grows as the cube of this.
 MAX_SPECTRUM = 12
 _CHECKPOINTS = 200
-_MOST_PIECES = 100_000
+_MAX_PIECES = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,11 +69,11 @@ def lyapunov(
     history: list[Array] = []
 
     def task() -> Task[None]:
-        pacer = _Pacer(ensemble, count, until)
-        yield from pacer.stretch_until(transient)  # this turns the vectors into place
+        integrator = _TangentIntegrator(ensemble, count, until)
+        yield from integrator.log_growth_until(transient)  # this aligns the tangent vectors
         total = np.zeros(count)
         for time in _checkpoints(transient, until, whole=model.kind == "map"):
-            total += yield from pacer.stretch_until(time)
+            total += yield from integrator.log_growth_until(time)
             if not ensemble.going[0]:
                 return
             times.append(time)
@@ -83,7 +83,9 @@ def lyapunov(
         known = bool(history and ensemble.going[0])
         exponents = history[-1] if known else np.full(count, np.nan)
         dimension = (
-            kaplan_yorke(_snapped(exponents, times[-1] - transient)) if known and count == n else np.nan
+            kaplan_yorke(_zeroed_within_error(exponents, times[-1] - transient))
+            if known and count == n
+            else np.nan
         )
         past = np.array(times), np.array(history).reshape(-1, count)
         return Lyapunov(
@@ -93,29 +95,29 @@ def lyapunov(
     return snapshots(run_in_slices([(1, task())], lambda _: None, 1, until), snapshot)
 
 
-class _Pacer:
-    """Runs an orbit in pieces of a few thousand steps. Between them, the tangent vectors are straightened.
+class _TangentIntegrator:
+    """Runs an orbit in pieces of a few thousand steps. Between them, it reorthonormalises the tangents.
 
     A flow's vectors stay orthogonal only to within the stepper's error, which would otherwise add up.
     """
 
     def __init__(self, ensemble: Ensemble, count: int, until: float) -> None:
         ensemble.add_tangents(count)
-        self._swarm = ensemble
+        self._ensemble = ensemble
         self._count = count
         self._time = 0.0
-        self._piece = self._shortest = until / _MOST_PIECES
+        self._piece = self._shortest = until / _MAX_PIECES
 
-    def stretch_until(self, end: float) -> Task[Array]:
+    def log_growth_until(self, end: float) -> Task[Array]:
         """Return the logarithm of each vector's growth from now until a time."""
         total = np.zeros(self._count)
-        while self._time < end and self._swarm.going[0]:
+        while self._time < end and self._ensemble.going[0]:
             whole = self._time + self._piece < end
             self._time, pauses = min(self._time + self._piece, end), 0
-            for reached in self._swarm.run(self._time):
+            for reached in self._ensemble.run(self._time):
                 pauses += 1
                 yield reached
-            total += self._swarm.take_log_growth()[:, 0]
+            total += self._ensemble.take_log_growth()[:, 0]
             if pauses > 4:
                 self._piece = max(self._piece / 2, self._shortest)
             elif pauses < 3 and whole:
@@ -132,8 +134,8 @@ def _checkpoints(transient: float, until: float, *, whole: bool) -> list[float]:
     return [*times[(times > transient) & (times < until)].tolist(), until]
 
 
-def _snapped(exponents: Array, span: float) -> Array:
-    """The dimension jumps where the largest exponent passes zero, so one within its error of zero is zero."""
+def _zeroed_within_error(exponents: Array, span: float) -> Array:
+    """Set to zero the exponents within their error of it: the dimension jumps where the largest passes 0."""
     finite = np.abs(exponents[np.isfinite(exponents)])
-    doubt = min(3 / span, 0.05 * finite.max(initial=0))
-    return np.where(np.abs(exponents) <= doubt, 0.0, exponents)
+    error = min(3 / span, 0.05 * finite.max(initial=0))
+    return np.where(np.abs(exponents) <= error, 0.0, exponents)

@@ -1,4 +1,4 @@
-"""What becomes of one start, over a plane of two parameters?"""
+"""The fate, period and largest Lyapunov exponent of one orbit over a plane of two parameters."""
 
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ PENDING = -1
 class ParameterPlane:
     """Images over `window`, the ranges of two `parameters`, indexed [row, column] with row 0 the lowest.
 
-    `fate` is an index into `fates.KINDS`, or `PENDING` before the first cells are done. `period` is a
+    `fate` is an index into `many_orbits.KINDS`, or `PENDING` before the first cells are done. `period` is a
     cycle's steps or loops, 1 at an equilibrium and otherwise 0. `exponent` is the largest Lyapunov exponent,
     and NaN where the orbit ends.
     """
@@ -46,7 +46,7 @@ def parameter_plane(
     start: Point | None = None,
     until: float | None = None,
 ) -> Iterator[ParameterPlane]:
-    """Yield ever finer pictures over the centres of `size` cells: N, or (columns, rows).
+    """Yield ever finer images over the centres of `size` cells: N, or (columns, rows).
 
     Every orbit begins at `start`, or else at the model's start for its own parameter values.
     """

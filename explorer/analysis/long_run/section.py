@@ -1,4 +1,4 @@
-"""Where does an orbit cut a surface, and where does it cut it next?"""
+"""Poincaré sections and their return maps."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,12 +22,12 @@ Event: TypeAlias = Literal["min", "max", "up", "down"]
 MAX_NUMBERS = 16_000_000  # each point takes 1 + 2n
 MAX_COPIES = 256
 
-_NUDGE = 1e-6  # the share by which the copies of a start differ
+_PERTURBATION = 1e-6  # the share by which the copies of a start differ
 
 
 @dataclass(frozen=True)
 class Cut:
-    """The minima or the maxima of a variable, or its passages up or down through a level."""
+    """The minima or the maxima of a variable, or its upward or downward crossings of a level."""
 
     variable: str
     event: Event
@@ -72,12 +72,12 @@ def section(
     inputs.require_start(model, start)
     copies = inputs.checked_count(copies, "copies", MAX_COPIES)
     first = inputs.starts_at(model, chart, inputs.columns(values, 1), start)[:, 0]
-    starts = first * (1 + _NUDGE * np.random.default_rng(0).uniform(-1, 1, (copies, len(first))))
+    starts = first * (1 + _PERTURBATION * np.random.default_rng(0).uniform(-1, 1, (copies, len(first))))
     starts[0] = first
-    store = _Store(copies, len(first))
+    store = _PointStore(copies, len(first))
     if model.kind == "flow":
         cut = _checked(cut or Cut(chart.names[0], "max"), chart)
-        batches = crossings_of(model, chart, values, starts, until, _falling(cut, chart))
+        batches = crossings_of(model, chart, values, starts, until, _event_function(cut, chart))
     elif cut:
         raise InputError("A map needs no cut: its section is its iterates.")
     elif copies * (until - transient + 1) > store.capacity:
@@ -118,14 +118,14 @@ def _checked(cut: Cut, chart: Chart) -> Cut:
     )
 
 
-def _falling(cut: Cut, chart: Chart) -> Expr:
-    """Return what falls through zero on a cut."""
+def _event_function(cut: Cut, chart: Chart) -> Expr:
+    """Return the event function that falls through zero on a cut."""
     i = chart.index(cut.variable)
     quantity = chart.field[i] if cut.event in ("min", "max") else chart.symbols[i] - sympy.Rational(cut.level)
     return quantity if cut.event in ("max", "down") else -quantity
 
 
-class _Store:
+class _PointStore:
     """Rows [t, point…, following point…]. They are only ever appended, so a result needs no copy of them."""
 
     def __init__(self, orbits: int, n: int) -> None:

@@ -1,4 +1,4 @@
-"""How does the long run change with one parameter?"""
+"""Orbit diagrams: long-term behaviour as one parameter varies."""
 
 import itertools
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ MAX_POINTS = 25_000_000
 MAX_EXTREMA = 1000  # the last of a flow's that are kept for each value
 
 _BLOCK = {"flow": 32, "map": 512}
-# The share of the transient, at its end, in which the tangent vector turns into place.
+# The share of the transient, at its end, in which the tangent vector aligns with the fastest growth.
 _ALIGNING = 0.1
 # A flow is at rest if its speed would carry it less than this share of its scale in the time recorded.
 _AT_REST = 1e-3
@@ -167,4 +167,4 @@ def _points(ensemble: Ensemble, record: Record, span: float) -> list[Array]:
     found = [column[~np.isnan(column)] for column in samples.T[alive]]
     last, speed = ensemble.evaluate((ensemble.chart.symbols[i], ensemble.chart.field[i]), alive)
     converged = np.abs(speed) * span <= _AT_REST * ensemble.scale[i]
-    return [last[j : j + 1] if converged[j] and not len(turns) else turns for j, turns in enumerate(found)]
+    return [last[j : j + 1] if converged[j] and not len(peaks) else peaks for j, peaks in enumerate(found)]

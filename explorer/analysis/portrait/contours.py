@@ -1,4 +1,4 @@
-"""Where in a window is a function zero, level or positive?"""
+"""Zero curves, level curves and positive regions of a function on a planar window."""
 
 from functools import lru_cache
 
@@ -22,7 +22,7 @@ def require_plane(chart: Chart, what: str) -> None:
 def grid(window: Window, cells: int) -> tuple[Array, Array, Array]:
     """Return the x and y of a grid that overlaps the window, and its points with shape (2, y, x).
 
-    The odd offset keeps the nodes off axes and diagonals, where zeros and poles like to lie.
+    The odd offset keeps the nodes off axes and diagonals, where zeros and poles often lie.
     """
     x, y = (
         low + (high - low) * (np.arange(cells + 2) - offset) / cells
@@ -72,13 +72,13 @@ def _zeros(function: Compiled, chart: Chart, values: Point, window: Window, cell
     x, y, nodes = grid(window, cells)
     curves = []
     for line in level_lines(x, y, function(nodes, values)[0], [0]):
-        points, is_zero = _polished(line, function, values, x, y)
+        points, is_zero = _refined(line, function, values, x, y)
         for run in _runs(is_zero & chart.covers(points.T)):
             curves += clipped(points[run], window)
     return curves
 
 
-def _polished(line: Array, function: Compiled, values: Point, x: Array, y: Array) -> tuple[Array, Array]:
+def _refined(line: Array, function: Compiled, values: Point, x: Array, y: Array) -> tuple[Array, Array]:
     """Move each vertex along its grid edge onto the zero, and say which are zeros, not poles or jumps."""
     origin, cell = np.array([x[0], y[0]]), np.array([x[1] - x[0], y[1] - y[0]])
     index = (line - origin) / cell

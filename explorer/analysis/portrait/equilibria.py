@@ -1,4 +1,4 @@
-"""Where does nothing change?"""
+"""Finds and classifies the equilibria in a window, by Newton's method from many seeds."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -21,7 +21,7 @@ _NEAR_THE_RIM = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Equilibrium:
-    """A point of rest: for a map, a fixed point. `eigenvectors[:, i]` belongs to `eigenvalues[i]`."""
+    """An equilibrium, or a map's fixed point. `eigenvectors[:, i]` belongs to `eigenvalues[i]`."""
 
     state: Array
     type: str
@@ -54,7 +54,7 @@ def equilibria(model: Model, chart: Chart, values: Point, window: Window) -> Equ
 
 
 def search(model: Model, chart: Chart, values: Point, window: Window) -> tuple[list[Equilibrium], Array]:
-    """Return the isolated equilibria that seeds in a window lead to, anywhere, and samples of the rest."""
+    """Return the isolated equilibria that seeds in a window lead to, anywhere, and non-isolated ones."""
     if not chart.is_autonomous:
         raise InputError("The equations depend on the time t, so they have no equilibria.")
     states, others = find_roots(chart, values, window)
@@ -75,14 +75,17 @@ def find_roots(chart: Chart, values: Point, window: Window) -> tuple[list[Array]
     scale = np.ptp(window, axis=1)
     roots = newton(system, values, np.vstack([_seeds(w) for w in {window, chart.home(values)}]), scale)
     roots = roots[np.isfinite(roots).all(axis=1)] + 0.0
-    roots = _tidied(chart, values, roots[~_on_a_pole(chart, values, roots, scale)])
+    roots = _rounded(chart, values, roots[~_on_a_pole(chart, values, roots, scale)])
     roots = _without_copies(roots[np.lexsort(roots.T[::-1])])
-    crowded = _in_a_continuum(chart, system, values, roots, scale)
-    return _merged(chart, values, roots[~crowded], scale), roots[crowded]
+    non_isolated = _in_a_continuum(chart, system, values, roots, scale)
+    return _merged(chart, values, roots[~non_isolated], scale), roots[non_isolated]
 
 
 def _in_the_disc(disc: Disc, values: Point, states: list[Array], others: Array) -> tuple[list[Array], Array]:
-    """Equilibria at infinity are often too degenerate for Newton's method, so they come from algebra."""
+    """Replace the roots on the Poincaré disc's rim by the equilibria at infinity, found algebraically.
+
+    Those are often too degenerate for Newton's method.
+    """
 
     def is_finite(state: Array) -> bool:
         depth = 1 - np.hypot(*state)
@@ -125,7 +128,10 @@ def _divisors(chart: Chart) -> Compiled:
 
 
 def _on_a_pole(chart: Chart, values: Point, points: Array, scale: Array) -> Array:
-    """An equilibrium that merges with a singular point leaves a false root within rounding of it."""
+    """Say which points are within rounding of a pole.
+
+    An equilibrium that merges with a singular point leaves a false root there.
+    """
     points = np.where(
         np.abs(points) < 1e-13 * np.minimum(scale, np.ptp(chart.home(values), axis=1)), 0, points
     )
@@ -133,7 +139,7 @@ def _on_a_pole(chart: Chart, values: Point, points: Array, scale: Array) -> Arra
     return np.asarray((np.abs(divisors) <= 1e-10 * noise).any(axis=0))
 
 
-def _tidied(chart: Chart, values: Point, roots: Array) -> Array:
+def _rounded(chart: Chart, values: Point, roots: Array) -> Array:
     """Prefer 70000 to 69999.99999999999 wherever it fits the equations at least as well."""
     with np.errstate(all="ignore"):
         unit = 10 ** (11 - np.floor(np.log10(np.abs(roots) + (roots == 0))))
@@ -151,7 +157,7 @@ def _without_copies(points: Array) -> Array:
 
 def _in_a_continuum(chart: Chart, system: Compiled, values: Point, roots: Array, scale: Array) -> Array:
     """A root is not isolated if Newton's method, begun a little way along a null direction, stays away."""
-    crowded = np.zeros(len(roots), dtype=bool)
+    non_isolated = np.zeros(len(roots), dtype=bool)
     with np.errstate(all="ignore"):
         jacobians = np.nan_to_num(linearisation(chart, values, roots)[2] * scale, posinf=0, neginf=0)
         jacobians /= np.abs(jacobians).max(axis=2, keepdims=True) + 1e-300
@@ -161,18 +167,18 @@ def _in_a_continuum(chart: Chart, system: Compiled, values: Point, roots: Array,
         flat = ~jacobians.any(axis=1) & (null.sum(axis=1, keepdims=True) > 1)
         ways = np.concatenate([directions, np.broadcast_to(np.eye(len(scale)), directions.shape)], axis=1)
         for way, tried in zip(ways.swapaxes(0, 1), np.hstack([null, flat]).T, strict=True):
-            if (singular := tried & ~crowded).any():
+            if (singular := tried & ~non_isolated).any():
                 stays = []
                 for step in (-1e-2, -3e-3, 3e-3, 1e-2):
                     seeds = roots[singular] + step * way[singular] * scale
                     distance = np.linalg.norm((newton(system, values, seeds, scale) - seeds) / scale, axis=1)
                     stays.append(distance < abs(step) / 2)
-                crowded[singular] = (stays[0] & stays[1]) | (stays[2] & stays[3])
-    return crowded
+                non_isolated[singular] = (stays[0] & stays[1]) | (stays[2] & stays[3])
+    return non_isolated
 
 
 def _merged(chart: Chart, values: Point, roots: Array, scale: Array) -> list[Array]:
-    """Two roots are one, multiple, if the field cannot be told from zero between them either."""
+    """Merge nearby roots into one multiple root if the field between them is zero to within rounding."""
     distinct = []
     while len(roots):
         size = np.abs(roots) + np.abs(roots[0])

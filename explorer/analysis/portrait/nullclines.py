@@ -1,4 +1,4 @@
-"""Where does one variable stand still?"""
+"""The nullclines of a planar system: the curves on which one variable does not change."""
 
 from dataclasses import dataclass
 

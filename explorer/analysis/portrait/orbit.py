@@ -1,4 +1,4 @@
-"""Where does one start go?"""
+"""The orbit from one start: its points, its ending and the maximum of each variable."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -78,8 +78,8 @@ def all_peaks(
     owners, which, times, states = all_crossings(solutions, chart)
     which[np.abs(times) < np.abs(begins[owners])] = -1
     # The candidates of each orbit come in the order of time: its start, its maxima and its end.
-    everyone = np.arange(count)
-    owners = np.concatenate([everyone, owners, everyone])
+    all_orbits = np.arange(count)
+    owners = np.concatenate([all_orbits, owners, all_orbits])
     t = np.concatenate([begins, times, [s.end_time for s in solutions]])
     heights = np.concatenate([starts, states, [s.end_state(chart) for s in solutions]]).T
     found = []

@@ -1,4 +1,4 @@
-"""Which orbits run into and out of the saddles?"""
+"""The stable and unstable manifolds of the saddles of a planar flow."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,10 +23,10 @@ from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Window
 
 # As shares of the distance to the next equilibrium, or of the window if that is less.
-_OFFSET = 1e-6
-_ARRIVED = 1e-4
-_JOINED = 1e-8
-_CLEAR = 0.05
+_OFFSET = 1e-6  # a branch starts this far from its saddle
+_ARRIVED = 1e-4  # a branch this near an equilibrium has reached it
+_JOINED = 1e-8  # two branches this near each other are one orbit
+_CLEAR = 0.05  # branches are joined only this far from every equilibrium
 # Most branches end, arrive or meet a partner within the first number of steps. The rest get the second.
 _STEP_LIMITS = 320, 4000
 _MAX_PAIRS = 64
@@ -54,7 +54,8 @@ class Separatrices:
 class Branch:
     """A separatrix as an orbit, trusted up to the time `until`.
 
-    There it has reached the equilibrium at `target`, or its `partner` takes over, or it simply ends.
+    There it has reached the equilibrium at `target`, or it simply ends, or its `partner` takes over: the
+    branch that traces the same saddle connection from the other end.
     """
 
     saddle: Equilibrium
@@ -120,13 +121,13 @@ def branches(
             Branch(saddle, "unstable" if until > 0 else "stable", scale, orbit, orbit.end_time)
             for (saddle, _, until, scale), orbit in zip(launches, solutions, strict=True)
         ]
-        _conclude(result, chart, states)
+        _end_branches(result, chart, states)
         if all(b.partner or b.target is not None or b.solution.reason != "limit" for b in result):
             break
     return result
 
 
-def _conclude(found: list[Branch], chart: Chart, states: Array) -> None:
+def _end_branches(found: list[Branch], chart: Chart, states: Array) -> None:
     """End each branch at the equilibrium that it reaches, or where it meets its partner."""
     with np.errstate(all="ignore"):
         for branch in found:
@@ -138,13 +139,13 @@ def _conclude(found: list[Branch], chart: Chart, states: Array) -> None:
 
 
 def _on_the_rim(chart: Chart, point: Array) -> bool:
-    """The rim of a disc is no orbit of the model, and rounding would carry a branch off it."""
+    """Say whether a point is on a disc's rim, which is no orbit and which rounding would make it leave."""
     return bool(margin(chart.domain, dict(zip(chart.names, point, strict=True))) < _OFFSET**2 * 100)
 
 
 def _distances(points: Array, others: Array, scale: Array) -> Array:
     gaps = (np.abs((x[:, None] - y) / unit) for x, y, unit in zip(points.T, others.T, scale, strict=True))
-    return np.asarray(np.fmin(reduce(np.maximum, gaps), np.inf))  # what is not a number is far
+    return np.asarray(np.fmin(reduce(np.maximum, gaps), np.inf))  # NaN counts as infinitely far
 
 
 def _stop_on_arrival(branch: Branch, chart: Chart, states: Array) -> None:
@@ -158,14 +159,17 @@ def _stop_on_arrival(branch: Branch, chart: Chart, states: Array) -> None:
 
 
 def _may_connect(leaving: Branch, entering: Branch) -> bool:
-    """A branch that has arrived at a saddle has already drifted, so it too is better for a partner."""
+    """Say whether two branches could be one saddle connection.
+
+    A branch that has arrived at the other's saddle qualifies too, because it has drifted by then.
+    """
     return (leaving.kind, entering.kind) == ("unstable", "stable") and all(
         one.target is None or np.array_equal(one.target, other.saddle.state)
         for one, other in ((leaving, entering), (entering, leaving))
     )
 
 
-def _first_leg(branch: Branch, chart: Chart, states: Array) -> Array:
+def _times_before_approach(branch: Branch, chart: Chart, states: Array) -> Array:
     """Return times on a branch until it first comes close to an equilibrium. It may go round again later."""
     times = branch.solution.steps[:_EARLY_STEPS:3, START]
     distance = _distances(states, branch.solution.at(times, chart), branch.scale).min(axis=0)
@@ -176,9 +180,12 @@ def _first_leg(branch: Branch, chart: Chart, states: Array) -> Array:
 def _join(leaving: Branch, entering: Branch, chart: Chart, states: Array) -> None:
     """Make partners of two branches that are one orbit from saddle to saddle.
 
-    Each is accurate only until it nears the other's saddle, where the smallest error sends it astray.
+    Each is accurate only until it nears the other's saddle, where the smallest error deflects it.
     """
-    scale, times = leaving.scale, [_first_leg(branch, chart, states) for branch in (leaving, entering)]
+    scale, times = (
+        leaving.scale,
+        [_times_before_approach(branch, chart, states) for branch in (leaving, entering)],
+    )
     here, there = leaving.solution.at(times[0], chart), entering.solution.at(times[1], chart)
     if not len(here) or not len(there):
         return

@@ -1,4 +1,4 @@
-"""Which points of a planar rational field are worth blowing up?"""
+"""The singular and degenerate points of a planar rational field: the candidates for a blow-up."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -14,7 +14,7 @@ from explorer.models.language.algebra import is_small
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Window
 
-_SAME = 1e-4  # of the window
+_SAME = 1e-4  # points closer than this share of the window are one
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,15 +27,15 @@ class SingularPoint:
 
 def singular_points(model: Model, values: Point, window: Window) -> list[SingularPoint]:
     """Return the isolated points in a window of the model's own chart, or none if it allows no blow-up."""
-    pairs = _meetings(model.own)
+    pairs = _common_zero_fields(model.own)
     if pairs is None:
         return []
     found = [
         SingularPoint(state, "singular") for pair in pairs for state in find_roots(pair, values, window)[0]
     ]
-    for rest in equilibria(model, model.own, values, window).equilibria:
-        if (rest.eigenvalues == 0).any():
-            found.append(SingularPoint(rest.state, "degenerate"))
+    for equilibrium in equilibria(model, model.own, values, window).equilibria:
+        if (equilibrium.eigenvalues == 0).any():
+            found.append(SingularPoint(equilibrium.state, "degenerate"))
     distinct: list[SingularPoint] = []
     near = _SAME * np.ptp(window, axis=1)
     for point in found:
@@ -47,8 +47,8 @@ def singular_points(model: Model, values: Point, window: Window) -> list[Singula
 
 
 @lru_cache(maxsize=16)
-def _meetings(own: Chart) -> list[Chart] | None:
-    """Return fields whose points of rest are where a numerator and a denominator vanish together."""
+def _common_zero_fields(own: Chart) -> list[Chart] | None:
+    """Return fields whose equilibria are where a numerator and a denominator vanish together."""
     fractions = fractions_of(own)
     if fractions is None:
         return None

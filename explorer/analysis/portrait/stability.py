@@ -1,4 +1,4 @@
-"""What kind of equilibrium is this?"""
+"""Linear stability: the eigenvalues at an equilibrium, and its type."""
 
 from functools import lru_cache
 
@@ -18,9 +18,9 @@ from explorer.models.numbers import Array, Point
 Complex = NDArray[np.complex128]
 
 # A real part below this share of the fastest rate counts as zero.
-_FLAT = 1e-12
+_ZERO_RATE = 1e-12
 # Rounding splits a repeated eigenvalue by the square root of the machine epsilon.
-_SPLIT = 1e-7
+_REPEATED_SPLIT = 1e-7
 # A map's eigenvalue that moves further than this within rounding has met a corner, as of min or abs.
 _CORNER = 1e-4
 
@@ -44,19 +44,23 @@ def spectrum(chart: Chart, values: Point, state: Array) -> tuple[Array, Complex,
     if not np.isfinite(jacobian).all():
         return of_field, np.full(n, complex(np.nan)), np.full((n, n), complex(np.nan))
     found, vectors = (part.astype(complex) for part in np.linalg.eig(jacobian))
-    found.imag[np.abs(found.imag) < _SPLIT * np.abs(found)] = 0
-    doubt = _FLAT * np.abs(found).max() + 4 * _drift(chart, values, state, noise, jacobian, found)
+    found.imag[np.abs(found.imag) < _REPEATED_SPLIT * np.abs(found)] = 0
+    uncertainty = _ZERO_RATE * np.abs(found).max() + 4 * _eigenvalue_error(
+        chart, values, state, noise, jacobian, found
+    )
     if chart.kind == "map":
         found += 1
-        neutral = np.abs(np.abs(found) - 1) <= np.minimum(doubt, _CORNER)
+        neutral = np.abs(np.abs(found) - 1) <= np.minimum(uncertainty, _CORNER)
         found[neutral] /= np.abs(found[neutral])
     else:
-        found.real[np.abs(found.real) <= doubt] = 0
+        found.real[np.abs(found.real) <= uncertainty] = 0
     order = np.lexsort((-found.imag, -growth_rates(found, chart.kind)))
     return of_field, found[order], vectors[:, order]
 
 
-def _drift(chart: Chart, values: Point, state: Array, noise: Array, jacobian: Array, found: Complex) -> Array:
+def _eigenvalue_error(
+    chart: Chart, values: Point, state: Array, noise: Array, jacobian: Array, found: Complex
+) -> Array:
     """Return how far each eigenvalue moves within the region where the field cannot be told from zero.
 
     A multiple root is found only to a few digits, and its zero eigenvalue no better.
@@ -78,12 +82,12 @@ def growth_rates(eigenvalues: Complex, kind: Kind) -> Array:
 
 def kind_of(eigenvalues: Complex, kind: Kind = "flow") -> str:
     """Name an equilibrium from its eigenvalues alone: by their real parts, or for a map their moduli."""
-    real, turns = growth_rates(eigenvalues, kind), bool(eigenvalues.imag.any())
+    real, oscillates = growth_rates(eigenvalues, kind), bool(eigenvalues.imag.any())
     if not (np.abs(real) > (NOISE if kind == "map" else 0)).all():
         return "non-hyperbolic"
     if (real < 0).all() or (real > 0).all():
-        return f"{'spiral' if turns else 'nodal'} {'sink' if real[0] < 0 else 'source'}"
-    return "saddle focus" if turns else "saddle"
+        return f"{'spiral' if oscillates else 'nodal'} {'sink' if real[0] < 0 else 'source'}"
+    return "saddle focus" if oscillates else "saddle"
 
 
 @lru_cache(maxsize=64)
@@ -101,7 +105,7 @@ def _conservation_laws(model: Model, chart: Chart) -> list[tuple[Expr, Expr | No
 
 @lru_cache(maxsize=64)
 def _logarithmic_divergence(chart: Chart) -> Expr:
-    """Return what is zero if areas are kept in logarithmic coordinates, as predators and prey keep them."""
+    """Return the divergence in logarithmic coordinates, which is zero for Lotka–Volterra predation."""
     return sum(x * quotient(rate, x).diff(x) for rate, x in zip(chart.field, chart.symbols, strict=True))
 
 
@@ -110,8 +114,8 @@ def is_centre(
 ) -> bool:
     """Say whether a first integral proves that the orbits around a planar equilibrium close.
 
-    Imaginary eigenvalues alone do not. The flow must keep areas, in its own or in logarithmic coordinates,
-    or keep one of the model's named functions.
+    Imaginary eigenvalues alone do not. The flow must preserve area, in its own or in logarithmic coordinates,
+    or conserve one of the model's named functions.
     """
     if chart.kind == "map" or len(state) != 2 or eigenvalues.real.any() or not eigenvalues.imag.all():
         return False
@@ -131,7 +135,7 @@ def _has_integral(model: Model, chart: Chart, values: Point, state: Array, scale
     laws = _conservation_laws(model, chart)
     for law, integral in [*laws, (_logarithmic_divergence(chart), None)] if state.all() else laws:
         rate, noise = _with_noise(law, chart.symbols, chart.parameters)(around, values)
-        if np.isfinite(noise).all() and (np.abs(rate) <= _FLAT * noise).all():
+        if np.isfinite(noise).all() and (np.abs(rate) <= _ZERO_RATE * noise).all():
             if integral is None:
                 return True
             if np.ptp(compiled((integral,), chart.symbols, chart.parameters)(around, values)) > 0:

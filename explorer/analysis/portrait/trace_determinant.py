@@ -1,4 +1,4 @@
-"""Where in the trace–determinant plane are the equilibria of a planar system?"""
+"""The equilibria of a planar system as points of the trace–determinant plane."""
 
 from dataclasses import dataclass
 

@@ -1,1 +1,6 @@
-"""TODO"""
+"""Machine code for a model's expressions, and support for the hand-written Numba kernels.
+
+Start with `codegen`, which turns SymPy expressions into LLVM instructions; `machine_code` compiles those.
+`kernel` has the decorators for Numba kernels and lets them call generated code. `simd` and `alignment`
+provide vector arithmetic and aligned arrays.
+"""

@@ -34,15 +34,15 @@ _LIBRARY = {name: name for name in ELEMENTARY} | {
     "Size": "llvm.fabs.f64",
 }
 _COMPARISONS = {"Less": "<", "AtMost": "<=", "Equal": "=="}
-# Evaluations after which plain code has lost about as much time as tuning it takes.
-_HOT = 3_000_000
+# Evaluations after which untuned code has lost about as much time as tuning it takes.
+_TUNING_THRESHOLD = 3_000_000
 
 
 class Compiled:
-    """Machine code for some expressions: plain at first, and tuned once it has much to do.
+    """Machine code for some expressions: untuned at first, and optimised after many evaluations.
 
     An address is valid for as long as this object lives, so whoever takes one must hold the object.
-    A cache is no holder: when two threads fill it at once, it keeps only one of their results.
+    A cache does not suffice: when two threads fill it at once, it keeps only one of their results.
     """
 
     def __init__(self, module: ir.Module, outputs: int) -> None:
@@ -53,15 +53,15 @@ class Compiled:
 
     def _code(self, evaluations: int) -> MachineCode:
         self._evaluations += evaluations
-        tuned = self._evaluations >= _HOT
+        tuned = self._evaluations >= _TUNING_THRESHOLD
         return self._codes.get(tuned) or self._codes.setdefault(
             tuned, MachineCode(self._assembly, tuned=tuned)
         )
 
     @property
     def address(self) -> int:
-        """The tuned code's."""
-        return self._code(_HOT).address
+        """The address of the tuned code."""
+        return self._code(_TUNING_THRESHOLD).address
 
     def address_for(self, evaluations: int) -> int:
         """Return the address of the code that is best for about so many more evaluations."""

@@ -15,7 +15,7 @@ _UNDERFLOW, _OVERFLOW = -746.0, 710.0
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 # Adding this rounds to a whole number k, and leaves k plus twice the exponent's bias in the lowest bits.
 _ROUNDER = 1.5 * 2**52 + 2 * 1023
-# The coefficients from r² on that make the greatest relative error least, which is then 4e-18.
+# The coefficients from r² on that minimise the greatest relative error, which is then 4e-18.
 _TERMS = (
     0.5000000000000011,
     0.16666666666666433,
@@ -36,21 +36,21 @@ def exponential(builder: ir.IRBuilder, x: Any) -> Any:
         "llvm.fmuladd", [_DOUBLE], ir.FunctionType(_DOUBLE, [_DOUBLE] * 3)
     )
 
-    def times_plus(*numbers: Any) -> Any:
+    def multiply_add(*numbers: Any) -> Any:
         return builder.call(fused, [_DOUBLE(n) if isinstance(n, float) else n for n in numbers])
 
     for beyond, bound in (("<", _DOUBLE(_UNDERFLOW)), (">", _DOUBLE(_OVERFLOW))):
         x = builder.select(builder.fcmp_ordered(beyond, x, bound), bound, x)
-    rounded = times_plus(x, 1 / math.log(2), _ROUNDER)
+    rounded = multiply_add(x, 1 / math.log(2), _ROUNDER)
     k = builder.fsub(rounded, _DOUBLE(_ROUNDER))
-    exact, rest = times_plus(k, -_LN2_HIGH, x), builder.fmul(k, _DOUBLE(-_LN2_LOW))
+    exact, rest = multiply_add(k, -_LN2_HIGH, x), builder.fmul(k, _DOUBLE(-_LN2_LOW))
     r = builder.fadd(exact, rest)
 
     # The even and the odd terms are summed side by side, so that fewer operations wait for one another.
     square, (even, odd) = builder.fmul(r, r), _TERMS[-2:]
     for n in range(len(_TERMS) - 4, -1, -2):
-        even, odd = times_plus(even, square, _TERMS[n]), times_plus(odd, square, _TERMS[n + 1])
-    excess = builder.fadd(exact, times_plus(square, times_plus(odd, r, even), rest))
+        even, odd = multiply_add(even, square, _TERMS[n]), multiply_add(odd, square, _TERMS[n + 1])
+    excess = builder.fadd(exact, multiply_add(square, multiply_add(odd, r, even), rest))
 
     # 2ᵏ is applied in two halves, each of which is a normal number.
     both = builder.bitcast(rounded, _BITS)
@@ -59,4 +59,4 @@ def exponential(builder: ir.IRBuilder, x: Any) -> Any:
         builder.bitcast(builder.shl(exponent, _BITS(52)), _DOUBLE)
         for exponent in (half, builder.sub(both, half))
     )
-    return builder.fmul(times_plus(excess, first, first), second)
+    return builder.fmul(multiply_add(excess, first, first), second)

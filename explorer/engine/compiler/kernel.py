@@ -64,7 +64,7 @@ def subroutine(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """Compile a small part that runs for every lane in every step, and so is not worth a call."""
+    """Compile a small subroutine that runs for every lane in every step, and so is not worth a call."""
     return _compiled(function, no_cpython_wrapper=True, forceinline=True)
 
 

@@ -1,4 +1,4 @@
-"""Hands LLVM instructions to LLVM, and keeps the machine code that comes back."""
+"""Compiles LLVM assembly to machine code, and manages that code's lifetime."""
 
 import ctypes
 import threading

@@ -1,7 +1,7 @@
-"""Four numbers that a kernel treats as one, so that the processor works on four lanes at a time.
+"""SIMD vectors of four doubles for Numba kernels, so that the processor works on four lanes at a time.
 
-A quad takes +, −, ×, / and comparisons with another or with a number. Each of its four is rounded as it would
-be alone. These functions exist only in kernels, and check no bounds: `lanes` leaves room after each array.
+A vector supports +, −, ×, / and comparisons with another or with a number. Each element is rounded as a
+scalar would be. These functions exist only in kernels, and check no bounds: `aligned_zeros` pads the arrays.
 """
 
 import operator
@@ -25,7 +25,7 @@ class _VectorType(numba.types.Type):
 
 
 register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
-DOUBLES, _BOOLEANS = _VectorType("quad", ir.DoubleType()), _VectorType("truths", ir.IntType(1))
+DOUBLES, _BOOLEANS = _VectorType("simd_doubles", ir.DoubleType()), _VectorType("simd_booleans", ir.IntType(1))
 
 
 def repeated(builder: ir.IRBuilder, number: Any) -> Any:
@@ -41,7 +41,7 @@ def place(builder: ir.IRBuilder, data: Any, index: Any) -> Any:
 
 
 def vector_call(builder: ir.IRBuilder, name: str, *vectors: Any) -> Any:
-    """Emit one of LLVM's own functions."""
+    """Emit a call of an LLVM intrinsic."""
     kind = ir.FunctionType(VECTOR, [VECTOR] * len(vectors))
     function = numba.core.cgutils.get_or_insert_function(
         builder.module, kind, f"llvm.{name}.v{SIMD_WIDTH}f64"
@@ -50,7 +50,7 @@ def vector_call(builder: ir.IRBuilder, name: str, *vectors: Any) -> Any:
 
 
 def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
-    """Adapt a function of a builder and vectors to Numba. An array becomes its address, a number a quad."""
+    """Adapt a function of a builder and vectors to Numba. An array becomes its address, a number a vector."""
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         values, indexing = [], False

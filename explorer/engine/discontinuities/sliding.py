@@ -1,7 +1,8 @@
 """Motion along a surface on which the field jumps, as when dry friction holds a mass still.
 
-Where the fields on both sides point at the surface, the orbit follows the mixture of them that is tangent to
-it. This is Filippov's rule. It is applied in a thin layer, which the stepper enters as it crosses any jump.
+Where the fields on both sides point at the surface, the orbit follows their convex combination that is
+tangent to it. This is Filippov's rule. It is applied in a thin layer, which the stepper enters as it crosses
+any jump.
 """
 
 from collections.abc import Sequence
@@ -17,7 +18,7 @@ _MAX_SURFACES = 8
 
 
 def jumps(field: Sequence[Expr], symbols: Sequence[Symbol]) -> list[Expr]:
-    """Return the comparisons and floors that vary with some symbols, but for those of `min` and `max`."""
+    """Return the comparisons and floors that vary with some symbols, except those of `min` and `max`."""
     found, seen, waiting = [], set(), list(field)
     while waiting:
         node = waiting.pop()
@@ -71,7 +72,7 @@ def _changes(
     if from_above == from_below:
         return [sympy.S.Zero] * len(field)
     width = _LAYER * sympy.Add(*(Size(n * scale) for n, scale in zip(normal, scales, strict=True) if n != 0))
-    # Orbits begin at time 0, so at a negative time they run backward, and the other surfaces hold them.
+    # Orbits begin at time 0, so at a negative time they run backward, and slide on the repelling surfaces.
     onward = Choose(Less(TIME, 0), -1, 1)
     held = Both(AtMost(Size(gap), width), Both(Less(onward * from_above, 0), Less(0, onward * from_below)))
     return [

@@ -25,9 +25,9 @@ Interval: TypeAlias = tuple[Any, Any]
 
 _NUMBER = ir.DoubleType()
 _OTHER_TIME, _PRESENT = Symbol("_other_time"), Symbol("_present")
-_FLAT = (Less, AtMost, Equal, Both, Either, Floor)
+_PIECEWISE_CONSTANT = (Less, AtMost, Equal, Both, Either, Floor)
 # Smooth pulses and steps are built of these. Beyond this size of argument, each is flat or negligible.
-_REACH = {sympy.exp: 30, sympy.cosh: 30, sympy.tanh: 15, sympy.erf: 6}
+_SATURATION = {sympy.exp: 30, sympy.cosh: 30, sympy.tanh: 15, sympy.erf: 6}
 
 
 class SwitchTest(IntEnum):
@@ -73,9 +73,9 @@ def _switches(field: Sequence[Expr], times: set[Symbol], parameters: set[Symbol]
                 yield node
             elif isinstance(node, Size | Angle):
                 yield from (Less(argument, 0) for argument in node.args)
-            elif type(node) in _REACH:
-                yield Less(node.args[0], _REACH[type(node)])
-                yield Less(node.args[0], -_REACH[type(node)])
+            elif type(node) in _SATURATION:
+                yield Less(node.args[0], _SATURATION[type(node)])
+                yield Less(node.args[0], -_SATURATION[type(node)])
 
 
 class _Enclosures:
@@ -97,7 +97,10 @@ class _Enclosures:
         return builder.and_(overlap, self._may_vanish(switch.args[1] - switch.args[0]))
 
     def _may_vanish(self, gap: Expr) -> Any:
-        """Use the mean value theorem, which is far sharper where terms cancel, as in t² − 140 t + 4900."""
+        """Test whether `gap` can be zero in the interval, by the mean value form.
+
+        That is far sharper than direct enclosure where terms cancel, as in t² − 140 t + 4900.
+        """
         builder, value = self._builder, self._emitter.value
         span = builder.fsub(value(_OTHER_TIME), value(TIME))
         ends = (builder.fadd(value(gap), builder.fmul(slope, span)) for slope in self._of(gap.diff(TIME)))
@@ -110,7 +113,7 @@ class _Enclosures:
 
     def _of(self, node: Expr) -> Interval:
         if node not in self._known:
-            steady = isinstance(node, _FLAT) or not node.has(TIME)
+            steady = isinstance(node, _PIECEWISE_CONSTANT) or not node.has(TIME)
             self._known[node] = (self._emitter.value(node),) * 2 if steady else self._enclose(node)
         return self._known[node]
 
@@ -137,11 +140,11 @@ class _Enclosures:
     def _power(self, node: Expr, base: Interval, exponent: Interval) -> Interval:
         corners = [self._emitter.call("pow", x, y) for x in base for y in exponent]
         if not node.exp.is_positive:
-            return self._widened(self._hull(*corners), self._holds_zero(base), -math.inf, math.inf)
-        return self._widened(self._hull(*corners), self._holds_zero(base), 0.0)
+            return self._widened(self._hull(*corners), self._contains_zero(base), -math.inf, math.inf)
+        return self._widened(self._hull(*corners), self._contains_zero(base), 0.0)
 
     def _function(self, name: str, u: Interval) -> Interval:
-        """Between its turning points and its poles, each function is monotonic."""
+        """Enclose an elementary function, which is monotonic between its turning points and poles."""
         if name == "cot":
             ends = self._hull(*(self._builder.fdiv(_NUMBER(1), self._emitter.call("tan", x)) for x in u))
         else:
@@ -150,19 +153,19 @@ class _Enclosures:
             )
         if name in ("sin", "cos"):
             crest = math.pi / 2 if name == "sin" else 0.0
-            ends = self._widened(ends, self._holds(u, crest, math.tau), 1.0)
-            return self._widened(ends, self._holds(u, crest + math.pi, math.tau), -1.0)
+            ends = self._widened(ends, self._contains(u, crest, math.tau), 1.0)
+            return self._widened(ends, self._contains(u, crest + math.pi, math.tau), -1.0)
         if name in ("tan", "cot"):
             pole = math.pi / 2 if name == "tan" else 0.0
-            return self._widened(ends, self._holds(u, pole, math.pi), -math.inf, math.inf)
-        return self._widened(ends, self._holds_zero(u), 1.0) if name == "cosh" else ends
+            return self._widened(ends, self._contains(u, pole, math.pi), -math.inf, math.inf)
+        return self._widened(ends, self._contains_zero(u), 1.0) if name == "cosh" else ends
 
-    def _holds_zero(self, u: Interval) -> Any:
+    def _contains_zero(self, u: Interval) -> Any:
         builder, zero = self._builder, _NUMBER(0)
         return builder.and_(builder.fcmp_ordered("<", u[0], zero), builder.fcmp_ordered("<", zero, u[1]))
 
-    def _holds(self, u: Interval, point: float, period: float) -> Any:
-        """Say whether an interval holds a point, give or take whole periods."""
+    def _contains(self, u: Interval, point: float, period: float) -> Any:
+        """Say whether an interval contains a point, modulo a period."""
         builder = self._builder
         turns = (self._floor(builder.fdiv(builder.fsub(x, _NUMBER(point)), _NUMBER(period))) for x in u)
         return builder.fcmp_ordered("!=", *turns)

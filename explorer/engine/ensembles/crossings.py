@@ -1,4 +1,4 @@
-"""Follows orbits for a long time, and keeps nothing of them but the points at which something happens."""
+"""Follows orbits for a long time, and keeps only their crossings of a surface, or a map's iterates."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -24,9 +24,10 @@ _ITERATES_AT_ONCE = 20_000
 
 
 class Crossings(NamedTuple):
-    """A few milliseconds of work: `rows[i]` is [t, variables…] on the orbit `owners[i]`, in order of time.
+    """A batch of points: `rows[i]` is [t, variables…] on the orbit `owners[i]`, in order of time.
 
-    `t` and `reasons` say of each orbit how far it has come, and why it ended if it has.
+    `t` and `reasons` say of each orbit how far it has come, and why it ended if it has. A batch is a few
+    milliseconds of work.
     """
 
     owners: Integers

@@ -1,4 +1,4 @@
-"""Many orbits, each with its own parameters, of which only the present is kept.
+"""Many orbits, each with its own parameters, of which only the current state is kept.
 
 Flows and maps share this interface, so that a long analysis is written once and runs in constant memory.
 n is the number of variables, m of parameters, k of tangent vectors and J of orbits.
@@ -26,8 +26,8 @@ class Record:
     A map's samples are its iterates. A flow's are its states at the maxima, or the `minima`, of the variable
     `trigger`, which may differ from orbit to orbit. Only `variables` are kept of each.
 
-    A map's record may be given `room`, a flat array to use as it is. An orbit that ends then has no samples
-    worth reading.
+    A map's record may be given `room`, a flat array to use as it is. The samples of an orbit that ends are
+    then meaningless.
     """
 
     def __init__(

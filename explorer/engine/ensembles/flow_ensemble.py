@@ -64,8 +64,8 @@ class FlowEnsemble(Ensemble):
     ) -> Iterator[None]:
         k, n, count = self._vectors.shape
         field = coordinates.variational(self.chart, k) if k else coordinates.field
-        turns = _turns(record, n)
-        watch = coordinates.watch(tuple((sign * self.chart.field[i], self.chart) for i, sign in turns))
+        extrema = _watched_extrema(record, n)
+        watch = coordinates.watch(tuple((sign * self.chart.field[i], self.chart) for i, sign in extrema))
         problem = link_problem(
             coordinates, field, watch, self.typical, TOLERANCE, MAX_STEPS, keep_steps=False
         )
@@ -76,7 +76,7 @@ class FlowEnsemble(Ensemble):
         for log in drive(problem, jobs):
             self.t[orbits] = jobs.t
             if record and log.counts[1]:
-                self._note(record, coordinates, orbits, log, np.array(turns))
+                self._record_extrema(record, coordinates, orbits, log, np.array(extrema))
             yield
         self._u[:, orbits], self._h[orbits] = u.T[:n], jobs.h
         self._vectors[:, :, orbits] = u.T[n : n + k * n].reshape(k, n, len(orbits))
@@ -85,18 +85,18 @@ class FlowEnsemble(Ensemble):
             reasons = self._reasons[orbits] = Endings(coordinates, jobs, self.typical).reasons()
             self.going[orbits] = reasons == "time"
 
-    def _note(
-        self, record: Record, coordinates: SolverCoordinates, orbits: Integers, log: Log, turns: Integers
+    def _record_extrema(
+        self, record: Record, coordinates: SolverCoordinates, orbits: Integers, log: Log, extrema: Integers
     ) -> None:
         events, owners = log.events[: log.counts[1]], orbits[log.event_job[: log.counts[1]]]
         states = coordinates.view(self.chart)(events[:, 2:].T, self.values_of(owners), events[:, 1])
-        variable, sign = turns[events[:, 0].astype(int)].T
+        variable, sign = extrema[events[:, 0].astype(int)].T
         sampled = (variable == record.trigger[owners]) & ((sign < 0) == record.minima)
         record.widen(owners, states)
         record.add(owners[sampled], states[:, sampled])
 
 
-def _turns(record: Record | None, n: int) -> list[tuple[int, int]]:
+def _watched_extrema(record: Record | None, n: int) -> list[tuple[int, int]]:
     """Return the variables to watch, each with 1 for its maxima or −1 for its minima."""
     if record is None:
         return []

@@ -16,9 +16,9 @@ from explorer.models.model import Model
 from explorer.models.numbers import Array, Integers, Point
 
 # Steps times numbers of state in one call of the kernel: a few milliseconds of work.
-_STRETCH = 6_000_000
+_WORK_PER_CALL = 6_000_000
 # Steps times orbits that take about as long as a call of the kernel does to set up.
-_WORTHWHILE = 50_000
+_CALL_OVERHEAD = 50_000
 _REASONS = np.array([REASONS.get(stop, "time") for stop in range(max(REASONS) + 1)])
 
 
@@ -37,7 +37,7 @@ class MapEnsemble(Ensemble):
         return _REASONS.take(self._stops)
 
     def ended(self, reason: Reason) -> Array:
-        """Arrays of text are slow to fill and to compare."""
+        """Compare the stop codes, because arrays of text are slow to fill and to compare."""
         return reduce(
             np.logical_or, (self._stops == int(stop) for stop in REASONS if REASONS[stop] == reason)
         )
@@ -63,10 +63,10 @@ class MapEnsemble(Ensemble):
             record.ring[self._step - front] = self._state[1:][record.variables]
         while len(chosen):
             now, left = self._step, max(last - self._step, 0)
-            # Most orbits that end do so early, so the first stretches are short.
-            short = 4 + 4 * now + _WORTHWHILE // len(chosen)
+            # Most orbits that end do so early, so the first calls are short.
+            short = 4 + 4 * now + _CALL_OVERHEAD // len(chosen)
             steps = min(
-                left if left < 2 * short else short, 1 + _STRETCH // (len(state) * max(len(chosen), 32))
+                left if left < 2 * short else short, 1 + _WORK_PER_CALL // (len(state) * max(len(chosen), 32))
             )
             if now + 1 < front:
                 steps = min(steps, front - 1 - now)

@@ -24,16 +24,19 @@ from explorer.models.numbers import Array
 # A plain variable below this share of its home range is held to an absolute tolerance.
 FLOOR = 1e-6
 
-# No step across a jump may meet the tolerance. One is taken regardless if it is shorter than the first share
-# of the time, and moves no variable by the second share of its scale.
-_INSTANT, _NUDGE = 1e-12, 1e-7
-# Steps below this share of the time are caught on a jump. After so many, the orbit chatters and is given up.
-CAUGHT, _CHATTER = 1e-9, 3000
+# A step across a jump may fail the tolerance however short it is. It is accepted anyway within these limits.
+_JUMP_MAX_STEP = 1e-12  # relative to the time
+_JUMP_MAX_CHANGE = 1e-7  # of any variable, relative to its scale
+# Steps below this share of the time are stuck at a jump. After so many, the orbit is stopped as chattering.
+CAUGHT, _MAX_CHATTER = 1e-9, 3000
 
 
 @kernel
 def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, rounds: int) -> bool:
-    """Take up to `rounds` steps in every lane, or until the log is full. Return whether all jobs are done."""
+    """Take up to `rounds` steps in every lane, or until the log is full. Return whether all jobs are done.
+
+    Each round attempts one DOP853 step per lane. `Jobs`, `Lanes` and `Log` give the array shapes.
+    """
     width = len(lanes.t)
     for _ in range(rounds):
         if _wants_filling(lanes):
@@ -179,15 +182,15 @@ def _cross_jumps(problem: Problem, lanes: Lanes) -> None:
             continue
         lanes.stiffness[lane] = 0.0
         lanes.chatter[lane] += 1
-        if lanes.chatter[lane] > _CHATTER:
+        if lanes.chatter[lane] > _MAX_CHATTER:
             lanes.stop[lane] = Stop.LIMIT.value
         # At a singularity the slopes grow as the steps shrink. At a jump they stay bounded.
-        passes = lanes.error[lane] > 1 and h <= _INSTANT * t
+        passes = lanes.error[lane] > 1 and h <= _JUMP_MAX_STEP * t
         for i in range(len(lanes.one_u)):
             q = i * width + lane
             scale = problem.floor[i] / (FLOOR if problem.weight[i] == 1 else 1.0) + abs(lanes.u[q])
             for stage in range(END + 1):
-                passes &= abs(lanes.slopes[stage, q]) * h < _NUDGE * scale
+                passes &= abs(lanes.slopes[stage, q]) * h < _JUMP_MAX_CHANGE * scale
         if passes:
             lanes.error[lane], lanes.last_h[lane] = 0.1, 0.0
 
@@ -231,15 +234,15 @@ def _write_row(lanes: Lanes, lane: int) -> None:
 @subroutine
 def _log_steps(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log) -> None:
     """Report the steps that passed and are to be kept or have events. Only they need the dense output."""
-    dense = False
+    has_dense_output = False
     for lane in range(lanes.counts[0]):
         if not _wants_row(problem, lanes, lane):
             continue
-        if not dense:
+        if not has_dense_output:
             _stages(problem, lanes, END + 1, STAGES)
             for q in range(0, len(lanes.u), SIMD_WIDTH):
                 for term in range(len(D)):
                     store(lanes.sums[term], q, dense_sum(term, lanes.slopes, q))
-            dense = True
+            has_dense_output = True
         _write_row(lanes, lane)
         report(problem, jobs, lanes, lane, log)

@@ -17,12 +17,12 @@ from explorer.models.numbers import Point
 
 # The rounding error of a logarithm grows with its size, so its tolerance must too.
 _LOG_WEIGHT = 1e-2
-# Tangent vectors and their stretches serve averages, which need fewer digits than the orbit.
+# Tangent vectors and their log growth serve averages, which need fewer digits than the orbit.
 _TANGENT_FLOOR = 100.0
 # Steps times variables in one call of a stepper: a few milliseconds of work.
-_STRETCH = 40_000
+_WORK_PER_CALL = 40_000
 # What a step's search for a switching time can cost, in the same units.
-_SEARCH = 40
+_SWITCH_SEARCH_COST = 40
 
 
 class LinkedProblem(NamedTuple):
@@ -43,7 +43,7 @@ def link_problem(
     keep_steps: bool,
     tuned: bool = True,
 ) -> LinkedProblem:
-    """Return the problem of following a route's field, with or without tangent vectors."""
+    """Return the `Problem` of integrating a field, with or without tangent vectors."""
     columns = [(1.0, _LOG_WEIGHT, math.log(HUGE))] * len(coordinates.modes)
     if not coordinates.logged.all():
         widths = coordinates.chart.widths(values)
@@ -65,12 +65,12 @@ def link_problem(
 
 
 def drive(linked: LinkedProblem, jobs: Jobs) -> Iterator[Log]:
-    """Run the jobs to their ends in short stretches, and yield the log of each. `jobs.t` is kept current."""
+    """Run the jobs to their ends in short calls, and yield the log of each. `jobs.t` is kept current."""
     rows, implicit = np.arange(len(jobs.t)), False
     while len(rows):
         some = Jobs(*(array.take(rows, axis=0) for array in jobs))
         some.stop[:] = Stop.RUNNING.value
-        for log, times in _stretches(linked.problem, some, implicit):
+        for log, times in _stepper_calls(linked.problem, some, implicit):
             jobs.t[rows] = times
             for owners, used in zip((log.step_job, log.event_job), log.counts, strict=True):
                 if used and len(rows) < len(jobs.t):
@@ -81,13 +81,13 @@ def drive(linked: LinkedProblem, jobs: Jobs) -> Iterator[Log]:
         rows, implicit = rows[some.stop == Stop.SWITCH.value], not implicit
 
 
-def _stretches(problem: Problem, jobs: Jobs, implicit: bool) -> Iterator[tuple[Log, np.ndarray]]:
+def _stepper_calls(problem: Problem, jobs: Jobs, implicit: bool) -> Iterator[tuple[Log, np.ndarray]]:
     (count, n), m = jobs.u.shape, jobs.p.shape[1]
     width = 1 if implicit or count == 1 else min(count + -count % SIMD_WIDTH, MAX_LANES)
     lanes = Lanes.empty(width, n, m, problem.watched)
     work = radau.Work.empty(n) if implicit else None
     cost = n * (8 + n * n // 16) if implicit else n * (width + 1)
-    rounds = 1 + _STRETCH // (cost + _SEARCH * width * bool(problem.switches))
+    rounds = 1 + _WORK_PER_CALL // (cost + _SWITCH_SEARCH_COST * width * bool(problem.switches))
     done, rows = False, width * max(512 if problem.keep_steps else 64, problem.watched)
     while not done:
         log = Log.empty(rows, n)

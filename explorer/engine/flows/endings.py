@@ -1,4 +1,4 @@
-"""Why did these orbits of a flow stop?"""
+"""Classifies why the orbits of a flow stopped, and finds their limiting states."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -15,13 +15,13 @@ from explorer.models.numbers import Array, Point
 
 # At a singularity, a power of the time left changes by several per cent in each step. A quantity that
 # changes by less than this share has a finite limit other than zero.
-_RUNAWAY = 1e-4
-_ENORMOUS = 1e100
+_SINGULAR_CHANGE = 1e-4
+_DIVERGED = 1e100  # after an overflow, a variable beyond this counts as infinite
 
 
 @dataclass(frozen=True, eq=False)
 class Endings:
-    """Finished jobs on one route. The variables take their scales from the parameter values `typical`."""
+    """Finished jobs in the same solver coordinates. The parameter values `typical` set the scales."""
 
     coordinates: SolverCoordinates
     jobs: Jobs
@@ -43,7 +43,7 @@ class Endings:
         if model.extinction:
             extinct = stop == Stop.WALL.value
             if stalled.any():
-                extinct |= stalled & (self._last_change(model.own)[-1] < -_RUNAWAY)
+                extinct |= stalled & (self._last_change(model.own)[-1] < -_SINGULAR_CHANGE)
             reasons[extinct], stalled = "extinct", stalled & ~extinct
         singular = stalled | (stop == Stop.OVERFLOW.value)
         if singular.any():
@@ -74,12 +74,12 @@ class Endings:
         if chart in self._diverging:
             return self._diverging[chart]
         state = np.abs(self.coordinates.view(chart)(self.jobs.u.T, self.jobs.p.T, self.jobs.t))
-        found = (state > _ENORMOUS) & (self.jobs.stop == Stop.OVERFLOW.value)
+        found = (state > _DIVERGED) & (self.jobs.stop == Stop.OVERFLOW.value)
         stalled = self.jobs.stop == Stop.STALLED.value
         if stalled.any():
             # A variable that merely passes through zero has a large logarithmic rate too.
             large = state > 1e-6 * chart.widths(self.typical)[:, None]
-            found |= stalled & large & (self._last_change(chart)[: len(state)] > _RUNAWAY)
+            found |= stalled & large & (self._last_change(chart)[: len(state)] > _SINGULAR_CHANGE)
         return self._diverging.setdefault(chart, found)
 
 

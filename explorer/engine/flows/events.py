@@ -10,7 +10,10 @@ from explorer.engine.stop_reasons import Stop
 
 @inlined
 def crosses(problem: Problem, lanes: Lanes, lane: int, which: int) -> bool:
-    """A wall counts in the direction of travel; any other quantity counts when it falls as time rises."""
+    """Say whether a watched quantity falls through zero in a lane's step.
+
+    A wall must fall in the direction of integration, and any other quantity as time increases.
+    """
     at = which * len(lanes.t) + lane
     before, after = lanes.g[at], lanes.g_new[at]
     if which < problem.walls:

@@ -62,18 +62,18 @@ class Lanes(NamedTuple):
     last_h: Array  # (W,) the last accepted step, or 0 if it says nothing of the next
     last_excess: Array  # (W,) the eighth root of its error
     stiffness: Array  # (W,) the evidence that the other stepper would do better
-    chatter: Array  # (W,) the steps taken while caught on a jump
+    chatter: Array  # (W,) the tiny steps taken at a jump in the field
     error: Array  # (W,) of this attempt, in units of the tolerance
     stage_t: Array  # (W,)
     u: Array  # (n W,)
     u_new: Array  # (n W,)
     stage_u: Array  # (n W,)
-    slopes: Array  # (STAGES, n W and some room)
-    sums: Array  # (4, n W and some room) the weighted sums of the slopes for the dense output
+    slopes: Array  # (STAGES, n W plus padding)
+    sums: Array  # (4, n W plus padding) the weighted sums of the slopes for the dense output
     p: Array  # (m W,)
     g: Array  # (e W,) the watched quantities
     g_new: Array  # (e W,)
-    row: Array  # one step of one lane, as `dense` has it
+    row: Array  # one step of one lane, as a `dense_output` row
     one_t: Array  # (1,) the arguments and results of a call for a single point
     one_u: Array  # (n,)
     one_g: Array  # (e,)
@@ -84,8 +84,8 @@ class Lanes(NamedTuple):
         """The width must be 1, or a multiple of 4."""
         wide = n * width
         # Rows that are an odd number of lines apart do not compete for the same places in the cache.
-        apart = CACHE_LINE * (-(-wide // CACHE_LINE) | 1)
-        shapes = [width] * 11 + [wide] * 3 + [(STAGES, apart), (4, apart), m * width]
+        row_stride = CACHE_LINE * (-(-wide // CACHE_LINE) | 1)
+        shapes = [width] * 11 + [wide] * 3 + [(STAGES, row_stride), (4, row_stride), m * width]
         shapes += [e * width] * 2 + [row_width(n), 1, n, e, 2 + n]
         return cls(np.zeros(2, np.int64), np.zeros(width, np.int64), *aligned_zeros(*shapes))  # type: ignore[arg-type]
 
@@ -95,7 +95,7 @@ class Log(NamedTuple):
 
     counts: Integers  # steps, events
     step_job: Integers
-    steps: Array  # rows as `dense` has them
+    steps: Array  # `dense_output` rows
     event_job: Integers
     events: Array  # rows [which quantity, t, u…]
 

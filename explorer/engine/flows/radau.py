@@ -1,4 +1,4 @@
-"""Radau IIA of order 5, for stiff stretches of an orbit: one job at a time, in a single lane.
+"""Radau IIA of order 5, for stiff parts of an orbit: one job at a time, in a single lane.
 
 It writes the same rows and events as the explicit stepper. The Jacobian comes from differences of the
 field. It only steers Newton's method and the error estimate, so its own error does not reach the solution.
@@ -35,13 +35,15 @@ def _decoupled() -> tuple[Array, Array, Array]:
     return shifts[kept], np.linalg.inv(vectors)[kept], np.ascontiguousarray(vectors[:, kept] * [1, 2])
 
 
-_SHIFTS, _INTO, _OUT_OF = _decoupled()
+_SHIFTS, _TO_EIGENBASIS, _FROM_EIGENBASIS = _decoupled()
 
 _ITERATIONS = 8
 _CONVERGED = 1e-3  # Newton's error, in units of the tolerance
 # The explicit stepper is stable for a step times the fastest rate of up to 6, and its steps cost less.
-_MILD = 6.0
-_PATIENCE = 40
+_EXPLICIT_LIMIT = 6.0
+_NONSTIFF_STEPS = (
+    40  # consecutive steps below that limit, after which the job returns to the explicit stepper
+)
 
 
 class Work(NamedTuple):
@@ -62,7 +64,11 @@ class Work(NamedTuple):
 
 @kernel
 def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, work: Work, rounds: int) -> bool:
-    """Try up to `rounds` steps, or until the log is full. Return whether all jobs are done."""
+    """Try up to `rounds` steps, or until the log is full. Return whether all jobs are done.
+
+    Each step solves the collocation equations by simplified Newton iterations. `Lanes`, of width 1, and
+    `Work` give the array shapes.
+    """
     for _ in range(rounds):
         fill(problem, jobs, lanes)
         if lanes.counts[0] == 0:
@@ -82,14 +88,14 @@ def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, work: Work, ro
             call(problem.watch, 1, 1, lanes.stage_t, lanes.u_new, lanes.p, lanes.g_new)
             report(problem, jobs, lanes, lane, log)
             accept(lanes)
-            mild = abs(lanes.h[lane]) * fastest < _MILD
+            nonstiff = abs(lanes.h[lane]) * fastest < _EXPLICIT_LIMIT
             lanes.last_h[lane] = lanes.h[lane]
-            lanes.stiffness[lane] = lanes.stiffness[lane] + 1 if mild else 0.0
+            lanes.stiffness[lane] = lanes.stiffness[lane] + 1 if nonstiff else 0.0
         factor = 0.9 / math.sqrt(math.sqrt(max(error, 1e-8))) if error < math.inf else 0.3
         lanes.h[lane] *= min(max(factor, 0.2), 6.0)
         # Newton's method fails across a jump, which only the explicit stepper can cross.
-        caught = problem.rough and abs(lanes.h[lane]) < CAUGHT * abs(lanes.t[lane])
-        count_attempt(problem, lanes, lane, caught or lanes.stiffness[lane] >= _PATIENCE)
+        at_jump = problem.rough and abs(lanes.h[lane]) < CAUGHT * abs(lanes.t[lane])
+        count_attempt(problem, lanes, lane, at_jump or lanes.stiffness[lane] >= _NONSTIFF_STEPS)
     return False
 
 
@@ -176,13 +182,18 @@ def _collocate(problem: Problem, lanes: Lanes, work: Work) -> bool:
             for i in range(n):
                 rise = SLOPES[node, 0] * z[0, i] + SLOPES[node, 1] * z[1, i] + SLOPES[node, 2] * z[2, i]
                 for k in range(2):
-                    work.sides[k, i] += _INTO[k, node] * ((lanes.slopes[1, i] - rise / h) / work.units[i])
+                    work.sides[k, i] += _TO_EIGENBASIS[k, node] * (
+                        (lanes.slopes[1, i] - rise / h) / work.units[i]
+                    )
         for k in range(2):
             _solve(work.factors[k], work.pivots[k], work.sides[k])
         size = 0.0
         for node in range(3):
             for i in range(n):
-                move = (_OUT_OF[node, 0] * work.sides[0, i] + _OUT_OF[node, 1] * work.sides[1, i]).real
+                move = (
+                    _FROM_EIGENBASIS[node, 0] * work.sides[0, i]
+                    + _FROM_EIGENBASIS[node, 1] * work.sides[1, i]
+                ).real
                 z[node, i] += move * work.units[i]
                 size += move * move
         size = math.sqrt(size / (3 * n))
@@ -221,7 +232,7 @@ def _error(problem: Problem, lanes: Lanes, work: Work) -> float:
 
 @subroutine
 def _write_row(lanes: Lanes, work: Work) -> None:
-    """Write the collocation polynomial, a cubic, as `dense` has it."""
+    """Write the collocation polynomial, a cubic, as a `dense_output` row."""
     n, row, z = len(lanes.u), lanes.row, work.changes
     row[START], row[LENGTH], row[REACH] = lanes.t[0], lanes.h[0], 1.0
     for i in range(n):

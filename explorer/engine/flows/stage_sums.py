@@ -48,7 +48,7 @@ def _for_row(builder: ir.IRBuilder, table: Array, row: Any, emit: Callable[[Arra
 def _summing(table: Array) -> Any:
     @intrinsic
     def weighted(_typing: Any, row: Any, slopes: Any, q: Any) -> Any:
-        """Return the quad at q of the slopes' sum with the weights of a row."""
+        """Return the SIMD vector at q of the slopes' sum with the weights of a row."""
 
         def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             array = context.make_array(signature.args[1])(context, builder, arguments[1])
@@ -71,7 +71,7 @@ error_sum, dense_sum = _summing(E), _summing(D)
 
 @intrinsic
 def stage_states(_typing: Any, stage: Any, count: Any, h: Any, u: Any, slopes: Any, out: Any) -> Any:
-    """Write u + h Σ A[stage, j] slopes[j] for the quads that hold the first `count` lanes.
+    """Write u + h Σ A[stage, j] slopes[j] for the SIMD vectors that hold the first `count` lanes.
 
     A single lane has its variables side by side, and must have its h four times over.
     """

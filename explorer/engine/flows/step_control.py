@@ -1,6 +1,6 @@
-"""Judges the attempted steps, and chooses the next, for four lanes at a time and without a branch.
+"""Error estimation and step-size control, for four lanes at a time and without branches.
 
-A single lane has its variables side by side, so the rest of its quad holds numbers that mean nothing.
+A single lane has its variables side by side, so the rest of its SIMD vector is meaningless.
 Source: Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I, section II.10, and Gustafsson's
 predictive step control and the test for stiffness from volume II, sections IV.8 and IV.2.
 """
@@ -29,25 +29,25 @@ from explorer.engine.stop_reasons import Stop
 STALL = 1e-14
 HUGE = 1e300
 
-# Accuracy alone keeps a step times the fastest rate well below this. Above it, stability sets the step.
+# Accuracy alone keeps h|λ| well below this, for the fastest rate λ. Above it, stability sets the step.
 _STIFF = 1.5
-# At a tight tolerance a fast decay holds the step back sooner: from this multiple of the tolerance's eighth
+# At a tight tolerance a fast decay limits the step sooner: from this multiple of the tolerance's eighth
 # root. That is weaker evidence, and counts for a tenth.
-_DOUBTFUL = 16.0
+_WEAKLY_STIFF = 16.0
 # A job goes to the implicit stepper after this many stiff steps, if at least this many more lie ahead.
-_PATIENCE, _AHEAD = 300, 5000
+_STIFF_STEPS, _MIN_STEPS_LEFT = 300, 5000
 _SAFETY = 0.9
 
 
 @inlined
 def measure(problem: Problem, lanes: Lanes) -> None:
-    """Find each attempt's error, and weigh the evidence of stiffness."""
+    """Estimate each attempt's error from the embedded formulas, and update its stiffness count."""
     width, n = len(lanes.t), len(lanes.one_u)
-    doubtful = _DOUBTFUL * math.sqrt(math.sqrt(math.sqrt(problem.tolerance)))
+    weakly_stiff = _WEAKLY_STIFF * math.sqrt(math.sqrt(math.sqrt(problem.tolerance)))
     last, before = lanes.slopes[END], lanes.slopes[END - 1]
     for lane in range(0, lanes.counts[0], SIMD_WIDTH):
         h = load(lanes.h, lane)
-        fifth = third = apart = pull = broadcast(0.0)
+        fifth = third = state_gap = slope_gap = broadcast(0.0)
         for i in range(n):
             q = i * width + lane
             u, slope = load(lanes.u_new, q), load(last, q)
@@ -57,10 +57,16 @@ def measure(problem: Problem, lanes: Lanes) -> None:
             # The last stage and the new state share a time, so their slopes show the fastest rate.
             gap, change = (u - load(lanes.stage_u, q)) * unit, (slope - load(before, q)) * unit * h
             fifth = where(absolute(u + slope) < math.inf, fifth + high * high, math.nan)
-            third, apart, pull = third + low * low, apart + gap * gap, pull + change * change
+            third, state_gap, slope_gap = (
+                third + low * low,
+                state_gap + gap * gap,
+                slope_gap + change * change,
+            )
         error = where(fifth == 0, 0, fifth / square_root(n * (fifth + 0.01 * third)))
         store(lanes.error, lane, error)
-        evidence = where(pull > _STIFF**2 * apart, 1, where(pull > doubtful**2 * apart, 0.1, -1))
+        evidence = where(
+            slope_gap > _STIFF**2 * state_gap, 1, where(slope_gap > weakly_stiff**2 * state_gap, 0.1, -1)
+        )
         store(lanes.stiffness, lane, maximum(load(lanes.stiffness, lane) + where(error <= 1, evidence, 0), 0))
 
 
@@ -85,19 +91,22 @@ def accept(lanes: Lanes) -> None:
 
 @inlined
 def resize(problem: Problem, lanes: Lanes) -> None:
-    """Near a singularity each step must be shorter than the last; without prediction, half would fail."""
+    """Choose each lane's next step size by Gustafsson's predictive control.
+
+    Near a singularity each step must be shorter than the last; without prediction, half would fail.
+    """
     for lane in range(0, lanes.counts[0], SIMD_WIDTH):
         h, error = load(lanes.h, lane), load(lanes.error, lane)
         last_h, last_excess = load(lanes.last_h, lane), load(lanes.last_excess, lane)
         excess = square_root(square_root(square_root(maximum(1e-10, error))))
-        room, passed = 1 / excess, error <= 1
-        trend = where(last_h == 0, 1, minimum(1, h / last_h * last_excess * room))
-        following = h * minimum(maximum(_SAFETY * room * where(passed, trend, 1), 0.2), 6)
+        growth, passed = 1 / excess, error <= 1
+        trend = where(last_h == 0, 1, minimum(1, h / last_h * last_excess * growth))
+        following = h * minimum(maximum(_SAFETY * growth * where(passed, trend, 1), 0.2), 6)
         store(lanes.h, lane, following)
         store(lanes.last_h, lane, where(passed, h, last_h))
         store(lanes.last_excess, lane, where(passed, maximum(excess, 1e-2 ** (1 / 8)), last_excess))
-        far = absolute(load(lanes.until, lane) - load(lanes.t, lane)) > _AHEAD * absolute(following)
-        count_attempt(problem, lanes, lane, where(far, load(lanes.stiffness, lane), 0) >= _PATIENCE)
+        far = absolute(load(lanes.until, lane) - load(lanes.t, lane)) > _MIN_STEPS_LEFT * absolute(following)
+        count_attempt(problem, lanes, lane, where(far, load(lanes.stiffness, lane), 0) >= _STIFF_STEPS)
 
 
 @inlined

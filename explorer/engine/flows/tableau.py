@@ -12,7 +12,7 @@ STAGES = 16
 END = 12
 
 
-def _dense(*rows: dict[int, float]) -> Array:
+def _from_sparse(*rows: dict[int, float]) -> Array:
     return np.array([[row.get(stage, 0.0) for stage in range(STAGES)] for row in rows])
 
 
@@ -26,7 +26,7 @@ C = np.array([
 ])
 
 # The weights of the earlier stages in each stage.
-A = _dense(
+A = _from_sparse(
     {},
     {0: 0.05260015195876773},
     {0: 0.0197250569845379, 1: 0.0591751709536137},
@@ -63,7 +63,7 @@ A = _dense(
 )
 
 # The error estimates of order 5 and of order 3.
-E = _dense(
+E = _from_sparse(
     {0: 0.01312004499419488, 5: -1.2251564463762044, 6: -0.4957589496572502,
      7: 1.6643771824549864, 8: -0.35032884874997366, 9: 0.3341791187130175,
      10: 0.08192320648511571, 11: -0.022355307863886294},
@@ -73,7 +73,7 @@ E = _dense(
 )
 
 # The four highest coefficients of the dense output.
-D = _dense(
+D = _from_sparse(
     {0: -8.428938276109013, 5: 0.5667149535193777, 6: -3.0689499459498917,
      7: 2.38466765651207, 8: 2.117034582445028, 9: -0.871391583777973,
      10: 2.2404374302607883, 11: 0.6315787787694688, 12: -0.08899033645133331,

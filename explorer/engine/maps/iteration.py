@@ -24,12 +24,12 @@ from explorer.models.model import Model
 from explorer.models.numbers import LARGEST, Array, Integers
 
 _LANES = 128
-# Stretches are multiplied for this many steps before their logarithm is taken.
-_FOLD = 8
+# Growth factors are multiplied for this many steps before their logarithm is taken.
+_STEPS_PER_LOG = 8
 
 
 def _checks(model: Model, chart: Chart) -> list[tuple[Expr, int]]:
-    """Return what must hold for an orbit to go on, each with the stop that it otherwise comes to."""
+    """Return what must hold for an orbit to go on, each with the `Stop` for when it fails."""
     checks: list[tuple[Expr, int]] = []
     if ending := model.extinction:
         # A blow-up opens a point of the edge into an axis, along which orbits do go on.
@@ -47,7 +47,7 @@ def _checks(model: Model, chart: Chart) -> list[tuple[Expr, int]]:
 
 @lru_cache(maxsize=64)
 def stops(model: Model, chart: Chart) -> Compiled:
-    """Compile the `Stop` that a state has come to."""
+    """Compile the function that gives a state's `Stop`."""
     checks = [(Equal(symbol, symbol), int(Stop.UNDEFINED)) for symbol in chart.symbols] + _checks(
         model, chart
     )
@@ -109,7 +109,10 @@ def iterate(
 
 @subroutine
 def _gather(source: Array, columns: Integers, lanes: Array) -> None:
-    """Adjacent columns are copied as vectors. An unsigned index spares Numba's test for a negative one."""
+    """Copy some columns of `source` into `lanes`.
+
+    Adjacent columns are copied as vectors. An unsigned index spares Numba's test for a negative one.
+    """
     first, adjacent = columns[0], columns[-1] - columns[0] < len(columns)
     for i in range(len(source)):
         if adjacent:
@@ -181,7 +184,12 @@ def _iterate(
     squares: Array,
     box: Array,
 ) -> int:
-    """Take the orbits a few at a time, so that all that a step touches stays in the nearest cache."""
+    """Iterate the orbits in groups of W, so that a step's data stays in the L1 cache.
+
+    `iterate` describes the arguments up to `stop`. The columns still running are written to `going`, and
+    their number is returned. The rest is scratch: `x` and `image` (1 + n + n k, W), `lane_p` (m, W),
+    `squares` (k + 1, W) and `box` (2n, W).
+    """
     n, width, count = len(box) // 2, x.shape[1], 0
     for i in range(len(p)):
         for lane in range(width):
@@ -201,7 +209,7 @@ def _iterate(
             x, image = image, x
             if len(stretch):
                 _orthonormalise(x, n, squares)
-                if done % _FOLD == 0 or done == steps:
+                if done % _STEPS_PER_LOG == 0 or done == steps:
                     for j in range(len(stretch)):
                         for lane in range(len(columns)):
                             stretch[j, columns[lane]] += math.log(squares[j, lane]) / 2

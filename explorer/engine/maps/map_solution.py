@@ -76,7 +76,7 @@ def map_solutions(
     watched: Watched,
     max_steps: int,
 ) -> list[Solution]:
-    """Iterate each start, given one to a row in the route's chart, until its own last step."""
+    """Iterate each start, given one to a row in `coordinates.chart`, until its own last step."""
     if (ends < 0).any():
         raise InputError("A map cannot be run backward: a point may have several preimages, or none.")
     model, chart, p = coordinates.model, coordinates.chart, np.array(values, dtype=float)
@@ -95,12 +95,12 @@ def map_solutions(
         state[:, going], done = some, done + count
         going = going[(some[0] == done) & (wanted[going] > done)]
     return [
-        _ended(coordinates, p, np.concatenate(rows), end, watched)
+        _build_solution(coordinates, p, np.concatenate(rows), end, watched)
         for rows, end in zip(pieces, ends, strict=True)
     ]
 
 
-def _ended(
+def _build_solution(
     coordinates: SolverCoordinates, p: Array, steps: Array, until: float, watched: Watched
 ) -> MapSolution:
     stop = int(stops(coordinates.model, coordinates.chart)(steps[-1, 1:], p, steps[-1, 0])[0])
