@@ -1,4 +1,4 @@
-"""Works a window as a person would: every event enters through the window system."""
+"""Drives a window as a user would: every event enters through the window system."""
 
 import os
 import time
@@ -13,6 +13,8 @@ PLAIN = Qt.KeyboardModifier.NoModifier
 
 
 class Hand:
+    """A simulated mouse and keyboard. Most methods return once the window has finished computing."""
+
     def __init__(self, window):
         self.window = window
         self.document = window.document

@@ -27,12 +27,12 @@ from explorer.scene.history import History
 from explorer.scene.scene import Scene, Selection
 
 # Turns of the wheel and repeats of a key make one gesture until they pause for this many milliseconds.
-_PAUSE = 500
+_GESTURE_TIMEOUT = 500
 
 
 @dataclass(frozen=True)
 class SelectedEquilibrium:
-    """A selected equilibrium."""
+    """An equilibrium that the user has selected, with the chart in which it was found."""
 
     chart: Chart
     equilibrium: Equilibrium
@@ -41,17 +41,21 @@ class SelectedEquilibrium:
 class Document(QObject):
     """The scene with its history, its latest portrait, the selection, and the time under the pointer.
 
-    `selection` is an orbit's number, an equilibrium, or nothing.
+    `selection` is an orbit's number, an equilibrium, or None. `cursor` is the time under the pointer, and
+    `playhead` the time of playback. `motion` has the animated marks of each chart, and `pictures` what each
+    analysis draws in the plane. The portrait is computed by `job`, so it may lag behind the scene.
+
+    A gesture is a run of edits, such as a drag, that makes one undo step. Any object can identify one.
     """
 
-    changed = Signal()
-    replaced = Signal()
-    drawn = Signal()
-    selected = Signal()
-    cursor_moved = Signal()
-    pictures_changed = Signal()
-    refused = Signal(str)
-    pointed = Signal(str)
+    changed = Signal()  # the scene may have changed; its portrait may not be ready yet
+    replaced = Signal()  # a different scene was opened or begun, as opposed to an edit
+    drawn = Signal()  # `portrait` is new, though perhaps partial or a draft
+    selected = Signal()  # `select` was called
+    cursor_moved = Signal()  # `cursor`, `playhead` or `motion` changed
+    pictures_changed = Signal()  # what the analyses draw in the plane changed
+    refused = Signal(str)  # an edit or a computation failed, with the message to show
+    pointed = Signal(str)  # text for the status bar, such as what is under the pointer
 
     def __init__(self, scene: Scene, parent: QObject) -> None:
         super().__init__(parent)
@@ -63,8 +67,8 @@ class Document(QObject):
         self.motion: dict[Chart, list[Mark]] = {}
         self.pictures: dict[str, Picture] = {}
         self._announced: Scene | None = None
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
-        self._pause.timeout.connect(self.end_gesture)
+        self._gesture_timer = QTimer(self, singleShot=True, interval=_GESTURE_TIMEOUT)
+        self._gesture_timer.timeout.connect(self.end_gesture)
         self.job = Job(self)
         self.job.result.connect(self._show)
         self.job.failed.connect(self.refused)
@@ -80,14 +84,17 @@ class Document(QObject):
         return self.history.scene
 
     def edit(self, name: str, change: Callable[[Scene], Scene], gesture: object = None) -> bool:
-        """Apply a change, or say why not. Edits with the same gesture are one step until `end_gesture`."""
-        self._pause.stop()
+        """Apply a change and return True, or emit `refused` and return False.
+
+        Edits with the same gesture are one undo step until `end_gesture`.
+        """
+        self._gesture_timer.stop()
         if done := self.attempt(lambda: self.history.record(name, change(self.scene), gesture)):
             self.announce()
         return done
 
     def attempt(self, act: Callable[[], object]) -> bool:
-        """Do something, or say why not."""
+        """Call `act` and return True. If it raises an InputError, emit `refused` and return False."""
         try:
             act()
         except InputError as error:
@@ -111,9 +118,9 @@ class Document(QObject):
         done: Callable[[], object] | None = None,
         failed: Callable[[InputError], object] | None = None,
     ) -> None:
-        """Make a slow change off this thread. The picture stays until the new one is ready.
+        """Make a slow change on a worker thread. The old portrait stays until the new one is ready.
 
-        Within a gesture, such as typing, a hasty picture comes first.
+        Within a gesture, such as typing, a quicker portrait without separatrices comes first.
         """
         before, draw = self.scene, portrait_of if gesture is None else portrait_without_separatrices
 
@@ -141,7 +148,7 @@ class Document(QObject):
         self.slow_job.request(work)
 
     def is_delivering(self, gesture: object) -> bool:
-        """Say whether the change being announced is a slow one of this gesture."""
+        """Say whether `changed` is being emitted for a change that `later` made in this gesture."""
         return self._delivering is gesture
 
     def nudge(self, name: str, change: Callable[[Scene], Scene]) -> None:
@@ -150,7 +157,7 @@ class Document(QObject):
         self.end_gesture_soon()
 
     def end_gesture_soon(self) -> None:
-        self._pause.start()
+        self._gesture_timer.start()
 
     def end_gesture(self) -> None:
         self.history.end_gesture()
@@ -166,7 +173,7 @@ class Document(QObject):
         self.announce()
 
     def announce(self) -> None:
-        """Tell the panels of the present scene, and have it drawn."""
+        """Emit `changed`, and request a portrait of the scene if it needs a new one."""
         before, scene = self._announced, self.scene
         self._announced = scene
         if before is None or before.model is not scene.model:
@@ -189,14 +196,17 @@ class Document(QObject):
         if portrait.scene.model is not self.scene.model:
             return
         self.portrait = portrait
-        if isinstance(rest := self.selection, SelectedEquilibrium):
-            plane, scale = portrait.planes.get(rest.chart), np.ptp(self.scene.window(rest.chart), axis=1)
+        if isinstance(selected := self.selection, SelectedEquilibrium):
+            plane, scale = (
+                portrait.planes.get(selected.chart),
+                np.ptp(self.scene.window(selected.chart), axis=1),
+            )
             nearest = min(
                 plane.equilibria if plane else (),
-                key=lambda found: np.linalg.norm((found.state - rest.equilibrium.state) / scale),
+                key=lambda found: np.linalg.norm((found.state - selected.equilibrium.state) / scale),
                 default=None,
             )
-            self.selection = None if nearest is None else SelectedEquilibrium(rest.chart, nearest)
+            self.selection = None if nearest is None else SelectedEquilibrium(selected.chart, nearest)
         self.drawn.emit()
 
     def select(self, selection: int | SelectedEquilibrium | None) -> None:
@@ -206,10 +216,10 @@ class Document(QObject):
     @property
     def analysed(self) -> Selection:
         """What analyses work on: the selected orbit or else the newest, and any selected equilibrium."""
-        scene, rest = self.scene, self.selection
+        scene, selected = self.scene, self.selection
         seed = scene.seed(self.selection) or (scene.seeds[-1] if scene.seeds else None)
-        if isinstance(rest, SelectedEquilibrium) and rest.chart is scene.shown[0]:
-            return Selection(seed, tuple(rest.equilibrium.state.tolist()))
+        if isinstance(selected, SelectedEquilibrium) and selected.chart is scene.shown[0]:
+            return Selection(seed, tuple(selected.equilibrium.state.tolist()))
         return Selection(seed)
 
     def set_picture(self, id: str, picture: Picture | None) -> None:
@@ -232,13 +242,13 @@ class Document(QObject):
 
     @property
     def orbit(self) -> SeededOrbit | None:
-        """The orbit that is spoken of: the selected one, or else the newest."""
+        """The current orbit: the selected one, or else the newest."""
         if self.portrait is None or not self.portrait.orbits:
             return None
         return self.portrait.orbit(self.selection) or self.portrait.orbits[-1]
 
     def start_in(self, chart: Chart) -> Point:
-        """Return that orbit's start, or the middle of the window for want of one."""
+        """Return the current orbit's start, or the middle of the window if there is none."""
         middle = np.mean(self.scene.window(chart), axis=1)
         start = self.orbit.starts[chart] if self.orbit else middle
         return tuple(float(f"{x:.12g}") for x in np.where(np.isfinite(start), start, middle))

@@ -11,15 +11,15 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from explorer.models.errors import InputError
 
-# Seconds for which long work stands back while the window paints its last result. Sharing the interpreter
+# Seconds for which a worker pauses, at most, while the window paints its last result. Sharing the GIL
 # would make the painting three times as slow.
-_COURTESY = 0.06
+_PAINT_WAIT = 0.06
 
 
 class Job(QObject):
-    """One kind of work. One request runs and one may wait; a newer request replaces the waiting one.
+    """A worker thread. One request runs and one may wait; a newer request replaces the waiting one.
 
-    Work returns a result, or an iterator of ever better results, which is dropped once a request waits.
+    Work returns a result, or an iterator of ever better results, which is abandoned once a request waits.
     A result is delivered even if a request waits, because otherwise a drag would freeze the picture.
     """
 
@@ -65,7 +65,7 @@ class Job(QObject):
         self.busy = False
         self._thread.shutdown(wait=False)
 
-    @np.errstate(all="ignore")  # an orbit at infinity is a result like any other, not a thing to warn of
+    @np.errstate(all="ignore")  # an orbit that overflows is a valid result, and needs no warning
     def _serve(self) -> None:
         while work := self._next():
             try:
@@ -81,7 +81,7 @@ class Job(QObject):
         for result in results:
             self._painted.clear()
             if self._post(result, ""):
-                self._painted.wait(_COURTESY)
+                self._painted.wait(_PAINT_WAIT)
             if self._cancelled or self.has_waiting:
                 return
 

@@ -48,7 +48,7 @@ from explorer.gui.widgets.text import label
 from explorer.models.resources import ICON
 from explorer.scene.scene import Scene
 
-_TOOLS = {
+_TOOLBAR_COMMANDS = {
     "Play": "play",
     "Start at…": "add",
     "Fill": "fill",
@@ -159,7 +159,7 @@ class MainWindow(QMainWindow):
 
     def _connect(self) -> None:
         actions, document = self.menus.actions, self.document
-        self.plane_area.add_tools({text: actions[id] for text, id in _TOOLS.items()})
+        self.plane_area.add_buttons({text: actions[id] for text, id in _TOOLBAR_COMMANDS.items()})
         for widget in list[QWidget]([*self.plane_area.planes, self.orbits]):
             widget.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
             widget.addActions([actions[id] for id in ("add", "move", "delete", "fill", "clear", "pin")])
@@ -173,15 +173,15 @@ class MainWindow(QMainWindow):
         self._middle.splitterMoved.connect(self._move_split)
         document.pointed.connect(self.position.setText)
         for signal in (document.changed, document.selected, self.lessons.changed, self.files.saved):
-            signal.connect(self._follow)
-        document.drawn.connect(self._follow_portrait)
+            signal.connect(self._refresh)
+        document.drawn.connect(self._refresh_status)
 
-    def _follow(self) -> None:
+    def _refresh(self) -> None:
         scene, path = self.document.scene, self.files.path
         regime = scene.model.regime(scene.values)
         unsaved = " (not saved)" if path and self.files.scene_is_unsaved else ""
         self.setWindowTitle(f"{path.name if path else scene.model.name}{unsaved} – Phase Explorer")
-        self.menus.follow()
+        self.menus.refresh()
         self.caption.show_place(self.lessons.place, bool(self.lessons.lesson or self.gallery.neighbour(0)))
         self.lists.setTabVisible(1, bool(scene.tab))
         if scene.tab != self._tab:
@@ -193,13 +193,14 @@ class MainWindow(QMainWindow):
         self.regimes.setVisible(scene.model.regime_map is not None)
         self.fate.setVisible(regime is not None)
         self.fate.setText(f"{regime.name}. {regime.fate}" if regime else "")
-        self._follow_portrait()
+        self._refresh_status()
 
-    def _follow_portrait(self) -> None:
-        orbit, rest = self.document.orbit, self.document.selection
+    def _refresh_status(self) -> None:
+        orbit, selected = self.document.orbit, self.document.selection
         words = f"Orbit {orbit.seed.number}: {orbit.fate.sentence}" if orbit else ""
-        if isinstance(rest, SelectedEquilibrium):
-            words = f"{rest.equilibrium.type.capitalize()} at {rest.chart.describe(rest.equilibrium.state)}"
+        if isinstance(selected, SelectedEquilibrium):
+            found = selected.equilibrium
+            words = f"{found.type.capitalize()} at {selected.chart.describe(found.state)}"
         self.ending.setText(words)
 
     def _move_split(self) -> None:
@@ -211,7 +212,7 @@ class MainWindow(QMainWindow):
         self._right.setVisible(not on)
         self._columns.setSizes([390, 890, 0] if on else [_LEFT, self.width() - _LEFT - _RIGHT, _RIGHT])
         self.parameters.show_featured(on)
-        self.plane_area.legend.show_only_present(on)
+        self.plane_area.legend.show_only_checked(on)
         self.plane_area.planes[0].setFocus()
 
     def step(self, step: int) -> None:
@@ -230,7 +231,7 @@ class MainWindow(QMainWindow):
         return waiting or any(job.busy for job in self.findChildren(Job))
 
     def wait_until_drawn(self) -> None:
-        """For a script, with no event loop of its own."""
+        """Process events until all work is done. This is for scripts, which run no event loop."""
         quiet = 0
         while quiet < 3:  # a result may ask for more work, or for another layout
             QApplication.processEvents()
@@ -254,7 +255,7 @@ class MainWindow(QMainWindow):
         self.data.open(path) if path.suffix.lower() in SUFFIXES else self.files.open_guarded(path)
 
     def leave(self) -> None:
-        """Close without a question."""
+        """Close without asking about unsaved work."""
         self._leaving = True
         self.close()
 

@@ -1,4 +1,4 @@
-"""How much room some numbers need, and how few points will do to show them."""
+"""Axis ranges that fit some data, and the thinning of large clouds of points."""
 
 import numpy as np
 

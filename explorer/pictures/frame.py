@@ -1,4 +1,4 @@
-"""Where on the screen a point of a picture lies."""
+"""The mapping between data coordinates and pixels, with panning and zooming."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from explorer.models.numbers import Array, Window, brief
 from explorer.pictures.marks import Curves, Label, Mark
 
-# Painting a dashed line costs its whole length, seen or not.
-_FAR = 2e4
+# Pixel coordinates are clipped to this, since painting a dashed line costs its whole length, seen or not.
+_MAX_PIXEL = 2e4
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class Frame:
         with np.errstate(all="ignore"):
             # Column by column, since NumPy is slow along short rows.
             shares = (np.subtract(points, self.low, order="F") / self.width).clip(-1e9, 1e9)
-            return np.asarray(((self.matrix.T @ shares.T).T + self.offset).clip(-_FAR, _FAR))
+            return np.asarray(((self.matrix.T @ shares.T).T + self.offset).clip(-_MAX_PIXEL, _MAX_PIXEL))
 
     def directions(self, vectors: Array) -> Array:
         """Return unit vectors on the screen, or NaN for a vector with no direction."""
@@ -98,7 +98,7 @@ def nearest_on(line: Array, pixel: Array, joined: bool = True) -> tuple[float, f
     return float(distances[best]), best + float(shares[best])
 
 
-def cage(window: Window, axes: Sequence[int], titles: Sequence[str], frame: Frame) -> list[Mark]:
+def axes_box(window: Window, axes: Sequence[int], titles: Sequence[str], frame: Frame) -> list[Mark]:
     """Draw the box around a view of three variables. Each is named on an outer edge, clear of the orbits."""
     low, high = np.array(window).T
 

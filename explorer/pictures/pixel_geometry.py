@@ -11,22 +11,22 @@ from explorer.pictures.frame import Frame
 from explorer.pictures.marks import Curves, Dots, Label, Mark
 
 # A line of more points than this reads better thin, and is much quicker to draw so.
-TANGLE = 1500
-SHADES = 5  # of a pixel in which points pile up
+DENSE_LINE_POINTS = 1500
+SHADES = 5  # levels of opacity, for a pixel in which several points fall
 _ARROW = np.array([[-7, 0], [7, 0], [np.nan] * 2, [3, -2.6], [7, 0], [3, 2.6], [np.nan] * 2])
 _HEAD = np.array([[5, 0], [-4.5, -3.8], [-2.2, 0], [-4.5, 3.8], [5, 0], [np.nan] * 2])
 _FIRST_HEAD, _BETWEEN_HEADS, _MAX_HEADS = 45, 230, 4
-_PIECE = 50_000  # points of a cloud that are handled at once, so that other threads get their turn
+_CHUNK = 50_000  # points of a cloud that are handled at once, so that other threads get their turn
 
 
-def is_tangled(mark: Curves) -> bool:
-    return mark.dash == "solid" and max(map(len, mark.lines), default=0) > TANGLE
+def is_dense(mark: Curves) -> bool:
+    return mark.dash == "solid" and max(map(len, mark.lines), default=0) > DENSE_LINE_POINTS
 
 
-def gathered(marks: Iterable[Mark]) -> list[list[Any]]:
+def grouped_by_style(marks: Iterable[Mark]) -> list[list[Any]]:
     """Group the marks that differ only in the member of a family of inks, with one mark for each ink.
 
-    A group takes the place of its first mark, and all words come last.
+    A group takes the place of its first mark, and all labels come last.
     """
     groups: dict[object, dict[str, list[Any]]] = {}
     for place, mark in enumerate(marks):
@@ -34,7 +34,7 @@ def gathered(marks: Iterable[Mark]) -> list[list[Any]]:
         ink = getattr(mark, "ink", "")
         family = ink.partition("-")[0]
         if isinstance(mark, Curves):
-            style = family, mark.width, mark.dash, mark.opacity, mark.arrows, is_tangled(mark)
+            style = family, mark.width, mark.dash, mark.opacity, mark.arrows, is_dense(mark)
         elif isinstance(mark, Dots) and mark.shape != "speck":
             style = family, mark.shape, mark.size, mark.opacity
         groups.setdefault(style, {}).setdefault(ink, []).append(mark)
@@ -78,7 +78,7 @@ def arrows(points: Array, directions: Array, scale: float) -> Array:
 
 
 def heads(pixels: Array, ends: Array, frame: Frame, size: float, sense: int) -> tuple[Array, Array]:
-    """Space arrowheads along the visible part of each line. `ends` are the rows that part the lines.
+    """Space arrowheads along the visible part of each line. `ends` are the rows that separate the lines.
 
     Returns the outline of each head, and the row that it follows.
     """
@@ -97,8 +97,8 @@ def density(points: Array, frame: Frame, ratio: float, grain: int) -> Array:
     """Count the points, up to `SHADES`, in each of `ratio` cells to a pixel. Each covers a square."""
     width, height = (int(side * ratio) + 1 for side in frame.size)
     cells = [np.empty(0, np.intp)]
-    for first in range(0, len(points), _PIECE):
-        pixels = frame.pixels(points[first : first + _PIECE])
+    for first in range(0, len(points), _CHUNK):
+        pixels = frame.pixels(points[first : first + _CHUNK])
         seen = pixels.T.compress(frame.sees(pixels), axis=1)
         columns, rows = np.maximum(seen * ratio - (grain - 1) / 2, 0).astype(np.intp)
         cells.append(rows * width + columns)

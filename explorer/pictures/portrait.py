@@ -23,7 +23,11 @@ from explorer.scene.scene import Scene
 
 @dataclass(frozen=True, eq=False)
 class Portrait:
-    """The time axes read `origin` at time 0, and end at `horizon`. `progress` is below 1 while parts lack."""
+    """The orbits of a scene, with its phase planes and its time series.
+
+    The time axes read `origin` at time 0, and end at `horizon`. `progress` is below 1 while parts are
+    missing.
+    """
 
     scene: Scene
     orbits: Sequence[SeededOrbit]
@@ -38,11 +42,11 @@ class Portrait:
 
 
 def portrait_of(scene: Scene, tolerances: Tolerances = FULL) -> Portrait:
-    with ThreadPoolExecutor(1) as aside:
-        # The orbits spend their time in kernels, and the scenery in the interpreter, so both can run at once.
-        following = aside.submit(copy_context().run, orbits_of, scene, tolerances)
+    with ThreadPoolExecutor(1) as pool:
+        # The orbits spend their time in kernels, and the background in Python, so both can run at once.
+        pending = pool.submit(copy_context().run, orbits_of, scene, tolerances)
         backgrounds = {chart: background_of(scene, chart) for chart in scene.shown}
-        orbits, ghosts = following.result(), ghosts_of(scene)
+        orbits, ghosts = pending.result(), ghosts_of(scene)
     last = horizon(scene, orbits + ghosts)
     planes = {
         c: plane_of(scene, c, background, orbits, ghosts, last) for c, background in backgrounds.items()
@@ -51,7 +55,7 @@ def portrait_of(scene: Scene, tolerances: Tolerances = FULL) -> Portrait:
 
 
 def is_worth_a_draft(before: Scene, scene: Scene) -> bool:
-    """Say whether a change moves a whole crowd of a flow's orbits."""
+    """Say whether a change recomputes so many of a flow's orbits that a draft should come first."""
     return scene.model.kind == "flow" and scene.values != before.values and len(scene.seeds) >= CROWD
 
 

@@ -98,7 +98,7 @@ def boundary_marks(
 
 
 def _middle(mask: Array, nodes: Array) -> Array:
-    """Return the node deepest inside a region, found by peeling it."""
+    """Return the node deepest inside a region, found by repeated erosion."""
     core = np.pad(mask[::2, ::2], 1)
     while (
         inner := core

@@ -30,7 +30,7 @@ _SAMPLES = 1500
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """`lines` has each orbit's points by its number, and `notes` gives the words for its marks."""
+    """One quantity against time. `lines` has each orbit's points, and `notes` its labels, by its number."""
 
     name: str
     graph: Graph
@@ -71,12 +71,12 @@ class _Drawing:
         return np.unique(times.round()) if self._scene.model.kind == "map" else times
 
     def _orbit(self, points: Array, orbit: SeededOrbit, window: Window) -> tuple[Array, list[Mark]]:
-        crowd, ink = len(self._scene.seeds), orbit.seed.ink
+        orbit_count, ink = len(self._scene.seeds), orbit.seed.ink
         if self._scene.model.kind == "flow":
             line = simplified(points, window, orbit.tolerances)
-            return line, [Curves([line], ink, 2.0 if crowd < CROWD else 1.0)]
+            return line, [Curves([line], ink, 2.0 if orbit_count < CROWD else 1.0)]
         joins = [points] if len(points) <= _MAX_JOINED else []
-        return points, [Curves(joins, ink, 1, opacity=0.6), iterate_dots(points, ink, crowd * 6)]
+        return points, [Curves(joins, ink, 1, opacity=0.6), iterate_dots(points, ink, orbit_count * 6)]
 
     def variable(self, chart: Chart, index: int, plane: Plane) -> Series:
         window = self._window(*padded((self._scene.window(chart)[index],), 0.06))

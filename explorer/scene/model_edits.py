@@ -60,8 +60,8 @@ def with_preset(scene: Scene, preset: Preset) -> Scene:
     return replace(scene, seeds=()).with_seeds(model.own, [start])
 
 
-def twin(chart: Chart, model: Model) -> Chart | None:
-    """Return the chart of a model that stands for one of another."""
+def matching_chart(chart: Chart, model: Model) -> Chart | None:
+    """Return the model's chart with the same name, variables and kind as a chart of another model."""
     return next(
         (c for c in model.charts if (c.name, c.names, c.kind) == (chart.name, chart.names, chart.kind)), None
     )
@@ -75,17 +75,17 @@ def _carried_over(old: Scene, plain: Model, drivers: tuple[Driver, ...]) -> Scen
         if (j := before.get(parameter.name)) is not None and old.model.parameters[j].value == parameter.value:
             with suppress(InputError):
                 scene = scene.with_range(i, old.ranges[j]).with_values({i: old.values[j]})
-    if not twin(old.model.own, model):
+    if not matching_chart(old.model.own, model):
         return scene.at_rest()
-    twins = {chart: found for chart in old.model.charts if (found := twin(chart, model))}
+    matches = {chart: found for chart in old.model.charts if (found := matching_chart(chart, model))}
     usual_seeds, scene = scene.seeds, replace(scene, seeds=())
     for seed in old.seeds:
-        if seed.chart in twins and (seed.point or usual_seeds):
+        if seed.chart in matches and (seed.point or usual_seeds):
             with suppress(InputError):
-                point = seed.point and twins[seed.chart].checked_point(seed.point)
-                scene = scene.with_more([replace(seed, chart=twins[seed.chart], point=point)])
-    for chart in old.pinned & twins.keys():
-        scene = scene.with_window(twins[chart], old.window(chart))
+                point = seed.point and matches[seed.chart].checked_point(seed.point)
+                scene = scene.with_more([replace(seed, chart=matches[seed.chart], point=point)])
+    for chart in old.pinned & matches.keys():
+        scene = scene.with_window(matches[chart], old.window(chart))
     for id, settings in old.analyses.items():
         with suppress(InputError):
             scene = ANALYSES[id].restored(scene, dict(settings))
@@ -93,7 +93,7 @@ def _carried_over(old: Scene, plain: Model, drivers: tuple[Driver, ...]) -> Scen
     return replace(
         old,
         **{name: getattr(scene, name) for name in _REMADE},
-        shown=tuple(twins[chart] for chart in old.shown if chart in twins) or (model.own,),
+        shown=tuple(matches[chart] for chart in old.shown if chart in matches) or (model.own,),
         layers=(old.layers & kept) | (scene.layers - kept),
         featured=tuple(name for name in old.featured if name in (p.name for p in model.parameters)),
         tab=old.tab if old.tab in scene.analyses else "",

@@ -72,7 +72,7 @@ class Selection:
 
 @dataclass(frozen=True)
 class Caption:
-    """A scene's own words. `task` is something to try, and `remark` a departure from its source."""
+    """The text shown with a scene. `task` is something to try, and `remark` a departure from its source."""
 
     title: str = ""
     text: str = ""
@@ -92,10 +92,11 @@ class Scene:
     `ranges` has the ends of each slider, and `windows` a window for each of the model's charts. A window
     follows the parameters unless its chart is `pinned`. `axes` names the two or three variables on show,
     and `turn` the azimuth and the elevation from which three are seen. Orbits are drawn from the time
-    `since`, and end at `until` or, without one, once their fate is plain. Time 0 is the year `epoch`.
+    `since`, and end at `until` or, without one, once their fate is clear. Time 0 is the year `epoch`.
     `analyses` has, by the id of each that is open, the settings that differ from its defaults.
     The plane has the share `split` of the height. Under it is the analysis `tab`, or else the time series.
-    With `drivers`, the model is the `plain` one driven. A presentation has only the `featured` sliders.
+    With `drivers`, `model` is derived from the undriven model `plain`. A presentation has only the
+    `featured` sliders. `ghosts` are scenes whose orbits are kept, in grey, for comparison.
     """
 
     model: Model
@@ -182,7 +183,7 @@ class Scene:
         )
 
     def with_ghost(self, source: "Scene") -> "Scene":
-        """Pin the orbits of a scene, which keep its model and its parameters whatever happens to these."""
+        """Pin the orbits of a scene, which keep its model and its parameters through later edits."""
         if not source.seeds:
             raise InputError("There are no orbits to pin.")
         kept = {name: getattr(source, name) for name in ("plain", "drivers", "values", "seeds")}
@@ -212,7 +213,7 @@ class Scene:
         return replace(self, windows=windows, pinned=self.pinned | {chart})
 
     def at_rest(self) -> "Scene":
-        """Bring the windows that follow the parameters up to date. They keep still during a drag."""
+        """Update the windows that follow the parameters. This is put off until a drag ends."""
         charts = self.model.charts
         windows = tuple(self.window(c) if c in self.pinned else c.home(self.values) for c in charts)
         return replace(self, windows=windows)

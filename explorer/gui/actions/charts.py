@@ -1,4 +1,4 @@
-"""Gives the model further charts: the standard ones, one that is typed, and a blow-up."""
+"""Commands that add a chart to the model: a standard one, a typed one, or a blow-up."""
 
 from collections.abc import Callable
 
@@ -18,7 +18,7 @@ from explorer.models.numbers import Point
 from explorer.scene.model_edits import with_chart_shown
 from explorer.scene.scene import Scene
 
-_NONE = (
+_NOTHING_TO_BLOW_UP = (
     "Nothing in view can be blown up. That needs a planar flow of ratios of polynomials, and a point where "
     "a rate is 0/0 or an eigenvalue is zero."
 )
@@ -29,7 +29,7 @@ class ChartActions(QObject):
         super().__init__(window)
         self._window, self._document = window, document
         self._job = Job(self)
-        self._job.result.connect(lambda found: self._ask_how(*found))
+        self._job.result.connect(lambda found: self._ask_blow_up_options(*found))
         self._job.failed.connect(document.refused)
 
     def add_standard(self, name: str) -> None:
@@ -66,20 +66,20 @@ class ChartActions(QObject):
         )
 
     def ask_blow_up(self, near: Point | None = None) -> None:
-        """Offer the singular points in view, those nearest a point of the model's own chart first."""
+        """Ask which singular point in view to blow up, listed by distance from `near` (own chart)."""
         scene = self._document.scene
         model, window = scene.undriven, scene.window(scene.model.own)
 
         def search() -> tuple[Model, list[SingularPoint]]:
             found = singular_points(model, scene.values[: len(model.parameters)], window)
             if not found:
-                raise InputError(_NONE)
+                raise InputError(_NOTHING_TO_BLOW_UP)
             scale = np.ptp(window, axis=1)
             return model, sorted(found, key=lambda p: np.linalg.norm((p.state - (near or 0)) / scale))
 
         self._job.request(search)
 
-    def _ask_how(self, model: Model, found: list[SingularPoint]) -> None:
+    def _ask_blow_up_options(self, model: Model, found: list[SingularPoint]) -> None:
         x, y = map(shown, model.own.names)
         places = tuple(f"{model.own.describe(point.state, 6)} ({point.kind})" for point in found)
         directions, slopes = (f"along {x}", f"along {y}"), (f"{y}/{x}", f"{x}/{y}")

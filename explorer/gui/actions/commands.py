@@ -47,6 +47,7 @@ class Targets:
 
 
 def declared(targets: Targets) -> dict[str, Entries]:
+    """Return the entries of each menu, by the menu's title."""
     menus = {"&File": _file, "&Edit": _edit, "&View": _view, "&Analyse": _analyse, "&Data": _data}
     return {
         title: menu(targets)
@@ -151,9 +152,9 @@ def _view(targets: Targets) -> Entries:
 
 def _analyse(targets: Targets) -> Entries:
     document = targets.document
-    held = "Ctrl+Alt" if sys.platform == "darwin" else "Alt"  # on a Mac, Alt and a digit type # or [
+    modifier = "Ctrl+Alt" if sys.platform == "darwin" else "Alt"  # on a Mac, Alt and a digit type # or [
     return [
-        Command(analysis.id, analysis.title, f"{held}+{n % 10}", analysis.help,
+        Command(analysis.id, analysis.title, f"{modifier}+{n % 10}", analysis.help,
                 partial(document.edit, analysis.title, analysis.opened),
                 partial(lambda analysis: analysis.applies(document.scene.model), analysis))
         for n, analysis in enumerate(ANALYSES.values(), 1)

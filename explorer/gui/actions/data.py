@@ -15,13 +15,15 @@ from explorer.models.errors import InputError
 from explorer.models.resources import RESOURCES
 from explorer.scene.scene import Scene
 
-Answers = dict[str, str]
+Replies = dict[str, str]
 
 SUFFIXES = (".csv", ".tsv", ".dat")
 _TIMES, _YEARS, _ELAPSED = "\0times", "Calendar years", "Time since the start"
 
 
 class Data(QObject):
+    """The commands of the Data menu. Each ambiguity in a table is put to the user, and the table reread."""
+
     def __init__(self, window: QWidget, document: Document) -> None:
         super().__init__(window)
         self._window, self._document = window, document
@@ -32,10 +34,10 @@ class Data(QObject):
         )
 
     def open(self, path: Path) -> None:
-        self._take(partial(load_table, path), {})
+        self._load(partial(load_table, path), {})
 
     def paste(self) -> None:
-        self._take(partial(read_table, QApplication.clipboard().text()), {})
+        self._load(partial(read_table, QApplication.clipboard().text()), {})
 
     def show_estimates(self) -> None:
         if self._document.scene.epoch is None:
@@ -45,15 +47,15 @@ class Data(QObject):
         else:
             self.open(RESOURCES / "data" / "easter-island.csv")
 
-    def _take(self, read: Callable[[Answers], DataTable], answers: Answers) -> None:
+    def _load(self, read: Callable[[Replies], DataTable], replies: Replies) -> None:
         def change(scene: Scene) -> Scene:
-            table = read(answers)
-            columns = {key: answer for key, answer in answers.items() if key != _TIMES}
-            return scene.with_data(observations(table, scene.model, columns, _epoch(table, scene, answers)))
+            table = read(replies)
+            columns = {key: reply for key, reply in replies.items() if key != _TIMES}
+            return scene.with_data(observations(table, scene.model, columns, _epoch(table, scene, replies)))
 
         def failed(error: InputError) -> None:
             if isinstance(error, Ambiguous):
-                choices = {c: partial(self._take, read, answers | {error.key: c}) for c in error.choices}
+                choices = {c: partial(self._load, read, replies | {error.key: c}) for c in error.choices}
                 dialogs.ask(self._window, "Reading the Table", error.question, {**choices, "Cancel": None})
             else:
                 self._document.refused.emit(str(error))
@@ -61,10 +63,10 @@ class Data(QObject):
         self._document.later("Show Data", change, failed=failed)
 
 
-def _epoch(table: DataTable, scene: Scene, answers: Answers) -> float | None:
+def _epoch(table: DataTable, scene: Scene, replies: Replies) -> float | None:
     """Return the year at time 0 if the table's times are calendar years."""
-    if scene.epoch is None or min(table.times) < scene.epoch or answers.get(_TIMES) == _ELAPSED:
+    if scene.epoch is None or min(table.times) < scene.epoch or replies.get(_TIMES) == _ELAPSED:
         return None
-    if _TIMES not in answers and table.time_name.strip().lower() not in ("year", "date", "ad", "ce"):
+    if _TIMES not in replies and table.time_name.strip().lower() not in ("year", "date", "ad", "ce"):
         raise Ambiguous("What are the times in the first column?", _TIMES, (_YEARS, _ELAPSED))
     return scene.epoch

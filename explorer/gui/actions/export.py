@@ -17,7 +17,7 @@ from explorer.formats.exports.scene_tables import TABLES, table_of
 from explorer.formats.tables.csv_writer import write_table
 from explorer.gui.document import Document
 from explorer.gui.drawing import figure
-from explorer.gui.drawing.figure import Piece
+from explorer.gui.drawing.figure import Block
 from explorer.gui.drawing.plot import Plot
 from explorer.gui.jobs import Job
 from explorer.gui.panels.equations import Equations
@@ -37,6 +37,8 @@ _GIF_FRAMES, _GIF_WIDTH = 100, 720
 
 @dataclass(frozen=True)
 class Views:
+    """The widgets that an exported figure can include."""
+
     plane_area: PlaneArea
     tabs: Tabs
     regimes: Plot
@@ -44,6 +46,8 @@ class Views:
 
 
 class Export(QObject):
+    """The export and copy commands. Painting happens on the GUI thread, and files are written on a worker."""
+
     def __init__(self, window: QWidget, document: Document, views: Views) -> None:
         super().__init__(window)
         self._window, self._document, self._views = window, document, views
@@ -63,9 +67,9 @@ class Export(QObject):
     def _plots(parent: QWidget) -> list[Plot]:
         return [plot for plot in parent.findChildren(Plot) if plot.isVisible()]
 
-    def layout(self, view: str = WHOLE, annotated: bool = True) -> Piece:
+    def layout(self, view: str = WHOLE, annotated: bool = True) -> Block:
         scene, views = self._document.scene, self._views
-        page, plane = views.tabs.pages.get(scene.tab), figure.plots_piece(self._plots(views.plane_area))
+        page, plane = views.tabs.pages.get(scene.tab), figure.plots_block(self._plots(views.plane_area))
         width = plane.box.width()
         layers = (layer for layer in layers_of(scene.model) if layer.id in scene.layers)
         keys = [
@@ -75,32 +79,32 @@ class Export(QObject):
             for key in legend_keys(scene.model, layer)
         ]
         notes = (
-            [figure.keys_piece(page.picture.keys, width), figure.words_piece(page.picture.words, width)]
+            [figure.keys_block(page.picture.keys, width), figure.text_block(page.picture.words, width)]
             if page
             else []
         )
-        upper = figure.stacked(figure.keys_piece(keys, width), plane)
+        upper = figure.stacked(figure.keys_block(keys, width), plane)
         lower = figure.stacked(
-            figure.plots_piece(self._plots(views.tabs) if scene.seeds or page else []), *notes
+            figure.plots_block(self._plots(views.tabs) if scene.seeds or page else []), *notes
         )
-        regimes = figure.plots_piece([views.regimes] * views.regimes.isVisible())
-        equations = Piece(views.equations.rect(), views.equations.paint_lines)
-        side = [figure.model_piece(scene, equations)] * annotated
+        regimes = figure.plots_block([views.regimes] * views.regimes.isVisible())
+        equations = Block(views.equations.rect(), views.equations.paint_lines)
+        side = [figure.model_block(scene, equations)] * annotated
         if view == WHOLE:
-            return figure.abreast(figure.stacked(upper, lower), figure.stacked(regimes, *side))
+            return figure.side_by_side(figure.stacked(upper, lower), figure.stacked(regimes, *side))
         if view == PLANE:
             upper = figure.stacked(upper, *notes) if page and page.picture.under else upper
-        return figure.abreast({PLANE: upper, REGIMES: regimes}.get(view, lower), *side)
+        return figure.side_by_side({PLANE: upper, REGIMES: regimes}.get(view, lower), *side)
 
     def encoder(self, path: Path, view: str, annotated: bool, width: float | None) -> Callable[[], bytes]:
         """Paint a figure now, and return a function that any thread may call for its file's contents."""
-        piece, suffix = self.layout(view, annotated), path.suffix.lower()
+        block, suffix = self.layout(view, annotated), path.suffix.lower()
         if suffix not in SUFFIXES:
             raise InputError(f"A figure's file must end in .png, .svg or .pdf, unlike {quote(path.name)}.")
         if suffix == ".png":
-            return partial(figure.png_of, figure.image_of(piece, width or 2 * piece.box.width()))
+            return partial(figure.png_of, figure.image_of(block, width or 2 * block.box.width()))
         scene = self._document.scene
-        return partial(bytes, figure.vectors_of(piece, suffix, scene.caption.title or scene.model.name))
+        return partial(bytes, figure.vectors_of(block, suffix, scene.caption.title or scene.model.name))
 
     def ask_figure(self) -> None:
         def chosen(texts: dialogs.Texts) -> None:
@@ -137,8 +141,8 @@ class Export(QObject):
         self._job.request(work)
 
     def copy_picture(self) -> None:
-        piece = self.layout(annotated=False)
-        QApplication.clipboard().setImage(figure.image_of(piece, 2 * piece.box.width()))
+        block = self.layout(annotated=False)
+        QApplication.clipboard().setImage(figure.image_of(block, 2 * block.box.width()))
         self._document.pointed.emit("The picture is on the clipboard.")
 
     def copy_python(self) -> None:
@@ -169,7 +173,7 @@ class Export(QObject):
         )
 
     def record_animation(self, path: Path) -> None:
-        """Paint a frame at each turn of the event loop, so that the window stays alive meanwhile."""
+        """Paint a frame at each turn of the event loop, so that the window stays responsive."""
 
         def frames() -> Iterator[None]:
             player, pictures = self._views.plane_area.player, []

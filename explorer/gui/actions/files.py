@@ -1,4 +1,4 @@
-"""Opening and saving work, and asking before any is dropped."""
+"""Opening and saving scenes and lessons, with a prompt before unsaved changes are discarded."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -22,7 +22,7 @@ _MAX_RECENT = 8
 
 
 class Files(QObject):
-    """`path` is the scene's file, if it has one."""
+    """The Open and Save commands, and the list of recent files. `path` is the scene's file, if it has one."""
 
     saved = Signal()
 
@@ -30,9 +30,9 @@ class Files(QObject):
         super().__init__(window)
         self._window, self._document, self._lessons, self._settings = window, document, lessons, settings
         self.path: Path | None = None
-        self._safe: Scene | None = document.scene  # the last scene that can be had again without saving
+        self._saved_scene: Scene | None = document.scene  # the scene as last opened or saved
         self._lesson_path: Path | None = None
-        self._safe_lesson: Lesson | None = None
+        self._saved_lesson: Lesson | None = None
         self.recent = QMenu("Open &Recent", window)
         self.recent.aboutToShow.connect(self._list_recent)
         self._job = Job(self)
@@ -43,14 +43,17 @@ class Files(QObject):
     @property
     def scene_is_unsaved(self) -> bool:
         scene = self._document.scene
-        return self._safe is None or replace(scene, tab=self._safe.tab, split=self._safe.split) != self._safe
+        return (
+            self._saved_scene is None
+            or replace(scene, tab=self._saved_scene.tab, split=self._saved_scene.split) != self._saved_scene
+        )
 
     @property
     def lesson_is_unsaved(self) -> bool:
-        return self._lessons.lesson is not None and self._lessons.lesson != self._safe_lesson
+        return self._lessons.lesson is not None and self._lessons.lesson != self._saved_lesson
 
     def _replaced(self) -> None:
-        self._safe, self.path = self._document.scene, None
+        self._saved_scene, self.path = self._document.scene, None
 
     def ask_to_open(self) -> None:
         dialogs.ask_file(self._window, "Open", _OPENS, self.open_guarded)
@@ -59,11 +62,11 @@ class Files(QObject):
         self.guard(partial(self.open, str(source)))
 
     def open(self, source: str) -> None:
-        """Open anything by its id or its path. What was on show is one undo away."""
+        """Open a model, a scene or a lesson by its id or its path. Undo returns to the previous scene."""
         self._job.request(partial(open_source, source))
 
     def take(self, opened: Opened, safe: bool = True) -> None:
-        """Show some work. `safe` says that it can be had again from where it came."""
+        """Show an opened scene or lesson. With `safe` false it counts as unsaved, as recovered work does."""
         work, path = opened.work, opened.path
         own = path if path and RESOURCES not in path.parents else None
         writable = own if opened.can_save_back else None
@@ -71,12 +74,12 @@ class Files(QObject):
 
             def begin() -> None:
                 self._lessons.begin(work)
-                self._safe_lesson, self._lesson_path = work if safe else None, writable
+                self._saved_lesson, self._lesson_path = work if safe else None, writable
 
             self.guard_lesson(begin)
         else:
             self._document.replace("Open", work)
-            self._safe = self._safe if safe else None
+            self._saved_scene = self._saved_scene if safe else None
             self.path = writable
         if own:
             self._remember(own)
@@ -86,13 +89,13 @@ class Files(QObject):
         scene = self._document.scene
 
         def done(path: Path) -> None:
-            self.path, self._safe = path, scene
+            self.path, self._saved_scene = path, scene
 
         self._save(scene, "Scene", self.path, ask, done, then)
 
     def save_lesson(self, ask: bool = False, then: Callable[[], object] | None = None) -> None:
         def done(path: Path) -> None:
-            self._lesson_path, self._safe_lesson = path, lesson
+            self._lesson_path, self._saved_lesson = path, lesson
 
         if lesson := self._lessons.lesson:
             self._save(lesson, "Lesson", self._lesson_path, ask, done, then)
@@ -122,7 +125,7 @@ class Files(QObject):
             dialogs.ask_file(self._window, f"Save {kind}", f"{kind}s (*.toml)", write, suggested)
 
     def guard(self, then: Callable[[], object]) -> None:
-        """Go on only once the scene is saved, or knowingly given up."""
+        """Call `then` once the scene is saved, or the user has chosen to discard its changes."""
         self._ask(self.scene_is_unsaved, "scene", self.save_scene, then)
 
     def guard_lesson(self, then: Callable[[], object]) -> None:

@@ -17,15 +17,15 @@ from explorer.pictures.frame import Frame
 from explorer.pictures.thumbnail import thumbnail_of
 
 _SIZE = QSize(210, 140)
-_SHARPNESS = 2
+_PIXEL_RATIO = 2
 
-Pictures = dict[tuple[str, bool], QImage]
+Thumbnails = dict[tuple[str, bool], QImage]
 
 
 def thumbnail(id: str | None, dark: bool) -> QImage:
     """Paint a figure small, or an empty frame."""
-    image = QImage(_SIZE * _SHARPNESS, QImage.Format.Format_RGB32)
-    image.setDevicePixelRatio(_SHARPNESS)
+    image = QImage(_SIZE * _PIXEL_RATIO, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(_PIXEL_RATIO)
     image.fill(colour("paper" if id else "panel", dark=dark))
     with QPainter(image) as painter:
         if id:
@@ -39,20 +39,22 @@ def thumbnail(id: str | None, dark: bool) -> QImage:
     return image
 
 
-def _thumbnails(ids: list[str], dark: bool) -> Iterator[Pictures]:
-    pictures: Pictures = {}
+def _thumbnails(ids: list[str], dark: bool) -> Iterator[Thumbnails]:
+    pictures: Thumbnails = {}
     for id in ids:
         pictures = pictures | {(id, dark): thumbnail(id, dark)}
         yield pictures
 
 
 class Gallery(QObject):
+    """The dialog of thumbnails. `chosen` carries the id of the figure that was clicked."""
+
     chosen = Signal(str)
 
     def __init__(self, window: QWidget, document: Document) -> None:
         super().__init__(window)
         self._window, self._document = window, document
-        self._pictures: Pictures = {}
+        self._pictures: Thumbnails = {}
         self.items: dict[str, QListWidgetItem] = {}
         self.papers = QTabWidget(window, documentMode=True)
         self.papers.hide()
@@ -73,7 +75,7 @@ class Gallery(QObject):
         self.chosen.emit(id)
 
     def neighbour(self, step: int) -> str | None:
-        """Return the figure some places after the one on show, if that is one of the gallery's."""
+        """Return the id of the figure `step` places on, or None if the scene is not a gallery figure."""
         if not (title := self._document.scene.caption.title):
             return None
         ids, titles = zip(*figure_titles().items(), strict=True)
@@ -84,23 +86,23 @@ class Gallery(QObject):
         dialog.setWindowTitle("Gallery")
         dialog.finished.connect(self._drawing.cancel)
         for prefix, name in paper_names().items():
-            shelf = QListWidget()
-            shelf.setAccessibleName(name)
-            shelf.setViewMode(QListWidget.ViewMode.IconMode)
-            shelf.setMovement(QListWidget.Movement.Static)
-            shelf.setResizeMode(QListWidget.ResizeMode.Adjust)
-            shelf.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
-            shelf.setIconSize(_SIZE)
-            shelf.setGridSize(_SIZE + QSize(20, 16 + 2 * shelf.fontMetrics().height()))
-            shelf.setWordWrap(True)
+            grid = QListWidget()
+            grid.setAccessibleName(name)
+            grid.setViewMode(QListWidget.ViewMode.IconMode)
+            grid.setMovement(QListWidget.Movement.Static)
+            grid.setResizeMode(QListWidget.ResizeMode.Adjust)
+            grid.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+            grid.setIconSize(_SIZE)
+            grid.setGridSize(_SIZE + QSize(20, 16 + 2 * grid.fontMetrics().height()))
+            grid.setWordWrap(True)
             for id, title in figure_titles().items():
                 if id.startswith(f"{prefix}-fig-"):
-                    self.items[id] = QListWidgetItem(title, shelf)
+                    self.items[id] = QListWidgetItem(title, grid)
                     self.items[id].setData(Qt.ItemDataRole.UserRole, id)
-                    self.items[id].setSizeHint(shelf.gridSize() - QSize(8, 6))
-            for signal in (shelf.itemClicked, shelf.itemActivated):
+                    self.items[id].setSizeHint(grid.gridSize() - QSize(8, 6))
+            for signal in (grid.itemClicked, grid.itemActivated):
                 signal.connect(lambda item: self.open(item.data(Qt.ItemDataRole.UserRole)))
-            self.papers.addTab(shelf, escape_mnemonics(name))
+            self.papers.addTab(grid, escape_mnemonics(name))
         self.papers.currentChanged.connect(self._draw_page)
         layout = QVBoxLayout(dialog)
         layout.addWidget(self.papers)
@@ -120,7 +122,7 @@ class Gallery(QObject):
         self._show_pictures({})
         self._drawing.request(partial(_thumbnails, missing, dark))
 
-    def _show_pictures(self, pictures: Pictures) -> None:
+    def _show_pictures(self, pictures: Thumbnails) -> None:
         self._pictures |= pictures
         dark = is_dark()
         blank = thumbnail(None, dark)

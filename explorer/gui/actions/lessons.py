@@ -13,6 +13,8 @@ from explorer.scene.scene import Scene
 
 
 class Lessons(QObject):
+    """Holds the open lesson, if any, and the `index` of its current step."""
+
     changed = Signal()
 
     def __init__(self, window: QWidget, document: Document) -> None:
@@ -37,7 +39,7 @@ class Lessons(QObject):
             self.begin(self.lesson, self.index + step)
 
     def ask_to_add(self, instead: bool = False) -> None:
-        """Put the present scene after the present step, or in its place, with words of its own."""
+        """Put the present scene after the present step, or in its place, asking for its caption."""
         scene, lesson = self._document.scene, self.lesson or Lesson("My lesson", ())
         caption = scene.caption
 

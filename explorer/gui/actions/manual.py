@@ -1,4 +1,4 @@
-"""The manual and the About box, with no network."""
+"""The manual and the About box. Both work offline."""
 
 from importlib.metadata import version
 
@@ -25,7 +25,7 @@ _IMAGE_WIDTH = 640
 
 class _Pages(QTextBrowser):
     def loadResource(self, kind: int, name: QUrl | str) -> object:
-        """A screenshot is narrowed to the page."""
+        """Scale screenshots to the width of the page."""
         if kind == QTextDocument.ResourceType.ImageResource.value:
             image = QImage(str(_DOCS / "images" / QUrl(name).fileName()))
             ratio = self.devicePixelRatioF()
@@ -68,7 +68,7 @@ def show_about(parent: QWidget) -> None:
     layout = QVBoxLayout(dialog)
     layout.addWidget(label(f"Phase Explorer {version('phase-explorer')}", "heading"))
     layout.addWidget(label("Click a point, see its orbit. MIT licence."))
-    # Only the standalone app has this file, since only it carries the work of others.
+    # Only the standalone app has this file, since only it bundles third-party software.
     if (notices := RESOURCES / "licences.txt").exists():
         text = QPlainTextEdit(notices.read_text("utf-8"), readOnly=True)
         text.setAccessibleName("Licences")

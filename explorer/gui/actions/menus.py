@@ -13,7 +13,7 @@ from explorer.scene.history import History
 
 @dataclass(frozen=True)
 class Command:
-    """`keys` are shortcuts, parted by spaces."""
+    """A menu item. `keys` are its shortcuts, separated by spaces. It is enabled while `applies()` is true."""
 
     id: str
     text: str
@@ -55,7 +55,7 @@ class Menus(QObject):
         self._commands.append(command)
         return action
 
-    def follow(self) -> None:
+    def refresh(self) -> None:
         for command in self._commands:
             self.actions[command.id].setEnabled(bool(command.applies()))
         self.actions["undo"].setText(f"&Undo {escape_mnemonics(self._history.undoable)}".strip())

@@ -1,4 +1,4 @@
-"""Forms for what the mouse can only do roughly: a start, the limits of the axes, the span of time."""
+"""Forms for typing exact numbers: an orbit's start, the limits of the axes, and the span of time."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace

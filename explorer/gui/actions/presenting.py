@@ -1,4 +1,4 @@
-"""Full screen, with large type, thick lines, and only what a class needs."""
+"""Presentation mode: full screen, with large type, thick lines and fewer controls."""
 
 from collections.abc import Sequence
 
@@ -13,6 +13,8 @@ _KEYS = {"Right": 1, "Down": 1, "Left": -1, "Up": -1}  # some clickers send thes
 
 
 class Presenting(QObject):
+    """Switches presentation mode on and off. `stepped` carries 1 or −1 when an arrow key is pressed."""
+
     switched = Signal()
     stepped = Signal(int)
 

@@ -1,4 +1,4 @@
-"""Keeps a copy of unsaved work on the disk, and offers it back after a crash or a kill."""
+"""Autosaves unsaved work, and offers to restore it after a crash or a kill."""
 
 import threading
 import uuid
@@ -39,13 +39,13 @@ class Recovery(QObject):
         self._window, self._document, self._lessons, self._files = window, document, lessons, files
         self._folder, self._owner = folder, uuid.uuid4().hex
         self._lock = _lock(folder, self._owner)
-        self._kept: Copies = {"lesson": None, "scene": None}
+        self._written: Copies = {"lesson": None, "scene": None}
         self._warned = False
         self._opening = Job(self)
         self._opening.result.connect(self._restore)
         self._opening.failed.connect(document.refused)
         self._timer = QTimer(self, interval=_INTERVAL)
-        self._writing, self._at_the_disk, self._released = Job(self), threading.Lock(), False
+        self._writing, self._disk_lock, self._released = Job(self), threading.Lock(), False
         for signal in (self._timer.timeout, files.saved):
             signal.connect(lambda: self._writing.request(partial(self.keep, self._unsaved())))
         self._timer.start()
@@ -60,20 +60,20 @@ class Recovery(QObject):
         }
 
     def keep(self, unsaved: Copies | None = None) -> bool:
-        """Bring the copies up to date, and say whether that worked. Another thread must be given the work."""
-        with self._at_the_disk:
+        """Update the copies, and return whether that worked. A worker thread must pass `unsaved`."""
+        with self._disk_lock:
             return not self._released and self._write(unsaved or self._unsaved())
 
     def _write(self, unsaved: Copies) -> bool:
         try:
             for kind, work in unsaved.items():
                 if work is None:
-                    self._path(kind).unlink(missing_ok=True) if self._kept[kind] else None
-                elif work != self._kept[kind]:
+                    self._path(kind).unlink(missing_ok=True) if self._written[kind] else None
+                elif work != self._written[kind]:
                     self._folder.mkdir(parents=True, exist_ok=True)
                     self._lock.isLocked() or self._lock.tryLock(0)
                     save(self._path(kind), work)
-                self._kept[kind] = work
+                self._written[kind] = work
         except (OSError, InputError):
             if not self._warned:
                 self._warned = True
@@ -82,7 +82,7 @@ class Recovery(QObject):
         return True
 
     def offer(self) -> None:
-        """Offer back the work of the window that was last cut off."""
+        """Ask whether to restore the work of the last window that did not close normally."""
         with suppress(OSError):
             for path in sorted(self._folder.glob("*.*.toml"), key=lambda path: -path.stat().st_mtime):
                 owner = path.name.partition(".")[0]
@@ -103,11 +103,11 @@ class Recovery(QObject):
             _remove([path for _, path in found])
 
     def release(self) -> None:
-        """The window is closing as it should."""
+        """Delete the copies and free the lock, when the window closes normally."""
         self._timer.stop()
-        with self._at_the_disk:
+        with self._disk_lock:
             self._released = True
-            _remove([self._path(kind) for kind in self._kept])
+            _remove([self._path(kind) for kind in self._written])
             self._lock.unlock()
 
 

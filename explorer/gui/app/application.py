@@ -45,14 +45,14 @@ def run(opened: Opened, home: Path, settings: QSettings, splash: QWidget) -> int
 
 @contextmanager
 def responsive(window: QObject) -> Iterator[None]:
-    """Set the interpreter up for a window with busy threads behind it."""
+    """Tune garbage collection and thread switching, so that worker threads do not stall the GUI."""
     # Qt's objects must be freed on the window's thread, so only that thread collects garbage.
     gc.freeze()
     gc.disable()
     collector = QTimer(window, interval=200)
     collector.timeout.connect(_collect)
     collector.start()
-    # A compiling thread holds the interpreter for long stretches. It must hand it over at once.
+    # A compiling thread holds the GIL for long stretches, so make it release the GIL promptly.
     interval = sys.getswitchinterval()
     sys.setswitchinterval(2e-4)
     try:

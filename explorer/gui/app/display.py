@@ -9,14 +9,14 @@ from pathlib import Path
 
 from explorer.models.errors import InputError
 
-# Debian's and Ubuntu's package for each library whose name does not give it away.
+# Debian's and Ubuntu's package for each library whose package name cannot be derived from its own.
 _PACKAGES = {
     "libX11-xcb.so.1": "libx11-xcb1",
     "libfontconfig.so.1": "libfontconfig1",
     "libglib-2.0.so.0": "libglib2.0-0",
     "libgthread-2.0.so.0": "libglib2.0-0",
 }
-_WITHOUT = "The subcommands need no display: see phase-explorer --help."
+_HEADLESS_HINT = "The subcommands need no display: see phase-explorer --help."
 
 
 def require_display() -> None:
@@ -25,10 +25,10 @@ def require_display() -> None:
     platform = os.environ.get("QT_QPA_PLATFORM", "")
     uses_x = platform.startswith("xcb") or not (platform or _has_wayland())
     if uses_x and not os.environ.get("DISPLAY"):
-        raise InputError(f"There is no display to open a window on (DISPLAY is not set). {_WITHOUT}")
+        raise InputError(f"There is no display to open a window on (DISPLAY is not set). {_HEADLESS_HINT}")
     require_libraries(uses_x)
-    if uses_x and not _x_answers():
-        raise InputError(f"The display {os.environ['DISPLAY']} does not answer. {_WITHOUT}")
+    if uses_x and not _x_server_responds():
+        raise InputError(f"The display {os.environ['DISPLAY']} does not answer. {_HEADLESS_HINT}")
 
 
 def require_libraries(uses_x: bool) -> None:
@@ -60,7 +60,7 @@ def _load(library: str) -> ctypes.CDLL:
         ) from None
 
 
-def _x_answers() -> bool:
+def _x_server_responds() -> bool:
     xcb = _load("libxcb.so.1")
     xcb.xcb_connect.restype = ctypes.c_void_p
     connection = ctypes.c_void_p(xcb.xcb_connect(None, None))

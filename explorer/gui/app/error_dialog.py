@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from explorer.gui.widgets import dialogs
 
-_WORDS = "Something went wrong that should not have. Your work is still here, and can be saved."
+_MESSAGE = "Something went wrong that should not have. Your work is still here, and can be saved."
 
 
-class _Relay(logging.Handler):
+class _LogHandler(logging.Handler):
     def __init__(self, error_dialog: "ErrorDialog") -> None:
         super().__init__(logging.ERROR)
         self._error_dialog = error_dialog
@@ -30,9 +30,9 @@ class ErrorDialog(QObject):
         super().__init__(window)
         self._window = window
         self._seen: set[str] = set()
-        self._relay, self._hook = _Relay(self), sys.excepthook
+        self._handler, self._hook = _LogHandler(self), sys.excepthook
         self.reported.connect(self._show, Qt.ConnectionType.QueuedConnection)
-        logging.getLogger("explorer").addHandler(self._relay)
+        logging.getLogger("explorer").addHandler(self._handler)
         sys.excepthook = self._log
 
     def _log(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
@@ -43,8 +43,8 @@ class ErrorDialog(QObject):
         if place not in self._seen:
             self._seen.add(place)
             choices = {"Copy Details": lambda: QApplication.clipboard().setText(details), "Carry On": None}
-            dialogs.ask(self._window, "Unexpected Error", _WORDS, choices, details)
+            dialogs.ask(self._window, "Unexpected Error", _MESSAGE, choices, details)
 
     def release(self) -> None:
-        logging.getLogger("explorer").removeHandler(self._relay)
+        logging.getLogger("explorer").removeHandler(self._handler)
         sys.excepthook = self._hook

@@ -1,4 +1,4 @@
-"""Starts the app. It shows itself first, and only then imports the mathematics."""
+"""Starts the app. The splash screen is shown before the slow numerical imports."""
 
 import gc
 from collections.abc import Callable
@@ -15,7 +15,7 @@ def launch(read: Callable[[], Any]) -> int:
     try:
         require_display()
     except InputError:
-        read()  # a fault in the work is the more useful message
+        read()  # an error in the file is the more useful message
         raise
     # Qt is imported only now, because a missing system library would end the import with a traceback.
     from PySide6.QtCore import Qt

@@ -1,4 +1,4 @@
-"""The card that stands in for the window while the app loads."""
+"""The splash screen that is shown while the app loads."""
 
 import time
 
@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QVBoxLayout
 from explorer.gui.widgets.text import label
 from explorer.models.resources import ICON
 
-_PATIENCE = 0.3  # seconds to wait for the screen to show it
+_EXPOSE_TIMEOUT = 0.3  # seconds to wait for the screen to show it
 
 
 class Splash(QFrame):
@@ -28,10 +28,10 @@ class Splash(QFrame):
         self.move(self.screen().availableGeometry().center() - self.rect().center())
 
     def say(self, words: str) -> None:
-        """Paint the card now, since no event loop runs yet."""
+        """Show a message and paint it now, since no event loop runs yet."""
         self._words.setText(words)
         self.show()
-        deadline = time.monotonic() + _PATIENCE
+        deadline = time.monotonic() + _EXPOSE_TIMEOUT
         while not self.windowHandle().isExposed() and time.monotonic() < deadline:
             QApplication.processEvents()
             time.sleep(0.002)

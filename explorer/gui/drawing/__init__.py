@@ -1,1 +1,5 @@
-"""TODO"""
+"""Paints the marks of `explorer.pictures` with Qt, for the screen and for exported figures.
+
+Read `painter.py` first, and then `plot.py`, the base class of every plot widget. `theme.py` has the colours,
+and `figure.py` lays plots out for export.
+"""

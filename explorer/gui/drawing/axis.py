@@ -79,7 +79,7 @@ class Axis(pg.AxisItem):
         return max(metrics.horizontalAdvance(text) for text in self.tickStrings(ends, 1, spacing))
 
     def fit_width(self, low: float, high: float, least: int = 0) -> int:
-        """Make room for the ticks. Under one title the room never shrinks, or the plot would tremble."""
+        """Make room for the ticks. It only grows until the title changes, or the plot would jitter."""
         ((step, _),) = self.tickSpacing(low, high, max(self.height(), 200))
         line = QFontMetrics(QApplication.font()).height()
         self._room = max(self._room, least, self._widest(low, high, step))

@@ -25,20 +25,20 @@ Keys = Sequence[tuple[Mark, str]]
 
 
 @dataclass(frozen=True)
-class Piece:
-    """Something that paints itself at the origin, and where it goes."""
+class Block:
+    """A rectangular part of a figure. `paint` draws it at the origin, and `box` says where it goes."""
 
     box: QRect
     paint: Callable[[QPainter], None]
 
 
-def plots_piece(plots: Sequence[Plot]) -> Piece:
-    """Keep some plots as they stand to each other in the window."""
+def plots_block(plots: Sequence[Plot]) -> Block:
+    """Return plots as one block, in the relative positions that they have in the window."""
     boxes = [QRect(plot.mapTo(plot.window(), QPoint()), plot.size()) for plot in plots]
-    return _gathered([Piece(box, plot.print) for box, plot in zip(boxes, plots, strict=True)])
+    return _combined([Block(box, plot.print) for box, plot in zip(boxes, plots, strict=True)])
 
 
-def keys_piece(keys: Keys, width: int) -> Piece:
+def keys_block(keys: Keys, width: int) -> Block:
     boxes = key_boxes(QFontMetrics(QApplication.font()), keys, width - 2 * _MARGIN)
     height = max((box.bottom() + _MARGIN for box in boxes), default=0)
 
@@ -46,10 +46,10 @@ def keys_piece(keys: Keys, width: int) -> Piece:
         for key, box in zip(keys, boxes, strict=True):
             paint_keys(painter, [key], box.translated(_MARGIN, _MARGIN // 2))
 
-    return Piece(QRect(0, 0, width, height), paint)
+    return Block(QRect(0, 0, width, height), paint)
 
 
-def words_piece(text: str, width: int) -> Piece:
+def text_block(text: str, width: int) -> Block:
     flags, room = Qt.TextFlag.TextWordWrap, QRect(_MARGIN, _MARGIN // 2, width - 2 * _MARGIN, 10_000)
     height = (
         QFontMetrics(QApplication.font()).boundingRect(room, flags, text).height() + _MARGIN if text else 0
@@ -59,51 +59,51 @@ def words_piece(text: str, width: int) -> Piece:
         painter.setPen(colour("text"))
         painter.drawText(room, flags, text)
 
-    return Piece(QRect(0, 0, width, height), paint)
+    return Block(QRect(0, 0, width, height), paint)
 
 
-def model_piece(scene: Scene, equations: Piece) -> Piece:
+def model_block(scene: Scene, equations: Block) -> Block:
     """Stack the model's name, its typeset equations and its parameters' values."""
     values = "\n".join(
         f"{shown(name)} = {typed_form(x)}" for name, x in scene.model.own.named(scene.values).items()
     )
     width = equations.box.width()
-    return stacked(words_piece(scene.model.name, width), equations, words_piece(values, width))
+    return stacked(text_block(scene.model.name, width), equations, text_block(values, width))
 
 
-def _gathered(pieces: Sequence[Piece]) -> Piece:
+def _combined(blocks: Sequence[Block]) -> Block:
     whole = QRect()
-    for piece in pieces:
-        whole = whole.united(piece.box)
+    for block in blocks:
+        whole = whole.united(block.box)
 
     def paint(painter: QPainter) -> None:
-        for piece in pieces:
+        for block in blocks:
             painter.save()
-            painter.translate(piece.box.topLeft() - whole.topLeft())
-            piece.paint(painter)
+            painter.translate(block.box.topLeft() - whole.topLeft())
+            block.paint(painter)
             painter.restore()
 
-    return Piece(QRect(QPoint(), whole.size()), paint)
+    return Block(QRect(QPoint(), whole.size()), paint)
 
 
-def _in_line(down: bool, *pieces: Piece) -> Piece:
+def _in_line(down: bool, *blocks: Block) -> Block:
     placed, corner = [], QPoint()
-    for piece in (piece for piece in pieces if not piece.box.isEmpty()):
-        placed.append(Piece(QRect(corner, piece.box.size()), piece.paint))
-        corner = corner + (QPoint(0, piece.box.height()) if down else QPoint(piece.box.width(), 0))
-    return _gathered(placed)
+    for block in (block for block in blocks if not block.box.isEmpty()):
+        placed.append(Block(QRect(corner, block.box.size()), block.paint))
+        corner = corner + (QPoint(0, block.box.height()) if down else QPoint(block.box.width(), 0))
+    return _combined(placed)
 
 
-stacked, abreast = partial(_in_line, True), partial(_in_line, False)
+stacked, side_by_side = partial(_in_line, True), partial(_in_line, False)
 
 
-def _paint(whole: Piece, painter: QPainter) -> None:
+def _paint(whole: Block, painter: QPainter) -> None:
     painter.setFont(QApplication.font())
     painter.fillRect(whole.box, colour("paper"))
     whole.paint(painter)
 
 
-def image_of(whole: Piece, width: float) -> QImage:
+def image_of(whole: Block, width: float) -> QImage:
     ratio = width / whole.box.width()
     size = (QSizeF(whole.box.size()) * min(abs(ratio), 1e3)).toSize()
     if width < 50 or max(size.width(), size.height()) > MAX_PIXELS:
@@ -116,8 +116,8 @@ def image_of(whole: Piece, width: float) -> QImage:
     return image
 
 
-def vectors_of(whole: Piece, suffix: str, title: str) -> bytes:
-    """Return a sheet as an SVG or a PDF file. Only images and clouds of points are pixels in it."""
+def vectors_of(whole: Block, suffix: str, title: str) -> bytes:
+    """Return a figure as an SVG or a PDF file. Only images and clouds of points are rasterised."""
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     dots_per_inch = round(QApplication.primaryScreen().logicalDotsPerInch())  # or text would change size

@@ -34,8 +34,8 @@ _DASHES = {"dashed": [4.5, 3], "dotted": [0.1, 2.4], "dash-dot": [7, 2.5, 1, 2.5
 _HAIRLINE = 0.7
 _THICK = 2.5  # pixels, beyond which the joints of a line show unless it is stroked whole
 _BETWEEN_ARROWS = 24
-_PRINT_RATIO = 3  # the fineness of a cloud of points in a vector file
-_MANY_DOTS = 10  # from which the screen gets copies of one picture, each at the nearest half pixel
+_PRINT_RATIO = 3  # the pixel ratio of a cloud of points in a vector file
+_MANY_DOTS = 10  # from this many, dots on screen are copied from a pixmap, to the nearest half pixel
 
 
 def _path(points: Array) -> QPainterPath:
@@ -58,11 +58,11 @@ class Painter:
         self._painter, self._frame, self._dark, self._scale = painter, frame, dark, scale
         self._is_raster = painter.paintEngine().type() == QPaintEngine.Type.Raster
         self._is_screen = isinstance(painter.device(), QPixmap | QWidget)
-        self._written: list[QRectF] = []
+        self._label_boxes: list[QRectF] = []
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def paint(self, marks: Iterable[Mark]) -> None:
-        for group in pixel_geometry.gathered(marks):
+        for group in pixel_geometry.grouped_by_style(marks):
             match mark := group[0]:
                 case Curves():
                     self._curves(group)
@@ -94,7 +94,7 @@ class Painter:
         pixels = self._frame.pixels(pixel_geometry.joined(lines))
         starts = np.array([0, *(len(line) + 1 for line in lines)]).cumsum()
         bounds = starts[np.array([0, *map(len, by_ink)]).cumsum()]
-        pen = self._pen(_HAIRLINE if pixel_geometry.is_tangled(style) else style.width)
+        pen = self._pen(_HAIRLINE if pixel_geometry.is_dense(style) else style.width)
         if style.dash != "solid":
             pen.setDashPattern(_DASHES[style.dash])
         self._stroke(pixels, bounds, pen, [self._colour(mark.ink, mark.opacity) for mark in marks])
@@ -108,10 +108,10 @@ class Painter:
     def _stroke(self, pixels: Array, bounds: Array, pen: QPen, inks: Sequence[QColor]) -> None:
         """Draw the rows between each two bounds in an ink of their own.
 
-        The screen gets a solid line piece by piece, which looks the same and is ten times as fast.
+        On screen a solid line is drawn as separate segments, which looks the same ten times as fast.
         """
         width, counts = pen.widthF(), np.diff(bounds).tolist()
-        piecewise = width <= _THICK or max(counts) > pixel_geometry.TANGLE
+        piecewise = width <= _THICK or max(counts) > pixel_geometry.DENSE_LINE_POINTS
         if not (self._is_screen and piecewise and pen.style() == Qt.PenStyle.SolidLine):
             for ink, part in zip(inks, _parts(pixels, bounds), strict=True):
                 pen.setColor(ink)
@@ -125,7 +125,9 @@ class Painter:
                 segments.resize(len(part))
                 segments.ndarray()[:] = part
                 pen.setColor(ink)
-                pen.setWidthF(0 if count > pixel_geometry.TANGLE * (1 if width <= 1 else 4) else width)
+                pen.setWidthF(
+                    0 if count > pixel_geometry.DENSE_LINE_POINTS * (1 if width <= 1 else 4) else width
+                )
                 self._painter.setPen(pen)
                 self._painter.drawLines(*segments.drawargs())
 
@@ -158,7 +160,7 @@ class Painter:
             self._markers(mark, part)
 
     def _stamp(self, marks: Sequence[Dots], pixels: Array, counts: Array) -> None:
-        """Copy dots from a sheet, which has four of each ink, half a pixel apart."""
+        """Copy dots from a cached atlas, which has four of each ink, offset by half a pixel."""
         ratio, style = self._painter.device().devicePixelRatioF(), marks[0]
         reach = math.ceil((0.6 * style.size + 2) * self._scale * ratio)
         inks = [mark.ink for mark in marks]
@@ -239,8 +241,8 @@ class Painter:
         self._painter.save()
         self._painter.setFont(font)
         size = self._painter.fontMetrics().size(0, mark.text)
-        box = place_label(pixel, mark.side, size, self._frame.size, self._written)
-        self._written.append(box)
+        box = place_label(pixel, mark.side, size, self._frame.size, self._label_boxes)
+        self._label_boxes.append(box)
         self._painter.setPen(Qt.PenStyle.NoPen)
         self._painter.setBrush(self._colour("paper", 0.8))
         self._painter.drawRoundedRect(box, 4, 4)

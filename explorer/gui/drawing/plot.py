@@ -34,9 +34,9 @@ class _Canvas(QGraphicsItem):
 
 
 class Plot(pg.PlotWidget):
-    """Shows marks, which are painted once and kept, under an overlay that may change at every move.
+    """Shows marks, which are painted once and cached, under an overlay that may change at every move.
 
-    A subclass answers the pointer through `hovered`, `grabbed`, `dragged`, `dropped`, `clicked` and
+    A subclass handles the mouse by overriding `hovered`, `grabbed`, `dragged`, `dropped`, `clicked` and
     `zoomed`. They get pixels within the axes.
     """
 
@@ -56,10 +56,10 @@ class Plot(pg.PlotWidget):
         self.limits: Window = ((0.0, 1.0), (0.0, 1.0))
         self.marks: Sequence[Mark] = ()
         self.overlay: Sequence[Mark] = ()
-        self._kept: QPixmap | None = None
+        self._cache: QPixmap | None = None
         self._fitted: object = None  # what the axes were last fitted to
         self._press: Array | None = None
-        self._dragging = self._printing = self.shifted = False
+        self._dragging = self._printing = self.shift_held = False
         self._box.sigResized.connect(lambda: self.resized() if self._ready and self.isVisible() else None)
         self._ready = True
         self._recolour()
@@ -108,7 +108,7 @@ class Plot(pg.PlotWidget):
             self._canvas.update()
 
     def repaint_marks(self) -> None:
-        self._kept = None
+        self._cache = None
         self._canvas.update()
 
     def paint_marks(self, painter: QPainter) -> None:
@@ -140,13 +140,13 @@ class Plot(pg.PlotWidget):
         pixels = (self._box.size() * ratio).toSize()
         if pixels.isEmpty():
             return
-        if self._kept is None or self._kept.size() != pixels:
-            self._kept = QPixmap(pixels)
-            self._kept.setDevicePixelRatio(ratio)
-            self._kept.fill(colour("paper"))
-            with QPainter(self._kept) as onto:
+        if self._cache is None or self._cache.size() != pixels:
+            self._cache = QPixmap(pixels)
+            self._cache.setDevicePixelRatio(ratio)
+            self._cache.fill(colour("paper"))
+            with QPainter(self._cache) as onto:
                 self.paint_marks(onto)
-        painter.drawPixmap(0, 0, self._kept)
+        painter.drawPixmap(0, 0, self._cache)
         if self.overlay:
             self.painter(painter, self.frame).paint(self.overlay)
 
@@ -197,7 +197,7 @@ class Plot(pg.PlotWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton and self.frame.sees(pixel := self._pixel(event)):
             self._press, self._dragging = pixel, False
-            self.shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+            self.shift_held = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
             self.grabbed(pixel)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:

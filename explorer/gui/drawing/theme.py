@@ -24,7 +24,7 @@ _INKS: dict[str, tuple[str, str]] = {
     "nullcline": ("#a8326e #2b7a3d", "#f58fc0 #7fd48f"),
     "region": ("#e6b400 #009e73 #cc79a7 #56b4e9", "#f0d452 #2fcb9d #e793c2 #56b4e9"),
     "feature": ("#7a5cc4 #b06a00 #007f86 #a8326e", "#b79cf5 #f0b45a #5fd3da #f58fc0"),
-    # Stops of a scale, for the inks "ramp:0" to "ramp:1". The far end is the most unlike the paper.
+    # Stops of a scale, for the inks "ramp:0" to "ramp:1". The far end contrasts most with the background.
     "ramp": ("#fdeeb3 #f6a54c #d2504f #7c2a7f #1c1650", "#2a2460 #8a2f86 #dc5a52 #f9ae52 #fdf6c4"),
 }
 

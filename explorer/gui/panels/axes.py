@@ -30,9 +30,9 @@ class AxisChooser(QWidget):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
             box.activated.connect(partial(self._choose, place))
             layout.addWidget(box)
-        document.changed.connect(self._follow)
+        document.changed.connect(self._refresh)
 
-    def _follow(self) -> None:
+    def _refresh(self) -> None:
         scene = self._document.scene
         names = [shown(name) for name in scene.shown[0].names]
         self.setVisible(len(names) > 2)
@@ -45,14 +45,14 @@ class AxisChooser(QWidget):
             box.setCurrentIndex(axis)
 
     def _choose(self, place: int, variable: int) -> None:
-        """A variable that is on another axis changes places with the one that it replaces."""
+        """Put a variable on an axis. If it is on another axis already, swap the two."""
         before = self._document.scene.axes
         axes = [before[place] if axis == variable else axis for axis in before]
         axes[place] = variable
         self._set(tuple(axes))
 
     def _switch(self) -> None:
-        """The depth comes and goes between the horizontal and the vertical axis."""
+        """Toggle 3-D, by inserting or removing a depth axis between the horizontal and the vertical."""
         across, *depth, up = self._document.scene.axes
         self._set((across, up) if depth else (across, min({0, 1, 2} - {across, up}), up))
 

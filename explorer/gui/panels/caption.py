@@ -42,9 +42,9 @@ class CaptionCard(QWidget):
         for widget in (self.title, self.caption, self.task, self.remark):
             layout.addWidget(widget)
         layout.addLayout(foot)
-        document.changed.connect(self._follow)
+        document.changed.connect(self._refresh)
 
-    def _follow(self) -> None:
+    def _refresh(self) -> None:
         caption = self._document.scene.caption
         self.setVisible(caption != Caption())
         for widget, text in (
@@ -57,7 +57,7 @@ class CaptionCard(QWidget):
             widget.setVisible(bool(text))
 
     def show_place(self, place: str, can_step: bool) -> None:
-        """Name the story's source, or else its place in a lesson."""
+        """Show the caption's citation, or else the step's place in its lesson."""
         words = self._document.scene.caption.citation or place
         room = 13 * self.fontMetrics().height()
         self.source.setText(self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, room))

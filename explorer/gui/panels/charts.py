@@ -25,9 +25,9 @@ class ChartToggle(QWidget):
         self._layout = QHBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.setSpacing(0)
-        document.changed.connect(self._follow)
+        document.changed.connect(self._refresh)
 
-    def _follow(self) -> None:
+    def _refresh(self) -> None:
         scene = self._document.scene
         model = scene.model
         if (other := next((chart for chart in scene.shown if chart is not model.own), None)) is None:

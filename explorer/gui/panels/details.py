@@ -38,10 +38,10 @@ def _orbit(scene: Scene, chart: Chart, orbit: SeededOrbit) -> str:
     return _heading(f"Orbit {orbit.seed.number}", orbit.seed.ink) + _table(rows)
 
 
-def _equilibrium(rest: SelectedEquilibrium) -> str:
-    found = rest.equilibrium
+def _equilibrium(selected: SelectedEquilibrium) -> str:
+    found = selected.equilibrium
     values = [brief_complex(complex(value)) for value in found.eigenvalues]
-    rows = [("At", rest.chart.describe(found.state, 5))]
+    rows = [("At", selected.chart.describe(found.state, 5))]
     rows += [("" if i else "Eigenvalues", value) for i, value in enumerate(values)]
     cells = "".join(
         "<tr>" + "".join(f'<td align="right" style="padding: 1px 7px">{brief(x)}</td>' for x in row) + "</tr>"
@@ -62,9 +62,9 @@ class Details(QTextBrowser):
         self.setOpenLinks(False)
         self.document().setDocumentMargin(10)
         for signal in (document.changed, document.drawn, document.selected):
-            signal.connect(self._follow)
+            signal.connect(self._refresh)
 
-    def _follow(self) -> None:
+    def _refresh(self) -> None:
         document = self._document
         if isinstance(document.selection, SelectedEquilibrium):
             html = _equilibrium(document.selection)
@@ -79,4 +79,4 @@ class Details(QTextBrowser):
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange) and self.isVisible():
-            self._follow()
+            self._refresh()

@@ -1,4 +1,4 @@
-"""The equations, as text to type in. The portrait follows each key."""
+"""The text editor for the equations. The portrait is updated as they are typed."""
 
 from dataclasses import replace
 from typing import Any
@@ -29,9 +29,9 @@ class Editor(QWidget):
         super().__init__()
         self._document = document
         self._shown: Model | None = None
-        # What each typed model is a copy of. One typed from nothing is free to choose its view afresh.
+        # The model that each typed model is a copy of. A new system has None, and gets a view of its own.
         self._bases: WeakKeyDictionary[Model, Model | None] = WeakKeyDictionary()
-        self._from_nothing = False  # until the first text of a new system has been read
+        self._is_new_system = False  # until the first text of a new system has been read
         self.text = QPlainTextEdit()
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.text.setTabChangesFocus(True)
@@ -54,8 +54,8 @@ class Editor(QWidget):
         self._timer = QTimer(self, singleShot=True, interval=_DELAY)
         self._timer.timeout.connect(self._read)
         self.hide()
-        document.changed.connect(self._follow)
-        document.replaced.connect(self._leave)
+        document.changed.connect(self._refresh)
+        document.replaced.connect(self._hide_if_replaced)
 
     @property
     def is_waiting(self) -> bool:
@@ -66,7 +66,7 @@ class Editor(QWidget):
         self.text.setFocus()
 
     def begin_new(self) -> None:
-        self._from_nothing = True
+        self._is_new_system = True
         self.edit_copy()
         self.text.setPlainText(EXAMPLE)
         self.text.selectAll()
@@ -77,10 +77,10 @@ class Editor(QWidget):
         self._bases[model] = base
         return model
 
-    def _follow(self) -> None:
+    def _refresh(self) -> None:
         model = self._document.scene.undriven
         if self._shown is None or model.equations != self._shown.equations:
-            self._shown, self._from_nothing = model, False
+            self._shown, self._is_new_system = model, False
             if model.equations != self.text.toPlainText() and not self._document.is_delivering(self):
                 self._timer.stop()
                 with QSignalBlocker(self.text):
@@ -88,8 +88,8 @@ class Editor(QWidget):
                 self._fit()
                 self._report(None)
 
-    def _leave(self) -> None:
-        """Get out of the way of a model, a figure or a lesson that has just been opened."""
+    def _hide_if_replaced(self) -> None:
+        """Close the editor when another model, a figure or a lesson is opened."""
         if self._document.scene.undriven not in self._bases:
             self._timer.stop()
             self.hide()
@@ -104,7 +104,7 @@ class Editor(QWidget):
 
     def _read(self) -> None:
         text, model = self.text.toPlainText(), self._document.scene.undriven
-        afresh = self._from_nothing
+        afresh = self._is_new_system
         base = None if afresh else self._bases.get(model, model)
 
         def change(scene: Scene) -> Scene:

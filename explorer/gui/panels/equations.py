@@ -28,10 +28,10 @@ _MAX_WORK, _MAX_PLAIN = 1500, 200
 _PADDING, _GAP, _INDENT = 9, 5, 20
 # A line wider than this many pixels may be broken, once shrinking to this share of its size is not enough.
 _LONG, _SMALL = 290, 0.85
-_PATIENCE = 1500  # milliseconds to wait for the very first picture
+_FIRST_PORTRAIT_TIMEOUT = 1500  # milliseconds to wait for the first portrait
 _COMMA = '<mo>,</mo><mspace width="1em"/>'
 # Typesetting is done once, in this colour, which each theme then replaces.
-_STAND_IN = "#010203"
+_PLACEHOLDER_COLOUR = "#010203"
 
 
 @lru_cache(maxsize=64)
@@ -39,19 +39,21 @@ def _typeset(statements: tuple[Statement, ...]) -> list[str]:
     """Return a line as SVG: whole, and then in pieces if it is long."""
     line = _COMMA.join(map(mathml, statements))
     if _work(ElementTree.fromstring(f"<mrow>{line}</mrow>")) > _MAX_WORK:
-        return [_picture(f"<mtext>{escape(', '.join(map(plain, statements))[:_MAX_PLAIN])}</mtext>")]
-    whole = _picture(line)
+        return [_svg(f"<mtext>{escape(', '.join(map(plain, statements))[:_MAX_PLAIN])}</mtext>")]
+    whole = _svg(line)
     if float(ElementTree.fromstring(whole).attrib["width"]) < _LONG:
         return [whole]
     *others, last = statements
-    return [whole, *map(_picture, [*(mathml(other) + _COMMA for other in others), *mathml_terms(last)])]
+    return [whole, *map(_svg, [*(mathml(other) + _COMMA for other in others), *mathml_terms(last)])]
 
 
-def _picture(line: str) -> str:
+def _svg(line: str) -> str:
     import ziamath  # here, since reading its font takes a third of a second
 
     ziamath.config.svg2 = False  # Qt reads only SVG Tiny
-    picture = ziamath.Math(f'<math display="block" mathcolor="{_STAND_IN}">{line}</math>', size=_SIZE).svg()
+    picture = ziamath.Math(
+        f'<math display="block" mathcolor="{_PLACEHOLDER_COLOUR}">{line}</math>', size=_SIZE
+    ).svg()
     # Qt's PDF writer outlines shapes that have no stroke, which makes them look bold.
     return str(picture).replace("<svg ", '<svg stroke-width="0.001" ', 1)
 
@@ -96,39 +98,42 @@ class Equations(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._asked: tuple[Chart, ...] = ()
-        self._pictures: list[list[str]] = []
+        self._requested: tuple[Chart, ...] = ()
+        self._svgs: list[list[str]] = []
         self._renderers: dict[str, list[list[QSvgRenderer]]] = {}
         self._job = Job(self)
         self._job.result.connect(self._show)
         self._job.failed.connect(document.refused)
         self.setFixedHeight(100)
-        document.changed.connect(self._follow)
-        document.job.busy_changed.connect(self._follow)
-        QTimer.singleShot(_PATIENCE, self, self._ask)
+        document.changed.connect(self._refresh)
+        document.job.busy_changed.connect(self._refresh)
+        QTimer.singleShot(_FIRST_PORTRAIT_TIMEOUT, self, self._request)
 
-    def _follow(self) -> None:
-        # The typesetter is slow to load, and would hold up the very first picture.
-        if self._asked or not self._document.job.busy:
-            self._ask()
+    def _refresh(self) -> None:
+        # The typesetter is slow to load, and would hold up the first portrait.
+        if self._requested or not self._document.job.busy:
+            self._request()
 
-    def _ask(self) -> None:
+    def _request(self) -> None:
         scene = self._document.scene
-        if scene.shown != self._asked:
-            self._asked = scene.shown
+        if scene.shown != self._requested:
+            self._requested = scene.shown
             self._job.request(partial(_lines, scene.model, scene.shown))
 
     def _show(self, lines: list[tuple[str, list[str]]]) -> None:
         explain(self, "Equations", ";  ".join(text for text, _ in lines))
-        self._pictures, self._renderers = [picture for _, picture in lines], {}
+        self._svgs, self._renderers = [picture for _, picture in lines], {}
         self._fit()
 
     def _placed(self) -> list[tuple[QSvgRenderer, QRectF]]:
         ink = colour("text").name()
         if ink not in self._renderers:
             self._renderers[ink] = [
-                [QSvgRenderer(QByteArray(picture.replace(_STAND_IN, ink).encode())) for picture in line]
-                for line in self._pictures
+                [
+                    QSvgRenderer(QByteArray(picture.replace(_PLACEHOLDER_COLOUR, ink).encode()))
+                    for picture in line
+                ]
+                for line in self._svgs
             ]
         placed, top, room = [], float(_PADDING), max(self.width() - 2 * _PADDING, 2 * _INDENT)
         for whole, *pieces in self._renderers[ink]:

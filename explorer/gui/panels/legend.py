@@ -39,7 +39,7 @@ class LayerButton(QAbstractButton):
 
 
 class Keys(QWidget):
-    """A legend that only explains."""
+    """A legend with no buttons."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -68,19 +68,22 @@ class Keys(QWidget):
 
 
 class Legend(QWidget):
-    """Entries that wrap like words. A layer that the parameters rule out is left out, but keeps its room."""
+    """A button for each layer, in rows that wrap.
+
+    A layer that the parameters rule out is hidden, but keeps its space.
+    """
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
         self._layers: tuple[Layer, ...] = ()
         self.buttons: dict[str, LayerButton] = {}
-        self._only_present = False
+        self._only_checked = False
         self.menu = QMenu("&Layers", self)
         self.menu.aboutToShow.connect(self._list)
-        document.changed.connect(self._follow)
+        document.changed.connect(self._refresh)
 
-    def _follow(self) -> None:
+    def _refresh(self) -> None:
         scene = self._document.scene
         if (layers := layers_of(scene.model)) is not self._layers:
             self._layers = layers
@@ -96,14 +99,14 @@ class Legend(QWidget):
         for id, button in self.buttons.items():
             button.setChecked(id in scene.layers)
             exists = scene.model.holds(button.layer.condition, scene.values)
-            button.setVisible(exists and (button.isChecked() or not self._only_present))
-        if self._only_present:
+            button.setVisible(exists and (button.isChecked() or not self._only_checked))
+        if self._only_checked:
             self._arrange()
 
-    def show_only_present(self, only: bool) -> None:
-        """Leave out the layers that are switched off, as a class has no use for them."""
-        self._only_present = only
-        self._follow()
+    def show_only_checked(self, only: bool) -> None:
+        """Hide the layers that are switched off, for presentation mode."""
+        self._only_checked = only
+        self._refresh()
         self._arrange()
 
     def _list(self) -> None:
@@ -126,7 +129,7 @@ class Legend(QWidget):
 
     def _arrange(self) -> None:
         buttons = [
-            button for button in self.buttons.values() if not (self._only_present and button.isHidden())
+            button for button in self.buttons.values() if not (self._only_checked and button.isHidden())
         ]
         boxes = list(wrapped((button.sizeHint() for button in buttons), self.width()))
         for button, box in zip(buttons, boxes, strict=True):

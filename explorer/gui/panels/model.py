@@ -19,6 +19,8 @@ _NEW = "Type your own…"
 
 
 class ModelPanel(QWidget):
+    """`chosen` carries the id or the path of the model that was picked in the selector."""
+
     chosen = Signal(str)
 
     def __init__(self, document: Document, library: Path) -> None:
@@ -56,7 +58,7 @@ class ModelPanel(QWidget):
         ):
             layout.addWidget(widget)
         self._list()
-        document.changed.connect(self._follow)
+        document.changed.connect(self._refresh)
 
     def _list(self) -> None:
         self._listed, group = listing(self._library), None
@@ -74,7 +76,7 @@ class ModelPanel(QWidget):
         assert isinstance(items, QStandardItemModel)
         items.item(self.selector.count() - 1).setEnabled(False)
 
-    def _follow(self) -> None:
+    def _refresh(self) -> None:
         scene = self._document.scene
         model = scene.undriven
         source = next(
@@ -97,7 +99,7 @@ class ModelPanel(QWidget):
     def _choose(self, index: int) -> None:
         source = self.selector.itemData(index)
         self.chosen.emit(source) if source else self.editor.begin_new()
-        self._follow()
+        self._refresh()
 
     def _use_preset(self, index: int) -> None:
         self._document.edit("Use Preset", lambda scene: with_preset(scene, scene.model.presets[index]))
@@ -110,7 +112,7 @@ class ModelPanel(QWidget):
         def save(name: str) -> None:
             if self._document.attempt(partial(keep, self._library, scene.undriven, name, *numbers)):
                 self._list()
-                self._follow()
+                self._refresh()
                 self._document.pointed.emit(f"{name} is now in the selector, under My Library.")
 
         def named(texts: dialogs.Texts) -> None:

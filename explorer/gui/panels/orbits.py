@@ -24,13 +24,13 @@ class OrbitList(QListWidget):
         self.setViewportMargins(6, 4, 0, 0)
         self.itemSelectionChanged.connect(self._choose)
         for signal in (document.changed, document.drawn, document.selected):
-            signal.connect(self._follow)
+            signal.connect(self._refresh)
 
-    def _follow(self) -> None:
+    def _refresh(self) -> None:
         portrait, selection = self._document.portrait, self._document.selection
         orbits = portrait.orbits if portrait else ()
         self._numbers = [orbit.seed.number for orbit in orbits]
-        before, self._texts = self._texts, [f"{j.seed.number}  {j.fate.sentence}" for j in orbits]
+        before, self._texts = self._texts, [f"{orbit.seed.number}  {orbit.fate.sentence}" for orbit in orbits]
         with QSignalBlocker(self):
             while self.count() > len(orbits):
                 self.takeItem(self.count() - 1)
@@ -65,4 +65,4 @@ class OrbitList(QListWidget):
             with QSignalBlocker(self):
                 self.clear()
             self._texts = []
-            self._follow()
+            self._refresh()

@@ -1,4 +1,4 @@
-"""What else can be done with a parameter: play it, drive it in time, or feature it in a presentation."""
+"""A parameter's menu: play it through its range, drive it in time, or feature it in a presentation."""
 
 import time
 from dataclasses import replace

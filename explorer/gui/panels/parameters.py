@@ -77,7 +77,7 @@ class ParameterRow(QWidget):
     def _is_logarithmic(self) -> bool:
         return self._parameter.logarithmic and self._document.scene.ranges[self._index][0] > 0
 
-    def follow(self) -> None:
+    def refresh(self) -> None:
         scene = self._document.scene
         value, ends = scene.values[self._index], scene.ranges[self._index]
         for entry, number in zip((self.entry, *self.ends), (value, *ends), strict=True):
@@ -133,15 +133,15 @@ class ParameterPanel(QWidget):
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.setSpacing(3)
-        document.changed.connect(self._follow)
+        document.changed.connect(self._refresh)
 
-    def _follow(self) -> None:
+    def _refresh(self) -> None:
         model, featured = self._document.scene.model, self._document.scene.featured
         if (shape := (model.parameters, self._presenting)) != self._shape:
             self._shape = shape
             for row in self.rows:
                 for entry in row.findChildren(Entry):
-                    entry.blockSignals(True)  # or half-typed text would be offered to the new model
+                    entry.blockSignals(True)  # or half-typed text would be applied to the new model
                 row.menu.stop()
                 row.hide()
                 row.deleteLater()
@@ -149,9 +149,9 @@ class ParameterPanel(QWidget):
             for row in self.rows:
                 self._layout.addWidget(row)
         for row, parameter in zip(self.rows, model.parameters, strict=True):
-            row.follow()
+            row.refresh()
             row.setVisible(not (self._presenting and featured) or parameter.name in featured)
 
     def show_featured(self, only: bool) -> None:
         self._presenting = only
-        self._follow()
+        self._refresh()

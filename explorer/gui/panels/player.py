@@ -33,7 +33,7 @@ class Player(QWidget):
         self._frame, self._last_tick = 0, 0.0
         self._particles: dict[Chart, Particles] = {}
         self._blob: BlobMotion | None = None
-        self._asked: dict[Job, Any] = {}
+        self._requested: dict[Job, Any] = {}
         self.button = tool_button("Pause", "Play or pause (Space)")
         self.button.setMinimumWidth(self.button.sizeHint().width())
         self.button.clicked.connect(self.play_or_pause)
@@ -54,12 +54,12 @@ class Player(QWidget):
         self.hide()
         self._timer = QTimer(self, interval=_FRAME)
         self._timer.timeout.connect(self._tick)
-        self._drifting, self._stretching = Job(self), Job(self)
-        self._drifting.result.connect(self._take_particles)
-        self._stretching.result.connect(self._take_blob)
-        for job in (self._drifting, self._stretching):
+        self._particle_job, self._blob_job = Job(self), Job(self)
+        self._particle_job.result.connect(self._take_particles)
+        self._blob_job.result.connect(self._take_blob)
+        for job in (self._particle_job, self._blob_job):
             job.failed.connect(document.refused)
-        document.drawn.connect(self._follow)
+        document.drawn.connect(self._refresh)
 
     @property
     def span(self) -> tuple[float, float]:
@@ -109,21 +109,21 @@ class Player(QWidget):
         self._frame, self._last_tick = self._frame + 1, now
         self.go_to(t)
 
-    def _follow(self) -> None:
+    def _refresh(self) -> None:
         assert self._document.portrait
         scene = self._document.portrait.scene
         views = [(scene.model, chart, scene.values, scene.window(chart)) for chart in scene.shown]
-        if not self._ask(self._drifting, "particles" in scene.layers and (_particles, views)):
+        if not self._request(self._particle_job, "particles" in scene.layers and (_particles, views)):
             self._particles = {}
-        film = _blob_motion, scene.model, scene.shown, scene.values, scene.blob, self.span[1]
-        if not self._ask(self._stretching, scene.blob and film):
+        blob_call = _blob_motion, scene.model, scene.shown, scene.values, scene.blob, self.span[1]
+        if not self._request(self._blob_job, scene.blob and blob_call):
             self._blob = None
         self.go_to(self._document.playhead)
 
-    def _ask(self, job: Job, call: Any) -> bool:
-        """Have a function called with its arguments, unless that was the last request or there is none."""
-        if call != self._asked.get(job):
-            self._asked[job] = call
+    def _request(self, job: Job, call: Any) -> bool:
+        """Run `call`, a tuple (function, *arguments), if it is new. With no call, cancel and return False."""
+        if call != self._requested.get(job):
+            self._requested[job] = call
             job.request(partial(*call)) if call else job.cancel()
         return bool(call)
 
@@ -138,7 +138,7 @@ class Player(QWidget):
             self.go_to(self._document.playhead or self.span[0])
 
 
-# These two yield None until their result is ready, which lets a job drop them.
+# These two yield None until their result is ready, which lets a job abandon them.
 def _particles(views: list[tuple]) -> Iterator[dict[Chart, Particles] | None]:
     particles = {}
     for view in views:

@@ -22,9 +22,9 @@ class SettingsPanel(Column):
         self._document = document
         self._shape: object = None
         self.controls: dict[str, list[Any]] = {}
-        document.changed.connect(self._follow)
+        document.changed.connect(self._refresh)
 
-    def _follow(self) -> None:
+    def _refresh(self) -> None:
         scene = self._document.scene
         if not (analysis := ANALYSES.get(scene.tab)):
             return

@@ -1,1 +1,5 @@
-"""The plots, each with the gestures that it answers."""
+"""The plots, with their handling of the mouse and the keyboard.
+
+Read `plane.py` first, for the phase plane. `plane_area.py` puts the toolbar and the legend around it, and
+`tabs.py` holds the time series and the analysis pages under it.
+"""

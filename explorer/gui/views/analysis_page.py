@@ -1,4 +1,4 @@
-"""The page of one analysis: its graphs, its legend, and how far it has come."""
+"""The page of one analysis: its graphs, its legend, and its progress."""
 
 from dataclasses import replace
 
@@ -30,11 +30,11 @@ from explorer.scene.scene import Scene
 
 
 class AnalysisPlot(ParameterPlot):
-    """The wheel zooms and a drag pans, unless it takes hold of the mark of the present parameters."""
+    """The wheel zooms and a drag pans, unless it starts on the marker of the current parameter values."""
 
     def __init__(self, document: Document, analysis: Analysis) -> None:
         super().__init__(analysis.title, document)
-        self._tool = analysis
+        self._analysis = analysis
         self.panel: Panel | None = None
         self._before_drag = self.limits
 
@@ -42,7 +42,7 @@ class AnalysisPlot(ParameterPlot):
         self.panel, self.axes = panel, panel.parameters if panel else ()
         self.setVisible(panel is not None)
         if panel:
-            chosen = self._tool.chosen(self.document.scene)
+            chosen = self._analysis.chosen(self.document.scene)
             window = tuple(
                 chosen.get(name) or ends for name, ends in zip(panel.ranges, panel.graph.window, strict=True)
             )
@@ -52,7 +52,7 @@ class AnalysisPlot(ParameterPlot):
     def _with_window(self, scene: Scene, window: Window) -> Scene:
         tidy = [[rounded(end, (high - low) / 2000) for end in (low, high)] for low, high in window]
         return (
-            self._tool.changed(scene, dict(zip(self.panel.ranges, tidy, strict=True)))
+            self._analysis.changed(scene, dict(zip(self.panel.ranges, tidy, strict=True)))
             if self.panel
             else scene
         )
@@ -69,13 +69,13 @@ class AnalysisPlot(ParameterPlot):
     def grabbed(self, pixel: Array) -> None:
         self._before_drag = self.limits
         dot = self.frame.pixels(np.array([*(self.document.scene.values[i] for i in self.axes), 0, 0][:2]))
-        self.holding = bool(self.axes) and np.abs(dot - pixel)[: len(self.axes)].max() < 10
+        self.dragging_dot = bool(self.axes) and np.abs(dot - pixel)[: len(self.axes)].max() < 10
 
     def clicked(self, pixel: Array) -> None:
         super().dragged(pixel, pixel)
 
     def dragged(self, origin: Array, pixel: Array) -> None:
-        if self.holding:
+        if self.dragging_dot:
             super().dragged(origin, pixel)
         else:
             window = moved(self._before_drag, self.frame, origin - pixel)
@@ -87,12 +87,12 @@ class AnalysisPlot(ParameterPlot):
 
 
 class AnalysisPage(QWidget):
-    """It computes while it is the tab on show, or has something to draw in the plane."""
+    """An analysis tab. It computes while it is the current tab, or if it draws in the plane."""
 
     def __init__(self, document: Document, analysis: Analysis) -> None:
         super().__init__()
         self._document, self.analysis = document, analysis
-        self._asked: Call | None = None
+        self._requested: Call | None = None
         self.picture = Picture()
         self.plots = [AnalysisPlot(document, analysis) for _ in range(2)]
         self.presets = QListWidget()
@@ -115,7 +115,7 @@ class AnalysisPage(QWidget):
         self.job = Job(self)
         self.job.result.connect(self._show)
         self.job.failed.connect(lambda message: self._show(Picture(message), refused=True))
-        self.job.busy_changed.connect(self._follow_work)
+        self.job.busy_changed.connect(self._refresh_progress)
         self._stopped = False
         self._show(self.picture)
 
@@ -142,31 +142,31 @@ class AnalysisPage(QWidget):
         layout.addStretch(1)
         self._layout = layout
 
-    def follow(self) -> None:
+    def refresh(self) -> None:
         scene = self._document.scene
         if scene.tab == self.analysis.id or self.analysis.in_plane:
-            if (call := call_for(self.analysis.id, scene, self._document.analysed)) != self._asked:
+            if (call := call_for(self.analysis.id, scene, self._document.analysed)) != self._requested:
                 self._run(call)
         elif self.job.busy:
             self.job.cancel()
-            self._asked = None
+            self._requested = None
         self._show_panels()
 
     def _run(self, call: Call) -> None:
-        self._asked, self._stopped = call, False
+        self._requested, self._stopped = call, False
         self.bar.setRange(0, 0)
         self.job.request(call)
-        self._follow_work()
+        self._refresh_progress()
 
     def _stop_or_run(self) -> None:
-        if self._stopped and self._asked:
-            self._run(self._asked)
+        if self._stopped and self._requested:
+            self._run(self._requested)
         else:
             self._stopped = True
             self.job.cancel()
-            self._follow_work()
+            self._refresh_progress()
 
-    def _follow_work(self) -> None:
+    def _refresh_progress(self) -> None:
         self.stop.setText("Stopped. Run Again" if self._stopped else "Stop")
         self.stop.setVisible(self._stopped or self.job.busy)
         self.bar.setVisible(self.job.busy and not self._stopped)

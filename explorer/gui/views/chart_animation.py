@@ -1,4 +1,4 @@
-"""The morph from one chart to another."""
+"""The animated transition from one chart to another."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -14,7 +14,7 @@ from explorer.pictures.plane.chart_morph import morph_of
 from explorer.scene.scene import Scene
 
 _MILLISECONDS = 1400
-# The share of the film in which the parts that do not travel fade out, and again fade in.
+# The share of the animation in which the marks that do not move fade out, and likewise fade in.
 _FADE = 0.12
 
 
@@ -27,7 +27,7 @@ class ChartAnimation(QObject):
         super().__init__(parent)
         self.source: Chart | None = None
         self._leaving: Sequence[Mark] = ()
-        self._travelling: Sequence[Mark] = ()
+        self._moving: Sequence[Mark] = ()
         self._clock = QVariantAnimation(self)
         self._clock.setStartValue(0.0)
         self._clock.setEndValue(1.0)
@@ -40,21 +40,21 @@ class ChartAnimation(QObject):
 
     @property
     def share(self) -> float:
-        return float(self._clock.currentValue()) if self._travelling else 0.0
+        return float(self._clock.currentValue()) if self._moving else 0.0
 
     def play(self, scene: Scene, source: Chart, target: Chart, leaving: Sequence[Mark]) -> None:
         self.source, self._leaving = source, leaving
         self._job.request(partial(morph_of, scene, source, target))
 
-    def _begin(self, travelling: Sequence[Mark]) -> None:
-        self._travelling = travelling
+    def _begin(self, moving: Sequence[Mark]) -> None:
+        self._moving = moving
         self._clock.start()
 
     def stop(self) -> None:
         if self.source:
             self._job.cancel()
             self._clock.stop()
-            self.source, self._leaving, self._travelling = None, (), ()
+            self.source, self._leaving, self._moving = None, (), ()
             self.advanced.emit()
 
     def layers(
@@ -66,7 +66,7 @@ class ChartAnimation(QObject):
         between = start.towards(end, np.sin(np.pi * progress / 2) ** 2)
         layers = (
             (self._leaving, start, old),
-            (self._travelling, between, 1 - max(old, new, 0)),
+            (self._moving, between, 1 - max(old, new, 0)),
             (arriving, end, new),
         )
         return (layer for layer in layers if layer[2] > 0)

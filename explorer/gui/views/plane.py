@@ -15,7 +15,7 @@ from explorer.models.charts.standard import Disc
 from explorer.models.numbers import Array, Point, Window
 from explorer.pictures import time_text
 from explorer.pictures.analyses.picture import layered
-from explorer.pictures.frame import Frame, cage, moved, squared, zoomed
+from explorer.pictures.frame import Frame, axes_box, moved, squared, zoomed
 from explorer.pictures.marks import Dots, Mark
 from explorer.pictures.plane.picking import (
     cursor_marks,
@@ -23,7 +23,7 @@ from explorer.pictures.plane.picking import (
     orbit_halo,
     pick,
     projection_note,
-    tidy_point,
+    rounded_point,
 )
 from explorer.pictures.plane.plane import Plane, view_of
 from explorer.scene.scene import Blob, Scene
@@ -49,15 +49,15 @@ class PlaneView(Plot):
         self._document, self._place = document, place
         self._shown = document.scene.shown
         self._view: object = None  # what the marks were last painted for
-        self._held: int | None = None
+        self._dragged_orbit: int | None = None
         self._before_drag = document.scene
-        self._pointer: Array | None = None  # the keyboard's
+        self._pointer: Array | None = None  # the keyboard's pointer, in pixels
         self.last_pixel = np.zeros(2)
         self.animation = ChartAnimation(self)
-        self.animation.advanced.connect(self._follow_portrait)
-        document.changed.connect(self._follow_scene)
+        self.animation.advanced.connect(self._refresh_marks)
+        document.changed.connect(self._refresh)
         for signal in (document.drawn, document.pictures_changed):
-            signal.connect(self._follow_portrait)
+            signal.connect(self._refresh_marks)
         for signal in (document.selected, document.cursor_moved):
             signal.connect(self._draw_overlay)
 
@@ -83,19 +83,19 @@ class PlaneView(Plot):
         window = padded(view_of(self._document.scene, chart)[0])
         return squared(window, self.inner_size) if isinstance(chart, Disc) else window
 
-    def _follow_scene(self) -> None:
+    def _refresh(self) -> None:
         scene, before, plane = self._document.scene, self.chart, self.plane
         self._shown = scene.shown
         self.setVisible(self._place < len(scene.shown))
         if self.chart is not before:
             self.animation.stop()
-            # A film makes sense only while the picture is otherwise the same.
+            # An animation makes sense only while the picture is otherwise the same.
             same = plane and (plane.scene.model, plane.scene.values) == (scene.model, scene.values)
             if plane and same and not self.isHidden() and len(before.names) > 1:
                 self.animation.play(scene, before, self.chart, plane.marks)
-        self._follow_portrait()
+        self._refresh_marks()
 
-    def _follow_portrait(self) -> None:
+    def _refresh_marks(self) -> None:
         scene, source = self._document.scene, self.animation.source
         chart = source if source and self.animation.share < 0.5 else self.chart
         if chart not in scene.model.charts:  # the change of model has not reached this view yet
@@ -111,7 +111,7 @@ class PlaneView(Plot):
         self._draw_overlay()
 
     def resized(self) -> None:
-        self._follow_portrait() if isinstance(self.chart, Disc) else self._draw_overlay()
+        self._refresh_marks() if isinstance(self.chart, Disc) else self._draw_overlay()
 
     def release(self) -> None:
         self.animation.stop()
@@ -127,7 +127,7 @@ class PlaneView(Plot):
         else:
             window, axes, titles = view_of(self._document.scene, self.chart)
             self.painter(painter, self.frame).paint(
-                [*(cage(window, axes, titles, self.frame) if len(axes) == 3 else ()), *self.marks]
+                [*(axes_box(window, axes, titles, self.frame) if len(axes) == 3 else ()), *self.marks]
             )
 
     def printed_overlay(self) -> Sequence[Mark]:
@@ -140,8 +140,11 @@ class PlaneView(Plot):
         document, plane = self._document, self.plane
         marks = list(self.printed_overlay())
         if plane and not self.animation.source:
-            if isinstance(rest := document.selection, SelectedEquilibrium) and rest.chart is self.chart:
-                marks[:0] = equilibrium_halo(plane, rest.equilibrium, self.frame)
+            if (
+                isinstance(selected := document.selection, SelectedEquilibrium)
+                and selected.chart is self.chart
+            ):
+                marks[:0] = equilibrium_halo(plane, selected.equilibrium, self.frame)
             elif isinstance(document.selection, int):
                 marks[:0] = orbit_halo(plane, document.selection)
             if len(self.chart.names) > 2:
@@ -158,7 +161,7 @@ class PlaneView(Plot):
 
     def start_at(self, pixel: Array) -> tuple[Point, float]:
         """Return the start that a pixel stands for, and its time."""
-        point, model = tidy_point(self.frame, pixel, self._near()), self._document.scene.model
+        point, model = rounded_point(self.frame, pixel, self._near()), self._document.scene.model
         if len(self.chart.names) > 1:
             return point, 0.0
         return (point[:1], 0.0) if model.kind == "map" else (point[1:], max(0.0, point[0] - model.start_time))
@@ -187,7 +190,7 @@ class PlaneView(Plot):
     def grabbed(self, pixel: Array) -> None:
         self.animation.stop()
         found = pick(self.plane, self.frame, pixel)
-        self._held = found.number if found.is_start else None
+        self._dragged_orbit = found.number if found.is_start else None
         self._before_drag = self._document.scene
         self._document.set_cursor(None)
 
@@ -206,12 +209,12 @@ class PlaneView(Plot):
         document, chart, before = self._document, self.chart, self._before_drag
         if before.model is not document.scene.model:
             return
-        if self.shifted and len(chart.names) > 1:
+        if self.shift_held and len(chart.names) > 1:
             radius, centre = np.hypot(*(pixel - origin)), self.frame.point(origin, self._near())
             across, up = (self.frame.point(origin + step, centre) - centre for step in radius * np.eye(2))
             blob = Blob(chart, *(tuple(vector.tolist()) for vector in (centre, across, up)))
             document.edit("Brush a Blob", lambda scene: replace(scene, blob=blob), self)
-        elif (number := self._held) is not None:
+        elif (number := self._dragged_orbit) is not None:
             document.select(number)
             point, time = self.start_at(pixel)
             signs = (variable.sign for variable in chart.variables)
@@ -241,7 +244,7 @@ class PlaneView(Plot):
         if (arrow := _ARROWS.get(Qt.Key(event.key()))) is not None:
             self._pointer = np.clip(before + _KEY_STEP * np.array(arrow), 0, self.inner_size)
             if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-                self.shifted = False
+                self.shift_held = False
                 self.grabbed(before)
                 self.dragged(before, self._pointer)
                 self._document.end_gesture_soon()

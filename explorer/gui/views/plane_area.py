@@ -20,15 +20,15 @@ from explorer.pictures.plane.fill import even_starts
 
 HINT = "Click anywhere to start an orbit"
 _COMPILING = "Preparing the solver. At the very first start it is compiled, which takes a while."
-# Work that ends within this many milliseconds passes without a word.
-_PATIENCE = 600
+# Work that ends within this many milliseconds shows no progress banner.
+_PROGRESS_DELAY = 600
 
 
 class PlaneArea(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self.setMinimumSize(320, 150)  # less than the toolbar asks, or a small screen could not go full
+        self.setMinimumSize(320, 150)  # below the toolbar's hint, or a small screen could not go full screen
         self.setProperty("role", "paper")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.planes = [PlaneView(document, place) for place in range(2)]
@@ -38,8 +38,8 @@ class PlaneArea(QWidget):
         self.toolbar.setSpacing(0)
         self.toolbar.addStretch()
 
-        floor = QWidget()
-        side_by_side = QHBoxLayout(floor)
+        container = QWidget()
+        side_by_side = QHBoxLayout(container)
         side_by_side.setContentsMargins(0, 0, 0, 0)
         side_by_side.setSpacing(0)
         for plane in self.planes:
@@ -53,28 +53,28 @@ class PlaneArea(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addLayout(top)
-        layout.addWidget(floor, 1)
+        layout.addWidget(container, 1)
         layout.addWidget(self.player)
 
-        self.hint = Banner(floor, "accent", 0.12)
-        self.progress = Banner(floor, "faint", 0.45)
-        self.message = Banner(floor, "alarm", 0.03)
+        self.hint = Banner(container, "accent", 0.12)
+        self.progress = Banner(container, "faint", 0.45)
+        self.message = Banner(container, "alarm", 0.03)
         self._is_new = True  # until an orbit is added or moved
         self._compiled = False
-        self._waiting = QTimer(self, singleShot=True, interval=_PATIENCE)
-        self._waiting.timeout.connect(self._show_progress)
+        self._progress_timer = QTimer(self, singleShot=True, interval=_PROGRESS_DELAY)
+        self._progress_timer.timeout.connect(self._show_progress)
         self._scene = document.scene
         document.refused.connect(partial(self.message.say, seconds=10))
-        document.changed.connect(self._follow)
-        document.drawn.connect(self._follow_portrait)
+        document.changed.connect(self._refresh)
+        document.drawn.connect(self._on_portrait_drawn)
         for job in (document.job, document.slow_job):
-            job.busy_changed.connect(self._follow_work)
+            job.busy_changed.connect(self._refresh_progress)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """A low plane needs its room more than its legend. The View menu has the layers too."""
+        """Hide the legend when the area is short. The View menu lists the layers too."""
         self.legend.setVisible(self.height() > 18 * self.fontMetrics().height())
 
-    def add_tools(self, actions: Mapping[str, QAction]) -> None:
+    def add_buttons(self, actions: Mapping[str, QAction]) -> None:
         """Add a button for each action, under a short name."""
         for text, action in actions.items():
             action.setIconText(text)
@@ -101,7 +101,7 @@ class PlaneArea(QWidget):
         chart, others = self.chart, self._document.start_in(self.chart)
         self._document.later("Fill", lambda scene: scene.with_seeds(chart, even_starts(scene, chart, others)))
 
-    def _follow(self) -> None:
+    def _refresh(self) -> None:
         scene = self._document.scene
         if replace(scene, windows=()) != replace(self._scene, windows=()):
             self.message.hide()
@@ -110,18 +110,18 @@ class PlaneArea(QWidget):
             self.hint.hide()
         self._scene = scene
 
-    def _follow_portrait(self) -> None:
+    def _on_portrait_drawn(self) -> None:
         portrait = self._document.portrait
         if portrait and portrait.progress == 1:
             self._compiled = True
-            self._follow_work()
+            self._refresh_progress()
             if self._is_new:
                 self.hint.say(HINT)
 
-    def _follow_work(self) -> None:
+    def _refresh_progress(self) -> None:
         busy = self._document.job.busy or self._document.slow_job.busy
         self.progress.hide()
-        self._waiting.start() if busy else self._waiting.stop()
+        self._progress_timer.start() if busy else self._progress_timer.stop()
 
     def _show_progress(self) -> None:
         self.progress.say("Computing…" if self._compiled else _COMPILING, working=True)

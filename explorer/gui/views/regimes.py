@@ -27,7 +27,7 @@ class ParameterPlot(Plot):
         super().__init__(name)
         self.document = document
         self.axes: tuple[int, ...] = ()
-        self.holding = False
+        self.dragging_dot = False
         self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
 
     def draw_dot(self) -> None:
@@ -63,7 +63,7 @@ class ParameterPlot(Plot):
         self.document.pointed.emit(text)
 
     def grabbed(self, pixel: Array) -> None:
-        self.holding = True
+        self.dragging_dot = True
         self.dragged(pixel, pixel)
 
     def dragged(self, origin: Array, pixel: Array) -> None:
@@ -74,35 +74,37 @@ class ParameterPlot(Plot):
             self.hovered(pixel)
 
     def dropped(self) -> None:
-        self.holding = False
+        self.dragging_dot = False
         self.document.end_gesture()
 
 
 class RegimeView(ParameterPlot):
+    """The model's regime map, with a dot at the current parameter values."""
+
     def __init__(self, document: Document) -> None:
         super().__init__("Regime map", document)
         self.setToolTip(tip("Drag the dot to set both parameters. Each region has its own fate."))
-        self._asked: tuple[Model, Point, Window] | None = None
+        self._requested: tuple[Model, Point, Window] | None = None
         self._job = Job(self)
         self._job.result.connect(self._show)
         self._job.failed.connect(document.refused)
-        document.changed.connect(self._follow)
+        document.changed.connect(self._refresh)
 
-    def _follow(self) -> None:
+    def _refresh(self) -> None:
         model, values = self.document.scene.model, self.document.scene.values
-        if self._asked and self._asked[0] is not model:
+        if self._requested and self._requested[0] is not model:
             self._job.cancel()
             self.set_marks(())
         self.axes = model.regime_map.axes if model.regime_map else ()
         self.draw_dot()
         if not self.axes:
-            self._asked = None
+            self._requested = None
             return
         others = tuple(value for i, value in enumerate(values) if i not in self.axes)
-        asked = model, others, self.limits if self.holding else map_window(model, values)
-        if asked != self._asked:
-            self._asked = asked
-            self._job.request(partial(regime_graph, model, values, self.axes, asked[2]))
+        request = model, others, self.limits if self.dragging_dot else map_window(model, values)
+        if request != self._requested:
+            self._requested = request
+            self._job.request(partial(regime_graph, model, values, self.axes, request[2]))
 
     def _show(self, graph: Graph) -> None:
-        self.set_graph(replace(graph, window=self.limits) if self.holding else graph)
+        self.set_graph(replace(graph, window=self.limits) if self.dragging_dot else graph)

@@ -19,14 +19,18 @@ from explorer.scene.scene import series_ink
 
 
 class SeriesPlot(Plot):
-    """Pointing sets the cursor, a click selects, the wheel sets the end, and a drag moves a moment."""
+    """One quantity against time.
+
+    Hovering sets the time cursor, a click selects an orbit, the wheel sets the end time, and a drag moves the
+    time at which a drive begins.
+    """
 
     def __init__(self, document: Document) -> None:
         super().__init__("Time series")
         self._document = document
         self.series: Series | None = None
-        self._held: int | None = None
-        self._held_frame = self.frame
+        self._dragged_parameter: int | None = None
+        self._drag_frame = self.frame
 
     def resized(self) -> None:
         self.draw_overlay()
@@ -39,7 +43,7 @@ class SeriesPlot(Plot):
         self.draw_overlay()
 
     def _values_at(self, x: float) -> dict[int, float]:
-        """Return the value of each orbit that is alive at a place on the time axis, by number."""
+        """Return the value of each orbit that is defined at a place on the time axis, by number."""
         lines = self.series.lines if self.series else {}
         alive = {
             number: line for number, line in lines.items() if len(line) and line[0, 0] <= x <= line[-1, 0]
@@ -51,7 +55,7 @@ class SeriesPlot(Plot):
         scene, portrait = self._document.scene, self._document.portrait
         return {i: scene.values[i] + portrait.origin for i in moments(scene)} if portrait else {}
 
-    def _upright(self, x: float, ink: str, width: float) -> Curves:
+    def _vertical_line(self, x: float, ink: str, width: float) -> Curves:
         return Curves([np.array([[x, y] for y in self.limits[1]])], ink, width)
 
     def draw_overlay(self) -> None:
@@ -63,11 +67,11 @@ class SeriesPlot(Plot):
             marks += [note for note in notes if metrics.horizontalAdvance(note.text) < room]
             if (t := document.moment) is not None:
                 x = (round(t) if document.scene.model.kind == "map" else t) + document.portrait.origin
-                marks.append(self._upright(x, "faint", 1))
+                marks.append(self._vertical_line(x, "faint", 1))
                 for number, y in self._values_at(x).items():
                     marks.append(Dots(np.array([[x, y]]), series_ink(number), "disc", 10))
         for i, x in self._moments().items():
-            marks.append(self._upright(x, "series-1", 2))
+            marks.append(self._vertical_line(x, "series-1", 2))
             if self.series and not self.series.lines:
                 words = f"↔ {time_text.reading(document.scene, document.scene.values[i])}"
                 marks.append(Label(np.array([x, self.limits[1][1]]), words, "series-1", (1, -1)))
@@ -93,15 +97,15 @@ class SeriesPlot(Plot):
         return next(near, None)
 
     def grabbed(self, pixel: Array) -> None:
-        self._held = self._moment_at(pixel)
-        self._held_frame = self.frame  # the time axis may change with the orbit's fate
+        self._dragged_parameter = self._moment_at(pixel)
+        self._drag_frame = self.frame  # the time axis may change with the orbit's fate
 
     def dragged(self, origin: Array, pixel: Array) -> None:
-        document, index = self._document, self._held
+        document, index = self._document, self._dragged_parameter
         if index is None or not document.portrait or index not in self._moments():
             self.hovered(np.clip(pixel, 0, self.inner_size))
             return
-        frame = self._held_frame
+        frame = self._drag_frame
         t = max(0.0, rounded(frame.point(pixel)[0] - document.portrait.origin, frame.resolution[0]))
         document.edit("Move the Moment", lambda scene: scene.with_values({index: t}), self)
 
@@ -136,12 +140,12 @@ class SeriesView(QWidget):
         outer.setSizeConstraint(QBoxLayout.SizeConstraint.SetNoConstraint)
         outer.addLayout(self._layout, 1)
         outer.addWidget(self.source)
-        document.changed.connect(self._follow)
-        document.drawn.connect(self._follow)
+        document.changed.connect(self._refresh)
+        document.drawn.connect(self._refresh)
         document.selected.connect(self._draw_overlays)
         document.cursor_moved.connect(self._draw_overlays)
 
-    def _follow(self) -> None:
+    def _refresh(self) -> None:
         series = self._document.portrait.series if self._document.portrait else ()
         while len(self.plots) < len(series):
             self.plots.append(SeriesPlot(self._document))

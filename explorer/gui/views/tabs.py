@@ -29,8 +29,8 @@ class Tabs(QTabWidget):
         self.setCornerWidget(self._corner)
         self.setMinimumHeight(90)
         self.currentChanged.connect(self._choose)
-        document.changed.connect(self._follow)
-        document.selected.connect(self._follow)
+        document.changed.connect(self._refresh)
+        document.selected.connect(self._refresh)
 
     def _id(self, index: int) -> str:
         page = self.widget(index)
@@ -42,7 +42,7 @@ class Tabs(QTabWidget):
     def _close(self, id: str, *_: object) -> None:
         self._document.edit("Close Analysis", lambda scene: scene.without_analysis(id))
 
-    def _follow(self) -> None:
+    def _refresh(self) -> None:
         scene = self._document.scene
         with QSignalBlocker(self):
             for id in [id for id in self.pages if id not in scene.analyses or scene.model is not self._model]:
@@ -65,4 +65,4 @@ class Tabs(QTabWidget):
             self._corner.setCurrentIndex(self._corner.indexOf(current.status) if current else 0)
             self._corner.setVisible(bool(self.pages))
         for page in self.pages.values():
-            page.follow()
+            page.refresh()

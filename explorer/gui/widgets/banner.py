@@ -1,4 +1,4 @@
-"""A line of words that floats over a view."""
+"""A message that floats over a view."""
 
 from PySide6.QtCore import QEvent, QObject, QRectF, Qt, QTimer
 from PySide6.QtGui import QPainter, QPaintEvent
@@ -9,7 +9,7 @@ from explorer.gui.widgets.text import label
 
 
 class Banner(QWidget):
-    """It sits at a share of its parent's height, and lets clicks through."""
+    """A message placed at the fraction `height` of its parent's height. Clicks pass through it."""
 
     def __init__(self, parent: QWidget, ink: str, height: float) -> None:
         super().__init__(parent)

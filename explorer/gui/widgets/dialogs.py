@@ -1,4 +1,4 @@
-"""Forms, questions and file choosers. None of them blocks: each calls back once it is answered."""
+"""Forms, message boxes and file dialogs. None of them blocks: each calls back when it is accepted."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -57,9 +57,9 @@ def _text(widget: Any) -> str:
 
 
 class Form(QDialog):
-    """Rows of fields, each with a title. It stays open, with what was typed, while `apply` refuses them.
+    """Rows of fields, each with a title. It stays open, with what was typed, if `apply` raises InputError.
 
-    With `keep`, it stays open until it is closed, for work that answers later.
+    With `keep`, it stays open until it is closed, for work that finishes later.
     """
 
     def __init__(
@@ -122,7 +122,7 @@ def ask(
     choices: Choices,
     details: str = "",
 ) -> None:
-    """Show words with a button for each choice. The last is what Escape chooses."""
+    """Show a message with a button for each choice. The last is what Escape chooses."""
     box = QMessageBox(parent.window())
     box.setWindowTitle(title)
     box.setTextFormat(Qt.TextFormat.PlainText)

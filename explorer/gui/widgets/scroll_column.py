@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea
 
 
 class Column(QScrollArea):
-    """The bar keeps its room even when there is nothing to scroll.
+    """A scroll area whose scroll bar keeps its space even when there is nothing to scroll.
 
     Qt overflows its stack if a bar that comes and goes changes the height of what it scrolls.
     """
@@ -19,7 +19,7 @@ class Column(QScrollArea):
         bar = self.verticalScrollBar()
         bar.setProperty("role", "slim")
         bar.setEnabled(False)
-        bar.rangeChanged.connect(self._follow_range)
+        bar.rangeChanged.connect(self._on_range_changed)
 
-    def _follow_range(self, low: int, high: int) -> None:
+    def _on_range_changed(self, low: int, high: int) -> None:
         self.verticalScrollBar().setEnabled(low < high)

@@ -27,5 +27,5 @@ class Slider(QSlider):
         super().mousePressEvent(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """The wheel scrolls the panel unless the slider has been chosen."""
+        """The wheel scrolls the panel unless the slider has the focus."""
         super().wheelEvent(event) if self.hasFocus() else event.ignore()

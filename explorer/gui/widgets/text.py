@@ -34,6 +34,7 @@ def escape_mnemonics(text: str) -> str:
 
 
 def explain(widget: QWidget, name: str, description: str = "") -> None:
+    """Set a widget's accessible name and its tooltip."""
     widget.setAccessibleName(name)
     widget.setToolTip(tip(description or name))
 
@@ -46,7 +47,7 @@ def tool_button(text: str, name: str, description: str = "") -> QToolButton:
 
 
 class Choice(QComboBox):
-    """A list to choose from, as narrow as its column, which the wheel goes on scrolling."""
+    """A combo box that shrinks to fit its column, and leaves wheel events to the scroll area."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -58,7 +59,7 @@ class Choice(QComboBox):
 
 
 class Entry(QLineEdit):
-    """Shows a value. What is typed is offered on Enter or on leaving; then the value in force is shown."""
+    """A line edit for a value. It emits `entered` on Enter or loss of focus, then shows the current value."""
 
     entered = Signal(str)
 
@@ -70,7 +71,7 @@ class Entry(QLineEdit):
         if width:
             self.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * width) + 10)
         explain(self, name)
-        self.editingFinished.connect(self._offer)
+        self.editingFinished.connect(self._submit)
 
     def show_value(self, text: str) -> None:
         if text != self._value:
@@ -81,7 +82,7 @@ class Entry(QLineEdit):
         self.setText(self._value)
         self.setCursorPosition(0)
 
-    def _offer(self) -> None:
+    def _submit(self) -> None:
         if self.text() != self._value:
             self.entered.emit(self.text())
             self._restore()

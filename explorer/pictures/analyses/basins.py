@@ -61,7 +61,7 @@ def _name(outcome: Outcome, chart: Chart) -> str:
 
 
 def _by_attractor(result: Basins, chart: Chart) -> Picture:
-    # An attractor's ink goes by its kind and its place, so that it keeps it as a parameter moves.
+    # An attractor's ink depends on its kind and position, so that it stays the same as a parameter moves.
     attractors = [o for o in result.outcomes if o.kind not in colour_scales.ENDS]
     attractors.sort(
         key=lambda o: (o.bounds is None, o.kind, [] if o.bounds is None else o.bounds.mean(axis=1).tolist())

@@ -1,4 +1,4 @@
-"""A random search for chaos, whose finds open with a click."""
+"""A random search for chaos. Each chaotic parameter set found becomes a preset."""
 
 from collections.abc import Iterator
 

@@ -9,7 +9,7 @@ from explorer.pictures.marks import Area, Mark, Raster
 
 RAMP = [f"ramp:{level / 63:.3f}" for level in range(64)]
 UNDECIDED = "alarm"
-# The ends that are not attractors. Those that are take the inks of a series.
+# The inks of outcomes that are not attractors. Attractors take the inks of a series.
 ENDS = {"extinct": "field", "escaped": "faint", "undecided": UNDECIDED}
 WORDS = {"extinct": "Extinct", "escaped": "Escapes", "undecided": "Undecided", "chaotic": "Chaos"}
 

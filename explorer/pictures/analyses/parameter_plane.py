@@ -42,11 +42,11 @@ def _by_period(result: ParameterPlane) -> tuple[Array, list[str], list[str]]:
 
 
 def _by_exponent(result: ParameterPlane) -> tuple[Array, list[str], list[str]]:
-    """Positive exponents climb the ramp. The rest need only be told from them."""
-    exponents, doubt = result.exponent, 4 / result.until
-    top = max(float(np.max(exponents, where=np.isfinite(exponents), initial=0)), 2 * doubt)
+    """Colour positive exponents along the ramp. Negative and zero ones get one ink each."""
+    exponents, uncertainty = result.exponent, 4 / result.until
+    top = max(float(np.max(exponents, where=np.isfinite(exponents), initial=0)), 2 * uncertainty)
     cells = np.select(
-        [result.fate < 0, np.isnan(exponents), exponents < -doubt, exponents <= doubt],
+        [result.fate < 0, np.isnan(exponents), exponents < -uncertainty, exponents <= uncertainty],
         [-1, 0, 1, 2],
         3 + colour_scales.on_ramp(0.2 + 0.8 * exponents / top),
     )

@@ -1,4 +1,4 @@
-"""What every analysis in the window has: settings, a question made of them, and answers to draw."""
+"""What all analysis tabs share: a `Call` that computes, and the `Picture`s that it yields."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -23,9 +23,10 @@ class Panel:
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """`keys` make a legend. `under` and `over` go into the plane of `chart`, around the portrait.
+    """What an analysis tab shows at one point in its computation.
 
-    `result` is what the analysis itself gave.
+    `words` is the text under the `panels`, and `keys` make a legend. `under` and `over` are drawn in the
+    plane of `chart`, below and above the portrait. `result` is the analysis's own result, for export.
     """
 
     words: str = ""
@@ -45,13 +46,13 @@ def layered(portrait: Sequence[Mark], pictures: Sequence[Picture]) -> list[Mark]
     return [
         *(m for picture in pictures for m in picture.under),
         *portrait,
-        *(m for a in pictures for m in a.over),
+        *(m for picture in pictures for m in picture.over),
     ]
 
 
 @dataclass(frozen=True)
 class Call:
-    """A function with all that it depends on. While the question stays equal, nothing is recomputed."""
+    """A function with all its arguments. A tab is recomputed only when its call compares unequal."""
 
     function: Callable[..., Iterator[Picture]]
     arguments: tuple[Any, ...]
@@ -68,16 +69,16 @@ def with_typical(values: Point, varied: dict[int, Range]) -> Point:
     return tuple(middles.get(i, value) for i, value in enumerate(values))
 
 
-class _Partial(Protocol):
+class _HasProgress(Protocol):
     @property
     def progress(self) -> float: ...
 
 
-R = TypeVar("R", bound=_Partial)
+R = TypeVar("R", bound=_HasProgress)
 
 
 def throttled(results: Iterator[R], draw: Callable[[R], Picture]) -> Iterator[Picture]:
-    """Draw an analysis's results, but never so often that the drawing takes over from the work."""
+    """Draw an analysis's results, but never so often that drawing takes more time than computing."""
     latest: list[R] = []
 
     def shares() -> Iterator[float]:

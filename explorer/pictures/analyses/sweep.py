@@ -53,15 +53,15 @@ class _Diagram:
             exponent=self.exponent,
             ranges=self.record == "range",
         )
-        # The two take turns, so that neither waits for the other to finish.
+        # The sweep and the continuation take turns, so that neither waits for the other to finish.
         tracing = iter(()) if not self.branches else self._branches(index, ends)
 
-        def together() -> Iterator[_Both]:
+        def together() -> Iterator[_SweepWithBranches]:
             found = None
             for result in results:
                 found = next(tracing, found)
-                yield _Both(result, found)
-            yield from (_Both(result, later) for later in tracing)
+                yield _SweepWithBranches(result, found)
+            yield from (_SweepWithBranches(result, later) for later in tracing)
 
         return picture.throttled(together(), self._draw)
 
@@ -76,7 +76,7 @@ class _Diagram:
         )
         return branches(model, own, self.values, self.parameter, ends, window)
 
-    def _draw(self, both: "_Both") -> Picture:
+    def _draw(self, both: "_SweepWithBranches") -> Picture:
         model, result = self.model, both.main
         index, which = model.parameter_index(self.parameter), model.own.index(self.variable)
         across, title = parameter_title(model, index), model.own.variables[which].title
@@ -112,7 +112,7 @@ class _Diagram:
 
 
 @dataclass(frozen=True)
-class _Both:
+class _SweepWithBranches:
     main: Sweep
     branches: Branches | None
 

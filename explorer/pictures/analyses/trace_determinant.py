@@ -41,7 +41,7 @@ def chart_of_types(kind: str, reach: float) -> tuple[list[Mark], Window]:
 
 
 def _pictures(
-    model: Model, chart: Chart, values: Point, window: Window, rest: Point | None
+    model: Model, chart: Chart, values: Point, window: Window, selected: Point | None
 ) -> Iterator[Picture]:
     found = trace_determinant(model, chart, values, window)
     points = np.column_stack([found.trace, found.determinant])
@@ -52,7 +52,7 @@ def _pictures(
     ]
     # With none selected, the one furthest from the axes is usually the one of interest.
     gaps = [
-        np.abs((e.state - rest) / np.ptp(window, axis=1)).max() if rest else -np.abs(e.state).min()
+        np.abs((e.state - selected) / np.ptp(window, axis=1)).max() if selected else -np.abs(e.state).min()
         for e in found.equilibria
     ]
     chosen = min(usable, key=gaps.__getitem__, default=None)

@@ -1,4 +1,4 @@
-"""The equilibria and the separatrices of a scene, remembered from one picture to the next."""
+"""The equilibria and the separatrices of a scene, cached from one picture to the next."""
 
 from functools import lru_cache
 
@@ -13,7 +13,7 @@ from explorer.scene.scene import Scene
 
 
 @lru_cache(maxsize=16)
-def _rests(model: Model, chart: Chart, values: Point, window: Window) -> tuple[list[Equilibrium], Array]:
+def _equilibria(model: Model, chart: Chart, values: Point, window: Window) -> tuple[list[Equilibrium], Array]:
     if not chart.is_autonomous:
         return [], np.empty((0, len(window)))
     found, others = search(model, chart, values, window)
@@ -22,17 +22,17 @@ def _rests(model: Model, chart: Chart, values: Point, window: Window) -> tuple[l
 
 def equilibria_of(scene: Scene, chart: Chart) -> list[Equilibrium]:
     """Return the isolated equilibria in the model's domain."""
-    return _rests(scene.model, chart, scene.values, scene.window(chart))[0]
+    return _equilibria(scene.model, chart, scene.values, scene.window(chart))[0]
 
 
 def continuum_of(scene: Scene, chart: Chart) -> Array:
     """Return samples of the equilibria that fill a curve or a region."""
-    return _rests(scene.model, chart, scene.values, scene.window(chart))[1]
+    return _equilibria(scene.model, chart, scene.values, scene.window(chart))[1]
 
 
 @lru_cache(maxsize=8)
 def _branches(model: Model, chart: Chart, values: Point, window: Window) -> list[Branch]:
-    return branches(model, chart, values, window, _rests(model, chart, values, window)[0])
+    return branches(model, chart, values, window, _equilibria(model, chart, values, window)[0])
 
 
 def separatrices_of(scene: Scene, chart: Chart) -> list[Branch]:

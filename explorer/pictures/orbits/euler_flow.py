@@ -1,4 +1,4 @@
-"""The flow that a map is Euler's step of, from the same starts."""
+"""For a map that is an Euler step of a flow: that flow's orbits from the same starts."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ from explorer.scene.scene import Scene
 
 
 def flows_of(scene: Scene, chart: Chart, orbits: Sequence[SeededOrbit], horizon: float) -> list[Array]:
-    """Return rows [t, variables…] for each journey's start, with the time counted in the map's steps."""
+    """Return rows [t, variables…] for each orbit's start, with the time counted in the map's steps."""
     model = scene.model
     if model.flow is None or "flow" not in scene.layers:
         return []

@@ -49,15 +49,15 @@ class Fate:
 
 
 def fates_of(scene: Scene, solutions: Sequence[Solution]) -> list[Fate]:
-    """Name the fates of forward orbits that have watched the maxima of the model's first variable."""
+    """Name the fates of forward orbits that were integrated with the first variable's maxima recorded."""
     model, fates = scene.model, dict[Solution, Fate]()
-    going = [s for s in solutions if s.reason in ("time", "limit") and len(s.steps)]
+    unresolved = [s for s in solutions if s.reason in ("time", "limit") and len(s.steps)]
     for chart in dict.fromkeys((model.own, model.integration_chart)):
-        if going:
-            fates.update(_rests(scene, going, chart))
-            going = [solution for solution in going if solution not in fates]
+        if unresolved:
+            fates.update(_at_equilibria(scene, unresolved, chart))
+            unresolved = [solution for solution in unresolved if solution not in fates]
     repeating = _cycle if model.kind == "flow" else _period
-    fates.update((solution, found) for solution in going if (found := repeating(scene, solution)))
+    fates.update((solution, found) for solution in unresolved if (found := repeating(scene, solution)))
     return [fates.get(solution) or _ending(scene, solution) for solution in solutions]
 
 
@@ -70,7 +70,9 @@ def _ending(scene: Scene, solution: Solution) -> Fate:
     return Fate(ENDINGS[solution.reason].format(when(scene, end)), end, end)
 
 
-def _rests(scene: Scene, solutions: Sequence[Solution], chart: Chart) -> Iterator[tuple[Solution, Fate]]:
+def _at_equilibria(
+    scene: Scene, solutions: Sequence[Solution], chart: Chart
+) -> Iterator[tuple[Solution, Fate]]:
     """Yield the orbits that end at an isolated equilibrium of a chart, or stand still on a continuum."""
     extent, ends = chart.widths(scene.values), np.array([s.end_state(chart) for s in solutions])
     found, is_continuum = equilibria_of(scene, chart), len(continuum_of(scene, chart)) > 0

@@ -20,7 +20,7 @@ def simplified(points: Array, window: Window, tolerances: Tolerances = FULL) -> 
 
 
 def orbit_marks(scene: Scene, polyline: Polyline, window: Window) -> tuple[Curves, Curves | Dots]:
-    """Draw an orbit faintly, by a flow's past or a map's joins, and then in full."""
+    """Return an orbit's faint mark (a flow's past, or the lines joining iterates) and its main mark."""
     ink, (width, faint) = polyline.orbit.seed.ink, (2.2, 1.5) if len(scene.seeds) < CROWD else (1.5, 1.0)
     future = polyline.future[
         : polyline.future[:, 0].searchsorted(polyline.orbit.fate.repeats_after, "right") + 1, 1:
@@ -35,15 +35,15 @@ def orbit_marks(scene: Scene, polyline: Polyline, window: Window) -> tuple[Curve
     )
 
 
-def iterate_dots(points: Array, ink: str, crowd: int) -> Dots:
-    """Draw the iterates of one of `crowd` orbits: the more there are, the smaller."""
+def iterate_dots(points: Array, ink: str, orbit_count: int) -> Dots:
+    """Draw the iterates of one of `orbit_count` orbits: the more there are, the smaller."""
     if len(points) > _MAX_DISCS:
         ends = np.vstack([points[: _MAX_DISCS // 2], points[-_MAX_DISCS // 2 :]])
         _, firsts = np.unique(
             np.ldexp(np.frexp(ends)[0].round(5), np.frexp(ends)[1]), axis=0, return_index=True
         )
         points = ends[firsts] if len(firsts) < _MAX_DISCS // 4 else points  # a cycle, from first to last
-    count = len(points) * crowd
+    count = len(points) * orbit_count
     if count <= _MAX_DISCS:
         return Dots(points, ink, "disc", 7 if len(points) < 60 else 5)
     return Dots(points, ink, "speck", 2 if count < 30_000 else 1)

@@ -17,8 +17,8 @@ from explorer.pictures.orbits.fate_text import Fate, fates_of
 from explorer.scene.scene import MAX_GHOSTS, Scene, Seed
 
 # To learn its fate, an orbit is followed for this many of the model's usual spans.
-_PLANAR_PATIENCE, _PATIENCE = 20, 5
-_PATIENT_STEPS = 50_000
+_PLANAR_FATE_SPANS, _FATE_SPANS = 20, 5
+_FATE_STEPS = 50_000
 _BACKWARD_STEPS = 1000
 
 
@@ -60,7 +60,7 @@ class SeededOrbit:
         )
 
     def polyline(self, chart: Chart, window: Window, between: tuple[float, float]) -> "Polyline":
-        # Keeping the track itself would make a cycle, and leave each frame of a drag to the collector.
+        # Caching the Polyline would make a reference cycle, for the garbage collector, at each drag step.
         known = self._lines.get(chart)
         if known is None or known[0] != (window, between):
             box = drawing_box(window, tolerances=self.tolerances)
@@ -73,14 +73,14 @@ class SeededOrbit:
 
 @dataclass(frozen=True, eq=False)
 class Polyline:
-    """A journey in one chart, as rows [t, variables…]: a map's iterates, or points to be joined."""
+    """An orbit in one chart, as rows [t, variables…]: a map's iterates, or points to be joined."""
 
     orbit: SeededOrbit
     future: Array
     past: Array
 
     def at(self, t: float) -> Array | None:
-        """Return the state at a time, if the track covers it."""
+        """Return the state at a time, if the polyline covers it."""
         rows = self.future if t >= self.orbit.seed.time else self.past[::-1]
         if not len(rows) or not rows[0, 0] <= t <= rows[-1, 0]:
             return None
@@ -117,7 +117,7 @@ def drawing_box(window: Window, reach: float = 2, tolerances: Tolerances = FULL)
     return np.array([low - reach * width, high + reach * width, tolerances.fineness * width, 0 * width])
 
 
-# The journeys of the last scene, by all that they depend on.
+# The orbits of the last scene, keyed by all that they depend on.
 _recent: dict[object, SeededOrbit] = {}
 
 
@@ -131,38 +131,44 @@ def orbits_of(scene: Scene, tolerances: Tolerances = FULL) -> list[SeededOrbit]:
         "past" in scene.layers,
         tolerances,
     )
-    known = {seed: j for seed in scene.seeds if (j := _recent.get((setting, seed)))}
-    orbits = _completed(scene, known, tolerances)
+    known = {seed: cached for seed in scene.seeds if (cached := _recent.get((setting, seed)))}
+    orbits = _with_missing_orbits(scene, known, tolerances)
     _recent.clear()
     _recent.update({(setting, orbit.seed): orbit for orbit in orbits})
     return orbits
 
 
 def ghosts_of(scene: Scene) -> list[SeededOrbit]:
-    return [j for ghost in scene.ghosts for j in _ghostly(ghost.with_times(scene.since, scene.until))]
+    return [
+        orbit for ghost in scene.ghosts for orbit in _ghost_orbits(ghost.with_times(scene.since, scene.until))
+    ]
 
 
 @lru_cache(maxsize=MAX_GHOSTS)
-def _ghostly(ghost: Scene) -> list[SeededOrbit]:
-    return _completed(ghost, {}, FULL)
+def _ghost_orbits(ghost: Scene) -> list[SeededOrbit]:
+    return _with_missing_orbits(ghost, {}, FULL)
 
 
-def _completed(scene: Scene, known: dict[Seed, SeededOrbit], tolerances: Tolerances) -> list[SeededOrbit]:
+def _with_missing_orbits(
+    scene: Scene, known: dict[Seed, SeededOrbit], tolerances: Tolerances
+) -> list[SeededOrbit]:
     for chart in scene.model.charts:
         if seeds := [seed for seed in scene.seeds if seed.chart is chart and seed not in known]:
-            known = known | dict(zip(seeds, _follow(scene, chart, seeds, tolerances), strict=True))
+            known = known | dict(zip(seeds, _integrate_seeds(scene, chart, seeds, tolerances), strict=True))
     return [known[seed] for seed in scene.seeds]
 
 
-def _follow(scene: Scene, chart: Chart, seeds: Sequence[Seed], tolerances: Tolerances) -> list[SeededOrbit]:
+def _integrate_seeds(
+    scene: Scene, chart: Chart, seeds: Sequence[Seed], tolerances: Tolerances
+) -> list[SeededOrbit]:
     model, values = scene.model, scene.values
     starts = [scene.start_of(seed) for seed in seeds]
-    patience = _PLANAR_PATIENCE if len(chart.names) == 2 else _PATIENCE
-    span = scene.until or model.until(values) * (patience if chart.is_autonomous else 1)
-    if model.kind == "map" and not scene.until and model.until(values) <= _PATIENT_STEPS:
-        span = min(span, _PATIENT_STEPS)  # running out of patience is no fate
+    spans = _PLANAR_FATE_SPANS if len(chart.names) == 2 else _FATE_SPANS
+    span = scene.until or model.until(values) * (spans if chart.is_autonomous else 1)
+    if model.kind == "map" and not scene.until and model.until(values) <= _FATE_STEPS:
+        span = min(span, _FATE_STEPS)  # so that the step limit is not reported as the fate
     begins = np.array([seed.time for seed in seeds])
-    limit: dict[str, Any] = {"since": begins, "max_steps": MAX_STEPS if scene.until else _PATIENT_STEPS}
+    limit: dict[str, Any] = {"since": begins, "max_steps": MAX_STEPS if scene.until else _FATE_STEPS}
     futures = integrate(
         model,
         chart,

@@ -1,1 +1,6 @@
-"""TODO"""
+"""The phase portrait in one chart.
+
+Read `plane.py` first: it combines the background (`backdrop.py`), the orbits and the equilibria.
+`one_variable.py` draws slope fields and cobwebs, and `picking.py` finds what is under the pointer. The other
+modules choose evenly spaced starts and compute animations.
+"""

@@ -42,7 +42,7 @@ def _marks(
     if (domain := within_domain(chart, visible)) is None:
         return tuple(marks)
     if chart.domain != 1 or chart.is_divided:
-        marks += _limits(chart, domain)
+        marks += _domain_marks(chart, domain)
     for feature in model.features:
         if f"feature:{feature.id}" in layers and model.holds(feature.condition, values):
             marks.append(_feature(model, feature, chart, values, domain))
@@ -80,8 +80,8 @@ def _field(chart: Chart, values: Point, window: Window) -> Mark:
     return replace(FIELD, points=points.T, directions=rates.T, spacing=spacing)
 
 
-def _limits(chart: Chart, window: Window) -> Iterator[Mark]:
-    """Draw a chart's rim, and hatch where its field runs against the true time."""
+def _domain_marks(chart: Chart, window: Window) -> Iterator[Mark]:
+    """Draw the boundary of a chart's domain, and hatch where its field runs against the true time."""
     x, y, nodes = grid(window, _CELLS)
     inside = margin(chart.domain, dict(zip(chart.names, nodes, strict=True))) + 0 * nodes[0]
     if chart.domain != 1:

@@ -1,6 +1,6 @@
-"""The marks that travel when the picture changes from one chart to another.
+"""The marks that move when the picture changes from one chart to another.
 
-Each point has the coordinates of both charts, side by side, so any frame of the film is a blend of the two.
+Each point has the coordinates of both charts, side by side, so each animation frame is a blend of the two.
 """
 
 from collections.abc import Iterator

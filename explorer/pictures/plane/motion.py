@@ -19,7 +19,9 @@ from explorer.scene.windows import within_domain
 _PARTICLES, _LIFE, _TAIL = 500, 70, 7  # a life and a tail are counted in frames
 # The share of the window that a typical particle crosses in its life.
 _DRIFT = 0.25
-_UNBROKEN = 2  # stretches of work, of a few milliseconds each, in one interval before the first pause
+_CHUNKS_BEFORE_YIELD = (
+    2  # chunks of work, of a few milliseconds each, done in an interval before the first yield
+)
 _BLOB_POINTS, _BLOB_FRAMES = 700, 400
 
 
@@ -28,12 +30,12 @@ def _states_at(
 ) -> Generator[None, None, Array]:
     """Return the states of some starts, with shape (time, start, variable). An orbit that has ended is NaN.
 
-    Yields whenever an interval takes long, so that a long run can be dropped.
+    Yields whenever an interval takes long, so that a long run can be cancelled.
     """
     ensemble = inputs.ensemble(model, chart, values, starts.T.copy(), inputs.columns(values, len(starts)))
     states = []
     for t in times.tolist():
-        for _ in islice(ensemble.run(t) if t else (), _UNBROKEN, None):
+        for _ in islice(ensemble.run(t) if t else (), _CHUNKS_BEFORE_YIELD, None):
             yield
         states.append(np.where(ensemble.going, ensemble.states(), np.nan).T)
     return np.array(states)
@@ -41,7 +43,7 @@ def _states_at(
 
 @dataclass(frozen=True, eq=False)
 class Particles:
-    """`states[frame, particle]` is one short life each, to be played round and round at its own phase."""
+    """`states[frame, particle]` holds a short orbit for each particle, looped with its own phase."""
 
     states: Array
 

@@ -21,8 +21,8 @@ from explorer.scene.scene import Scene
 from explorer.scene.windows import padded
 
 _MAX_WEB = 400
-# The phase line stands this share of the time shown to the left of it.
-_ASIDE = 0.06
+# The phase line lies to the left of the slope field, by this share of the time shown.
+_PHASE_LINE_OFFSET = 0.06
 
 
 def line_window(scene: Scene, chart: Chart) -> Window:
@@ -31,7 +31,7 @@ def line_window(scene: Scene, chart: Chart) -> Window:
     if chart.kind == "map":
         return ends, ends
     last = scene.until or scene.model.until(scene.values)
-    first = scene.since - _ASIDE * (last - scene.since) * chart.is_autonomous
+    first = scene.since - _PHASE_LINE_OFFSET * (last - scene.since) * chart.is_autonomous
     return (first + scene.model.start_time, last + scene.model.start_time), ends
 
 

@@ -1,4 +1,4 @@
-"""What lies under the pointer in a phase portrait, and the marks that single it out."""
+"""What lies under the pointer in a phase portrait, and the marks that highlight it."""
 
 from dataclasses import dataclass, replace
 
@@ -19,7 +19,7 @@ _NEAR_A_LINE = 4
 _NEAR_AN_AXIS = 3
 _EIGENVECTOR = 34
 # An orbit of more points than this covers so much of the plane that a click on it is taken for a new start.
-_TANGLE = 4000
+_MAX_PICKABLE_POINTS = 4000
 
 
 @dataclass(frozen=True)
@@ -37,13 +37,19 @@ def pick(plane: Plane | None, frame: Frame, pixel: Array) -> Pick:
     if plane is None:
         return Pick()
     orbits = [polyline.orbit for polyline in plane.polylines[::-1]]
-    markers = [(plane.start(j), Pick(j.seed.number, j.seed.time, True)) for j in orbits if not j.since]
-    markers += [(plane.rest(found), Pick(equilibrium=found)) for found in plane.equilibria]
+    markers = [
+        (plane.start(orbit), Pick(orbit.seed.number, orbit.seed.time, True))
+        for orbit in orbits
+        if not orbit.since
+    ]
+    markers += [(plane.equilibrium_point(found), Pick(equilibrium=found)) for found in plane.equilibria]
     options = [(nearest_on(frame.pixels(point), pixel)[0], found) for point, found in markers]
     options = [option for option in options if option[0] < _NEAR_A_MARKER]
     for polyline in () if options else plane.polylines:
         for rows in (polyline.future, polyline.past):
-            if 0 < len(rows) < _TANGLE and (plane.chart.kind == "flow" or len(plane.chart.names) > 1):
+            if 0 < len(rows) < _MAX_PICKABLE_POINTS and (
+                plane.chart.kind == "flow" or len(plane.chart.names) > 1
+            ):
                 distance, index = nearest_on(
                     frame.pixels(plane.place(rows)), pixel, plane.chart.kind == "flow"
                 )
@@ -53,7 +59,7 @@ def pick(plane: Plane | None, frame: Frame, pixel: Array) -> Pick:
     return min(options, key=lambda option: option[0], default=(0, Pick()))[1]
 
 
-def tidy_point(frame: Frame, pixel: Array, near: Point) -> Point:
+def rounded_point(frame: Frame, pixel: Array, near: Point) -> Point:
     """Return the point under a pixel with no more digits than a pixel holds, and 0 close to an axis."""
     pairs = zip(frame.point(pixel, np.array(near)).tolist(), frame.resolution.tolist(), strict=True)
     return tuple(
@@ -82,7 +88,7 @@ def equilibrium_halo(plane: Plane, found: Equilibrium, frame: Frame) -> list[Mar
         length = np.hypot(*(vector / frame.width @ frame.matrix))
         if value.imag == 0 and length > 0 and len(vector) > 1:
             lines.append(found.state + np.outer([-1, 1], vector * _EIGENVECTOR / length))
-    point = plane.rest(found)
+    point = plane.equilibrium_point(found)
     return [
         Dots(point, "accent", "disc", 28, 0.25),
         Curves(lines, "accent", 2.5),
@@ -99,7 +105,7 @@ def cursor_marks(plane: Plane, t: float | None) -> list[Mark]:
 
 
 def projection_note(chart: Chart, frame: Frame, axes: tuple[int, ...], start: Point) -> Label:
-    """Say that a view leaves something out, and what a click takes for it."""
+    """Return a label that says the view is a projection, and what a click uses for hidden variables."""
     hidden = [f"{shown(name)} = {brief(start[i])}" for i, name in enumerate(chart.names) if i not in axes]
     kept = (
         "the depth of the current start"

@@ -23,7 +23,10 @@ from explorer.scene.scene import Scene
 
 @dataclass(frozen=True, eq=False)
 class Plane:
-    """The marks, and the things among them that a pointer can pick."""
+    """The portrait in one chart: its marks, and the orbits and equilibria that a pointer can pick.
+
+    `futures` has the mark of each forward orbit, by number. `flows` are the orbits from `euler_flow`.
+    """
 
     scene: Scene
     chart: Chart
@@ -41,7 +44,7 @@ class Plane:
     def start(self, orbit: SeededOrbit) -> Array:
         return self.place(np.array([[orbit.seed.time, *orbit.starts[self.chart]]]))
 
-    def rest(self, found: Equilibrium) -> Array:
+    def equilibrium_point(self, found: Equilibrium) -> Array:
         alone = len(found.state) == 1
         return (
             one_variable.equilibrium_position(self.scene, self.chart, found.state[0])
@@ -81,7 +84,9 @@ def plane_of(
         return orbit.polyline(view, window, (scene.since, max(horizon, orbit.fate.repeats_after)))
 
     polylines = [polyline(orbit, chart) for orbit in orbits]
-    pinned = [polyline(j, view) for j in ghosts for view in j.starts if view.forward == chart.forward]
+    pinned = [
+        polyline(ghost, view) for ghost in ghosts for view in ghost.starts if view.forward == chart.forward
+    ]
     found = equilibria_of(scene, chart) if "equilibria" in scene.layers else []
     flows = flows_of(scene, chart, orbits, horizon)
     if len(window) == 1:

@@ -1,1 +1,5 @@
-"""TODO"""
+"""The analysis tabs that a scene can have open, and their settings.
+
+Read `analysis.py` first, for `Analysis` and `Setting`. `catalogue.py` lists every analysis.
+`explorer.pictures.analyses` computes and draws them.
+"""

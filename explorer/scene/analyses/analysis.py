@@ -15,9 +15,10 @@ Settings = dict[str, Any]
 
 @dataclass(frozen=True)
 class Setting:
-    """A default of None is left to the analysis. A setting with no label is changed only by zooming.
+    """One setting of an analysis.
 
-    `choices` pairs each value with its words. A change returns the settings in `clears` to their defaults.
+    A default of None is left to the analysis. A setting with no label is changed only by zooming. `choices`
+    pairs each value with its label. A change returns the settings in `clears` to their defaults.
     """
 
     name: str
@@ -49,7 +50,11 @@ class Setting:
 
 @dataclass(frozen=True)
 class Analysis:
-    """`split` is the share of the height that the plane keeps when the tool opens."""
+    """The declaration of an analysis tab, with the edits of a scene that open and configure it.
+
+    `in_plane` says that it also draws in the phase plane, and `needs_flat_view` that opening it switches 3-D
+    off. `split` is the share of the height that the plane keeps when the analysis opens.
+    """
 
     id: str
     title: str
@@ -77,11 +82,11 @@ class Analysis:
         return replace(scene, analyses={**scene.analyses, self.id: {}}, tab=self.id, split=self.split)
 
     def restored(self, scene: Scene, settings: Settings) -> Scene:
-        """Open the tool with settings from a file, whose order must not matter."""
+        """Open the analysis with settings from a file, whose order must not matter."""
         scene, waiting = self.opened(scene), dict(settings)
         while waiting:
             known = [setting.name for setting in self.settings_in(scene)]
-            # A setting comes before those that it clears or brings into being.
+            # A setting comes before those that it clears or makes available.
             name = next((name for name in known if name in waiting), next(iter(waiting)))
             scene = self.changed(scene, {name: waiting.pop(name)})
         return scene

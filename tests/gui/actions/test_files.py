@@ -149,8 +149,8 @@ def test_the_picture_goes_to_the_clipboard(hand):
 
 def test_an_animation_is_a_gif_whose_frames_differ(hand, tmp_path):
     hand.menu("animation")
-    hand.name_file(tmp_path / "film")
-    assert Image.open(tmp_path / "film.gif").n_frames > 50
+    hand.name_file(tmp_path / "animation")
+    assert Image.open(tmp_path / "animation.gif").n_frames > 50
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from scipy.spatial import ConvexHull
 
 from explorer.gui.drawing.axis import Axis
 from explorer.gui.drawing.painter import Painter
-from explorer.pictures.frame import Frame, cage
+from explorer.pictures.frame import Frame, axes_box
 from explorer.pictures.marks import Curves, Label
 
 
@@ -42,7 +42,7 @@ def test_labels_of_one_point_do_not_cover_each_other(qapp):
 def test_a_solid_view_names_its_axes_on_its_outline(azimuth, elevation):
     window = (0, 1), (-5, 5), (2, 30)
     frame = Frame.of(window, (800, 500), (0, 1, 2), (azimuth, elevation))
-    marks = cage(window, (0, 1, 2), "xyz", frame)
+    marks = axes_box(window, (0, 1, 2), "xyz", frame)
     corners = np.concatenate([line for mark in marks if isinstance(mark, Curves) for line in mark.lines])
     sides = ConvexHull(frame.pixels(corners)).equations
     places = frame.pixels([mark.point for mark in marks if isinstance(mark, Label)])

@@ -175,7 +175,7 @@ def test_the_wheel_over_the_selector_keeps_the_model(hand, island):
     assert hand.scene.model is island
 
 
-def test_a_crowd_is_drafted_while_a_slider_is_held_and_redrawn_close_by(show, island):
+def test_many_orbits_are_drafted_while_a_slider_is_held_and_redrawn_close_by(show, island):
     starts = [(P, R) for P in (4000, 20000, 60000) for R in (20000, 50000, 70000)]
     hand = show(Scene.of(island).with_seeds(island.own, starts).with_window(island.own, [(0, 8e4)] * 2))
     slider = hand.window.parameters.rows[2].slider
@@ -186,8 +186,10 @@ def test_a_crowd_is_drafted_while_a_slider_is_held_and_redrawn_close_by(show, is
     hand.release(slider, slider.rect().center() + QPoint(20, 0))
     full = hand.document.portrait
     assert draft.scene.values == full.scene.values != island.values()
-    assert {j.tolerances for j in draft.orbits} == {DRAFT} and {j.tolerances for j in full.orbits} == {FULL}
-    assert [j.fate.sentence for j in draft.orbits] == [j.fate.sentence for j in full.orbits]
+    assert {orbit.tolerances for orbit in draft.orbits} == {DRAFT} and {
+        orbit.tolerances for orbit in full.orbits
+    } == {FULL}
+    assert [orbit.fate.sentence for orbit in draft.orbits] == [orbit.fate.sentence for orbit in full.orbits]
     pixels = hand.plane.frame.pixels
     for number, mark in full.planes[island.own].futures.items():
         rough = pixels(draft.planes[island.own].futures[number].lines[0])

@@ -17,7 +17,11 @@ def typing(hand):
 
 def rests(hand, plane=None):
     plane = plane or hand.plane
-    seen = [e for e in plane.plane.equilibria if plane.frame.sees(plane.frame.pixels(plane.plane.rest(e)))[0]]
+    seen = [
+        e
+        for e in plane.plane.equilibria
+        if plane.frame.sees(plane.frame.pixels(plane.plane.equilibrium_point(e)))[0]
+    ]
     return {tuple(e.state.round(6).tolist()): e.type for e in seen}
 
 
