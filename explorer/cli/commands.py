@@ -14,7 +14,7 @@ from explorer.formats.reports.json_text import json_pieces
 from explorer.formats.scenes.files import Lesson, Opened, open_source
 from explorer.formats.scenes.gallery import figure_titles
 from explorer.formats.tables.csv_writer import write_table
-from explorer.models.catalogue import FIRST, model_ids
+from explorer.models.catalogue import DEFAULT_MODEL, model_ids
 from explorer.models.errors import InputError, quote, unknown
 from explorer.models.numbers import read_number
 from explorer.scene.scene import Scene
@@ -32,7 +32,7 @@ def open_given(given: argparse.Namespace) -> Opened:
     """Open the equations, file or id given on the command line, or else the default model."""
     if given.equations:
         return Opened(Scene.of(with_first_view(_model(given))))
-    return open_source(given.model or FIRST)
+    return open_source(given.model or DEFAULT_MODEL)
 
 
 def _render(given: argparse.Namespace) -> None:

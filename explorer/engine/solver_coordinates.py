@@ -69,7 +69,7 @@ class SolverCoordinates:
         return switch_test(self.chart, self._substituted(list(self.chart.symbols)))
 
     @cached_property
-    def rough(self) -> bool:
+    def discontinuous(self) -> bool:
         """Whether the field is discontinuous, in time or in the state."""
         return bool(jumps(self.chart.field, (TIME, *self.chart.symbols)))
 
@@ -91,7 +91,7 @@ class SolverCoordinates:
         return self._cached((expressions, chart), lambda: [self.chart.express(e, chart) for e in expressions])
 
     @cached_property
-    def walls(self) -> tuple[Expr, ...]:
+    def terminal_events(self) -> tuple[Expr, ...]:
         """Quantities that end an orbit by turning negative: the extinction gap, then the domain's edges."""
         edges = [
             variable.symbol
@@ -102,8 +102,10 @@ class SolverCoordinates:
         return (*([self.chart.express(extinction.gap, self.model.own)] if extinction else []), *edges)
 
     def watch(self, watched: Watched) -> Compiled:
-        """Compile the walls, followed by quantities that are each written in some chart."""
-        return self._cached(watched, lambda: [*self.walls, *(self.chart.express(*item) for item in watched)])
+        """Compile the terminal events, followed by quantities that are each written in some chart."""
+        return self._cached(
+            watched, lambda: [*self.terminal_events, *(self.chart.express(*item) for item in watched)]
+        )
 
     def view(self, *charts: Chart, timed: bool = False) -> Compiled:
         """Compile the variables of some charts, after the time if that is wanted."""

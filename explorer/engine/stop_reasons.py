@@ -7,7 +7,7 @@ Reason: TypeAlias = Literal["time", "extinct", "blow-up", "undefined", "limit"]
 
 
 class Stop(IntEnum):
-    """Why a lane stopped. A value of `WALL + k` means that it reached wall k."""
+    """Why a lane stopped. A value of `TERMINAL_EVENT + k` means that it reached terminal event k."""
 
     RUNNING = 0
     TIME = 1
@@ -16,4 +16,4 @@ class Stop(IntEnum):
     OVERFLOW = 4
     UNDEFINED = 5
     SWITCH = 6  # the other stepper, explicit or implicit, would do better
-    WALL = 7
+    TERMINAL_EVENT = 7

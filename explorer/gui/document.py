@@ -55,7 +55,7 @@ class Document(QObject):
     cursor_moved = Signal()  # `cursor`, `playhead` or `motion` changed
     pictures_changed = Signal()  # what the analyses draw in the plane changed
     refused = Signal(str)  # an edit or a computation failed, with the message to show
-    pointed = Signal(str)  # text for the status bar, such as what is under the pointer
+    status_message = Signal(str)  # text for the status bar, such as what is under the pointer
 
     def __init__(self, scene: Scene, parent: QObject) -> None:
         super().__init__(parent)
@@ -109,7 +109,7 @@ class Document(QObject):
         self.edit(name, lambda _: scene)
         self.replaced.emit()
 
-    def later(
+    def edit_in_background(
         self,
         name: str,
         change: Callable[[Scene], Scene],
@@ -129,7 +129,7 @@ class Document(QObject):
                 return
             if self.scene != before:
                 if not self.slow_job.has_waiting:
-                    self.later(name, change, gesture=gesture, done=done, failed=failed)
+                    self.edit_in_background(name, change, gesture=gesture, done=done, failed=failed)
                 return
             self._prepared, self._delivering = portrait, gesture
             self.edit(name, lambda _: portrait.scene, gesture)
@@ -141,14 +141,14 @@ class Document(QObject):
 
         def work() -> Callable[[], object]:
             try:
-                return partial(finish, draw(change(before).at_rest()))
+                return partial(finish, draw(change(before).with_updated_windows()))
             except InputError as error:
                 return partial(failed, error) if failed else partial(self.refused.emit, str(error))
 
         self.slow_job.request(work)
 
     def is_delivering(self, gesture: object) -> bool:
-        """Say whether `changed` is being emitted for a change that `later` made in this gesture."""
+        """Say whether `changed` is being emitted for an `edit_in_background` of this gesture."""
         return self._delivering is gesture
 
     def nudge(self, name: str, change: Callable[[Scene], Scene]) -> None:

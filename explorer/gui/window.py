@@ -171,7 +171,7 @@ class MainWindow(QMainWindow):
         self.presenting.stepped.connect(self.step)
         self.presenting.switched.connect(self._present)
         self._middle.splitterMoved.connect(self._move_split)
-        document.pointed.connect(self.position.setText)
+        document.status_message.connect(self.position.setText)
         for signal in (document.changed, document.selected, self.lessons.changed, self.files.saved):
             signal.connect(self._refresh)
         document.drawn.connect(self._refresh_status)

@@ -8,7 +8,7 @@ from explorer.models.files.text_file import read_text
 from explorer.models.model import Model
 from explorer.models.resources import RESOURCES
 
-FIRST = "basener-ross"  # the model that the window shows at launch
+DEFAULT_MODEL = "basener-ross"  # the model that the window shows at launch
 
 
 def model_ids() -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.engine.compiler.codegen import compiled
 from explorer.models.charts.chart import Chart
-from explorer.models.edits.drive import Drive, course
+from explorer.models.edits.drive import Drive, driven_values
 from explorer.models.model import Output
 from explorer.models.names import shown
 from explorer.models.numbers import Array, Range, Window, brief
@@ -145,7 +145,7 @@ class _Drawing:
 
     def drive(self, drive: Drive) -> Series:
         model, times = self._scene.undriven, self._times(self._horizon)
-        values = course(model, self._scene.values[: len(model.parameters)], drive, times)
+        values = driven_values(model, self._scene.values[: len(model.parameters)], drive, times)
         window = self._window(span(np.append(values, 0)))
         line = simplified(np.column_stack([times + self._origin, values]), window)
         title = f"{model.parameters[model.parameter_index(drive.parameter)].label} {shown(drive.parameter)}"

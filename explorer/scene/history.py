@@ -37,7 +37,7 @@ class History:
         self.end_gesture()
         if scene != self.scene:
             kept = self._steps[max(0, self._index + 1 - MAX_STEPS) : self._index + 1]
-            self._steps = [*kept, (name, scene if gesture is not None else scene.at_rest())]
+            self._steps = [*kept, (name, scene if gesture is not None else scene.with_updated_windows())]
             self._index, self._gesture = len(kept), gesture
 
     def end_gesture(self) -> None:
@@ -45,10 +45,10 @@ class History:
             return
         self._gesture = None
         name, scene = self._steps.pop()
-        if scene.at_rest() == self._steps[-1][1]:
+        if scene.with_updated_windows() == self._steps[-1][1]:
             self._index -= 1
         else:
-            self._steps.append((name, scene.at_rest()))
+            self._steps.append((name, scene.with_updated_windows()))
 
     def undo(self) -> None:
         self.end_gesture()

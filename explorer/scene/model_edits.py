@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from explorer.models.charts.chart import Chart
-from explorer.models.edits.drive import FIELDS, Drive, usual, with_drives
+from explorer.models.edits.drive import FIELDS, Drive, default_numbers, with_drives
 from explorer.models.errors import InputError
 from explorer.models.model import Model, Preset
 from explorer.scene.analyses.catalogue import ANALYSES
@@ -35,7 +35,7 @@ def with_driver(scene: Scene, parameter: str, driver: Driver | None, span: float
         return scene
     first, index = len(scene.values), scene.model.parameter_index(parameter)
     scene = _carried_over(scene, scene.undriven, (*others, driver))
-    numbers = usual(driver.shape, scene.values[index], span)
+    numbers = default_numbers(driver.shape, scene.values[index], span)
     for i, (label, number) in enumerate(zip(FIELDS[driver.shape], numbers, strict=True), first):
         ends = {"Moment": (0, span), "New value": scene.ranges[index]}.get(label) or sorted(
             (number / 10, 4 * number)
@@ -46,9 +46,9 @@ def with_driver(scene: Scene, parameter: str, driver: Driver | None, span: float
 
 def driven_scene(model: Model, drivers: tuple[Driver, ...]) -> Scene:
     """Return a model as its file suggests, but with some parameters driven."""
-    drives = [Drive(d.parameter, d.shape, usual(d.shape, 1, 1), d.text) for d in drivers]
+    drives = [Drive(d.parameter, d.shape, default_numbers(d.shape, 1, 1), d.text) for d in drivers]
     driven, _ = with_drives(model, model.values(), drives)
-    return replace(Scene.of(driven), plain=model if drivers else None, drivers=drivers)
+    return replace(Scene.of(driven), base_model=model if drivers else None, drivers=drivers)
 
 
 def with_preset(scene: Scene, preset: Preset) -> Scene:
@@ -67,8 +67,8 @@ def matching_chart(chart: Chart, model: Model) -> Chart | None:
     )
 
 
-def _carried_over(old: Scene, plain: Model, drivers: tuple[Driver, ...]) -> Scene:
-    scene = driven_scene(plain, drivers)
+def _carried_over(old: Scene, base_model: Model, drivers: tuple[Driver, ...]) -> Scene:
+    scene = driven_scene(base_model, drivers)
     model, before = scene.model, {p.name: i for i, p in enumerate(old.model.parameters)}
     for i, parameter in enumerate(model.parameters):
         # A value that has just been typed in the equations wins over the slider's.
@@ -76,14 +76,14 @@ def _carried_over(old: Scene, plain: Model, drivers: tuple[Driver, ...]) -> Scen
             with suppress(InputError):
                 scene = scene.with_range(i, old.ranges[j]).with_values({i: old.values[j]})
     if not matching_chart(old.model.own, model):
-        return scene.at_rest()
+        return scene.with_updated_windows()
     matches = {chart: found for chart in old.model.charts if (found := matching_chart(chart, model))}
     usual_seeds, scene = scene.seeds, replace(scene, seeds=())
     for seed in old.seeds:
         if seed.chart in matches and (seed.point or usual_seeds):
             with suppress(InputError):
                 point = seed.point and matches[seed.chart].checked_point(seed.point)
-                scene = scene.with_more([replace(seed, chart=matches[seed.chart], point=point)])
+                scene = scene.with_added_seeds([replace(seed, chart=matches[seed.chart], point=point)])
     for chart in old.pinned & matches.keys():
         scene = scene.with_window(matches[chart], old.window(chart))
     for id, settings in old.analyses.items():
@@ -98,10 +98,10 @@ def _carried_over(old: Scene, plain: Model, drivers: tuple[Driver, ...]) -> Scen
         featured=tuple(name for name in old.featured if name in (p.name for p in model.parameters)),
         tab=old.tab if old.tab in scene.analyses else "",
         blob=None,
-    ).at_rest()
+    ).with_updated_windows()
 
 
-_REMADE = ("model", "plain", "drivers", "values", "ranges", "windows", "pinned", "seeds", "analyses")
+_REMADE = ("model", "base_model", "drivers", "values", "ranges", "windows", "pinned", "seeds", "analyses")
 
 
 def moments(scene: Scene) -> Iterator[int]:

@@ -95,7 +95,7 @@ class Scene:
     `since`, and end at `until` or, without one, once their fate is clear. Time 0 is the year `epoch`.
     `analyses` has, by the id of each that is open, the settings that differ from its defaults.
     The plane has the share `split` of the height. Under it is the analysis `tab`, or else the time series.
-    With `drivers`, `model` is derived from the undriven model `plain`. A presentation has only the
+    With `drivers`, `model` is derived from the undriven model `base_model`. A presentation has only the
     `featured` sliders. `ghosts` are scenes whose orbits are kept, in grey, for comparison.
     """
 
@@ -117,7 +117,7 @@ class Scene:
     tab: str = ""
     split: float = 0.73
     caption: Caption = Caption()
-    plain: Model | None = None
+    base_model: Model | None = None
     drivers: tuple[Driver, ...] = ()
     data: Observations | None = None
     blob: Blob | None = None
@@ -125,7 +125,7 @@ class Scene:
 
     @property
     def undriven(self) -> Model:
-        return self.plain or self.model
+        return self.base_model or self.model
 
     @staticmethod
     def of(model: Model) -> "Scene":
@@ -178,7 +178,7 @@ class Scene:
 
     def with_seeds(self, chart: Chart, points: Iterable[Iterable[object]], time: float = 0) -> "Scene":
         numbered = enumerate(points, self.next_number)
-        return self.with_more(
+        return self.with_added_seeds(
             [Seed(number, chart, chart.checked_point(point), time) for number, point in numbered]
         )
 
@@ -186,13 +186,13 @@ class Scene:
         """Pin the orbits of a scene, which keep its model and its parameters through later edits."""
         if not source.seeds:
             raise InputError("There are no orbits to pin.")
-        kept = {name: getattr(source, name) for name in ("plain", "drivers", "values", "seeds")}
-        ghost = replace(Scene.of(source.model), layers=frozenset(), **kept).at_rest()
+        kept = {name: getattr(source, name) for name in ("base_model", "drivers", "values", "seeds")}
+        ghost = replace(Scene.of(source.model), layers=frozenset(), **kept).with_updated_windows()
         if len(self.ghosts) >= MAX_GHOSTS:
             raise InputError(f"At most {MAX_GHOSTS} sets of orbits can be pinned. Clear the ghosts first.")
         return replace(self, ghosts=(*self.ghosts, ghost))
 
-    def with_more(self, added: list[Seed]) -> "Scene":
+    def with_added_seeds(self, added: list[Seed]) -> "Scene":
         if len(self.seeds) + len(added) > MAX_SEEDS:
             raise InputError(f"A picture holds at most {MAX_SEEDS} orbits. Delete some first.")
         return replace(self, seeds=(*self.seeds, *added))
@@ -212,14 +212,14 @@ class Scene:
         windows = _put(self.windows, self.model.charts.index(chart), checked)
         return replace(self, windows=windows, pinned=self.pinned | {chart})
 
-    def at_rest(self) -> "Scene":
+    def with_updated_windows(self) -> "Scene":
         """Update the windows that follow the parameters. This is put off until a drag ends."""
         charts = self.model.charts
         windows = tuple(self.window(c) if c in self.pinned else c.home(self.values) for c in charts)
         return replace(self, windows=windows)
 
     def at_home(self) -> "Scene":
-        return replace(self, pinned=frozenset(), turn=Scene.turn).at_rest()
+        return replace(self, pinned=frozenset(), turn=Scene.turn).with_updated_windows()
 
     def with_layer(self, id: str, on: bool) -> "Scene":
         return replace(self, layers=self.layers | {id} if on else self.layers - {id})

@@ -54,7 +54,7 @@ def test_work_that_is_dropped_leaves_no_thread(monkeypatch):
 
 
 def painted(lattice, values):
-    pieces = lattice.painting(values)
+    pieces = lattice.fill_image(values)
     with pytest.raises(StopIteration) as stop:
         while True:
             next(pieces)
@@ -73,7 +73,7 @@ def test_a_large_image_is_painted_in_bands_and_each_cell_copies_its_finest_neigh
     for stride in 2 ** np.arange(10)[::-1]:
         neighbour = (row - row % stride) * columns + column - column % stride
         expected = np.where(lattice.done[neighbour], neighbour, expected)
-    assert 0 < lattice.done.mean() < 0.5 and len(list(lattice.painting(values))) > 1
+    assert 0 < lattice.done.mean() < 0.5 and len(list(lattice.fill_image(values))) > 1
     assert np.array_equal(painted(lattice, values), expected)
 
 

@@ -40,7 +40,7 @@ def opened(crowded=True):
 
     application = QApplication.instance() or QApplication([])
     use_theme(dark=False)
-    scene = open_work("basener-ross").with_values(VALUES).at_rest()
+    scene = open_work("basener-ross").with_values(VALUES).with_updated_windows()
     if crowded:
         scene = replace(scene, seeds=()).with_seeds(scene.model.own, STARTS)
     window = MainWindow(scene, Path(tempfile.mkdtemp()))

@@ -20,7 +20,11 @@ from explorer.scene.windows import map_window
 
 def scene_of(model, start=None, **values):
     model = load_model(model) if isinstance(model, str) else model
-    scene = Scene.of(model).with_values({model.parameter_index(n): v for n, v in values.items()}).at_rest()
+    scene = (
+        Scene.of(model)
+        .with_values({model.parameter_index(n): v for n, v in values.items()})
+        .with_updated_windows()
+    )
     return replace(scene, seeds=()).with_seeds(model.own, [start]) if start else scene
 
 

@@ -45,7 +45,12 @@ def test_the_models_own_start_follows_the_parameters_until_it_is_moved(island):
 
 
 def test_a_window_that_was_chosen_stays_when_the_parameters_change(island):
-    scene = Scene.of(island).with_window(island.own, [(0, 1), (0, 2)]).with_values({3: 20000}).at_rest()
+    scene = (
+        Scene.of(island)
+        .with_window(island.own, [(0, 1), (0, 2)])
+        .with_values({3: 20000})
+        .with_updated_windows()
+    )
     assert scene.window(island.own) == ((0, 1), (0, 2))
     assert scene.window(island.charts[1]) == island.charts[1].home(scene.values)
 

@@ -33,7 +33,7 @@ def converged(ensemble: Ensemble, nearness: float) -> Converged:
     Being slow is not enough: an orbit may linger for any length of time by a saddle.
     """
     chart, n = ensemble.chart, len(ensemble.scale)
-    orbits = np.flatnonzero(ensemble.going & chart.is_autonomous)
+    orbits = np.flatnonzero(ensemble.running & chart.is_autonomous)
     found = ensemble.evaluate((*chart.symbols, *chart.change, *chart.jacobian), orbits)
     x, change, entries = found[:n], found[n : 2 * n], found[2 * n :]
     identity, scale = np.eye(n)[:, :, None], ensemble.scale[:, None]

@@ -80,16 +80,16 @@ def fates(ensemble: Ensemble, until: float) -> Task[Fates]:
     found = Fates.undecided(ensemble)
     for share in (1 / 8, 1 / 4, 1 / 2):
         yield from ensemble.run(share * until)
-        if not ensemble.going.any():
+        if not ensemble.running.any():
             break
         _stop_converged(ensemble, found, last=False)
     _mark_endings(ensemble, found)
-    watched = np.flatnonzero(ensemble.going)
+    watched = np.flatnonzero(ensemble.running)
     # Recording takes much memory, and classifying cannot pause, so the orbits are taken in parts.
     parts = -(-len(watched) // block_size(ensemble.chart))
     for index in range(parts):
         some = watched[index::parts]
-        watching = _watch(ensemble.part(some), until)
+        watching = _watch(ensemble.subset(some), until)
         verdicts = yield from _in_turn(watching, index, parts, until / 2)
         for whole, piece in zip(vars(found).values(), vars(verdicts).values(), strict=True):
             whole[..., some] = piece
@@ -127,13 +127,13 @@ def _stop_converged(ensemble: Ensemble, found: Fates, *, last: bool) -> None:
 
 def _mark_singular_limit(ensemble: Ensemble, found: Fates, orbits: Integers) -> None:
     """Stop orbits that tend to a singular point. They count as extinct if the model defines extinction."""
-    ensemble.going[orbits] = False
+    ensemble.running[orbits] = False
     if ensemble.model.extinction:
         found.fate[orbits], found.lifetime[orbits] = Fate.EXTINCT, np.inf
 
 
 def _mark_equilibrium(ensemble: Ensemble, found: Fates, orbits: Integers, points: Array) -> None:
-    ensemble.going[orbits] = False
+    ensemble.running[orbits] = False
     found.fate[orbits], found.period[orbits] = Fate.EQUILIBRIUM, 1
     for low, high, x in zip(*found.bounds, points, strict=True):
         low[orbits] = high[orbits] = x
@@ -155,7 +155,7 @@ def _watch(ensemble: Ensemble, until: float) -> Task[Fates]:
     _mark_endings(ensemble, found)
     _stop_converged(ensemble, found, last=True)
     with np.errstate(all="ignore"):
-        found.exponent[ensemble.going] = np.sum(stretches, axis=0)[ensemble.going] / (until - half)
+        found.exponent[ensemble.running] = np.sum(stretches, axis=0)[ensemble.running] / (until - half)
         _classify(ensemble, found, record.samples(), np.array(boxes), np.array(stretches))
     return found
 
@@ -169,18 +169,18 @@ def _classify(ensemble: Ensemble, found: Fates, samples: Array, boxes: Array, st
     chart, scale = ensemble.chart, ensemble.scale[:, None]
     (low, high), flow = boxes[1], chart.kind == "flow"
     moved = ((high - low) / scale).max(axis=0)
-    still = np.flatnonzero(ensemble.going & (moved <= _NOISE))
+    still = np.flatnonzero(ensemble.running & (moved <= _NOISE))
     _mark_singular_limit(ensemble, found, still[is_singular(ensemble, still, high[:, still])])
     # The equations may depend on the time, and a map can land exactly on an unstable point.
     held = (stretches[1] < -_NEUTRAL) | ((moved == 0) & (not flow))
-    still = still[(ensemble.going & held)[still]]
+    still = still[(ensemble.running & held)[still]]
     _mark_equilibrium(ensemble, found, still, high[:, still])
 
     box = np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
     extent = box[1] - box[0] + _NOISE / _SAME * scale
     drift = (np.abs(boxes[1] - boxes[0]) / extent).max(axis=(0, 1))
     period = _periods(samples, extent)
-    moving = ensemble.going & (moved > _NOISE / _SAME)
+    moving = ensemble.running & (moved > _NOISE / _SAME)
     # By Poincaré and Bendixson, an autonomous flow needs three variables for anything but a cycle.
     enough_dimensions = not flow or len(scale) + (not chart.is_autonomous) > 2
     aperiodic = moving & enough_dimensions & (np.isfinite(samples[:, 0]).sum(axis=0) >= _MIN_SAMPLES)
@@ -196,7 +196,7 @@ def _classify(ensemble: Ensemble, found: Fates, samples: Array, boxes: Array, st
         Fate.CYCLE: moving & (period >= (1 if flow else 2)) & ~(chaotic & (period > 4)),
         Fate.CHAOTIC: chaotic,
         Fate.QUASIPERIODIC: aperiodic & neutral & (drift < 0.01) & not_repeating,
-        Fate.ESCAPED: ensemble.going & (after > _ESCAPE_DISTANCE) & (after > 1.2 * before),
+        Fate.ESCAPED: ensemble.running & (after > _ESCAPE_DISTANCE) & (after > 1.2 * before),
     }
     found.fate[:] = np.select(list(verdicts.values()), list(map(int, verdicts)), found.fate)
     cycling = found.fate == Fate.CYCLE

@@ -10,13 +10,13 @@ from sympy import Expr
 from explorer.analysis.fates.convergence import FLAT, VANISHING, Converged, is_singular
 from explorer.engine.compiler.codegen import Compiled, compiled
 from explorer.engine.ensembles.ensemble import Ensemble
-from explorer.models.language.functions import AtMost, Both, Choose, Less, Size
+from explorer.models.language.functions import AtMost, Both, IfElse, Less, Size
 
 
 def converged_in_plane(ensemble: Ensemble, nearness: float) -> Converged:
     """Find the orbits that Newton's method moves by less than a share of the scale, to a stable point."""
     chart, (across, up) = ensemble.chart, ensemble.scale
-    orbits = np.flatnonzero(ensemble.going) if chart.is_autonomous else np.empty(0, np.int64)
+    orbits = np.flatnonzero(ensemble.running) if chart.is_autonomous else np.empty(0, np.int64)
     found = ensemble.evaluate((*chart.symbols, *chart.change, *chart.jacobian), orbits)
     verdicts = _test(chart.kind == "map")(found, (across, up, nearness))
     passed = np.flatnonzero(verdicts[0] != 0)
@@ -33,7 +33,7 @@ def _test(of_map: bool) -> Compiled:
     parameters = across, up, nearness = sympy.symbols("across up nearness")
     slope_x, slope_y = a - int(of_map), d - int(of_map)
     sums = Size(slope_x) + Size(b * up / across), Size(c * across / up) + Size(slope_y)
-    size = Choose(Less(*sums), *sums[::-1])
+    size = IfElse(Less(*sums), *sums[::-1])
     flat = FLAT * size + 1e-100
     slope_x, slope_y = slope_x - flat, slope_y - flat
     determinant = slope_x * slope_y - b * c
@@ -47,7 +47,7 @@ def _test(of_map: bool) -> Compiled:
             AtMost(Size(step), nearness * scale),
         ]
     point = (
-        Choose(AtMost(Size(old - step), VANISHING * Size(old)), 0, old - step)
+        IfElse(AtMost(Size(old - step), VANISHING * Size(old)), 0, old - step)
         for old, step in zip((x, y), steps, strict=True)
     )
     return compiled((reduce(Both, conditions), leading, *point), variables, parameters)
@@ -58,5 +58,5 @@ def _leading(a: Expr, b: Expr, c: Expr, d: Expr, of_map: bool) -> Expr:
     mean, square = (a + d) / 2, (a - d) ** 2 / 4 + b * c
     is_complex = Less(square, 0)
     if not of_map:
-        return mean + sympy.sqrt(Choose(is_complex, 0, square))
-    return Choose(is_complex, 0, Size(mean)) + sympy.sqrt(Choose(is_complex, mean**2 - square, square))
+        return mean + sympy.sqrt(IfElse(is_complex, 0, square))
+    return IfElse(is_complex, 0, Size(mean)) + sympy.sqrt(IfElse(is_complex, mean**2 - square, square))

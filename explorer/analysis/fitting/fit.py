@@ -74,17 +74,16 @@ class _Search:
         self._scales = Scales(misfit.positive, misfit.sizes / 4)
         self._best, self._least, self._progress = misfit.guess, np.inf, 0.0
         self._pause: Callable[[], None] = lambda: None
+        self._slice_end = 0.0
 
     def results(self) -> Iterator[Fit]:
-        work, due = pausable(self._work), 0.0
-        shown = self._result(self._best)
+        work, shown = pausable(self._work), self._result(self._best)
         try:
             while True:
-                if time.perf_counter() >= due:
-                    if list(shown.parameters.values()) != self._best.tolist():
-                        shown = self._result(self._best)
-                    yield replace(shown, progress=self._progress)
-                    due = time.perf_counter() + _SLICE
+                if list(shown.parameters.values()) != self._best.tolist():
+                    shown = self._result(self._best)
+                yield replace(shown, progress=self._progress)
+                self._slice_end = time.perf_counter() + _SLICE
                 next(work)
         except StopIteration as stop:
             yield stop.value
@@ -96,7 +95,8 @@ class _Search:
         residuals = self._misfit(unknowns)
         if (cost := float(residuals @ residuals)) < (1 - _BETTER) * self._least:
             self._best, self._least = unknowns, cost
-        self._pause()
+        if time.perf_counter() >= self._slice_end:
+            self._pause()
         return residuals
 
     def _robust_residuals(self, theta: Array, horizon: float = np.inf) -> Array:

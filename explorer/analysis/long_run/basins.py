@@ -107,7 +107,7 @@ def basins(
     blank = Basins(*setting, lattice.uniform(OUTSIDE, np.int8), lattice.uniform(np.nan, np.float32), (), 0.0)
 
     def snapshot(progress: float) -> Generator[None, None, Basins]:
-        images = (yield from lattice.painting(labels)), (yield from lattice.painting(lifetime))
+        images = (yield from lattice.fill_image(labels)), (yield from lattice.fill_image(lifetime))
         return Basins(*setting, *images, counter.outcomes(), progress)
 
     tasks = ((len(cells), task(cells)) for cells in lattice.blocks())

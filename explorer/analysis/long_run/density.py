@@ -69,7 +69,7 @@ def density(
     pending: list[Array] = []  # the cells visited, left for the one thread that counts them
 
     def visit(ensemble: Ensemble) -> None:
-        where = ensemble.states(np.flatnonzero(ensemble.going))[list(axes)]
+        where = ensemble.states(np.flatnonzero(ensemble.running))[list(axes)]
         with np.errstate(all="ignore"):
             where = (where - low) * (sides / (high - low))
         column, row = where.compress(((where >= 0) & (where < sides)).all(axis=0), axis=1).astype(np.intp)
@@ -80,10 +80,10 @@ def density(
         samples = int(until - transient) if model.kind == "map" else FLOW_SAMPLES
         for sample in range(samples + 1):
             yield from ensemble.run(transient + sample * ((until - transient) / samples))
-            if not ensemble.going.any():
+            if not ensemble.running.any():
                 break
             visit(ensemble)
-        return int(ensemble.going.sum())
+        return int(ensemble.running.sum())
 
     def tasks() -> Iterator[tuple[int, Task[int]]]:
         blocks = -(-starts // _BLOCK[model.kind])

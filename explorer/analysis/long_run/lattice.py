@@ -52,7 +52,7 @@ class Lattice:
         """Return a read-only image of one value, which takes no memory."""
         return np.broadcast_to(np.array(value, kind), self.shape)
 
-    def painting(self, values: Array) -> Generator[None, None, Array]:
+    def fill_image(self, values: Array) -> Generator[None, None, Array]:
         """Return an image of values by cell, in which a cell not yet done copies a coarser neighbour.
 
         It is a new array until all are done. Yields between bands of a large image.

@@ -74,13 +74,13 @@ def lyapunov(
         total = np.zeros(count)
         for time in _checkpoints(transient, until, whole=model.kind == "map"):
             total += yield from integrator.log_growth_until(time)
-            if not ensemble.going[0]:
+            if not ensemble.running[0]:
                 return
             times.append(time)
             history.append(np.sort(total)[::-1] / (time - transient))
 
     def snapshot(progress: float) -> Lyapunov:
-        known = bool(history and ensemble.going[0])
+        known = bool(history and ensemble.running[0])
         exponents = history[-1] if known else np.full(count, np.nan)
         dimension = (
             kaplan_yorke(_zeroed_within_error(exponents, times[-1] - transient))
@@ -111,7 +111,7 @@ class _TangentIntegrator:
     def log_growth_until(self, end: float) -> Task[Array]:
         """Return the logarithm of each vector's growth from now until a time."""
         total = np.zeros(self._count)
-        while self._time < end and self._ensemble.going[0]:
+        while self._time < end and self._ensemble.running[0]:
             whole = self._time + self._piece < end
             self._time, pauses = min(self._time + self._piece, end), 0
             for reached in self._ensemble.run(self._time):

@@ -78,9 +78,9 @@ def parameter_plane(
 
     def snapshot(progress: float) -> Generator[None, None, ParameterPlane]:
         images = (
-            (yield from lattice.painting(fate)),
-            (yield from lattice.painting(period)),
-            (yield from lattice.painting(exponent)),
+            (yield from lattice.fill_image(fate)),
+            (yield from lattice.fill_image(period)),
+            (yield from lattice.fill_image(exponent)),
         )
         return ParameterPlane(*setting, *images, progress)
 

@@ -98,9 +98,9 @@ def sweep(
         p[index] = axis[cells]
         ensemble = inputs.ensemble(model, chart, values, inputs.starts_at(model, chart, p, start), p)
         yield from _pass_transient(ensemble, transient, exponent)
-        reasons[cells], alive = ensemble.reasons, np.flatnonzero(ensemble.going)
+        reasons[cells], alive = ensemble.reasons, np.flatnonzero(ensemble.running)
         if len(alive):
-            yield from recording(ensemble.part(alive), cells[alive], room)
+            yield from recording(ensemble.subset(alive), cells[alive], room)
         lattice.done[cells] = True
 
     def recording(ensemble: Ensemble, cells: Integers, room: Array | None) -> Task[None]:
@@ -116,7 +116,7 @@ def sweep(
         if ranges:
             record.bound_from(ensemble.states())
         yield from ensemble.run(until, record)
-        alive = np.flatnonzero(ensemble.going)
+        alive = np.flatnonzero(ensemble.running)
         for cell, found in zip(
             cells[alive].tolist(), _points(ensemble, record, until - transient), strict=True
         ):
@@ -161,9 +161,9 @@ def _pass_transient(ensemble: Ensemble, transient: float, exponent: bool) -> Ite
 
 def _points(ensemble: Ensemble, record: Record, span: float) -> list[Array]:
     """Return what to draw for each orbit that is still going."""
-    alive, samples, i = np.flatnonzero(ensemble.going), record.samples()[:, 0], record.variables.start
+    alive, samples, i = np.flatnonzero(ensemble.running), record.samples()[:, 0], record.variables.start
     if ensemble.model.kind == "map":
-        return list(itertools.compress(samples.T, ensemble.going.tolist()))
+        return list(itertools.compress(samples.T, ensemble.running.tolist()))
     found = [column[~np.isnan(column)] for column in samples.T[alive]]
     last, speed = ensemble.evaluate((ensemble.chart.symbols[i], ensemble.chart.field[i]), alive)
     converged = np.abs(speed) * span <= _AT_REST * ensemble.scale[i]

@@ -163,7 +163,7 @@ class Emitter:
             return self.call(_LIBRARY[kind], *map(self.value, node.args))
         if kind == "cot":
             return builder.fdiv(_DOUBLE(1), self.call("tan", self.value(node.args[0])))
-        if kind == "Choose":
+        if kind == "IfElse":
             return builder.select(self.truth(node.args[0]), *map(self.value, node.args[1:]))
         if kind in _COMPARISONS:
             holds = builder.fcmp_ordered(_COMPARISONS[kind], *map(self.value, node.args))

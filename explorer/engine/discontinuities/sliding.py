@@ -11,7 +11,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from explorer.models.language.formula import TIME
-from explorer.models.language.functions import AtMost, Both, Choose, Floor, Less, Size
+from explorer.models.language.functions import AtMost, Both, Floor, IfElse, Less, Size
 
 _LAYER = 1e-9  # its half-width, as a share of the variables' scales
 _MAX_SURFACES = 8
@@ -27,7 +27,7 @@ def jumps(field: Sequence[Expr], symbols: Sequence[Symbol]) -> list[Expr]:
         seen.add(node)
         if isinstance(node, Less | AtMost | Floor) and node.has(*symbols):
             found.append(node)
-        continuous = isinstance(node, Choose) and set(node.args[0].args) == set(node.args[1:])
+        continuous = isinstance(node, IfElse) and set(node.args[0].args) == set(node.args[1:])
         waiting.extend(node.args[1:] if continuous else node.args)
     return found
 
@@ -73,11 +73,11 @@ def _changes(
         return [sympy.S.Zero] * len(field)
     width = _LAYER * sympy.Add(*(Size(n * scale) for n, scale in zip(normal, scales, strict=True) if n != 0))
     # Orbits begin at time 0, so at a negative time they run backward, and slide on the repelling surfaces.
-    onward = Choose(Less(TIME, 0), -1, 1)
+    onward = IfElse(Less(TIME, 0), -1, 1)
     held = Both(AtMost(Size(gap), width), Both(Less(onward * from_above, 0), Less(0, onward * from_below)))
     return [
         sympy.S.Zero
         if a == b
-        else Choose(held, (from_below * a - from_above * b) / (from_below - from_above) - rate, 0)
+        else IfElse(held, (from_below * a - from_above * b) / (from_below - from_above) - rate, 0)
         for rate, a, b in zip(field, above, below, strict=True)
     ]

@@ -19,7 +19,7 @@ from sympy import Expr, Symbol
 from explorer.engine.compiler.codegen import Compiled, Emitter, assembled
 from explorer.models.charts.chart import Chart
 from explorer.models.language.formula import TIME
-from explorer.models.language.functions import Angle, AtMost, Both, Choose, Either, Equal, Floor, Less, Size
+from explorer.models.language.functions import Angle, AtMost, Both, Either, Equal, Floor, IfElse, Less, Size
 
 Interval: TypeAlias = tuple[Any, Any]
 
@@ -120,7 +120,7 @@ class _Enclosures:
     def _enclose(self, node: Expr) -> Interval:
         builder, call = self._builder, self._emitter.call
         parts = [self._of(argument) for argument in node.args]
-        if all(low is high for low, high in parts) and not node.has(Choose):
+        if all(low is high for low, high in parts) and not node.has(IfElse):
             return (self._emitter.value(node),) * 2
         if node.is_Add:
             low, high = (reduce(builder.fadd, ends) for ends in zip(*parts, strict=True))
@@ -129,7 +129,7 @@ class _Enclosures:
             return reduce(lambda a, b: self._hull(*(builder.fmul(x, y) for x in a for y in b)), parts)
         if node.is_Pow:
             return self._power(node, *parts)
-        if isinstance(node, Choose):
+        if isinstance(node, IfElse):
             holds = self._emitter.truth(node.args[0])
             low, high = (builder.select(holds, a, b) for a, b in zip(*parts[1:], strict=True))
             return low, high

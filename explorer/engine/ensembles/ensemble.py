@@ -85,12 +85,12 @@ def _scale(chart: Chart, typical: Point) -> Array:
 class Ensemble(ABC):
     """Orbits from `starts` (n, J) in a chart, with parameters `values` (m, J) or (m, 1) for all, from time 0.
 
-    `going` says which are still followed. For the others, `t` and `reasons` say when and why they ended.
+    `running` says which are still followed. For the others, `t` and `reasons` say when and why they ended.
     The variables take their `scale` from the parameter values `typical`.
     """
 
     # The arrays whose last axis runs over the orbits.
-    _BY_ORBIT: tuple[str, ...] = ("t", "going", "_vectors", "_stretch")
+    _BY_ORBIT: tuple[str, ...] = ("t", "running", "_vectors", "_stretch")
 
     def __init__(self, model: Model, chart: Chart, typical: Point, starts: Array, values: Array) -> None:
         self.model = model
@@ -100,7 +100,7 @@ class Ensemble(ABC):
         self.values = np.ascontiguousarray(values, dtype=float)
         count = starts.shape[1]
         self.t = np.zeros(count)
-        self.going = np.ones(count, dtype=bool)
+        self.running = np.ones(count, dtype=bool)
         self._vectors = np.zeros((0, len(starts), count))  # (k, n, J)
         self._stretch = np.zeros((0, count))
 
@@ -128,13 +128,13 @@ class Ensemble(ABC):
     def states(self, orbits: Integers | None = None) -> Array:
         return self.evaluate(self.chart.symbols, np.arange(len(self.t)) if orbits is None else orbits)
 
-    def part(self, orbits: Integers) -> "Ensemble":
+    def subset(self, orbits: Integers) -> "Ensemble":
         """Return an ensemble of copies of some of the orbits, as they are now."""
-        part = copy.copy(self)
-        part.values = self.values_of(orbits)
+        subset = copy.copy(self)
+        subset.values = self.values_of(orbits)
         for name in self._BY_ORBIT:
-            setattr(part, name, getattr(self, name).take(orbits, axis=-1))
-        return part
+            setattr(subset, name, getattr(self, name).take(orbits, axis=-1))
+        return subset
 
     def add_tangents(self, count: int) -> None:
         """From now on, carry tangent vectors along each orbit: one, or one for each variable."""

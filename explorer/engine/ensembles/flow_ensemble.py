@@ -24,13 +24,13 @@ class FlowEnsemble(Ensemble):
 
     def __init__(self, model: Model, chart: Chart, typical: Point, starts: Array, values: Array) -> None:
         super().__init__(model, chart, typical, starts, values)
-        self.going = np.isfinite(starts).all(axis=0) & chart.contains(starts)
-        self._reasons = np.where(self.going, "time", "undefined")
+        self.running = np.isfinite(starts).all(axis=0) & chart.contains(starts)
+        self._reasons = np.where(self.running, "time", "undefined")
         self._u = np.full(starts.shape, np.nan)
         self._h = np.zeros(len(self.t))
         self._groups: list[SolverCoordinates] = []
         self._group_of = np.full(len(self.t), -1)
-        inside = np.flatnonzero(self.going)
+        inside = np.flatnonzero(self.running)
         p = np.broadcast_to(self.values_of(inside), (len(values), len(inside)))
         for coordinates, rows, u in group_by_coordinates(model, chart, starts.T[inside], p.T):
             self._u[:, inside[rows]], self._group_of[inside[rows]] = u.T, len(self._groups)
@@ -50,7 +50,7 @@ class FlowEnsemble(Ensemble):
         return result
 
     def run(self, until: float, record: Record | None = None) -> Iterator[float]:
-        followed = np.flatnonzero(self.going)
+        followed = np.flatnonzero(self.running)
         for index, coordinates in enumerate(self._groups):
             orbits = followed[self._group_of[followed] == index]
             if len(orbits):
@@ -83,7 +83,7 @@ class FlowEnsemble(Ensemble):
         self._stretch[:, orbits] = u.T[n + k * n :]
         if (jobs.stop != Stop.TIME.value).any():
             reasons = self._reasons[orbits] = Endings(coordinates, jobs, self.typical).reasons()
-            self.going[orbits] = reasons == "time"
+            self.running[orbits] = reasons == "time"
 
     def _record_extrema(
         self, record: Record, coordinates: SolverCoordinates, orbits: Integers, log: Log, extrema: Integers

@@ -56,7 +56,7 @@ class MapEnsemble(Ensemble):
         yield from self._iterate(state, int(until), record)
 
     def _iterate(self, state: Array, last: int, record: Record | None) -> Iterator[float]:
-        p, chosen = self._with_scales(), np.flatnonzero(self.going)
+        p, chosen = self._with_scales(), np.flatnonzero(self.running)
         # The step whose iterate belongs at the front of the record.
         front = int(record.end) + 1 - len(record.ring) if record else last + 1
         if record and self._step >= front:
@@ -79,7 +79,7 @@ class MapEnsemble(Ensemble):
                 stop=self._stops,
             )
             self._step += steps
-            self.going &= self._stops == Stop.RUNNING.value
+            self.running &= self._stops == Stop.RUNNING.value
             yield self._step
             if self._step >= last:
                 return

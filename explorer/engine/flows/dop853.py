@@ -28,7 +28,7 @@ FLOOR = 1e-6
 _JUMP_MAX_STEP = 1e-12  # relative to the time
 _JUMP_MAX_CHANGE = 1e-7  # of any variable, relative to its scale
 # Steps below this share of the time are stuck at a jump. After so many, the orbit is stopped as chattering.
-CAUGHT, _MAX_CHATTER = 1e-9, 3000
+STUCK_AT_JUMP, _MAX_CHATTER = 1e-9, 3000
 
 
 @kernel
@@ -56,7 +56,7 @@ def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, rounds: int) -
         _stages(problem, lanes, 1, END + 1)
         call(problem.watch, active, width, lanes.stage_t, lanes.u_new, lanes.p, lanes.g_new)
         measure(problem, lanes)
-        if problem.rough:
+        if problem.discontinuous:
             _cross_jumps(problem, lanes)
         if problem.keep_steps or _may_cross(problem, lanes):
             _log_steps(problem, jobs, lanes, log)
@@ -117,9 +117,9 @@ def _begin(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int) -> None:
             lanes.stop[lane] = Stop.UNDEFINED.value
         elif slope * h > 0.02 * scale:
             h = 0.02 * scale / slope
-    for which in range(problem.walls):
+    for which in range(problem.terminal_events):
         if lanes.g[which * width + lane] < 0:
-            lanes.stop[lane] = Stop.WALL.value + which
+            lanes.stop[lane] = Stop.TERMINAL_EVENT.value + which
     if jobs.h[job] != 0:
         h = abs(jobs.h[job])
     lanes.h[lane] = math.copysign(max(h, 100 * STALL * abs(lanes.t[lane])), span)
@@ -177,8 +177,8 @@ def _cross_jumps(problem: Problem, lanes: Lanes) -> None:
     width = len(lanes.t)
     for lane in range(lanes.counts[0]):
         h, t = abs(lanes.h[lane]), abs(lanes.t[lane])
-        if h > CAUGHT * t:
-            lanes.chatter[lane] = 0.0 if h > 1000 * CAUGHT * t else lanes.chatter[lane]
+        if h > STUCK_AT_JUMP * t:
+            lanes.chatter[lane] = 0.0 if h > 1000 * STUCK_AT_JUMP * t else lanes.chatter[lane]
             continue
         lanes.stiffness[lane] = 0.0
         lanes.chatter[lane] += 1

@@ -56,9 +56,9 @@ def link_problem(
         rates,
         watched,
         switches.address if switches else 0,
-        coordinates.rough,
+        coordinates.discontinuous,
         watch.outputs,
-        len(coordinates.walls),
+        len(coordinates.terminal_events),
     )
     problem = Problem(*functions, float(tolerance), max_steps, keep_steps, *np.array(columns).T.copy())
     return LinkedProblem(problem, (field, watch, switches))

@@ -41,7 +41,7 @@ class Endings:
         reasons[(stop == Stop.LIMIT.value) | (stop == Stop.OVERFLOW.value)] = "limit"
         stalled = stop == Stop.STALLED.value
         if model.extinction:
-            extinct = stop == Stop.WALL.value
+            extinct = stop == Stop.TERMINAL_EVENT.value
             if stalled.any():
                 extinct |= stalled & (self._last_change(model.own)[-1] < -_SINGULAR_CHANGE)
             reasons[extinct], stalled = "extinct", stalled & ~extinct

@@ -12,11 +12,11 @@ from explorer.engine.stop_reasons import Stop
 def crosses(problem: Problem, lanes: Lanes, lane: int, which: int) -> bool:
     """Say whether a watched quantity falls through zero in a lane's step.
 
-    A wall must fall in the direction of integration, and any other quantity as time increases.
+    A terminal event must fall in the direction of integration, and any other quantity as time increases.
     """
     at = which * len(lanes.t) + lane
     before, after = lanes.g[at], lanes.g_new[at]
-    if which < problem.walls:
+    if which < problem.terminal_events:
         return before >= 0 > after
     return before > 0 >= after if lanes.h[lane] > 0 else before < 0 <= after
 
@@ -50,7 +50,7 @@ def _locate(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, which: int) -
 
 @subroutine
 def report(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, log: Log) -> None:
-    """Log the step in `lanes.row` with its events. A wall cuts the step short, and stops the job."""
+    """Log the step in `lanes.row` with its events. A terminal one cuts it short, and stops the job."""
     row, job = lanes.row, lanes.job[lane]
     for which in range(problem.watched):
         if not crosses(problem, lanes, lane, which):
@@ -58,16 +58,16 @@ def report(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, log: Log) -> N
         theta = _locate(problem, jobs, lanes, lane, which)
         if theta > row[REACH]:
             continue
-        if which < problem.walls:
+        if which < problem.terminal_events:
             row[REACH] = theta
-            lanes.stop[lane] = Stop.WALL.value + which
+            lanes.stop[lane] = Stop.TERMINAL_EVENT.value + which
         else:
             event = log.events[log.counts[1]]
-            event[0], event[1] = which - problem.walls, row[START] + theta * row[LENGTH]
+            event[0], event[1] = which - problem.terminal_events, row[START] + theta * row[LENGTH]
             interpolate(row, theta, event[2:])
             log.event_job[log.counts[1]] = job
             log.counts[1] += 1
-    if lanes.stop[lane] >= Stop.WALL.value:
+    if lanes.stop[lane] >= Stop.TERMINAL_EVENT.value:
         lanes.until[lane] = row[START] + row[REACH] * row[LENGTH]
         interpolate(row, row[REACH], lanes.one_u)
         for i in range(len(lanes.one_u)):

@@ -21,9 +21,11 @@ class Problem(NamedTuple):
     field: int  # addresses of generated functions
     watch: int
     switches: int  # 0 if the field has no switching times
-    rough: bool  # whether the field jumps, in time or in the state
+    discontinuous: bool  # whether the field jumps, in time or in the state
     watched: int  # e
-    walls: int  # this many of the watched quantities, the first, end an orbit when they turn negative
+    terminal_events: (
+        int  # this many of the watched quantities, the first, end an orbit when they turn negative
+    )
     tolerance: float
     max_steps: int
     keep_steps: bool

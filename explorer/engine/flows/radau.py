@@ -12,7 +12,7 @@ import numpy as np
 
 from explorer.engine.compiler.kernel import call, kernel, subroutine
 from explorer.engine.flows.dense_output import HEAD, LENGTH, REACH, START, interpolate
-from explorer.engine.flows.dop853 import CAUGHT, fill
+from explorer.engine.flows.dop853 import STUCK_AT_JUMP, fill
 from explorer.engine.flows.events import report
 from explorer.engine.flows.lanes import Jobs, Lanes, Log, Problem
 from explorer.engine.flows.step_control import accept, count_attempt
@@ -94,7 +94,7 @@ def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, work: Work, ro
         factor = 0.9 / math.sqrt(math.sqrt(max(error, 1e-8))) if error < math.inf else 0.3
         lanes.h[lane] *= min(max(factor, 0.2), 6.0)
         # Newton's method fails across a jump, which only the explicit stepper can cross.
-        at_jump = problem.rough and abs(lanes.h[lane]) < CAUGHT * abs(lanes.t[lane])
+        at_jump = problem.discontinuous and abs(lanes.h[lane]) < STUCK_AT_JUMP * abs(lanes.t[lane])
         count_attempt(problem, lanes, lane, at_jump or lanes.stiffness[lane] >= _NONSTIFF_STEPS)
     return False
 

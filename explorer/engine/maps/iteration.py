@@ -19,7 +19,7 @@ from explorer.engine.stop_reasons import Stop
 from explorer.engine.tangents import Tangents
 from explorer.models.charts.chart import Chart
 from explorer.models.language.formula import TIME
-from explorer.models.language.functions import AtMost, Both, Choose, Equal, Less, Size
+from explorer.models.language.functions import AtMost, Both, Equal, IfElse, Less, Size
 from explorer.models.model import Model
 from explorer.models.numbers import LARGEST, Array, Integers
 
@@ -34,11 +34,11 @@ def _checks(model: Model, chart: Chart) -> list[tuple[Expr, int]]:
     if ending := model.extinction:
         # A blow-up opens a point of the edge into an axis, along which orbits do go on.
         over = ending.condition if chart is model.own else Less(chart.express(ending.gap, model.own), 0)
-        checks.append((Equal(over, 0), Stop.WALL))
+        checks.append((Equal(over, 0), Stop.TERMINAL_EVENT))
     for variable in chart.variables:
         if variable.sign != "any":
             inside = Less if variable.sign == "positive" else AtMost
-            checks.append((inside(0, variable.symbol), Stop.WALL + 1))
+            checks.append((inside(0, variable.symbol), Stop.TERMINAL_EVENT + 1))
     sizes = [
         Size(variable.symbol) if variable.sign == "any" else variable.symbol for variable in chart.variables
     ]
@@ -53,7 +53,7 @@ def stops(model: Model, chart: Chart) -> Compiled:
     )
     stop = sympy.Integer(Stop.RUNNING)
     for holds, otherwise in reversed(checks):
-        stop = Choose(holds, stop, int(otherwise))
+        stop = IfElse(holds, stop, int(otherwise))
     return compiled((stop,), chart.symbols, chart.parameters)
 
 
@@ -61,7 +61,7 @@ def stops(model: Model, chart: Chart) -> Compiled:
 def _step(model: Model, chart: Chart, count: int) -> Compiled:
     alive = reduce(Both, (holds for holds, _ in _checks(model, chart)))
     pairs = [(TIME + 1, TIME), *zip(chart.field, chart.symbols, strict=True)]
-    moved = tuple(Choose(alive, new, old) for new, old in pairs)
+    moved = tuple(IfElse(alive, new, old) for new, old in pairs)
     if not count:
         return compiled(moved, chart.symbols, chart.parameters)
     tangents = Tangents(len(chart.names), count)

@@ -22,8 +22,8 @@ REASONS: dict[int, Reason] = {
     Stop.LIMIT: "limit",
     Stop.OVERFLOW: "blow-up",
     Stop.UNDEFINED: "undefined",
-    Stop.WALL: "extinct",
-    Stop.WALL + 1: "undefined",
+    Stop.TERMINAL_EVENT: "extinct",
+    Stop.TERMINAL_EVENT + 1: "undefined",
 }
 
 
@@ -110,7 +110,7 @@ def _build_solution(
         steps = steps[:-1]
     events = np.empty((0, 1 + steps.shape[1]))
     if watched:
-        g = coordinates.watch(watched)(steps[:, 1:].T, p, steps[:, 0])[len(coordinates.walls) :]
+        g = coordinates.watch(watched)(steps[:, 1:].T, p, steps[:, 0])[len(coordinates.terminal_events) :]
         before, which = np.nonzero(((g[:, :-1] > 0) & (g[:, 1:] <= 0)).T)
         events = np.column_stack([which, steps[before + 1]])
     return MapSolution(

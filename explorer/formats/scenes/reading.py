@@ -65,7 +65,7 @@ def scene_of(table: Table, models: Mapping[str, Model], *extra: str) -> Scene:
                 raise unknown("analysis", id, ANALYSES)
             scene = ANALYSES[id].restored(scene, {name: settings.raw(name) for name in settings})
     with table.at("view"):
-        return _with_view(scene, table.table("view")).at_rest()
+        return _with_view(scene, table.table("view")).with_updated_windows()
 
 
 def _driven(table: Table, models: Mapping[str, Model], default_model: str) -> Scene:
@@ -128,7 +128,9 @@ def _with_orbits(scene: Scene, table: Table) -> Scene:
             time = entry.number("time", 0)
             if time and not (time > 0 and len(chart.names) == 1 and chart.kind == "flow"):
                 raise InputError("Only a flow of one variable can start at a later time.")
-            scene = scene.with_more([Seed(int(number), chart if point else scene.model.own, point, time)])
+            scene = scene.with_added_seeds(
+                [Seed(int(number), chart if point else scene.model.own, point, time)]
+            )
     return scene
 
 

@@ -33,7 +33,7 @@ class ChartActions(QObject):
         self._job.failed.connect(document.refused)
 
     def add_standard(self, name: str) -> None:
-        self._document.later(
+        self._document.edit_in_background(
             "Add Chart",
             lambda scene: with_chart_shown(scene, with_standard_chart(scene.undriven, name), name),
         )
@@ -47,7 +47,7 @@ class ChartActions(QObject):
             def change(scene: Scene) -> Scene:
                 return with_chart_shown(scene, make(scene, texts))
 
-            self._document.later(title, change, done=form.close, failed=form.refuse)
+            self._document.edit_in_background(title, change, done=form.close, failed=form.refuse)
 
         form = dialogs.Form(self._window, title, rows, apply, note, keep=True)
 

@@ -60,7 +60,7 @@ class Data(QObject):
             else:
                 self._document.refused.emit(str(error))
 
-        self._document.later("Show Data", change, failed=failed)
+        self._document.edit_in_background("Show Data", change, failed=failed)
 
 
 def _epoch(table: DataTable, scene: Scene, replies: Replies) -> float | None:

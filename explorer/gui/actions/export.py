@@ -52,7 +52,7 @@ class Export(QObject):
         super().__init__(window)
         self._window, self._document, self._views = window, document, views
         self._job = Job(self)
-        self._job.result.connect(lambda words: document.pointed.emit(words))
+        self._job.result.connect(lambda words: document.status_message.emit(words))
         self._job.failed.connect(document.refused)
         self._frames: Iterator[None] = iter(())
         self.recording = QTimer(self)
@@ -137,17 +137,17 @@ class Export(QObject):
             write(path)
             return f"Saved {path.name}"
 
-        self._document.pointed.emit(f"Writing {path.name}…")
+        self._document.status_message.emit(f"Writing {path.name}…")
         self._job.request(work)
 
     def copy_picture(self) -> None:
         block = self.layout(annotated=False)
         QApplication.clipboard().setImage(figure.image_of(block, 2 * block.box.width()))
-        self._document.pointed.emit("The picture is on the clipboard.")
+        self._document.status_message.emit("The picture is on the clipboard.")
 
     def copy_python(self) -> None:
         QApplication.clipboard().setText(script_of(self._document.scene, self._document.analysed))
-        self._document.pointed.emit("A Python script for this scene is on the clipboard.")
+        self._document.status_message.emit("A Python script for this scene is on the clipboard.")
 
     def ask_table(self) -> None:
         scene, pages = self._document.scene, self._views.tabs.pages.values()
@@ -180,7 +180,7 @@ class Export(QObject):
             player.playing = False
             for number, t in enumerate(np.linspace(*player.span, _GIF_FRAMES).tolist(), 1):
                 player.go_to(t)
-                self._document.pointed.emit(f"Filming frame {number} of {_GIF_FRAMES}")
+                self._document.status_message.emit(f"Filming frame {number} of {_GIF_FRAMES}")
                 yield  # which lets the layout settle
                 pictures.append(_array(figure.image_of(self.layout(annotated=False), _GIF_WIDTH)))
             self.recording.stop()

@@ -113,7 +113,7 @@ class Files(QObject):
             if self._document.attempt(partial(save, path, work)):
                 done(path)
                 self._remember(path)
-                self._document.pointed.emit(f"Saved {path.name}")
+                self._document.status_message.emit(f"Saved {path.name}")
                 self.saved.emit()
                 if then:
                     then()

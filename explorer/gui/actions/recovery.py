@@ -77,7 +77,9 @@ class Recovery(QObject):
         except (OSError, InputError):
             if not self._warned:
                 self._warned = True
-                self._document.pointed.emit(f"No safety copy can be kept in {self._folder}. Save often.")
+                self._document.status_message.emit(
+                    f"No safety copy can be kept in {self._folder}. Save often."
+                )
             return False
         return True
 

@@ -116,7 +116,9 @@ class Editor(QWidget):
             if afresh:  # so that it is never saved over the file of the scene before
                 self._document.replaced.emit()
 
-        self._document.later("Edit Equations", change, gesture=self, done=done, failed=self._report)
+        self._document.edit_in_background(
+            "Edit Equations", change, gesture=self, done=done, failed=self._report
+        )
 
     def _report(self, error: InputError | None) -> None:
         warnings = self._document.scene.model.warnings

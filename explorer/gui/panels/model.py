@@ -113,7 +113,7 @@ class ModelPanel(QWidget):
             if self._document.attempt(partial(keep, self._library, scene.undriven, name, *numbers)):
                 self._list()
                 self._refresh()
-                self._document.pointed.emit(f"{name} is now in the selector, under My Library.")
+                self._document.status_message.emit(f"{name} is now in the selector, under My Library.")
 
         def named(texts: dialogs.Texts) -> None:
             name = texts[0][0]

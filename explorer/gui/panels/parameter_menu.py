@@ -81,11 +81,11 @@ class ParameterMenu(QMenu):
             return with_driver(scene, name, shape and Driver(name, shape, text), span)
 
         if shape != "formula":
-            document.later(f"Drive {shown(name)}", partial(change, ""))
+            document.edit_in_background(f"Drive {shown(name)}", partial(change, ""))
             return
 
         def apply(texts: dialogs.Texts) -> None:
-            document.later(
+            document.edit_in_background(
                 f"Drive {shown(name)}", partial(change, texts[0][0]), done=form.close, failed=form.refuse
             )
 

@@ -62,7 +62,7 @@ class AnalysisPlot(ParameterPlot):
             super().hovered(pixel)
             return
         parts = zip(self.panel.graph.titles, self.frame.point(pixel), self.frame.resolution, strict=True)
-        self.document.pointed.emit(
+        self.document.status_message.emit(
             ", ".join(f"{title} {brief(rounded(x, step), 12)}" for title, x, step in parts)
         )
 

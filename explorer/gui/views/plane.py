@@ -175,7 +175,7 @@ class PlaneView(Plot):
         document = self._document
         if pixel is None or self.animation.source:
             document.set_cursor(None)
-            document.pointed.emit("")
+            document.status_message.emit("")
             return
         self.last_pixel = pixel
         found, text = pick(self.plane, self.frame, pixel), self.chart.describe(self.start_at(pixel)[0], 6)
@@ -185,7 +185,7 @@ class PlaneView(Plot):
         pointing = shape.PointingHandCursor if found.number or found.equilibrium else shape.CrossCursor
         self.viewport().setCursor(shape.SizeAllCursor if found.is_start else pointing)
         document.set_cursor(found.t)
-        document.pointed.emit(text)
+        document.status_message.emit(text)
 
     def grabbed(self, pixel: Array) -> None:
         self.animation.stop()
@@ -222,7 +222,7 @@ class PlaneView(Plot):
                 max(x, 0.0) if sign == "non-negative" else x for x, sign in zip(point, signs, strict=True)
             )
             document.edit("Move Start", lambda scene: scene.with_seed_moved(number, chart, point, time), self)
-            document.pointed.emit(chart.describe(point, 6))
+            document.status_message.emit(chart.describe(point, 6))
         elif len(before.axes) == 3:
             azimuth, elevation = before.turn + _RADIANS_PER_PIXEL * (pixel - origin)
             turn = float(azimuth), float(np.clip(elevation, -np.pi / 2, np.pi / 2))

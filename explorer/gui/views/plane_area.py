@@ -99,7 +99,9 @@ class PlaneArea(QWidget):
 
     def fill(self) -> None:
         chart, others = self.chart, self._document.start_in(self.chart)
-        self._document.later("Fill", lambda scene: scene.with_seeds(chart, even_starts(scene, chart, others)))
+        self._document.edit_in_background(
+            "Fill", lambda scene: scene.with_seeds(chart, even_starts(scene, chart, others))
+        )
 
     def _refresh(self) -> None:
         scene = self._document.scene

@@ -60,7 +60,7 @@ class ParameterPlot(Plot):
             text = ", ".join(f"{shown(model.parameters[i].name)} = {brief(values[i])}" for i in self.axes)
             if regime := model.regime(values):
                 text += f"   {regime.name}"
-        self.document.pointed.emit(text)
+        self.document.status_message.emit(text)
 
     def grabbed(self, pixel: Array) -> None:
         self.dragging_dot = True

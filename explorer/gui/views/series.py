@@ -81,7 +81,7 @@ class SeriesPlot(Plot):
         document = self._document
         if pixel is None or not document.portrait or not self.series:
             document.set_cursor(None)
-            document.pointed.emit("")
+            document.status_message.emit("")
             return
         x, near = float(self.frame.point(pixel)[0]), self._moment_at(pixel) is not None
         self.viewport().setCursor(Qt.CursorShape.SizeHorCursor if near else Qt.CursorShape.ArrowCursor)
@@ -90,7 +90,7 @@ class SeriesPlot(Plot):
         if orbit and (y := self._values_at(x).get(orbit.seed.number)) is not None:
             text += f"   Orbit {orbit.seed.number}, {shown(self.series.name)} = {brief(y, 3)}"
         document.set_cursor(t)
-        document.pointed.emit(text)
+        document.status_message.emit(text)
 
     def _moment_at(self, pixel: Array) -> int | None:
         near = (i for i, x in self._moments().items() if abs(self.frame.pixels([x, 0])[0] - pixel[0]) < 8)

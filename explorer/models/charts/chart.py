@@ -14,7 +14,7 @@ from explorer.models.language.algebra import tidy
 from explorer.models.language.equations import Kind
 from explorer.models.language.evaluate import EQUALITY, evaluate, margin
 from explorer.models.language.formula import TIME, decimal
-from explorer.models.language.functions import Both, Choose, Equal
+from explorer.models.language.functions import Both, Equal, IfElse
 from explorer.models.names import canonical, shown
 from explorer.models.numbers import (
     LARGEST,
@@ -109,7 +109,7 @@ class Chart:
             return field
         # Evaluated numerically, a term such as a/z would be 0/0 on the line z = 0 when a is 0.
         condition = reduce(Both, (Equal(*pair) for pair in special.items()))
-        return tuple(Choose(condition, tidy(rate.xreplace(special), self.symbols), rate) for rate in field)
+        return tuple(IfElse(condition, tidy(rate.xreplace(special), self.symbols), rate) for rate in field)
 
     @property
     def is_divided(self) -> bool:

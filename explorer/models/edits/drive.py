@@ -73,7 +73,7 @@ class Drive:
         object.__setattr__(self, "numbers", tuple(numbers))
 
 
-def usual(shape: Shape, value: float, span: float) -> tuple[float, ...]:
+def default_numbers(shape: Shape, value: float, span: float) -> tuple[float, ...]:
     """Return default numbers for a shape, scaled to a parameter's value and an orbit's time span."""
     span = abs(span) or 1.0
     other, amplitude = value / 2 or 1.0, abs(value) / 4 or 0.25
@@ -108,7 +108,7 @@ def with_drives(model: Model, values: Point, drives: Sequence[Drive]) -> tuple[M
     return _driven(model, _drive_key(model, drives))[0] if drives else model, (*values, *numbers)
 
 
-def course(model: Model, values: Point, drive: Drive, times: ArrayLike) -> Array:
+def driven_values(model: Model, values: Point, drive: Drive, times: ArrayLike) -> Array:
     """Return a parameter's driven value at some times, given the undriven model and its values."""
     changed, (formula,) = _driven(model, _drive_key(model, [drive]))
     t = np.asarray(times, dtype=float)
@@ -179,7 +179,7 @@ def _drive_parameters(model: Model, parameters: list[Parameter], name: str, shap
     """Return a parameter for each of a drive's numbers, under a name that is still free."""
     taken = {*(p.name for p in parameters), *(n for chart in model.charts for n in chart.names)}
     values, added = model.values(), []
-    numbers = usual(shape, values[model.parameter_index(name)], model.until(values))
+    numbers = default_numbers(shape, values[model.parameter_index(name)], model.until(values))
     for (suffix, label), value in zip(_SHAPES[shape][1].items(), numbers, strict=True):
         free = f"{name}_{suffix}"
         while free in taken:

@@ -7,7 +7,7 @@ from functools import lru_cache
 import sympy
 from sympy import Expr, Symbol
 
-from explorer.models.language.functions import Choose, Size
+from explorer.models.language.functions import IfElse, Size
 
 _MAX_TERMS = 200
 _MAX_DEGREE = 24
@@ -105,10 +105,10 @@ def denominators(expressions: Sequence[Expr]) -> tuple[Expr, ...]:
 
 @lru_cache(maxsize=4096)
 def _denominators(expression: Expr) -> frozenset[Expr]:
-    if isinstance(expression, Choose):
+    if isinstance(expression, IfElse):
         condition, a, b = expression.args
-        either = [Choose(condition, d, 1) for d in _denominators(a)]
-        return _denominators(condition).union(either, (Choose(condition, 1, d) for d in _denominators(b)))
+        either = [IfElse(condition, d, 1) for d in _denominators(a)]
+        return _denominators(condition).union(either, (IfElse(condition, 1, d) for d in _denominators(b)))
     own = [expression.base] if expression.is_Pow and expression.exp.is_negative else []
     return frozenset(own).union(*map(_denominators, expression.args))
 
@@ -122,8 +122,8 @@ def rounding(expression: Expr) -> Expr:
     """
     if expression.is_Atom:
         return sympy.S.Zero if expression.is_Integer else Size(expression)
-    if isinstance(expression, Choose):
-        return Choose(expression.args[0], *map(rounding, expression.args[1:]))
+    if isinstance(expression, IfElse):
+        return IfElse(expression.args[0], *map(rounding, expression.args[1:]))
     arguments = expression.args
     if expression.is_Add:
         slopes = [sympy.S.One] * len(arguments)

@@ -36,7 +36,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "Equal": _equal,
     "Both": np.logical_and,
     "Either": np.logical_or,
-    "Choose": np.where,
+    "IfElse": np.where,
     "Floor": np.floor,
     "Size": np.abs,
     "Angle": np.arctan2,

@@ -44,13 +44,13 @@ class Floor(_PiecewiseConstant):
     pass
 
 
-class Choose(sympy.Function):
-    """`Choose(condition, a, b)` is a where the condition is not zero, and b elsewhere."""
+class IfElse(sympy.Function):
+    """`IfElse(condition, a, b)` is a where the condition is not zero, and b elsewhere."""
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> Expr:
         condition, a, b = self.args
         da, db = a.diff(symbol), b.diff(symbol)
-        return da if da == db else Choose(condition, da, db)
+        return da if da == db else IfElse(condition, da, db)
 
 
 class Size(sympy.Function):
@@ -73,11 +73,11 @@ def _sign(u: Expr) -> Expr:
 
 
 def _least(*terms: Expr) -> Expr:
-    return reduce(lambda a, b: Choose(Less(b, a), b, a), terms)
+    return reduce(lambda a, b: IfElse(Less(b, a), b, a), terms)
 
 
 def _greatest(*terms: Expr) -> Expr:
-    return reduce(lambda a, b: Choose(Less(a, b), b, a), terms)
+    return reduce(lambda a, b: IfElse(Less(a, b), b, a), terms)
 
 
 # The functions that SymPy, NumPy and the C library all know, under the names that SymPy and C give them.
@@ -105,7 +105,7 @@ FUNCTIONS: dict[str, tuple[int, int, Callable[..., Any]]] = {
     "atan2": (2, 2, Angle),
     "min": (2, 8, _least),
     "max": (2, 8, _greatest),
-    "if": (3, 3, Choose),
+    "if": (3, 3, IfElse),
 }
 
 RELATIONS: dict[str, Callable[[Expr, Expr], Expr]] = {

@@ -12,7 +12,7 @@ from explorer.models.language.equations import Statement
 from explorer.models.language.syntax import Call, Chain, Group, Name, Negative, Node, Number, Power
 
 _SIGNS = {"-": "−", "<=": "≤", ">=": "≥", "!=": "≠"}
-_OWN_NAMES = {"Size": "abs", "Floor": "floor", "Angle": "atan2", "Choose": "if"}
+_OWN_NAMES = {"Size": "abs", "Floor": "floor", "Angle": "atan2", "IfElse": "if"}
 _OWN_SIGNS = {"Less": "<", "AtMost": "<=", "Equal": "=", "Both": "and", "Either": "or"}
 
 

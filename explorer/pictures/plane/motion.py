@@ -37,7 +37,7 @@ def _states_at(
     for t in times.tolist():
         for _ in islice(ensemble.run(t) if t else (), _CHUNKS_BEFORE_YIELD, None):
             yield
-        states.append(np.where(ensemble.going, ensemble.states(), np.nan).T)
+        states.append(np.where(ensemble.running, ensemble.states(), np.nan).T)
     return np.array(states)
 
 

@@ -115,7 +115,7 @@ def test_an_ensemble_sticks():
     starts = np.array([0.2 * np.arange(1, 41) + 0.05, np.zeros(40)])
     ensemble = FlowEnsemble(model, model.own, (), starts, np.empty((0, 40)))
     list(ensemble.run(150))
-    assert ensemble.going.all()
+    assert ensemble.running.all()
     assert np.abs(ensemble.states()[0]) == approx(0.05, abs=1e-4)
 
 

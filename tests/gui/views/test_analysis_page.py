@@ -16,7 +16,9 @@ from explorer.scene.scene import Scene, Selection
 @pytest.fixture
 def island_map(show):
     model = load_model("basener-ross-map")
-    scene = Scene.of(model).with_reset(range(4)).with_values({0: 1, 1: 3.2, 2: 0.9, 3: 1}).at_rest()
+    scene = (
+        Scene.of(model).with_reset(range(4)).with_values({0: 1, 1: 3.2, 2: 0.9, 3: 1}).with_updated_windows()
+    )
     return show(scene.with_range(2, (0.001, 1.6)).with_seed_moved(1, model.own, (0.3, 0.5)))
 
 

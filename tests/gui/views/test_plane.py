@@ -128,7 +128,7 @@ def test_the_legend_switches_layers(hand):
 
 
 def test_the_toggle_morphs_the_origin_into_the_xi_axis(show, island):
-    hand = show(Scene.of(island).with_values({1: 0.02, 2: 0.01}).at_rest())
+    hand = show(Scene.of(island).with_values({1: 0.02, 2: 0.01}).with_updated_windows())
     blowup = island.chart("blowup")
     hand.click(hand.window.toggle.buttons[(blowup,)])
     assert hand.plane.animation.source is island.own

@@ -6,7 +6,7 @@ from systems import system
 
 from explorer.analysis.portrait.orbit import orbit
 from explorer.models.catalogue import load_model
-from explorer.models.edits.drive import FIELDS, Drive, course, driven, usual, with_drives
+from explorer.models.edits.drive import FIELDS, Drive, default_numbers, driven, driven_values, with_drives
 from explorer.models.errors import InputError
 from explorer.models.language.printing import plain
 
@@ -32,7 +32,7 @@ def test_a_change_of_policy_agrees_with_scipy_run_in_two_pieces(island):
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_driven_collapse_is_followed_to_its_end(island, shape):
-    numbers = usual(shape, 0.025, 2000)
+    numbers = default_numbers(shape, 0.025, 2000)
     model, values = with_drives(island, island.values(), [Drive("h", shape, numbers)])
     ending = end(model, values, (50, 70000), 3000)
     assert len(numbers) == len(FIELDS[shape])
@@ -81,12 +81,12 @@ def test_moving_a_moment_gives_the_same_model(island):
 def test_each_shape_has_its_area(drive, area):
     assert end(*with_drives(SUM, (2,), [drive]), (0,), 10).state == approx([area])
     times = np.arange(0.0005, 10, 0.001)
-    assert course(SUM, (2,), drive, times).mean() * 10 == approx(area)
+    assert driven_values(SUM, (2,), drive, times).mean() * 10 == approx(area)
 
 
 def test_the_orbit_feels_the_very_noise_that_is_drawn():
     drive = Drive("u", "noise", (1, 0.1, 7))
-    drawn = course(SUM, (0,), drive, np.arange(0.05, 100, 0.1))
+    drawn = driven_values(SUM, (0,), drive, np.arange(0.05, 100, 0.1))
     assert end(*with_drives(SUM, (0,), [drive]), (0,), 100).state == approx([0.1 * drawn.sum()], abs=1e-8)
 
 
@@ -98,12 +98,12 @@ def test_noise_is_exact_arithmetic_on_whole_numbers():
         return 2 * x / prime - 1
 
     steps = [*range(-50, 50), 10**8]
-    drawn = course(SUM, (0,), Drive("u", "noise", (1, 1, 3)), steps)
+    drawn = driven_values(SUM, (0,), Drive("u", "noise", (1, 1, 3)), steps)
     assert drawn == approx([noise(k, 3) for k in steps], abs=1e-12)
 
 
 def test_noise_is_uniform_and_uncorrelated_in_time_and_between_seeds():
-    a, b = (course(SUM, (0,), Drive("u", "noise", (1, 1, seed)), np.arange(20_000)) for seed in (1, 2))
+    a, b = (driven_values(SUM, (0,), Drive("u", "noise", (1, 1, seed)), np.arange(20_000)) for seed in (1, 2))
     assert np.histogram(a, 10, (-1, 1))[0] == approx(2000, rel=0.08)
     assert max(abs(np.corrcoef(a, other)[0, 1]) for other in (b, *(np.roll(a, k) for k in (1, 2, 3)))) < 0.025
 
