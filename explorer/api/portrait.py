@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass, replace
 
+from explorer.analysis import orbit as _orbit
 from explorer.analysis.cycles import cycle as _cycle
 from explorer.analysis.cycles.cycle import Cycle
+from explorer.analysis.orbit import Orbit
 from explorer.analysis.portrait import equilibria as _equilibria
 from explorer.analysis.portrait import nullclines as _nullclines
-from explorer.analysis.portrait import orbit as _orbit
 from explorer.analysis.portrait import separatrices as _separatrices
 from explorer.analysis.portrait import trace_determinant as _trace_determinant
 from explorer.analysis.portrait.equilibria import Equilibria
 from explorer.analysis.portrait.nullclines import Nullclines
-from explorer.analysis.portrait.orbit import Orbit
 from explorer.analysis.portrait.separatrices import Separatrices
 from explorer.analysis.portrait.trace_determinant import TraceDeterminant
 from explorer.analysis.progressive import final

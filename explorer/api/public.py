@@ -10,9 +10,9 @@ from explorer.analysis.long_run.lyapunov import Lyapunov
 from explorer.analysis.long_run.parameter_plane import ParameterPlane
 from explorer.analysis.long_run.section import Section
 from explorer.analysis.long_run.sweep import Sweep
+from explorer.analysis.orbit import Orbit
 from explorer.analysis.portrait.equilibria import Equilibria
 from explorer.analysis.portrait.nullclines import Nullclines
-from explorer.analysis.portrait.orbit import Orbit
 from explorer.analysis.portrait.separatrices import Separatrices
 from explorer.analysis.portrait.trace_determinant import TraceDeterminant
 from explorer.api.fitting import fit

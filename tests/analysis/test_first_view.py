@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from explorer.analysis.first_view import with_first_view
+from explorer.analysis.orbit import orbit
 from explorer.analysis.portrait.equilibria import equilibria, inside
-from explorer.analysis.portrait.orbit import orbit
 from explorer.models.edits.typed import typed_model
 from explorer.models.files.model_file import read_model
 

@@ -7,9 +7,9 @@ from systems import setting, system
 
 from explorer.analysis import inputs
 from explorer.analysis.long_run.lyapunov import lyapunov
+from explorer.analysis.orbit import orbit
 from explorer.analysis.portrait.equilibria import equilibria
 from explorer.analysis.portrait.nullclines import nullclines
-from explorer.analysis.portrait.orbit import orbit
 from explorer.analysis.progressive import final
 from explorer.engine.ensembles.ensemble import Record
 from explorer.engine.integrate import integrate

@@ -6,8 +6,8 @@ from systems import HENON, LORENZ, setting
 
 from explorer import engine
 from explorer.analysis.long_run.lyapunov import lyapunov
+from explorer.analysis.orbit import orbit
 from explorer.analysis.portrait.equilibria import equilibria
-from explorer.analysis.portrait.orbit import orbit
 from explorer.analysis.progressive import final
 from explorer.engine.warm_up import warm_up
 

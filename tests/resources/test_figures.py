@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from systems import setting
 
-from explorer.analysis.portrait.orbit import orbit
+from explorer.analysis.orbit import orbit
 
 
 def follow(id, until, start=None, **changes):

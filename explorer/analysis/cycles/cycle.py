@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.analysis.cycles.periodic_points import periodic_orbits
 from explorer.analysis.cycles.shooting import Loop, Shooter
-from explorer.analysis.portrait.orbit import points_of
+from explorer.analysis.portrait.orbit_points import points_of
 from explorer.analysis.portrait.stability import Complex
 from explorer.engine.flows.dense_output import START
 from explorer.engine.integrate import integrate

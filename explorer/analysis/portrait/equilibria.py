@@ -5,7 +5,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from explorer.analysis.portrait.stability import Complex, is_centre, kind_of, linearisation, spectrum
+from explorer.analysis.portrait.stability import (
+    Equilibrium,
+    classify,
+    linearisation,
+    spectrum,
+)
 from explorer.engine.compiler.codegen import Compiled, compiled
 from explorer.engine.roots import linearised, newton
 from explorer.models.charts.chart import Chart
@@ -17,17 +22,6 @@ from explorer.models.numbers import Array, Point, Window
 
 _SEEDS = 320
 _NEAR_THE_RIM = 0.02
-
-
-@dataclass(frozen=True, eq=False)
-class Equilibrium:
-    """An equilibrium, or a map's fixed point. `eigenvectors[:, i]` belongs to `eigenvalues[i]`."""
-
-    state: Array
-    type: str
-    jacobian: Array
-    eigenvalues: Complex
-    eigenvectors: Complex
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,12 +54,7 @@ def search(model: Model, chart: Chart, values: Point, window: Window) -> tuple[l
     states, others = find_roots(chart, values, window)
     if isinstance(chart, Disc):
         states, others = _in_the_disc(chart, values, states, others)
-    found = []
-    for state in states:
-        jacobian, eigenvalues, vectors = spectrum(chart, values, state)
-        closed = is_centre(model, chart, values, state, eigenvalues, np.ptp(window, axis=1))
-        kind = "centre" if closed else kind_of(eigenvalues, chart.kind)
-        found.append(Equilibrium(state, kind, jacobian, eigenvalues, vectors))
+    found = [classify(model, chart, values, state, np.ptp(window, axis=1)) for state in states]
     return found, others
 
 

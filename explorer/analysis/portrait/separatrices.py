@@ -9,8 +9,9 @@ from typing import Literal
 import numpy as np
 
 from explorer.analysis.portrait.contours import clipped, require_plane
-from explorer.analysis.portrait.equilibria import Equilibrium, inside, search
-from explorer.analysis.portrait.orbit import points_of
+from explorer.analysis.portrait.equilibria import inside, search
+from explorer.analysis.portrait.orbit_points import points_of
+from explorer.analysis.portrait.stability import Equilibrium
 from explorer.engine.compiler.codegen import compiled
 from explorer.engine.flows.dense_output import START
 from explorer.engine.integrate import integrate

@@ -1,5 +1,6 @@
 """Linear stability: the eigenvalues at an equilibrium, and its type."""
 
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -23,6 +24,29 @@ _ZERO_RATE = 1e-12
 _REPEATED_SPLIT = 1e-7
 # A map's eigenvalue that moves further than this within rounding has met a corner, as of min or abs.
 _CORNER = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    """An equilibrium, or a map's fixed point. `eigenvectors[:, i]` belongs to `eigenvalues[i]`.
+
+    `reason` says why the type is undecided, or what the eigenvalues do not show. It is otherwise empty.
+    """
+
+    state: Array
+    type: str
+    jacobian: Array
+    eigenvalues: Complex
+    eigenvectors: Complex
+    reason: str = ""
+
+
+def classify(model: Model, chart: Chart, values: Point, state: Array, scale: Array) -> Equilibrium:
+    """Decide the type of the equilibrium at a state. `scale` has the size of the view in each variable."""
+    jacobian, eigenvalues, vectors = spectrum(chart, values, state)
+    closed = is_centre(model, chart, values, state, eigenvalues, scale)
+    kind = "centre" if closed else kind_of(eigenvalues, chart.kind)
+    return Equilibrium(state, kind, jacobian, eigenvalues, vectors)
 
 
 def linearisation(chart: Chart, values: Point, points: Array) -> tuple[Array, Array, Array]:

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from explorer.analysis.portrait.equilibria import equilibria
 from explorer.analysis.portrait.nullclines import nullclines
-from explorer.analysis.portrait.orbit import points_of
+from explorer.analysis.portrait.orbit_points import points_of
 from explorer.analysis.portrait.separatrices import separatrices
 from explorer.formats.reports import report_of
 from explorer.pictures.orbits.seeded_orbit import horizon, orbits_of

@@ -8,21 +8,21 @@ from collections.abc import Callable
 from typing import Any
 
 from explorer.analysis.long_run.chaos_search import ChaosSearch
-from explorer.formats.reports import fitting, long_run, portrait, variation
+from explorer.formats.reports import bifurcations, cycles, fitting, long_run, orbit, portrait, variation
 from explorer.formats.reports.report import Report
 from explorer.models.charts.chart import Chart
 
 _BY_RESULT: dict[str, Callable[[Any], Report]] = {
-    "Orbit": portrait.orbit,
+    "Orbit": orbit.orbit,
     "Equilibria": portrait.equilibria,
     "Nullclines": portrait.nullclines,
     "Separatrices": portrait.separatrices,
     "TraceDeterminant": portrait.trace_determinant,
-    "Cycle": portrait.cycle,
+    "Cycle": cycles.cycle,
     "Lyapunov": long_run.lyapunov,
     "Section": long_run.section,
     "Basins": long_run.basins,
-    "Branches": variation.branches,
+    "Branches": bifurcations.branches,
     "Sweep": variation.sweep,
     "ParameterPlane": variation.parameter_plane,
     "Fit": fitting.fit,

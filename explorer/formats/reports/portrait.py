@@ -1,53 +1,19 @@
 """Reports of the phase portrait."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
-from itertools import chain
 
-from explorer.analysis.cycles.cycle import Cycle
 from explorer.analysis.portrait.equilibria import Equilibria
 from explorer.analysis.portrait.nullclines import Nullclines
-from explorer.analysis.portrait.orbit import Orbit
 from explorer.analysis.portrait.separatrices import Separatrices
 from explorer.analysis.portrait.trace_determinant import TraceDeterminant
 from explorer.formats.reports.report import (
     DIGITS,
-    ENDINGS,
     Report,
     counted,
     point_text,
-    range_text,
-    rows_of,
     state_of,
 )
 from explorer.models.numbers import brief, brief_complex
-
-
-def orbit(found: Orbit) -> Report:
-    names, end = found.variables, found.end
-    lines = [
-        f"From t = {brief(found.t[0], DIGITS)}: {point_text(names, found.points[0])}",
-        f"{ENDINGS[end.reason]} t = {brief(end.t, DIGITS)}: {point_text(names, end.state)}",
-        *(
-            f"Peak of {n}: {brief(p.value, DIGITS)} at t = {brief(p.t, DIGITS)}"
-            for n, p in found.peak.items()
-        ),
-    ]
-    if found.outputs and len(found.t):
-        lines.append(
-            f"Outputs at the end: {point_text(list(found.outputs), (y[-1] for y in found.outputs.values()))}"
-        )
-    data = {
-        "variables": names,
-        "t": found.t,
-        "points": found.points,
-        "end": {"reason": end.reason, "t": end.t, "state": state_of(names, end.state)},
-        "peak": {name: asdict(peak) for name, peak in found.peak.items()},
-        "outputs": found.outputs,
-    }
-    warning = f"the work limit stopped the orbit at t = {brief(end.t)}." if end.reason == "limit" else ""
-    rows = rows_of(found.t, found.points, *found.outputs.values())
-    return Report(lines, data, chain([("t", *names, *found.outputs)], rows), warning)
 
 
 def equilibria(found: Equilibria) -> Report:
@@ -117,15 +83,3 @@ def trace_determinant(found: TraceDeterminant) -> Report:
     rows = [(*names, "type", "trace", "determinant"), *((*e.state, e.type, *place) for e, *place in places)]
     data = {"variables": names, "kind": found.kind, "equilibria": entries}
     return Report(lines or ["There is no equilibrium in the window."], data, rows)
-
-
-def cycle(found: Cycle) -> Report:
-    lines = ["No closed orbit was found from this start."]
-    if found.period is not None:
-        lines = [
-            f"Closed orbit of period {brief(found.period, DIGITS)}: {'not ' * (not found.stable)}attracting",
-            f"Multipliers: {', '.join(brief_complex(value, 6) for value in found.multipliers)}",
-            *(f"{name} {range_text(*ends)}" for name, ends in found.range.items()),
-        ]
-    data = {key: value for key, value in vars(found).items() if key != "progress"}
-    return Report(lines, data, chain([("t", *found.variables)], rows_of(found.t, found.points)))

@@ -43,6 +43,7 @@ def _equilibrium(selected: SelectedEquilibrium) -> str:
     values = [brief_complex(complex(value)) for value in found.eigenvalues]
     rows = [("At", selected.chart.describe(found.state, 5))]
     rows += [("" if i else "Eigenvalues", value) for i, value in enumerate(values)]
+    rows += [("Note", found.reason)] * bool(found.reason)
     cells = "".join(
         "<tr>" + "".join(f'<td align="right" style="padding: 1px 7px">{brief(x)}</td>' for x in row) + "</tr>"
         for row in found.jacobian.tolist()

@@ -1,5 +1,6 @@
 """`Chart`: a model's own coordinates, or a change of coordinates given by a map and its inverse."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
@@ -42,6 +43,7 @@ class Variable:
     label: str
     sign: Sign
     home: tuple[Expr, Expr]
+    is_angle: bool = False  # the field has period 2π in it
 
     @property
     def symbol(self) -> Symbol:
@@ -85,6 +87,16 @@ class Chart:
     @cached_property
     def symbols(self) -> tuple[Symbol, ...]:
         return tuple(variable.symbol for variable in self.variables)
+
+    @cached_property
+    def angles(self) -> Array:
+        """Which variables are angles, so that states a whole turn apart are the same."""
+        return np.array([variable.is_angle for variable in self.variables])
+
+    def wrapped(self, differences: Array) -> Array:
+        """Return differences of states, one to a row, less any whole turns of the angles."""
+        turns = np.round(differences / math.tau) if self.angles.any() else 0.0
+        return np.where(self.angles, differences - math.tau * turns, differences)
 
     @property
     def title(self) -> str:

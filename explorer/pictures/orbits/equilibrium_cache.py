@@ -4,8 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from explorer.analysis.portrait.equilibria import Equilibrium, search
+from explorer.analysis.portrait.equilibria import search
 from explorer.analysis.portrait.separatrices import Branch, branches
+from explorer.analysis.portrait.stability import Equilibrium
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Window

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.analysis.portrait.orbit import Peak, all_peaks, maxima
+from explorer.analysis.portrait.peaks import Peak, all_peaks, maxima
 from explorer.engine.integrate import MAX_STEPS, integrate
 from explorer.engine.solution import Solution, all_starts
 from explorer.models.charts.chart import Chart

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from explorer.analysis.portrait.equilibria import Equilibrium
 from explorer.analysis.portrait.separatrices import Branch
+from explorer.analysis.portrait.stability import Equilibrium
 from explorer.engine.solver_coordinates import transition
 from explorer.models.charts.chart import Chart
 from explorer.models.numbers import Array, Window

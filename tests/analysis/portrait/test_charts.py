@@ -3,9 +3,9 @@ import pytest
 import sympy
 from pytest import approx
 
+from explorer.analysis.orbit import orbit
 from explorer.analysis.portrait.equilibria import equilibria
 from explorer.analysis.portrait.nullclines import nullclines
-from explorer.analysis.portrait.orbit import orbit
 from explorer.analysis.portrait.separatrices import separatrices
 from explorer.analysis.portrait.singular_points import singular_points
 from explorer.models.charts.statements import chart_equations

@@ -2,7 +2,7 @@ import numpy as np
 from pytest import approx
 from systems import setting, system
 
-from explorer.analysis.portrait.orbit import all_peaks, maxima
+from explorer.analysis.portrait.peaks import all_peaks, maxima
 from explorer.engine.integrate import integrate
 
 

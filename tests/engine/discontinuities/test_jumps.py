@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from systems import system
 
-from explorer.analysis.portrait.orbit import orbit
+from explorer.analysis.orbit import orbit
 from explorer.engine.ensembles.flow_ensemble import FlowEnsemble
 from explorer.engine.integrate import integrate
 

@@ -4,7 +4,7 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 from systems import system
 
-from explorer.analysis.portrait.orbit import orbit
+from explorer.analysis.orbit import orbit
 from explorer.models.catalogue import load_model
 from explorer.models.edits.drive import FIELDS, Drive, default_numbers, driven, driven_values, with_drives
 from explorer.models.errors import InputError

@@ -1,0 +1,81 @@
+"""The orbit from one start: its points, its ending and the maximum of each variable."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.analysis.portrait.orbit_points import points_of
+from explorer.analysis.portrait.peaks import Peak, maxima, peaks
+from explorer.engine.compiler.codegen import compiled
+from explorer.engine.flows.dense_output import START
+from explorer.engine.integrate import integrate
+from explorer.engine.solution import Solution
+from explorer.engine.stop_reasons import Reason
+from explorer.models.charts.chart import Chart
+from explorer.models.charts.standard import Polar
+from explorer.models.model import Model
+from explorer.models.numbers import Array, Point
+
+
+@dataclass(frozen=True, eq=False)
+class Ending:
+    """Why, when and where an orbit ends. A coordinate that diverges there is infinite."""
+
+    reason: Reason
+    t: float
+    state: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Orbit:
+    """A solution: `points[i]` is the state at time `t[i]`, in the order of `variables`.
+
+    `outputs` holds, at the same times, the quantities that the model names only to show them.
+    """
+
+    variables: tuple[str, ...]
+    t: Array
+    points: Array
+    end: Ending
+    peak: dict[str, Peak]
+    outputs: dict[str, Array]
+
+
+def outputs_at(model: Model, values: Point, solution: Solution, times: Array) -> dict[str, Array]:
+    """Return the model's outputs along an orbit, by name."""
+    if not model.outputs:
+        return {}
+    own, formulas = model.own, tuple(output.formula for output in model.outputs)
+    columns = compiled(formulas, own.symbols, own.parameters)(solution.at(times, own).T, values, times)
+    return {output.name: column for output, column in zip(model.outputs, columns, strict=True)}
+
+
+def orbit(
+    model: Model, chart: Chart, values: Point, start: Point, until: float, transient: float = 0
+) -> Orbit:
+    """Follow a start until a time, and leave out what comes before the transient is over."""
+    if model.kind == "map":
+        transient = float(np.ceil(transient))
+    elif isinstance(chart, Polar):
+        model = model.integrated_in(chart)  # so that the angle counts whole turns
+    (solution,) = integrate(model, chart, values, [start], until, watched=maxima(chart))
+    # The median, because the last steps of a blow-up dwarf the rest.
+    some = solution.at(np.append(solution.steps[:: len(solution.steps) // 64 + 1, START], 0), chart)
+    typical = np.sort(np.abs(np.nan_to_num(some, posinf=0, neginf=0)), axis=0)[len(some) // 2]
+    rows = points_of(
+        solution, chart, np.minimum(np.maximum(typical, np.abs(start)), np.ptp(chart.home(values), axis=1))
+    )
+    since = transient if abs(transient) < abs(solution.end_time) else solution.end_time
+    end = Ending(solution.reason, solution.end_time, solution.end_state(chart))
+    if since == 0:
+        rows = np.vstack([[0, *start], rows[rows[:, 0] != 0]])
+    elif since == solution.end_time:
+        rows = rows[-1:]
+    else:
+        rows = np.vstack([[since, *solution.at(since, chart)[0]], rows[np.abs(rows[:, 0]) > abs(since)]])
+    found = peaks(solution, chart, since=since)
+    found = [
+        Peak(0.0, x) if peak.t == 0 and end.t != 0 else peak for x, peak in zip(start, found, strict=True)
+    ]
+    t, peak = rows[:, 0].copy(), dict(zip(chart.names, found, strict=True))
+    return Orbit(chart.names, t, rows[:, 1:].copy(), end, peak, outputs_at(model, values, solution, t))
