@@ -8,6 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
+from explorer.formats.importers.readers import READERS
 from explorer.formats.scenes.files import Lesson, Opened, open_source, save
 from explorer.gui.actions.lessons import Lessons
 from explorer.gui.document import Document
@@ -17,7 +18,7 @@ from explorer.gui.widgets.text import escape_mnemonics
 from explorer.models.resources import RESOURCES
 from explorer.scene.scene import Scene
 
-_OPENS = "Scenes, lessons and models (*.toml *.txt *.ode *.pps *.ppg *.ppf);;All files (*)"
+_OPENS = f"Scenes, lessons and models (*{' *'.join(READERS)});;All files (*)"
 _MAX_RECENT = 8
 
 
