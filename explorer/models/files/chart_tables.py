@@ -19,7 +19,10 @@ from explorer.models.names import canonical
 
 def read_own_chart(declared: Declarations, tables: dict[str, Table]) -> Chart:
     """Return the model's own coordinates, given a table for each variable."""
-    variables = tuple(_variable(declared, name, table) for name, table in tables.items())
+    variables = tuple(
+        replace(_variable(declared, name, table), is_angle=name in declared.system.angles)
+        for name, table in tables.items()
+    )
     identity = tuple(variable.symbol for variable in variables)
     field = tuple(counted_from(declared.start_time, rate) for rate in declared.system.rates.values())
     parameters = tuple(map(Symbol, declared.parameter_names))

@@ -10,6 +10,7 @@ from typing import Literal, TypeAlias
 from sympy import Expr, Symbol
 
 from explorer.models.errors import EquationError, FormulaError, InputError, quote
+from explorer.models.language.angles import check_angle, usual_angles
 from explorer.models.language.derivatives import highest, solved, variable_for, with_primes
 from explorer.models.language.evaluate import evaluate
 from explorer.models.language.formula import MAX_NAME, MAX_PARAMETERS, NAMING, RESERVED, Definition, Scope
@@ -29,6 +30,7 @@ _INDEXED = re.compile(r"\[([^\[\]]*)\]")
 _OF_TIME = re.compile(rf"({NAME})('*)\(t\)")
 _START = re.compile(rf"({NAME})('*)\s*(?:\(\s*0\s*\)|\[\s*0\s*\])")
 _DEFINED = re.compile(rf"({NAME})(?:\s*\(\s*({NAME}(?:\s*,\s*{NAME})*)\s*\))?")
+_ANGLES = re.compile(rf"angle\s+{NAME}(?:(?:\s*,\s*|\s+){NAME})*")
 _VALUE = re.compile(r"[-+]?\.?\d[\d.]*([eE][-+]?\d+)?(\s*/\s*[\d.]+)?")
 
 
@@ -51,7 +53,7 @@ class System:
     """A parsed system of equations.
 
     `rates` holds each variable's derivative, or for a map its next value. A parameter that is used but given
-    no value has None in `parameters`.
+    no value has None in `parameters`. `angles` names the variables in which the system has period 2π.
     """
 
     rates: dict[str, Expr]
@@ -60,6 +62,7 @@ class System:
     definitions: dict[str, Definition]
     statements: tuple[Statement, ...]
     kind: Kind
+    angles: tuple[str, ...] = ()
 
 
 def checked_name(text: str) -> str:
@@ -104,6 +107,7 @@ class _Reader:
         self._definitions: dict[str, Definition] = {}
         self._lines: dict[str, Line] = {}
         self._formulas: dict[str, Piece] = {}
+        self._angles: dict[str, Piece] = {}
         self._index = ""  # the letter that counts a map's steps
 
     @contextmanager
@@ -124,6 +128,10 @@ class _Reader:
 
     def declare(self, line: Line) -> None:
         left, right = with_primes(line.left.text).strip(), line.right
+        if _ANGLES.fullmatch(line.whole.text):
+            for word in list(re.finditer(NAME, line.whole.text))[1:]:
+                self._angles[canonical(word[0])] = line.whole.part(*word.span())
+            return
         if not right.text:
             raise InputError(f"{quote(line.whole.text)} is not an equation yet. Write one such as x' = y.")
         if match := _RATE.fullmatch(left):
@@ -240,7 +248,16 @@ class _Reader:
                 if starts[name].is_number:
                     checked_number(evaluate(starts[name], {}), f"The start of {name}")
         kind: Kind = "map" if self._index else "flow"
-        return System(rates, parameters, starts, definitions, (*statements, *defined), kind)
+        return System(
+            rates, parameters, starts, definitions, (*statements, *defined), kind, self._all_angles(rates)
+        )
+
+    def _all_angles(self, rates: dict[str, Expr]) -> tuple[str, ...]:
+        angles = (*self._angles, *usual_angles(rates, self._angles, bool(self._index)))
+        for name, piece in self._angles.items():
+            with self.locating_errors(piece):
+                check_angle(name, rates, angles, bool(self._index))
+        return angles
 
     def _rates(self, scope: Scope, unsolved: list[str]) -> tuple[dict[str, Expr], list[Statement]]:
         rates, statements, solutions, size = {}, [], {}, 0
