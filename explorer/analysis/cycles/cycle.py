@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from explorer.analysis.cycles.periodic_points import periodic_orbits
-from explorer.analysis.cycles.shooting import Loop, Shooter
+from explorer.analysis.cycles import periodic_points, shooting
+from explorer.analysis.cycles.evidence import confirm_cycle
+from explorer.analysis.cycles.laps import System
+from explorer.analysis.cycles.loop import Loop
 from explorer.analysis.portrait.orbit_points import points_of
 from explorer.analysis.portrait.stability import Complex
 from explorer.engine.flows.dense_output import START
@@ -16,8 +18,6 @@ from explorer.models.errors import InputError
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Range
 
-# A multiplier this close to the unit circle cannot be told from a neutral one.
-_NEUTRAL = 1e-6
 # A start this close to an orbit, in units of the home window, is on it.
 _ON_ORBIT = 1e-7
 
@@ -53,11 +53,7 @@ def cycle(model: Model, chart: Chart, values: Point, start: Point) -> Iterator[C
 def _search(model: Model, chart: Chart, values: Point, start: Point) -> Iterator[Cycle]:
     nothing = np.empty((0, len(start)))
     best = Cycle(chart.names, None, np.empty(0, complex), False, {}, np.empty(0), nothing, 0.0)
-    loops = (
-        periodic_orbits(model, chart, values, start)
-        if model.kind == "map"
-        else Shooter(model, chart, values).loops(start)
-    )
+    loops = _loops(System(model, chart, values), start)
     least = np.inf
     while least > _ON_ORBIT:
         with np.errstate(all="ignore"):  # not held across the yield, where it would affect the caller
@@ -73,6 +69,15 @@ def _search(model: Model, chart: Chart, values: Point, start: Point) -> Iterator
             break
         yield replace(best, progress=progress)
     yield replace(best, progress=1.0)
+
+
+def _loops(system: System, start: Point) -> Iterator[tuple[float, Loop | None]]:
+    """Yield after each bit of work a rising share, and any closed orbit that it confirmed."""
+    for done, group in enumerate((periodic_points if system.is_map else shooting).candidates(system, start)):
+        yield done / (done + 3), None
+        for point, period in group:
+            loop = confirm_cycle(system.model, system.chart, system.values, point, period)
+            yield done / (done + 3), None if isinstance(loop, str) else loop
 
 
 def _instability_penalty(multipliers: Complex, reversible: bool) -> float:
@@ -113,7 +118,7 @@ def _sampled_cycle(model: Model, chart: Chart, values: Point, loop: Loop) -> Cyc
         variables=chart.names,
         period=loop.period,
         multipliers=multipliers[np.lexsort((-multipliers.imag, -np.abs(multipliers)))],
-        stable=bool((np.abs(loop.multipliers) < 1 - _NEUTRAL).all()),
+        stable=loop.stability == "stable",
         range=dict(zip(chart.names, ends, strict=True)),
         t=t,
         points=points,

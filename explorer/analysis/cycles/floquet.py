@@ -1,57 +1,76 @@
-"""The monodromy matrix and the Floquet multipliers of an orbit of a flow.
+"""The monodromy matrix and the Floquet multipliers of an orbit of a smooth flow.
 
 The variational equation is solved on the orbit's dense output by Radau IIA of order 5. It is linear, so
 each step is one linear system, and the method damps stiff directions as the flow does.
 Source: Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.5.
 """
 
+from collections.abc import Callable
+from typing import TypeAlias
+
 import numpy as np
 
-from explorer.analysis.portrait.stability import Complex, linearisation
-from explorer.engine.flows.dense_output import START
-from explorer.engine.solution import Solution
-from explorer.models.charts.chart import Chart
+from explorer.engine.roots import NOISE
 from explorer.models.numbers import Array
+
+# The field, its rounding error and its Jacobian, at each of some times.
+Linearised: TypeAlias = tuple[Array, Array, Array]
+Along: TypeAlias = Callable[[Array], Linearised]
 
 _NODES = np.array([0.4 - 0.1 * 6**0.5, 0.4 + 0.1 * 6**0.5, 1])
 _POWERS = _NODES[:, None] ** np.arange(3)
 # Collocation: row i integrates, from 0 to node i, the parabola through the values at the nodes.
 _WEIGHTS = (_POWERS * _NODES[:, None] / np.arange(1, 4)) @ np.linalg.inv(_POWERS)
+# Gauss's rule of four points on a step from 0 to 1.
+_GAUSS_NODES = 0.5 + np.array([-1, -1, 1, 1]) * np.sqrt(3 / 28 + np.array([1, -1, -1, 1]) * 1.2**0.5 / 14)
+_GAUSS_WEIGHTS = (18 + np.array([-1, 1, 1, -1]) * 30**0.5) / 72
 
 _SUBSTEP = 0.1  # the length of a substep, as a share of the fastest time scale
 _MAX_SUBSTEPS = 16  # in one step of the orbit
+_SUBSTEPS_IN_ALL = 20_000  # beyond this many, the orbit's own steps are fine enough
 _NUMBERS_AT_ONCE = 1 << 18
+_QUADRATURE_ERROR = 1e-8  # as a share of the integral of the divergence's size
 
 
-def times_until(solution: Solution, end: float) -> Array:
-    """Return the times at which the steps begin, as far as an end, and that end."""
-    times = solution.steps[:, START]
-    return np.append(times[np.abs(times) < abs(end)], end)
+def divergence(along: Along, times: Array) -> tuple[float, float]:
+    """Return the integral of the divergence, which by Liouville is the log of a volume's growth, and its error."""
+    h = np.diff(times)[:, None]
+    jacobians = along((times[:-1, None] + h * _GAUSS_NODES).ravel())[2]
+    weights = (h * _GAUSS_WEIGHTS).ravel()
+    terms = weights * np.einsum("saa->s", jacobians)
+    rounding = 100 * NOISE * np.abs(weights) @ np.abs(jacobians).sum(axis=(1, 2))
+    return float(terms.sum()), float(_QUADRATURE_ERROR * np.abs(terms).sum() + rounding)
 
 
-def monodromy(solution: Solution, chart: Chart, period: float, scale: Array) -> tuple[Array, float]:
-    """Return the end's derivative by the start, in units of `scale`, and its determinant's logarithm."""
+def transverse_monodromy(along: Along, times: Array, axis: int | None) -> Array:
+    """Return the end's derivative by the start: both in the plane on which `axis` is fixed, if it is given.
 
-    def jacobians(t: Array) -> Array:
-        found = linearisation(chart, tuple(solution.values), solution.at(t, chart))[2]
-        return np.nan_to_num(found * scale / scale[:, None], posinf=0, neginf=0)
-
-    times, n = times_until(solution, period), len(scale)
-    rates = np.abs(np.linalg.eigvals(jacobians(times))).max(axis=1)
-    counts = np.clip(np.maximum(rates[1:], rates[:-1]) * np.abs(np.diff(times)) / _SUBSTEP, 3, _MAX_SUBSTEPS)
+    The part along the orbit is then dropped at every step. Near a saddle it grows enough to hide the rest.
+    """
+    jacobians = along(times)[2]
+    n, sizes = jacobians.shape[1], np.abs(jacobians)
+    rates = np.sqrt(np.einsum("sab,sba->s", sizes, sizes))  # about the fastest rate, in any units
+    most = np.clip(_SUBSTEPS_IN_ALL // len(times), 1, _MAX_SUBSTEPS)
+    counts = np.clip(np.maximum(rates[1:], rates[:-1]) * np.abs(np.diff(times)) / _SUBSTEP, 3, most)
     ends = np.append(0, np.ceil(counts).cumsum())
     times = np.interp(np.arange(ends[-1] + 1), ends, times)
 
-    product, expansion, size = np.eye(n), 0.0, _NUMBERS_AT_ONCE // (3 * n) ** 2
+    product, size = np.eye(n), _NUMBERS_AT_ONCE // (3 * n) ** 2 + 1
     for first in range(0, len(times) - 1, size):
         t = times[first : first + size + 1]
         h = np.diff(t)[:, None]
-        slopes = jacobians((t[:-1, None] + h * _NODES).ravel()).reshape(-1, 3, n, n) * h[..., None, None]
-        expansion += float(np.einsum("j,sjaa->", _WEIGHTS[-1], slopes))
+        field, _, jacobians = along((t[:-1, None] + h * _NODES).ravel())
+        slopes = jacobians.reshape(-1, 3, n, n) * h[..., None, None]
         blocks = np.einsum("ij,sjab->siajb", _WEIGHTS, slopes).reshape(-1, 3 * n, 3 * n)
         steps = np.linalg.solve(np.eye(3 * n) - blocks, np.tile(np.eye(n), (1, 3, 1)))[:, -n:]
+        if axis is not None:
+            tangents = np.nan_to_num(field[2::3] / np.linalg.norm(field[2::3], axis=1, keepdims=True))
+            steps -= tangents[:, :, None] * (tangents[:, None, :] @ steps)
         product = chained(steps) @ product
-    return product, expansion
+    if axis is None:
+        return product
+    across = np.arange(n) != axis
+    return (product - np.outer(field[-1], product[axis]) / field[-1, axis])[np.ix_(across, across)]
 
 
 def chained(matrices: Array) -> Array:
@@ -59,18 +78,3 @@ def chained(matrices: Array) -> Array:
     while len(matrices) > 1:
         matrices = np.concatenate([matrices[1::2] @ matrices[:-1:2], matrices[len(matrices) // 2 * 2 :]])
     return matrices[0]
-
-
-def multipliers_of(derivative: Array, expansion: float) -> Complex:
-    """Return the eigenvalues of a return map's derivative, given the logarithm of their product's size.
-
-    Rounding hides an eigenvalue far below the others, so the smallest is taken from the product.
-    """
-    found = np.linalg.eigvals(derivative).astype(complex)
-    found = found[np.argsort(-np.abs(found))]
-    sizes = np.abs(found)
-    hidden = sizes < 1e-6 * max(sizes[0], 1)
-    if hidden.sum() == 1:
-        sign = np.prod(np.sign(found[:-1].real[found[:-1].imag == 0]))  # a flow keeps orientation
-        found[-1] = sign * np.exp(expansion - np.log(sizes[:-1]).sum())
-    return found

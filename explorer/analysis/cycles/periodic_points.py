@@ -1,16 +1,13 @@
-"""Finds periodic orbits of a map, by Newton's method on its iterates for every period at once."""
+"""Finds candidates for a map's periodic orbits, by Newton's method on its iterates for every period at once."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from explorer.analysis.cycles.floquet import chained
-from explorer.analysis.cycles.shooting import Loop
-from explorer.analysis.portrait.stability import linearisation
+from explorer.analysis.cycles.laps import System
 from explorer.engine.compiler.codegen import compiled
 from explorer.engine.integrate import integrate
 from explorer.models.charts.chart import Chart
-from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
 
 LONGEST = 64
@@ -22,14 +19,13 @@ _ITERATIONS = 24
 _CLOSED = 1e-10
 
 
-def periodic_orbits(
-    model: Model, chart: Chart, values: Point, start: Point
-) -> Iterator[tuple[float, Loop | None]]:
-    """Yield after each bit of work the share that is done, and any orbit that it found.
+def candidates(system: System, start: Point) -> Iterator[list[tuple[Array, float]]]:
+    """Yield, after each of Newton's steps, the points that have come to repeat, with their periods.
 
     The seeds are the start, and where it settles, since a stable orbit may attract from far away. Short
     periods are also sought from around the start, because a fixed point beside it would draw Newton's method.
     """
+    model, chart, values = system.model, system.chart, system.values
     (pilot,) = integrate(model, chart, values, [start], _PILOT_STEPS)
     seeds = np.array([start, pilot.end_state(chart)] if pilot.reason == "time" else [start])
     sizes = np.where(seeds.any(axis=0), 1e3 * np.abs(seeds).max(axis=0), np.inf)
@@ -40,19 +36,20 @@ def periodic_orbits(
     groups = (seeds, LONGEST), (start + offsets * scale, _SHORT_PERIOD)
     points = np.vstack([np.tile(group, (longest - 1, 1)) for group, longest in groups])
     periods = np.concatenate([np.repeat(np.arange(2, longest + 1), len(group)) for group, longest in groups])
-    for done in range(_ITERATIONS):
-        yield done / _ITERATIONS, None
+    for _ in range(_ITERATIONS):
         orbits, derivatives = _iterated(chart, values, points, periods)
-        gaps = orbits[periods, np.arange(len(points))] - points
+        gaps = chart.wrapped(orbits[periods, np.arange(len(points))] - points)
+        repeats = np.abs(chart.wrapped(orbits[1:] - points)) <= _CLOSED * np.maximum(scale, np.abs(points))
+        least = repeats.all(axis=2).argmax(axis=0) + 1
         closed = (np.abs(gaps) <= _CLOSED * np.maximum(scale, np.abs(points))).all(axis=1)
         matrices = (np.eye(len(scale)) - derivatives) * scale / scale[:, None]
         usable = np.isfinite(matrices).all(axis=(1, 2)) & np.isfinite(gaps).all(axis=1)
         points = points[usable] + scale * np.einsum(
             "sij,sj->si", np.linalg.pinv(matrices[usable], rcond=1e-13), gaps[usable] / scale
         )
-        periods, closed = periods[usable], closed[usable]
-        for point, period in zip(points[closed], periods[closed], strict=True):
-            yield done / _ITERATIONS, _loop(model, chart, values, point, period, scale)
+        periods, least, closed = periods[usable], least[usable], closed[usable]
+        found = np.where(np.abs(points) < 1e-14 * scale, 0, points)[closed]
+        yield [(point, float(n)) for point, n in zip(found, least[closed], strict=True) if n > 1]
         points, periods = points[~closed], periods[~closed]
         if not len(points):
             return
@@ -68,18 +65,3 @@ def _iterated(chart: Chart, values: Point, points: Array, periods: Array) -> tup
         orbits.append(out[:, :n])
         derivatives[going] = out[going, n:].reshape(-1, n, n) @ derivatives[going]
     return np.array(orbits), derivatives
-
-
-def _loop(model: Model, chart: Chart, values: Point, point: Array, period: int, scale: Array) -> Loop | None:
-    """Return a periodic point's orbit with its least period, unless it is fixed or the model ends on it."""
-    point = np.where(np.abs(point) < 1e-14 * scale, 0, point)
-    (orbit,) = integrate(model, chart, values, [point], period)
-    points = orbit.at(np.arange(period + 1), chart)
-    back = (np.abs(points[1:] - point) <= 1e-7 * np.abs(points).max(axis=0)).all(axis=1)
-    if orbit.reason != "time" or back[0] or not back.any():
-        return None
-    least = int(back.argmax()) + 1
-    matrix = chained(linearisation(chart, values, points[:least])[2] + np.eye(len(point)))
-    return (
-        Loop(point, least, np.linalg.eigvals(matrix).astype(complex)) if np.isfinite(matrix).all() else None
-    )
