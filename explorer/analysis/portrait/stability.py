@@ -1,29 +1,31 @@
-"""Linear stability: the eigenvalues at an equilibrium, and its type."""
+"""The type of an equilibrium: the one place that decides it, for flows and maps."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
-from sympy import Expr, Symbol
 
-from explorer.engine.compiler.codegen import Compiled, compiled
-from explorer.engine.roots import NOISE, linearised
+from explorer.analysis.portrait.centres import is_centre
+from explorer.analysis.portrait.corners import corner_type, distinct_sides
+from explorer.analysis.portrait.eigenvalues import (
+    Complex,
+    certain_eigenvalues,
+    growth_rates,
+    jacobian_with_error,
+    kind_of,
+    linearisation,
+)
+from explorer.analysis.portrait.one_sided import Limits, limits, seams_through
 from explorer.models.charts.chart import Chart
-from explorer.models.language.algebra import quotient, rounding
-from explorer.models.language.equations import Kind
-from explorer.models.language.evaluate import evaluate
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
 
-Complex = NDArray[np.complex128]
+__all__ = ["Complex", "Equilibrium", "classify", "growth_rates", "kind_of", "linearisation", "spectrum"]
 
-# A real part below this share of the fastest rate counts as zero.
-_ZERO_RATE = 1e-12
-# Rounding splits a repeated eigenvalue by the square root of the machine epsilon.
-_REPEATED_SPLIT = 1e-7
-# A map's eigenvalue that moves further than this within rounding has met a corner, as of min or abs.
-_CORNER = 1e-4
+_FAULTS = {
+    "jump": "The equations jump here, so no Jacobian decides the type.",
+    "infinite": "A derivative is infinite here, so there are no eigenvalues.",
+    "no limit": "A derivative has no limit here that could be computed, so there are no eigenvalues.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,8 @@ class Equilibrium:
     """An equilibrium, or a map's fixed point. `eigenvectors[:, i]` belongs to `eigenvalues[i]`.
 
     `reason` says why the type is undecided, or what the eigenvalues do not show. It is otherwise empty.
+    An undecided point has no Jacobian, and NaN in its place. At a corner that is a node on one side and a
+    spiral on another, the type is just "sink" or "source".
     """
 
     state: Array
@@ -43,125 +47,86 @@ class Equilibrium:
 
 def classify(model: Model, chart: Chart, values: Point, state: Array, scale: Array) -> Equilibrium:
     """Decide the type of the equilibrium at a state. `scale` has the size of the view in each variable."""
-    jacobian, eigenvalues, vectors = spectrum(chart, values, state)
-    closed = is_centre(model, chart, values, state, eigenvalues, scale)
-    kind = "centre" if closed else kind_of(eigenvalues, chart.kind)
-    return Equilibrium(state, kind, jacobian, eigenvalues, vectors)
-
-
-def linearisation(chart: Chart, values: Point, points: Array) -> tuple[Array, Array, Array]:
-    """Return the chart's `change`, its rounding error and its Jacobian at points given one to a row."""
-    n = len(chart.names)
-    out = linearised(chart.change, chart.symbols, chart.parameters)(points.T, values).T
-    return out[:, :n], NOISE * out[:, n : 2 * n], out[:, 2 * n :].reshape(-1, n, n)
+    with np.errstate(all="ignore"):
+        jacobian, error = jacobian_with_error(chart, values, state, scale)
+        finite = bool(np.isfinite(jacobian).all())
+        met = seams_through(chart, values, state, scale, poles=False)
+        if met or not finite:
+            met = seams_through(chart, values, state, scale, poles=True)
+            found = limits(chart, values, state, scale, met)
+            if found.fault:
+                return _undecided(state, _FAULTS[found.fault] + _direction_beside(found, chart))
+            if len(sides := distinct_sides(found)) > 1:
+                return _at_a_corner(model, chart, values, state, scale, found, sides)
+            best = found.errors.sum(axis=(1, 2)).argmin()
+            jacobian, error = found.jacobians[best], found.errors[best]
+        eigenvalues, vectors = certain_eigenvalues(jacobian, error, chart.kind)
+        name, reason = kind_of(eigenvalues, chart.kind), ""
+        if name == "non-hyperbolic":
+            if _circles(chart, [eigenvalues]) and is_centre(model, chart, values, state, scale, jacobian):
+                name = "centre"
+            else:
+                reason = _neutral_reason(chart, eigenvalues)
+    return Equilibrium(state, name, _of_field(chart, jacobian), eigenvalues, vectors, reason)
 
 
 def spectrum(chart: Chart, values: Point, state: Array) -> tuple[Array, Complex, Complex]:
-    """Return the Jacobian, its eigenvalues by falling real part, and its eigenvectors as columns.
-
-    A real part that cannot be told from zero is returned as exactly zero. For a map, the modulus takes
-    the place of the real part, and 1 that of zero.
-    """
-    _, (noise,), (jacobian,) = linearisation(chart, values, state[None])
-    n = len(state)
-    of_field = jacobian + np.eye(n) if chart.kind == "map" else jacobian
-    if not np.isfinite(jacobian).all():
-        return of_field, np.full(n, complex(np.nan)), np.full((n, n), complex(np.nan))
-    found, vectors = (part.astype(complex) for part in np.linalg.eig(jacobian))
-    found.imag[np.abs(found.imag) < _REPEATED_SPLIT * np.abs(found)] = 0
-    uncertainty = _ZERO_RATE * np.abs(found).max() + 4 * _eigenvalue_error(
-        chart, values, state, noise, jacobian, found
-    )
-    if chart.kind == "map":
-        found += 1
-        neutral = np.abs(np.abs(found) - 1) <= np.minimum(uncertainty, _CORNER)
-        found[neutral] /= np.abs(found[neutral])
-    else:
-        found.real[np.abs(found.real) <= uncertainty] = 0
-    order = np.lexsort((-found.imag, -growth_rates(found, chart.kind)))
-    return of_field, found[order], vectors[:, order]
-
-
-def _eigenvalue_error(
-    chart: Chart, values: Point, state: Array, noise: Array, jacobian: Array, found: Complex
-) -> Array:
-    """Return how far each eigenvalue moves within the region where the field cannot be told from zero.
-
-    A multiple root is found only to a few digits, and its zero eigenvalue no better.
-    """
+    """Return the Jacobian of a smooth field at a root, with its `certain_eigenvalues` and eigenvectors."""
     with np.errstate(all="ignore"):
-        try:
-            shifts = (np.linalg.inv(jacobian) * np.nan_to_num(noise)).T
-            nearby = np.linalg.eigvals(linearisation(chart, values, state + shifts)[2])
-        except np.linalg.LinAlgError:
-            return np.zeros(len(found))
-        return np.abs(nearby[:, None, :] - found[None, :, None]).min(axis=2).max(axis=0)
+        jacobian, error = jacobian_with_error(chart, values, state, chart.widths(values))
+        if not np.isfinite(jacobian).all():
+            return _of_field(chart, jacobian), *_unknown(len(state))
+        return _of_field(chart, jacobian), *certain_eigenvalues(jacobian, error, chart.kind)
 
 
-def growth_rates(eigenvalues: Complex, kind: Kind) -> Array:
-    """Return the exponential rate that each eigenvalue stands for. It is negative in a stable direction."""
-    with np.errstate(divide="ignore"):
-        return np.log(np.abs(eigenvalues)) if kind == "map" else eigenvalues.real
+def _of_field(chart: Chart, jacobian: Array) -> Array:
+    """Turn the Jacobian of the chart's `change` into that of its field."""
+    return jacobian + np.eye(len(jacobian)) if chart.kind == "map" else jacobian
 
 
-def kind_of(eigenvalues: Complex, kind: Kind = "flow") -> str:
-    """Name an equilibrium from its eigenvalues alone: by their real parts, or for a map their moduli."""
-    real, oscillates = growth_rates(eigenvalues, kind), bool(eigenvalues.imag.any())
-    if not (np.abs(real) > (NOISE if kind == "map" else 0)).all():
-        return "non-hyperbolic"
-    if (real < 0).all() or (real > 0).all():
-        return f"{'spiral' if oscillates else 'nodal'} {'sink' if real[0] < 0 else 'source'}"
-    return "saddle focus" if oscillates else "saddle"
+def _unknown(n: int) -> tuple[Complex, Complex]:
+    return np.full(n, complex(np.nan)), np.full((n, n), complex(np.nan))
 
 
-@lru_cache(maxsize=64)
-def _with_noise(quantity: Expr, variables: tuple[Symbol, ...], parameters: tuple[Symbol, ...]) -> Compiled:
-    return compiled((quantity, rounding(quantity)), variables, parameters)
+def _undecided(state: Array, reason: str) -> Equilibrium:
+    n = len(state)
+    return Equilibrium(state, "undecided", np.full((n, n), np.nan), *_unknown(n), reason)
 
 
-@lru_cache(maxsize=64)
-def _conservation_laws(model: Model, chart: Chart) -> list[tuple[Expr, Expr | None]]:
-    """Return quantities whose vanishing gives a first integral, each with that integral if it is named."""
-    divergence = sum(rate.diff(symbol) for rate, symbol in zip(chart.field, chart.symbols, strict=True))
-    named = [chart.express(f.formula, f.chart) for f in model.features if f.kind == "levels"]
-    return [(divergence, None), *((chart.rate_of(integral), integral) for integral in named)]
+def _circles(chart: Chart, spectra: list[Complex]) -> bool:
+    """Say whether a planar flow turns around the point on every side of it."""
+    return chart.kind == "flow" and all(len(values) == 2 and values.imag.all() for values in spectra)
 
 
-@lru_cache(maxsize=64)
-def _logarithmic_divergence(chart: Chart) -> Expr:
-    """Return the divergence in logarithmic coordinates, which is zero for Lotka–Volterra predation."""
-    return sum(x * quotient(rate, x).diff(x) for rate, x in zip(chart.field, chart.symbols, strict=True))
+def _at_a_corner(
+    model: Model, chart: Chart, values: Point, state: Array, scale: Array, found: Limits, sides: list[int]
+) -> Equilibrium:
+    pairs = [certain_eigenvalues(found.jacobians[i], found.errors[i], chart.kind) for i in sides]
+    spectra = [eigenvalues for eigenvalues, _ in pairs]
+    name, reason = corner_type(found, sides, spectra, chart.kind)
+    if name == "undecided":
+        mean = found.jacobians.mean(axis=0)
+        if not (_circles(chart, spectra) and is_centre(model, chart, values, state, scale, mean)):
+            return _undecided(state, reason + _direction_beside(found, chart))
+        name, reason = "centre", "The equations have a corner here. The eigenvalues are those of one side."
+    shown = int(np.argmax([growth_rates(eigenvalues, chart.kind)[0] for eigenvalues in spectra]))
+    return Equilibrium(state, name, _of_field(chart, found.jacobians[sides[shown]]), *pairs[shown], reason)
 
 
-def is_centre(
-    model: Model, chart: Chart, values: Point, state: Array, eigenvalues: Complex, scale: Array
-) -> bool:
-    """Say whether a first integral proves that the orbits around a planar equilibrium close.
-
-    Imaginary eigenvalues alone do not. The flow must preserve area, in its own or in logarithmic coordinates,
-    or conserve one of the model's named functions.
-    """
-    if chart.kind == "map" or len(state) != 2 or eigenvalues.real.any() or not eigenvalues.imag.all():
-        return False
-    if chart.base:
-        named = chart.named(values) | dict(zip(chart.names, state, strict=True))
-        there = np.array([evaluate(formula, named) for formula in chart.inverse])
-        if _has_integral(model, chart.base, values, there, chart.base.widths(values)):
-            return True
-    return _has_integral(model, chart, values, state, scale)
+def _direction_beside(found: Limits, chart: Chart) -> str:
+    """Say which way a flow of one variable goes beside the point, which needs no derivative."""
+    if chart.kind == "map" or found.rays.shape[1] != 1 or found.fault == "no limit":
+        return ""
+    senses = set((np.sign(found.rays) * np.sign(found.fields)).ravel().tolist())
+    if senses == {1, -1}:
+        return " Orbits approach on one side and leave on the other."
+    return " Orbits beside it leave." if senses == {1} else " Orbits beside it approach." * (senses == {-1})
 
 
-def _has_integral(model: Model, chart: Chart, values: Point, state: Array, scale: Array) -> bool:
-    if not np.isfinite(state).all():
-        return False
-    reach = 0.2 * np.where(state == 0, scale, np.abs(state))
-    around = (state + reach * np.random.default_rng(0).uniform(-1, 1, (16, 2))).T
-    laws = _conservation_laws(model, chart)
-    for law, integral in [*laws, (_logarithmic_divergence(chart), None)] if state.all() else laws:
-        rate, noise = _with_noise(law, chart.symbols, chart.parameters)(around, values)
-        if np.isfinite(noise).all() and (np.abs(rate) <= _ZERO_RATE * noise).all():
-            if integral is None:
-                return True
-            if np.ptp(compiled((integral,), chart.symbols, chart.parameters)(around, values)) > 0:
-                return True
-    return False
+def _neutral_reason(chart: Chart, eigenvalues: Complex) -> str:
+    if _circles(chart, [eigenvalues]):
+        return "The eigenvalues are imaginary, so the nonlinear terms decide whether orbits close or spiral."
+    neutral = "has modulus 1" if chart.kind == "map" else "has no real part"
+    if growth_rates(eigenvalues, chart.kind)[0] > 1e-12 * (chart.kind == "map"):
+        return f"One eigenvalue makes it unstable. Another {neutral}, so the nonlinear terms decide the rest."
+    return f"An eigenvalue {neutral}, so the nonlinear terms decide whether it is stable."
