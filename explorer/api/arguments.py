@@ -7,7 +7,6 @@ from typing import Any, TypeAlias
 
 from sympy import Symbol
 
-from explorer.analysis.first_view import has_no_window, with_first_view
 from explorer.api.models import load_model
 from explorer.engine.solver_coordinates import transition
 from explorer.models.charts.chart import Chart
@@ -15,7 +14,7 @@ from explorer.models.charts.standard import Polar
 from explorer.models.edits.drive import driven
 from explorer.models.errors import InputError, quote
 from explorer.models.model import Model
-from explorer.models.numbers import Point, Range, Window
+from explorer.models.numbers import Point, Range
 
 Source: TypeAlias = Model | str | os.PathLike[str]
 Numbers: TypeAlias = Mapping[str, float]
@@ -70,22 +69,6 @@ def true_time_setting(
 def require_no_angle(chart: Chart) -> None:
     if isinstance(chart, Polar):
         raise InputError("Attractors cannot be told apart by a polar angle, which jumps. Use another chart.")
-
-
-def with_home_window(model: Source, parameters: Numbers | None, window: Ranges | None) -> Model:
-    """Return the model, with a home window chosen automatically if neither it nor the caller gives one."""
-    model = loaded(model)
-    if len(window or {}) < len(model.own.names) and has_no_window(model):
-        return with_first_view(model, model.values(parameters))
-    return model
-
-
-def region(
-    model: Source, chart: str | None, parameters: Numbers | None, window: Ranges | None
-) -> tuple[Model, Chart, Point, Window]:
-    """Return the model, chart, parameter values and window for an analysis that searches a window."""
-    model, coordinates, values = setting(with_home_window(model, parameters, window), chart, parameters)
-    return model, coordinates, values, coordinates.window(window or {}, values)
 
 
 def default_start(model: Model, chart: Chart, values: Point) -> Point:

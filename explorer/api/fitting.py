@@ -6,11 +6,12 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from explorer.analysis.first_view import Given, with_first_view
 from explorer.analysis.fitting import fit as _fit
 from explorer.analysis.fitting.fit import Fit
 from explorer.analysis.fitting.observations import Observations
 from explorer.analysis.progressive import final
-from explorer.api.arguments import Formulas, Numbers, Progress, Source, setting
+from explorer.api.arguments import Formulas, Numbers, Progress, Source, loaded, setting
 from explorer.formats.tables.cells import MARKS, Ambiguous
 from explorer.formats.tables.data_table import LEAVE_OUT, load_table, observations
 from explorer.models.errors import InputError, located, quote
@@ -41,7 +42,8 @@ def fit(
         raise InputError(f"free must be a list of names, such as ['a', 'x(0)'], not {quote(free)}.")
     starts = [match[1] for name in free if (match := _START.fullmatch(name.strip()))]
     names = [name for name in free if not _START.fullmatch(name.strip())]
-    model, own, values = setting(model, None, parameters, drive, names)
+    undriven = loaded(model)
+    model, own, values = setting(undriven, None, parameters, drive, names)
     table = _observations(model, data, columns or {}, epoch)
 
     # A variable for which the model has no start takes its measured value at t = 0.
@@ -51,6 +53,11 @@ def fit(
             point[own.index(row.variable)] = row.value
     for name, value in (start or {}).items():
         point[own.index(name)] = checked_number(value, name)
+    # A fit takes its scales from the first view, but never a start.
+    if all(f is not None or not math.isnan(x) for f, x in zip(model.start_formulas, point, strict=True)):
+        known = tuple((index, x) for index, x in enumerate(point) if not math.isnan(x))
+        viewed = with_first_view(undriven, values, Given(start=known, drive=tuple((drive or {}).items())))
+        model = setting(viewed, None, parameters, drive, names)[0]
     return final(_fit.fit(model, values, tuple(point), table, names, starts), progress)
 
 

@@ -20,8 +20,8 @@ from explorer.api.arguments import (
     fixed_start,
     require_no_angle,
     true_time_setting,
-    with_home_window,
 )
+from explorer.api.framing import framed
 from explorer.api.start_time import run_times, with_start_time
 from explorer.models.errors import InputError, quote
 from explorer.models.numbers import read_number
@@ -39,6 +39,7 @@ def lyapunov(
     progress: Progress | None = None,
 ) -> Lyapunov:
     """Estimate an orbit's Lyapunov exponents and the Kaplan–Yorke dimension of its attractor."""
+    model = framed(model, chart, parameters, drive, start=start, until=until)
     model, coordinates, values = true_time_setting(model, chart, parameters, drive)
     point = completed_start(model, coordinates, values, start)
     results = _lyapunov.lyapunov(model, coordinates, values, point, *run_times(model, until, transient))
@@ -62,6 +63,7 @@ def section(
 
     A flow's cut is written "x:min", "x:max", "x=0.5:up" or "x=0.5:down". A map takes none.
     """
+    model = framed(model, chart, parameters, drive, start=start, until=until)
     model, coordinates, values = true_time_setting(model, chart, parameters, drive)
     surface, point = (
         None if cut is None else _read_cut(str(cut)),
@@ -101,9 +103,8 @@ def basins(
     With more than two variables, the cells span the first two that the window names, and the others are
     held at the start.
     """
-    model, coordinates, values = true_time_setting(
-        with_home_window(model, parameters, window), chart, parameters, drive
-    )
+    model = framed(model, chart, parameters, drive, start=start, window=window, until=until)
+    model, coordinates, values = true_time_setting(model, chart, parameters, drive)
     require_no_angle(coordinates)
     box = coordinates.window(window or {}, values)
     preferred = dict.fromkeys([*sorted(map(coordinates.index, window or {})), *range(max(len(box), 2))])

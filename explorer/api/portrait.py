@@ -23,10 +23,10 @@ from explorer.api.arguments import (
     Source,
     completed_start,
     default_start,
-    region,
     setting,
     true_time_setting,
 )
+from explorer.api.framing import framed, region
 from explorer.api.start_time import with_start_time
 from explorer.models import catalogue
 from explorer.models.errors import InputError
@@ -82,6 +82,7 @@ def orbit(
 
     The result begins at `transient`.
     """
+    model = framed(model, chart, parameters, drive, start=start, until=until)
     model, coordinates, values = setting(model, chart, parameters, drive)
     first = model.start_time
     span = model.until(values) if until is None else checked_number(until, "The end time") - first
@@ -151,6 +152,7 @@ def cycle(
     progress: Progress | None = None,
 ) -> Cycle:
     """Find the closed orbit nearest a start, stable or not, with its period and multipliers."""
+    model = framed(model, chart, parameters, start=start)
     model, coordinates, values = true_time_setting(model, chart, parameters)
     return final(
         _cycle.cycle(model, coordinates, values, completed_start(model, coordinates, values, start)), progress

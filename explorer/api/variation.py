@@ -26,6 +26,7 @@ from explorer.api.arguments import (
     spans,
     true_time_setting,
 )
+from explorer.api.framing import framed
 from explorer.api.start_time import run_times, with_start_time
 from explorer.models.errors import InputError
 
@@ -44,6 +45,7 @@ def branches(
 ) -> Branches:
     """Follow the equilibria in a window along one parameter, and locate their bifurcations."""
     ((name, ends, _),) = spans(vary, 1)
+    model = framed(model, chart, parameters, window=window, vary=vary, orbits=False)
     model, coordinates, values = setting(model, chart, parameters, varied=[name])
     home = continuation.home_along(coordinates, values, *inputs.checked_span(model, name, ends))
     box = coordinates.window(dict(zip(coordinates.names, home, strict=True)) | dict(window or {}), values)
@@ -68,6 +70,7 @@ def sweep(
     `record` is a variable: "x" for a map's iterates, and "x:min" or "x:max" for a flow's extrema.
     """
     (span,) = spans(vary, 1, _DEFAULT_SWEEP_VALUES)
+    model = framed(model, chart, parameters, drive, start=start, until=until, vary=vary)
     model, coordinates, values = true_time_setting(model, chart, parameters, drive, span[:1])
     variable, _, kind = str(record or coordinates.names[0]).partition(":")
     extrema: Any = kind.strip() or None
@@ -92,6 +95,7 @@ def parameter_plane(
 ) -> ParameterPlane:
     """Find the fate, the period and the largest exponent of one start over a plane of two parameters."""
     names, ranges, size = zip(*spans(vary, 2, _DEFAULT_PLANE_SIZE), strict=True)
+    model = framed(model, chart, parameters, drive, start=start, until=until, vary=vary)
     model, coordinates, values = true_time_setting(model, chart, parameters, drive, names)
     require_no_angle(coordinates)
     point = fixed_start(model, coordinates, values, start)
@@ -125,6 +129,7 @@ def find_chaos(
     ranges = {name: ends for name, ends, _ in spans(vary or free, None)}
     if held and not ranges:
         raise InputError("Every parameter has been set, so none is left to vary.")
+    model = framed(model, chart, parameters, drive, start=start, until=until, vary=ranges)
     model, coordinates, values = true_time_setting(model, chart, parameters, drive, ranges)
     point = fixed_start(model, coordinates, values, start)
     until, _ = run_times(model, until)

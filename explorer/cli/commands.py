@@ -8,6 +8,7 @@ from pathlib import Path
 import explorer
 from explorer.analysis.first_view import with_first_view
 from explorer.cli import model_reports, options
+from explorer.cli.frame_notes import with_frame
 from explorer.cli.terminal import print_text, progress_bar, warn
 from explorer.formats.reports import Report, report_of
 from explorer.formats.reports.json_text import json_pieces
@@ -78,7 +79,8 @@ def _report(command: str, given: argparse.Namespace) -> Report:
         found = function(model, **keywords)
     if command == "describe":
         return model_reports.description(found, model, given.chart)
-    return report_of(found, model.chart(getattr(given, "chart", None)))
+    report = report_of(found, model.chart(getattr(given, "chart", None)))
+    return with_frame(report, command, model, keywords)
 
 
 def _model(given: argparse.Namespace) -> explorer.Model:

@@ -1,12 +1,12 @@
 """`Report`, and the formatting functions that reports share."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from explorer.models.numbers import Array, brief
+from explorer.models.numbers import Array, Range, brief
 
 DIGITS = 8
 ENDINGS = {
@@ -41,6 +41,11 @@ def range_text(low: float, high: float) -> str:
     """Return "from 1 to 2", or "at 1" if both ends print the same."""
     first, last = brief(low, DIGITS), brief(high, DIGITS)
     return f"at {first}" if first == last else f"from {first} to {last}"
+
+
+def window_text(window: Mapping[str, Range]) -> str:
+    """Format a window, such as "x from 0 to 1, y from 0 to 2"."""
+    return ", ".join(f"{name} {range_text(*ends)}" for name, ends in window.items())
 
 
 def counted(count: int, noun: str) -> str:
