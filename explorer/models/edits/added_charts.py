@@ -46,7 +46,7 @@ def with_typed_chart(model: Model, forward_text: str, inverse_text: str = "") ->
     """
     own, parameters = model.own, [parameter.name for parameter in model.parameters]
     forward = _formulas(
-        forward_text, Scope([*own.names, *parameters], read_system(model.equations).definitions)
+        forward_text, Scope([*own.names, *parameters], read_system(model.equations, parameters).definitions)
     )
     if len(forward) != len(own.names):
         raise InputError(

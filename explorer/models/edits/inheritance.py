@@ -61,7 +61,10 @@ class _Inheritance:
 
     def __init__(self, system: System, base: Model) -> None:
         self._system, self._base = system, base
-        self._old_entries, self._old_system = entries_of(base), read_system(base.equations)
+        self._old_entries, self._old_system = (
+            entries_of(base),
+            read_system(base.equations, base.own.named(base.values())),
+        )
         self._unchanged = (system.kind, system.rates) == (base.kind, self._old_system.rates)
         taken = {*system.rates, *system.parameters, *system.definitions}
         shorthand = self._old_entries.get("definitions", {})

@@ -1,16 +1,16 @@
 """Builds a model from typed equations."""
 
 import difflib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from explorer.models.edits.inheritance import inherited_model
-from explorer.models.files.entries import Entries, model_from_entries
+from explorer.models.files.entries import Entries, entries_of, model_from_entries
 from explorer.models.files.model_file import FORMAT
 from explorer.models.language.equations import System, read_system
 from explorer.models.language.functions import FUNCTIONS
 from explorer.models.model import Model
-from explorer.models.names import GREEK
+from explorer.models.names import GREEK, canonical
 
 ID = "typed"
 _DEFAULT_SLIDER = {"value": 1, "range": [-5, 5]}
@@ -22,7 +22,8 @@ def typed_model(text: str, base: Model | None = None, name: str | None = None) -
     With a `base`, the model is an edited copy, and keeps the entries that are still valid. A parameter
     that has no value gets 1, and is listed in `unset`.
     """
-    system = read_system(text)
+    given = {parameter.name for parameter in base.parameters} - set(base.unset) if base else set()
+    system = read_system(text, given)
     unset = [parameter for parameter, value in system.parameters.items() if value is None]
     entries: Entries = {
         "format": FORMAT,
@@ -31,9 +32,29 @@ def typed_model(text: str, base: Model | None = None, name: str | None = None) -
         "parameters": {parameter: dict(_DEFAULT_SLIDER) for parameter in unset},
     }
     model = inherited_model(entries, system, base, ID) if base else model_from_entries(entries, ID)
-    given = {parameter.name for parameter in base.parameters} - set(base.unset) if base else set()
     unset = [parameter for parameter in unset if parameter not in given]
-    return replace(model, unset=tuple(unset), warnings=tuple(_typo_warnings(system, unset)))
+    return replace(model, unset=tuple(unset), warnings=(*system.warnings, *_typo_warnings(system, unset)))
+
+
+def with_declared(model: Model, names: Iterable[object]) -> Model:
+    """Return a model read again with some names declared as parameters, so that rN can be r times N.
+
+    The same model comes back if that changes nothing. A name that the equations do not use is ignored.
+    """
+    named = {canonical(str(name)) for name in names}
+    known = {parameter.name for parameter in model.parameters}
+    if named <= known and (not named or named.issuperset(model.unset)):
+        return model
+    given = known - set(model.unset)
+    system = read_system(model.equations, given | named)
+    if system.rates == read_system(model.equations, known).rates:
+        return model
+    entries = entries_of(model)
+    unset = [name for name in system.parameters if name not in given]
+    tables = {name: dict(_DEFAULT_SLIDER) for name in unset} | entries.get("parameters", {})
+    entries["parameters"] = {name: table for name, table in tables.items() if name in system.parameters}
+    warnings = (*system.warnings, *_typo_warnings(system, [name for name in unset if name not in named]))
+    return replace(model_from_entries(entries, model.id), unset=tuple(unset), warnings=warnings)
 
 
 def _typo_warnings(system: System, new: list[str]) -> Iterator[str]:
@@ -53,6 +74,8 @@ def _typo_warnings(system: System, new: list[str]) -> Iterator[str]:
             meant = f"the product {stem} {last}"
         elif name.isalpha() and set(name[1:]) <= letters:
             meant = f"the product {' '.join(name)}"
+        elif greek := next((g for g in GREEK if name.startswith(g) and set(name[len(g) :]) <= letters), None):
+            meant = f"the product {' '.join([greek, *name[len(greek) :]])}"
         else:
             continue
         yield f"{name} is read as a new parameter. Did you mean {meant}?"

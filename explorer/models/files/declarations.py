@@ -29,8 +29,9 @@ class Declarations:
             *("definitions", "boundaries", "flow", "group", "outputs", "presets", "view"),
         )
         equations = file.get("equations", str)
+        described = list(file.table("parameters"))
         with file.at("equations"):
-            self.system: System = read_system(equations)
+            self.system: System = read_system(equations, described)
         self.parameters = self._read_parameters()
         self.parameter_names = [parameter.name for parameter in self.parameters]
         self.values = tuple(parameter.value for parameter in self.parameters)

@@ -78,6 +78,7 @@ def read_model(text: str, id: str) -> Model:
         outputs=_outputs(declared, own),
         presets=tuple(_preset(declared, name, table, own) for name, table in file.tables("presets").items()),
         axes=_axes(declared, own),
+        warnings=declared.system.warnings,
     )
 
 

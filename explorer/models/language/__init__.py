@@ -1,7 +1,8 @@
 """The equation language: from typed text to SymPy expressions, and back to text.
 
 Read `equations.py` first. It reads a whole system in three stages: `lines.py` splits the text into
-statements, `syntax.py` parses each formula into a syntax tree, and `formula.py` resolves the names and builds
-a SymPy expression. `evaluate.py`, `algebra.py` and `printing.py` evaluate, simplify and print the
-expressions. A new built-in function goes in `functions.py`.
+statements, `parser.py` parses each formula into a tree of `syntax.py`, and `formula.py` resolves the names
+and builds a SymPy expression. `notation.py` first rewrites what is pasted, such as LaTeX. `evaluate.py`,
+`algebra.py` and `printing.py` evaluate, simplify and print the expressions. A new built-in function goes in
+`functions.py`.
 """

@@ -28,7 +28,12 @@ def with_primes(text: str, variables: Container[str] | None = None) -> str:
 def highest(text: str) -> tuple[str, int] | None:
     """Return the name and the order of the highest derivative in a text, if it has any."""
     found = [(name, len(primes)) for name, primes in _PRIMED.findall(text)]
-    return max(found, key=lambda pair: pair[1], default=None)
+    if not found:
+        return None
+    name, order = max(found, key=lambda pair: pair[1])
+    # In mx'' + cx', the letter that both derivatives end in is the variable.
+    is_joined = name.isalpha() and any(o < order and n != name and n[-1] == name[-1] for n, o in found)
+    return name[-1] if is_joined and len(name) == 2 else name, order
 
 
 def variable_for(name: str, order: int) -> str:

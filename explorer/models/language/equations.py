@@ -1,7 +1,7 @@
 """Reads a system written one statement to a line."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -15,7 +15,8 @@ from explorer.models.language.derivatives import highest, solved, variable_for, 
 from explorer.models.language.evaluate import evaluate
 from explorer.models.language.formula import MAX_NAME, MAX_PARAMETERS, NAMING, RESERVED, Definition, Scope
 from explorer.models.language.lines import Line, Piece, lines_of
-from explorer.models.language.syntax import NAME, Name, Node, indexed
+from explorer.models.language.moments import delay_warnings, without_steps, without_time
+from explorer.models.language.syntax import NAME, Call, Name, Node, indexed
 from explorer.models.names import canonical
 from explorer.models.numbers import checked_number, checked_parameter
 
@@ -26,8 +27,6 @@ MAX_TOTAL = 20_000  # operations in all the equations, with their definitions wr
 
 _RATE = re.compile(rf"({NAME})\s*('+)(?:\s*\(\s*t\s*\))?")
 _IMAGE = re.compile(rf"({NAME})\s*\[\s*([a-z])\s*\+\s*1\s*\]")
-_INDEXED = re.compile(r"\[([^\[\]]*)\]")
-_OF_TIME = re.compile(rf"({NAME})('*)\(t\)")
 _START = re.compile(rf"({NAME})('*)\s*(?:\(\s*0\s*\)|\[\s*0\s*\])")
 _DEFINED = re.compile(rf"({NAME})(?:\s*\(\s*({NAME}(?:\s*,\s*{NAME})*)\s*\))?")
 _ANGLES = re.compile(rf"angle\s+{NAME}(?:(?:\s*,\s*|\s+){NAME})*")
@@ -63,6 +62,7 @@ class System:
     statements: tuple[Statement, ...]
     kind: Kind
     angles: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def checked_name(text: str) -> str:
@@ -75,12 +75,12 @@ def checked_name(text: str) -> str:
     return name
 
 
-def read_system(text: str) -> System:
+def read_system(text: str, declared: Iterable[str] = ()) -> System:
     """Read equations (`x' = …`, `x'' = …` or `x[n+1] = …`), definitions, `a = 0.5` and `x(0) = 1`.
 
-    Every error is raised as an `EquationError`.
+    `declared` names parameters that are given values elsewhere. Every error is raised as an `EquationError`.
     """
-    reader = _Reader()
+    reader = _Reader(declared)
     for line in lines_of(text):
         with reader.locating_errors(line.whole):
             reader.declare(line)
@@ -99,7 +99,8 @@ class _Equation:
 class _Reader:
     """Reads a system in two passes. Every name is declared first, so lines may come in any order."""
 
-    def __init__(self) -> None:
+    def __init__(self, declared: Iterable[str]) -> None:
+        self._expected = set(map(canonical, declared))
         self._equations: dict[str, _Equation] = {}
         self._variables: list[str] = []
         self._starts: dict[str, Line] = {}
@@ -108,6 +109,7 @@ class _Reader:
         self._lines: dict[str, Line] = {}
         self._formulas: dict[str, Piece] = {}
         self._angles: dict[str, Piece] = {}
+        self._warnings: dict[str, None] = {}
         self._index = ""  # the letter that counts a map's steps
 
     @contextmanager
@@ -185,27 +187,15 @@ class _Reader:
 
     def _formula(self, piece: Piece, *, is_left: bool = False) -> str:
         """Return a side of a line with x[n] and x(t) rewritten as x, and dx/dt as x', keeping the columns."""
-
-        def unindexed(match: re.Match[str]) -> str:
-            if match[1].strip() != self._index:
-                cause = (
-                    f"A map's next step may use only the present one, [{self._index}], not "
-                    f"{quote(match[0])}. Keep an earlier value in a variable of its own."
-                )
-            elif not canonical(piece.text[: match.start()]).endswith(tuple(self._variables)):
-                cause = f"Only a variable may be followed by [{self._index}]."
-            else:
-                return " " * len(match[0])
-            raise piece.error(cause, match.start(), len(match[0]))
-
-        def without_time_argument(match: re.Match[str]) -> str:
-            return f"{match[1]}{match[2]}   " if canonical(match[1]) in self._equations else match[0]
-
-        text = _OF_TIME.sub(without_time_argument, piece.text)
-        if self._index:
-            text = _INDEXED.sub(unindexed, text)
-        elif is_left or "dt" not in self._lines:
+        declared = {*self._lines, *RESERVED}
+        text = without_time(piece.text, self._equations, declared)
+        subscripted = any(
+            "_{" in equation.line.whole.typed.partition("=")[0] for equation in self._equations.values()
+        )
+        text = without_steps(replace(piece, text=text), self._variables, declared, self._index, subscripted)
+        if not self._index and (is_left or "dt" not in self._lines):
             text = with_primes(text, self._equations)
+        self._warnings |= dict.fromkeys(delay_warnings(text, self._variables, declared, self._index))
         self._formulas.setdefault(text, piece)
         return text
 
@@ -229,12 +219,14 @@ class _Reader:
             self._definitions[name] = replace(definition, text=self._formula(self._lines[name].right))
         derivatives, unsolved = self._derivatives()
         definitions = self._definitions | derivatives
-        scope = Scope([*self._variables, *self._values, *unsolved], definitions, open=True)
+        scope = Scope(
+            [*self._variables, *self._values, *unsolved], definitions, open=True, expected=self._expected
+        )
         defined = []
         for name, definition in self._definitions.items():
-            left = f"{name}({', '.join(definition.arguments)})" if definition.arguments else name
+            left = Call(name, tuple(map(Name, definition.arguments))) if definition.arguments else Name(name)
             with self.locating_errors(self._lines[name].right):
-                defined.append(Statement(scope.parse(left), scope.parse(definition.text)))
+                defined.append(Statement(left, scope.parse(definition.text, definition.arguments)))
         rates, statements = self._rates(scope, unsolved)
         parameters = self._values | dict.fromkeys(scope.discovered)
         starts = {}
@@ -248,9 +240,8 @@ class _Reader:
                 if starts[name].is_number:
                     checked_number(evaluate(starts[name], {}), f"The start of {name}")
         kind: Kind = "map" if self._index else "flow"
-        return System(
-            rates, parameters, starts, definitions, (*statements, *defined), kind, self._all_angles(rates)
-        )
+        angles, warnings = self._all_angles(rates), (*self._warnings, *scope.warnings)
+        return System(rates, parameters, starts, definitions, (*statements, *defined), kind, angles, warnings)
 
     def _all_angles(self, rates: dict[str, Expr]) -> tuple[str, ...]:
         angles = (*self._angles, *usual_angles(rates, self._angles, bool(self._index)))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
@@ -14,7 +14,9 @@ from explorer.models.errors import FormulaError, InputError, quote, unknown
 from explorer.models.language import syntax
 from explorer.models.language.evaluate import evaluate
 from explorer.models.language.functions import FUNCTIONS, RELATIONS, Both, Either
+from explorer.models.language.parser import parse
 from explorer.models.language.syntax import Call, Chain, Group, Name, Negative, Node, Number, Power
+from explorer.models.language.tokens import euler_warnings, tokens_of
 from explorer.models.names import canonical
 
 TIME = Symbol("t")
@@ -59,22 +61,39 @@ def counted_from(start_time: float, formula: Expr) -> Expr:
 
 
 class Scope:
-    """The names that formulas may use. An open scope takes any other name as a new parameter."""
+    """The names that formulas may use. An open scope takes any other name as a new parameter.
+
+    The `expected` names count as declared when joined letters are split, but are discovered only if used.
+    """
 
     def __init__(
-        self, names: Iterable[str], definitions: Mapping[str, Definition] | None = None, *, open: bool = False
+        self,
+        names: Iterable[str],
+        definitions: Mapping[str, Definition] | None = None,
+        *,
+        open: bool = False,
+        expected: Iterable[str] = (),
     ) -> None:
         self._names = list(names)
         self._definitions = dict(definitions or {})
         self._open = open
         self._functions = {*FUNCTIONS, *(name for name, d in self._definitions.items() if d.arguments)}
+        self._own = {*self._names, *self._definitions, *expected}
+        self._declared = {*self._own, *_CONSTANTS}
         self._expanding: list[str] = []
         self._measures: dict[Expr, tuple[int, int]] = {}
         self._work = 0
         self.discovered: list[str] = []
+        self.warnings: dict[str, None] = {}
 
-    def parse(self, text: str) -> Node:
-        return syntax.parse(text, self._functions)
+    def parse(self, text: str, arguments: Collection[str] = ()) -> Node:
+        """Return the tree of a formula, in which joined letters are products. `arguments` are local names."""
+        declared = self._declared.union(arguments) if arguments else self._declared
+        tree, warnings = parse(text, declared, self._functions)
+        self.warnings |= dict.fromkeys(warnings)
+        if "e" in text and "e" not in self._own and "e" not in arguments:
+            self.warnings |= dict.fromkeys(euler_warnings(tokens_of(text, declared, self._functions), text))
+        return tree
 
     def read(self, text: str) -> Expr:
         """Return the expression that a text stands for."""
@@ -91,12 +110,11 @@ class Scope:
     def _read(self, text: str, local: Mapping[str, Expr]) -> Expr:
         """Read a formula. An error points to the innermost formula, and to the offending name if any."""
         try:
-            return self._expression(self.parse(text), local)
+            return self._expression(self.parse(text, local), local)
         except FormulaError:
             raise
         except _BadNameError as error:
-            words = re.finditer(rf"{syntax.NAME}'*", text)
-            start, end = next((w.span() for w in words if canonical(w[0]) == error.name), (0, len(text)))
+            start, end = _place(error.name, text)
             raise FormulaError(str(error), text, start, end - start) from None
         except InputError as error:
             raise FormulaError(str(error), text) from None
@@ -153,10 +171,6 @@ class Scope:
             return Symbol(name)
         if name in _CONSTANTS:
             return _CONSTANTS[name]
-        declared = {*local, *self._names, *self._definitions} - self._functions
-        letters = re.findall(".'*", name)
-        if all(letter in declared for letter in letters):
-            return sympy.Mul(*(self._name(letter, local) for letter in letters))
         if name.endswith("'"):
             stem = name.rstrip("'")
             raise _BadNameError(
@@ -198,6 +212,12 @@ class Scope:
             return self._read(definition.text, local)
         finally:
             self._expanding.pop()
+
+
+def _place(name: str, text: str) -> tuple[int, int]:
+    """Return the span of the first word that is a name, or else of the first that holds it."""
+    words = [word for word in re.finditer(rf"{syntax.NAME}'*", text) if name in canonical(word[0])]
+    return min(words, key=lambda word: canonical(word[0]) != name).span() if words else (0, len(text))
 
 
 def _too_large() -> InputError:

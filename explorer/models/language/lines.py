@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from explorer.models.errors import EquationError
-from explorer.models.language.syntax import MAX_LENGTH, origins, typeable
+from explorer.models.language.notation import origins, typeable
+from explorer.models.language.syntax import MAX_LENGTH
 
 MAX_LINES = 500
 MAX_CHARACTERS = 100_000
@@ -13,7 +14,7 @@ MAX_CHARACTERS = 100_000
 
 @dataclass(frozen=True)
 class Piece:
-    """A span of line `number`, after `typeable` has replaced its mathematical symbols.
+    """A span of line `number`, after `typeable` has rewritten its notation.
 
     `offset` is where `text` begins in the converted line. `typed` is the line as it was typed.
     """
@@ -34,7 +35,7 @@ class Piece:
         columns, first = origins(self.typed), self.offset + start
         last = first + max(len(self.text) if length is None else length, 1) - 1
         begin, end = (columns[min(index, len(columns) - 1)] for index in (first, last))
-        return EquationError(cause, self.number, begin, end + 1 - begin)
+        return EquationError(cause, self.number, begin[0], end[1] - begin[0])
 
 
 @dataclass(frozen=True)
@@ -60,17 +61,20 @@ def lines_of(text: str) -> Iterator[Line]:
             cause = f"The text is too long. The limits are {MAX_LINES} lines and {MAX_CHARACTERS} characters."
             raise EquationError(cause, number, 0, len(line))
         plain = typeable(typed)
-        if plain.strip():
-            piece, equals = Piece(plain, 0, number, typed), len(plain.partition("=")[0])
-            right = piece.part(equals + 1, len(plain))
-            _refuse_a_second_statement(right)
-            yield Line(number, piece.part(0, len(plain)), piece.part(0, equals), right)
+        for row in re.finditer(".+", plain):
+            # A paper ends an equation with a comma or a full stop, and MATLAB with a semicolon.
+            whole = Piece(plain, 0, number, typed).part(row.start(), row.start() + len(row[0].rstrip(",;. ")))
+            if whole.text:
+                equals = len(whole.text.partition("=")[0])
+                right = whole.part(equals + 1, len(whole.text))
+                _refuse_a_second_statement(right)
+                yield Line(number, whole, whole.part(0, equals), right)
 
 
 def _refuse_a_second_statement(right: Piece) -> None:
     """Refuse two statements on one line. They would parse as a comparison, which silently evaluates to 0."""
     for sign in re.finditer(r"(?<![<>!=])=(?!=)", right.text):
         before = right.text[: sign.start()]
-        if before.count("(") <= before.count(")"):
+        if sum(map(before.count, "([{")) <= sum(map(before.count, ")]}")):
             cause = "This is a second '='. Write one statement to a line, and a comparison in brackets."
             raise right.error(cause, sign.start(), 1)

@@ -106,7 +106,9 @@ def plain(item: Node | Statement) -> str:
 
 
 def _needs_dot(factor: Node) -> bool:
-    return isinstance(factor, Number | Negative) or (isinstance(factor, Power) and _needs_dot(factor.base))
+    if isinstance(factor, Power | Chain):
+        return _needs_dot(factor.base if isinstance(factor, Power) else factor.first)
+    return isinstance(factor, Number | Negative)
 
 
 def mathml(item: Node | Statement) -> str:
@@ -118,6 +120,10 @@ def mathml(item: Node | Statement) -> str:
         case Statement(left, right, is_rate):
             named = f"<msup>{_single_element(left)}<mo>′</mo></msup>" if is_rate else mathml(left)
             return f"{named}<mo>=</mo>{mathml(right)}"
+        case Number(text) if "e" in text.lower():
+            digits, _, power = text.lower().partition("e")
+            tens = f"<msup><mn>10</mn><mn>{power.lstrip('+').replace('-', '−')}</mn></msup>"
+            return tens if digits == "1" else f"<mn>{digits}</mn><mo>×</mo>{tens}"
         case Number(text):
             return f"<mn>{escape(text)}</mn>"
         case Name(name) if name.endswith("'"):
@@ -137,6 +143,8 @@ def mathml(item: Node | Statement) -> str:
             return _bracketed(mathml(inner))
         case Negative(inner):
             return f'<mo form="prefix">−</mo>{mathml(inner)}'
+        case Power(Number(text) as base, exponent) if "e" in text.lower():
+            return mathml(Power(Group(base), exponent))
         case Power(base, exponent):
             return f"<msup>{_single_element(base)}<mrow>{_unbracketed(exponent)}</mrow></msup>"
         case Chain(first, rest):

@@ -52,9 +52,9 @@ def test_a_rate_may_use_another_rate_and_be_of_any_order():
     [
         ("x' = y\ny' = x² + ) 2", 2, ")", "closes no bracket"),
         ("  x' = x³ (1 − x  # growth", 1, "(", "Add )"),
-        ("x' = 2 + sin x", 1, "sin", "sin(x)"),
+        ("x' = 2 + sin * x", 1, "sin", "sin(x)"),
         ("x' = x 25", 1, "25", "Put *"),
-        ("x' = |x|", 1, "|", "abs(x)"),
+        ("x' = |x", 1, "|", "Add |"),
         ("x' = 0,5 x", 1, ",", "with a point"),
         ("x' = x +", 1, "+", "Finish it"),
         ("x' = H\n\nH = 1 + mod(x)", 3, "mod", "2 arguments"),

@@ -48,7 +48,7 @@ def test_derivatives_of_functions_with_corners_match_differences(text):
     ("text", "cause"),
     [
         ("x +", "ends too soon"), ("(x", "bracket"), ("x)", "out of place"), ("2 3", "operator"),
-        ("sin x", "brackets"), ("sin(x, y)", "1 argument"), ("x/0", "zero"), ("sqrt(-1)", "real"),
+        ("sin + x", "argument"), ("sin(x, y)", "1 argument"), ("x/0", "zero"), ("sqrt(-1)", "real"),
         ("9^9^9^9", "limit"), ("((2x)^999)^999", "large"), ("exp(10^9 log(2))", "limit"), ("1e999", "large"),
         ("(" * 900 + "x" + ")" * 900, "nested"), ("x+" * 9000 + "x", "limit"), ("prey", "prey"),
         ("__import__('os')", "out of place"), ("hill(x, 2)", "'hill' is not a function"),
