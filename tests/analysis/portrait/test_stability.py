@@ -14,7 +14,7 @@ def at_origin(*lines, width=2.0):
 
 
 def in_disguises(f, g, count=12):
-    """Yield the origin of u' = f, v' = g: plain, then turned, shifted and in other units of state and time."""
+    """Yield the origin of u' = f, v' = g: plain, then turned, shifted and in other units."""
     u, v = "(a*(x/s - p) + b*(y/w - q))", "(a*(y/w - q) - b*(x/s - p))"
     f, g = (f"({text.replace('U', u).replace('V', v)})" for text in (f, g))
     model = system(f"x' = k*s*(a*{f} - b*{g})", f"y' = k*w*(b*{f} + a*{g})", *DISGUISE)
