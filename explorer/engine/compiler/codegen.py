@@ -23,6 +23,7 @@ from explorer.engine.compiler.machine_code import MachineCode
 from explorer.models.errors import InputError
 from explorer.models.language.formula import TIME
 from explorer.models.language.functions import ELEMENTARY
+from explorer.models.language.remainders import REACH, Remainder, with_vanishing_logs
 from explorer.models.numbers import Array
 
 _DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(64)
@@ -155,12 +156,16 @@ class Emitter:
             return _DOUBLE(float(node) if node.is_real else math.nan)
         if node.is_Add:
             return reduce(builder.fadd, map(self.value, node.args))
+        if node.is_Mul and (guarded := with_vanishing_logs(node)) != node:
+            return self.value(guarded)
         if node.is_Mul or (node.is_Pow and node.exp.is_negative):
             return self._fraction(sympy.Mul.make_args(node))
         if node.is_Pow:
             return self._power(*node.args)
         if kind in _LIBRARY:
             return self.call(_LIBRARY[kind], *map(self.value, node.args))
+        if isinstance(node, Remainder):
+            return self._remainder(node)
         if kind == "cot":
             return builder.fdiv(_DOUBLE(1), self.call("tan", self.value(node.args[0])))
         if kind == "IfElse":
@@ -175,6 +180,23 @@ class Emitter:
 
     def truth(self, node: Expr) -> Any:
         return self.builder.fcmp_ordered("!=", self.value(node), _DOUBLE(0))
+
+    def _remainder(self, node: Remainder) -> Any:
+        """Emit the series near the centre, its even and odd terms side by side, and else the closed form."""
+        builder, offset = self.builder, self.value(node.offset)
+        square = builder.fmul(offset, offset)
+        even, odd = (
+            reduce(
+                lambda total, c: builder.fadd(builder.fmul(total, square), c), map(_DOUBLE, reversed(terms))
+            )
+            if any(terms)
+            else _DOUBLE(0)
+            for terms in (node.coefficients[::2], node.coefficients[1::2])
+        )
+        is_near = builder.fcmp_ordered("<=", square, _DOUBLE(REACH**2))
+        return builder.select(
+            is_near, builder.fadd(even, builder.fmul(odd, offset)), self.value(node.closed_form)
+        )
 
     def _fraction(self, factors: tuple[Expr, ...]) -> Any:
         above, below = [], []

@@ -13,7 +13,8 @@ from explorer.models.files.declarations import Declarations
 from explorer.models.files.toml_table import Table
 from explorer.models.language.equations import checked_name
 from explorer.models.language.evaluate import evaluate
-from explorer.models.language.formula import Scope, counted_from, decimal
+from explorer.models.language.formula import TIME, Scope, counted_from, decimal
+from explorer.models.limits.removable import with_limits
 from explorer.models.names import canonical
 
 
@@ -24,7 +25,8 @@ def read_own_chart(declared: Declarations, tables: dict[str, Table]) -> Chart:
         for name, table in tables.items()
     )
     identity = tuple(variable.symbol for variable in variables)
-    field = tuple(counted_from(declared.start_time, rate) for rate in declared.system.rates.values())
+    rates = (with_limits(rate, (*identity, TIME)) for rate in declared.system.rates.values())
+    field = tuple(counted_from(declared.start_time, rate) for rate in rates)
     parameters = tuple(map(Symbol, declared.parameter_names))
     return Chart("", "", variables, parameters, identity, identity, field, kind=declared.system.kind)
 

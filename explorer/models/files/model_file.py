@@ -10,8 +10,9 @@ from explorer.models.files.chart_tables import read_chart, read_own_chart
 from explorer.models.files.declarations import Declarations
 from explorer.models.files.regime_tables import read_boundary, read_feature, read_regime, read_regime_map
 from explorer.models.files.toml_table import Table, checked_format, parse_toml
-from explorer.models.language.formula import counted_from
+from explorer.models.language.formula import TIME, counted_from
 from explorer.models.language.functions import FUNCTIONS, AtMost, Either, Less
+from explorer.models.limits.removable import with_limits
 from explorer.models.model import (
     Extinction,
     Model,
@@ -117,7 +118,8 @@ def _outputs(declared: Declarations, own: Chart) -> tuple[Output, ...]:
         with table.at(name):
             if not name.strip() or canonical(name) in own.names:
                 raise InputError("An output needs a name that no variable has.")
-            outputs.append(Output(name, counted_from(declared.start_time, scope.read(text))))
+            formula = with_limits(scope.read(text), (*own.symbols, TIME))
+            outputs.append(Output(name, counted_from(declared.start_time, formula)))
     return tuple(outputs)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from sympy import Expr
 
 from explorer.models.language.functions import ELEMENTARY, AtMost, Both, Either, Less
+from explorer.models.language.remainders import REACH, Remainder, with_vanishing_logs
 
 # The relative tolerance within which two sides are equal, so that 2h = c + a can hold for decimals.
 EQUALITY = 1e-12
@@ -53,6 +54,12 @@ def evaluate(expression: Expr, values: Mapping[str, Any]) -> Any:
                 result = values[node.name]
             elif node.is_Atom:
                 result = float(node) if node.is_real else math.nan
+            elif node.is_Mul and (guarded := with_vanishing_logs(node)) != node:
+                result = value(guarded)
+            elif isinstance(node, Remainder):
+                offset = value(node.offset)
+                series = np.polyval(node.coefficients[::-1], offset)
+                result = np.where(np.abs(offset) <= REACH, series, value(node.closed_form))
             elif operation := _OPERATIONS.get(type(node).__name__):
                 result = operation(*map(value, node.args))
             else:

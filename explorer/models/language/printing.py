@@ -9,6 +9,7 @@ from sympy import Expr, Symbol
 
 from explorer.models import names
 from explorer.models.language.equations import Statement
+from explorer.models.language.remainders import written_out
 from explorer.models.language.syntax import Call, Chain, Group, Name, Negative, Node, Number, Power
 
 _SIGNS = {"-": "−", "<=": "≤", ">=": "≥", "!=": "≠"}
@@ -77,6 +78,7 @@ def tree_of(expression: Expr, variables: Sequence[Symbol]) -> Node:
             if v in powers and powers[v].is_number
         )
 
+    expression = written_out(expression)
     return tree(sympy.factor_terms(expression) if expression.is_Mul else expression)
 
 
