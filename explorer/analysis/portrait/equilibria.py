@@ -1,36 +1,35 @@
-"""Finds and classifies the equilibria in a window, by Newton's method from many seeds."""
+"""The equilibria in a window, with their types, and whether the list is proved to be complete."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
-from explorer.analysis.portrait.stability import (
-    Equilibrium,
-    classify,
-    linearisation,
-    spectrum,
-)
-from explorer.engine.compiler.codegen import Compiled, compiled
-from explorer.engine.roots import linearised, newton
+from explorer.analysis.portrait.completeness import complete_roots
+from explorer.analysis.portrait.root_search import find_roots
+from explorer.analysis.portrait.stability import Equilibrium, classify, spectrum
 from explorer.models.charts.chart import Chart
 from explorer.models.charts.standard import Disc
 from explorer.models.errors import InputError
-from explorer.models.language.algebra import denominators, rounding
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Window
 
-_SEEDS = 320
 _NEAR_THE_RIM = 0.02
+_ON_THE_RIM = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class Equilibria:
-    """The isolated equilibria in a window. `non_isolated` says that others fill a curve or a region."""
+    """The isolated equilibria in a window. `non_isolated` says that others fill a curve or a region.
+
+    `complete` says that the window is proved to hold no other. Where it is not, `reason` says why.
+    """
 
     variables: tuple[str, ...]
     equilibria: tuple[Equilibrium, ...]
     non_isolated: bool
+    complete: bool = False
+    reason: str = ""
 
 
 def inside(points: Array, window: Window, slack: float = 1e-12) -> Array:
@@ -41,16 +40,30 @@ def inside(points: Array, window: Window, slack: float = 1e-12) -> Array:
     )
 
 
-def equilibria(model: Model, chart: Chart, values: Point, window: Window) -> Equilibria:
-    isolated, others = search(model, chart, values, window)
-    found = tuple(e for e in isolated if inside(e.state, window))
-    return Equilibria(chart.names, found, bool(inside(others, window).any()))
+def equilibria(
+    model: Model, chart: Chart, values: Point, window: Window, wanted: Callable[[], bool] = lambda: True
+) -> Equilibria:
+    """Find the equilibria in a window, and try to prove that there are no more, for as long as is `wanted`.
+
+    The proof takes from milliseconds to a second or two. `search` is quick, and proves nothing.
+    """
+    _require_autonomous(chart)
+    states, others = find_roots(chart, values, window)
+    states, others = [s for s in states if inside(s, window)], others[inside(others, window)]
+    states, others, reason = complete_roots(chart, values, window, states, others, wanted)
+    if isinstance(chart, Disc):
+        count = sum(np.hypot(*state) <= 1 + _ON_THE_RIM for state in states)
+        states, others = _in_the_disc(chart, values, states, others)
+        states, others = [s for s in states if inside(s, window)], others[inside(others, window)]
+        if not reason and (len(states) != count or len(others)):
+            reason = "Equilibria very near the rim cannot be told from those at infinity."
+    found = tuple(classify(model, chart, values, state, np.ptp(window, axis=1)) for state in states)
+    return Equilibria(chart.names, found, len(others) > 0, not reason, reason)
 
 
 def search(model: Model, chart: Chart, values: Point, window: Window) -> tuple[list[Equilibrium], Array]:
     """Return the isolated equilibria that seeds in a window lead to, anywhere, and non-isolated ones."""
-    if not chart.is_autonomous:
-        raise InputError("The equations depend on the time t, so they have no equilibria.")
+    _require_autonomous(chart)
     states, others = find_roots(chart, values, window)
     if isinstance(chart, Disc):
         states, others = _in_the_disc(chart, values, states, others)
@@ -58,16 +71,9 @@ def search(model: Model, chart: Chart, values: Point, window: Window) -> tuple[l
     return found, others
 
 
-def find_roots(chart: Chart, values: Point, window: Window) -> tuple[list[Array], Array]:
-    """Return what `search` does, but with bare states for the isolated equilibria."""
-    system = linearised(chart.change, chart.symbols, chart.parameters)
-    scale = np.ptp(window, axis=1)
-    roots = newton(system, values, np.vstack([_seeds(w) for w in {window, chart.home(values)}]), scale)
-    roots = roots[np.isfinite(roots).all(axis=1)] + 0.0
-    roots = _rounded(chart, values, roots[~_on_a_pole(chart, values, roots, scale)])
-    roots = _without_copies(roots[np.lexsort(roots.T[::-1])])
-    non_isolated = _in_a_continuum(chart, system, values, roots, scale)
-    return _merged(chart, values, roots[~non_isolated], scale), roots[non_isolated]
+def _require_autonomous(chart: Chart) -> None:
+    if not chart.is_autonomous:
+        raise InputError("The equations depend on the time t, so they have no equilibria.")
 
 
 def _in_the_disc(disc: Disc, values: Point, states: list[Array], others: Array) -> tuple[list[Array], Array]:
@@ -78,8 +84,8 @@ def _in_the_disc(disc: Disc, values: Point, states: list[Array], others: Array) 
 
     def is_finite(state: Array) -> bool:
         depth = 1 - np.hypot(*state)
-        if not 1e-9 < depth < _NEAR_THE_RIM:
-            return bool(depth > 1e-9)
+        if not _ON_THE_RIM < depth < _NEAR_THE_RIM:
+            return bool(depth > _ON_THE_RIM)
         rates = np.abs(spectrum(disc, values, state)[1])
         return bool(rates.min() > 1e-6 * rates.max())
 
@@ -89,95 +95,3 @@ def _in_the_disc(disc: Disc, values: Point, states: list[Array], others: Array) 
         angles = np.linspace(0, 2 * np.pi, 240, endpoint=False)
         return states, np.vstack([others, np.column_stack([np.cos(angles), np.sin(angles)])])
     return [*states, *rim], others
-
-
-@lru_cache(maxsize=8)
-def _unit_seeds(n: int) -> tuple[Array, Array]:
-    """Return points spread over the unit cube, and factors that draw some towards or onto the axes."""
-    random = np.random.default_rng(0)
-    count = _SEEDS * min(n, 4) // 2
-    strata = random.permuted(np.tile(np.arange(count), (n, 1)), axis=1).T
-    shrink = np.ones((count, n))
-    shrink[::4] = 10 ** random.uniform(-8, 0, (len(shrink[::4]), 1))
-    shrink[1::8] = random.random(shrink[1::8].shape) < 0.5
-    shrink[3::8] = 10 ** random.uniform(-5, 0, shrink[3::8].shape)
-    return (strata + 0.5) / count, shrink
-
-
-def _seeds(window: Window) -> Array:
-    low, high = np.array(window).T
-    unit, shrink = _unit_seeds(len(window))
-    return (low + (high - low) * unit) * np.where((low <= 0) & (high >= 0), shrink, 1)
-
-
-@lru_cache(maxsize=64)
-def _divisors(chart: Chart) -> Compiled:
-    below = denominators(chart.field)
-    return compiled((*below, *map(rounding, below)), chart.symbols, chart.parameters)
-
-
-def _on_a_pole(chart: Chart, values: Point, points: Array, scale: Array) -> Array:
-    """Say which points are within rounding of a pole.
-
-    An equilibrium that merges with a singular point leaves a false root there.
-    """
-    points = np.where(
-        np.abs(points) < 1e-13 * np.minimum(scale, np.ptp(chart.home(values), axis=1)), 0, points
-    )
-    divisors, noise = np.split(_divisors(chart)(points.T, values), 2)
-    return np.asarray((np.abs(divisors) <= 1e-10 * noise).any(axis=0))
-
-
-def _rounded(chart: Chart, values: Point, roots: Array) -> Array:
-    """Prefer 70000 to 69999.99999999999 wherever it fits the equations at least as well."""
-    with np.errstate(all="ignore"):
-        unit = 10 ** (11 - np.floor(np.log10(np.abs(roots) + (roots == 0))))
-        short = np.round(roots * unit) / unit
-    before, after = (np.abs(linearisation(chart, values, points)[0]) for points in (roots, short))
-    return np.where((after <= before).all(axis=1, keepdims=True), short, roots)
-
-
-def _without_copies(points: Array) -> Array:
-    """Keep the first of the points that agree to nine digits."""
-    fractions, exponents = np.frexp(points)
-    _, first = np.unique(np.ldexp(fractions.round(9), exponents), axis=0, return_index=True)
-    return points[np.sort(first)]
-
-
-def _in_a_continuum(chart: Chart, system: Compiled, values: Point, roots: Array, scale: Array) -> Array:
-    """A root is not isolated if Newton's method, begun a little way along a null direction, stays away."""
-    non_isolated = np.zeros(len(roots), dtype=bool)
-    with np.errstate(all="ignore"):
-        jacobians = np.nan_to_num(linearisation(chart, values, roots)[2] * scale, posinf=0, neginf=0)
-        jacobians /= np.abs(jacobians).max(axis=2, keepdims=True) + 1e-300
-        _, sizes, directions = np.linalg.svd(jacobians)
-        null = sizes <= 1e-9 * sizes[:, :1]
-        # Where the null space is a plane or more, its basis may miss a line of roots, which often is an axis.
-        flat = ~jacobians.any(axis=1) & (null.sum(axis=1, keepdims=True) > 1)
-        ways = np.concatenate([directions, np.broadcast_to(np.eye(len(scale)), directions.shape)], axis=1)
-        for way, tried in zip(ways.swapaxes(0, 1), np.hstack([null, flat]).T, strict=True):
-            if (singular := tried & ~non_isolated).any():
-                stays = []
-                for step in (-1e-2, -3e-3, 3e-3, 1e-2):
-                    seeds = roots[singular] + step * way[singular] * scale
-                    distance = np.linalg.norm((newton(system, values, seeds, scale) - seeds) / scale, axis=1)
-                    stays.append(distance < abs(step) / 2)
-                non_isolated[singular] = (stays[0] & stays[1]) | (stays[2] & stays[3])
-    return non_isolated
-
-
-def _merged(chart: Chart, values: Point, roots: Array, scale: Array) -> list[Array]:
-    """Merge nearby roots into one multiple root if the field between them is zero to within rounding."""
-    distinct = []
-    while len(roots):
-        size = np.abs(roots) + np.abs(roots[0])
-        same = (np.abs(roots - roots[0]) <= 1e-3 * np.maximum(size, 1e-3 * scale)).all(axis=1)
-        if same.sum() > 1:
-            field, noise, _ = linearisation(chart, values, 0.382 * roots[same] + 0.618 * roots[0])
-            touching = (np.abs(roots[same] - roots[0]) <= 1e-13 * (size[same] + scale)).all(axis=1)
-            same[same] = (np.abs(field) <= 4 * noise).all(axis=1) | touching
-        cluster = roots[same]
-        middle = np.sort(cluster, axis=0)[len(cluster) // 2]
-        distinct.append(np.where((cluster == 0).any(axis=0), 0.0, middle))
-        roots = roots[~same]
-    return distinct

@@ -7,7 +7,8 @@ from typing import Literal
 import numpy as np
 import sympy
 
-from explorer.analysis.portrait.equilibria import equilibria, find_roots, inside
+from explorer.analysis.portrait.equilibria import inside, search
+from explorer.analysis.portrait.root_search import find_roots
 from explorer.models.charts.blow_up import fractions_of
 from explorer.models.charts.chart import Chart
 from explorer.models.language.algebra import is_small
@@ -33,7 +34,7 @@ def singular_points(model: Model, values: Point, window: Window) -> list[Singula
     found = [
         SingularPoint(state, "singular") for pair in pairs for state in find_roots(pair, values, window)[0]
     ]
-    for equilibrium in equilibria(model, model.own, values, window).equilibria:
+    for equilibrium in search(model, model.own, values, window)[0]:
         if (equilibrium.eigenvalues == 0).any():
             found.append(SingularPoint(equilibrium.state, "degenerate"))
     distinct: list[SingularPoint] = []

@@ -21,13 +21,13 @@ def equilibria(found: Equilibria) -> Report:
     lines = [
         f"{point_text(names, e.state)}: {e.type}, eigenvalues "
         + ", ".join(brief_complex(v, 6) for v in e.eigenvalues)
+        + (f". {e.reason}" if e.reason else "")
         for e in found.equilibria
     ]
-    if found.non_isolated:
-        lines.append("Equilibria that are not isolated fill a curve or a region.")
+    lines.append(_completeness(found))
     entries = [
         {"state": state_of(names, e.state), "type": e.type, "eigenvalues": e.eigenvalues}
-        | {"eigenvectors": e.eigenvectors.T, "jacobian": e.jacobian}
+        | {"eigenvectors": e.eigenvectors.T, "jacobian": e.jacobian, "reason": e.reason}
         for e in found.equilibria
     ]
     head = (
@@ -37,7 +37,21 @@ def equilibria(found: Equilibria) -> Report:
     )
     rows = [(*e.state, e.type, *e.eigenvalues.view(float)) for e in found.equilibria]
     data = {"variables": names, "equilibria": entries, "non_isolated": found.non_isolated}
-    return Report(lines or ["There is no equilibrium in the window."], data, [head, *rows])
+    return Report(lines, data | {"complete": found.complete, "reason": found.reason}, [head, *rows])
+
+
+def _completeness(found: Equilibria) -> str:
+    count = len(found.equilibria)
+    if found.non_isolated:
+        return "Equilibria that are not isolated fill a curve or a region. There may be others too."
+    if not found.complete:
+        start = "There may be more" if count else "No equilibrium was found, but there may be some"
+        return f"{start} in the window. {found.reason}"
+    if count > 1:
+        return f"These are all {count} equilibria in the window."
+    return (
+        "This is the only equilibrium in the window." if count else "There is no equilibrium in the window."
+    )
 
 
 def nullclines(found: Nullclines) -> Report:
@@ -65,7 +79,7 @@ def separatrices(found: Separatrices) -> Report:
         entries.append({"saddle": state_of(names, s.saddle), "kind": s.kind, "points": s.points})
         rows += [(number, s.kind, *s.saddle, *point) for point in s.points.tolist()]
     data = {"variables": names, "separatrices": entries}
-    return Report(lines or ["There is no saddle in the window."], data, rows)
+    return Report(lines or ["No saddle was found in the window."], data, rows)
 
 
 def trace_determinant(found: TraceDeterminant) -> Report:
@@ -82,4 +96,4 @@ def trace_determinant(found: TraceDeterminant) -> Report:
     ]
     rows = [(*names, "type", "trace", "determinant"), *((*e.state, e.type, *place) for e, *place in places)]
     data = {"variables": names, "kind": found.kind, "equilibria": entries}
-    return Report(lines or ["There is no equilibrium in the window."], data, rows)
+    return Report(lines or ["No isolated equilibrium was found in the window."], data, rows)
