@@ -1,22 +1,34 @@
 """The Lyapunov spectrum of an orbit, and its Kaplan–Yorke dimension."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+import sympy
+from sympy import Expr, Symbol
 
 from explorer.analysis import inputs
+from explorer.analysis.long_run.exponent_errors import cannot_be_chaotic, estimate, zeroed
+from explorer.analysis.long_run.jumping_orbit import JumpingOrbit
 from explorer.analysis.progressive import Task, run_in_slices, snapshots
+from explorer.analysis.saltation import has_jumps
 from explorer.engine.ensembles.ensemble import Ensemble
 from explorer.engine.stop_reasons import Reason
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
-from explorer.models.numbers import Array, Point
+from explorer.models.names import shown
+from explorer.models.numbers import Array, Point, brief
 
 # A flow's whole spectrum takes equations whose size grows as the cube of this.
 MAX_SPECTRUM = 12
 _CHECKPOINTS = 200
 _MAX_PIECES = 100_000
+# An orbit is escaping if a variable's distance from its start grows by this factor in each quarter of the run.
+_RECEDING = 1.1
+# An estimate has converged if its error is below the first share of it, or the second of the fastest rate.
+_CONVERGED, _NEGLIGIBLE = 0.5, 0.05
+# A disturbance whose logarithm is uncertain by more than this does more than swing or grow as a power of t.
+_REGULAR = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +38,10 @@ class Lyapunov:
     `history[i]` is their estimate at the time `t[i]`. An orbit that ends early has no exponents: `reason`
     is then not "time", `exponents` and `kaplan_yorke` are NaN, and the history stops before `end_time`.
     A direction that a map collapses altogether has the exponent −∞, or one of about −36 from rounding.
+    So has the one that a flow loses by sliding.
+
+    An exponent that is no larger than its entry in `errors` cannot be told from zero. `warning` says if the
+    orbit is escaping, or the estimates are unreliable.
     """
 
     exponents: Array
@@ -35,6 +51,18 @@ class Lyapunov:
     reason: Reason
     end_time: float
     progress: float
+    errors: Array = field(default_factory=lambda: np.empty(0))
+    warning: str = ""
+
+    def texts(self, digits: int = 4) -> list[str]:
+        return [exponent_text(*pair, digits) for pair in zip(self.exponents, self.errors, strict=True)]
+
+
+def exponent_text(exponent: float, error: float, digits: int = 4) -> str:
+    """Format an exponent with its error, if that shows in the digits: "0.9056 ± 0.01", or "0 ± 0.002"."""
+    if not error > 10.0**-digits * abs(exponent):
+        return brief(exponent, digits)
+    return f"{brief(exponent, digits) if abs(exponent) > error else 0} ± {brief(error, 2)}"
 
 
 def kaplan_yorke(exponents: Array) -> float:
@@ -64,33 +92,44 @@ def lyapunov(
     n = len(chart.names)
     count = n if model.kind == "map" or n <= MAX_SPECTRUM else 1
     p = inputs.columns(values, 1)
-    ensemble = inputs.ensemble(model, chart, values, inputs.starts_at(model, chart, p, start), p)
+    starts = inputs.starts_at(model, chart, p, start)
+    orbit = (
+        JumpingOrbit(model, chart, values, starts[:, 0], count)
+        if has_jumps(chart)
+        else _TangentIntegrator(inputs.ensemble(model, chart, values, starts, p), count, until)
+    )
     times: list[float] = []
-    history: list[Array] = []
+    totals: list[Array] = []
+    states: list[Array] = []
 
     def task() -> Task[None]:
-        integrator = _TangentIntegrator(ensemble, count, until)
-        yield from integrator.log_growth_until(transient)  # this aligns the tangent vectors
+        yield from orbit.log_growth_until(transient)  # this aligns the tangent vectors
         total = np.zeros(count)
         for time in _checkpoints(transient, until, whole=model.kind == "map"):
-            total += yield from integrator.log_growth_until(time)
-            if not ensemble.running[0]:
+            total = total + (yield from orbit.log_growth_until(time))
+            if orbit.reason != "time":
                 return
             times.append(time)
-            history.append(np.sort(total)[::-1] / (time - transient))
+            totals.append(total)
+            states.append(orbit.state)
 
     def snapshot(progress: float) -> Lyapunov:
-        known = bool(history and ensemble.running[0])
-        exponents = history[-1] if known else np.full(count, np.nan)
-        dimension = (
-            kaplan_yorke(_zeroed_within_error(exponents, times[-1] - transient))
-            if known and count == n
-            else np.nan
-        )
-        past = np.array(times), np.array(history).reshape(-1, count)
-        return Lyapunov(
-            exponents, dimension, *past, ensemble.reasons[0].item(), float(ensemble.t[0]), progress
-        )
+        t, growth = np.array(times), np.array(totals).reshape(-1, count)
+        history = np.sort(growth, axis=1)[:, ::-1] / (t - transient)[:, None]
+        ending = t, history, orbit.reason, float(orbit.t), progress
+        if not times or orbit.reason != "time":
+            return Lyapunov(np.full(count, np.nan), np.nan, *ending, np.full(count, np.nan))
+        receding = _receding(chart, t - transient, np.array(states) - starts.T)
+        order = np.argsort(growth[-1])[::-1]
+        exponents, errors = estimate(t - transient, growth[:, order], chart, bool(receding))
+        dimension = kaplan_yorke(zeroed(exponents, errors)) if count == n and not receding else np.nan
+        if receding:
+            warning = f"the orbit is escaping in {receding}, so the exponents describe no attractor."
+        elif orbit.doubtful:
+            warning = "the effect of some jumps could not be found, so the exponents are unreliable."
+        else:
+            warning = _convergence_warning(chart, exponents, errors, t[-1] - transient)
+        return Lyapunov(exponents, dimension, *ending, errors, warning)
 
     return snapshots(run_in_slices([(1, task())], lambda _: None, 1, until), snapshot)
 
@@ -101,12 +140,27 @@ class _TangentIntegrator:
     A flow's vectors stay orthogonal only to within the stepper's error, which would otherwise add up.
     """
 
+    doubtful = False
+
     def __init__(self, ensemble: Ensemble, count: int, until: float) -> None:
         ensemble.add_tangents(count)
         self._ensemble = ensemble
         self._count = count
         self._time = 0.0
         self._piece = self._shortest = until / _MAX_PIECES
+
+    @property
+    def t(self) -> float:
+        return float(self._ensemble.t[0])
+
+    @property
+    def state(self) -> Array:
+        return self._ensemble.states()[:, 0]
+
+    @property
+    def reason(self) -> Reason:
+        reason: Reason = self._ensemble.reasons[0].item()
+        return reason
 
     def log_growth_until(self, end: float) -> Task[Array]:
         """Return the logarithm of each vector's growth from now until a time."""
@@ -134,8 +188,33 @@ def _checkpoints(transient: float, until: float, *, whole: bool) -> list[float]:
     return [*times[(times > transient) & (times < until)].tolist(), until]
 
 
-def _zeroed_within_error(exponents: Array, span: float) -> Array:
-    """Set to zero the exponents within their error of it: the dimension jumps where the largest passes 0."""
-    finite = np.abs(exponents[np.isfinite(exponents)])
-    error = min(3 / span, 0.05 * finite.max(initial=0))
-    return np.where(np.abs(exponents) <= error, 0.0, exponents)
+def _receding(chart: Chart, times: Array, displacements: Array) -> str:
+    """Name the variables, other than phases, that move ever further from their start."""
+    quarters = [np.abs(displacements[np.ceil(4 * times / times[-1]) == i]) for i in (1, 2, 3, 4)]
+    if min(map(len, quarters)) < 3:
+        return ""
+    with np.errstate(over="ignore"):
+        sizes = np.array([[quarter.mean(axis=0), quarter.max(axis=0)] for quarter in quarters])
+        grows = (sizes[1:] > _RECEDING * sizes[:-1]).all(axis=(0, 1)) & ~chart.angles
+    # An approach from afar slows down, and an escape does not.
+    grows &= (sizes[3] - sizes[2] > 0.5 * (sizes[2] - sizes[1])).any(axis=0)
+    found = [
+        x for x, away in zip(chart.symbols, grows, strict=True) if away and not _is_phase(x, chart.field)
+    ]
+    return " and ".join(shown(symbol.name) for symbol in found)
+
+
+def _is_phase(symbol: Symbol, rates: tuple[Expr, ...]) -> bool:
+    """Say whether a variable acts on the equations, but only through sines and cosines."""
+    whole = sympy.Tuple(*rates)
+    waves = dict.fromkeys(whole.atoms(sympy.sin, sympy.cos), Symbol("_wave"))
+    return bool(whole.has(symbol) and not whole.xreplace(waves).has(symbol))
+
+
+def _convergence_warning(chart: Chart, exponents: Array, errors: Array, span: float) -> str:
+    rates = np.abs(zeroed(exponents, errors))
+    fastest = rates[np.isfinite(rates)].max(initial=0)
+    vague = errors > _CONVERGED * rates
+    irregular = (errors * span > _REGULAR) & (not cannot_be_chaotic(chart))
+    unsettled = vague & ((rates > 0) | irregular | ((errors > _NEGLIGIBLE * fastest) & (fastest > 0)))
+    return "the exponents have not converged. A longer run narrows their errors." * bool(unsettled.any())

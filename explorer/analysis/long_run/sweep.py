@@ -8,8 +8,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from explorer.analysis import inputs
+from explorer.analysis.long_run.exponent_errors import estimate, zeroed
+from explorer.analysis.long_run.jumping_orbit import JumpingOrbit
 from explorer.analysis.long_run.lattice import Lattice
 from explorer.analysis.progressive import Task, run_in_slices, snapshots
+from explorer.analysis.saltation import has_jumps
 from explorer.engine.ensembles.ensemble import Ensemble, Record
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError, unknown
@@ -27,6 +30,12 @@ _BLOCK = {"flow": 32, "map": 512}
 _ALIGNING = 0.1
 # A flow is at rest if its speed would carry it less than this share of its scale in the time recorded.
 _AT_REST = 1e-3
+# The stepper's error makes an orbit at rest tremble by less than this share of its size.
+_TREMBLE = 1e-7
+# The shares of the recorded time at which growth is read. They are uneven, so that no period fits them all.
+_READINGS = np.array([0.13, 0.31, 0.53, 0.77, 1])
+# An orbit is escaping if it ends this many home windows from its start, and half as far again as it was.
+_FAR = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +45,9 @@ class Sweep:
     `lyapunov[i]` is the largest exponent, and `ranges[i]` has the least and the greatest value of each of
     `variables`, with shape (variables, 2); either is None if it was not asked for. Where an orbit ended
     early, as `reasons` tells, or is not `done` yet, its points are empty and its numbers NaN.
+
+    An exponent that is within its entry in `errors` of zero is given as 0. `escaping` says which orbits are
+    far away and still receding. Both come with the exponents.
     """
 
     parameter: str
@@ -49,6 +61,8 @@ class Sweep:
     reasons: Array
     done: Array
     progress: float
+    errors: Array | None = None
+    escaping: Array | None = None
 
     def scatter(self) -> tuple[Array, Array]:
         """Return the parameter's value and the variable's for every point."""
@@ -92,18 +106,24 @@ def sweep(
     points = [np.empty(0)] * count
     exponents, boxes = np.full(count, np.nan), np.full((count, len(chart.names), 2), np.nan)
     reasons = np.full(count, "time", dtype="U9")
+    errors, escaping = np.full(count, np.nan), np.zeros(count, dtype=bool)
+    jumping = exponent and has_jumps(chart)
+    readings = transient + _READINGS * (until - transient)
+    readings = np.unique(np.ceil(readings) if model.kind == "map" else readings)
+    readings = np.append(readings[readings < until - 1e-9 * (until - transient)], until)
 
     def task(cells: Integers, room: Array | None) -> Task[None]:
         p = inputs.columns(values, len(cells))
         p[index] = axis[cells]
-        ensemble = inputs.ensemble(model, chart, values, inputs.starts_at(model, chart, p, start), p)
-        yield from _pass_transient(ensemble, transient, exponent)
+        starts = inputs.starts_at(model, chart, p, start)
+        ensemble = inputs.ensemble(model, chart, values, starts, p)
+        yield from _pass_transient(ensemble, transient, exponent and not jumping)
         reasons[cells], alive = ensemble.reasons, np.flatnonzero(ensemble.running)
         if len(alive):
-            yield from recording(ensemble.subset(alive), cells[alive], room)
+            yield from recording(ensemble.subset(alive), cells[alive], starts[:, alive], room)
         lattice.done[cells] = True
 
-    def recording(ensemble: Ensemble, cells: Integers, room: Array | None) -> Task[None]:
+    def recording(ensemble: Ensemble, cells: Integers, starts: Array, room: Array | None) -> Task[None]:
         record = Record(
             len(cells),
             until,
@@ -115,14 +135,27 @@ def sweep(
         )
         if ranges:
             record.bound_from(ensemble.states())
-        yield from ensemble.run(until, record)
+        settled, growth = ensemble.states() if exponent else starts, np.zeros((len(readings), len(cells)))
+        if exponent and not jumping:
+            for row, time in zip(growth, readings.tolist(), strict=True):
+                yield from ensemble.run(time, record)
+                row[:] = ensemble.take_log_growth()[0]
+        else:
+            yield from ensemble.run(until, record)
         alive = np.flatnonzero(ensemble.running)
+        for j in alive.tolist() if jumping else ():
+            orbit = JumpingOrbit(model, chart, tuple(ensemble.values[:, j]), settled[:, j], 1, transient)
+            growth[:, j] = yield from _growth_across_jumps(orbit, readings)
         for cell, found in zip(
-            cells[alive].tolist(), _points(ensemble, record, until - transient), strict=True
+            cells[alive].tolist(), _points(ensemble, record, starts, until - transient), strict=True
         ):
             points[cell] = found
         if exponent:
-            exponents[cells[alive]] = ensemble.take_log_growth()[0, alive] / (until - transient)
+            away = escaping[cells[alive]] = _escaping(ensemble, starts, settled)[alive]
+            rates, errors[cells[alive]] = estimate(
+                readings - transient, growth[:, alive].cumsum(axis=0), chart, away
+            )
+            exponents[cells[alive]] = zeroed(rates, errors[cells[alive]])
         if record.bounds is not None:
             boxes[cells[alive]] = record.bounds.T[alive]
         reasons[cells] = ensemble.reasons
@@ -130,7 +163,9 @@ def sweep(
     def snapshot(progress: float) -> Sweep:
         names = model.parameters[index].name, chart.names[recorded], extrema, chart.names
         asked = exponents.copy() if exponent else None, boxes.copy() if ranges else None
-        return Sweep(*names, axis, tuple(points), *asked, reasons.copy(), lattice.done.copy(), progress)
+        doubts = (errors.copy(), escaping.copy()) if exponent else (None, None)
+        status = reasons.copy(), lattice.done.copy(), progress
+        return Sweep(*names, axis, tuple(points), *asked, *status, *doubts)
 
     def tasks() -> Iterator[tuple[int, Task[None]]]:
         # The system hands out one large array in large pages, much faster than an array for each block.
@@ -159,12 +194,44 @@ def _pass_transient(ensemble: Ensemble, transient: float, exponent: bool) -> Ite
         ensemble.take_log_growth()
 
 
-def _points(ensemble: Ensemble, record: Record, span: float) -> list[Array]:
+def _growth_across_jumps(orbit: JumpingOrbit, readings: Array) -> Task[Array]:
+    """Return the log growth between readings, or NaN if it is unknown. The first share aligns the vector."""
+    begin, growth = orbit.t, []
+    aligned = begin + _ALIGNING * (readings[0] - begin)
+    yield from orbit.log_growth_until(aligned)
+    for time in readings.tolist():
+        growth.append((yield from orbit.log_growth_until(time))[0])
+    growth[0] /= 1 - _ALIGNING
+    return np.where(orbit.reason == "time" and not orbit.doubtful, growth, np.nan)
+
+
+def _escaping(ensemble: Ensemble, starts: Array, settled: Array) -> Array:
+    plain = ~ensemble.chart.angles
+    with np.errstate(all="ignore"):
+        before, after = (
+            np.abs((states - starts) / ensemble.scale[:, None])[plain].max(axis=0, initial=0)
+            for states in (settled, ensemble.states())
+        )
+        return np.asarray((after > _FAR) & (after > 1.5 * before))
+
+
+def _points(ensemble: Ensemble, record: Record, starts: Array, span: float) -> list[Array]:
     """Return what to draw for each orbit that is still going."""
     alive, samples, i = np.flatnonzero(ensemble.running), record.samples()[:, 0], record.variables.start
     if ensemble.model.kind == "map":
         return list(itertools.compress(samples.T, ensemble.running.tolist()))
-    found = [column[~np.isnan(column)] for column in samples.T[alive]]
-    last, speed = ensemble.evaluate((ensemble.chart.symbols[i], ensemble.chart.field[i]), alive)
-    converged = np.abs(speed) * span <= _AT_REST * ensemble.scale[i]
-    return [last[j : j + 1] if converged[j] and not len(peaks) else peaks for j, peaks in enumerate(found)]
+    chart, scale = ensemble.chart, ensemble.scale[:, None]
+    last, speed = np.split(ensemble.evaluate((*chart.symbols, *chart.field), alive), 2)
+    converged = np.abs(speed[i]) * span <= _AT_REST * scale[i]
+    # Errors in the other variables reach this one, in proportion to the orbit's size.
+    size = np.minimum(((np.abs(starts[:, alive]) + np.abs(last)) / scale).max(axis=0), 1) * scale[i]
+    tremble = _TREMBLE * (np.abs(last[i]) + size)
+    result = []
+    for j, column in enumerate(samples.T[alive]):
+        peaks = column[~np.isnan(column)]
+        clear = np.abs(peaks - last[i, j]) > tremble[j]
+        # A cycle that ends on its maximum is as close to its peaks, but its other variables move.
+        still = converged[j] and (np.abs(speed[:, j]) * span <= _AT_REST * scale[:, 0]).all()
+        at_rest = (converged[j] and not len(peaks)) or (still and not clear[-1])
+        result.append(np.append(peaks[clear], last[i, j]) if at_rest else peaks)
+    return result

@@ -26,21 +26,23 @@ def _ending(reason: str, t: float) -> str:
 
 def lyapunov(found: Lyapunov) -> Report:
     if found.reason == "time":
-        lines = [f"Exponents: {', '.join(map(brief, found.exponents))}"]
-        lines.append(f"Kaplan–Yorke dimension: {brief(found.kaplan_yorke)}")
+        lines = [f"Exponents: {', '.join(found.texts())}"]
+        if np.isfinite(found.kaplan_yorke):
+            lines.append(f"Kaplan–Yorke dimension: {brief(found.kaplan_yorke)}")
         halfway = np.searchsorted(found.t, (found.t[0] + found.t[-1]) / 2)
         lines.append(f"Estimate at half of the run: {', '.join(map(brief, found.history[halfway]))}")
     else:
         lines = [f"{_ending(found.reason, found.end_time)}, so the orbit has no exponents."]
     data = {
         "exponents": found.exponents,
+        "errors": found.errors,
         "kaplan_yorke": found.kaplan_yorke,
         "end": {"reason": found.reason, "t": found.end_time},
         "t": found.t,
         "history": found.history,
     }
     head = ("t", *(f"exponent_{i + 1}" for i in range(len(found.exponents))))
-    return Report(lines, data, chain([head], rows_of(found.t, found.history)))
+    return Report(lines, data, chain([head], rows_of(found.t, found.history)), found.warning)
 
 
 def section(found: Section) -> Report:

@@ -7,6 +7,7 @@ import numpy as np
 from explorer.analysis.fates.many_orbits import KINDS
 from explorer.analysis.inputs import centres
 from explorer.analysis.long_run.chaos_search import ChaosSearch
+from explorer.analysis.long_run.lyapunov import exponent_text
 from explorer.analysis.long_run.parameter_plane import ParameterPlane
 from explorer.analysis.long_run.sweep import Sweep
 from explorer.formats.reports.report import Report, counted, range_text, state_of
@@ -18,17 +19,17 @@ _MAX_SUMMARY_LINES = 21
 
 def sweep(found: Sweep) -> Report:
     exponents = np.full(len(found.values), np.nan) if found.lyapunov is None else found.lyapunov
+    errors = np.full(len(found.values), np.nan) if found.errors is None else found.errors
+    escaping = np.zeros(len(found.values), bool) if found.escaping is None else found.escaping
     recorded = f"{found.extrema}ima" if found.extrema else "iterates"
     shown = np.unique(np.linspace(0, len(found.values) - 1, _MAX_SUMMARY_LINES).round().astype(int))
     lines = [f"The {recorded} of {found.variable}, at {len(shown)} of {counted(len(found.values), 'value')}:"]
     for i in shown.tolist():
         points = found.points[i]
         text = f"{found.variable} {range_text(points.min(), points.max())}" if len(points) else "none"
-        text = (
-            f"{text}, largest exponent {brief(exponents[i])}"
-            if found.reasons[i] == "time"
-            else found.reasons[i]
-        )
+        exponent = "unknown" if np.isnan(exponents[i]) else exponent_text(exponents[i], errors[i])
+        text = f"{'escaping' if escaping[i] else text}, largest exponent {exponent}"
+        text = text if found.reasons[i] == "time" else found.reasons[i]
         lines.append(f"  {found.parameter} = {brief(found.values[i], 8)}: {text}")
     data = {
         "parameter": found.parameter,
@@ -37,6 +38,8 @@ def sweep(found: Sweep) -> Report:
         "points": found.points,
         "lyapunov": exponents,
         "reasons": found.reasons,
+        "errors": errors,
+        "escaping": escaping,
     }
 
     def table() -> Iterator[Sequence[object]]:
@@ -47,9 +50,8 @@ def sweep(found: Sweep) -> Report:
             yield from ((value, point, exponent) for point in points.tolist() or [np.nan])
 
     stopped = int((found.reasons == "limit").sum())
-    return Report(
-        lines, data, table(), f"the work limit stopped {counted(stopped, 'orbit')}." * (stopped > 0)
-    )
+    warning = f"the work limit stopped {counted(stopped, 'orbit')}." * (stopped > 0)
+    return Report(lines, data, table(), warning)
 
 
 def parameter_plane(found: ParameterPlane) -> Report:

@@ -24,17 +24,19 @@ def _pictures(
     def draw(result: Lyapunov) -> Picture:
         times = (0.0, max(result.end_time, 1e-90))
         marks: list[Mark] = [Curves([np.array([[t, 0] for t in times])], "faint", 1)]
-        keys = []
+        keys, texts = [], result.texts(3)
         for i, (history, exponent) in enumerate(zip(result.history.T, result.exponents, strict=True)):
             marks.append(Curves([np.column_stack([result.t, history])], f"series-{i}", 1.8))
             name = f"λ{i + 1}".translate(_SUBSCRIPTS)
-            keys.append((marks[-1], name if np.isnan(exponent) else f"{name} = {brief(exponent, 3)}"))
+            keys.append((marks[-1], name if np.isnan(exponent) else f"{name} = {texts[i]}"))
         words = ""
         if result.reason != "time":
             ending = ENDINGS[result.reason].format(f"at t = {brief(result.end_time)}")
             words = f"This orbit has no exponents. Its fate: {ending}."
         elif np.isfinite(result.kaplan_yorke):
             words = f"Kaplan–Yorke dimension {brief(result.kaplan_yorke)}"
+        if result.warning and result.progress == 1:
+            words = f"{words}{'. ' * bool(words)}{result.warning[0].upper()}{result.warning[1:]}"
         heights = span(np.append(result.history[len(result.t) // 5 :], 0))
         titles = "Step" if model.kind == "map" else "Time t", "Estimate"
         return Picture(

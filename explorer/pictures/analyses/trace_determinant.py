@@ -64,7 +64,8 @@ def _pictures(
             max(1.3 * abs(trace), 3.2 * np.sqrt(abs(determinant)), 1e-40) if trace or determinant else 2
         )
     marks, limits = chart_of_types(model.kind, reach)
-    words = "There is no equilibrium in view."
+    unplaced = [e for e in found.equilibria if e.type == "undecided" and chart.contains(e.state)]
+    words = "" if unplaced else "There is no equilibrium in view."
     if chosen is not None:
         marks.append(Dots(points[chosen, None], "accent", "disc", 26, 0.3))
         equilibrium = found.equilibria[chosen]
@@ -72,10 +73,15 @@ def _pictures(
             f"{equilibrium.type.capitalize()} at {chart.describe(equilibrium.state)}: "
             f"trace {brief(trace)}, determinant {brief(determinant)}."
         )
+        words += f" {equilibrium.reason}" * bool(equilibrium.reason)
+    if unplaced:
+        words += f" The equilibrium at {chart.describe(unplaced[0].state)} is not shown. {unplaced[0].reason}"
+        words += f" {len(unplaced) - 1} more are undecided." * (len(unplaced) > 2)
+        words += " One more is undecided." * (len(unplaced) == 2)
     marks += [replace(equilibrium_dot(found.equilibria[i].type), points=points[i, None]) for i in usable]
     graph = Graph(marks, limits, ("Trace", "Determinant"))
     yield Picture(
-        words, [Panel(graph, ("traces", "determinants"))], keys=[(marks[1], "Stable")], result=found
+        words.strip(), [Panel(graph, ("traces", "determinants"))], keys=[(marks[1], "Stable")], result=found
     )
 
 

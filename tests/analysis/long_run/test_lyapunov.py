@@ -87,3 +87,47 @@ def test_a_large_flow_gives_its_largest_exponent_alone():
 )
 def test_the_kaplan_yorke_dimension(exponents, dimension):
     assert kaplan_yorke(np.array(exponents, dtype=float)) == dimension
+
+
+RELAY = system("x' = y", "y' = -x - b y + sign(y)", "b = 0.5")
+PENDULUM = system("x' = y", "y' = -k sin(x)", "k = 1")
+
+
+def test_a_relays_cycle_has_the_exponents_of_its_return_map():
+    found = final(lyapunov(*setting(RELAY), (1, 0), 1000))
+    assert (found.exponents, found.kaplan_yorke) == (approx([0, -0.5], abs=2e-3), 1)
+
+
+def test_a_relay_in_the_position_adds_nothing_to_the_sum_but_keeps_the_zero():
+    found = final(lyapunov(*setting(system("x' = y", "y' = -sign(x) - y (x^2 + y^2 - 1)")), (1, 0), 1000))
+    assert abs(found.exponents[0]) <= found.errors[0] < 0.01 and found.kaplan_yorke == 1
+
+
+def test_sticking_forgets_a_direction():
+    belt = system("x' = y", "y' = -x - sign(y - 0.3)*(1 + 1/(1 + 4abs(y - 0.3)))/2")
+    found = final(lyapunov(*setting(belt), (0, 0), 600))
+    assert (found.exponents, found.kaplan_yorke) == (approx([0, -np.inf], abs=5e-3), 1)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_shear_of_a_pendulum_cannot_be_told_from_zero(seed):
+    random = np.random.default_rng(seed)
+    k, until = 10 ** random.uniform(-4, 4), 10 ** random.uniform(1.5, 3.3)
+    found = final(lyapunov(*setting(PENDULUM, k=k), (random.uniform(0.5, 3.1), 0), until / k**0.5))
+    assert found.texts()[0].startswith("0 ± ") and found.exponents[0] <= found.errors[0]
+    assert found.kaplan_yorke == 2
+
+
+def test_chaos_stands_clear_of_an_error_that_covers_the_true_value():
+    found = final(lyapunov(*setting(LORENZ), until=300))
+    assert (np.abs(found.exponents - [0.9056, 0, -14.5723]) < found.errors).all()
+    assert found.errors[0] < 0.2 and not found.warning
+    assert "not converged" in final(lyapunov(*setting(LORENZ), until=5)).warning
+
+
+def test_an_escaping_orbit_has_no_dimension_but_a_turning_phase_is_no_escape():
+    found = final(lyapunov(*setting(system("x' = 0.1x + y", "y' = -y")), (1, 1), 200))
+    assert "escaping in x" in found.warning and np.isnan(found.kaplan_yorke)
+    assert found.exponents == approx([0.1, -1])
+    turning = final(lyapunov(*setting(system("x' = y", "y' = 2 - y - sin(x)")), (0, 0), 500))
+    assert (turning.warning, turning.kaplan_yorke) == ("", 1)

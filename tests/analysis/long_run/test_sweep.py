@@ -70,3 +70,34 @@ def test_a_flow_keeps_its_last_extrema_in_order():
     found = final(sweep(*setting(model), "k", (0.1, 0.2), 2, "x", until=9000, transient=0, exponent=False))
     assert np.diff(found.points[0]) == approx([0.2 * np.pi] * (MAX_EXTREMA - 1), abs=1e-4)
     assert found.points[0][-1] == approx(900, abs=1.5)
+
+
+@pytest.mark.parametrize("more", [(), ("z' = -z", "z(0) = 1")])
+@pytest.mark.parametrize("until", [20, 300, 3000])
+def test_a_frictionless_pendulum_has_no_positive_exponent(until, more):
+    model = system("x' = y", "y' = -sin(x)", "a = 1", "x(0) = a", "y(0) = 0", *more)
+    found = final(sweep(*setting(model), "a", (0.1, 3.1), 32, "x", until=until))
+    assert found.lyapunov.max() == 0 and found.errors.max() < 100 / until
+
+
+def test_the_logistic_map_is_chaotic_only_beyond_feigenbaums_point():
+    found = final(sweep(*setting(LOGISTIC), "r", (3.4, 4), 601, "x"))
+    assert (found.lyapunov[found.values < 3.5699] <= 0).all()
+    assert (found.lyapunov[found.values > 3.58] > 0).mean() > 0.8
+
+
+def test_a_relays_cycle_has_a_zero_exponent():
+    model = system("x' = y", "y' = -sign(x) - b y (x^2 + y^2 - 1)", "b = 1")
+    found = final(sweep(*setting(model), "b", (0.3, 1), 3, "x", start=(1, 0), until=300))
+    assert (found.lyapunov == 0).all() and found.errors.max() < 0.05
+
+
+@pytest.mark.parametrize("rates", [("x' = r x (1 - x/3)", "y' = x - y"), ("x' = y", "y' = r (3 - x) - 5y")])
+def test_a_monotone_approach_gives_its_end_alone(rates):
+    found = final(sweep(*setting(system(*rates, "r = 1")), "r", (1, 4), 8, "x", start=(0.1, 0), until=1000))
+    assert [p.tolist() for p in found.points] == [[approx(3)]] * 8
+
+
+def test_an_escaping_orbit_is_marked_and_keeps_its_rate():
+    found = final(sweep(*setting(system("x' = r x", "r = 1")), "r", (-1, 1), 2, "x", start=(1,), until=100))
+    assert (found.escaping.tolist(), found.lyapunov) == ([False, True], approx([-1, 1]))
