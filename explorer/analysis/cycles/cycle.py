@@ -1,14 +1,15 @@
 """Finds the periodic orbit nearest to a start."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from explorer.analysis.cycles import periodic_points, shooting
 from explorer.analysis.cycles.evidence import confirm_cycle
-from explorer.analysis.cycles.laps import System
-from explorer.analysis.cycles.loop import Loop
+from explorer.analysis.cycles.laps import TOLERANCE, System
+from explorer.analysis.cycles.loop import Loop, Stability
 from explorer.analysis.portrait.orbit_points import points_of
 from explorer.analysis.portrait.stability import Complex
 from explorer.engine.flows.dense_output import START
@@ -18,17 +19,22 @@ from explorer.models.errors import InputError
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Range
 
-# A start this close to an orbit, in units of the home window, is on it.
-_ON_ORBIT = 1e-7
+_ON_ORBIT = 1e-7  # a point this close to a map's orbit, as a share of its extent, is on it
+_ON_CURVE = 1e-3  # the same for a flow, whose orbit is known between its samples only so well
+_SAME_PERIOD = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class Cycle:
-    """A closed orbit: `points[i]` is the state at `t[i]`, from 0 to the period, so the last is the first.
+    """A closed orbit: `points[i]` is the state at `t[i]`, from 0 to the period.
 
-    The multipliers come by falling modulus, and a flow's include the 1 along the orbit. `stable` says that
-    nearby orbits approach it. If there is none, `period` is None and the rest is empty. An equilibrium
-    does not count, so a map's period is at least 2.
+    The last point is the first, but for whole turns of an angle. The multipliers come by falling modulus, and
+    a flow's include the 1 along the orbit. One that is too small to resolve is 0, within its error.
+    `stable` says that nearby orbits are shown to approach it. `stability` says more, and `reason` what the
+    multipliers do not show. The errors are estimates, and absolute.
+
+    If none was found, `period` and `stability` are None and the rest is empty. An equilibrium does not count,
+    so a map's period is at least 2 unless an angle turns.
     """
 
     variables: tuple[str, ...]
@@ -39,6 +45,11 @@ class Cycle:
     t: Array
     points: Array
     progress: float
+    stability: Stability | None = None
+    reason: str = ""
+    multiplier_errors: Array = field(default_factory=lambda: np.empty(0))
+    period_error: float = 0.0
+    range_errors: Array = field(default_factory=lambda: np.empty(0))
 
 
 def cycle(model: Model, chart: Chart, values: Point, start: Point) -> Iterator[Cycle]:
@@ -47,37 +58,70 @@ def cycle(model: Model, chart: Chart, values: Point, start: Point) -> Iterator[C
         raise InputError(
             "The equations depend on the time t. Closed orbits are sought only where they do not."
         )
-    return _search(model, chart, values, start)
+    return _search(System(model, chart, values), start)
 
 
-def _search(model: Model, chart: Chart, values: Point, start: Point) -> Iterator[Cycle]:
+def _search(system: System, start: Point) -> Iterator[Cycle]:
     nothing = np.empty((0, len(start)))
-    best = Cycle(chart.names, None, np.empty(0, complex), False, {}, np.empty(0), nothing, 0.0)
-    loops = _loops(System(model, chart, values), start)
-    least = np.inf
-    while least > _ON_ORBIT:
+    best = Cycle(system.chart.names, None, np.empty(0, complex), False, {}, np.empty(0), nothing, 0.0)
+    found: list[Cycle] = []
+    work, origin = _attempts(system, start, found), np.array(start)
+    while True:
         with np.errstate(all="ignore"):  # not held across the yield, where it would affect the caller
-            progress, loop = next(loops, (1.0, None))
-            if loop:
-                found = _sampled_cycle(model, chart, values, loop)
-                distance = _distance((found.points - start) / chart.widths(values), model.kind == "flow")
-                distance *= _instability_penalty(found.multipliers, model.kind == "flow")
-                # The same orbit is found many times over, and never quite to the last digit.
-                if distance < 0.999 * least:
-                    best, least = found, distance
-        if progress == 1:
-            break
+            progress, outcome = next(work, (1.0, None))
+            if isinstance(outcome, Loop):
+                found.append(_sampled_cycle(system, outcome, origin))
+                best = _nearest(system, found, origin)
+                if _distance(system, best, origin, _extent(best.points)) < _ON_ORBIT:
+                    progress = 1.0
+            elif outcome and not found:
+                best = replace(best, reason=outcome)
         yield replace(best, progress=progress)
-    yield replace(best, progress=1.0)
+        if progress == 1:
+            return
 
 
-def _loops(system: System, start: Point) -> Iterator[tuple[float, Loop | None]]:
-    """Yield after each bit of work a rising share, and any closed orbit that it confirmed."""
-    for done, group in enumerate((periodic_points if system.is_map else shooting).candidates(system, start)):
-        yield done / (done + 3), None
+def _attempts(system: System, start: Point, found: list[Cycle]) -> Iterator[tuple[float, Loop | str | None]]:
+    """Yield a rising share after each bit of work, with the verdict on any candidate not `found` already."""
+    source, groups = (periodic_points, 8) if system.is_map else (shooting, 4)
+    for done, group in enumerate(source.candidates(system, start)):
+        share = done / (done + groups)
+        yield share, None
         for point, period in group:
-            loop = confirm_cycle(system.model, system.chart, system.values, point, period)
-            yield done / (done + 3), None if isinstance(loop, str) else loop
+            if not any(_is_on(system, known, point, period) for known in found):
+                outcome = confirm_cycle(system.model, system.chart, system.values, point, period)
+                is_start = np.allclose(point, start, _ON_ORBIT, 0)
+                if isinstance(outcome, Loop) and outcome.stability == "neutral" and not is_start:
+                    outcome = replace(outcome, reason=f"{outcome.reason}, and need not be the start's own")
+                yield share, outcome
+
+
+def _is_on(system: System, known: Cycle, point: Array, period: float) -> bool:
+    """Say whether a candidate is a known orbit, run once or several times, or is being drawn onto one."""
+    laps = abs(period) / known.t[-1]
+    if abs(laps - round(laps)) > _SAME_PERIOD * laps and not (known.stable and period > 0):
+        return False
+    return _distance(system, known, point, _extent(known.points)) < (
+        _ON_ORBIT if system.is_map else _ON_CURVE
+    )
+
+
+def _nearest(system: System, found: list[Cycle], start: Array) -> Cycle:
+    """Return the orbit nearest a start, in units of the box around them all. The first wins a tie."""
+    scale = _extent(np.vstack([start, *(known.points for known in found)]))
+    distances = np.array(
+        [
+            _distance(system, known, start, scale)
+            * _instability_penalty(known.multipliers, not system.is_map)
+            for known in found
+        ]
+    )
+    return found[int((distances <= 1.001 * distances.min()).argmax())]
+
+
+def _extent(points: Array) -> Array:
+    """Return the range of each variable, or a small share of its size where it hardly moves."""
+    return np.maximum(np.ptp(points, axis=0), 1e-6 * np.abs(points).max(axis=0) + 1e-300)
 
 
 def _instability_penalty(multipliers: Complex, reversible: bool) -> float:
@@ -86,41 +130,63 @@ def _instability_penalty(multipliers: Complex, reversible: bool) -> float:
     Chaos has unstable periodic orbits arbitrarily near any start, and the nearer ones are more unstable.
     """
     sizes = np.abs(multipliers)
-    return float(max(1, min(sizes.max(), 1 / sizes.min() if reversible else np.inf)))
+    return float(np.clip(min(sizes.max(), 1 / sizes.min() if reversible else np.inf), 1, 1e300))
 
 
-def _distance(points: Array, joined: bool) -> float:
-    """Return the distance from the origin to some points, or to the line that joins them."""
-    if joined:
-        chords = np.diff(points, axis=0)
-        shares = np.nan_to_num(-(points[:-1] * chords).sum(axis=1) / (chords**2).sum(axis=1))
-        points = points[:-1] + np.clip(shares, 0, 1)[:, None] * chords
-    return float(np.linalg.norm(points, axis=1).min())
+def _distance(system: System, known: Cycle, point: Array, scale: Array) -> float:
+    """Return the distance from a point to a map's orbit, or to the line through a flow's samples."""
+    offsets = system.chart.wrapped(known.points - point) / scale
+    if not system.is_map:
+        chords = np.diff(known.points, axis=0) / scale
+        shares = np.nan_to_num(-(offsets[:-1] * chords).sum(axis=1) / (chords**2).sum(axis=1))
+        offsets = offsets[:-1] + np.clip(shares, 0, 1)[:, None] * chords
+    return float(np.nan_to_num(np.linalg.norm(offsets, axis=1), nan=np.inf).min())
 
 
-def _sampled_cycle(model: Model, chart: Chart, values: Point, loop: Loop) -> Cycle:
+def _sampled_cycle(system: System, loop: Loop, start: Array) -> Cycle:
+    """Return a loop in forward time, with its extremes, and with its angles near those of the start."""
+    model, chart, values = system.model, system.chart, system.values
     extrema = tuple((sign * rate, chart) for rate in chart.change for sign in (1, -1))
-    (orbit,) = integrate(model, chart, values, [loop.point], loop.direction * loop.period, watched=extrema)
+    (orbit,) = integrate(model, chart, values, [loop.point], loop.direction * loop.period, watched=extrema, tolerance=TOLERANCE)
     extremes = np.vstack([loop.point, *(orbit.crossings(which, chart)[1] for which in range(len(extrema)))])
-    if model.kind == "map":
+    multipliers, errors = loop.multipliers, loop.errors
+    if system.is_map:
         t = orbit.steps[:, START]
-        rows, multipliers = np.column_stack([t, orbit.at(t, chart)]), loop.multipliers
+        rows = np.column_stack([t, orbit.at(t, chart)])
     else:
-        extent = np.maximum(np.ptp(extremes, axis=0), 1e-6 * chart.widths(values))
-        rows, multipliers = points_of(orbit, chart, extent), np.append(loop.multipliers, 1)
+        rows = points_of(orbit, chart, _extent(loop.points))
+        multipliers, errors = np.append(multipliers, 1), np.append(errors, 0)
+        if chart.angles.any():  # a steady rotation is straight here, but not in the chart that shows it
+            t = np.union1d(np.abs(rows[:, 0]), np.linspace(0, loop.period, 256)) * loop.direction
+            rows = np.column_stack([t, orbit.at(t, chart)])
+    t, points = rows[:, 0], rows[:, 1:].copy()
+    points[0] = loop.point
+    if orbit.coordinates.chart is not chart:  # where the angles are read modulo a turn
+        points[:, chart.angles] = np.unwrap(points[:, chart.angles], axis=0)
+        extremes[:, chart.angles] = loop.point[chart.angles]
+    points[-1] = loop.point + _whole_turns(chart, points[-1] - loop.point)
     if loop.direction < 0:
-        rows = rows[::-1]
-    t, points = rows[:, 0] - rows[0, 0], rows[:, 1:].copy()
-    points[0] = points[-1] = loop.point
-    extremes = np.vstack([extremes, points])
+        t, points = t[::-1] - t[-1], points[::-1]
+    shift = _whole_turns(chart, start - points.mean(axis=0))
+    extremes = np.vstack([extremes, points]) + shift
     ends = zip(extremes.min(axis=0).tolist(), extremes.max(axis=0).tolist(), strict=True)
+    order = np.lexsort((-multipliers.imag, -np.abs(multipliers)))
     return Cycle(
         variables=chart.names,
         period=loop.period,
-        multipliers=multipliers[np.lexsort((-multipliers.imag, -np.abs(multipliers)))],
+        multipliers=multipliers[order],
         stable=loop.stability == "stable",
         range=dict(zip(chart.names, ends, strict=True)),
         t=t,
-        points=points,
+        points=points + shift,
         progress=0.0,
+        stability=loop.stability,
+        reason=loop.reason,
+        multiplier_errors=errors[order],
+        period_error=loop.period_error,
+        range_errors=loop.range_errors,
     )
+
+
+def _whole_turns(chart: Chart, difference: Array) -> Array:
+    return np.where(chart.angles, math.tau * np.round(difference / math.tau), 0)

@@ -11,7 +11,7 @@ from explorer.analysis.cycles.loop import Loop, Stability
 from explorer.analysis.cycles.multipliers import in_reversed_time, multipliers_of
 from explorer.analysis.cycles.newton import AT_REST, NO_RETURN, Closed, closed
 from explorer.analysis.cycles.return_map import ReturnMap
-from explorer.analysis.portrait.stability import Complex
+from explorer.engine.roots import NOISE
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
@@ -25,6 +25,10 @@ _LIOUVILLE = 1e-2  # how far the variational equation may stray from Liouville's
 _MAX_FORCINGS = 64  # periods of the forcing in one of the orbit
 # The return map's curvature, up to which its slope alone shows that the fixed point is simple.
 _CURVATURE = 1e5
+_FADED = 1e-3
+_NEAR_ONE = 0.1
+_NOT_SMOOTH = "the return to the loop has no derivative"
+_REVERSED: dict[Stability | None, Stability] = {"stable": "unstable", "unstable": "stable"}
 _RADII = ("r", "ρ", "rho")
 
 
@@ -64,6 +68,10 @@ def _confirmed(system: System, point: Array, period: float) -> Loop | str:
     result = _checked(found, size, min(size, nearest))
     if isinstance(result, str) and nearest < _NEARLY_REPEATS * size:
         return _confirmed(system, found.point, time)
+    # A population that dies out more slowly than exponentially leaves a cycle of the others.
+    faded = lap.logged & (np.abs(lap.points).max(axis=0) < _FADED * np.abs(point))
+    if isinstance(result, str) and faded.any():
+        return _confirmed(system, np.where(faded, 0, found.point), lap.period)
     return result
 
 
@@ -104,39 +112,53 @@ def _checked(found: Closed, size: float, separation: float) -> Loop | str:
         return "the period changes at a tighter tolerance, as on a loop through a saddle"
     if objection := _objection(section, lap):
         return objection
+    return _with_stability(found, lap, separation, period_error)
+
+
+def _with_stability(found: Closed, lap: Lap, separation: float, period_error: float) -> Loop | str:
+    """Return the loop of a lap that has passed those tests, unless it may be a slow spiral."""
+    section, noise = found.section, found.noise.max(initial=0)
     multipliers, errors = multipliers_of(section, lap, found.lap)
     if not np.isfinite(multipliers).all():
-        return "the return to the loop has no derivative"
-    weak = math.sqrt(_CURVATURE * noise / separation)
-    near_one = np.abs(multipliers - 1) <= min(weak, 0.1) + errors
+        return _NOT_SMOOTH
+    weak = min(math.sqrt(_CURVATURE * noise / separation), _NEAR_ONE)
+    near_one = (np.abs(multipliers - 1) <= weak + errors) & (errors < _NEAR_ONE)
+    uncertainty = noise / np.abs(multipliers - 1)[~near_one].min(initial=1).clip(weak)
     drift: Stability | None = None
     if near_one.any():
         drift = neighbours.verdict(found, separation, weak)
-        if drift is None or (drift == "neutral" and _changes_volume(section, lap)):
+        if drift is None or (drift == "neutral" and (found.drifted or _changes_area(lap))):
             return neighbours.SPIRAL
-        errors = np.where(near_one, np.maximum(errors, _unit_error(drift, multipliers)), errors)
+        if drift != "neutral":  # a nearly multiple root is located to fewer digits
+            beside, uncertainty = neighbours.displaced(found, separation)
+            if beside:
+                period_error += abs(beside.period - lap.period)
+                shifts = np.abs(multipliers_of(section, beside, beside)[0] - multipliers[:, None])
+                errors = np.fmax(errors, shifts.min(axis=1))
+        if drift in ("neutral", "semi-stable"):  # which is possible only with a multiplier of exactly 1
+            multipliers = np.where(near_one & (np.abs(multipliers - 1) <= 3 * errors), 1, multipliers)
     growth = np.where(np.abs(np.abs(multipliers) - 1) > errors, np.sign(np.abs(multipliers) - 1), 0)
     direction = math.copysign(1, lap.period)
+    stability, reason = _stability(direction * growth[~near_one], _REVERSED.get(drift, drift) if direction < 0 else drift)
+    if not len(multipliers):
+        reason = "it is the whole circle of states"
+    elif np.isinf(errors).all():
+        reason = "the orbit touches a jump of the equations"
     if direction < 0:
         multipliers, errors = in_reversed_time(multipliers, errors)
-        drift = "stable" if drift == "unstable" else "unstable" if drift == "stable" else drift
-    stability, reason = _stability(direction * growth[~near_one], drift)
+    units = section.scale * np.where(section.logged, np.abs(lap.points).max(axis=0), 1)
     return Loop(
-        lap.point,
-        abs(lap.period),
-        multipliers,
-        direction,
-        stability,
-        reason,
-        errors,
-        period_error,
-        lap.points,
+        point=lap.point,
+        period=abs(lap.period),
+        multipliers=multipliers,
+        direction=direction,
+        stability=stability,
+        reason=reason,
+        errors=errors,
+        period_error=period_error,
+        points=lap.points,
+        range_errors=uncertainty * units,
     )
-
-
-def _unit_error(drift: Stability, multipliers: Complex) -> Array:
-    """Return how far multipliers are from 1, if the neighbours show that they are exactly 1."""
-    return np.abs(multipliers - 1) * (drift in ("neutral", "semi-stable"))
 
 
 def _objection(section: ReturnMap, lap: Lap) -> str:
@@ -144,14 +166,8 @@ def _objection(section: ReturnMap, lap: Lap) -> str:
     system = section.system
     if system.is_map:
         return ""
-    for variable, column in zip(system.chart.variables, lap.points.T, strict=True):
-        if (
-            len(lap.point) == 2
-            and lap.turns.any()
-            and variable.name in _RADII
-            and np.ptp(column) == 0 == column[0]
-        ):
-            return f"the orbit stays at {variable.name} = 0, which is one point"
+    if lap.turns.any() and (radius := _zero_radius(lap)):
+        return f"the orbit stays at {radius} = 0, which is one point"
     rates, noise, _ = section.linearised(lap, lap.t)
     resting = (np.abs(rates) <= noise).all(axis=1)
     if resting.any() if system.has_section else resting.all():
@@ -165,23 +181,35 @@ def _objection(section: ReturnMap, lap: Lap) -> str:
             return "the indices of the equilibria inside the loop do not sum to 1"
     matrix = section.variational(lap) if section.across.sum() == 1 else section.derivative(lap)
     if not np.isfinite(matrix).all():
-        return "the return to the loop has no derivative"
+        return _NOT_SMOOTH
     volume, bound = np.exp(section.liouville(lap)[0]), np.maximum(np.linalg.svd(matrix)[1], 1).prod()
     if not abs(np.linalg.det(matrix) - volume) <= _LIOUVILLE * bound:
         return "the multipliers disagree with Liouville's formula"
     return ""
 
 
-def _changes_volume(section: ReturnMap, lap: Lap) -> bool:
-    """Say whether Liouville's formula rules out a family, where the return map has one dimension."""
-    if section.system.is_map or section.system.jumps or section.across.sum() != 1:
+def _zero_radius(lap: Lap) -> str:
+    """Return the name of a polar radius that is 0 along a lap on which only angles move, if there is one."""
+    chart = lap.system.chart
+    negligible = 1e-12 * chart.widths(lap.system.values)
+    if ((np.ptp(lap.points, axis=0) > negligible + 1e-9 * np.abs(lap.point)) & ~chart.angles).any():
+        return ""
+    zero = (np.abs(lap.point) <= negligible) & ~lap.logged
+    return next((name for name, flag in zip(chart.names, zero, strict=True) if flag and name in _RADII), "")
+
+
+def _changes_area(lap: Lap) -> bool:
+    """Say whether a planar flow's divergence keeps its sign along a lap, which no family's does."""
+    if not lap.system.has_section or lap.system.jumps or len(lap.point) != 2:
         return False
-    expansion, error = section.liouville(lap)
-    return bool(abs(expansion) > 100 * error + _REPEATS * section.noise(lap).max() / section.size(lap))
+    (a, b), (c, d) = lap.system.linearised(lap.points)[2].transpose(1, 2, 0)
+    rounding = NOISE * (100 * (np.abs(a) + np.abs(d)) + np.sqrt(np.abs(b * c)))
+    signs = np.where(np.abs(a + d) > rounding, np.sign(a + d), 0)
+    return bool(np.ptp(signs) < 2 and abs(signs.mean()) > 0.5)
 
 
 def _stability(growth: Array, drift: Stability | None) -> tuple[Stability, str]:
-    """Combine the signs of the multipliers' growth with the neighbours' drift where a multiplier is near 1."""
+    """Combine the signs of the multipliers' growth with the neighbours' drift, if one is near 1."""
     if (growth > 0).any():
         return "unstable", ""
     if drift == "neutral":

@@ -33,7 +33,7 @@ _QUADRATURE_ERROR = 1e-8  # as a share of the integral of the divergence's size
 
 
 def divergence(along: Along, times: Array) -> tuple[float, float]:
-    """Return the integral of the divergence, which by Liouville is the log of a volume's growth, and its error."""
+    """Return the divergence's integral, which by Liouville is the log of a volume's growth, and its error."""
     h = np.diff(times)[:, None]
     jacobians = along((times[:-1, None] + h * _GAUSS_NODES).ravel())[2]
     weights = (h * _GAUSS_WEIGHTS).ravel()

@@ -17,8 +17,9 @@ from explorer.models.numbers import Array, Point
 
 TOLERANCE = 1e-12
 TIGHTER = 1e-13
-_LAP_STEPS = 100_000
-_MIN_SAMPLES = 32  # a steady rotation takes a few long steps, which would hide its turns
+LAP_STEPS = 100_000
+# Evenly spaced samples besides the steps. A steady rotation takes a few long steps, which hide its turns.
+_MIN_SAMPLES, _MAX_SAMPLES = 32, 50_000
 _MAX_CROSSINGS = 256
 _CROSSING_ITERATIONS = 40
 
@@ -52,7 +53,7 @@ class System:
         return out[:, :n], NOISE * out[:, n : 2 * n], out[:, 2 * n :].reshape(-1, n, n)
 
     def follow(
-        self, point: Array, until: float, tolerance: float = TOLERANCE, steps: int = _LAP_STEPS
+        self, point: Array, until: float, tolerance: float = TOLERANCE, steps: int = LAP_STEPS
     ) -> "Lap":
         """Follow a point for a signed time, or for as much of it as is possible."""
         (orbit,) = integrate(
@@ -62,7 +63,9 @@ class System:
         if self.is_map:
             t = np.arange(end + 1)
         else:
-            t = np.union1d(np.abs(orbit.steps[:, START]), np.linspace(0, abs(end), _MIN_SAMPLES))
+            swept = np.abs(orbit.end_state(self.chart) - point)[self.chart.angles].max(initial=0)
+            count = int(np.clip(np.nan_to_num(2 * swept), _MIN_SAMPLES, _MAX_SAMPLES))
+            t = np.union1d(np.abs(orbit.steps[:, START]), np.linspace(0, abs(end), count))
             t *= math.copysign(1, until)
         points = orbit.at(t, self.chart)
         if orbit.coordinates.chart is not self.chart:

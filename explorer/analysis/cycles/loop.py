@@ -15,7 +15,8 @@ class Loop:
 
     The multipliers are those of forward time, without the 1 that every autonomous flow has, and `errors`
     has the uncertainty of each. "Neutral" means one of a family of closed orbits. `reason` says what the
-    multipliers do not show. `points` samples one period in that direction, one state to a row.
+    multipliers do not show. `points` samples one period in that direction, one state to a row, and
+    `range_errors` has the uncertainty of each variable in them.
     """
 
     point: Array
@@ -27,3 +28,4 @@ class Loop:
     errors: Array
     period_error: float
     points: Array
+    range_errors: Array

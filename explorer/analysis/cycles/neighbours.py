@@ -8,7 +8,6 @@ import numpy as np
 from explorer.analysis.cycles.laps import Lap
 from explorer.analysis.cycles.loop import Stability
 from explorer.analysis.cycles.newton import Closed, measured_noise
-from explorer.analysis.cycles.return_map import ReturnMap
 from explorer.models.numbers import Array
 
 SPIRAL = "the orbit cannot be told from a very slow spiral"
@@ -20,6 +19,7 @@ _CLEAR = 5  # a drift counts from this many times its error
 # A drift that is this many times its error where it first shows lies beyond the edge of a family.
 _ABRUPT = 1e6
 _RELAXATIONS = 6
+_UNCERTAIN = 1e-3  # a root of any order whose neighbours drift clearly is located to about this share
 
 
 def verdict(found: Closed, size: float, weak: float) -> Stability | None:
@@ -48,6 +48,14 @@ def verdict(found: Closed, size: float, weak: float) -> Stability | None:
     return verdicts.pop()
 
 
+def displaced(found: Closed, size: float) -> tuple[Lap | None, float]:
+    """Return a lap as far along the weakest direction as the closed one may be, and that distance."""
+    section, lap = found.section, found.lap
+    _, slopes, right = np.linalg.svd(np.eye(len(found.noise)) - section.derivative(lap))
+    distance = min(_CLEAR * found.noise.max() / (slopes[-1] + 1e-300), _UNCERTAIN * size)
+    return _relaxed(found, section.moved(lap.point, distance * right[-1]), lap.period, 1), distance
+
+
 def _side(
     found: Closed, direction: Array, measure: Array, offsets: list[float], count: int
 ) -> tuple[int | None, float]:
@@ -58,8 +66,8 @@ def _side(
     section, period = found.section, found.lap.period
     sign: int | None = None
     for offset in offsets:
-        lap = _relaxed(section, section.moved(found.lap.point, offset * direction), period, count)
-        if lap is None or abs(lap.period - period) > 0.3 * abs(period):
+        lap = _relaxed(found, section.moved(found.lap.point, offset * direction), period, count)
+        if lap is None:
             break
         drift, period = measure @ section.gap(lap), lap.period
         if abs(drift) > _CLEAR * np.abs(measure) @ np.maximum(section.noise(lap), found.noise):
@@ -72,10 +80,11 @@ def _side(
     return sign, np.inf
 
 
-def _relaxed(section: ReturnMap, point: Array, period: float, count: int) -> Lap | None:
+def _relaxed(found: Closed, point: Array, period: float, count: int) -> Lap | None:
     """Return the lap from near a point that closes in all but the `count` weakest directions."""
+    section = found.section
     for _ in range(_RELAXATIONS):
-        lap = section.lap(point, period)
+        lap = section.lap(point, period, skip=len(found.lap.earlier))
         if lap is None or count == section.across.sum():
             return lap
         gap, derivative = section.gap(lap), section.derivative(lap)

@@ -1,4 +1,4 @@
-"""Finds candidates for a map's periodic orbits, by Newton's method on its iterates for every period at once."""
+"""Finds candidates for a map's periodic orbits, by Newton's method for every period at once."""
 
 from collections.abc import Iterator
 
@@ -15,8 +15,10 @@ LONGEST = 64
 _SHORT_PERIOD = 4  # the longest period that is also sought from seeds around the start
 _NEARBY_SEEDS = 32  # the number of those seeds
 _PILOT_STEPS = 10_000  # steps of the pilot orbit
+_OPENING_STEPS = 16  # those of them that give the size of each variable
 _ITERATIONS = 24
 _CLOSED = 1e-10
+_LONGEST_SETTLED = 4096  # the longest period of an orbit on which the pilot has settled
 
 
 def candidates(system: System, start: Point) -> Iterator[list[tuple[Array, float]]]:
@@ -28,8 +30,17 @@ def candidates(system: System, start: Point) -> Iterator[list[tuple[Array, float
     model, chart, values = system.model, system.chart, system.values
     (pilot,) = integrate(model, chart, values, [start], _PILOT_STEPS)
     seeds = np.array([start, pilot.end_state(chart)] if pilot.reason == "time" else [start])
-    sizes = np.where(seeds.any(axis=0), 1e3 * np.abs(seeds).max(axis=0), np.inf)
-    scale = np.minimum(chart.widths(values), sizes)
+    visited = pilot.at(np.arange(pilot.end_time + 1), chart)
+    sizes = np.abs(np.nan_to_num(visited[:_OPENING_STEPS], posinf=0, neginf=0)).max(axis=0)
+    widths = chart.widths(values)
+    scale = np.where(sizes > 0, np.minimum(widths, 1e3 * sizes), widths)
+    if pilot.reason == "time":
+        tail = visited[: -_LONGEST_SETTLED - 2 : -1]
+        back = np.abs(chart.wrapped(tail[1:] - tail[0])) <= _CLOSED * np.abs(tail).max(axis=0)
+        settled = int(back.all(axis=1).argmax()) + 1
+        turning = np.abs(tail[1] - tail[0])[chart.angles].max(initial=0) > np.pi
+        if settled > LONGEST or (settled == 1 and turning):
+            yield [(tail[0], float(settled))]
     offsets = np.geomspace(1e-3, 0.3, _NEARBY_SEEDS)[:, None] * np.random.default_rng(0).uniform(
         -1, 1, (_NEARBY_SEEDS, len(scale))
     )

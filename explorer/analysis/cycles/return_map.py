@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from explorer.analysis.cycles.floquet import Linearised, chained, divergence, transverse_monodromy
-from explorer.analysis.cycles.laps import TOLERANCE, Lap, System
+from explorer.analysis.cycles.laps import LAP_STEPS, TOLERANCE, Lap, System
 from explorer.engine.roots import NOISE
 from explorer.models.numbers import Array
 
@@ -17,7 +17,10 @@ _PATIENCE = (1.25, 4)  # the multiples of the expected period within which a ret
 _ACCUMULATION = 20  # the error of a lap, in tolerances
 _JUMP_TOLERANCE = 1e-10  # what the stepper achieves across a jump, whatever it is asked for
 _DIFFERENCE = 1e-4  # the offset for a difference quotient, as a share of the loop
-_STILL = 1e-7  # a variable whose range is below this share of its value does not move
+_MORE_STEPS = 20  # the work allowed for a lap, in multiples of that of the rough one
+_AT_REST = 1e-10  # a range below this share of a variable's value is the error of the integration
+# The least scale of a variable, as a share of its value: if it oscillates, and if it only drifts.
+_LEAST_SCALE, _DRIFTING_SCALE = 1e-4, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,26 +36,28 @@ class ReturnMap:
     logged: Array
     axis: int | None = None
     side: float = 0
+    steps: int = LAP_STEPS
+    first_size: float = 1
     _slopes: dict[Lap, Array] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def across(self) -> Array:
         return np.arange(len(self.scale)) != self.axis
 
-    def lap(self, point: Array, period: float, tolerance: float = TOLERANCE) -> Lap | None:
-        """Follow a point to the return that is nearest to a signed time, if it has one."""
+    def lap(self, point: Array, period: float, tolerance: float = TOLERANCE, skip: int = -1) -> Lap | None:
+        """Follow a point to the return that is nearest to a signed time, or to that after `skip` others."""
         if not (np.isfinite(point).all() and self.system.chart.contains(point)):
             return None
         if self.axis is None:
-            lap = self.system.follow(point, period, tolerance)
+            lap = self.system.follow(point, period, tolerance, self.steps)
             return lap if lap.period == period and np.isfinite(lap.points).all() else None
         for patience in _PATIENCE:
-            run = self.system.follow(point, patience * period, tolerance)
+            run = self.system.follow(point, patience * period, tolerance, self.steps)
             if not self.system.jumps and not run.velocity()[self.axis] * period * self.side > 0:
                 return None
             times, states = run.crossings(self.axis, point[self.axis], self.side)
-            if len(times):
-                i = int(np.abs(times - period).argmin())
+            if len(times) > max(skip, 0):
+                i = int(np.abs(times - period).argmin()) if skip < 0 else skip
                 return run.until(times[i], states[i], tuple(zip(times[:i], states[:i], strict=True)))
             if run.period != patience * period:
                 break
@@ -77,11 +82,19 @@ class ReturnMap:
         shares = _ranges(lap, self.logged) / self.scale
         return float(shares.max() if self.axis is None else shares[self.axis])
 
+    def suits(self, lap: Lap) -> bool:
+        """Say whether a lap is still like the one that gave the scale."""
+        coarse = self.scale > 0.1 * _LEAST_SCALE * _values(lap)
+        return bool(
+            0.4 < self.size(lap) / self.first_size < 2.5 and (coarse & (lap.logged == self.logged)).all()
+        )
+
     def noise(self, lap: Lap) -> Array:
         """Return the error to expect in each entry of a lap's `gap`."""
         magnitudes = np.abs(lap.points).max(axis=0)
         if self.system.is_map:
-            return NOISE * abs(lap.period) * magnitudes / self.scale
+            rounding = np.nan_to_num(self.system.linearised(lap.points[:-1], lap.t[:-1])[1]).sum(axis=0)
+            return np.maximum(NOISE * abs(lap.period) * magnitudes, rounding) / self.scale
         logs = 1 + 0.01 * np.abs(np.log(np.abs(lap.points) + 1e-300)).max(axis=0)
         tolerance = _JUMP_TOLERANCE if self.system.jumps else TOLERANCE
         shares = np.where(self.logged, logs, magnitudes) / self.scale
@@ -147,35 +160,36 @@ def _ranges(lap: Lap, logged: Array) -> Array:
     return np.where(lap.system.chart.angles, np.minimum(ranges, math.tau), ranges)
 
 
+def _values(lap: Lap) -> Array:
+    return np.where(lap.logged, 1, np.abs(lap.points).max(axis=0))
+
+
 def fitted(lap: Lap, earlier: ReturnMap | None = None) -> tuple[ReturnMap, Array] | None:
     """Return the return map that suits a rough lap, and the point at which to begin. A rest has none."""
     system, logged = lap.system, lap.logged
-    ranges, values = _ranges(lap, logged), np.where(logged, 1, np.abs(lap.points).max(axis=0))
-    moving = ranges > _STILL * 1e-3 * values
+    ranges, values = _ranges(lap, logged), _values(lap)
+    moving = ranges > _AT_REST * values
     if not moving.any():
         return None
-    scale = np.where(ranges > _STILL * values, ranges, np.where(values > 1e-200, values, 0))
+    drifts = np.abs(lap.points[-1] - lap.point) > 0.9 * np.ptp(lap.points, axis=0)
+    least = np.where((drifts | ~moving) & (lap.turns == 0), _DRIFTING_SCALE, _LEAST_SCALE) * values
+    scale = np.maximum(ranges, np.where(values > 1e-200, least, 0))
     # A variable that hardly moves is measured by how far the others' motion could push it.
     some = lap.t[:: 1 + len(lap.t) // 64]
     coupling = np.abs(ReturnMap(system, np.ones(len(scale)), logged).linearised(lap, some)[2]).mean(axis=0)
     scale = np.fmax(scale, 1e-2 * (coupling @ ranges) / (coupling.diagonal() + 1 / abs(lap.period)))
     if earlier and (earlier.logged == logged).all():
-        scale = np.maximum(scale, 0.1 * earlier.scale * min(earlier.size(lap), 1))
+        scale = np.maximum(scale, 0.1 * earlier.scale * min(earlier.size(lap) / earlier.first_size, 1))
     scale = np.where(logged, np.minimum(scale, 1), np.where(scale > 0, scale, 1))
-    found = ReturnMap(system, scale, logged)
+    found = ReturnMap(system, scale, logged, steps=min(_MORE_STEPS * (len(lap.t) + 200), LAP_STEPS))
     if not system.has_section:
-        return found, lap.point
-    choices = []
-    for axis in np.flatnonzero(moving).tolist():
-        column, turns = lap.points[:, axis], lap.turns[axis]
-        level = (column.min() + column.max()) / 2
-        passes = np.count_nonzero(np.diff(column > level))
-        drifts = abs(column[-1] - column[0]) > 0.9 * np.ptp(column)
-        choices.append((not turns, drifts, ranges[axis] < 0.5 * scale[axis], max(passes, 2), axis, level))
-    *_, axis, level = min(choices)
-    sides = [float(np.sign(lap.turns[axis]))] if lap.turns[axis] else [1.0, -1.0]
-    for side in sides:
-        _, states = lap.crossings(axis, level, side)
+        return replace(found, first_size=found.size(lap)), lap.point
+    # A field that jumps is apt to do so in the very middle of a symmetric loop.
+    levels = lap.points.min(axis=0) + (0.43 if system.jumps else 0.5) * np.ptp(lap.points, axis=0)
+    passes = np.maximum(np.count_nonzero(np.diff(lap.points > levels, axis=0), axis=0), 2)
+    axis = int(np.lexsort((passes, ranges < 0.5 * scale, drifts, lap.turns == 0, ~moving))[0])
+    for side in [float(np.sign(lap.turns[axis]))] if lap.turns[axis] else [1.0, -1.0]:
+        _, states = lap.crossings(axis, levels[axis], side, first=0)
         if len(states):
-            return replace(found, axis=axis, side=side), states[-1]
+            return replace(found, axis=axis, side=side, first_size=ranges[axis] / scale[axis]), states[-1]
     return None

@@ -2,23 +2,21 @@
 
 from itertools import chain
 
+from explorer.analysis.cycles import wording
 from explorer.analysis.cycles.cycle import Cycle
-from explorer.formats.reports.report import (
-    DIGITS,
-    Report,
-    range_text,
-    rows_of,
-)
-from explorer.models.numbers import brief, brief_complex
+from explorer.formats.reports.report import DIGITS, Report, rows_of
+
+_VERDICTS = {"stable": "attracting", "unstable": "not attracting", "undecided": "stability undecided"}
 
 
 def cycle(found: Cycle) -> Report:
-    lines = ["No closed orbit was found from this start."]
-    if found.period is not None:
+    lines = [wording.absence(found)]
+    if found.stability:
+        verdict = _VERDICTS.get(found.stability, found.stability) + (f" ({found.reason})" * bool(found.reason))
         lines = [
-            f"Closed orbit of period {brief(found.period, DIGITS)}: {'not ' * (not found.stable)}attracting",
-            f"Multipliers: {', '.join(brief_complex(value, 6) for value in found.multipliers)}",
-            *(f"{name} {range_text(*ends)}" for name, ends in found.range.items()),
+            f"Closed orbit of period {wording.period_text(found, DIGITS)}: {verdict}",
+            f"Multipliers: {wording.multipliers_text(found, 6)}",
+            *(f"{name} {text}" for name, text in wording.range_texts(found, DIGITS).items()),
         ]
     data = {key: value for key, value in vars(found).items() if key != "progress"}
     return Report(lines, data, chain([("t", *found.variables)], rows_of(found.t, found.points)))

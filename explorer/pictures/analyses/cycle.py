@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from explorer.analysis.cycles import wording
 from explorer.analysis.cycles.cycle import Cycle, cycle
 from explorer.engine.solver_coordinates import transition
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError
 from explorer.models.model import Model
 from explorer.models.names import shown
-from explorer.models.numbers import Point, brief, brief_complex
+from explorer.models.numbers import Point
 from explorer.pictures.analyses import picture
 from explorer.pictures.analyses.picture import Call, Panel, Picture
 from explorer.pictures.extent import span
@@ -25,10 +26,8 @@ def _pictures(model: Model, chart: Chart, values: Point, seed: Seed | None) -> I
     own = model.own
 
     def draw(result: Cycle) -> Picture:
-        if result.period is None:
-            return Picture(
-                "No closed orbit was found near this start." if result.progress == 1 else "Searching…"
-            )
+        if result.stability is None:
+            return Picture(wording.absence(result) if result.progress == 1 else "Searching…")
         points = transition(own, chart)(result.points.T, values).T
         line = Curves([points], "series-1", 3.0, "solid" if result.stable else "dashed")
         over: Mark = (
@@ -37,11 +36,12 @@ def _pictures(model: Model, chart: Chart, values: Point, seed: Seed | None) -> I
             else Dots(points, "series-1", "disc" if result.stable else "ring", 10)
         )
         angles = np.linspace(0, 2 * np.pi, 100)
+        finite = result.multipliers[np.isfinite(result.multipliers) & np.isfinite(result.multiplier_errors)]
         marks: list[Mark] = [
             Curves([np.column_stack([np.cos(angles), np.sin(angles)])], "faint", 1),
-            Dots(np.column_stack([result.multipliers.real, result.multipliers.imag]), "series-1", "disc", 10),
+            Dots(np.column_stack([finite.real, finite.imag]), "series-1", "disc", 10),
         ]
-        reach = 1.25 * float(np.clip(np.abs(result.multipliers).max(), 1, 1e6))
+        reach = 1.25 * float(np.clip(np.abs(finite).max(initial=1), 1, 1e6))
         circle = Graph(
             marks, ((-1.4 * reach, 1.4 * reach), (-reach, reach)), ("Multipliers: real part", "Imaginary")
         )
@@ -50,13 +50,13 @@ def _pictures(model: Model, chart: Chart, values: Point, seed: Seed | None) -> I
             Curves([rows], "series-1", 2) if model.kind == "flow" else Dots(rows, "series-1", "disc", 7)
         )
         series = Graph([lap], (span(rows[:, 0]), span(rows[:, 1])), ("One period", own.variables[0].title))
-        unstable = (np.abs(result.multipliers) > 1 + 1e-6).any()
-        kind = "Stable" if result.stable else "Unstable" if unstable else "Neutral"
-        ranges = ", ".join(f"{shown(name)} {brief(a)} to {brief(b)}" for name, (a, b) in result.range.items())
-        multipliers = ", ".join(brief_complex(complex(m)) for m in result.multipliers)
-        words = f"Multipliers {multipliers}. Range: {ranges}."
+        kind = "Stability undecided" if result.stability == "undecided" else result.stability.capitalize()
+        ranges = ", ".join(f"{shown(name)} {text}" for name, text in wording.range_texts(result, 4).items())
+        words = f"Multipliers {wording.multipliers_text(result, 4)}. Range: {ranges}."
+        if result.reason:
+            words = f"{kind}: {result.reason}. {words}"
         panels = [Panel(series, ("times", "heights")), Panel(circle, ("real", "imaginary"))]
-        keys = [(over, f"{kind}, period {brief(result.period, 7)}")]
+        keys = [(over, f"{kind}, period {wording.period_text(result, 7)}")]
         return Picture(words, panels, keys=keys, chart=chart if len(own.names) > 1 else None, over=[over])
 
     start = start_in(model, own, values, seed) or model.start(values)
