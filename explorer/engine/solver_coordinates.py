@@ -15,6 +15,8 @@ import sympy
 from sympy import Expr
 
 from explorer.engine.compiler.codegen import Compiled, compiled
+from explorer.engine.compiler.rounding import rounding_errors
+from explorer.engine.discontinuities.landmarks import landmarks
 from explorer.engine.discontinuities.sliding import jumps, with_sliding
 from explorer.engine.discontinuities.switch_detection import switch_test
 from explorer.engine.tangents import Tangents
@@ -69,6 +71,20 @@ class SolverCoordinates:
         return switch_test(self.chart, self._substituted(list(self.chart.symbols)))
 
     @cached_property
+    def rounding(self) -> Compiled | None:
+        """The rounding errors of the rates, unless every variable is a logarithm."""
+        if self.logged.all():
+            return None
+        return rounding_errors(self._rates, self.chart.symbols, self.chart.parameters)
+
+    @cached_property
+    def landmarks(self) -> dict[Expr, float]:
+        """The `landmarks` of a flow, except the variables that keep their signs."""
+        found = landmarks(self.chart.field, self.chart.symbols) if self.chart.kind == "flow" else {}
+        signed = {symbol for symbol, logged in zip(self.chart.symbols, self.logged, strict=True) if logged}
+        return {landmark: size for landmark, size in found.items() if landmark not in signed}
+
+    @cached_property
     def discontinuous(self) -> bool:
         """Whether the field is discontinuous, in time or in the state."""
         return bool(jumps(self.chart.field, (TIME, *self.chart.symbols)))
@@ -102,10 +118,9 @@ class SolverCoordinates:
         return (*([self.chart.express(extinction.gap, self.model.own)] if extinction else []), *edges)
 
     def watch(self, watched: Watched) -> Compiled:
-        """Compile the terminal events, followed by quantities that are each written in some chart."""
-        return self._cached(
-            watched, lambda: [*self.terminal_events, *(self.chart.express(*item) for item in watched)]
-        )
+        """Compile the terminal events, quantities that are each written in some chart, and the landmarks."""
+        quantities = (self.chart.express(*item) for item in watched)
+        return self._cached(watched, lambda: [*self.terminal_events, *quantities, *self.landmarks])
 
     def view(self, *charts: Chart, timed: bool = False) -> Compiled:
         """Compile the variables of some charts, after the time if that is wanted."""

@@ -26,3 +26,14 @@ def interpolate(row: Array, theta: float, out: Array) -> None:
         for term in range(TERMS - 1, 0, -1):
             value = (value + row[HEAD + term * n + i]) * (theta if term % 2 else 1.0 - theta)
         out[i] = value + row[HEAD + i]
+
+
+@subroutine
+def slope_at(row: Array, theta: float, i: int, n: int) -> float:
+    """Return the derivative by θ of variable i, out of n."""
+    value = slope = 0.0
+    for term in range(TERMS - 1, 0, -1):
+        value += row[HEAD + term * n + i]
+        factor, sign = (theta, 1.0) if term % 2 else (1.0 - theta, -1.0)
+        value, slope = value * factor, slope * factor + sign * value
+    return slope

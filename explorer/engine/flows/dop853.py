@@ -12,17 +12,23 @@ import numpy as np
 from explorer.engine.compiler.kernel import call, inlined, kernel, subroutine
 from explorer.engine.compiler.simd import SIMD_WIDTH, absolute, broadcast, load, store, where
 from explorer.engine.flows.dense_output import HEAD, LENGTH, REACH, START
-from explorer.engine.flows.events import crosses, report
-from explorer.engine.flows.lanes import Jobs, Lanes, Log, Problem
+from explorer.engine.flows.events import examine, is_full, keep_step
+from explorer.engine.flows.lanes import Jobs, Lanes, Log, Problem, Search
+from explorer.engine.flows.scales import HOME_SHARE, refresh_floors
+from explorer.engine.flows.sign_changes import screen
 from explorer.engine.flows.stage_sums import dense_sum, stage_states
-from explorer.engine.flows.step_control import STALL, accept, measure, resize
+from explorer.engine.flows.step_control import MIN_FACTOR, STALL, accept, measure, resize
 from explorer.engine.flows.step_to_switch import approach_switches
 from explorer.engine.flows.tableau import END, STAGES, C, D
 from explorer.engine.stop_reasons import Stop
 from explorer.models.numbers import Array
 
-# A plain variable below this share of its home range is held to an absolute tolerance.
-FLOOR = 1e-6
+# The stages that are about a third and two thirds of the way through a step.
+_EARLY, _LATE = 5, 8
+# The state may be off by this many times the tolerance: the dense output is less accurate than a step's end,
+# and the estimate is too low where stability sets the step. This share of a variable's size counts as well,
+# for the errors of earlier steps.
+_ERROR_MARGIN, _EARLIER = 100.0, 0.01
 
 # A step across a jump may fail the tolerance however short it is. It is accepted anyway within these limits.
 _JUMP_MAX_STEP = 1e-12  # relative to the time
@@ -32,7 +38,7 @@ STUCK_AT_JUMP, _MAX_CHATTER = 1e-9, 3000
 
 
 @kernel
-def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, rounds: int) -> bool:
+def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, search: Search, rounds: int) -> bool:
     """Take up to `rounds` steps in every lane, or until the log is full. Return whether all jobs are done.
 
     Each round attempts one DOP853 step per lane. `Jobs`, `Lanes` and `Log` give the array shapes.
@@ -44,7 +50,7 @@ def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, rounds: int) -
         active = lanes.counts[0]
         if active == 0:
             return True
-        if max(log.counts[0] + width, log.counts[1] + width * problem.watched) > len(log.steps):
+        if is_full(problem, lanes, log):
             break
         if problem.switches and approach_switches(problem, jobs, lanes):
             continue
@@ -53,13 +59,16 @@ def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, rounds: int) -
             store(lanes.h, lane, where(absolute(left) <= absolute(h), left, h))
         if width == 1:
             store(lanes.h, 0, broadcast(lanes.h[0]))
+        if problem.rounding:
+            refresh_floors(problem, jobs, lanes)
         _stages(problem, lanes, 1, END + 1)
-        call(problem.watch, active, width, lanes.stage_t, lanes.u_new, lanes.p, lanes.g_new)
         measure(problem, lanes)
         if problem.discontinuous:
             _cross_jumps(problem, lanes)
-        if problem.keep_steps or _may_cross(problem, lanes):
-            _log_steps(problem, jobs, lanes, log)
+        if problem.watched:
+            screen(problem, lanes)
+        if problem.keep_steps or (problem.watched and _any_alert(lanes)):
+            _log_steps(problem, jobs, lanes, log, search)
         accept(lanes)
         resize(problem, lanes)
     return False
@@ -112,18 +121,22 @@ def _begin(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int) -> None:
         lanes.stop[lane] = Stop.TIME.value
     for i in range(len(lanes.one_u)):
         slope = abs(lanes.slopes[0, i * width + lane])
-        scale = problem.floor[i] + problem.weight[i] * abs(lanes.u[i * width + lane])
+        lanes.floor[i * width + lane], lanes.decay[i] = problem.floor[i], 0.0
+        least = problem.home[i] * (HOME_SHARE if problem.weight[i] == 1 else 1.0)
+        scale = least + problem.weight[i] * abs(lanes.u[i * width + lane])
         if not math.isfinite(slope + scale):
             lanes.stop[lane] = Stop.UNDEFINED.value
         elif slope * h > 0.02 * scale:
             h = 0.02 * scale / slope
-    for which in range(problem.terminal_events):
-        if lanes.g[which * width + lane] < 0:
+    for which in range(problem.watched):
+        terminal = which < problem.terminal_events
+        lanes.side[which * width + lane] = 1.0 if terminal else jobs.crossings[job, which, 0]
+        if terminal and lanes.g[which * width + lane] < 0:
             lanes.stop[lane] = Stop.TERMINAL_EVENT.value + which
     if jobs.h[job] != 0:
         h = abs(jobs.h[job])
     lanes.h[lane] = math.copysign(max(h, 100 * STALL * abs(lanes.t[lane])), span)
-    lanes.last_h[lane] = lanes.stiffness[lane] = lanes.chatter[lane] = 0.0
+    lanes.last_h[lane] = lanes.stiffness[lane] = lanes.chatter[lane] = lanes.noisy[lane] = 0.0
 
 
 @subroutine
@@ -152,6 +165,9 @@ def _retire(jobs: Jobs, lanes: Lanes, lane: int) -> None:
         lanes.last_excess,
         lanes.stiffness,
         lanes.chatter,
+        lanes.noisy,
+        lanes.floor,
+        lanes.side,
         lanes.u,
         lanes.slopes[0, : len(lanes.u)],
         lanes.p,
@@ -169,6 +185,9 @@ def _stages(problem: Problem, lanes: Lanes, first: int, last: int) -> None:
         for lane in range(0, active, SIMD_WIDTH):
             store(lanes.stage_t, lane, load(lanes.t, lane) + C[stage] * load(lanes.h, lane))
         call(problem.field, active, len(lanes.t), lanes.stage_t, u, lanes.p, lanes.slopes[stage])
+        if problem.watched and (stage == _EARLY or stage == _LATE or stage == END):  # noqa: SIM109
+            g = lanes.g_early if stage == _EARLY else lanes.g_late if stage == _LATE else lanes.g_new
+            call(problem.watch, active, len(lanes.t), lanes.stage_t, u, lanes.p, g)
 
 
 @subroutine
@@ -188,7 +207,7 @@ def _cross_jumps(problem: Problem, lanes: Lanes) -> None:
         passes = lanes.error[lane] > 1 and h <= _JUMP_MAX_STEP * t
         for i in range(len(lanes.one_u)):
             q = i * width + lane
-            scale = problem.floor[i] / (FLOOR if problem.weight[i] == 1 else 1.0) + abs(lanes.u[q])
+            scale = problem.home[i] + abs(lanes.u[q])
             for stage in range(END + 1):
                 passes &= abs(lanes.slopes[stage, q]) * h < _JUMP_MAX_CHANGE * scale
         if passes:
@@ -196,23 +215,11 @@ def _cross_jumps(problem: Problem, lanes: Lanes) -> None:
 
 
 @inlined
-def _may_cross(problem: Problem, lanes: Lanes) -> bool:
-    """Say whether any watched quantity has failed to keep its sign."""
+def _any_alert(lanes: Lanes) -> bool:
     found = False
-    for which in range(problem.watched):
-        for q in range(which * len(lanes.t), which * len(lanes.t) + lanes.counts[0]):
-            found |= not lanes.g[np.uintp(q)] * lanes.g_new[np.uintp(q)] > 0
+    for lane in range(lanes.counts[0]):
+        found |= lanes.alert[lane] != 0
     return found
-
-
-@inlined
-def _wants_row(problem: Problem, lanes: Lanes, lane: int) -> bool:
-    if not lanes.error[lane] <= 1:
-        return False
-    wanted = problem.keep_steps
-    for which in range(problem.watched):
-        wanted |= crosses(problem, lanes, lane, which)
-    return wanted
 
 
 @inlined
@@ -231,12 +238,12 @@ def _write_row(lanes: Lanes, lane: int) -> None:
             row[HEAD + (4 + term) * n + i] = high if math.isfinite(high) else 0.0
 
 
-@subroutine
-def _log_steps(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log) -> None:
+@inlined
+def _log_steps(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, search: Search) -> None:
     """Report the steps that passed and are to be kept or have events. Only they need the dense output."""
     has_dense_output = False
     for lane in range(lanes.counts[0]):
-        if not _wants_row(problem, lanes, lane):
+        if not (lanes.alert[lane] or (problem.keep_steps and lanes.error[lane] <= 1)):
             continue
         if not has_dense_output:
             _stages(problem, lanes, END + 1, STAGES)
@@ -245,4 +252,15 @@ def _log_steps(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log) -> None:
                     store(lanes.sums[term], q, dense_sum(term, lanes.slopes, q))
             has_dense_output = True
         _write_row(lanes, lane)
-        report(problem, jobs, lanes, lane, log)
+        if lanes.alert[lane]:
+            for i in range(len(lanes.one_u)):
+                q = i * len(lanes.t) + lane
+                scale = lanes.scale[q] + _EARLIER * problem.weight[i] * abs(lanes.u_new[q])
+                lanes.errors[0, i] = lanes.errors[1, i] = _ERROR_MARGIN * problem.tolerance * scale
+            share = examine(problem, jobs, lanes, lane, log, search)
+            if share < 1:
+                lanes.h[lane] *= share / MIN_FACTOR
+                lanes.error[lane], lanes.last_h[lane] = math.inf, 0.0
+                continue
+        if problem.keep_steps:
+            keep_step(lanes, lane, log)

@@ -9,7 +9,8 @@ import numpy as np
 from explorer.engine.compiler.codegen import Compiled
 from explorer.engine.compiler.simd import SIMD_WIDTH
 from explorer.engine.flows import dop853, radau
-from explorer.engine.flows.lanes import MAX_LANES, Jobs, Lanes, Log, Problem
+from explorer.engine.flows.lanes import MAX_CROSSINGS, MAX_LANES, Jobs, Lanes, Log, Problem, Search
+from explorer.engine.flows.scales import TINY
 from explorer.engine.flows.step_control import HUGE
 from explorer.engine.solver_coordinates import SolverCoordinates
 from explorer.engine.stop_reasons import Stop
@@ -44,29 +45,35 @@ def link_problem(
     tuned: bool = True,
 ) -> LinkedProblem:
     """Return the `Problem` of integrating a field, with or without tangent vectors."""
-    columns = [(1.0, _LOG_WEIGHT, math.log(HUGE))] * len(coordinates.modes)
+    columns = [(1.0, _LOG_WEIGHT, math.log(HUGE), 1.0)] * len(coordinates.modes)
     if not coordinates.logged.all():
         widths = coordinates.chart.widths(values)
         for i in np.flatnonzero(~coordinates.logged):
-            columns[i] = dop853.FLOOR * widths[i], 1.0, HUGE
-    columns += [(_TANGENT_FLOOR, 0.0, HUGE)] * (field.outputs - len(columns))
-    switches = coordinates.switches
+            columns[i] = TINY, 1.0, HUGE, widths[i]
+    columns += [(_TANGENT_FLOOR, 0.0, HUGE, _TANGENT_FLOOR)] * (field.outputs - len(columns))
+    switches, rounding = coordinates.switches, coordinates.rounding
+    terminal, harmless = len(coordinates.terminal_events), np.array([*coordinates.landmarks.values()], float)
     rates, watched = (f.address if tuned else f.address_for(0) for f in (field, watch))
     functions = (
         rates,
         watched,
         switches.address if switches else 0,
+        rounding.address_for(0) if rounding else 0,  # called seldom, and for one lane
         coordinates.discontinuous,
+        len(coordinates.modes),
         watch.outputs,
-        len(coordinates.terminal_events),
+        terminal,
+        watch.outputs - terminal - len(harmless),
     )
-    problem = Problem(*functions, float(tolerance), max_steps, keep_steps, *np.array(columns).T.copy())
-    return LinkedProblem(problem, (field, watch, switches))
+    limits = float(tolerance), max_steps, keep_steps
+    problem = Problem(*functions, *limits, *np.array(columns).T.copy(), harmless)  # type: ignore[call-arg]
+    return LinkedProblem(problem, (field, watch, switches, rounding))
 
 
 def drive(linked: LinkedProblem, jobs: Jobs) -> Iterator[Log]:
     """Run the jobs to their ends in short calls, and yield the log of each. `jobs.t` is kept current."""
     rows, implicit = np.arange(len(jobs.t)), False
+    jobs = jobs._replace(crossings=np.zeros((len(rows), linked.problem.watched, 2 + jobs.u.shape[1])))
     while len(rows):
         some = Jobs(*(array.take(rows, axis=0) for array in jobs))
         some.stop[:] = Stop.RUNNING.value
@@ -84,17 +91,17 @@ def drive(linked: LinkedProblem, jobs: Jobs) -> Iterator[Log]:
 def _stepper_calls(problem: Problem, jobs: Jobs, implicit: bool) -> Iterator[tuple[Log, np.ndarray]]:
     (count, n), m = jobs.u.shape, jobs.p.shape[1]
     width = 1 if implicit or count == 1 else min(count + -count % SIMD_WIDTH, MAX_LANES)
-    lanes = Lanes.empty(width, n, m, problem.watched)
+    lanes, search = Lanes.empty(width, n, m, problem.watched), Search.empty(n, problem.watched)
     work = radau.Work.empty(n) if implicit else None
     cost = n * (8 + n * n // 16) if implicit else n * (width + 1)
     rounds = 1 + _WORK_PER_CALL // (cost + _SWITCH_SEARCH_COST * width * bool(problem.switches))
-    done, rows = False, width * max(512 if problem.keep_steps else 64, problem.watched)
+    done, rows = False, width * (512 if problem.keep_steps else 64)
     while not done:
-        log = Log.empty(rows, n)
+        log = Log.empty(rows, rows + width * problem.recorded * MAX_CROSSINGS, n)
         if work:
-            done = radau.advance(problem, jobs, lanes, log, work, rounds)
+            done = radau.advance(problem, jobs, lanes, log, search, work, rounds)
         else:
-            done = dop853.advance(problem, jobs, lanes, log, rounds)
+            done = dop853.advance(problem, jobs, lanes, log, search, rounds)
         times, active = jobs.t.copy(), lanes.counts[0]
         times[lanes.job[:active]] = lanes.t[:active]
         yield log, times

@@ -8,11 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.engine.compiler.alignment import CACHE_LINE, aligned_zeros
+from explorer.engine.compiler.simd import SIMD_WIDTH
 from explorer.engine.flows.dense_output import row_width
 from explorer.engine.flows.tableau import STAGES
 from explorer.models.numbers import Array, Integers
 
 MAX_LANES = 64
+# A search for the zeros of a quantity divides a part of a step into this many pieces, at most so many times.
+PIECES, MAX_DIVISIONS = 8, 64
+# The downward crossings of one quantity in one step. The step's polynomial itself can make only four.
+MAX_CROSSINGS = 8
 
 
 class Problem(NamedTuple):
@@ -21,17 +26,20 @@ class Problem(NamedTuple):
     field: int  # addresses of generated functions
     watch: int
     switches: int  # 0 if the field has no switching times
+    rounding: int  # the rates' rounding errors; 0 if every variable is a logarithm
     discontinuous: bool  # whether the field jumps, in time or in the state
-    watched: int  # e
-    terminal_events: (
-        int  # this many of the watched quantities, the first, end an orbit when they turn negative
-    )
+    variables: int  # n, less the entries of tangent vectors
+    watched: int  # e: the terminal events, then the recorded quantities, then the landmarks
+    terminal_events: int  # these end an orbit when they turn negative
+    recorded: int
     tolerance: float
     max_steps: int
     keep_steps: bool
-    floor: Array  # (n,) a variable's error may be tolerance × (floor + weight × its size)
+    floor: Array  # (n,) a variable's error may be tolerance × (floor + weight × its size); see `scales`
     weight: Array  # (n,)
     ceiling: Array  # (n,) above this, a variable is about to overflow
+    home: Array  # (n,) the width of a plain variable's home range, and the floor of any other
+    harmless: Array  # for each landmark, the size below which it hides nothing
 
 
 class Jobs(NamedTuple):
@@ -44,11 +52,14 @@ class Jobs(NamedTuple):
     h: Array  # (J,) the last step, and the first to try unless it is 0
     stop: Integers  # (J,)
     attempts: Integers  # (J,)
+    # (J, e, 2 + n) while the jobs run: the last clear sign of each quantity or 0, and t and u at its last zero
+    crossings: Array
 
     @classmethod
     def starting(cls, t: Array, u: Array, until: Array, p: Array) -> "Jobs":
         count = len(u)
-        return cls(t, u, until, p, np.zeros(count), np.zeros(count, np.int64), np.zeros(count, np.int64))
+        counters = np.zeros(count, np.int64), np.zeros(count, np.int64)
+        return cls(t, u, until, p, np.zeros(count), *counters, np.empty((count, 0, 0)))
 
 
 class Lanes(NamedTuple):
@@ -66,7 +77,11 @@ class Lanes(NamedTuple):
     stiffness: Array  # (W,) the evidence that the other stepper would do better
     chatter: Array  # (W,) the tiny steps taken at a jump in the field
     error: Array  # (W,) of this attempt, in units of the tolerance
+    noisy: Array  # (W,) whether some variable has a raised floor
+    alert: Array  # (W,) whether this attempt has passed, and may hold an event
     stage_t: Array  # (W,)
+    floor: Array  # (n W,)
+    scale: Array  # (n W plus padding,) the error allowed in this attempt, divided by the tolerance
     u: Array  # (n W,)
     u_new: Array  # (n W,)
     stage_u: Array  # (n W,)
@@ -74,12 +89,19 @@ class Lanes(NamedTuple):
     sums: Array  # (4, n W plus padding) the weighted sums of the slopes for the dense output
     p: Array  # (m W,)
     g: Array  # (e W,) the watched quantities
+    g_early: Array  # (e W,) about a third of the way through this attempt
+    g_late: Array  # (e W,) about two thirds
     g_new: Array  # (e W,)
+    side: Array  # (e W,) the sign on which a quantity needs no attention
+    simple: Array  # (e, W plus padding) see `sign_changes`
     row: Array  # one step of one lane, as a `dense_output` row
     one_t: Array  # (1,) the arguments and results of a call for a single point
     one_u: Array  # (n,)
     one_g: Array  # (e,)
     probe: Array  # (2 + n,) the variables of the test for switches
+    errors: Array  # (2, n) how far one lane's variables may be off: within its step, and at its end
+    decay: Array  # (n,) the rate at which the implicit stepper damps each variable's error; else 0
+    rounding: Array  # (4, 2n) scratch for `set_floors`
 
     @classmethod
     def empty(cls, width: int, n: int, m: int, e: int) -> "Lanes":
@@ -87,9 +109,28 @@ class Lanes(NamedTuple):
         wide = n * width
         # Rows that are an odd number of lines apart do not compete for the same places in the cache.
         row_stride = CACHE_LINE * (-(-wide // CACHE_LINE) | 1)
-        shapes = [width] * 11 + [wide] * 3 + [(STAGES, row_stride), (4, row_stride), m * width]
-        shapes += [e * width] * 2 + [row_width(n), 1, n, e, 2 + n]
+        shapes = [width] * 13 + [wide, wide + SIMD_WIDTH] + [wide] * 3
+        shapes += [(STAGES, row_stride), (4, row_stride), m * width]
+        shapes += [e * width] * 5 + [(e, max(width, SIMD_WIDTH)), row_width(n), 1, n, e, 2 + n]
+        shapes += [(2, n), n, (4, 2 * n)]
         return cls(np.zeros(2, np.int64), np.zeros(width, np.int64), *aligned_zeros(*shapes))  # type: ignore[arg-type]
+
+
+class Search(NamedTuple):
+    """Scratch for finding the zeros of the watched quantities in one step."""
+
+    nodes: Array  # rows [θ, quantity] that part the zeros
+    stack: Array  # rows [θ, quantity, size nearby or 0 if simple] for the ends of the pieces still to come
+    samples: Array  # of the piece that is being divided
+    simple: Array  # for each four of those in a row
+    noise: Array  # (e,) how far the quantities may be off at the end of the step
+    noise_within: Array  # (e,) and at some other point
+    work: Array  # (3, n + e)
+
+    @classmethod
+    def empty(cls, n: int, e: int) -> "Search":
+        ends = 2 + PIECES * MAX_DIVISIONS
+        return cls(*aligned_zeros((ends, 2), (ends, 3), PIECES + SIMD_WIDTH, PIECES, e, e, (3, n + e)))
 
 
 class Log(NamedTuple):
@@ -102,8 +143,6 @@ class Log(NamedTuple):
     events: Array  # rows [which quantity, t, u…]
 
     @classmethod
-    def empty(cls, rows: int, n: int) -> "Log":
-        jobs = np.empty((2, rows), np.int64)
-        return cls(
-            np.zeros(2, np.int64), jobs[0], np.empty((rows, row_width(n))), jobs[1], np.empty((rows, 2 + n))
-        )
+    def empty(cls, steps: int, events: int, n: int) -> "Log":
+        step_rows = np.empty(steps, np.int64), np.empty((steps, row_width(n)))
+        return cls(np.zeros(2, np.int64), *step_rows, np.empty(events, np.int64), np.empty((events, 2 + n)))

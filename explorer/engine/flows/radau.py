@@ -13,8 +13,10 @@ import numpy as np
 from explorer.engine.compiler.kernel import call, kernel, subroutine
 from explorer.engine.flows.dense_output import HEAD, LENGTH, REACH, START, interpolate
 from explorer.engine.flows.dop853 import STUCK_AT_JUMP, fill
-from explorer.engine.flows.events import report
-from explorer.engine.flows.lanes import Jobs, Lanes, Log, Problem
+from explorer.engine.flows.events import examine, is_full, keep_step
+from explorer.engine.flows.lanes import Jobs, Lanes, Log, Problem, Search
+from explorer.engine.flows.scales import HOME_SHARE, set_floors
+from explorer.engine.flows.sign_changes import screen, step_of, value_at
 from explorer.engine.flows.step_control import accept, count_attempt
 from explorer.engine.flows.step_to_switch import approach_switches
 from explorer.engine.flows.tableau import END
@@ -39,6 +41,7 @@ _SHIFTS, _TO_EIGENBASIS, _FROM_EIGENBASIS = _decoupled()
 
 _ITERATIONS = 8
 _CONVERGED = 1e-3  # Newton's error, in units of the tolerance
+_ERROR_MARGIN = 4.0  # the error of the polynomial between the nodes, in the same units
 # The explicit stepper is stable for a step times the fastest rate of up to 6, and its steps cost less.
 _EXPLICIT_LIMIT = 6.0
 _NONSTIFF_STEPS = (
@@ -63,7 +66,9 @@ class Work(NamedTuple):
 
 
 @kernel
-def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, work: Work, rounds: int) -> bool:
+def advance(
+    problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, search: Search, work: Work, rounds: int
+) -> bool:
     """Try up to `rounds` steps, or until the log is full. Return whether all jobs are done.
 
     Each step solves the collocation equations by simplified Newton iterations. `Lanes`, of width 1, and
@@ -73,7 +78,7 @@ def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, work: Work, ro
         fill(problem, jobs, lanes)
         if lanes.counts[0] == 0:
             return True
-        if max(log.counts[0] + 1, log.counts[1] + problem.watched) > len(log.steps):
+        if is_full(problem, lanes, log):
             break
         if problem.switches and approach_switches(problem, jobs, lanes):
             continue
@@ -81,22 +86,49 @@ def advance(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, work: Work, ro
         left = lanes.until[lane] - lanes.t[lane]
         if abs(left) <= abs(lanes.h[lane]):
             lanes.h[lane] = left
+        if problem.rounding:
+            set_floors(problem, jobs, lanes, lane)
         fastest = _prepare(problem, lanes, work)
         error = _error(problem, lanes, work) if _collocate(problem, lanes, work) else math.inf
+        share = 1.0
         if error <= 1:
             _write_row(lanes, work)
-            call(problem.watch, 1, 1, lanes.stage_t, lanes.u_new, lanes.p, lanes.g_new)
-            report(problem, jobs, lanes, lane, log)
+            share = _examine(problem, jobs, lanes, log, search, work)
+        if error <= 1 and share == 1:
+            if problem.keep_steps:
+                keep_step(lanes, lane, log)
             accept(lanes)
             nonstiff = abs(lanes.h[lane]) * fastest < _EXPLICIT_LIMIT
             lanes.last_h[lane] = lanes.h[lane]
             lanes.stiffness[lane] = lanes.stiffness[lane] + 1 if nonstiff else 0.0
         factor = 0.9 / math.sqrt(math.sqrt(max(error, 1e-8))) if error < math.inf else 0.3
-        lanes.h[lane] *= min(max(factor, 0.2), 6.0)
+        lanes.h[lane] *= min(max(factor, 0.2), 6.0) if share == 1 else share
         # Newton's method fails across a jump, which only the explicit stepper can cross.
         at_jump = problem.discontinuous and abs(lanes.h[lane]) < STUCK_AT_JUMP * abs(lanes.t[lane])
         count_attempt(problem, lanes, lane, at_jump or lanes.stiffness[lane] >= _NONSTIFF_STEPS)
     return False
+
+
+@subroutine
+def _examine(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, search: Search, work: Work) -> float:
+    """Screen the step in `lanes.row` for events, and return what `examine` does."""
+    if not problem.watched:
+        return 1.0
+    call(problem.watch, 1, 1, lanes.stage_t, lanes.u_new, lanes.p, lanes.g_new)
+    for theta, g in ((1 / 3, lanes.g_early), (2 / 3, lanes.g_late)):
+        value_at(step_of(problem, jobs, lanes, 0), 0, theta)
+        for which in range(problem.watched):
+            g[which] = lanes.one_g[which]
+    screen(problem, lanes)
+    if not lanes.alert[0]:
+        return 1.0
+    for i in range(len(lanes.u)):
+        lanes.errors[0, i] = _ERROR_MARGIN * work.units[i]
+        lanes.errors[1, i] = work.units[i] * (2 * _CONVERGED + 1 / (1 + abs(lanes.h[0]) * lanes.decay[i]))
+    share = examine(problem, jobs, lanes, 0, log, search)
+    if share < 1:
+        lanes.last_h[0] = 0.0  # the row is no guess for the next attempt
+    return share
 
 
 @subroutine
@@ -106,14 +138,17 @@ def _prepare(problem: Problem, lanes: Lanes, work: Work) -> float:
     # The error estimate has order 3 and the method order 5, so the estimate may be larger.
     tolerance = 0.1 * problem.tolerance ** (2 / 3)
     for j in range(n):
-        work.units[j] = tolerance * (problem.floor[j] + problem.weight[j] * abs(lanes.u[j]))
         for i in range(n):
             lanes.stage_u[i] = lanes.u[i]
-        lanes.stage_u[j] += 1.5e-8 * (problem.floor[j] + abs(lanes.u[j]))
+        lanes.stage_u[j] += 1.5e-8 * (lanes.floor[j] + (abs(lanes.u[j]) or HOME_SHARE * problem.home[j]))
         call(problem.field, 1, 1, lanes.t, lanes.stage_u, lanes.p, lanes.slopes[1])
         for i in range(n):
             slope = (lanes.slopes[1, i] - lanes.slopes[0, i]) / (lanes.stage_u[j] - lanes.u[j])
             work.jacobian[i, j] = slope if math.isfinite(slope) else 0.0
+        lanes.decay[j] = abs(work.jacobian[j, j])
+        change = abs(lanes.slopes[0, j]) / (1 / abs(lanes.h[0]) + lanes.decay[j])
+        size = max(abs(lanes.u[j]), change) if problem.weight[j] == 1 else abs(lanes.u[j])
+        work.units[j] = tolerance * (lanes.floor[j] + problem.weight[j] * size)
     squares = 0.0  # the sum of the squared eigenvalues
     for i in range(n):
         for j in range(n):

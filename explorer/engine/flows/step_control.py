@@ -21,6 +21,7 @@ from explorer.engine.compiler.simd import (
     where,
 )
 from explorer.engine.flows.lanes import Lanes, Problem
+from explorer.engine.flows.scales import LEAST_SHARE, MOTION
 from explorer.engine.flows.stage_sums import error_sum
 from explorer.engine.flows.tableau import END
 from explorer.engine.stop_reasons import Stop
@@ -37,6 +38,7 @@ _WEAKLY_STIFF = 16.0
 # A job goes to the implicit stepper after this many stiff steps, if at least this many more lie ahead.
 _STIFF_STEPS, _MIN_STEPS_LEFT = 300, 5000
 _SAFETY = 0.9
+MIN_FACTOR = 0.2  # the next step is at least this share of the last
 
 
 @inlined
@@ -51,12 +53,17 @@ def measure(problem: Problem, lanes: Lanes) -> None:
         for i in range(n):
             q = i * width + lane
             u, slope = load(lanes.u_new, q), load(last, q)
-            scale = problem.floor[i] + problem.weight[i] * maximum(absolute(u), absolute(load(lanes.u, q)))
-            unit = h / (problem.tolerance * scale)
-            high, low = error_sum(0, lanes.slopes, q) * unit, error_sum(1, lanes.slopes, q) * unit
+            size = maximum(absolute(u), absolute(load(lanes.u, q)))
+            if problem.weight[i] == 1:
+                motion = absolute(h) * maximum(absolute(slope), absolute(load(lanes.slopes[0], q)))
+                size = minimum(LEAST_SHARE * size + MOTION * motion, size)
+            scale = load(lanes.floor, q) + problem.weight[i] * size
+            store(lanes.scale, q, scale)
+            unit = 1 / (problem.tolerance * scale)
+            high, low = error_sum(0, lanes.slopes, q) * h * unit, error_sum(1, lanes.slopes, q) * h * unit
             # The last stage and the new state share a time, so their slopes show the fastest rate.
-            gap, change = (u - load(lanes.stage_u, q)) * unit, (slope - load(before, q)) * unit * h
-            fifth = where(absolute(u + slope) < math.inf, fifth + high * high, math.nan)
+            gap, change = (u - load(lanes.stage_u, q)) * unit, (slope - load(before, q)) * h * unit
+            fifth = where(absolute(u + slope) + low * low < math.inf, fifth + high * high, math.nan)
             third, state_gap, slope_gap = (
                 third + low * low,
                 state_gap + gap * gap,
@@ -101,7 +108,7 @@ def resize(problem: Problem, lanes: Lanes) -> None:
         excess = square_root(square_root(square_root(maximum(1e-10, error))))
         growth, passed = 1 / excess, error <= 1
         trend = where(last_h == 0, 1, minimum(1, h / last_h * last_excess * growth))
-        following = h * minimum(maximum(_SAFETY * growth * where(passed, trend, 1), 0.2), 6)
+        following = h * minimum(maximum(_SAFETY * growth * where(passed, trend, 1), MIN_FACTOR), 6)
         store(lanes.h, lane, following)
         store(lanes.last_h, lane, where(passed, h, last_h))
         store(lanes.last_excess, lane, where(passed, maximum(excess, 1e-2 ** (1 / 8)), last_excess))
