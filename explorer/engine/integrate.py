@@ -62,9 +62,9 @@ def _flow(
     tolerance: float,
     max_steps: int,
 ) -> list[Solution]:
-    watch, tuned = coordinates.watch(watched), len(u) > _MAX_UNTUNED_ORBITS
+    tuned = len(u) > _MAX_UNTUNED_ORBITS
     problem = link_problem(
-        coordinates, coordinates.field, watch, values, tolerance, max_steps, keep_steps=True, tuned=tuned
+        coordinates, coordinates.field, watched, values, tolerance, max_steps, keep_steps=True, tuned=tuned
     )
     jobs = Jobs.starting(begins.copy(), u.copy(), ends, np.full((len(u), len(values)), values, float))
     logs = list(drive(problem, jobs))

@@ -24,7 +24,7 @@ from explorer.models.charts.chart import Chart
 from explorer.models.language.algebra import is_invariant, quotient
 from explorer.models.language.formula import TIME
 from explorer.models.model import Model
-from explorer.models.numbers import Array
+from explorer.models.numbers import Array, Integers
 
 # Quantities, each with the chart that it is written in.
 Watched: TypeAlias = tuple[tuple[Expr, Chart], ...]
@@ -48,6 +48,7 @@ class SolverCoordinates:
         self.modes = modes
         self.logged = np.array([mode != Mode.PLAIN for mode in modes])
         self._compiled: dict[object, Compiled] = {}
+        self._rate_of: dict[Watched, Integers] = {}
 
     def enter(self, points: Array) -> Array:
         """Return the integrated coordinates of points in `self.chart`, one point to a row."""
@@ -121,6 +122,18 @@ class SolverCoordinates:
         """Compile the terminal events, quantities that are each written in some chart, and the landmarks."""
         quantities = (self.chart.express(*item) for item in watched)
         return self._cached(watched, lambda: [*self.terminal_events, *quantities, *self.landmarks])
+
+    def rate_of(self, watched: Watched) -> Integers:
+        """Say which outputs of `watch` are rates: ±(i + 1) for one with the sign of ±u[i]', or else 0."""
+        if watched not in self._rate_of:
+            known: dict[tuple[Expr, Chart], int] = {}
+            for i, (rate, mode) in enumerate(zip(self.chart.field, self.modes, strict=True), 1):
+                index = i * int(np.sign(mode))
+                known |= {(rate, self.chart): index, (-rate, self.chart): -index} if rate != 0 else {}
+            found = [known.get(item, 0) for item in watched]
+            padding = len(self.terminal_events), len(self.landmarks)
+            self._rate_of[watched] = np.pad(np.array(found, np.int64), padding)
+        return self._rate_of[watched]
 
     def view(self, *charts: Chart, timed: bool = False) -> Compiled:
         """Compile the variables of some charts, after the time if that is wanted."""

@@ -43,9 +43,14 @@ def crossings_of(
     p = np.full((len(starts), len(values)), values, dtype=float)
     t, reasons = np.zeros(len(starts)), np.full(len(starts), "time", dtype="U9")
     for coordinates, orbits, u in group_by_coordinates(model, chart, starts, p):
-        watch = coordinates.watch(((quantity, chart),))
         problem = link_problem(
-            coordinates, coordinates.field, watch, values, TOLERANCE, MAX_STEPS, keep_steps=False
+            coordinates,
+            coordinates.field,
+            ((quantity, chart),),
+            values,
+            TOLERANCE,
+            MAX_STEPS,
+            keep_steps=False,
         )
         jobs = Jobs.starting(t[orbits], u.copy(), np.full(len(u), float(until)), p[orbits])
         for log in drive(problem, jobs):

@@ -48,6 +48,7 @@ class Record:
         shape = keep, len(variables), count
         self.ring = np.full(shape, np.nan) if room is None else room[: math.prod(shape)].reshape(shape)
         self.bounds: Array | None = None  # (2, n, J), the lows and the highs, once they are asked for
+        self._times: Array | None = None  # (keep, J), beside the ring of a flow
         self._added = np.zeros(count, np.int64)
 
     def bound_from(self, states: Array) -> None:
@@ -60,7 +61,7 @@ class Record:
                 np.fmin.at(low, orbits, x)
                 np.fmax.at(high, orbits, x)
 
-    def add(self, orbits: Integers, states: Array) -> None:
+    def add(self, orbits: Integers, states: Array, times: Array) -> None:
         """Add samples, one to a column, in the order of time. An orbit may have several."""
         order = np.argsort(orbits, kind="stable")
         orbits, states = orbits[order], states[self.variables][:, order]
@@ -68,6 +69,9 @@ class Record:
         self._added += np.bincount(orbits, minlength=len(self._added))
         kept = places >= self._added[orbits] - len(self.ring)
         self.ring[places[kept] % len(self.ring), :, orbits[kept]] = states.T[kept]
+        if self._times is None:
+            self._times = np.full((len(self.ring), len(self._added)), np.nan)
+        self._times[places[kept] % len(self.ring), orbits[kept]] = times[order][kept]
 
     def samples(self) -> Array:
         """Return the samples with shape (keep, variables, J). The newest is last, and NaN pads the front."""
@@ -75,6 +79,13 @@ class Record:
             return self.ring
         places = (np.arange(len(self.ring))[:, None, None] + self._added) % len(self.ring)
         return np.take_along_axis(self.ring, places, axis=0)
+
+    def sample_times(self) -> Array:
+        """Return the times of a flow's `samples`, with shape (keep, J)."""
+        if self._times is None:
+            return np.full((len(self.ring), len(self._added)), np.nan)
+        places = (np.arange(len(self.ring))[:, None] + self._added) % len(self.ring)
+        return np.take_along_axis(self._times, places, axis=0)
 
 
 @lru_cache(maxsize=16)

@@ -65,9 +65,9 @@ class FlowEnsemble(Ensemble):
         k, n, count = self._vectors.shape
         field = coordinates.variational(self.chart, k) if k else coordinates.field
         extrema = _watched_extrema(record, n)
-        watch = coordinates.watch(tuple((sign * self.chart.field[i], self.chart) for i, sign in extrema))
+        watched = tuple((sign * self.chart.field[i], self.chart) for i, sign in extrema)
         problem = link_problem(
-            coordinates, field, watch, self.typical, TOLERANCE, MAX_STEPS, keep_steps=False
+            coordinates, field, watched, self.typical, TOLERANCE, MAX_STEPS, keep_steps=False
         )
         u = np.vstack([self._u, self._vectors.reshape(-1, count), self._stretch]).T[orbits]
         p = self._with_scales().T.take(orbits, axis=0, mode="clip")  # a shared column serves every orbit
@@ -93,7 +93,7 @@ class FlowEnsemble(Ensemble):
         variable, sign = extrema[events[:, 0].astype(int)].T
         sampled = (variable == record.trigger[owners]) & ((sign < 0) == record.minima)
         record.widen(owners, states)
-        record.add(owners[sampled], states[:, sampled])
+        record.add(owners[sampled], states[:, sampled], events[sampled, 1])
 
 
 def _watched_extrema(record: Record | None, n: int) -> list[tuple[int, int]]:

@@ -99,7 +99,7 @@ def fill(problem: Problem, jobs: Jobs, lanes: Lanes) -> None:
             lanes.t[lane], lanes.until[lane] = jobs.t[job], jobs.until[job]
             lanes.stop[lane], lanes.attempts[lane] = Stop.RUNNING.value, jobs.attempts[job]
             for i in range(n):
-                lanes.u[i * width + lane] = jobs.u[job, i]
+                lanes.u[i * width + lane] = lanes.start[i * width + lane] = jobs.u[job, i]
             for i in range(jobs.p.shape[1]):
                 lanes.p[i * width + lane] = jobs.p[job, i]
         lanes.counts[0] += fresh
@@ -166,6 +166,7 @@ def _retire(jobs: Jobs, lanes: Lanes, lane: int) -> None:
         lanes.stiffness,
         lanes.chatter,
         lanes.noisy,
+        lanes.start,
         lanes.floor,
         lanes.side,
         lanes.u,
@@ -257,7 +258,7 @@ def _log_steps(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, search: Sea
                 q = i * len(lanes.t) + lane
                 scale = lanes.scale[q] + _EARLIER * problem.weight[i] * abs(lanes.u_new[q])
                 lanes.errors[0, i] = lanes.errors[1, i] = _ERROR_MARGIN * problem.tolerance * scale
-            share = examine(problem, jobs, lanes, lane, log, search)
+            share = examine(problem, jobs, lanes, lane, log, search, False)
             if share < 1:
                 lanes.h[lane] *= share / MIN_FACTOR
                 lanes.error[lane], lanes.last_h[lane] = math.inf, 0.0

@@ -12,7 +12,7 @@ from explorer.engine.flows import dop853, radau
 from explorer.engine.flows.lanes import MAX_CROSSINGS, MAX_LANES, Jobs, Lanes, Log, Problem, Search
 from explorer.engine.flows.scales import TINY
 from explorer.engine.flows.step_control import HUGE
-from explorer.engine.solver_coordinates import SolverCoordinates
+from explorer.engine.solver_coordinates import SolverCoordinates, Watched
 from explorer.engine.stop_reasons import Stop
 from explorer.models.numbers import Point
 
@@ -36,7 +36,7 @@ class LinkedProblem(NamedTuple):
 def link_problem(
     coordinates: SolverCoordinates,
     field: Compiled,
-    watch: Compiled,
+    watched: Watched,
     values: Point,
     tolerance: float,
     max_steps: int,
@@ -53,10 +53,11 @@ def link_problem(
     columns += [(_TANGENT_FLOOR, 0.0, HUGE, _TANGENT_FLOOR)] * (field.outputs - len(columns))
     switches, rounding = coordinates.switches, coordinates.rounding
     terminal, harmless = len(coordinates.terminal_events), np.array([*coordinates.landmarks.values()], float)
-    rates, watched = (f.address if tuned else f.address_for(0) for f in (field, watch))
+    watch = coordinates.watch(watched)
+    rates, quantities = (f.address if tuned else f.address_for(0) for f in (field, watch))
     functions = (
         rates,
-        watched,
+        quantities,
         switches.address if switches else 0,
         rounding.address_for(0) if rounding else 0,  # called seldom, and for one lane
         coordinates.discontinuous,
@@ -66,7 +67,10 @@ def link_problem(
         watch.outputs - terminal - len(harmless),
     )
     limits = float(tolerance), max_steps, keep_steps
-    problem = Problem(*functions, *limits, *np.array(columns).T.copy(), harmless)  # type: ignore[call-arg]
+    floor, weight, ceiling, home = np.array(columns).T.copy()
+    problem = Problem(
+        *functions, *limits, floor, weight, ceiling, home, harmless, coordinates.rate_of(watched)
+    )
     return LinkedProblem(problem, (field, watch, switches, rounding))
 
 

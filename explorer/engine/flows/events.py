@@ -27,12 +27,14 @@ _MIN_CUT = 1e-12
 
 
 @subroutine
-def examine(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, log: Log, search: Search) -> float:
+def examine(
+    problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, log: Log, search: Search, stiff: bool
+) -> float:
     """Log the events of the step in `lanes.row`, and return 1. A terminal one cuts it short and ends the job.
 
     If the step has leapt over a narrow feature, log nothing, and return the share of it to try instead.
     """
-    step, width, job = step_of(problem, jobs, lanes, lane), len(lanes.t), lanes.job[lane]
+    step, width, job = step_of(problem, jobs, lanes, lane, stiff), len(lanes.t), lanes.job[lane]
     marks = len(problem.harmless)
     has_noise, shortest = False, _MIN_CUT * abs(lanes.t[lane] / lanes.h[lane])
     for turn in range(problem.watched):

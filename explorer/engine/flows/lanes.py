@@ -40,6 +40,7 @@ class Problem(NamedTuple):
     ceiling: Array  # (n,) above this, a variable is about to overflow
     home: Array  # (n,) the width of a plain variable's home range, and the floor of any other
     harmless: Array  # for each landmark, the size below which it hides nothing
+    rate_of: Integers  # (e,) ±(i + 1) if a quantity has the sign of ± the rate of u[i]; else 0
 
 
 class Jobs(NamedTuple):
@@ -82,6 +83,7 @@ class Lanes(NamedTuple):
     stage_t: Array  # (W,)
     floor: Array  # (n W,)
     scale: Array  # (n W plus padding,) the error allowed in this attempt, divided by the tolerance
+    start: Array  # (n W,) where the job began
     u: Array  # (n W,)
     u_new: Array  # (n W,)
     stage_u: Array  # (n W,)
@@ -109,7 +111,7 @@ class Lanes(NamedTuple):
         wide = n * width
         # Rows that are an odd number of lines apart do not compete for the same places in the cache.
         row_stride = CACHE_LINE * (-(-wide // CACHE_LINE) | 1)
-        shapes = [width] * 13 + [wide, wide + SIMD_WIDTH] + [wide] * 3
+        shapes = [width] * 13 + [wide, wide + SIMD_WIDTH] + [wide] * 4
         shapes += [(STAGES, row_stride), (4, row_stride), m * width]
         shapes += [e * width] * 5 + [(e, max(width, SIMD_WIDTH)), row_width(n), 1, n, e, 2 + n]
         shapes += [(2, n), n, (4, 2 * n)]
@@ -125,12 +127,12 @@ class Search(NamedTuple):
     simple: Array  # for each four of those in a row
     noise: Array  # (e,) how far the quantities may be off at the end of the step
     noise_within: Array  # (e,) and at some other point
-    work: Array  # (3, n + e)
+    work: Array  # (3, 2n + e)
 
     @classmethod
     def empty(cls, n: int, e: int) -> "Search":
         ends = 2 + PIECES * MAX_DIVISIONS
-        return cls(*aligned_zeros((ends, 2), (ends, 3), PIECES + SIMD_WIDTH, PIECES, e, e, (3, n + e)))
+        return cls(*aligned_zeros((ends, 2), (ends, 3), PIECES + SIMD_WIDTH, PIECES, e, e, (3, 2 * n + e)))
 
 
 class Log(NamedTuple):

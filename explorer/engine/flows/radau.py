@@ -28,6 +28,11 @@ _ERROR = np.array([-13 - 7 * _ROOT, -13 + 7 * _ROOT, -1]) / 3
 # The collocation polynomial's slopes at the nodes, from its changes up to them: the tableau's inverse.
 _POWERS = np.arange(1, 4)
 SLOPES = (_POWERS * NODES[:, None] ** (_POWERS - 1)) @ np.linalg.inv(NODES[:, None] ** _POWERS)
+# Its value and its slope at a point between the nodes, in the same way.
+_WITHIN = 0.4
+_WITHIN_WEIGHTS = np.array([_WITHIN**_POWERS, _POWERS * _WITHIN ** (_POWERS - 1)]) @ np.linalg.inv(
+    NODES[:, None] ** _POWERS
+)
 
 
 def _decoupled() -> tuple[Array, Array, Array]:
@@ -90,6 +95,8 @@ def advance(
             set_floors(problem, jobs, lanes, lane)
         fastest = _prepare(problem, lanes, work)
         error = _error(problem, lanes, work) if _collocate(problem, lanes, work) else math.inf
+        if error <= 1:
+            error = lanes.error[0] = max(error, _error_within(problem, lanes, work))
         share = 1.0
         if error <= 1:
             _write_row(lanes, work)
@@ -114,9 +121,9 @@ def _examine(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, search: Searc
     """Screen the step in `lanes.row` for events, and return what `examine` does."""
     if not problem.watched:
         return 1.0
-    call(problem.watch, 1, 1, lanes.stage_t, lanes.u_new, lanes.p, lanes.g_new)
-    for theta, g in ((1 / 3, lanes.g_early), (2 / 3, lanes.g_late)):
-        value_at(step_of(problem, jobs, lanes, 0), 0, theta)
+    step = step_of(problem, jobs, lanes, 0, True)
+    for theta, g in ((1 / 3, lanes.g_early), (2 / 3, lanes.g_late), (1.0, lanes.g_new)):
+        value_at(step, 0, theta)
         for which in range(problem.watched):
             g[which] = lanes.one_g[which]
     screen(problem, lanes)
@@ -125,7 +132,7 @@ def _examine(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, search: Searc
     for i in range(len(lanes.u)):
         lanes.errors[0, i] = _ERROR_MARGIN * work.units[i]
         lanes.errors[1, i] = work.units[i] * (2 * _CONVERGED + 1 / (1 + abs(lanes.h[0]) * lanes.decay[i]))
-    share = examine(problem, jobs, lanes, 0, log, search)
+    share = examine(problem, jobs, lanes, 0, log, search, True)
     if share < 1:
         lanes.last_h[0] = 0.0  # the row is no guess for the next attempt
     return share
@@ -263,6 +270,28 @@ def _error(problem: Problem, lanes: Lanes, work: Work) -> float:
         call(problem.field, 1, 1, lanes.t, lanes.stage_u, lanes.p, lanes.slopes[1])
     lanes.error[0] = math.sqrt(error / n)
     return lanes.error[0]
+
+
+@subroutine
+def _error_within(problem: Problem, lanes: Lanes, work: Work) -> float:
+    """Return the polynomial's error between the nodes, from its defect there.
+
+    A very stiff variable is right at the nodes however long the step is, so `_error` does not show this.
+    """
+    n, z, estimate = len(lanes.u), work.changes, work.sides[0]
+    value, slope = _WITHIN_WEIGHTS[0], _WITHIN_WEIGHTS[1]
+    lanes.one_t[0] = lanes.t[0] + _WITHIN * lanes.h[0]
+    for i in range(n):
+        lanes.stage_u[i] = lanes.u[i] + value[0] * z[0, i] + value[1] * z[1, i] + value[2] * z[2, i]
+    call(problem.field, 1, 1, lanes.one_t, lanes.stage_u, lanes.p, lanes.slopes[1])
+    for i in range(n):
+        rise = slope[0] * z[0, i] + slope[1] * z[1, i] + slope[2] * z[2, i]
+        estimate[i] = (lanes.slopes[1, i] - rise / lanes.h[0]) / work.units[i]
+    _solve(work.factors[0], work.pivots[0], estimate)
+    error = 0.0
+    for i in range(n):
+        error += estimate[i].real ** 2
+    return math.sqrt(error / n)
 
 
 @subroutine

@@ -11,8 +11,8 @@ from explorer.engine.flows.lanes import Jobs, Lanes, Problem
 
 # The floor of a variable whose rate has no noise. It keeps the arithmetic clear of underflow.
 TINY = 1e-250
-# A variable far from zero is measured by its motion, so that a shift of the origin costs no digits: by this
-# many steps' change, and at least by this share of its size.
+# A variable far from zero is measured by its motion, so that a shift of the origin costs no digits: by its
+# distance from its start plus this many steps' change, and at least by this share of its size.
 MOTION, LEAST_SHARE = 30.0, 1e-3
 # The error allowed for rounding, as a share of a rate's terms. It is some dozens of their last digits.
 _ROUNDING = 1e-14
@@ -61,7 +61,8 @@ def set_floors(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int) -> None:
             if level == 0:
                 memory[i] = h / (1 + h * lanes.decay[i])  # the time for which an error in the rate adds up
             floor = share * memory[i] * errors[i]
-            matters = 0.1 * min(size, LEAST_SHARE * size + MOTION * change) < floor < math.inf
+            motion = abs(point[i] - lanes.start[i * width + lane]) + MOTION * change
+            matters = 0.1 * min(size, LEAST_SHARE * size + motion) < floor < math.inf
             if matters and problem.weight[i] == 1:
                 spreads |= floors[i] == 0
                 floors[i] = max(floors[i], floor)

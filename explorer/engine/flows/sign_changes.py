@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from explorer.engine.compiler.kernel import call, inlined, subroutine
 from explorer.engine.compiler.simd import SIMD_WIDTH, Vector, absolute, broadcast, load, maximum, store, where
-from explorer.engine.flows.dense_output import LENGTH, START, interpolate
+from explorer.engine.flows.dense_output import LENGTH, START, interpolate, slope_at
 from explorer.engine.flows.lanes import MAX_DIVISIONS, PIECES, Jobs, Lanes, Problem, Search
-from explorer.models.numbers import Array
+from explorer.models.numbers import Array, Integers
 
 # Simple samples have second differences below this share of their whole rise, or else successive ratios
 # within this factor of each other. A parabola that touches zero between them is far outside both.
@@ -23,13 +23,19 @@ _EXACT = 1e-9
 _MIN_PIECE = 1e-9  # as a share of the step. It ends the division at a jump.
 # Beside a jump, the state is moved by only this share of its error, so as to stay on one side.
 _NUDGE = 1e-3
+_EPSILON = 2.0**-52
 
 
 class Step(NamedTuple):
     """One lane's step, with what is needed to evaluate the watched quantities along it."""
 
-    watch: int
+    watch: int  # as in `Problem`
+    rounding: int
     discontinuous: bool
+    variables: int
+    rate_of: Integers
+    weight: Array
+    stiff: bool
     p: Array
     row: Array
     t: Array  # scratch, as in `Lanes`
@@ -39,9 +45,10 @@ class Step(NamedTuple):
 
 
 @inlined
-def step_of(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int) -> Step:
+def step_of(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, stiff: bool) -> Step:
     p, scratch = jobs.p[lanes.job[lane]], (lanes.one_t, lanes.one_u, lanes.one_g)
-    return Step(problem.watch, problem.discontinuous, p, lanes.row, *scratch, lanes.errors)
+    shared = problem.watch, problem.rounding, problem.discontinuous, problem.variables, problem.rate_of
+    return Step(*shared, problem.weight, stiff, p, lanes.row, *scratch, lanes.errors)
 
 
 @inlined
@@ -78,6 +85,11 @@ def value_at(step: Step, which: int, theta: float) -> float:
     interpolate(step.row, theta, step.u)
     step.t[0] = step.row[START] + theta * step.row[LENGTH]
     call(step.watch, 1, 1, step.t, step.u, step.p, step.g)
+    for k in range(len(step.g) if step.stiff else 0):
+        # A stiff rate magnifies the error of the state, so the polynomial's own slope is far more accurate.
+        if step.rate_of[k]:
+            slope = slope_at(step.row, theta, abs(step.rate_of[k]) - 1, len(step.u)) / step.row[LENGTH]
+            step.g[k] = slope if step.rate_of[k] > 0 else -slope
     return step.g[which]
 
 
@@ -86,7 +98,7 @@ def find_noise(step: Step, theta: float, work: Array, noise: Array) -> None:
     """Write into `noise` how far the error of the state can move each quantity, at a fraction of the step.
 
     The variables are moved by their errors in a few patterns of signs, such that any two move both together
-    and oppositely. `work` has shape (3, n + e).
+    and oppositely. `work` has shape (3, 2n + e).
     """
     value_at(step, 0, theta)
     moved, there, least, errors = work[0], work[1], work[2], step.errors[int(theta == 1)]
@@ -106,6 +118,16 @@ def find_noise(step: Step, theta: float, work: Array, noise: Array) -> None:
             if noise[which] < least[which] < math.inf:
                 noise[which] = least[which]
         pattern = max(1, 2 * pattern)
+    if step.rounding:
+        for i in range(step.variables):
+            moved[i], moved[step.variables + i] = step.u[i], 0.0
+        call(step.rounding, 1, 1, step.t, moved, step.p, there)
+    for which in range(len(noise)):
+        i = abs(step.rate_of[which]) - 1
+        if i >= 0 and step.stiff:
+            noise[which] = step.errors[0, i] / abs(step.row[LENGTH])
+        elif i >= 0 and step.rounding and step.weight[i] == 1 and there[i] < math.inf:
+            noise[which] += _EPSILON * there[i]
 
 
 @subroutine

@@ -55,21 +55,23 @@ def measure(problem: Problem, lanes: Lanes) -> None:
             u, slope = load(lanes.u_new, q), load(last, q)
             size = maximum(absolute(u), absolute(load(lanes.u, q)))
             if problem.weight[i] == 1:
-                motion = absolute(h) * maximum(absolute(slope), absolute(load(lanes.slopes[0], q)))
-                size = minimum(LEAST_SHARE * size + MOTION * motion, size)
+                speed = maximum(absolute(slope), absolute(load(lanes.slopes[0], q)))
+                motion = absolute(u - load(lanes.start, q)) + MOTION * absolute(h) * speed
+                size = minimum(LEAST_SHARE * size + motion, size)
             scale = load(lanes.floor, q) + problem.weight[i] * size
             store(lanes.scale, q, scale)
             unit = 1 / (problem.tolerance * scale)
             high, low = error_sum(0, lanes.slopes, q) * h * unit, error_sum(1, lanes.slopes, q) * h * unit
             # The last stage and the new state share a time, so their slopes show the fastest rate.
             gap, change = (u - load(lanes.stage_u, q)) * unit, (slope - load(before, q)) * h * unit
-            fifth = where(absolute(u + slope) + low * low < math.inf, fifth + high * high, math.nan)
+            fifth = where(absolute(u + slope) < math.inf, fifth + high * high, math.nan)
             third, state_gap, slope_gap = (
                 third + low * low,
                 state_gap + gap * gap,
                 slope_gap + change * change,
             )
-        error = where(fifth == 0, 0, fifth / square_root(n * (fifth + 0.01 * third)))
+        error = where(fifth == 0, 0, fifth / square_root(n * (fifth + 0.01 * minimum(third, HUGE))))
+        error = where(fifth < HUGE, error, math.nan)
         store(lanes.error, lane, error)
         evidence = where(
             slope_gap > _STIFF**2 * state_gap, 1, where(slope_gap > weakly_stiff**2 * state_gap, 0.1, -1)
