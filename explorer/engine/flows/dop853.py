@@ -122,6 +122,7 @@ def _begin(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int) -> None:
     for i in range(len(lanes.one_u)):
         slope = abs(lanes.slopes[0, i * width + lane])
         lanes.floor[i * width + lane], lanes.decay[i] = problem.floor[i], 0.0
+        lanes.peak[i * width + lane] = abs(lanes.u[i * width + lane])
         least = problem.home[i] * (HOME_SHARE if problem.weight[i] == 1 else 1.0)
         scale = least + problem.weight[i] * abs(lanes.u[i * width + lane])
         if not math.isfinite(slope + scale):
@@ -166,6 +167,7 @@ def _retire(jobs: Jobs, lanes: Lanes, lane: int) -> None:
         lanes.stiffness,
         lanes.chatter,
         lanes.noisy,
+        lanes.peak,
         lanes.start,
         lanes.floor,
         lanes.side,

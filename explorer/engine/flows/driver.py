@@ -20,6 +20,8 @@ from explorer.models.numbers import Point
 _LOG_WEIGHT = 1e-2
 # Tangent vectors and their log growth serve averages, which need fewer digits than the orbit.
 _TANGENT_FLOOR = 100.0
+# Tolerances from this one up serve pictures and fates, which need no digits of a decay's last remains.
+_FOR_PICTURES = 1e-10
 # Steps times variables in one call of a stepper: a few milliseconds of work.
 _WORK_PER_CALL = 40_000
 # What a step's search for a switching time can cost, in the same units.
@@ -66,7 +68,10 @@ def link_problem(
         terminal,
         watch.outputs - terminal - len(harmless),
     )
-    limits = float(tolerance), max_steps, keep_steps
+    may_settle = (
+        tolerance >= _FOR_PICTURES and coordinates.chart.is_autonomous and not coordinates.logged.any()
+    )
+    limits = float(tolerance), max_steps, keep_steps, bool(may_settle)
     floor, weight, ceiling, home = np.array(columns).T.copy()
     problem = Problem(
         *functions, *limits, floor, weight, ceiling, home, harmless, coordinates.rate_of(watched)

@@ -35,6 +35,7 @@ class Problem(NamedTuple):
     tolerance: float
     max_steps: int
     keep_steps: bool
+    may_settle: bool  # whether an orbit that has all but reached the origin needs no more digits
     floor: Array  # (n,) a variable's error may be tolerance × (floor + weight × its size); see `scales`
     weight: Array  # (n,)
     ceiling: Array  # (n,) above this, a variable is about to overflow
@@ -83,6 +84,7 @@ class Lanes(NamedTuple):
     stage_t: Array  # (W,)
     floor: Array  # (n W,)
     scale: Array  # (n W plus padding,) the error allowed in this attempt, divided by the tolerance
+    peak: Array  # (n W,) the largest size that `scales` has seen
     start: Array  # (n W,) where the job began
     u: Array  # (n W,)
     u_new: Array  # (n W,)
@@ -111,7 +113,7 @@ class Lanes(NamedTuple):
         wide = n * width
         # Rows that are an odd number of lines apart do not compete for the same places in the cache.
         row_stride = CACHE_LINE * (-(-wide // CACHE_LINE) | 1)
-        shapes = [width] * 13 + [wide, wide + SIMD_WIDTH] + [wide] * 4
+        shapes = [width] * 13 + [wide, wide + SIMD_WIDTH] + [wide] * 5
         shapes += [(STAGES, row_stride), (4, row_stride), m * width]
         shapes += [e * width] * 5 + [(e, max(width, SIMD_WIDTH)), row_width(n), 1, n, e, 2 + n]
         shapes += [(2, n), n, (4, 2 * n)]

@@ -46,7 +46,8 @@ _SHIFTS, _TO_EIGENBASIS, _FROM_EIGENBASIS = _decoupled()
 
 _ITERATIONS = 8
 _CONVERGED = 1e-3  # Newton's error, in units of the tolerance
-_ERROR_MARGIN = 4.0  # the error of the polynomial between the nodes, in the same units
+# The error of the polynomial between the nodes, in the same units: what is allowed, and what is not ruled out.
+_WITHIN_ALLOWED, _ERROR_MARGIN = 2.0, 6.0
 # The explicit stepper is stable for a step times the fastest rate of up to 6, and its steps cost less.
 _EXPLICIT_LIMIT = 6.0
 _NONSTIFF_STEPS = (
@@ -291,7 +292,7 @@ def _error_within(problem: Problem, lanes: Lanes, work: Work) -> float:
     error = 0.0
     for i in range(n):
         error += estimate[i].real ** 2
-    return math.sqrt(error / n)
+    return math.sqrt(error / n) / _WITHIN_ALLOWED
 
 
 @subroutine

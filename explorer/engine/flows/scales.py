@@ -19,6 +19,9 @@ _ROUNDING = 1e-14
 # A variable that leaves zero at a corner, or like a high power of the time, has the same relative error in
 # a step of any length. So in steps below this share of the time, this share of its home range is its floor.
 _SHORT_STEP, HOME_SHARE = 1e-10, 1e-6
+# An orbit has all but reached the origin when every variable stays below this share of its peak. Should it
+# leave again, the errors of its approach will outweigh any made there.
+_SETTLED = 1e-8
 # The attempts between two looks at a lane's rounding errors: while they set no floor, and while they do.
 _SELDOM, _OFTEN = 32, 4
 
@@ -36,6 +39,15 @@ def refresh_floors(problem: Problem, jobs: Jobs, lanes: Lanes) -> None:
         between = _OFTEN if lanes.noisy[lane] else _SELDOM
         if int(lanes.attempts[lane] + 1) & (between - 1) == 0 or _is_short(lanes, lane):
             set_floors(problem, jobs, lanes, lane)
+
+
+@inlined
+def _has_settled(lanes: Lanes, lane: int, n: int) -> bool:
+    settled = True
+    for q in range(lane, n * len(lanes.t), len(lanes.t)):
+        lanes.peak[q] = max(lanes.peak[q], abs(lanes.u[q]))
+        settled &= abs(lanes.u[q]) + abs(lanes.h[lane] * lanes.slopes[0, q]) <= _SETTLED * lanes.peak[q]
+    return settled
 
 
 @subroutine
@@ -71,9 +83,11 @@ def set_floors(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int) -> None:
         if not spreads:
             break
         noisy = True
-    short = _is_short(lanes, lane)
+    short, settled = _is_short(lanes, lane), problem.may_settle and _has_settled(lanes, lane, n)
     for i in range(n):
+        if settled:
+            floors[i] += _SETTLED * lanes.peak[i * width + lane]
         if short and problem.weight[i] == 1:
             floors[i] += HOME_SHARE * problem.home[i]
         lanes.floor[i * width + lane] = problem.floor[i] + floors[i]
-    lanes.noisy[lane] = noisy or short
+    lanes.noisy[lane] = noisy or short or settled
