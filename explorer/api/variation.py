@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from explorer.analysis import inputs
 from explorer.analysis.bifurcations import continuation
 from explorer.analysis.bifurcations.continuation import Branches
 from explorer.analysis.long_run import chaos_search as _chaos_search
@@ -43,12 +42,15 @@ def branches(
     chart: str | None = None,
     progress: Progress | None = None,
 ) -> Branches:
-    """Follow the equilibria in a window along one parameter, and locate their bifurcations."""
+    """Follow the equilibria along one parameter, and locate their bifurcations.
+
+    In a variable that `window` does not name, they are followed wherever they go.
+    """
     ((name, ends, _),) = spans(vary, 1)
     model = framed(model, chart, parameters, window=window, vary=vary, orbits=False)
     model, coordinates, values = setting(model, chart, parameters, varied=[name])
-    home = continuation.home_along(coordinates, values, *inputs.checked_span(model, name, ends))
-    box = coordinates.window(dict(zip(coordinates.names, home, strict=True)) | dict(window or {}), values)
+    chosen = set(map(coordinates.index, window or {}))
+    box = [side if i in chosen else None for i, side in enumerate(coordinates.window(window or {}, values))]
     return final(continuation.branches(model, coordinates, values, name, ends, box), progress)
 
 

@@ -1,52 +1,73 @@
 """Follows the branches of equilibria as one parameter varies, and collects their bifurcations."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from explorer.analysis import inputs
-from explorer.analysis.bifurcations.arclength import Curves, Sample
-from explorer.analysis.bifurcations.detection import Bifurcation, LeftTheCurve, changes
+from explorer.analysis.bifurcations.arclength import Curves
+from explorer.analysis.bifurcations.detection import Bifurcation
+from explorer.analysis.bifurcations.following import SAME, Doubt, HalfBranch, follow, off_neutral, passed
+from explorer.analysis.bifurcations.region import Ranges, Region
+from explorer.analysis.bifurcations.samples import Sample
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError
 from explorer.models.model import Model
-from explorer.models.numbers import Array, Point, Range, Window
+from explorer.models.names import shown
+from explorer.models.numbers import Array, Point, Range, Window, brief
 
-# The longest and shortest steps, and the distance within which points coincide, in units of `Curves.scale`.
-_MAX_STEP = 0.015
-_MIN_STEP = 1e-9
-_SAME = 1e-6
-# The most that a chord may differ from the tangent at either end, in radians.
-_MAX_BEND = 0.04
-_MAX_ATTEMPTS = 20_000
-_ATTEMPTS_PER_YIELD = 40
+# Work is counted in points that are computed on the curves.
+_MAX_WORK = 30_000
+_WORK_PER_YIELD = 20
+_STEPS_PER_YIELD = 64
+
+_REASONS: dict[Doubt, str] = {
+    "work": "The work limit was reached.",
+    "not isolated": "Equilibria that are not isolated, as at {}, were not followed.",
+    "window": "The equations repeat, and a branch leaves the window that was chosen for them at {}.",
+    "runs off": "A branch runs off, and was followed only as far as {}.",
+    "stalls": "A branch could not be followed past {}, as happens at a corner or where the equations end.",
+    "crowded": "Near {} the stability changes too often for every change to be found.",
+}
 
 
 @dataclass(frozen=True, eq=False)
 class EquilibriumBranch:
     """A curve of equilibria: `points[i]` is one at the parameter's `values[i]`.
 
-    Each change of stability is one of the points, and is not itself `stable`.
+    Each change of stability is one of the points, and is not itself `stable`. A point is `undecided` if its
+    linearisation shows neither that it attracts nor that it is unstable, as at a centre.
     """
 
     values: Array
     points: Array
     stable: Array
+    undecided: Array | None = None
 
     def pieces(self) -> list[tuple[slice, bool]]:
-        """Split the branch into stable and unstable segments. Neighbours share a point."""
-        solid = self.stable[:-1] | self.stable[1:]
-        cuts = [0, *(np.flatnonzero(np.diff(solid)) + 1).tolist(), len(solid)]
-        return [(slice(first, last + 1), bool(solid[first])) for first, last in pairwise(cuts)]
+        """Split the branch into segments that are stable and that are not. Neighbours share a point."""
+        return [(piece, bool(solid)) for piece, solid in _runs(self.stable[:-1] | self.stable[1:])]
+
+    def stretches(self) -> list[tuple[slice, str]]:
+        """Split it likewise into segments that are "stable", "unstable" and "neutral or undecided"."""
+        unknown = np.zeros_like(self.stable) if self.undecided is None else self.undecided
+        kinds = np.where(self.stable[:-1] | self.stable[1:], 0, 1 + (unknown[:-1] & unknown[1:]))
+        return [(piece, ("stable", "unstable", "neutral or undecided")[kind]) for piece, kind in _runs(kinds)]
+
+
+def _runs(kinds: Array) -> list[tuple[slice, int]]:
+    cuts = [0, *(np.flatnonzero(np.diff(kinds)) + 1).tolist(), len(kinds)]
+    return [(slice(first, last + 1), int(kinds[first])) for first, last in pairwise(cuts)]
 
 
 @dataclass(frozen=True, eq=False)
 class Branches:
-    """The equilibria in a window along a parameter's range, and their bifurcations by rising value.
+    """The equilibria along a parameter's range, and their bifurcations by rising value.
 
-    `incomplete` says that some were not followed: they are not isolated, or the work limit was reached.
+    `incomplete` says that something may have been missed, and `reason` says why. The search began in
+    `window`, and went beyond it in the variables that are `unbounded`.
     """
 
     variables: tuple[str, ...]
@@ -55,198 +76,130 @@ class Branches:
     bifurcations: tuple[Bifurcation, ...]
     incomplete: bool
     progress: float
-
-
-@dataclass(frozen=True, eq=False)
-class _Step:
-    """A chord that was taken. The curve keeps within `deviation` of it, in units of `scale`."""
-
-    start: Array
-    end: Array
-    scale: Array
-    deviation: float
-
-
-@dataclass(eq=False)
-class _HalfBranch:
-    """The part of a branch that is traced from a seed in one direction."""
-
-    points: list[tuple[Array, bool]] = field(default_factory=list)
-    steps: list[_Step] = field(default_factory=list)
-    bifurcations: list[Bifurcation] = field(default_factory=list)
-    closed: bool = False
+    reason: str = ""
+    window: Window = ()
+    unbounded: tuple[str, ...] = ()
 
 
 def branches(
-    model: Model, chart: Chart, values: Point, parameter: str, ends: Range, window: Window | None = None
+    model: Model, chart: Chart, values: Point, parameter: str, ends: Range, window: Ranges | None = None
 ) -> Iterator[Branches]:
-    """Yield ever more of the equilibria in a window, or else `home_along`, as a parameter covers a range."""
+    """Yield ever more of the equilibria as a parameter covers a range: in a window, or wherever they go."""
     if not chart.is_autonomous:
         raise InputError("The equations depend on the time t, so they have no equilibria to follow.")
     index, ends = inputs.checked_span(model, parameter, ends)
-    window = window or home_along(chart, values, index, ends)
-    return _search(model, chart, values, index, ends, window)
-
-
-def home_along(chart: Chart, values: Point, index: int, ends: Range) -> Window:
-    """Return a window that holds the home windows at both ends of a parameter's range, and at its value."""
-    # A home window often grows without bound as a parameter nears 0.
-    tried = [values[index], *filter(None, ends)]
-    homes = np.array([chart.home((*values[:index], value, *values[index + 1 :])) for value in tried])
-    return tuple(zip(homes[..., 0].min(axis=0).tolist(), homes[..., 1].max(axis=0).tolist(), strict=True))
+    return _search(model, chart, values, index, ends, window or [None] * len(chart.names))
 
 
 def _search(
-    model: Model, chart: Chart, values: Point, index: int, ends: Range, window: Window
+    model: Model, chart: Chart, values: Point, index: int, ends: Range, window: Ranges
 ) -> Iterator[Branches]:
-    yield from _Tracer(Curves(model, chart, values, index, ends, window), model.parameters[index].name).run()
+    curves = Curves(model, chart, values, index, Region(model, chart, values, index, ends, window))
+    yield from _Tracer(curves, model.parameters[index].name).run()
 
 
 class _Tracer:
     """Follows one seed after another, and discards the seeds that each branch passes through."""
 
     def __init__(self, curves: Curves, parameter: str) -> None:
-        self._curves, self._parameter = curves, parameter
+        self._curves, self._region, self._parameter = curves, curves.region, parameter
         self._branches: list[EquilibriumBranch] = []
         self._bifurcations: list[Bifurcation] = []
-        self._seeds = curves.seeds()
+        self._doubts: dict[Doubt, Array] = {}
+        with np.errstate(all="ignore"):
+            self._seeds = curves.seeds()
         self._failed_seeds = self._seeds[:0]
-        self._total, self._attempts = len(self._seeds), 0
+        self._total, self._work, self._shown = len(self._seeds), 0, -_WORK_PER_YIELD
 
     def run(self) -> Iterator[Branches]:
-        while len(self._seeds) and self._attempts < _MAX_ATTEMPTS:
+        while len(self._seeds) and self._work < _MAX_WORK:
             y, self._seeds = self._seeds[0], self._seeds[1:]
-            seed, halves = self._curves.sample(y), (_HalfBranch(), _HalfBranch())
-            for _ in self._both_ways(seed, halves):
-                self._attempts += 1
-                if self._attempts % _ATTEMPTS_PER_YIELD == 0:
-                    yield self._result(_joined(seed, halves), finished=False)
-                if self._attempts >= _MAX_ATTEMPTS:
+            seed, halves = self._seed(y), (HalfBranch(), HalfBranch())
+            for work in self._both_ways(seed, halves):
+                self._work += work
+                if self._work >= self._shown + _WORK_PER_YIELD:
+                    self._shown = self._work
+                    yield self._result(_joined(seed[0], halves) if seed else [], finished=False)
+                if self._work >= _MAX_WORK:
                     break
-            steps = halves[0].steps + halves[1].steps
-            if seed and not steps:
+            if seed and (halves[0].steps or halves[1].steps):
+                yield from self._keep(seed[0], halves)
+            elif not self._region.distance(y):  # further out, a field that underflows has such roots
                 self._failed_seeds = np.vstack([self._failed_seeds, y])
-            self._branches += _joined(seed, halves)
-            for bifurcation in halves[0].bifurcations + halves[1].bifurcations:
-                self._add_bifurcation(bifurcation)
-            for first in range(0, len(steps), 128):
-                self._seeds = self._seeds[~_passed(self._seeds, steps[first : first + 128])]
-                self._failed_seeds = self._failed_seeds[
-                    ~_passed(self._failed_seeds, steps[first : first + 128])
-                ]
-                yield self._result([], finished=False)
+        if len(self._failed_seeds):
+            self._doubts["not isolated"] = self._failed_seeds[0]
+        if self._work >= _MAX_WORK:
+            self._doubts["work"] = self._region.home[0]
         yield self._result([], finished=True)
 
-    def _both_ways(self, seed: Sample | None, halves: tuple[_HalfBranch, _HalfBranch]) -> Iterator[None]:
-        yield
-        if seed and np.isfinite(tangent := self._curves.tangent(seed)).all():
-            tangent = tangent if tangent[-1] >= 0 else -tangent
-            yield from _follow(self._curves, seed, tangent, halves[1])
+    @np.errstate(all="ignore")
+    def _seed(self, y: Array) -> tuple[Sample, Array] | None:
+        """Return a sample at or beside a point, and the tangent that way in which the parameter rises."""
+        sample = self._curves.sample(y)
+        if not sample or not np.isfinite(tangent := self._curves.tangent(sample)).all():
+            return None
+        return off_neutral(self._curves, sample, tangent if tangent[-1] >= 0 else -tangent)
+
+    def _both_ways(
+        self, seed: tuple[Sample, Array] | None, halves: tuple[HalfBranch, HalfBranch]
+    ) -> Iterator[int]:
+        yield 1
+        if seed:
+            yield from follow(self._curves, *seed, halves[1])
             if not halves[1].closed:
-                yield from _follow(self._curves, seed, -tangent, halves[0])
+                yield from follow(self._curves, seed[0], -seed[1], halves[0])
+
+    def _keep(self, seed: Sample, halves: tuple[HalfBranch, HalfBranch]) -> Iterator[Branches]:
+        self._branches += _joined(seed, halves)
+        self._doubts = halves[0].doubts | halves[1].doubts | self._doubts
+        for bifurcation in halves[0].bifurcations + halves[1].bifurcations:
+            self._add_bifurcation(bifurcation)
+        steps = halves[0].steps + halves[1].steps
+        for first in range(0, len(steps), _STEPS_PER_YIELD):
+            some = steps[first : first + _STEPS_PER_YIELD]
+            self._seeds = self._seeds[~passed(self._seeds, some)]
+            self._failed_seeds = self._failed_seeds[~passed(self._failed_seeds, some)]
+            yield self._result([], finished=False)
 
     def _add_bifurcation(self, new: Bifurcation) -> None:
         """Add a bifurcation unless it is known: a branch point is met once on each of its branches."""
         y = np.append(new.state, new.value)
-        near = _SAME * self._curves.scale(y)
-        if self._curves.contains(y, _SAME) and not any(
-            old.type == new.type and (np.abs(np.append(old.state, old.value) - y) <= near).all()
-            for old in self._bifurcations
-        ):
+        near = self._region.scale(y) * (SAME if new.type == "branch-point" else SAME / 1000)
+
+        def is_same(old: Bifurcation) -> bool:
+            apart = np.append(self._curves.chart.wrapped(old.state - new.state), old.value - new.value)
+            return old.type == new.type and bool((np.abs(apart) <= near).all())
+
+        if self._region.contains(y, SAME) and not any(map(is_same, self._bifurcations)):
             self._bifurcations.append(new)
 
     def _result(self, unfinished: list[EquilibriumBranch], *, finished: bool) -> Branches:
+        chart, region = self._curves.chart, self._region
+        reasons = [
+            _REASONS[doubt].format(
+                f"{shown(self._parameter)} = {brief(y[-1], 6)}, {chart.describe(y[:-1], 6)}"
+            )
+            for doubt, y in self._doubts.items()
+            if finished
+        ]
         return Branches(
-            self._curves.chart.names,
+            chart.names,
             self._parameter,
             (*self._branches, *unfinished),
             tuple(sorted(self._bifurcations, key=lambda bifurcation: bifurcation.value)),
-            finished and bool(len(self._seeds) or len(self._failed_seeds) or self._attempts >= _MAX_ATTEMPTS),
+            bool(reasons),
             1.0 if finished else 1 - (len(self._seeds) + 1) / (self._total + 1),
+            " ".join(reasons),
+            tuple((low, high) for low, high in region.home.T[:-1].tolist()),
+            tuple(name for name, is_open in zip(chart.names, region.is_open, strict=False) if is_open),
         )
 
 
-def _joined(seed: Sample | None, halves: tuple[_HalfBranch, _HalfBranch]) -> list[EquilibriumBranch]:
+def _joined(seed: Sample, halves: tuple[HalfBranch, HalfBranch]) -> list[EquilibriumBranch]:
     """Return the branch through a seed, if it has more than the one point."""
-    if not seed or not (halves[0].points or halves[1].points):
+    if not (halves[0].points or halves[1].points):
         return []
-    points, stable = zip(*halves[0].points[::-1], _with_stability(seed), *halves[1].points, strict=True)
-    y = np.array(points)
-    return [EquilibriumBranch(y[:, -1], y[:, :-1], np.array(stable))]
-
-
-def _with_stability(sample: Sample) -> tuple[Array, bool]:
-    return sample.y, bool(sample.growth[0] < 0)
-
-
-def _passed(points: Array, steps: list[_Step]) -> Array:
-    """Say which points, one to a row, are on the curve beside any of the steps."""
-    start, end, scale = np.array([(step.start, step.end, step.scale) for step in steps]).transpose(1, 0, 2)
-    offset, chord = (points[:, None] - start) / scale, (end - start) / scale
-    share = np.clip((offset * chord).sum(axis=2) / (chord**2).sum(axis=1), 0, 1)
-    distance = np.linalg.norm(offset - share[..., None] * chord, axis=2)
-    return np.asarray((distance <= [step.deviation for step in steps]).any(axis=1))
-
-
-def _follow(curves: Curves, seed: Sample, tangent: Array, half: _HalfBranch) -> Iterator[None]:
-    """Extend a half-branch until it leaves the box, closes or can go no further. Yields at each attempt."""
-    here, length = seed, _MAX_STEP / 8
-    while length > _MIN_STEP:
-        yield
-        with np.errstate(all="ignore"):
-            taken = _attempt(curves, here, tangent, length)
-            if not taken:
-                length /= 2
-                continue
-            there, ahead, step = taken
-            closed = len(half.steps) > 4 and _passed(seed.y[None], [step])[0]
-            there = seed if closed else there
-            try:
-                crossed = changes(curves, here, there)
-            except LeftTheCurve:
-                length /= 2
-                continue
-            half.steps.append(step)
-            half.bifurcations += [bifurcation for _, bifurcation in crossed if bifurcation]
-            for y, stable in [*((sample.y, False) for sample, _ in crossed), _with_stability(there)]:
-                if not curves.contains(y):
-                    half.points += _exit(curves, half.points[-1][0] if half.points else seed.y, y)
-                    return
-                half.points.append((np.clip(y, curves.low, curves.high), stable))
-        if closed:
-            half.closed = True
-            return
-        here, tangent, length = there, ahead, min(1.4 * length, _MAX_STEP)
-
-
-def _attempt(
-    curves: Curves, here: Sample, tangent: Array, length: float
-) -> tuple[Sample, Array, _Step] | None:
-    """Predict along the tangent and correct. A step that bends much may have jumped to another curve."""
-    scale = curves.scale(here.y)
-    direction = _unit(tangent / scale)
-    there = curves.corrected(here.y + length * direction * scale, direction, scale)
-    if not there:
-        return None
-    ahead, chord = curves.tangent(there, direction * scale), _unit((there.y - here.y) / scale)
-    bend = np.linalg.norm([direction - chord, _unit(ahead / scale) - chord], axis=1).max()
-    return (there, ahead, _Step(here.y, there.y, scale, length * bend + _SAME)) if bend <= _MAX_BEND else None
-
-
-def _unit(vector: Array) -> Array:
-    return vector / np.linalg.norm(vector)
-
-
-def _exit(curves: Curves, inner: Array, outer: Array) -> list[tuple[Array, bool]]:
-    """Return the point at which a curve leaves the box, unless `inner` is that point already."""
-    edge, scale = np.clip(outer, curves.low, curves.high), curves.scale(inner)
-    shares = np.where(np.abs(edge - outer) > 1e-9 * scale, (edge - inner) / (outer - inner), np.inf)
-    side = shares.argmin()
-    guess = inner + shares[side] * (outer - inner)
-    if not _SAME < np.abs((guess - inner) / scale).max() < np.inf:
-        return []
-    guess[side] = edge[side]
-    found = curves.corrected(guess, np.eye(len(guess))[side], scale)
-    if not found or np.abs((found.y - guess) / scale).max() > _MAX_BEND * _MAX_STEP:
-        return [(np.clip(guess, curves.low, curves.high), False)]
-    return [(np.clip(found.y, curves.low, curves.high), _with_stability(found)[1])]
+    y, senses = map(
+        np.array, zip(*halves[0].points[::-1], (seed.y, seed.sense), *halves[1].points, strict=True)
+    )
+    return [EquilibriumBranch(y[:, -1], y[:, :-1], senses < 0, senses == 0)]

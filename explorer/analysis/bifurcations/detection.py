@@ -6,12 +6,14 @@ notice of a neutral saddle.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal, TypeAlias
 
 import numpy as np
 
-from explorer.analysis.bifurcations.arclength import Curves, Sample
+from explorer.analysis.bifurcations.arclength import Curves, LeftTheCurve
 from explorer.analysis.bifurcations.criticality import Criticality, criticality
+from explorer.analysis.bifurcations.samples import Sample, has_one_jacobian
 from explorer.models.numbers import Array
 
 Type: TypeAlias = Literal["fold", "branch-point", "hopf", "flip", "neimark-sacker"]
@@ -20,11 +22,16 @@ Type: TypeAlias = Literal["fold", "branch-point", "hopf", "flip", "neimark-sacke
 # branch point.
 _ON_THE_CURVE = 13
 _HALVINGS = 44
+_SHORTEST_ARC = 1e-7  # in units of the scale: nor is a chord shorter than this corrected
+# Shares of an eigenvalue's size at the ends of a piece: growth that leaps by more than the first has met a
+# corner, and an imaginary part below the second is rounding error.
+_LEAP, _REAL = 1e-3, 1e-5
 
 
 @dataclass(frozen=True, eq=False)
 class Bifurcation:
-    """An eigenvalue's crossing. A fold and a branch point have no `criticality`.
+    """An eigenvalue's crossing. A fold and a branch point have no `criticality`, nor has a
+    point at which the field lacks the derivatives that decide it.
 
     `changes_stability` is false where the equilibrium is unstable on both sides, in some other direction.
     """
@@ -36,22 +43,31 @@ class Bifurcation:
     changes_stability: bool
 
 
-class LeftTheCurve(Exception):
-    """The two ends of a step turn out not to be on one curve."""
-
-
-def changes(curves: Curves, start: Sample, end: Sample) -> list[tuple[Sample, Bifurcation | None]]:
-    """Return the points of a step at which the stability changes. A pole or a corner is no bifurcation."""
+def changes(curves: Curves, samples: list[Sample]) -> list[tuple[Sample, Bifurcation | None]]:
+    """Return the points between some samples at which the stability changes, each with its name if any."""
+    crossings = [(a, b, *pair) for a, b in pairwise(samples) for pair in _brackets(curves, a, b, 0)]
+    chord, scale = samples[-1].y - samples[0].y, curves.scale(samples[0].y)
+    places = np.array([before.y / scale for _, _, before, _ in crossings]) / np.linalg.norm(chord / scale)
     found = []
-    for before, after in _brackets(curves, start, end, 0):
-        less_unstable, more_unstable = sorted((before, after), key=lambda sample: sample.unstable)
-        k = less_unstable.unstable
-        jumps = more_unstable.growth[k] - less_unstable.growth[k] > 1e-3 * max(
-            abs(start.growth[k]), abs(end.growth[k])
-        )
-        genuine = not jumps and not curves.is_singular(more_unstable.y)
-        found.append((less_unstable, _classified(curves, start, end, more_unstable, k) if genuine else None))
+    for i, (start, end, *sides) in enumerate(crossings):
+        less, more = sorted(sides, key=lambda sample: sample.unstable)
+        k, named = less.unstable, None
+        if _is_bifurcation(curves, start, end, less, more):
+            gaps = np.linalg.norm(np.delete(places, i, axis=0) - places[i], axis=1)
+            named = _classified(curves, start, end, more, k, chord * gaps.min(initial=0.1) / 2)
+        found.append((less, named))
     return found
+
+
+def _is_bifurcation(curves: Curves, start: Sample, end: Sample, less: Sample, more: Sample) -> bool:
+    """A pole or a corner is none, nor is a rate that fades until it is lost in rounding error."""
+    k, y = less.unstable, more.y
+    return bool(
+        more.growth[k] - less.growth[k] <= _LEAP * max(abs(start.growth[k]), abs(end.growth[k]))
+        and start.eigenvalues[k] != 0 != end.eigenvalues[k]
+        and not curves.is_singular(y)
+        and has_one_jacobian(curves.chart, curves.values(y), y[:-1], curves.scale(y)[:-1])
+    )
 
 
 def _signature(at: Sample) -> tuple[int, int]:
@@ -62,36 +78,37 @@ def _signature(at: Sample) -> tuple[int, int]:
 def _brackets(curves: Curves, a: Sample, b: Sample, depth: int) -> list[tuple[Sample, Sample]]:
     if _signature(a) == _signature(b):
         return []
-    halfway = (a.y + b.y) / 2
-    if depth < _ON_THE_CURVE:
-        middle, scale = curves.between(a.y, b.y, 0.5), curves.scale(a.y)
-        if not middle or np.abs((middle.y - halfway) / scale).max() > np.abs((b.y - a.y) / scale).max() / 8:
+    on_the_curve = depth < _ON_THE_CURVE and np.abs((b.y - a.y) / curves.scale(a.y)).max() > _SHORTEST_ARC
+    if on_the_curve:
+        if not (middle := curves.middle(a.y, b.y)):
             raise LeftTheCurve
-    elif depth == _HALVINGS or not (middle := curves.sample(halfway)):
+    elif depth == _HALVINGS or not (middle := curves.sample((a.y + b.y) / 2, certain=False)):
         return [(a, b)] * (a.unstable != b.unstable)
     # Rounding can make the count flicker. Beyond the curve's resolution, the first change stands for all.
     first = _brackets(curves, a, middle, depth + 1)
-    return first if first and depth >= _ON_THE_CURVE else first + _brackets(curves, middle, b, depth + 1)
+    return first if first and not on_the_curve else first + _brackets(curves, middle, b, depth + 1)
 
 
-def _classified(curves: Curves, start: Sample, end: Sample, at: Sample, k: int) -> Bifurcation:
+def _classified(curves: Curves, start: Sample, end: Sample, at: Sample, k: int, step: Array) -> Bifurcation:
+    """Name the crossing of eigenvalue k. No other crossing is within `step` of it along the curve."""
     eigenvalue, is_map = complex(at.eigenvalues[k]), curves.chart.kind == "map"
-    y = np.where(np.abs(at.y) < 1e-7 * curves.scale(at.y), 0.0, at.y)
+    y = np.where(np.abs(at.y) < 1e-9 * curves.scale(at.y), 0.0, at.y)
     value, state = float(y[-1]), y[:-1]
     kind: Type
-    if abs(eigenvalue.imag) > 1e-9 * np.abs([start.eigenvalues, end.eigenvalues]).max():
+    if abs(eigenvalue.imag) > _REAL * max(abs(start.eigenvalues[k]), abs(end.eigenvalues[k])):
         kind = "neimark-sacker" if is_map else "hopf"
     elif is_map and eigenvalue.real < -1:
         kind = "flip"
     else:
-        kind = "fold" if _turns_back(curves, at.y, end.y - start.y) else "branch-point"
+        kind = "fold" if _turns_back(curves, at.y, step) else "branch-point"
         return Bifurcation(kind, value, state, None, k == 0)
-    sizes = (curves.high - curves.low)[:-1]
-    onset = criticality(curves.chart, curves.values(y), state, eigenvalue, sizes)
+    blur = 1e-11 * (curves.scale(y) + np.abs(y))
+    nearby = [(curves.values(y + shift), (y + shift)[:-1]) for shift in (*np.diag(blur), *-np.diag(blur))]
+    onset = criticality(curves.chart, curves.values(y), state, eigenvalue, curves.region.widths[:-1], nearby)
     return Bifurcation(kind, value, state, onset, k == 0)
 
 
-def _turns_back(curves: Curves, y: Array, chord: Array) -> bool:
-    """Say whether the parameter is at an extreme."""
-    sides = [curves.between(y, y + chord, share) for share in (-0.05, 0.05)]
-    return bool(np.prod([side.y[-1] - y[-1] if side else 0 for side in sides]) > 0)
+def _turns_back(curves: Curves, y: Array, step: Array) -> bool:
+    """Say whether the parameter rises along the curve on one side of a point, and falls on the other."""
+    sides = [curves.between(y, y + step, share) for share in (-1, 1)]
+    return bool(np.prod([np.sign(curves.tangent(side, step)[-1]) if side else 0 for side in sides]) < 0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from explorer.analysis.bifurcations.continuation import Branches, branches, home_along
+from explorer.analysis.bifurcations.continuation import Branches, branches
 from explorer.analysis.bifurcations.detection import Bifurcation
 from explorer.analysis.long_run.sweep import Sweep, sweep
 from explorer.models.model import Model
@@ -20,7 +20,11 @@ from explorer.pictures.styles import DASHES
 from explorer.scene.analyses.analysis import Settings
 from explorer.scene.scene import Scene, Seed, Selection, start_in
 
-_STABLE, _UNSTABLE = Curves((), "series-1", 2.0), Curves((), "series-1", 1.4, "dashed")
+_STROKES = {
+    "stable": Curves((), "series-1", 2.0),
+    "unstable": Curves((), "series-1", 1.4, "dashed"),
+    "neutral or undecided": Curves((), "series-1", 1.4, "dotted"),
+}
 _NAMES = {"hopf": "Hopf", "neimark-sacker": "Neimark–Sacker", "branch-point": "branch point"}
 
 
@@ -54,7 +58,7 @@ class _Diagram:
             ranges=self.record == "range",
         )
         # The sweep and the continuation take turns, so that neither waits for the other to finish.
-        tracing = iter(()) if not self.branches else self._branches(index, ends)
+        tracing = branches(model, own, self.values, self.parameter, ends) if self.branches else iter(())
 
         def together() -> Iterator[_SweepWithBranches]:
             found = None
@@ -64,17 +68,6 @@ class _Diagram:
             yield from (_SweepWithBranches(result, later) for later in tracing)
 
         return picture.throttled(together(), self._draw)
-
-    def _branches(self, index: int, ends: Range) -> Iterator[Branches]:
-        """Follow the equilibria through every window that the model suggests along the range."""
-        model, own = self.model, self.model.own
-        homes = np.array(
-            [home_along(own, self.values, index, (x, x)) for x in np.linspace(*ends, 9).tolist()]
-        )
-        window = tuple(
-            zip(homes[..., 0].min(axis=0).tolist(), homes[..., 1].max(axis=0).tolist(), strict=True)
-        )
-        return branches(model, own, self.values, self.parameter, ends, window)
 
     def _draw(self, both: "_SweepWithBranches") -> Picture:
         model, result = self.model, both.main
@@ -101,8 +94,10 @@ class _Diagram:
         words = [f"Gaps are where the orbit ends ({', '.join(ended)})."] * bool(ended)
         if both.branches:
             marks += _branch_marks(both.branches, which)
-            keys += [(_STABLE, "Stable equilibrium"), (_UNSTABLE, "Unstable")]
-            words += ["Some equilibria could not be followed."] * both.branches.incomplete
+            keys += [(_STROKES["stable"], "Stable equilibrium"), (_STROKES["unstable"], "Unstable")]
+            kinds = {kind for branch in both.branches.branches for _, kind in branch.stretches()}
+            keys += [(_STROKES[kind], kind.capitalize()) for kind in kinds - {"stable", "unstable"}]
+            words += [both.branches.reason] * both.branches.incomplete
         graph = Graph(marks, (self.range, heights), (across, title))
         panels = [Panel(graph, ("range", "heights"), (index,), weight=2)]
         if result.lyapunov is not None:
@@ -141,8 +136,8 @@ def _name(found: Bifurcation) -> str:
 def _branch_marks(found: Branches, which: int) -> Iterator[Mark]:
     for branch in found.branches:
         line = np.column_stack([branch.values, branch.points[:, which]])
-        for piece, stable in branch.pieces():
-            yield replace(_STABLE if stable else _UNSTABLE, lines=[line[piece]])
+        for piece, kind in branch.stretches():
+            yield replace(_STROKES[kind], lines=[line[piece]])
     for bifurcation in found.bifurcations:
         point = np.array([bifurcation.value, bifurcation.state[which]])
         yield Dots(point[None], "text", "diamond", 8)
