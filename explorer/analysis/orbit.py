@@ -4,8 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from explorer.analysis.fates.single_orbits import decide
+from explorer.analysis.fates.verdict import KINDS, Fate
+from explorer.analysis.fates.wording import sentence
 from explorer.analysis.portrait.orbit_points import points_of
 from explorer.analysis.portrait.peaks import Peak, maxima, peaks
+from explorer.analysis.progressive import run_to_end
 from explorer.engine.compiler.codegen import compiled
 from explorer.engine.flows.dense_output import START
 from explorer.engine.integrate import integrate
@@ -14,7 +18,7 @@ from explorer.engine.stop_reasons import Reason
 from explorer.models.charts.chart import Chart
 from explorer.models.charts.standard import Polar
 from explorer.models.model import Model
-from explorer.models.numbers import Array, Point
+from explorer.models.numbers import Array, Point, brief
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +28,19 @@ class Ending:
     reason: Reason
     t: float
     state: Array
+
+
+@dataclass(frozen=True)
+class OrbitFate:
+    """What an orbit does in the long run, forward in time and beyond the end time that was asked for.
+
+    `kind` is one of `FATES`. `period` is a cycle's time or number of steps, and otherwise None. `summary`
+    says the same in words, with the reason if the fate is undecided.
+    """
+
+    kind: str = "undecided"
+    period: float | None = None
+    summary: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +56,7 @@ class Orbit:
     end: Ending
     peak: dict[str, Peak]
     outputs: dict[str, Array]
+    fate: OrbitFate = OrbitFate()
 
 
 def outputs_at(model: Model, values: Point, solution: Solution, times: Array) -> dict[str, Array]:
@@ -54,6 +72,7 @@ def orbit(
     model: Model, chart: Chart, values: Point, start: Point, until: float, transient: float = 0
 ) -> Orbit:
     """Follow a start until a time, and leave out what comes before the transient is over."""
+    as_given = model
     if model.kind == "map":
         transient = float(np.ceil(transient))
     elif isinstance(chart, Polar):
@@ -78,4 +97,17 @@ def orbit(
         Peak(0.0, x) if peak.t == 0 and end.t != 0 else peak for x, peak in zip(start, found, strict=True)
     ]
     t, peak = rows[:, 0].copy(), dict(zip(chart.names, found, strict=True))
-    return Orbit(chart.names, t, rows[:, 1:].copy(), end, peak, outputs_at(model, values, solution, t))
+    outputs = outputs_at(model, values, solution, t)
+    fate = _fate(as_given, chart, values, start, solution if until > 0 and model is as_given else None)
+    return Orbit(chart.names, t, rows[:, 1:].copy(), end, peak, outputs, fate)
+
+
+def _fate(model: Model, chart: Chart, values: Point, start: Point, forward: Solution | None) -> OrbitFate:
+    def when(t: float) -> str:
+        t += model.start_time
+        return f"at step {t:.0f}" if model.kind == "map" else f"at t = {brief(t, 6)}"
+
+    forward = forward or integrate(model, chart, values, [start], 0)[0]
+    (verdict,) = run_to_end(decide(model, chart, values, np.array([start]), [forward]))
+    period = verdict.period if verdict.fate == Fate.CYCLE else None
+    return OrbitFate(KINDS[verdict.fate], period, sentence(verdict, model, values, when))

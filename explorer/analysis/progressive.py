@@ -192,3 +192,12 @@ def pausable(function: Callable[[Callable[[], None]], R]) -> Generator[None, Non
         if not sys.is_finalizing():
             thread.join()
     return outcome.result()
+
+
+def run_to_end(work: Generator[Any, None, R]) -> R:
+    """Return what a generator returns, with no pause."""
+    try:
+        while True:
+            next(work)
+    except StopIteration as stop:
+        return stop.value

@@ -2,7 +2,7 @@
 
 from explorer.analysis.bifurcations.continuation import Branches
 from explorer.analysis.cycles.cycle import Cycle
-from explorer.analysis.fates.many_orbits import KINDS as FATES
+from explorer.analysis.fates.verdict import KINDS as FATES
 from explorer.analysis.fitting.fit import Fit
 from explorer.analysis.long_run.basins import Basins
 from explorer.analysis.long_run.chaos_search import ChaosSearch

@@ -228,6 +228,7 @@ class MainWindow(QMainWindow):
     def is_busy(self) -> bool:
         """Whether anything is still being computed."""
         waiting = self.model_panel.editor.is_waiting or self.export.recording.isActive()
+        waiting = waiting or self.document.fate_timer.isActive()
         return waiting or any(job.busy for job in self.findChildren(Job))
 
     def wait_until_drawn(self) -> None:

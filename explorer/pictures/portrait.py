@@ -12,6 +12,7 @@ from explorer.pictures.orbits.seeded_orbit import (
     FULL,
     SeededOrbit,
     Tolerances,
+    decide_fates,
     ghosts_of,
     horizon,
     orbits_of,
@@ -41,7 +42,16 @@ class Portrait:
         return next((orbit for orbit in self.orbits if orbit.seed.number == number), None)
 
 
-def portrait_of(scene: Scene, tolerances: Tolerances = FULL) -> Portrait:
+def portrait_of(scene: Scene) -> Portrait:
+    """Return a scene's portrait, with the fates of its orbits final."""
+    portrait = first_portrait(scene)
+    for _ in decide_fates(scene, portrait.orbits):
+        pass
+    return portrait
+
+
+def first_portrait(scene: Scene, tolerances: Tolerances = FULL) -> Portrait:
+    """Return a scene's portrait, with only a first look at the fates. `decide_fates` completes them."""
     with ThreadPoolExecutor(1) as pool:
         # The orbits spend their time in kernels, and the background in Python, so both can run at once.
         pending = pool.submit(copy_context().run, orbits_of, scene, tolerances)
@@ -60,18 +70,18 @@ def is_worth_a_draft(before: Scene, scene: Scene) -> bool:
 
 
 def draft_portrait(scene: Scene) -> Portrait:
-    return portrait_of(scene, DRAFT)
+    return first_portrait(scene, DRAFT)
 
 
 def progressive_portrait(scene: Scene) -> Iterator[Portrait]:
     """Yield a portrait part by part, for a model that may have to be compiled first."""
     for progress, missing in ((0.2, {"equilibria", "separatrices"}), (0.4, {"separatrices"})):
         bare = replace(scene, seeds=(), ghosts=(), layers=scene.layers - missing)
-        yield replace(portrait_of(bare), progress=progress)
+        yield replace(first_portrait(bare), progress=progress)
     yield replace(portrait_without_separatrices(scene), progress=0.8)
-    yield portrait_of(scene)
+    yield first_portrait(scene)
 
 
 def portrait_without_separatrices(scene: Scene) -> Portrait:
     """Leave out the separatrices, which in a new model take longer to compile than all the rest."""
-    return replace(portrait_of(replace(scene, layers=scene.layers - {"separatrices"})), scene=scene)
+    return replace(first_portrait(replace(scene, layers=scene.layers - {"separatrices"})), scene=scene)

@@ -1,5 +1,7 @@
-"""Classifies the long-term behaviour of orbits: equilibrium, cycle, quasiperiodic, chaotic, extinct, escaped.
+"""Decides what becomes of an orbit: equilibrium, cycle, quasiperiodic, chaotic, extinct, escaped or undecided.
 
-Start with `many_orbits`. It uses `convergence`, or `planar_convergence` for two variables, to stop early the
-orbits that have reached a stable equilibrium.
+Start with `single_orbits`, which serves the window and `orbit`. `many_orbits` serves the basins and the
+parameter searches, which keep too little of each orbit to be judged in the same way. Both take their tests
+from `rest`, `repetition` and `escape`, and the first takes its test for chaos from the second.
+`convergence` and `planar_convergence` screen an ensemble for the orbits that are all but at rest.
 """

@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from explorer.analysis.fates.rest import FLAT
 from explorer.analysis.portrait.stability import growth_rates
 from explorer.engine.compiler.codegen import compiled
 from explorer.engine.ensembles.ensemble import Ensemble
 from explorer.models.numbers import SMALLEST, Array, Integers
 
-# A rate below this share of the fastest counts as zero, as it is along a line of equilibria.
-FLAT = 1e-9
 # A coordinate that Newton's method brings this much nearer to zero is taken to vanish.
 VANISHING = 1e-2
 

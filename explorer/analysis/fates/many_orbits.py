@@ -4,45 +4,37 @@ An orbit has the first half of the run to settle. Unless it has then ended, or n
 equilibrium, it is watched through the second half. An orbit that passes no test is undecided.
 """
 
+import math
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 
 from explorer.analysis.fates.convergence import converged, is_singular
+from explorer.analysis.fates.escape import have_escaped
 from explorer.analysis.fates.planar_convergence import converged_in_plane
+from explorer.analysis.fates.repetition import (
+    MAX_PERIOD,
+    SAME,
+    distances_back,
+    have_converged,
+    keep_time,
+    least_periods,
+)
+from explorer.analysis.fates.rest import rests
+from explorer.analysis.fates.verdict import Fate
 from explorer.analysis.progressive import Task
+from explorer.engine.discontinuities.sliding import jumps
 from explorer.engine.ensembles.ensemble import Ensemble, Record
 from explorer.models.charts.chart import Chart
 from explorer.models.numbers import Array, Integers
 
-MAX_PERIOD = 64
-
 # The distances from an equilibrium, as shares of the scale, that count early in the run and at its end.
 _EARLY, _LATE = 1e-6, 1e-3
-# Samples that differ by less than this share of the orbit's extent are the same.
-_SAME = 1e-3
 # Differences below this share of the scale may be integration error.
 _NOISE = 1e-8
 # Shear alone stretches by a factor of 2 in the last quarter. Chaos must stretch by e to this power in each.
 _CHAOTIC, _NEUTRAL = 4.0, 2.0
 _MIN_SAMPLES = 12  # samples for a verdict of chaos or quasiperiodicity
-_ESCAPE_DISTANCE = 1e3  # an orbit this many scales from the home window, and still receding, has escaped
-
-
-class Fate(IntEnum):
-    """`ESCAPED` is to infinity, or out of the region where the equations hold."""
-
-    EQUILIBRIUM = 0
-    CYCLE = 1
-    QUASIPERIODIC = 2
-    CHAOTIC = 3
-    EXTINCT = 4
-    ESCAPED = 5
-    UNDECIDED = 6
-
-
-KINDS = tuple(fate.name.lower() for fate in Fate)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,8 +113,27 @@ def _stop_converged(ensemble: Ensemble, found: Fates, *, last: bool) -> None:
         if last:
             _mark_singular_limit(ensemble, found, orbits[singular])
         orbits, points, rates = orbits[~singular], points[:, ~singular], rates[~singular]
+    if last:
+        held = _confirm_rests(ensemble, orbits, points)
+        orbits, points, rates = orbits[held], points[:, held], rates[held]
     _mark_equilibrium(ensemble, found, orbits, points)
     found.exponent[orbits] = rates
+
+
+def _confirm_rests(ensemble: Ensemble, orbits: Integers, points: Array) -> Array:
+    """Say which orbits an equilibrium holds, and write it into their `points`.
+
+    At the looser nearness, the screen also passes an orbit that crawls where two equilibria have just vanished.
+    """
+    held, states = np.zeros(len(orbits), bool), ensemble.states(orbits).T
+    values = ensemble.values_of(orbits).T
+    groups = [np.arange(len(orbits))] if len(values) == 1 else np.arange(len(orbits))[:, None]
+    for group, own in zip(groups, values.tolist(), strict=True) if len(orbits) else ():
+        found = rests(ensemble.model, ensemble.chart, tuple(own), states[group], scale=ensemble.scale)
+        for i, rest in zip(group.tolist(), found, strict=True):
+            if rest and rest.hold:
+                held[i], points[:, i] = True, rest.root
+    return held
 
 
 def _mark_singular_limit(ensemble: Ensemble, found: Fates, orbits: Integers) -> None:
@@ -143,6 +154,7 @@ def _watch(ensemble: Ensemble, until: float) -> Task[Fates]:
     """Follow the last two quarters of the run with a tangent vector, and judge what they show."""
     found, all_orbits, half = Fates.undecided(ensemble), np.arange(len(ensemble.t)), ensemble.t[0]
     speeds = np.abs(ensemble.evaluate(ensemble.chart.change, all_orbits)) / ensemble.scale[:, None]
+    speeds[ensemble.chart.angles] *= 1e-9  # an angle that turns has no maxima
     first_moving = (speeds >= 1e-6 * speeds.max(axis=0)).argmax(axis=0)
     record = Record(len(all_orbits), until, 2 * MAX_PERIOD + 1, range(len(ensemble.scale)), first_moving)
     ensemble.add_tangents(1)
@@ -156,11 +168,11 @@ def _watch(ensemble: Ensemble, until: float) -> Task[Fates]:
     _stop_converged(ensemble, found, last=True)
     with np.errstate(all="ignore"):
         found.exponent[ensemble.running] = np.sum(stretches, axis=0)[ensemble.running] / (until - half)
-        _classify(ensemble, found, record.samples(), np.array(boxes), np.array(stretches))
+        _classify(ensemble, found, record, np.array(boxes), np.array(stretches))
     return found
 
 
-def _classify(ensemble: Ensemble, found: Fates, samples: Array, boxes: Array, stretches: Array) -> None:
+def _classify(ensemble: Ensemble, found: Fates, record: Record, boxes: Array, stretches: Array) -> None:
     """Set the fates of the orbits that are still going.
 
     The bounds `boxes` (2, 2, n, J) and the tangent's log growth `stretches` (2, J) are those of the third
@@ -171,16 +183,22 @@ def _classify(ensemble: Ensemble, found: Fates, samples: Array, boxes: Array, st
     moved = ((high - low) / scale).max(axis=0)
     still = np.flatnonzero(ensemble.running & (moved <= _NOISE))
     _mark_singular_limit(ensemble, found, still[is_singular(ensemble, still, high[:, still])])
-    # The equations may depend on the time, and a map can land exactly on an unstable point.
-    held = (stretches[1] < -_NEUTRAL) | ((moved == 0) & (not flow))
-    still = still[(ensemble.running & held)[still]]
+    # Newton's method knows nothing of equations that depend on the time, or of a jump that holds an orbit.
+    can_hold = not chart.is_autonomous or (flow and bool(jumps(chart.field, chart.symbols)))
+    held = (stretches[1] < -_NEUTRAL) | (chart.is_autonomous & (moved == 0))
+    still = still[(ensemble.running & held & can_hold)[still]]
     _mark_equilibrium(ensemble, found, still, high[:, still])
 
     box = np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
-    extent = box[1] - box[0] + _NOISE / _SAME * scale
-    drift = (np.abs(boxes[1] - boxes[0]) / extent).max(axis=(0, 1))
-    period = _periods(samples, extent)
-    moving = ensemble.running & (moved > _NOISE / _SAME)
+    extent = box[1] - box[0] + _NOISE / SAME * scale
+    extent[chart.angles] = np.minimum(extent[chart.angles], math.tau)
+    drift = (np.abs(boxes[1] - boxes[0]) / extent)[:, ~chart.angles].max(axis=(0, 1), initial=0)
+    samples = record.samples()
+    distances = distances_back(chart, samples, extent)
+    period = least_periods(distances)
+    # The states repeat on the way to a loop of saddles too, and there disturbances grow for a while.
+    slows_down = (period > 0) & ~keep_time(record.sample_times(), period, record.end) if flow else period < 0
+    moving = ensemble.running & (moved > _NOISE / SAME) & ~slows_down
     # By Poincaré and Bendixson, an autonomous flow needs three variables for anything but a cycle.
     enough_dimensions = not flow or len(scale) + (not chart.is_autonomous) > 2
     aperiodic = moving & enough_dimensions & (np.isfinite(samples[:, 0]).sum(axis=0) >= _MIN_SAMPLES)
@@ -189,14 +207,13 @@ def _classify(ensemble: Ensemble, found: Fates, samples: Array, boxes: Array, st
     chaotic = aperiodic & (stretches > _CHAOTIC).all(axis=0) & (drift < 0.5)
     # A forced system has no neutral direction along the orbit, so every perturbation may decay.
     neutral = (np.abs(stretches[1]) if chart.is_autonomous else stretches[1]) < _NEUTRAL
-    middle = np.mean(chart.home(ensemble.typical), axis=1)[:, None]
-    before, after = (np.abs(boxes - middle) / scale).max(axis=(1, 2))
+    repeats = have_converged(distances, period) & (period >= (1 if flow else 2))
     verdicts = {
         # A short cycle that lingers by a saddle stretches for a long while too.
-        Fate.CYCLE: moving & (period >= (1 if flow else 2)) & ~(chaotic & (period > 4)),
+        Fate.CYCLE: moving & repeats & ~(chaotic & (period > 4)),
         Fate.CHAOTIC: chaotic,
-        Fate.QUASIPERIODIC: aperiodic & neutral & (drift < 0.01) & not_repeating,
-        Fate.ESCAPED: ensemble.running & (after > _ESCAPE_DISTANCE) & (after > 1.2 * before),
+        Fate.QUASIPERIODIC: aperiodic & neutral & (drift < 0.01) & not_repeating & (period == 0),
+        Fate.ESCAPED: ensemble.running & have_escaped(chart, ensemble.typical, *boxes),
     }
     found.fate[:] = np.select(list(verdicts.values()), list(map(int, verdicts)), found.fate)
     cycling = found.fate == Fate.CYCLE
@@ -206,23 +223,7 @@ def _classify(ensemble: Ensemble, found: Fates, samples: Array, boxes: Array, st
     found.exponent[(found.fate == Fate.ESCAPED) | (found.fate == Fate.EXTINCT)] = np.nan
 
 
-def _periods(samples: Array, extent: Array) -> Integers:
-    """Return the least period of each orbit's samples, or 0.
-
-    The last sample must recur at least twice, and all through the later half of them, which a slow spiral
-    does not. Chaos often comes close to long cycles, so the longer the period, the closer the match must be.
-    """
-    distances = (np.abs(samples[::-1] - samples[-1]) / extent).max(axis=1)  # by lag; NaN beyond the first
-    lags = np.arange(len(distances))[:, None]
-    recent = np.where(2 * lags <= np.isfinite(distances).sum(axis=0), distances, 0)
-    periods = np.zeros(samples.shape[-1], np.int64)
-    for p in range(MAX_PERIOD, 0, -1):
-        worst = np.maximum(recent[p::p].max(axis=0), distances[p : 2 * p + 1 : p].max(axis=0))
-        periods[worst <= _SAME / p] = p
-    return periods
-
-
 def _far_from_short_cycles(samples: Array, extent: Array) -> Array:
     """Say which orbits' last few samples are far from every short cycle."""
     moves = [(np.abs(samples[-4:] - samples[-4 - p : -p]) / extent).max(axis=(0, 1)) for p in range(1, 9)]
-    return np.asarray(np.min(moves, axis=0) > 10 * _SAME)
+    return np.asarray(np.min(moves, axis=0) > 10 * SAME)

@@ -7,7 +7,8 @@ import numpy as np
 import sympy
 from sympy import Expr
 
-from explorer.analysis.fates.convergence import FLAT, VANISHING, Converged, is_singular
+from explorer.analysis.fates.convergence import VANISHING, Converged, is_singular
+from explorer.analysis.fates.rest import FLAT
 from explorer.engine.compiler.codegen import Compiled, compiled
 from explorer.engine.ensembles.ensemble import Ensemble
 from explorer.models.language.functions import AtMost, Both, IfElse, Less, Size

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from explorer.analysis import inputs
-from explorer.analysis.fates.many_orbits import KINDS, Fate, Fates, block_size, fates
+from explorer.analysis.fates.many_orbits import Fates, block_size, fates
+from explorer.analysis.fates.verdict import KINDS, Fate
 from explorer.analysis.long_run.lattice import Lattice
 from explorer.analysis.progressive import Task, piecewise_snapshots, run_in_slices
 from explorer.models.charts.chart import Chart

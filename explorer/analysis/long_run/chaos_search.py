@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.analysis import inputs
-from explorer.analysis.fates.many_orbits import Fate, Fates, block_size, fates
+from explorer.analysis.fates.many_orbits import Fates, block_size, fates
+from explorer.analysis.fates.verdict import Fate
 from explorer.analysis.progressive import Task, run_in_slices, snapshots
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError

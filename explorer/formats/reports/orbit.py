@@ -29,6 +29,7 @@ def orbit(found: Orbit) -> Report:
         lines.append(
             f"Outputs at the end: {point_text(list(found.outputs), (y[-1] for y in found.outputs.values()))}"
         )
+    lines.append(f"Fate, forward in time: {found.fate.summary}")
     data = {
         "variables": names,
         "t": found.t,
@@ -36,6 +37,7 @@ def orbit(found: Orbit) -> Report:
         "end": {"reason": end.reason, "t": end.t, "state": state_of(names, end.state)},
         "peak": {name: asdict(peak) for name, peak in found.peak.items()},
         "outputs": found.outputs,
+        "fate": asdict(found.fate),
     }
     warning = f"the work limit stopped the orbit at t = {brief(end.t)}." if end.reason == "limit" else ""
     rows = rows_of(found.t, found.points, *found.outputs.values())

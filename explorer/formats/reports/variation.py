@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from explorer.analysis.fates.many_orbits import KINDS
+from explorer.analysis.fates.verdict import KINDS
 from explorer.analysis.inputs import centres
 from explorer.analysis.long_run.chaos_search import ChaosSearch
 from explorer.analysis.long_run.lyapunov import exponent_text

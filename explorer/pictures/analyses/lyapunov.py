@@ -11,7 +11,7 @@ from explorer.pictures.analyses import picture
 from explorer.pictures.analyses.picture import Call, Panel, Picture
 from explorer.pictures.extent import span
 from explorer.pictures.marks import Curves, Graph, Mark
-from explorer.pictures.orbits.fate_text import ENDINGS
+from explorer.pictures.orbits.fate_display import ENDINGS
 from explorer.scene.analyses.analysis import Settings
 from explorer.scene.scene import Scene, Seed, Selection, start_in
 

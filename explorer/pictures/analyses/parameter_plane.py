@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.analysis.fates.many_orbits import KINDS
+from explorer.analysis.fates.verdict import KINDS
 from explorer.analysis.long_run.parameter_plane import ParameterPlane, parameter_plane
 from explorer.models.errors import InputError
 from explorer.models.model import Boundary, Model

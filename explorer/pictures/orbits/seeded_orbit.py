@@ -1,19 +1,20 @@
 """The orbits of a scene. Each is computed once, however it is then drawn."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from explorer.analysis.fates.single_orbits import decide, first_look
 from explorer.analysis.portrait.peaks import Peak, all_peaks, maxima
 from explorer.engine.integrate import MAX_STEPS, integrate
 from explorer.engine.solution import Solution, all_starts
 from explorer.models.charts.chart import Chart
 from explorer.models.language.functions import Angle
 from explorer.models.numbers import Array, Window, round_up
-from explorer.pictures.orbits.fate_text import Fate, fates_of
+from explorer.pictures.orbits.fate_display import ShownFate, shown_fate, with_final_verdict
 from explorer.scene.scene import MAX_GHOSTS, Scene, Seed
 
 # To learn its fate, an orbit is followed for this many of the model's usual spans.
@@ -37,18 +38,22 @@ FULL, DRAFT = Tolerances(1e-10, 1e-8, 3e-4), Tolerances(1e-8, 1e-6, 1e-3)
 
 @dataclass(frozen=True, eq=False)
 class SeededOrbit:
-    """A seed's orbit, both ways in time."""
+    """A seed's orbit, both ways in time. `fates` has the first look at its fate, and then any closer one."""
 
     seed: Seed
     forward: Solution
     backward: Solution | None
     since: float
-    fate: Fate
+    fates: list[ShownFate]
     peaks: dict[Chart, list[Peak]]
     starts: dict[Chart, Array]
     ends: dict[Chart, Array]
     tolerances: Tolerances
     _lines: dict[Chart, tuple[object, Array, Array]] = field(default_factory=dict)
+
+    @property
+    def fate(self) -> ShownFate:
+        return self.fates[-1]
 
     def overshoots(self, chart: Chart, index: int) -> bool:
         """Say whether a variable's greatest value is a true peak, above where it begins and ends."""
@@ -158,6 +163,17 @@ def _with_missing_orbits(
     return [known[seed] for seed in scene.seeds]
 
 
+def decide_fates(scene: Scene, orbits: Sequence[SeededOrbit]) -> Iterator[None]:
+    """Make each orbit's `fate` final. Yields after every few milliseconds, so that it can be dropped."""
+    for chart in scene.model.charts:
+        if some := [orbit for orbit in orbits if orbit.seed.chart is chart and not orbit.fate.is_final]:
+            starts, futures = np.array([scene.start_of(o.seed) for o in some]), [o.forward for o in some]
+            first = [orbit.fate.verdict for orbit in some]
+            verdicts = yield from decide(scene.model, chart, scene.values, starts, futures, first)
+            for orbit, verdict in zip(some, verdicts, strict=True):
+                orbit.fates.append(with_final_verdict(scene, orbit.forward, orbit.fate, verdict))
+
+
 def _integrate_seeds(
     scene: Scene, chart: Chart, seeds: Sequence[Seed], tolerances: Tolerances
 ) -> list[SeededOrbit]:
@@ -198,16 +214,16 @@ def _integrate_seeds(
     }
     origins = {view: all_starts(futures, view) for view in model.charts}
     orbits = []
-    for i, (seed, future, past, fate) in enumerate(
-        zip(seeds, futures, pasts, fates_of(scene, futures), strict=True)
+    for i, (seed, future, past, verdict) in enumerate(
+        zip(seeds, futures, pasts, first_look(model, values, futures), strict=True)
     ):
         orbits.append(
             SeededOrbit(
                 seed,
                 future,
-                None if fate.closed else past,
+                None if verdict.closes and not model.own.angles.any() else past,
                 float(sinces[i]),
-                fate,
+                [shown_fate(scene, future, verdict)],
                 {view: found[i] for view, found in tops.items()},
                 {view: states[i] for view, states in origins.items()},
                 {view: future.end_state(view) for view in model.charts},

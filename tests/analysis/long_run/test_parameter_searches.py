@@ -2,7 +2,7 @@ import numpy as np
 from pytest import approx
 from systems import HENON, LOGISTIC, setting
 
-from explorer.analysis.fates.many_orbits import Fate
+from explorer.analysis.fates.verdict import Fate
 from explorer.analysis.inputs import centres
 from explorer.analysis.long_run.chaos_search import MAX_FINDS, chaos_search
 from explorer.analysis.long_run.lyapunov import lyapunov

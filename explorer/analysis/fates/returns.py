@@ -1,0 +1,109 @@
+"""Proposes a period for a computed orbit, from the times at which it comes back to where it ends."""
+
+from dataclasses import replace
+from math import tau
+
+import numpy as np
+
+from explorer.analysis.fates.repetition import MAX_PERIOD, SAME, distances_back, forcing_period
+from explorer.analysis.fates.verdict import Verdict
+from explorer.analysis.portrait.stability import linearisation
+from explorer.engine.flows.dense_output import START
+from explorer.engine.solution import Solution
+from explorer.models.charts.chart import Chart
+from explorer.models.names import shown
+from explorer.models.numbers import Array, Point
+
+# As shares of the orbit's extent: a return that proposes a cycle, and one that is exact but for the error.
+_PROPOSES, _EXACT = 1e-4, 1e-6
+# A variable that moves by less than this share of the scale is taken to stand still.
+_STILL = 1e-6
+_SECANT_STEPS = 4
+
+
+def repetition_of(solution: Solution, chart: Chart, values: Point) -> Verdict | None:
+    """Return the verdict `seems to repeat` or `rotates` if an orbit's last turns are alike, or else None."""
+    times, nodes = solution.steps[:, START], solution.nodes(chart).T
+    late = nodes[min(int(times.searchsorted((times[0] + solution.end_time) / 2)), len(times) - 1) :]
+    extent, least = np.ptp(late, axis=0), _STILL * chart.widths(values)
+    if not np.isfinite(extent).all() or (extent <= least).all():
+        return None
+    unwinding = _unwinding(chart, values, late, extent)
+    extent = np.where(chart.angles | unwinding, np.minimum(extent, tau), extent) + least
+    if chart.kind == "map":
+        if not chart.is_autonomous:
+            return None
+    elif chart.is_autonomous:
+        times = _return_times(solution, chart, values, nodes, extent, chart.angles | unwinding)
+    elif period := forcing_period(chart, values):
+        last = solution.end_time // period
+        times = period * np.arange(max(np.ceil(times[0] / period), last - len(times)), last + 1)
+    else:
+        return None
+    if len(times) < 2:
+        return None
+    states = nodes if chart.kind == "map" else solution.at(times, chart)
+    offsets = _less_turns(states - states[-1], unwinding)
+    gaps = distances_back(chart, offsets[:, :, None], extent[:, None])[:, 0]
+    lags = np.flatnonzero(gaps[1 : MAX_PERIOD + 1] < _PROPOSES / np.arange(1, len(gaps))[:MAX_PERIOD]) + 1
+    if not len(lags) or (chart.kind == "map" and lags[0] == 1):
+        return None
+    lag = int(lags[0])
+    period, apart = float(times[-1] - times[-1 - lag]), np.flatnonzero(gaps[::lag] >= SAME)
+    reached_at = float(times[::-1][::lag][apart[0] - 1 if len(apart) else -1])
+    first, again = solution.at(solution.start_time + np.array([0, period]), chart)
+    miss = np.abs(chart.wrapped(_less_turns(again - first, unwinding))) / extent
+    closes = bool(not len(apart) and (miss < _PROPOSES).all())
+    found = Verdict("seems to repeat", solution.end_time, states[-1], chart, period, reached_at, closes)
+    gained = unwinding & (np.abs(states[-1] - states[-1 - lag]) > tau / 2)
+    if gained.any():
+        is_steady = len(gaps) > 2 * lag and gaps[2 * lag] < _EXACT
+        name = shown(chart.names[gained.argmax()])
+        return replace(found, finding="rotates", closes=False, reason=name) if is_steady else None
+    return found
+
+
+def _less_turns(offsets: Array, turning: Array) -> Array:
+    return np.where(turning, offsets - tau * np.round(offsets / tau), offsets) if turning.any() else offsets
+
+
+def _unwinding(chart: Chart, values: Point, states: Array, extent: Array) -> Array:
+    """Say which variables are no angles, yet run through many periods of a field that has period 2π in them."""
+    found = (extent > 2 * tau) & ~chart.angles & (chart.kind == "flow")
+    if found.any():
+        some = states[:: len(states) // 16 + 1]
+        change, noise, _ = linearisation(chart, values, some)
+        for i in np.flatnonzero(found):
+            shifted, other, _ = linearisation(chart, values, some + tau * np.eye(len(extent))[i])
+            found[i] = (np.abs(shifted - change) <= 4 * (noise + other)).all()
+    return np.asarray(found)
+
+
+def _return_times(
+    solution: Solution, chart: Chart, values: Point, nodes: Array, extent: Array, turning: Array
+) -> Array:
+    """Return when a flow's orbit passes, the same way, the level at which its fastest variable is near the end.
+
+    The level is taken where the orbit moves fastest, since a relaxation cycle hardly crosses any other.
+    """
+    times = solution.steps[:, START]
+    recent = np.arange(len(times) - max(2, len(times) // 4), len(times))
+    speeds = linearisation(chart, values, nodes[recent])[0] / extent
+    step, axis = np.unravel_index(np.nan_to_num(np.abs(speeds)).argmax(), speeds.shape)
+    level, side = nodes[recent[step], axis], np.sign(speeds[step, axis])
+    heights = side * (nodes[:, axis] - level)
+    if turning[axis]:
+        turns = np.floor(heights / tau)
+        rising = np.flatnonzero(np.diff(turns) > 0)
+        targets = tau * turns[rising + 1]
+    else:
+        rising = np.flatnonzero((heights[:-1] < 0) & (heights[1:] >= 0))
+        targets = np.zeros(len(rising))
+    low, high = times[rising], times[rising + 1]
+    a, height_a, b, height_b = low, heights[rising] - targets, high, heights[rising + 1] - targets
+    for _ in range(_SECANT_STEPS if len(rising) else 0):
+        t = np.clip(
+            b - np.nan_to_num(height_b * (b - a) / (height_b - height_a), posinf=0, neginf=0), low, high
+        )
+        a, height_a, b, height_b = b, height_b, t, side * (solution.at(t, chart)[:, axis] - level) - targets
+    return np.asarray(b)

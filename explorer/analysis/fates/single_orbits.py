@@ -1,0 +1,268 @@
+"""Decides the fates of orbits that are followed one by one: those in the window, and that of `orbit`.
+
+`first_look` judges the orbits as they were computed, and is quick enough for every frame of a drag.
+`decide` goes on from there, at a bounded cost: it confirms cycles, follows the other undecided orbits for
+longer, and measures how fast their neighbours part from them.
+"""
+
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from explorer.analysis import inputs
+from explorer.analysis.cycles.evidence import confirm_cycle
+from explorer.analysis.cycles.shooting import Loop
+from explorer.analysis.fates.escape import have_escaped
+from explorer.analysis.fates.many_orbits import fates
+from explorer.analysis.fates.repetition import SAME, forcing_period
+from explorer.analysis.fates.rest import ARRIVED, Rest, rests
+from explorer.analysis.fates.returns import repetition_of
+from explorer.analysis.fates.verdict import Fate, Finding, Verdict
+from explorer.analysis.portrait.stability import classify, growth_rates, linearisation
+from explorer.engine.flows.dense_output import START
+from explorer.engine.integrate import integrate
+from explorer.engine.solution import Solution, all_starts
+from explorer.engine.solver_coordinates import transition
+from explorer.engine.stop_reasons import Stop
+from explorer.models.charts.chart import Chart
+from explorer.models.language.algebra import is_invariant
+from explorer.models.language.evaluate import evaluate
+from explorer.models.model import Model
+from explorer.models.numbers import LARGEST, Array, Point
+
+# An undecided orbit is followed for each of these multiples of the model's usual span in turn, until it runs
+# out of steps. The last is long enough for any growth like a power of t to leave all scales behind.
+_LONGER_SPANS = (20, 1e3, 1e6, 1e30)
+# Steps in each such run: of one orbit of a flow, of one of a map, of all the orbits, and the least for each.
+_FLOW_STEPS, _MAP_STEPS, _SHARED_STEPS, _MIN_STEPS = 20_000, 50_000, 400_000, 2000
+_TOLERANCE = 1e-10
+# The test for chaos is given up after this many stretches of work, each of a few milliseconds.
+_CHAOS_STRETCHES = 300
+# On the way to a degenerate equilibrium, each doubling of the time must cut the distance to this share or less,
+# and the last must do this share as much as the one before, in logarithms.
+_POWER_DECAY, _STEADY_DECAY = 0.95, 0.85
+_HOLDS: dict[str, Finding] = {"sink": "settles", "continuum": "settles", "face": "approaches"}
+
+
+@np.errstate(all="ignore")
+def first_look(model: Model, values: Point, solutions: Sequence[Solution]) -> list[Verdict]:
+    """Return what some forward orbits show as they are. A cycle only `seems to repeat`."""
+    found = {solution: _ending(solution) for solution in solutions}
+    left = [s for s in solutions if found[s].finding == "undecided" and len(s.steps) > 1]
+    for chart in dict.fromkeys((model.own, model.integration_chart)) if model.own.is_autonomous else ():
+        found.update(_at_equilibria(model, chart, values, left) if left else ())
+        left = [solution for solution in left if found[solution].finding == "undecided"]
+    for solution in left:
+        found[solution] = (
+            _stopped(model, values, solution) or repetition_of(solution, model.own, values) or found[solution]
+        )
+    return [found[solution] for solution in solutions]
+
+
+def decide(
+    model: Model,
+    chart: Chart,
+    values: Point,
+    starts: Array,
+    solutions: Sequence[Solution],
+    first: Sequence[Verdict] | None = None,
+) -> Generator[None, None, list[Verdict]]:
+    """Return the fates of forward orbits from starts in a chart, given any `first_look` at them.
+
+    Yields after each piece of work.
+    """
+    solutions, verdicts = list(solutions), list(first or first_look(model, values, solutions))
+    loops: list[Loop] = []
+
+    def undecided() -> list[int]:
+        return [i for i, verdict in enumerate(verdicts) if verdict.fate == Fate.UNDECIDED]
+
+    for i in undecided():
+        verdicts[i] = _looked_closer(model, values, solutions[i], verdicts[i], loops)
+        yield
+    for span in _LONGER_SPANS:
+        until = min(span * model.until(values), LARGEST)
+        rows = [i for i in undecided() if solutions[i].reason == "time" and solutions[i].end_time < until]
+        if not rows:
+            continue
+        steps = _MAP_STEPS if model.kind == "map" else _FLOW_STEPS
+        steps = min(steps, max(_MIN_STEPS, _SHARED_STEPS // len(rows)))
+        since = [solutions[i].start_time for i in rows]
+        longer = integrate(
+            model, chart, values, starts[rows], until, since=since, tolerance=_TOLERANCE, max_steps=steps
+        )
+        for i, solution, verdict in zip(rows, longer, first_look(model, values, longer), strict=True):
+            if solution.end_time >= solutions[i].end_time or solution.reason != "limit":
+                verdicts[i] = _looked_closer(model, values, solution, verdict, loops)
+            solutions[i] = solution
+            yield
+    for i in undecided():
+        if _has_escaped(model.own, values, solutions[i]):
+            verdicts[i] = Verdict("escapes", solutions[i].end_time)
+    if rows := [i for i in undecided() if not solutions[i].start_time and _may_be_aperiodic(model)]:
+        until = max(inputs.long_time(model, values), min(solutions[i].end_time for i in rows))
+        found = yield from _aperiodic(model, chart, values, starts[rows], until)
+        for i, aperiodic in zip(rows, found, strict=False):
+            verdicts[i] = aperiodic or verdicts[i]
+    for i in undecided():
+        verdicts[i] = replace(verdicts[i], reason=verdicts[i].reason or _what_is_lacking(model, values))
+    return verdicts
+
+
+def _ending(solution: Solution) -> Verdict:
+    endings: dict[str, Finding] = {"extinct": "extinct", "blow-up": "blow-up", "undefined": "leaves domain"}
+    finding = endings.get(solution.reason, "undecided")
+    # An overflow is no singularity: exponential growth comes to one too.
+    overflows = finding == "blow-up" and solution.stop == Stop.OVERFLOW
+    return Verdict("escapes" if overflows else finding, solution.end_time)
+
+
+def _at_equilibria(
+    model: Model, chart: Chart, values: Point, solutions: Sequence[Solution]
+) -> Iterator[tuple[Solution, Verdict]]:
+    starts, ends = all_starts(solutions, chart), np.array([s.end_state(chart) for s in solutions])
+    on_axes = (starts == 0) & (ends == 0)
+    if on_axes.any():
+        on_axes &= [is_invariant(rate, x) for rate, x in zip(chart.field, chart.symbols, strict=True)]
+    change, noise, _ = linearisation(chart, values, starts)
+    stay = ((change == 0) | (np.abs(change) <= noise)).all(axis=1)
+    stay &= (np.abs(ends - starts) <= ARRIVED * chart.widths(values)).all(axis=1)
+    found = rests(model, chart, values, ends, on_axes)
+    for solution, start, stays, rest in zip(solutions, starts, stay.tolist(), found, strict=True):
+        if stays:
+            yield solution, _at(model, chart, values, Verdict("stays", solution.end_time, start, chart))
+        elif rest and rest.hold:
+            verdict = Verdict(_HOLDS[rest.hold], solution.end_time, rest.root, chart)
+            yield solution, _at(model, chart, values, verdict)
+
+
+def _at(model: Model, chart: Chart, values: Point, verdict: Verdict) -> Verdict:
+    """An equilibrium of a blown-up chart may be the point at which the model ends."""
+    if chart is model.own or not model.extinction or verdict.state is None:
+        return verdict
+    state = transition(chart, model.own)(verdict.state, values)
+    named = model.own.named(values) | dict(zip(model.own.names, state, strict=True)) | {"t": 0}
+    return replace(verdict, finding="declines") if evaluate(model.extinction.gap, named) <= 0 else verdict
+
+
+def _stopped(model: Model, values: Point, solution: Solution) -> Verdict | None:
+    """Notice an orbit that a jump in the field holds still, or that a periodic forcing no longer moves."""
+    own, half = model.own, (solution.start_time + solution.end_time) / 2
+    period = None if own.is_autonomous else forcing_period(own, values)
+    is_held = own.is_autonomous and model.kind == "flow" and solution.coordinates.discontinuous
+    if not (is_held or (period and solution.end_time - half > 2 * period)):
+        return None
+    end, scale = solution.end_state(own), own.widths(values)
+    offsets = np.abs(solution.nodes(own).T - end) / scale
+    late = offsets[min(int(solution.steps[:, START].searchsorted(half)), len(offsets) - 1) :].max()
+    if not late <= ARRIVED * min(offsets.max(), 1):
+        return None
+    state = np.where(np.abs(end) <= ARRIVED * scale, 0.0, end)
+    return Verdict("sticks" if is_held else "settles", solution.end_time, state, own)
+
+
+@np.errstate(all="ignore")
+def _looked_closer(
+    model: Model, values: Point, solution: Solution, verdict: Verdict, loops: list[Loop]
+) -> Verdict:
+    if verdict.finding == "seems to repeat":
+        return _confirmed(model, values, solution, verdict, loops)
+    if verdict.finding == "undecided" and model.own.is_autonomous and len(solution.steps) > 1:
+        (rest,) = rests(model, model.own, values, solution.end_state(model.own)[None])
+        return _by_an_equilibrium(model, values, solution, rest) if rest else verdict
+    return verdict
+
+
+def _confirmed(model: Model, values: Point, solution: Solution, guess: Verdict, loops: list[Loop]) -> Verdict:
+    """Check a proposed cycle, and that it is this orbit's. `loops` keeps the stable ones already confirmed."""
+    assert guess.state is not None and guess.period
+    lap = np.linspace(solution.end_time - guess.period, solution.end_time, 400)
+    states = solution.at(np.unique(lap.round()) if model.kind == "map" else lap, model.own)
+    extent = np.ptp(states, axis=0) + ARRIVED * model.own.widths(values)
+    reach = 10 * SAME + (model.kind == "flow") * np.abs(np.diff(states, axis=0) / extent).max(initial=0)
+
+    def is_followed(loop: Loop) -> bool:
+        return bool(np.abs(model.own.wrapped(states - loop.point) / extent).max(axis=1).min() <= reach)
+
+    alike = (loop for loop in loops if abs(loop.period - (guess.period or 0)) <= SAME * loop.period)
+    loop = next(filter(is_followed, alike), None) or confirm_cycle(
+        model, model.own, values, guess.state, guess.period
+    )
+    if isinstance(loop, str):
+        reason = f"it nearly repeats, but {loop}"
+    elif not is_followed(loop):
+        reason = "it is still some way from a cycle"
+    elif guess.closes and loop.stability != "semi-stable":
+        return replace(guess, finding="closed", period=loop.period)
+    elif loop.stability == "stable":
+        loops += [loop] * (loop not in loops)
+        return replace(guess, finding="tends to cycle", period=loop.period)
+    elif loop.stability == "neutral" and guess.reached_at < (solution.start_time + solution.end_time) / 2:
+        return replace(guess, finding="tends to cycle", period=loop.period)
+    else:
+        reason = "it is near a cycle that is not known to attract it"
+    return Verdict("undecided", solution.end_time, reason=reason)
+
+
+def _by_an_equilibrium(model: Model, values: Point, solution: Solution, rest: Rest) -> Verdict:
+    """Judge an orbit near an equilibrium that is no sink. It tends to one only as a power of the time."""
+    own, scale = model.own, model.own.widths(values)
+    found = classify(model, own, values, rest.root, scale)
+    rates = growth_rates(found.eigenvalues, own.kind)
+    if found.type in ("non-hyperbolic", "undecided") and not (rates > 0).any():
+        times = solution.steps[:, START] - solution.start_time
+        distances = np.abs((solution.nodes(own).T - rest.root) / scale).max(axis=1)
+        firsts = times.searchsorted((solution.end_time - solution.start_time) / np.array([8, 4, 2]))
+        if firsts[-1] < len(times) and (np.diff(firsts) > 0).all():
+            earlier, later = np.diff(np.log(np.maximum.reduceat(distances, firsts)))
+            if later <= min(np.log(_POWER_DECAY), _STEADY_DECAY * earlier) and earlier < 0:
+                return Verdict("settles slowly", solution.end_time, rest.root, own)
+    if rest.distance > SAME:
+        return Verdict("undecided", solution.end_time)
+    how = "lands on" if own.kind == "map" and not rest.distance else "lingers by"
+    reason = f"it {how} the equilibrium {own.describe(rest.root)}, which is not known to attract it"
+    return Verdict("undecided", solution.end_time, reason=reason)
+
+
+@np.errstate(all="ignore")
+def _has_escaped(chart: Chart, values: Point, solution: Solution) -> bool:
+    shares = np.linspace([0.25, 0.5], [0.5, 1], 200, axis=1)
+    times = solution.start_time + shares * (solution.end_time - solution.start_time)
+    states = (solution.at(some, chart) for some in times)
+    earlier, later = (np.array([x.min(axis=0), x.max(axis=0)])[:, :, None] for x in states)
+    return bool(have_escaped(chart, values, earlier, later)[0])
+
+
+def _may_be_aperiodic(model: Model) -> bool:
+    """By Poincaré and Bendixson, a planar flow is not, unless both variables are angles or the time enters."""
+    own = model.own
+    return model.kind == "map" or len(own.names) + (not own.is_autonomous) + (own.angles.sum() > 1) > 2
+
+
+def _aperiodic(
+    model: Model, chart: Chart, values: Point, starts: Array, until: float
+) -> Generator[None, None, list[Verdict | None]]:
+    """Test for chaos and quasiperiodicity as the basins do. The list is empty if the work limit is reached."""
+    own = starts.T if chart is model.own else transition(chart, model.own)(starts.T, values)
+    task = fates(inputs.ensemble(model, model.own, values, own.copy(), inputs.columns(values, 1)), until)
+    results = []
+
+    def to_its_end() -> Iterator[float]:
+        results.append((yield from task))
+
+    for _ in islice(to_its_end(), _CHAOS_STRETCHES):
+        yield
+    findings: dict[int, Finding] = {Fate.CHAOTIC: "chaotic", Fate.QUASIPERIODIC: "quasiperiodic"}
+    return [
+        Verdict(findings[fate], until, exponent=exponent) if fate in findings else None
+        for found in results
+        for fate, exponent in zip(found.fate.tolist(), found.exponent.tolist(), strict=True)
+    ]
+
+
+def _what_is_lacking(model: Model, values: Point) -> str:
+    if not model.own.is_autonomous and not forcing_period(model.own, values):
+        return "the equations go on changing with the time"
+    return "it has not settled, repeated or escaped"

@@ -1,0 +1,52 @@
+"""Puts a verdict into words, for the window and for the command line alike."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from explorer.analysis.fates.verdict import Verdict
+from explorer.engine.solver_coordinates import transition
+from explorer.models.model import Model
+from explorer.models.names import shown
+from explorer.models.numbers import Point, brief
+
+_SENTENCES = {
+    "stays": "stays at {place}",
+    "settles": "settles at {place}",
+    "settles slowly": "tends slowly to {place}",
+    "approaches": "approaches {place}",
+    "sticks": "sticks at {place}",
+    "closed": "{closed} of {period}",
+    "tends to cycle": "tends to a cycle of {period}",
+    "seems to repeat": "seems to repeat, with {period}",
+    "quasiperiodic": "quasiperiodic, and still so {when}",
+    "chaotic": "chaotic, and still so {when} (λ₁ = {exponent})",
+    "extinct": "extinct {when}",
+    "declines": "declines for ever, with {limits}",
+    "blow-up": "grows without bound {when}",
+    "leaves domain": "leaves the equations' domain {when}",
+    "escapes": "escapes to infinity",
+    "rotates": "escapes: {reason} runs on for ever, in a motion of {period}",
+    "undecided": "undecided {when}: {reason}",
+}
+
+
+def sentence(verdict: Verdict, model: Model, values: Point, when: Callable[[float], str]) -> str:
+    """Return a phrase such as "settles at x = 1". `when` gives a time with its preposition."""
+    is_map, form = model.kind == "map", _SENTENCES[verdict.finding]
+    if verdict.finding == "undecided" and not verdict.reason:
+        form = "still moving {when}"
+    parts = {"closed": "a cycle" if is_map else "a closed orbit", "reason": verdict.reason}
+    if "{when}" in form:
+        parts["when"] = when(verdict.time)
+    if verdict.period is not None:
+        length = f"period {brief(verdict.period)} {model.time_unit}".strip()
+        parts["period"] = f"{verdict.period:.0f} steps" if is_map else length
+    if verdict.exponent is not None:
+        parts["exponent"] = brief(verdict.exponent, 2)
+    if (chart := verdict.chart) and (state := verdict.state) is not None:
+        own = state if chart is model.own else transition(chart, model.own)(state, values)
+        parts["place"] = model.own.describe(own) if np.isfinite(own).all() else chart.describe(state)
+        limits = (f"{shown(name)} → {brief(x)}" for name, x in zip(chart.names, state, strict=True))
+        parts["limits"] = " and ".join(limits)
+    return form.format(**parts)

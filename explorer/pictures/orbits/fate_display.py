@@ -1,0 +1,91 @@
+"""What the window says of an orbit's fate, and how much of the orbit is therefore worth drawing.
+
+The fate itself is decided in `analysis.fates`.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from explorer.analysis.fates.verdict import Fate, Verdict
+from explorer.analysis.fates.wording import sentence
+from explorer.engine.flows.dense_output import START
+from explorer.engine.solution import Solution
+from explorer.pictures.time_text import when
+from explorer.scene.scene import Scene
+
+# An orbit within this share of the home window of its equilibrium looks settled.
+_LOOKS_SETTLED = 5e-3
+# The time series shows this many periods of a flow's cycle, and of a map's.
+_FLOW_PERIODS, _MAP_PERIODS = 3, 10
+ENDINGS = {
+    "extinct": "extinct {}",
+    "blow-up": "grows without bound {}",
+    "undefined": "leaves the equations' domain {}",
+    "limit": "stopped by the work limit {}",
+}
+
+
+@dataclass(frozen=True)
+class ShownFate:
+    """A verdict in words. It `is_final` unless a closer look, too slow for a drag, may yet change it.
+
+    After the time `settled_at` the series shows nothing new, and after `repeats_after` the orbit only
+    retraces itself in the plane.
+    """
+
+    verdict: Verdict
+    sentence: str
+    settled_at: float
+    repeats_after: float
+    is_final: bool
+
+
+def shown_fate(scene: Scene, solution: Solution, verdict: Verdict) -> ShownFate:
+    """Return how to show an orbit, given the first look at it."""
+    model, end = scene.model, solution.end_time
+    settled_at = repeats_after = end
+    if verdict.period and model.kind == "map":
+        settled_at = min(verdict.reached_at + _MAP_PERIODS * verdict.period, end)
+        repeats_after = scene.until or settled_at
+    elif verdict.period and verdict.finding != "rotates" and model.own.is_autonomous:
+        settled_at = min(verdict.reached_at + _FLOW_PERIODS * verdict.period, end)
+        repeats_after = (
+            end if model.own.angles.any() else max(verdict.reached_at, scene.since) + verdict.period
+        )
+    elif verdict.state is not None and not verdict.period and model.own.is_autonomous:
+        settled_at = _arrival(scene, solution, verdict)
+    elif solution.reason == "time":
+        settled_at = scene.until or min(end, model.until(scene.values))
+        is_chaos_possible = model.kind == "map" or len(model.own.names) > 2
+        repeats_after = settled_at if is_chaos_possible else end
+    words = _words(scene, solution, verdict)
+    return ShownFate(verdict, words, settled_at, repeats_after, verdict.fate != Fate.UNDECIDED)
+
+
+def with_final_verdict(scene: Scene, solution: Solution, fate: ShownFate, verdict: Verdict) -> ShownFate:
+    """Change the words alone, so that the picture does not jump when a drag ends."""
+    return replace(fate, verdict=verdict, sentence=_words(scene, solution, verdict), is_final=True)
+
+
+def _words(scene: Scene, solution: Solution, verdict: Verdict) -> str:
+    words, end = sentence(verdict, scene.model, scene.values, partial(when, scene)), solution.end_time
+    if verdict.finding in ("extinct", "blow-up", "leaves domain") and verdict.time > end:
+        return f"still moving {when(scene, end)}, and then {words}"
+    is_cut_short = solution.reason == "limit" and (scene.until or not verdict.reason)
+    if is_cut_short and (scene.until or verdict.finding == "undecided"):
+        stopped = ENDINGS["limit"].format(when(scene, end))
+        return stopped if verdict.finding == "undecided" else f"{words}; {stopped}"
+    return words
+
+
+def _arrival(scene: Scene, solution: Solution, verdict: Verdict) -> float:
+    """Return the time from which an orbit looks settled at its equilibrium."""
+    assert verdict.chart and verdict.state is not None
+    widths, times = verdict.chart.widths(scene.values), solution.steps[:, START]
+    distances = np.abs((solution.nodes(verdict.chart) - verdict.state[:, None]) / widths[:, None]).max(axis=0)
+    (away,) = (distances > _LOOKS_SETTLED).nonzero()
+    if not len(away):
+        return 0.0
+    return float(times[away[-1] + 1]) if away[-1] + 1 < len(times) else solution.end_time
