@@ -1,4 +1,4 @@
-"""Decides what becomes of an orbit: equilibrium, cycle, quasiperiodic, chaotic, extinct, escaped or undecided.
+"""Decides an orbit's fate: equilibrium, cycle, quasiperiodic, chaotic, extinct, escaped or undecided.
 
 Start with `single_orbits`, which serves the window and `orbit`. `many_orbits` serves the basins and the
 parameter searches, which keep too little of each orbit to be judged in the same way. Both take their tests

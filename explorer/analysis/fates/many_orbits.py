@@ -123,7 +123,7 @@ def _stop_converged(ensemble: Ensemble, found: Fates, *, last: bool) -> None:
 def _confirm_rests(ensemble: Ensemble, orbits: Integers, points: Array) -> Array:
     """Say which orbits an equilibrium holds, and write it into their `points`.
 
-    At the looser nearness, the screen also passes an orbit that crawls where two equilibria have just vanished.
+    At the looser nearness, the screen also passes an orbit that crawls past a near miss of a root.
     """
     held, states = np.zeros(len(orbits), bool), ensemble.states(orbits).T
     values = ensemble.values_of(orbits).T

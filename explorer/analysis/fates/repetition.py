@@ -24,7 +24,7 @@ _MAX_DENOMINATOR = 12  # of the ratio of two forcing frequencies that have a com
 def distances_back(chart: Chart, samples: Array, extent: Array) -> Array:
     """Return how far each sample is from the last, as a share of the extent, with shape (lag, J).
 
-    `samples` (count, n, J) has the newest last, and NaN in front where an orbit has fewer. `extent` is (n, J).
+    `samples` (count, n, J) has the newest last, and NaN in front where an orbit has fewer.
     """
     offsets = samples[::-1] - samples[-1]
     if chart.angles.any():

@@ -68,7 +68,7 @@ def _less_turns(offsets: Array, turning: Array) -> Array:
 
 
 def _unwinding(chart: Chart, values: Point, states: Array, extent: Array) -> Array:
-    """Say which variables are no angles, yet run through many periods of a field that has period 2π in them."""
+    """Say which variables are no angles, yet run through many periods of a field of period 2π in them."""
     found = (extent > 2 * tau) & ~chart.angles & (chart.kind == "flow")
     if found.any():
         some = states[:: len(states) // 16 + 1]
@@ -82,7 +82,7 @@ def _unwinding(chart: Chart, values: Point, states: Array, extent: Array) -> Arr
 def _return_times(
     solution: Solution, chart: Chart, values: Point, nodes: Array, extent: Array, turning: Array
 ) -> Array:
-    """Return when a flow's orbit passes, the same way, the level at which its fastest variable is near the end.
+    """Return when a flow's orbit passes, in the same direction, a level that it crosses near its end.
 
     The level is taken where the orbit moves fastest, since a relaxation cycle hardly crosses any other.
     """

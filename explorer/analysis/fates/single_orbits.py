@@ -13,7 +13,7 @@ import numpy as np
 
 from explorer.analysis import inputs
 from explorer.analysis.cycles.evidence import confirm_cycle
-from explorer.analysis.cycles.shooting import Loop
+from explorer.analysis.cycles.loop import Loop
 from explorer.analysis.fates.escape import have_escaped
 from explorer.analysis.fates.many_orbits import fates
 from explorer.analysis.fates.repetition import SAME, forcing_period
@@ -40,8 +40,8 @@ _FLOW_STEPS, _MAP_STEPS, _SHARED_STEPS, _MIN_STEPS = 20_000, 50_000, 400_000, 20
 _TOLERANCE = 1e-10
 # The test for chaos is given up after this many stretches of work, each of a few milliseconds.
 _CHAOS_STRETCHES = 300
-# On the way to a degenerate equilibrium, each doubling of the time must cut the distance to this share or less,
-# and the last must do this share as much as the one before, in logarithms.
+# On the way to a degenerate equilibrium, each doubling of the time must cut the distance to this share or
+# less, and the last must do this share as much as the one before, in logarithms.
 _POWER_DECAY, _STEADY_DECAY = 0.95, 0.85
 _HOLDS: dict[str, Finding] = {"sink": "settles", "continuum": "settles", "face": "approaches"}
 
@@ -176,7 +176,7 @@ def _looked_closer(
 
 
 def _confirmed(model: Model, values: Point, solution: Solution, guess: Verdict, loops: list[Loop]) -> Verdict:
-    """Check a proposed cycle, and that it is this orbit's. `loops` keeps the stable ones already confirmed."""
+    """Check a proposed cycle, and that it is this orbit's. `loops` keeps the stable ones found so far."""
     assert guess.state is not None and guess.period
     lap = np.linspace(solution.end_time - guess.period, solution.end_time, 400)
     states = solution.at(np.unique(lap.round()) if model.kind == "map" else lap, model.own)
@@ -236,7 +236,7 @@ def _has_escaped(chart: Chart, values: Point, solution: Solution) -> bool:
 
 
 def _may_be_aperiodic(model: Model) -> bool:
-    """By Poincaré and Bendixson, a planar flow is not, unless both variables are angles or the time enters."""
+    """By Poincaré and Bendixson, a planar flow is not, unless it is on a torus or the time enters."""
     own = model.own
     return model.kind == "map" or len(own.names) + (not own.is_autonomous) + (own.angles.sum() > 1) > 2
 
@@ -244,7 +244,7 @@ def _may_be_aperiodic(model: Model) -> bool:
 def _aperiodic(
     model: Model, chart: Chart, values: Point, starts: Array, until: float
 ) -> Generator[None, None, list[Verdict | None]]:
-    """Test for chaos and quasiperiodicity as the basins do. The list is empty if the work limit is reached."""
+    """Test for chaos and quasiperiodicity as the basins do. The list is empty at the work limit."""
     own = starts.T if chart is model.own else transition(chart, model.own)(starts.T, values)
     task = fates(inputs.ensemble(model, model.own, values, own.copy(), inputs.columns(values, 1)), until)
     results = []

@@ -36,24 +36,20 @@ class Tolerances:
 FULL, DRAFT = Tolerances(1e-10, 1e-8, 3e-4), Tolerances(1e-8, 1e-6, 1e-3)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class SeededOrbit:
-    """A seed's orbit, both ways in time. `fates` has the first look at its fate, and then any closer one."""
+    """A seed's orbit, both ways in time. Only its `fate` ever changes, when `decide_fates` makes it final."""
 
     seed: Seed
     forward: Solution
     backward: Solution | None
     since: float
-    fates: list[ShownFate]
+    fate: ShownFate
     peaks: dict[Chart, list[Peak]]
     starts: dict[Chart, Array]
     ends: dict[Chart, Array]
     tolerances: Tolerances
     _lines: dict[Chart, tuple[object, Array, Array]] = field(default_factory=dict)
-
-    @property
-    def fate(self) -> ShownFate:
-        return self.fates[-1]
 
     def overshoots(self, chart: Chart, index: int) -> bool:
         """Say whether a variable's greatest value is a true peak, above where it begins and ends."""
@@ -171,7 +167,7 @@ def decide_fates(scene: Scene, orbits: Sequence[SeededOrbit]) -> Iterator[None]:
             first = [orbit.fate.verdict for orbit in some]
             verdicts = yield from decide(scene.model, chart, scene.values, starts, futures, first)
             for orbit, verdict in zip(some, verdicts, strict=True):
-                orbit.fates.append(with_final_verdict(scene, orbit.forward, orbit.fate, verdict))
+                orbit.fate = with_final_verdict(scene, orbit.forward, orbit.fate, verdict)
 
 
 def _integrate_seeds(
@@ -223,7 +219,7 @@ def _integrate_seeds(
                 future,
                 None if verdict.closes and not model.own.angles.any() else past,
                 float(sinces[i]),
-                [shown_fate(scene, future, verdict)],
+                shown_fate(scene, future, verdict),
                 {view: found[i] for view, found in tops.items()},
                 {view: states[i] for view, states in origins.items()},
                 {view: future.end_state(view) for view in model.charts},
