@@ -1,0 +1,112 @@
+"""Fates against theorems and closed forms. What is not established must be undecided."""
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.special import ellipk
+
+import explorer
+
+PENDULUM = "x' = y; y' = -sin(x)"
+LORENZ = "x' = 10(y - x); y' = x({} - z) - y; z' = x y - 8z/3"
+RIVALS = "x' = x(1 - x - 0.8y - {0}z); y' = y(1 - y - 0.8z - {0}x); z' = z(1 - z - 0.8x - {0}y)"
+
+
+def fate(equations, *start, until=1):
+    model = explorer.parse_model(equations.replace("; ", "\n"))
+    return explorer.orbit(model, start=dict(zip(model.own.names, start, strict=True)), until=until).fate
+
+
+@pytest.mark.parametrize(
+    ("equations", "start", "summary"),
+    [
+        (f"{PENDULUM} - 0.3y", (-5.25, -4.62), "settles at x = −18.85, y = 0"),
+        ("x' = y; y' = -x - 0.002y", (1, 0), "settles at x = 0, y = 0"),
+        ("x' = x(1 - x/1e9)", (1,), "settles at x = 1e9"),
+        ("S' = -2S I; I' = 2S I - I", (0.99, 0.01), "settles at S = 0.1998, I = 0"),
+        ("x' = x(1 - x - y); y' = y(2 - x - y)", (0.1, 0), "approaches x = 1, y = 0"),
+        ("x' = y; y' = x", (0, 0), "stays at x = 0, y = 0"),
+        ("x' = -x^3", (1,), "tends slowly to x = 0"),
+        ("x' = -y - x^3; y' = x - y^3", (1, 0), "tends slowly to x = 0, y = 0"),
+        ("x' = x^2", (-1,), "tends slowly to x = 0"),
+        ("x'' + x + 0.5sign(x') = 0", (2.2, 0), "sticks at x = 0.2, x_t = 0"),
+        ("x[n+1] = cos(x)", (1,), "settles at x = 0.7391"),
+        ("x[n+1] = 3x(1 - x)", (0.3,), "tends slowly to x = 0.6667"),
+        ("x'' + 0.5x' + (1 + 0.1cos(t)) x = 0", (1, 0), "settles at x = 0, x_t = 0"),
+    ],
+)
+def test_an_orbit_comes_to_rest_where_it_must(equations, start, summary):
+    found = fate(equations, *start)
+    assert (found.kind, found.period, found.summary) == ("equilibrium", None, summary)
+
+
+@pytest.mark.parametrize(
+    ("equations", "start", "period", "words"),
+    [
+        ("x' = y; y' = (1 - x^2) y - x", (0.1, 0), 6.6632869, "tends to"),
+        ("x' = y; y' = 0.01(1 - x^2) y - x", (0.1, 0), 2 * np.pi * (1 + 1e-4 / 16), "tends to"),
+        (PENDULUM, (2, 0), 4 * ellipk(np.sin(1) ** 2), "a closed orbit"),
+        ("r' = r(4 - r^2); θ' = 2", (0.5, 0), np.pi, "tends to"),
+        ("θ' = 2 - sin(θ)", (0,), 2 * np.pi / np.sqrt(3), "a closed orbit"),
+        ("x'' + 0.5x' + x = cos(2t)", (1, 0), np.pi, "tends to"),
+        ("x[n+1] = 3.5x(1 - x)", (0.3,), 4, "tends to"),
+        ("x[n+1] = -x", (0.3,), 2, "a cycle of 2"),
+    ],
+)
+def test_a_cycle_is_named_with_its_period(equations, start, period, words):
+    found = fate(equations, *start)
+    assert (found.kind, found.period) == ("cycle", approx(period)) and found.summary.startswith(words)
+
+
+@pytest.mark.parametrize(
+    ("equations", "start", "kind", "words"),
+    [
+        ("x' = x", (1,), "escaped", "escapes to infinity"),
+        ("x' = 1; y' = -y", (0, 1), "escaped", "escapes to infinity"),
+        ("x' = 1/x", (1,), "escaped", "escapes to infinity"),
+        ("x' = 0.1x - y; y' = x + 0.1y", (1, 0), "escaped", "escapes to infinity"),
+        ("x' = x^2", (0.5,), "escaped", "grows without bound at t = 2"),
+        (PENDULUM, (0, 3), "escaped", "x runs on for ever"),
+        (LORENZ.format(28), (1, 1, 20), "chaotic", "chaotic"),
+        ("x[n+1] = 4x(1 - x)", (0.3,), "chaotic", "λ₁ = 0.69"),
+        ("x'' + 0.25x' - x + x^3 = 0.4cos(t)", (0, 0), "chaotic", "chaotic"),
+        ("x[n+1] = 0.6x - 0.8y; y[n+1] = 0.8x + 0.6y", (1, 0), "quasiperiodic", "quasiperiodic"),
+    ],
+)
+def test_escape_and_chaos_are_named(equations, start, kind, words):
+    found = fate(equations, *start)
+    assert found.kind == kind and words in found.summary
+
+
+@pytest.mark.parametrize(
+    ("equations", "start", "reason"),
+    [
+        (RIVALS.format(1.3), (0.3, 0.5, 0.13), "lingers by"),  # a loop of saddles
+        (RIVALS.format(1.21), (0.3, 0.5, 0.13), ""),
+        ("x[n+1] = 2min(x, 1 - x)", (0.3,), "lands on"),  # by rounding alone
+        ("x' = y; y' = -x - 1e-6y", (1, 0), ""),
+        ("x' = y; y' = 1e-5(1 - x^2) y - x", (0.5, 0), ""),
+    ],
+)
+def test_what_merely_looks_settled_or_periodic_is_undecided(equations, start, reason):
+    found = fate(equations, *start)
+    assert found.kind == "undecided" and reason in found.summary.partition(": ")[2] != ""
+
+
+def test_the_ghost_of_two_equilibria_holds_no_orbit():
+    assert fate("x' = 1e-10 + x^2", -1, until=2000).kind == "escaped"
+
+
+def test_the_fate_is_the_forward_one_whatever_was_asked_for():
+    assert {fate("x' = -x", 1, until=until).summary for until in (-5, 0, 1e-9, 50)} == {"settles at x = 0"}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_damped_or_gradient_system_comes_to_rest_in_any_units(seed):
+    random = np.random.default_rng(seed)
+    unit, rate, shift = 10.0 ** random.integers(-8, 9), 10.0 ** random.integers(-4, 5), random.integers(-9, 9)
+    force = ["u - u^3", "0.3 - sin(u)", "-tanh(u)", "-u - u^3"][seed % 4]
+    f, g = ("v", f"{force} - 0.2v") if seed < 4 else (f"{force} + 0.1v", "0.1u - v")
+    lines = f"x' = {rate * unit}*({f}); y' = {rate}*({g}); u = x/{unit} - ({shift}); v = y"
+    u, v = random.uniform(-1, 1, 2)
+    assert fate(lines, unit * (u + shift), v, until=1 / rate).kind == "equilibrium"
