@@ -4,6 +4,7 @@ from dataclasses import replace
 from math import tau
 
 import numpy as np
+import sympy
 
 from explorer.analysis.fates.repetition import MAX_PERIOD, SAME, distances_back, forcing_period
 from explorer.analysis.fates.verdict import Verdict
@@ -19,6 +20,7 @@ _PROPOSES, _EXACT = 1e-4, 1e-6
 # A variable that moves by less than this share of the scale is taken to stand still.
 _STILL = 1e-6
 _SECANT_STEPS = 4
+_MAX_ANGLE = 1e6  # beyond which rounding would make any field look periodic
 
 
 def repetition_of(solution: Solution, chart: Chart, values: Point) -> Verdict | None:
@@ -71,6 +73,9 @@ def _unwinding(chart: Chart, values: Point, states: Array, extent: Array) -> Arr
     """Say which variables are no angles, yet run through many periods of a field of period 2π in them."""
     found = (extent > 2 * tau) & ~chart.angles & (chart.kind == "flow")
     if found.any():
+        waves = sympy.Tuple(*chart.field).atoms(sympy.sin, sympy.cos)
+        found &= [any(wave.has(x) for wave in waves) for x in chart.symbols]
+        found &= np.abs(states[-1]) < _MAX_ANGLE
         some = states[:: len(states) // 16 + 1]
         change, noise, _ = linearisation(chart, values, some)
         for i in np.flatnonzero(found):

@@ -21,6 +21,7 @@ from explorer.analysis.fates.rest import ARRIVED, Rest, rests
 from explorer.analysis.fates.returns import repetition_of
 from explorer.analysis.fates.verdict import Fate, Finding, Verdict
 from explorer.analysis.portrait.stability import classify, growth_rates, linearisation
+from explorer.engine.discontinuities.sliding import jumps
 from explorer.engine.flows.dense_output import START
 from explorer.engine.integrate import integrate
 from explorer.engine.solution import Solution, all_starts
@@ -50,7 +51,7 @@ _HOLDS: dict[str, Finding] = {"sink": "settles", "continuum": "settles", "face":
 def first_look(model: Model, values: Point, solutions: Sequence[Solution]) -> list[Verdict]:
     """Return what some forward orbits show as they are. A cycle only `seems to repeat`."""
     found = {solution: _ending(solution) for solution in solutions}
-    left = [s for s in solutions if found[s].finding == "undecided" and len(s.steps) > 1]
+    left = [s for s in solutions if found[s].finding == "undecided" and len(s.steps)]
     for chart in dict.fromkeys((model.own, model.integration_chart)) if model.own.is_autonomous else ():
         found.update(_at_equilibria(model, chart, values, left) if left else ())
         left = [solution for solution in left if found[solution].finding == "undecided"]
@@ -82,7 +83,8 @@ def decide(
     for i in undecided():
         verdicts[i] = _looked_closer(model, values, solutions[i], verdicts[i], loops)
         yield
-    for span in _LONGER_SPANS:
+    # Over the longest spans, the creeping of an orbit that a jump holds would add up to an escape.
+    for span in _LONGER_SPANS[: 2 if jumps(model.own.field, model.own.symbols) else None]:
         until = min(span * model.until(values), LARGEST)
         rows = [i for i in undecided() if solutions[i].reason == "time" and solutions[i].end_time < until]
         if not rows:
@@ -155,9 +157,12 @@ def _stopped(model: Model, values: Point, solution: Solution) -> Verdict | None:
     if not (is_held or (period and solution.end_time - half > 2 * period)):
         return None
     end, scale = solution.end_state(own), own.widths(values)
-    offsets = np.abs(solution.nodes(own).T - end) / scale
-    late = offsets[min(int(solution.steps[:, START].searchsorted(half)), len(offsets) - 1) :].max()
-    if not late <= ARRIVED * min(offsets.max(), 1):
+    times, offsets = solution.steps[:, START], np.abs(solution.nodes(own).T - end) / scale
+    late = offsets[max(int(times.searchsorted(half)) - 1, 0) :].max()
+    # In the thin layer along a jump, a held orbit still creeps, though far more slowly than it ever moved.
+    fastest = (np.abs(np.diff(offsets, axis=0)).max(axis=1) / np.diff(times)).max(initial=0)
+    creep = np.abs(solution.at(half, own) - end) / scale <= ARRIVED * fastest * (solution.end_time - half)
+    if not (late <= ARRIVED * min(offsets.max(), 1) or (is_held and creep.all() and late <= SAME)):
         return None
     state = np.where(np.abs(end) <= ARRIVED * scale, 0.0, end)
     return Verdict("sticks" if is_held else "settles", solution.end_time, state, own)

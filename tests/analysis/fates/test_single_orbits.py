@@ -21,7 +21,7 @@ def fate(equations, *start, until=1):
     ("equations", "start", "summary"),
     [
         (f"{PENDULUM} - 0.3y", (-5.25, -4.62), "settles at x = −18.85, y = 0"),
-        ("x' = y; y' = -x - 0.002y", (1, 0), "settles at x = 0, y = 0"),
+        ("x' = y; y' = -x - 1e-6y", (1, 0), "settles at x = 0, y = 0"),
         ("x' = x(1 - x/1e9)", (1,), "settles at x = 1e9"),
         ("S' = -2S I; I' = 2S I - I", (0.99, 0.01), "settles at S = 0.1998, I = 0"),
         ("x' = x(1 - x - y); y' = y(2 - x - y)", (0.1, 0), "approaches x = 1, y = 0"),
@@ -84,7 +84,6 @@ def test_escape_and_chaos_are_named(equations, start, kind, words):
         (RIVALS.format(1.3), (0.3, 0.5, 0.13), "lingers by"),  # a loop of saddles
         (RIVALS.format(1.21), (0.3, 0.5, 0.13), ""),
         ("x[n+1] = 2min(x, 1 - x)", (0.3,), "lands on"),  # by rounding alone
-        ("x' = y; y' = -x - 1e-6y", (1, 0), ""),
         ("x' = y; y' = 1e-5(1 - x^2) y - x", (0.5, 0), ""),
     ],
 )
