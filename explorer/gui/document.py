@@ -1,6 +1,6 @@
 """The state that all panels share. Every edit enters here."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,12 +14,13 @@ from explorer.models.errors import InputError
 from explorer.models.numbers import Point
 from explorer.pictures.analyses.picture import Picture
 from explorer.pictures.marks import Mark
-from explorer.pictures.orbits.seeded_orbit import SeededOrbit, decide_fates
+from explorer.pictures.orbits.seeded_orbit import SeededOrbit
 from explorer.pictures.portrait import (
     Portrait,
+    checked,
     draft_portrait,
-    first_portrait,
     is_worth_a_draft,
+    portrait_of,
     portrait_without_separatrices,
     progressive_portrait,
 )
@@ -28,8 +29,8 @@ from explorer.scene.scene import Scene, Selection
 
 # Turns of the wheel and repeats of a key make one gesture until they pause for this many milliseconds.
 _GESTURE_TIMEOUT = 500
-# Within a gesture, a closer look at the fates waits for a pause of this many milliseconds.
-_FATE_DELAY = 200
+# Within a gesture, the check of a portrait's claims waits for a pause of this many milliseconds.
+_CHECK_DELAY = 200
 
 
 @dataclass(frozen=True)
@@ -77,11 +78,11 @@ class Document(QObject):
         self.slow_job = Job(self)
         self.slow_job.result.connect(lambda finish: finish())
         self.slow_job.failed.connect(self.refused)
-        self._fate_job = Job(self)
-        self._fate_job.result.connect(lambda done: done and self.drawn.emit())
-        self._fate_job.failed.connect(self.refused)
-        self.fate_timer = QTimer(self, singleShot=True)
-        self.fate_timer.timeout.connect(self._decide_fates)
+        self._check_job = Job(self)
+        self._check_job.result.connect(self._publish)
+        self._check_job.failed.connect(self.refused)
+        self.check_timer = QTimer(self, singleShot=True)
+        self.check_timer.timeout.connect(self._check)
         self._prepared: Portrait | None = None
         self._delivering: object = None
         self._drafting = False
@@ -129,7 +130,7 @@ class Document(QObject):
 
         Within a gesture, such as typing, a quicker portrait without separatrices comes first.
         """
-        before, draw = self.scene, first_portrait if gesture is None else portrait_without_separatrices
+        before, draw = self.scene, portrait_of if gesture is None else portrait_without_separatrices
 
         def finish(portrait: Portrait) -> None:
             if self.scene.model is not before.model and gesture is None:
@@ -142,7 +143,7 @@ class Document(QObject):
             self.edit(name, lambda _: portrait.scene, gesture)
             self._prepared = self._delivering = None
             if draw is portrait_without_separatrices:
-                self.job.request(partial(first_portrait, self.scene))
+                self.job.request(partial(portrait_of, self.scene))
             if done:
                 done()
 
@@ -191,11 +192,11 @@ class Document(QObject):
         if self._prepared:
             self.job.cancel()
         elif scene != before or (self._drafting and not self.history.in_gesture):
-            self.fate_timer.stop()
-            self._fate_job.cancel()
+            self.check_timer.stop()
+            self._check_job.cancel()
             ready = self.portrait is not None and self.portrait.progress == 1
             self._drafting = bool(before and self.history.in_gesture and is_worth_a_draft(before, scene))
-            draw = draft_portrait if self._drafting else first_portrait
+            draw = draft_portrait if self._drafting else portrait_of
             self.job.request(partial(draw if ready else progressive_portrait, scene))
         self.changed.emit()
         if self._prepared:
@@ -204,9 +205,13 @@ class Document(QObject):
     def _show(self, portrait: Portrait) -> None:
         if portrait.scene.model is not self.scene.model:
             return
+        self._check_job.cancel()
+        if portrait.progress == 1 and portrait.scene == self.scene:
+            self.check_timer.start(_CHECK_DELAY if self.history.in_gesture else 0)
+        self._publish(portrait)
+
+    def _publish(self, portrait: Portrait) -> None:
         self.portrait = portrait
-        if not all(orbit.fate.is_final for orbit in portrait.orbits):
-            self.fate_timer.start(_FATE_DELAY if self.history.in_gesture else 0)
         if isinstance(selected := self.selection, SelectedEquilibrium):
             plane, scale = (
                 portrait.planes.get(selected.chart),
@@ -220,13 +225,9 @@ class Document(QObject):
             self.selection = None if nearest is None else SelectedEquilibrium(selected.chart, nearest)
         self.drawn.emit()
 
-    def _decide_fates(self) -> None:
-        def work(portrait: Portrait) -> Iterator[bool | None]:
-            yield from decide_fates(portrait.scene, portrait.orbits)
-            yield True
-
+    def _check(self) -> None:
         if self.portrait:
-            self._fate_job.request(partial(work, self.portrait))
+            self._check_job.request(partial(checked, self.portrait, self._check_job.is_wanted))
 
     def select(self, selection: int | SelectedEquilibrium | None) -> None:
         self.selection = selection

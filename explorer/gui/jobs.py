@@ -53,6 +53,10 @@ class Job(QObject):
     def has_waiting(self) -> bool:
         return self._waiting is not None
 
+    def is_wanted(self) -> bool:
+        """Tell work that is running whether to go on."""
+        return not (self._cancelled or self.has_waiting)
+
     def cancel(self) -> None:
         """Stop at the next chance, and deliver nothing more of what has been requested."""
         with self._lock:
@@ -82,7 +86,7 @@ class Job(QObject):
             self._painted.clear()
             if self._post(result, ""):
                 self._painted.wait(_PAINT_WAIT)
-            if self._cancelled or self.has_waiting:
+            if not self.is_wanted():
                 return
 
     def _next(self) -> Callable[[], Any] | None:

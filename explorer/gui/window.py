@@ -44,8 +44,9 @@ from explorer.gui.views.plane_area import PlaneArea
 from explorer.gui.views.regimes import RegimeView
 from explorer.gui.views.tabs import Tabs
 from explorer.gui.widgets.scroll_column import Column
-from explorer.gui.widgets.text import label
+from explorer.gui.widgets.text import label, tip
 from explorer.models.resources import ICON
+from explorer.pictures.plane import proof_text
 from explorer.scene.scene import Scene
 
 _TOOLBAR_COMMANDS = {
@@ -96,7 +97,7 @@ class MainWindow(QMainWindow):
         self.series = self.tabs.series
         self.regimes, self.details = RegimeView(document), Details(document)
         self.orbits, self.settings = OrbitList(document), SettingsPanel(document)
-        self.position, self.ending = label(), label()
+        self.position, self.proof, self.ending = label(), label(), label()
         self._lay_out()
 
         self.gallery, self.lessons = Gallery(self, document), Lessons(self, document)
@@ -149,11 +150,13 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self._columns)
         self.plane_area.toolbar.insertWidget(0, self.toggle)
         self.plane_area.toolbar.insertWidget(1, self.axes)
-        for part in (self.position, self.ending):
+        for part in (self.position, self.proof, self.ending):
             part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
             part.setContentsMargins(8, 0, 8, 0)
+        self.proof.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.ending.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.statusBar().addWidget(self.position, 1)
+        self.statusBar().addPermanentWidget(self.proof, 1)
         self.statusBar().addPermanentWidget(self.ending, 1)
         self.statusBar().setSizeGripEnabled(False)
 
@@ -202,6 +205,10 @@ class MainWindow(QMainWindow):
             found = selected.equilibrium
             words = f"{found.type.capitalize()} at {selected.chart.describe(found.state)}"
         self.ending.setText(words)
+        portrait = self.document.portrait
+        proof, is_map = portrait and portrait.proof, self.document.scene.model.kind == "map"
+        self.proof.setText(proof_text.headline(proof, is_map) if proof else "")
+        self.proof.setToolTip(tip(proof_text.explanation(proof)) if proof else "")
 
     def _move_split(self) -> None:
         sizes = self._middle.sizes()
@@ -228,7 +235,7 @@ class MainWindow(QMainWindow):
     def is_busy(self) -> bool:
         """Whether anything is still being computed."""
         waiting = self.model_panel.editor.is_waiting or self.export.recording.isActive()
-        waiting = waiting or self.document.fate_timer.isActive()
+        waiting = waiting or self.document.check_timer.isActive()
         return waiting or any(job.busy for job in self.findChildren(Job))
 
     def wait_until_drawn(self) -> None:

@@ -1,11 +1,12 @@
 """Everything that the main views show of a scene, computed in one go so that they agree."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from dataclasses import dataclass, replace
 
 from explorer.models.charts.chart import Chart
+from explorer.pictures.orbits.equilibrium_cache import Proof, equilibria_of, proof_of, prove_equilibria
 from explorer.pictures.orbits.orbit_marks import CROWD
 from explorer.pictures.orbits.seeded_orbit import (
     DRAFT,
@@ -27,7 +28,7 @@ class Portrait:
     """The orbits of a scene, with its phase planes and its time series.
 
     The time axes read `origin` at time 0, and end at `horizon`. `progress` is below 1 while parts are
-    missing.
+    missing. `proof` is about the equilibria of the first plane, once they have been `checked`.
     """
 
     scene: Scene
@@ -37,31 +38,48 @@ class Portrait:
     origin: float
     horizon: float
     progress: float = 1.0
+    proof: Proof | None = None
 
     def orbit(self, number: object) -> SeededOrbit | None:
         return next((orbit for orbit in self.orbits if orbit.seed.number == number), None)
 
 
-def portrait_of(scene: Scene) -> Portrait:
-    """Return a scene's portrait, with the fates of its orbits final."""
-    portrait = first_portrait(scene)
-    for _ in decide_fates(scene, portrait.orbits):
-        pass
-    return portrait
-
-
-def first_portrait(scene: Scene, tolerances: Tolerances = FULL) -> Portrait:
-    """Return a scene's portrait, with only a first look at the fates. `decide_fates` completes them."""
+def portrait_of(scene: Scene, tolerances: Tolerances = FULL) -> Portrait:
+    """Return a scene's portrait, as quickly as a drag needs it. `checked` completes its claims."""
     with ThreadPoolExecutor(1) as pool:
         # The orbits spend their time in kernels, and the background in Python, so both can run at once.
         pending = pool.submit(copy_context().run, orbits_of, scene, tolerances)
+        proof = proof_of(scene, scene.shown[0]) if "equilibria" in scene.layers else None
         backgrounds = {chart: background_of(scene, chart) for chart in scene.shown}
         orbits, ghosts = pending.result(), ghosts_of(scene)
     last = horizon(scene, orbits + ghosts)
     planes = {
         c: plane_of(scene, c, background, orbits, ghosts, last) for c, background in backgrounds.items()
     }
-    return Portrait(scene, orbits, planes, series_of(scene, planes, last), origin_of(scene, last), last)
+    series = series_of(scene, planes, last)
+    return Portrait(scene, orbits, planes, series, origin_of(scene, last), last, proof=proof)
+
+
+def checked(portrait: Portrait, wanted: Callable[[], bool] = lambda: True) -> Iterator[Portrait]:
+    """Do what is too slow for a drag, for as long as is `wanted`.
+
+    Yields the portrait when its fates are final, and again when its equilibria have been put to the proof.
+    """
+    scene = portrait.scene
+    if not all(orbit.fate.is_final for orbit in portrait.orbits):
+        for _ in decide_fates(scene, portrait.orbits):
+            if not wanted():
+                return
+        yield portrait
+    if "equilibria" in scene.layers and scene.model.own.is_autonomous:
+        for chart in scene.shown:
+            prove_equilibria(scene, chart, wanted)
+        if not wanted():
+            return
+        if any(plane.equilibria is not equilibria_of(scene, c) for c, plane in portrait.planes.items()):
+            yield portrait_of(scene, portrait.orbits[0].tolerances if portrait.orbits else FULL)
+        elif (proof := proof_of(scene, scene.shown[0])) is not portrait.proof:
+            yield replace(portrait, proof=proof)
 
 
 def is_worth_a_draft(before: Scene, scene: Scene) -> bool:
@@ -70,18 +88,18 @@ def is_worth_a_draft(before: Scene, scene: Scene) -> bool:
 
 
 def draft_portrait(scene: Scene) -> Portrait:
-    return first_portrait(scene, DRAFT)
+    return portrait_of(scene, DRAFT)
 
 
 def progressive_portrait(scene: Scene) -> Iterator[Portrait]:
     """Yield a portrait part by part, for a model that may have to be compiled first."""
     for progress, missing in ((0.2, {"equilibria", "separatrices"}), (0.4, {"separatrices"})):
         bare = replace(scene, seeds=(), ghosts=(), layers=scene.layers - missing)
-        yield replace(first_portrait(bare), progress=progress)
+        yield replace(portrait_of(bare), progress=progress)
     yield replace(portrait_without_separatrices(scene), progress=0.8)
-    yield first_portrait(scene)
+    yield portrait_of(scene)
 
 
 def portrait_without_separatrices(scene: Scene) -> Portrait:
     """Leave out the separatrices, which in a new model take longer to compile than all the rest."""
-    return replace(first_portrait(replace(scene, layers=scene.layers - {"separatrices"})), scene=scene)
+    return replace(portrait_of(replace(scene, layers=scene.layers - {"separatrices"})), scene=scene)

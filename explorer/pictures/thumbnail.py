@@ -8,7 +8,7 @@ from explorer.pictures.analyses.dispatch import call_for
 from explorer.pictures.analyses.picture import Picture, layered
 from explorer.pictures.marks import Mark
 from explorer.pictures.plane.plane import view_of
-from explorer.pictures.portrait import first_portrait
+from explorer.pictures.portrait import portrait_of
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.scene import Scene, Selection
 from explorer.scene.windows import padded
@@ -23,7 +23,7 @@ def thumbnail_of(scene: Scene) -> tuple[Sequence[Mark], Window, tuple[int, ...]]
     pictures = {id: _small_picture(scene, id) for id in scene.analyses}
     if scene.split < 0.5 and scene.tab and (panels := pictures[scene.tab].panels):
         return panels[0].graph.marks, panels[0].graph.window, (0, 1)
-    portrait, chart = first_portrait(scene), scene.shown[0]
+    portrait, chart = portrait_of(scene), scene.shown[0]
     if scene.split < 0.5:
         graph = portrait.series[0].graph
         return graph.marks, graph.window, (0, 1)

@@ -38,8 +38,8 @@ def layers_of(model: Model) -> tuple[Layer, ...]:
         layers.append(Layer("nullclines", "Nullclines", "Where one variable stands still."))
     if autonomous:
         description = (
-            "Where nothing changes. A ring with a dot is a centre, and a diamond is non-hyperbolic. "
-            "Click one to see its eigenvalues."
+            "Where nothing changes. A ring with a dot is a centre, and a diamond is non-hyperbolic or "
+            "undecided. Click one to see its eigenvalues."
         )
         layers.append(Layer("equilibria", "Equilibria", description))
     if n == 2 and autonomous and is_flow:

@@ -12,7 +12,7 @@ from explorer.pictures.frame import Frame, nearest_on
 from explorer.pictures.marks import Area, Curves, Dots, Label
 from explorer.pictures.plane.chart_morph import morph_of
 from explorer.pictures.plane.fill import even_starts
-from explorer.pictures.portrait import portrait_of
+from explorer.pictures.portrait import checked, portrait_of
 from explorer.pictures.regimes import regime_graph
 from explorer.scene.scene import Scene
 from explorer.scene.windows import map_window
@@ -60,7 +60,9 @@ def unit(c, h, start=(0.1, 1)):
     ],
 )
 def test_each_kind_of_fate_is_named(scene, sentence):
-    assert portrait_of(scene()).orbits[0].fate.sentence == sentence
+    portrait = portrait_of(scene())
+    list(checked(portrait))
+    assert portrait.orbits[0].fate.sentence == sentence
 
 
 def test_a_cycle_is_drawn_though_it_was_reached_before_the_first_time_shown():

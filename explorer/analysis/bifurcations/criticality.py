@@ -22,7 +22,7 @@ Criticality: TypeAlias = Literal["supercritical", "subcritical", "degenerate"]
 
 # The coefficient counts as zero below this share of the terms that it is the sum of.
 _CANCELLED = 1e-7
-# It also does if, at the size of the window or of the model, it changes the amplitude by less than this in a turn.
+# It also does if, at the window's or the model's size, it changes the amplitude by less than this in a turn.
 _NEGLIGIBLE = 1e-14
 # And it does unless it is this many times its change within the error of the point's place.
 _CLEAR = 4

@@ -49,7 +49,7 @@ class Sample:
 def certain_growth(
     model: Model, chart: Chart, values: Point, state: Array, scale: Array
 ) -> tuple[Complex, Array]:
-    """Return the eigenvalues of the chart's `change` and their growth, as far as rounding leaves it certain."""
+    """Return the eigenvalues of the chart's `change` and their growth, as far as they are certain."""
     jacobian, error = jacobian_with_error(chart, values, state, scale)
     if np.isfinite(jacobian + error).all() and not seams_through(chart, values, state, scale, poles=False):
         found = certain_eigenvalues(jacobian, error, chart.kind)[0]

@@ -147,7 +147,9 @@ def _sampled_cycle(system: System, loop: Loop, start: Array) -> Cycle:
     """Return a loop in forward time, with its extremes, and with its angles near those of the start."""
     model, chart, values = system.model, system.chart, system.values
     extrema = tuple((sign * rate, chart) for rate in chart.change for sign in (1, -1))
-    (orbit,) = integrate(model, chart, values, [loop.point], loop.direction * loop.period, watched=extrema, tolerance=TOLERANCE)
+    (orbit,) = integrate(
+        model, chart, values, [loop.point], loop.direction * loop.period, watched=extrema, tolerance=TOLERANCE
+    )
     extremes = np.vstack([loop.point, *(orbit.crossings(which, chart)[1] for which in range(len(extrema)))])
     multipliers, errors = loop.multipliers, loop.errors
     if system.is_map:

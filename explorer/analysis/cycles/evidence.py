@@ -139,7 +139,9 @@ def _with_stability(found: Closed, lap: Lap, separation: float, period_error: fl
             multipliers = np.where(near_one & (np.abs(multipliers - 1) <= 3 * errors), 1, multipliers)
     growth = np.where(np.abs(np.abs(multipliers) - 1) > errors, np.sign(np.abs(multipliers) - 1), 0)
     direction = math.copysign(1, lap.period)
-    stability, reason = _stability(direction * growth[~near_one], _REVERSED.get(drift, drift) if direction < 0 else drift)
+    stability, reason = _stability(
+        direction * growth[~near_one], _REVERSED.get(drift, drift) if direction < 0 else drift
+    )
     if not len(multipliers):
         reason = "it is the whole circle of states"
     elif np.isinf(errors).all():

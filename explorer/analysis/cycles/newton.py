@@ -118,8 +118,12 @@ def _correction(section: ReturnMap, lap: Lap, reach: float, stalled: bool) -> _S
         lengths[-1] *= -np.inf
     limits = np.where(weak, reach * size, np.inf)
     offset = right.T @ np.clip(lengths, -limits, limits)
-    offset /= max(1, np.abs(offset * (section.scale * section.logged)[section.across]).max(initial=0) / _LOG_STEP)
-    return _Step(offset, noise, not clear.any(), not clear[~weak].any(), (np.abs(lengths) > limits).any())
+    offset /= max(
+        1, np.abs(offset * (section.scale * section.logged)[section.across]).max(initial=0) / _LOG_STEP
+    )
+    return _Step(
+        offset, noise, not clear.any(), not clear[~weak].any(), bool((np.abs(lengths) > limits).any())
+    )
 
 
 def _vanishing(section: ReturnMap, gap: Array, derivative: Array, noise: Array) -> Array:

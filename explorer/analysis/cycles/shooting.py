@@ -78,7 +78,7 @@ def _near_returns(pilot: Lap, anchor: int, origin: Array) -> list[tuple[Array, f
     way = np.maximum(np.ptp(pilot.points[: anchor + 1], axis=0), np.abs(point - origin))
     if (np.ptp(pilot.points[anchor:], axis=0) <= _AT_REST * np.maximum(way, np.abs(point))).all():
         return []
-    returns = []
+    returns: list[tuple[float, Array, int]] = []
     for axis, side in enumerate(np.sign(pilot.points[anchor + 1] - point)):
         times, states = pilot.crossings(axis, point[axis], side, anchor + 1)
         returns += zip(times, states, range(len(times)), strict=True)

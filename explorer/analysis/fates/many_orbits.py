@@ -23,6 +23,7 @@ from explorer.analysis.fates.repetition import (
 from explorer.analysis.fates.rest import rests
 from explorer.analysis.fates.verdict import Fate
 from explorer.analysis.progressive import Task
+from explorer.analysis.saltation import has_jumps
 from explorer.engine.discontinuities.sliding import jumps
 from explorer.engine.ensembles.ensemble import Ensemble, Record
 from explorer.models.charts.chart import Chart
@@ -169,6 +170,9 @@ def _watch(ensemble: Ensemble, until: float) -> Task[Fates]:
     with np.errstate(all="ignore"):
         found.exponent[ensemble.running] = np.sum(stretches, axis=0)[ensemble.running] / (until - half)
         _classify(ensemble, found, record, np.array(boxes), np.array(stretches))
+    if has_jumps(ensemble.chart):  # the tangent vector has missed what they do
+        found.fate[(found.fate == Fate.CHAOTIC) | (found.fate == Fate.QUASIPERIODIC)] = Fate.UNDECIDED
+        found.exponent[ensemble.running] = np.nan
     return found
 
 

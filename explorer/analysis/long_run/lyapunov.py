@@ -23,7 +23,7 @@ from explorer.models.numbers import Array, Point, brief
 MAX_SPECTRUM = 12
 _CHECKPOINTS = 200
 _MAX_PIECES = 100_000
-# An orbit is escaping if a variable's distance from its start grows by this factor in each quarter of the run.
+# An orbit is escaping if a variable's distance from its start grows by this factor in each quarter.
 _RECEDING = 1.1
 # An estimate has converged if its error is below the first share of it, or the second of the fastest rate.
 _CONVERGED, _NEGLIGIBLE = 0.5, 0.05

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -163,9 +163,8 @@ def sweep(
     def snapshot(progress: float) -> Sweep:
         names = model.parameters[index].name, chart.names[recorded], extrema, chart.names
         asked = exponents.copy() if exponent else None, boxes.copy() if ranges else None
-        doubts = (errors.copy(), escaping.copy()) if exponent else (None, None)
-        status = reasons.copy(), lattice.done.copy(), progress
-        return Sweep(*names, axis, tuple(points), *asked, *status, *doubts)
+        found = Sweep(*names, axis, tuple(points), *asked, reasons.copy(), lattice.done.copy(), progress)
+        return replace(found, errors=errors.copy(), escaping=escaping.copy()) if exponent else found
 
     def tasks() -> Iterator[tuple[int, Task[None]]]:
         # The system hands out one large array in large pages, much faster than an array for each block.

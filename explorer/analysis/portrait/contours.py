@@ -1,5 +1,6 @@
 """Zero curves, level curves and positive regions of a function on a planar window."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import contourpy
@@ -11,6 +12,13 @@ from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError
 from explorer.models.language.algebra import factors
 from explorer.models.numbers import Array, Point, Window
+
+# A function that touches zero is differenced over this share of a cell, in a direction that is no axis.
+_ACROSS = 1e-3 * np.array([0.83, 0.56])
+# It is zero where it is below this share of its size a cell away.
+_TOUCHES = 1e-8
+# Fewer dips than this are the places where an ordinary curve is tangent to the grid.
+_MIN_DIPS = 8
 
 
 def require_plane(chart: Chart, what: str) -> None:
@@ -57,8 +65,7 @@ def _factor_functions(expression: Expr, chart: Chart) -> list[tuple[Compiled, li
 def zero_curves(expression: Expr, chart: Chart, values: Point, window: Window, cells: int) -> list[Array]:
     """Return the curves in a window on which an expression is zero.
 
-    Each factor of its numerator is traced alone. So branches cross cleanly, a squared factor is found
-    though it keeps its sign, and a denominator draws nothing.
+    Each factor of its numerator is traced alone. So branches cross cleanly, and a denominator draws nothing.
     """
     return [
         curve.copy()
@@ -70,28 +77,61 @@ def zero_curves(expression: Expr, chart: Chart, values: Point, window: Window, c
 @lru_cache(maxsize=32)  # a slider leaves most factors as they are
 def _zeros(function: Compiled, chart: Chart, values: Point, window: Window, cells: int) -> list[Array]:
     x, y, nodes = grid(window, cells)
-    curves = []
-    for line in level_lines(x, y, function(nodes, values)[0], [0]):
-        points, is_zero = _refined(line, function, values, x, y)
-        for run in _runs(is_zero & chart.covers(points.T)):
-            curves += clipped(points[run], window)
-    return curves
+
+    def f(points: Array) -> Array:
+        return np.asarray(function(points, values)[0])
+
+    heights = f(nodes)
+    lines = [_refined(line, f, x, y) for line in level_lines(x, y, heights, [0])]
+    if _dips(heights) + _dips(heights.T) >= _MIN_DIPS:
+        lines += _touching(f, x, y, nodes)
+    runs = (points[run] for points, is_zero in lines for run in _runs(is_zero & chart.covers(points.T)))
+    return [piece for run in runs for piece in clipped(run, window)]
 
 
-def _refined(line: Array, function: Compiled, values: Point, x: Array, y: Array) -> tuple[Array, Array]:
+def _dips(heights: Array) -> int:
+    """Count the nodes beside which a function may touch zero between two rows, without changing sign."""
+    before, here, after = heights[:-2, ::2], heights[1:-1, ::2], heights[2:, ::2]
+    with np.errstate(all="ignore"):
+        first, second = before / here, after / here
+        return int(np.count_nonzero((first >= 1) & (second >= 1) & (first + second >= 3.9)))
+
+
+@np.errstate(all="ignore")
+def _touching(f: Callable[[Array], Array], x: Array, y: Array, nodes: Array) -> list[tuple[Array, Array]]:
+    """Return the floors of a function's valleys and its ridges, and say which of their points are zeros."""
+    cell = np.array([x[1] - x[0], y[1] - y[0]])
+
+    def slope(points: Array) -> Array:
+        step = (_ACROSS * cell).reshape(2, *[1] * (points.ndim - 1))
+        return f(points + step) - f(points - step)
+
+    found = []
+    for line in level_lines(x, y, slope(nodes), [0]):
+        points, _ = _refined(line, slope, x, y, rounds=40)
+        beside = np.array([[f((points + sign * step).T) for sign in (1, -1)] for step in np.diag(cell)])
+        least = np.sqrt(np.maximum(beside.prod(axis=1), 0).max(axis=0))  # 0 where the sign changes
+        keeps_sign = (beside.min(axis=(0, 1)) >= 0) | (beside.max(axis=(0, 1)) <= 0)
+        found.append((points, keeps_sign & (np.abs(f(points.T)) < _TOUCHES * least)))
+    return found
+
+
+def _refined(
+    line: Array, f: Callable[[Array], Array], x: Array, y: Array, rounds: int = 8
+) -> tuple[Array, Array]:
     """Move each vertex along its grid edge onto the zero, and say which are zeros, not poles or jumps."""
     origin, cell = np.array([x[0], y[0]]), np.array([x[1] - x[0], y[1] - y[0]])
     index = (line - origin) / cell
     along = np.abs(index - index.round()).argmax(axis=1)[:, None] == np.arange(2)
     a = origin + cell * np.where(along, np.floor(index), index.round())
     b = a + cell * along
-    fa, fb = function(a.T, values)[0], function(b.T, values)[0]
+    fa, fb = f(a.T), f(b.T)
     with np.errstate(all="ignore"):
         bracketed, size = (fa < 0) != (fb < 0), np.maximum(np.abs(fa), np.abs(fb))
-        for _ in range(8):  # the Illinois method
+        for _ in range(rounds):  # the Illinois method
             share = fb / (fb - fa)
             c = b + np.where(np.isfinite(share), share, 0)[:, None] * (a - b)
-            fc = function(c.T, values)[0]
+            fc = f(c.T)
             crossed = (fc < 0) != (fb < 0)
             a, fa = np.where(crossed[:, None], b, a), np.where(crossed, fb, fa / 2)
             b, fb = c, fc
@@ -99,7 +139,7 @@ def _refined(line: Array, function: Compiled, values: Point, x: Array, y: Array)
                 break
     points = np.where(bracketed[:, None], b, line)
     points[np.abs(points) < 1e-12 * cell] = 0
-    return points, np.abs(function(points.T, values)[0]) <= 1e-2 * size
+    return points, np.abs(f(points.T)) <= 1e-2 * size
 
 
 def _runs(flags: Array) -> list[slice]:

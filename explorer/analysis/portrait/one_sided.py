@@ -130,7 +130,7 @@ def limits(chart: Chart, values: Point, state: Array, scale: Array, met: dict[Se
         part.reshape(_RADII, len(rays), *part.shape[1:])
         for part in linearisation(chart, values, points.reshape(-1, len(state)))
     )
-    inside = np.isfinite(fields).all(axis=2)[_RADII // 2 :].any(axis=0)
+    inside = np.isfinite(fields[_RADII // 2 :]).all(axis=2).any(axis=0)
     if (allowed := inside & chart.contains(points[-1].T)).any():
         inside = allowed
     rays, fields, noises, jacobians = rays[inside], fields[:, inside], noises[:, inside], jacobians[:, inside]

@@ -7,8 +7,6 @@ Source: Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I, 
 
 import math
 
-import numpy as np
-
 from explorer.engine.compiler.kernel import call, inlined, kernel, subroutine
 from explorer.engine.compiler.simd import SIMD_WIDTH, absolute, broadcast, load, store, where
 from explorer.engine.flows.dense_output import HEAD, LENGTH, REACH, START

@@ -103,9 +103,9 @@ def _first_fall(step: Step, search: Search, which: int, count: int) -> float:
     for k in range(1, count):
         if nodes[k - 1, 1] >= 0 > nodes[k, 1]:
             fall = k
-        if fall and nodes[k, 1] < 0:
-            if k == count - 1 or _is_clear(step, search, which, nodes[k, 0], nodes[k, 1]):
-                return locate(step, which, nodes, fall)
+        is_below = fall > 0 and nodes[k, 1] < 0
+        if is_below and (k == count - 1 or _is_clear(step, search, which, nodes[k, 0], nodes[k, 1])):
+            return locate(step, which, nodes, fall)
     return math.inf
 
 

@@ -54,7 +54,7 @@ class Jobs(NamedTuple):
     h: Array  # (J,) the last step, and the first to try unless it is 0
     stop: Integers  # (J,)
     attempts: Integers  # (J,)
-    # (J, e, 2 + n) while the jobs run: the last clear sign of each quantity or 0, and t and u at its last zero
+    # (J, e, 2 + n) while the jobs run: each quantity's last clear sign or 0, and t and u at its last zero
     crossings: Array
 
     @classmethod
@@ -113,7 +113,8 @@ class Lanes(NamedTuple):
         wide = n * width
         # Rows that are an odd number of lines apart do not compete for the same places in the cache.
         row_stride = CACHE_LINE * (-(-wide // CACHE_LINE) | 1)
-        shapes = [width] * 13 + [wide, wide + SIMD_WIDTH] + [wide] * 5
+        shapes: list[int | tuple[int, int]] = []
+        shapes += [width] * 13 + [wide, wide + SIMD_WIDTH] + [wide] * 5
         shapes += [(STAGES, row_stride), (4, row_stride), m * width]
         shapes += [e * width] * 5 + [(e, max(width, SIMD_WIDTH)), row_width(n), 1, n, e, 2 + n]
         shapes += [(2, n), n, (4, 2 * n)]

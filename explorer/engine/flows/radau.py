@@ -46,7 +46,7 @@ _SHIFTS, _TO_EIGENBASIS, _FROM_EIGENBASIS = _decoupled()
 
 _ITERATIONS = 8
 _CONVERGED = 1e-3  # Newton's error, in units of the tolerance
-# The error of the polynomial between the nodes, in the same units: what is allowed, and what is not ruled out.
+# The polynomial's error between the nodes, in the same units: what is allowed, and what is not ruled out.
 _WITHIN_ALLOWED, _ERROR_MARGIN = 2.0, 6.0
 # The explicit stepper is stable for a step times the fastest rate of up to 6, and its steps cost less.
 _EXPLICIT_LIMIT = 6.0

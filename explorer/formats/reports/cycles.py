@@ -12,7 +12,9 @@ _VERDICTS = {"stable": "attracting", "unstable": "not attracting", "undecided": 
 def cycle(found: Cycle) -> Report:
     lines = [wording.absence(found)]
     if found.stability:
-        verdict = _VERDICTS.get(found.stability, found.stability) + (f" ({found.reason})" * bool(found.reason))
+        verdict = _VERDICTS.get(found.stability, found.stability) + (
+            f" ({found.reason})" * bool(found.reason)
+        )
         lines = [
             f"Closed orbit of period {wording.period_text(found, DIGITS)}: {verdict}",
             f"Multipliers: {wording.multipliers_text(found, 6)}",

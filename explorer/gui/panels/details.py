@@ -42,8 +42,10 @@ def _equilibrium(selected: SelectedEquilibrium) -> str:
     found = selected.equilibrium
     values = [brief_complex(complex(value)) for value in found.eigenvalues]
     rows = [("At", selected.chart.describe(found.state, 5))]
-    rows += [("" if i else "Eigenvalues", value) for i, value in enumerate(values)]
-    rows += [("Note", found.reason)] * bool(found.reason)
+    note = [("Note", found.reason)] * bool(found.reason)
+    if found.type == "undecided":
+        return _heading("Type undecided") + _table(rows + note)
+    rows += [("" if i else "Eigenvalues", value) for i, value in enumerate(values)] + note
     cells = "".join(
         "<tr>" + "".join(f'<td align="right" style="padding: 1px 7px">{brief(x)}</td>' for x in row) + "</tr>"
         for row in found.jacobian.tolist()

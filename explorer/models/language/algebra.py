@@ -117,7 +117,7 @@ def _denominators(expression: Expr) -> frozenset[Expr]:
 def rounding(expression: Expr) -> Expr:
     """Bound, to first order and in units of the machine epsilon, the rounding error of an expression.
 
-    A value denominator this bound cannot be told from zero, whatever the scale of the problem.
+    A value below this bound cannot be told from zero, whatever the scale of the problem.
     Source: Higham, Accuracy and Stability of Numerical Algorithms, on running error analysis.
     """
     if expression.is_Atom:

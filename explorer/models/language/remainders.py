@@ -2,7 +2,7 @@
 
 import math
 from functools import cache, lru_cache
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import sympy
 from sympy import Expr
@@ -24,14 +24,14 @@ class Remainder(sympy.Function):
     The centre is 1 for the logarithm, and otherwise 0. `remainder` makes the subclasses.
     """
 
-    function: ClassVar[type[sympy.Function]]
+    function: ClassVar[Any]
     order: ClassVar[int]
     derivative: ClassVar[int]
 
     @classmethod
     def eval(cls, u: Expr) -> Expr | None:
         if u == centre_of(cls.function):
-            return _coefficient(cls, 0)
+            return _coefficient(cls.function, cls.order, cls.derivative, 0)
         has_parity = cls.function not in (sympy.exp, sympy.log)
         if has_parity and u.could_extract_minus_sign():
             is_odd = (cls.order + cls.derivative + (cls.function not in (sympy.cos, sympy.cosh))) % 2
@@ -55,12 +55,12 @@ class Remainder(sympy.Function):
     @property
     def closed_form(self) -> Expr:
         """The same function in elementary terms, which is 0/0 at the centre and inaccurate near it."""
-        return _closed_form(type(self)).xreplace({_U: self.args[0]})
+        return _closed_form(self.function, self.order, self.derivative).xreplace({_U: self.args[0]})
 
     @property
     def coefficients(self) -> tuple[float, ...]:
         """The coefficients of the powers of `offset` that matter within `REACH`, from the constant up."""
-        return _coefficients(type(self))
+        return _coefficients(self.function, self.order, self.derivative)
 
     @property
     def polynomial(self) -> Expr:
@@ -99,23 +99,21 @@ def _closed(node: Remainder) -> Expr:
 
 
 @cache
-def _taylor(function: type[sympy.Function], n: int) -> Expr:
+def _taylor(function: Any, n: int) -> Expr:
     if function is sympy.log:
         return sympy.Rational((-1) ** (n + 1), n) if n else sympy.S.Zero
     return function.taylor_term(n, sympy.S.One)
 
 
-def _coefficient(kind: type[Remainder], n: int) -> Expr:
-    return math.perm(n + kind.derivative, kind.derivative) * _taylor(
-        kind.function, n + kind.order + kind.derivative
-    )
+def _coefficient(function: Any, order: int, derivative: int, n: int) -> Expr:
+    return math.perm(n + derivative, derivative) * _taylor(function, n + order + derivative)
 
 
 @cache
-def _coefficients(kind: type[Remainder]) -> tuple[float, ...]:
+def _coefficients(function: Any, order: int, derivative: int) -> tuple[float, ...]:
     coefficients, largest = [], 0.0
     for n in range(_TERMS):
-        coefficient = float(_coefficient(kind, n))
+        coefficient = float(_coefficient(function, order, derivative, n))
         size = abs(coefficient) * REACH**n
         if 0 < size < _NEGLIGIBLE * largest:
             break
@@ -125,10 +123,10 @@ def _coefficients(kind: type[Remainder]) -> tuple[float, ...]:
 
 
 @cache
-def _closed_form(kind: type[Remainder]) -> Expr:
-    offset = _U - centre_of(kind.function)
-    head = sympy.Add(*(_taylor(kind.function, n) * offset**n for n in range(kind.order)))
-    return ((kind.function(_U) - head) / offset**kind.order).diff(_U, kind.derivative)
+def _closed_form(function: Any, order: int, derivative: int) -> Expr:
+    offset = _U - centre_of(function)
+    head = sympy.Add(*(_taylor(function, n) * offset**n for n in range(order)))
+    return ((function(_U) - head) / offset**order).diff(_U, derivative)
 
 
 @lru_cache(maxsize=4096)
@@ -137,7 +135,7 @@ def with_vanishing_logs(product: Expr) -> Expr:
 
     x log x is one. This is applied as a product is evaluated, so it holds for the derivatives too.
     """
-    guarded = {}
+    guarded: dict[Expr, Expr] = {}
     for log in (log for factor in product.args for log in _logs_in(factor)):
         inside = {_core(factor) for factor in sympy.Mul.make_args(_core(log.args[0]))}
         for factor in product.args:

@@ -111,7 +111,8 @@ def test_a_power_outweighs_its_logarithm(rate, point, slope):
     "rate",
     [
         "sin(x)/x^2", "(x + 1)/(1 - exp(-x))", "x/y", "x y/(x^2 + y^2)", "sin(x)/y", "x/(x + y)",
-        "sin(x)/|x|", "y log(x)", "x/(1 - cos x)", "1/x - 2/tan(x)", "(x - y)/(x + y)", "log(x)/x", "x sin(log(x))/y",
+        "sin(x)/|x|", "y log(x)", "x/(1 - cos x)", "1/x - 2/tan(x)", "(x - y)/(x + y)", "log(x)/x",
+        "x sin(log(x))/y",
     ],
 )  # fmt: skip
 def test_a_pole_or_a_limit_that_depends_on_the_direction_stays_undefined(rate):

@@ -1,0 +1,26 @@
+"""What the window says of whether its list of equilibria is complete."""
+
+from explorer.models.names import shown
+from explorer.models.numbers import brief
+from explorer.pictures.orbits.equilibrium_cache import Proof
+
+
+def headline(proof: Proof, is_map: bool) -> str:
+    """Return a phrase such as "All 4 equilibria in view"."""
+    one, many = ("fixed point", "fixed points") if is_map else ("equilibrium", "equilibria")
+    found, where = proof.equilibria, "in view" if proof.is_the_view else "within the limits"
+    count = len(found.equilibria)
+    if found.non_isolated:
+        return f"A continuum of {many} {where}"
+    if not found.complete:
+        listed = f"{count} {one if count == 1 else many}" if count else f"No {one} found"
+        return f"{listed} {where}; there may be {'more' if count else 'some'}"
+    return {0: f"No {one} {where}", 1: f"Exactly 1 {one} {where}"}.get(count, f"All {count} {many} {where}")
+
+
+def explanation(proof: Proof) -> str:
+    """Return the reason for the `headline`, in whole sentences."""
+    found = proof.equilibria
+    limits = zip(found.variables, proof.window, strict=True)
+    box = ", ".join(f"{shown(name)} from {brief(low)} to {brief(high)}" for name, (low, high) in limits)
+    return f"Interval arithmetic proves this for {box}." if found.complete else found.reason
