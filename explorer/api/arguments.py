@@ -12,6 +12,7 @@ from explorer.engine.solver_coordinates import transition
 from explorer.models.charts.chart import Chart
 from explorer.models.charts.standard import Polar
 from explorer.models.edits.drive import driven
+from explorer.models.edits.typed import with_declared
 from explorer.models.errors import InputError, quote
 from explorer.models.model import Model
 from explorer.models.numbers import Point, Range
@@ -24,8 +25,10 @@ Spans: TypeAlias = Mapping[str, Range | tuple[float, float, int]]
 Progress: TypeAlias = Callable[[float], object]
 
 
-def loaded(model: Source) -> Model:
-    return model if isinstance(model, Model) else load_model(model)
+def loaded(model: Source, *named: Iterable[object] | None) -> Model:
+    """Return a model in which the parameters that a call has `named` are declared."""
+    model = model if isinstance(model, Model) else load_model(model)
+    return with_declared(model, [name for names in named for name in names or ()])
 
 
 def setting(
@@ -36,7 +39,7 @@ def setting(
     varied: Iterable[str] = (),
 ) -> tuple[Model, Chart, Point]:
     """Return the driven model, a chart and the values. A parameter that is varied needs no value."""
-    model = loaded(model)
+    model = loaded(model, parameters, varied, drive if isinstance(drive, Mapping) else None)
     values = model.values(parameters)
     if drive:
         if not isinstance(drive, Mapping) or not all(isinstance(text, str) for text in drive.values()):

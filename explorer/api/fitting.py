@@ -42,7 +42,7 @@ def fit(
         raise InputError(f"free must be a list of names, such as ['a', 'x(0)'], not {quote(free)}.")
     starts = [match[1] for name in free if (match := _START.fullmatch(name.strip()))]
     names = [name for name in free if not _START.fullmatch(name.strip())]
-    undriven = loaded(model)
+    undriven = loaded(model, parameters, names)
     model, own, values = setting(undriven, None, parameters, drive, names)
     table = _observations(model, data, columns or {}, epoch)
 

@@ -30,7 +30,8 @@ def framed(
 
     Without `orbits`, the call needs only a window.
     """
-    model, varied = loaded(model), spans(vary or {}, None)
+    varied = spans(vary or {}, None)
+    model = loaded(model, parameters, vary, drive if isinstance(drive, Mapping) else None)
     _, coordinates, values = setting(model, chart, parameters, drive, [name for name, _, _ in varied])
     ranges = {} if coordinates.base else window or {}
     given = Given(

@@ -125,7 +125,7 @@ def find_chaos(
 
     Without `vary`, each parameter that is not in `parameters` varies over its slider's range.
     """
-    model = loaded(model)
+    model = loaded(model, parameters, vary)
     held = set(map(model.parameter_index, parameters or {}))
     free = {p.name: p.range for index, p in enumerate(model.parameters) if index not in held}
     ranges = {name: ends for name, ends, _ in spans(vary or free, None)}

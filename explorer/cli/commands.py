@@ -3,10 +3,12 @@
 import argparse
 import inspect
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 import explorer
 from explorer.analysis.first_view import with_first_view
+from explorer.api.arguments import loaded
 from explorer.cli import model_reports, options
 from explorer.cli.frame_notes import with_frame
 from explorer.cli.terminal import print_text, progress_bar, warn
@@ -69,7 +71,8 @@ def run(command: str, given: argparse.Namespace) -> None:
 def _report(command: str, given: argparse.Namespace) -> Report:
     if command == "list":
         return model_reports.listing(explorer.list_models())
-    model, keywords = _model(given), options.keywords(given)
+    keywords = options.keywords(given)
+    model = _model(given, *(keywords.get(key) for key in ("parameters", "vary", "drive", "free")))
     if command == "fit":
         keywords["data"] = given.files[-1]
     function = getattr(explorer, command.replace("-", "_"))
@@ -83,11 +86,9 @@ def _report(command: str, given: argparse.Namespace) -> Report:
     return with_frame(report, command, model, keywords)
 
 
-def _model(given: argparse.Namespace) -> explorer.Model:
-    model = (
-        explorer.parse_model("\n".join(given.equations))
-        if given.equations
-        else explorer.load_model(given.model)
+def _model(given: argparse.Namespace, *named: Iterable[object] | None) -> explorer.Model:
+    model = loaded(
+        explorer.parse_model("\n".join(given.equations)) if given.equations else given.model, *named
     )
     for warning in model.warnings:
         warn(warning)

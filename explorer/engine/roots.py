@@ -130,3 +130,9 @@ def _newton(
         if not found:
             for i in range(n):
                 x[i] = math.nan
+
+
+@lru_cache(maxsize=64)
+def with_rounding(quantity: Expr, variables: tuple[Symbol, ...], parameters: tuple[Symbol, ...]) -> Compiled:
+    """Compile a quantity, and its rounding error in units of the machine epsilon."""
+    return compiled((quantity, rounding(quantity)), variables, parameters)

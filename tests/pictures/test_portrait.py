@@ -48,7 +48,7 @@ def unit(c, h, start=(0.1, 1)):
         ),
         (lambda: scene_of("invasive-species"), "extinct at t = 178 years"),
         (lambda: scene_of("invasive-species-scaled", eta_P=0.466), "tends to a cycle of period 33.04"),
-        (lambda: scene_of("invasive-species-scaled"), "still moving at t = 5000"),
+        (lambda: scene_of("invasive-species-scaled"), "chaotic, and still so at t = 17575 (λ₁ = 0.0097)"),
         (lambda: scene_of("henon"), "chaotic, and still so at step 50000 (λ₁ = 0.42)"),
         (lambda: scene_of("basener-ross-map"), "extinct in 1822 AD"),
         (lambda: scene_of(system("x' = x^2", "y' = -y"), (0.5, 1)), "grows without bound at t = 2"),

@@ -58,6 +58,11 @@ class Curves:
         )
         return np.asarray((here <= 1e-4 * there).any(axis=0))
 
+    def passes_a_pole(self, start: Sample, at: Sample, end: Sample) -> bool:
+        """Say whether a divisor changes sign between two samples, close to a third."""
+        a, here, b = (sample.features[self._first_divisor :] for sample in (start, at, end))
+        return bool(((a * b <= 0) & (np.abs(here) < 1e-2 * np.abs(b - a))).any())
+
     def seeds(self) -> Array:
         """Return points on the curves, one to a row and the nearest first, by Newton's method.
 

@@ -65,7 +65,7 @@ def _is_bifurcation(curves: Curves, start: Sample, end: Sample, less: Sample, mo
     return bool(
         more.growth[k] - less.growth[k] <= _LEAP * max(abs(start.growth[k]), abs(end.growth[k]))
         and start.eigenvalues[k] != 0 != end.eigenvalues[k]
-        and not curves.is_singular(y)
+        and not (curves.is_singular(y) or curves.passes_a_pole(start, more, end))
         and has_one_jacobian(curves.chart, curves.values(y), y[:-1], curves.scale(y)[:-1])
     )
 

@@ -22,6 +22,7 @@ from explorer.models.numbers import Array, Point, Range
 _ON_ORBIT = 1e-7  # a point this close to a map's orbit, as a share of its extent, is on it
 _ON_CURVE = 1e-3  # the same for a flow, whose orbit is known between its samples only so well
 _SAME_PERIOD = 1e-6
+_WELL_INSIDE = 0.2  # a start this far from a loop around it, as a share of its extent
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,8 +93,26 @@ def _attempts(system: System, start: Point, found: list[Cycle]) -> Iterator[tupl
                 outcome = confirm_cycle(system.model, system.chart, system.values, point, period)
                 is_start = np.allclose(point, start, _ON_ORBIT, 0)
                 if isinstance(outcome, Loop) and outcome.stability == "neutral" and not is_start:
-                    outcome = replace(outcome, reason=f"{outcome.reason}, and need not be the start's own")
+                    outcome = _of_a_family(system, outcome, np.array(start))
                 yield share, outcome
+
+
+def _of_a_family(system: System, loop: Loop, start: Array) -> Loop | str:
+    """Judge a neutral loop that was not found through the start itself.
+
+    One that a flow's orbit has grown into proves nothing: far out, a damping term is lost in rounding.
+    """
+    low, high = loop.points.min(axis=0), loop.points.max(axis=0)
+    away = np.abs((loop.points - start) / _extent(loop.points)).max(axis=1).min() > _WELL_INSIDE
+    rates, noise, _ = system.linearised(start[None])
+    if (
+        away
+        and ((low <= start) & (start <= high)).all()
+        and (np.abs(rates) > noise).any()
+        and not system.is_map
+    ):
+        return "a spiral that grows ever more slowly cannot be told from a family of closed orbits"
+    return replace(loop, reason=f"{loop.reason}, and need not be the start's own")
 
 
 def _is_on(system: System, known: Cycle, point: Array, period: float) -> bool:

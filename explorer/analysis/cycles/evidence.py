@@ -11,7 +11,7 @@ from explorer.analysis.cycles.loop import Loop, Stability
 from explorer.analysis.cycles.multipliers import in_reversed_time, multipliers_of
 from explorer.analysis.cycles.newton import AT_REST, NO_RETURN, Closed, closed
 from explorer.analysis.cycles.return_map import ReturnMap
-from explorer.engine.roots import NOISE
+from explorer.engine.roots import NOISE, with_rounding
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
@@ -204,9 +204,10 @@ def _changes_area(lap: Lap) -> bool:
     """Say whether a planar flow's divergence keeps its sign along a lap, which no family's does."""
     if not lap.system.has_section or lap.system.jumps or len(lap.point) != 2:
         return False
-    (a, b), (c, d) = lap.system.linearised(lap.points)[2].transpose(1, 2, 0)
-    rounding = NOISE * (100 * (np.abs(a) + np.abs(d)) + np.sqrt(np.abs(b * c)))
-    signs = np.where(np.abs(a + d) > rounding, np.sign(a + d), 0)
+    chart = lap.system.chart
+    trace = chart.jacobian[0] + chart.jacobian[3]
+    divergence, error = with_rounding(trace, chart.symbols, chart.parameters)(lap.points.T, lap.system.values)
+    signs = np.where(np.abs(divergence) > 100 * NOISE * error, np.sign(divergence), 0)
     return bool(np.ptp(signs) < 2 and abs(signs.mean()) > 0.5)
 
 

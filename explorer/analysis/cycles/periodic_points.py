@@ -13,7 +13,7 @@ from explorer.models.numbers import Array, Point
 LONGEST = 64
 
 _SHORT_PERIOD = 4  # the longest period that is also sought from seeds around the start
-_NEARBY_SEEDS = 32  # the number of those seeds
+_NEARBY_SEEDS = 48  # the number of those seeds
 _PILOT_STEPS = 10_000  # steps of the pilot orbit
 _OPENING_STEPS = 16  # those of them that give the size of each variable
 _ITERATIONS = 24
@@ -41,7 +41,7 @@ def candidates(system: System, start: Point) -> Iterator[list[tuple[Array, float
         turning = np.abs(tail[1] - tail[0])[chart.angles].max(initial=0) > np.pi
         if settled > LONGEST or (settled == 1 and turning):
             yield [(tail[0], float(settled))]
-    offsets = np.geomspace(1e-3, 0.3, _NEARBY_SEEDS)[:, None] * np.random.default_rng(0).uniform(
+    offsets = np.geomspace(1e-3, 3, _NEARBY_SEEDS)[:, None] * np.random.default_rng(0).uniform(
         -1, 1, (_NEARBY_SEEDS, len(scale))
     )
     groups = (seeds, LONGEST), (start + offsets * scale, _SHORT_PERIOD)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.analysis.fates.convergence import converged, is_singular
+from explorer.analysis.fates.cycle_check import are_confirmed
 from explorer.analysis.fates.escape import have_escaped
 from explorer.analysis.fates.planar_convergence import converged_in_plane
 from explorer.analysis.fates.repetition import (
@@ -170,6 +171,15 @@ def _watch(ensemble: Ensemble, until: float) -> Task[Fates]:
     with np.errstate(all="ignore"):
         found.exponent[ensemble.running] = np.sum(stretches, axis=0)[ensemble.running] / (until - half)
         _classify(ensemble, found, record, np.array(boxes), np.array(stretches))
+    cycling = np.flatnonzero(found.fate == Fate.CYCLE)
+    is_one_flow = ensemble.chart.kind == "flow" and ensemble.values.shape[1] == 1
+    if len(cycling) and is_one_flow and ensemble.chart.is_autonomous:
+        times, loops = record.sample_times(), found.period[cycling].astype(int)
+        periods = times[-1, cycling] - times[-1 - loops, cycling]
+        real = yield from are_confirmed(
+            ensemble, ensemble.states(cycling), periods, found.bounds[..., cycling]
+        )
+        found.fate[cycling[~real]], found.period[cycling[~real]] = Fate.UNDECIDED, 0
     if has_jumps(ensemble.chart):  # the tangent vector has missed what they do
         found.fate[(found.fate == Fate.CHAOTIC) | (found.fate == Fate.QUASIPERIODIC)] = Fate.UNDECIDED
         found.exponent[ensemble.running] = np.nan

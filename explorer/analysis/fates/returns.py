@@ -19,7 +19,10 @@ from explorer.models.numbers import Array, Point
 _PROPOSES, _EXACT = 1e-4, 1e-6
 # A variable that moves by less than this share of the scale is taken to stand still.
 _STILL = 1e-6
+# A variable is measured against at least this share of the others' motion, or its error would hide a return.
+_BESIDE_OTHERS = 1e-2
 _SECANT_STEPS = 4
+_RESAMPLED_TURNS = 4 * MAX_PERIOD
 _MAX_ANGLE = 1e6  # beyond which rounding would make any field look periodic
 
 
@@ -31,12 +34,15 @@ def repetition_of(solution: Solution, chart: Chart, values: Point) -> Verdict | 
     if not np.isfinite(extent).all() or (extent <= least).all():
         return None
     unwinding = _unwinding(chart, values, late, extent)
-    extent = np.where(chart.angles | unwinding, np.minimum(extent, tau), extent) + least
+    extent = np.where(chart.angles | unwinding, np.minimum(extent, tau), extent)
+    extent += least * max(1, _BESIDE_OTHERS * min((extent / least).max(), 1 / _STILL))
     if chart.kind == "map":
         if not chart.is_autonomous:
             return None
     elif chart.is_autonomous:
-        times = _return_times(solution, chart, values, nodes, extent, chart.angles | unwinding)
+        turning = chart.angles | unwinding
+        times, nodes = _with_whole_turns_resolved(solution, chart, times, nodes, turning)
+        times = _return_times(solution, chart, values, times, nodes, extent, turning)
     elif period := forcing_period(chart, values):
         last = solution.end_time // period
         times = period * np.arange(max(np.ceil(times[0] / period), last - len(times)), last + 1)
@@ -84,14 +90,29 @@ def _unwinding(chart: Chart, values: Point, states: Array, extent: Array) -> Arr
     return np.asarray(found)
 
 
+def _with_whole_turns_resolved(
+    solution: Solution, chart: Chart, times: Array, nodes: Array, turning: Array
+) -> tuple[Array, Array]:
+    """Sample the last turns evenly if the steps are too long to show them, as in a steady rotation."""
+    if not turning.any():
+        return times, nodes
+    times, nodes = np.append(times, solution.end_time), np.vstack([nodes, solution.end_state(chart)])
+    swept = np.abs(np.diff(nodes[-3:, turning], axis=0)).sum(axis=0).max()
+    if not tau / 4 < swept < _MAX_ANGLE:
+        return times[:-1], nodes[:-1]
+    turn = (times[-1] - times[-3:][0]) * tau / swept
+    first = max(times[0], times[-1] - _RESAMPLED_TURNS * turn)
+    times = np.append(times[times < first], np.arange(first, times[-1], turn / 16))
+    return times, solution.at(times, chart)
+
+
 def _return_times(
-    solution: Solution, chart: Chart, values: Point, nodes: Array, extent: Array, turning: Array
+    solution: Solution, chart: Chart, values: Point, times: Array, nodes: Array, extent: Array, turning: Array
 ) -> Array:
     """Return when a flow's orbit passes, in the same direction, a level that it crosses near its end.
 
     The level is taken where the orbit moves fastest, since a relaxation cycle hardly crosses any other.
     """
-    times = solution.steps[:, START]
     recent = np.arange(len(times) - max(2, len(times) // 4), len(times))
     speeds = linearisation(chart, values, nodes[recent])[0] / extent
     step, axis = np.unravel_index(np.nan_to_num(np.abs(speeds)).argmax(), speeds.shape)

@@ -173,10 +173,10 @@ def _looked_closer(
     model: Model, values: Point, solution: Solution, verdict: Verdict, loops: list[Loop]
 ) -> Verdict:
     if verdict.finding == "seems to repeat":
-        return _confirmed(model, values, solution, verdict, loops)
+        verdict = _confirmed(model, values, solution, verdict, loops)
     if verdict.finding == "undecided" and model.own.is_autonomous and len(solution.steps) > 1:
         (rest,) = rests(model, model.own, values, solution.end_state(model.own)[None])
-        return _by_an_equilibrium(model, values, solution, rest) if rest else verdict
+        return (rest and _by_an_equilibrium(model, values, solution, rest)) or verdict
     return verdict
 
 
@@ -211,7 +211,7 @@ def _confirmed(model: Model, values: Point, solution: Solution, guess: Verdict, 
     return Verdict("undecided", solution.end_time, reason=reason)
 
 
-def _by_an_equilibrium(model: Model, values: Point, solution: Solution, rest: Rest) -> Verdict:
+def _by_an_equilibrium(model: Model, values: Point, solution: Solution, rest: Rest) -> Verdict | None:
     """Judge an orbit near an equilibrium that is no sink. It tends to one only as a power of the time."""
     own, scale = model.own, model.own.widths(values)
     found = classify(model, own, values, rest.root, scale)
@@ -225,7 +225,7 @@ def _by_an_equilibrium(model: Model, values: Point, solution: Solution, rest: Re
             if later <= min(np.log(_POWER_DECAY), _STEADY_DECAY * earlier) and earlier < 0:
                 return Verdict("settles slowly", solution.end_time, rest.root, own)
     if rest.distance > SAME:
-        return Verdict("undecided", solution.end_time)
+        return None
     how = "lands on" if own.kind == "map" and not rest.distance else "lingers by"
     reason = f"it {how} the equilibrium {own.describe(rest.root)}, which is not known to attract it"
     return Verdict("undecided", solution.end_time, reason=reason)

@@ -35,8 +35,10 @@ def estimate(times: Array, growth: Array, chart: Chart, escapes: Array | bool) -
     span, total = times[-1], growth[-1]
     with np.errstate(invalid="ignore"):
         stray = np.abs(growth - times[:, None] / span * total).max(axis=0)
-        rising = (total > 0) & ((stray > _STEADY * total) | (len(times) < 3))
-    errors = np.where(np.isinf(total), 0.0, _STRAYS * stray + _LEAST_GROWTH * rising)
+        unsteady = (stray > _STEADY * np.abs(total)) | (len(times) < 3)
+    rising = unsteady & (total > 0)
+    sheared = unsteady if chart.kind == "flow" else rising  # a flow's shear shrinks a direction too
+    errors = np.where(np.isinf(total), 0.0, _STRAYS * stray + _LEAST_GROWTH * sheared)
     if cannot_be_chaotic(chart):
         errors = np.where(rising & ~np.asarray(escapes), np.maximum(errors, total), errors)
     return Estimate(total / span, errors / span)

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from sympy import Expr, Symbol
+from sympy import Expr
 
 from explorer.analysis.portrait.eigenvalues import linearisation, resolution
 from explorer.analysis.portrait.one_sided import gaps_at, seams, seams_through
-from explorer.engine.compiler.codegen import Compiled, compiled
-from explorer.engine.roots import NOISE
+from explorer.engine.compiler.codegen import compiled
+from explorer.engine.roots import NOISE, with_rounding
 from explorer.models.charts.chart import Chart
-from explorer.models.language.algebra import quotient, rounding
+from explorer.models.language.algebra import quotient
 from explorer.models.language.evaluate import evaluate
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
@@ -95,11 +95,6 @@ def is_centre(model: Model, chart: Chart, values: Point, state: Array, scale: Ar
 
 
 @lru_cache(maxsize=64)
-def _with_noise(quantity: Expr, variables: tuple[Symbol, ...], parameters: tuple[Symbol, ...]) -> Compiled:
-    return compiled((quantity, rounding(quantity)), variables, parameters)
-
-
-@lru_cache(maxsize=64)
 def _conservation_laws(model: Model, chart: Chart) -> list[tuple[Expr, Expr | None]]:
     """Return quantities whose vanishing gives a first integral, each with that integral if it is named."""
     divergence = sum(rate.diff(symbol) for rate, symbol in zip(chart.field, chart.symbols, strict=True))
@@ -123,7 +118,7 @@ def _obeys_a_law(model: Model, place: _Surroundings) -> bool:
         (np.abs(state) > resolution(state, place.scale)).all(),
     )
     for law, integral in [*laws, (_logarithmic_divergence(chart), None)] if off_the_axes else laws:
-        rate, noise = _with_noise(law, chart.symbols, chart.parameters)(around, place.values)
+        rate, noise = with_rounding(law, chart.symbols, chart.parameters)(around, place.values)
         if len(rate) and _holds(rate, _LAW * noise):
             if integral is None:
                 return True

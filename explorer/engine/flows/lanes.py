@@ -118,7 +118,7 @@ class Lanes(NamedTuple):
         shapes += [(STAGES, row_stride), (4, row_stride), m * width]
         shapes += [e * width] * 5 + [(e, max(width, SIMD_WIDTH)), row_width(n), 1, n, e, 2 + n]
         shapes += [(2, n), n, (4, 2 * n)]
-        return cls(np.zeros(2, np.int64), np.zeros(width, np.int64), *aligned_zeros(*shapes))  # type: ignore[arg-type]
+        return cls(np.zeros(2, np.int64), np.zeros(width, np.int64), *aligned_zeros(*shapes))
 
 
 class Search(NamedTuple):

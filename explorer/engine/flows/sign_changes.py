@@ -23,6 +23,9 @@ _EXACT = 1e-9
 _MIN_PIECE = 1e-9  # as a share of the step. It ends the division at a jump.
 # Beside a jump, the state is moved by only this share of its error, so as to stay on one side.
 _NUDGE = 1e-3
+# A variable's error comes back to its rate through the others. The rate is lost in it if a whole step moves
+# the variable by less than this share of that error.
+_UNSEEN = 0.1
 _EPSILON = 2.0**-52
 
 
@@ -127,7 +130,8 @@ def find_noise(step: Step, theta: float, work: Array, noise: Array) -> None:
         if i >= 0 and step.stiff:
             noise[which] = step.errors[0, i] / abs(step.row[LENGTH])
         elif i >= 0 and step.rounding and step.weight[i] == 1 and there[i] < math.inf:
-            noise[which] += _EPSILON * there[i]
+            unseen = _UNSEEN * step.errors[0, i] / abs(step.row[LENGTH])
+            noise[which] += _EPSILON * there[i] + (unseen if noise[which] > 0 else 0.0)
 
 
 @subroutine

@@ -41,9 +41,9 @@ def with_declared(model: Model, names: Iterable[object]) -> Model:
 
     The same model comes back if that changes nothing. A name that the equations do not use is ignored.
     """
-    named = {canonical(str(name)) for name in names}
+    named = {canonical(str(name)) for name in names} - set(model.own.names)
     known = {parameter.name for parameter in model.parameters}
-    if named <= known and (not named or named.issuperset(model.unset)):
+    if not (named and model.unset) or (named <= known and named.issuperset(model.unset)):
         return model
     given = known - set(model.unset)
     system = read_system(model.equations, given | named)

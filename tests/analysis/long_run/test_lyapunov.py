@@ -95,7 +95,8 @@ PENDULUM = system("x' = y", "y' = -k sin(x)", "k = 1")
 
 def test_a_relays_cycle_has_the_exponents_of_its_return_map():
     found = final(lyapunov(*setting(RELAY), (1, 0), 1000))
-    assert (found.exponents, found.kaplan_yorke) == (approx([0, -0.5], abs=2e-3), 1)
+    # Each half turn takes π/ω, and shrinks a change of amplitude by exp(−b π/2ω).
+    assert (found.exponents, found.kaplan_yorke) == (approx([0, -0.25], abs=2e-3), 1)
 
 
 def test_a_relay_in_the_position_adds_nothing_to_the_sum_but_keeps_the_zero():

@@ -40,7 +40,7 @@ def test_the_portrait_follows_the_typing_with_sliders_and_the_equilibria_in_view
 
 def test_an_error_is_underlined_with_a_suggestion_and_the_last_portrait_stays(typing):
     portrait = typing.document.portrait
-    typing.enter("x' = y\ny' = -sin x")
+    typing.enter("x' = y\ny' = -x + sin")
     (underline,) = typing.editor.text.extraSelections()
     assert underline.cursor.blockNumber() == 1 and underline.cursor.selectedText() == "sin"
     assert "Line 2" in typing.editor.message.text() and "as in sin(x)" in typing.editor.message.text()

@@ -107,7 +107,7 @@ def test_a_find_of_chaos_opens_with_a_click_and_is_chaotic(island_map):
     hand.click(page.presets.viewport(), page.presets.visualItemRect(page.presets.item(0)).center())
     assert hand.scene.values == tuple(preset.parameters.values())
     exponent = open_analysis(hand, "lyapunov").keys.keys[0][1]
-    assert float(exponent.split("= ")[1]) > 0.05
+    assert float(exponent.split()[2]) > 0.05
 
 
 def test_the_closed_orbit_is_named_and_drawn_in_the_plane(show):
