@@ -64,6 +64,7 @@ def rests(
             root, free = roots[left[0]], ~on_axes[left[0]]
             same = (np.abs(roots[left] - root) <= ARRIVED * scale).all(axis=1)
             same &= (on_axes[left] != free).all(axis=1)
+            same[0] = True
             group, left = left[same], left[~same]
             hold, held = _hold(model, chart, values, root, states[group], free, scale)
             for i, is_held in zip(group.tolist(), held.tolist(), strict=True):
