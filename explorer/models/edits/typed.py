@@ -43,7 +43,7 @@ def with_declared(model: Model, names: Iterable[object]) -> Model:
     """
     named = {canonical(str(name)) for name in names} - set(model.own.names)
     known = {parameter.name for parameter in model.parameters}
-    if not (named and model.unset) or (named <= known and named.issuperset(model.unset)):
+    if named <= known and (not named or named.issuperset(model.unset)):
         return model
     given = known - set(model.unset)
     system = read_system(model.equations, given | named)
