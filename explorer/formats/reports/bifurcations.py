@@ -37,6 +37,5 @@ def branches(found: Branches) -> Report:
         "incomplete": found.incomplete,
         "reason": found.reason,
         "window": window,
-        "unbounded": found.unbounded,
     }
     return Report(lines, data, rows, f"the result may be incomplete. {found.reason}" * found.incomplete)

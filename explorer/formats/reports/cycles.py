@@ -6,6 +6,7 @@ from explorer.analysis.cycles import wording
 from explorer.analysis.cycles.cycle import Cycle
 from explorer.formats.reports.report import DIGITS, Report, rows_of
 
+_KEYS = ("variables", "period", "multipliers", "stable", "stability", "reason", "range", "t", "points")
 _VERDICTS = {"stable": "attracting", "unstable": "not attracting", "undecided": "stability undecided"}
 
 
@@ -20,5 +21,5 @@ def cycle(found: Cycle) -> Report:
             f"Multipliers: {wording.multipliers_text(found, 6)}",
             *(f"{name} {text}" for name, text in wording.range_texts(found, DIGITS).items()),
         ]
-    data = {key: value for key, value in vars(found).items() if key != "progress"}
+    data = {key: getattr(found, key) for key in _KEYS}
     return Report(lines, data, chain([("t", *found.variables)], rows_of(found.t, found.points)))

@@ -65,7 +65,7 @@ def _pictures(
         )
     marks, limits = chart_of_types(model.kind, reach)
     unplaced = [e for e in found.equilibria if e.type == "undecided" and chart.contains(e.state)]
-    words = "" if unplaced else "There is no equilibrium in view."
+    words = "" if unplaced else "No equilibrium was found in view."
     if chosen is not None:
         marks.append(Dots(points[chosen, None], "accent", "disc", 26, 0.3))
         equilibrium = found.equilibria[chosen]

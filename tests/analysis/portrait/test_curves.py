@@ -58,3 +58,20 @@ def test_a_separatrix_ends_where_it_leaves_the_window():
     ).separatrices
     ends = sorted((s.kind, *s.points[-1].round(9)) for s in found)
     assert ends == [("stable", 0, 3), ("unstable", -1, 0), ("unstable", 2, 0)]
+
+
+@pytest.mark.parametrize(
+    ("rate", "distance"),
+    [
+        ("1 - cos(x - y)", lambda x, y: x - y),
+        ("exp(y - x^2) - 1 - y + x^2", lambda x, y: y - x**2),
+        ("cosh(x^2 + y^2 - 1) - 1", lambda x, y: x**2 + y**2 - 1),
+        ("|x - 0.3|", lambda x, y: x - 0.3),
+    ],
+)
+def test_a_nullcline_on_which_the_rate_keeps_its_sign_is_drawn(rate, distance):
+    window = {"x": (-2, 2), "y": (-2, 2)}
+    curves = explorer.nullclines(system(f"x' = {rate}", "y' = 1"), window=window).nullclines["x"]
+    assert np.abs(distance(*np.vstack(curves).T)).max() < 1e-4
+    assert sum(np.hypot(*np.diff(curve, axis=0).T).sum() for curve in curves) > 3.9
+    assert not explorer.nullclines(system(f"x' = 1e-6 + {rate}", "y' = 1"), window=window).nullclines["x"]

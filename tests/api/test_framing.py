@@ -1,0 +1,49 @@
+"""What a call leaves out is framed from the model, whatever its units."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import explorer
+
+
+@pytest.mark.parametrize(("r", "K"), [(1, 1000), (1e-3, 3e-5), (40, 7e9)])
+def test_a_harvested_population_needs_no_window_start_or_span(r, K):
+    model = explorer.parse_model(f"N' = {r} N (1 - N/{K}) - h\nh = {3 * r * K / 16}")
+    assert [e.state[0] for e in explorer.equilibria(model).equilibria] == approx([K / 4, 3 * K / 4])
+    along = explorer.branches(model, vary={"h": (0, r * K)})
+    assert [(b.type, b.value, *b.state) for b in along.bifurcations] == [
+        ("fold", approx(r * K / 4), approx(K / 2))
+    ]
+    assert not along.incomplete
+    assert explorer.orbit(model).end.state == approx([3 * K / 4], rel=1e-2)
+
+
+def test_a_branch_that_runs_off_makes_the_result_incomplete():
+    found = explorer.branches(explorer.parse_model("x' = 1 - a x"), vary={"a": (0, 1)})
+    assert found.incomplete and "runs off" in found.reason
+
+
+@pytest.mark.parametrize("gap", [1e-2, 1e-4])
+def test_two_hopf_points_within_one_step_are_both_found(gap):
+    model = explorer.parse_model(f"x' = g x - y\ny' = g y + x\ng = {gap**2} - (a - 0.37)^2 - x^2 - y^2")
+    found = explorer.branches(model, vary={"a": (-5, 5)}).bifurcations
+    assert [(b.type, b.value) for b in found] == [("hopf", approx(0.37 - gap)), ("hopf", approx(0.37 + gap))]
+
+
+def test_a_name_that_a_call_sets_or_varies_is_declared():
+    model = explorer.parse_model("N' = rN(1 - N/K)")
+    end = explorer.orbit(model, parameters={"r": 2, "K": 5}, start={"N": 1}, until=1).end
+    assert end.state == approx([5 / (1 + 4 * np.exp(-2))])
+    assert explorer.branches(model, parameters={"K": 5}, vary={"r": (1, 2)}).parameter == "r"
+    whole = explorer.orbit(
+        explorer.parse_model("x' = xe - x"), parameters={"xe": 2}, start={"x": 0}, until=40
+    )
+    assert whole.end.state == approx([2])
+
+
+@pytest.mark.parametrize("name", ["t", "sin", "P", "H", "two words", "", "pi"])
+def test_a_name_that_is_no_parameter_is_still_refused_as_such(name):
+    for model in ("basener-ross", explorer.parse_model("P' = H - sin(P)\nH = a P\na = 1")):
+        with pytest.raises(explorer.InputError, match="no parameter"):
+            explorer.describe(model, parameters={name: 1})
