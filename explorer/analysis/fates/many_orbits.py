@@ -21,7 +21,7 @@ from explorer.analysis.fates.repetition import (
     keep_time,
     least_periods,
 )
-from explorer.analysis.fates.rest import rests
+from explorer.analysis.fates.rest import plain_sinks, rests
 from explorer.analysis.fates.verdict import Fate
 from explorer.analysis.progressive import Task
 from explorer.analysis.saltation import has_jumps
@@ -127,10 +127,17 @@ def _confirm_rests(ensemble: Ensemble, orbits: Integers, points: Array) -> Array
 
     At the looser nearness, the screen also passes an orbit that crawls past a near miss of a root.
     """
-    held, states = np.zeros(len(orbits), bool), ensemble.states(orbits).T
-    values = ensemble.values_of(orbits).T
-    groups = [np.arange(len(orbits))] if len(values) == 1 else np.arange(len(orbits))[:, None]
-    for group, own in zip(groups, values.tolist(), strict=True) if len(orbits) else ():
+    states, values = ensemble.states(orbits).T, ensemble.values_of(orbits).T
+    if len(values) == 1:
+        held, groups = np.zeros(len(orbits), bool), [np.arange(len(orbits))] * bool(len(orbits))
+    else:
+        held, roots = plain_sinks(ensemble.chart, values, states, ensemble.scale)
+        points[:, held], groups = (
+            np.where(points == 0, 0, roots.T)[:, held],
+            list(np.flatnonzero(~held)[:, None]),
+        )
+    for group in groups:
+        own = values[min(group[0], len(values) - 1)].tolist()
         found = rests(ensemble.model, ensemble.chart, tuple(own), states[group], scale=ensemble.scale)
         for i, rest in zip(group.tolist(), found, strict=True):
             if rest and rest.hold:

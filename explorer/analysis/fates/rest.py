@@ -24,6 +24,8 @@ ARRIVED = 1e-7
 _SHELLS, _SHELL_RATIO = 40, 1.5
 # The nonlinear terms may take at most this share off the decrease that the linearisation promises.
 _NONLINEAR_SHARE = 0.5
+# From beside a simple root, so many steps end in one that is below this share of the scale.
+_NEWTON_STEPS, _LAST_STEP = 5, 1e-13
 
 
 class Rest(NamedTuple):
@@ -70,6 +72,32 @@ def rests(
             for i, is_held in zip(group.tolist(), held.tolist(), strict=True):
                 found[i] = Rest(root, float(distances[i]), hold if is_held else None)
     return found
+
+
+@np.errstate(all="ignore")
+def plain_sinks(chart: Chart, values: Array, states: Array, scale: Array) -> tuple[Array, Array]:
+    """Say which states, each with its own parameters, are beside a clear sink, and return the sinks.
+
+    All are given one to a row. This is far quicker than `rests`, and leaves any doubtful case to it.
+    """
+    n, system = len(scale), linearised(chart.change, chart.symbols, chart.parameters)
+    roots, first = states.copy(), None
+    for _ in range(_NEWTON_STEPS):
+        out = np.nan_to_num(system(roots.T, values.T).T, posinf=0, neginf=0)
+        jacobians = out[:, 2 * n :].reshape(-1, n, n) * scale / scale[:, None]
+        first = jacobians if first is None else first
+        regular = np.linalg.slogdet(jacobians)[0] != 0
+        jacobians[~regular] = np.eye(n)
+        steps = np.linalg.solve(jacobians, (out[:, :n] / scale)[:, :, None])[:, :, 0]
+        roots -= steps * scale
+    before, after = (
+        growth_rates(np.linalg.eigvals(matrices).astype(complex) + (chart.kind == "map"), chart.kind).max(
+            axis=1
+        )
+        for matrices in (first, jacobians)
+    )
+    has_converged = regular & (np.abs(steps).max(axis=1) < _LAST_STEP)
+    return has_converged & (after < 0) & (before < _NONLINEAR_SHARE * after), roots
 
 
 def _with_exact_zeros(chart: Chart, values: Point, roots: Array, scale: Array) -> Array:
