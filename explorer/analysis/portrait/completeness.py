@@ -14,6 +14,8 @@ from explorer.engine.intervals.system import System
 from explorer.models.charts.chart import Chart
 from explorer.models.numbers import Array, Point, Window
 
+STOPPED = "The proof was stopped."
+
 # An edge of the window is moved out by this share of its value, so that a root on it is inside.
 _EDGE = 1e-12
 # No proof can succeed beside a curve of roots. This share of the budget serves to find other roots.
@@ -45,7 +47,7 @@ def complete_roots(
     found = subdivide(system, box, int(BUDGET * (_SHARE_BESIDE_A_CURVE if len(others) else 1)), wanted)
     settled = settle(system, found, box, wanted)
     if not wanted():
-        return states, others, "The proof was stopped."
+        return states, others, STOPPED
     exact, undefined = (np.array(some, dtype=float).reshape(-1, len(low)) for some in settled[:2])
     # A point where a formula is 0/0 or 1/∞ is in doubt if the compiled rates are zero there.
     undefined = undefined[(linearisation(chart, values, undefined)[0] == 0).all(axis=1)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.analysis.portrait.completeness import complete_roots
+from explorer.analysis.portrait.completeness import STOPPED, complete_roots
 from explorer.analysis.portrait.root_search import find_roots
 from explorer.analysis.portrait.stability import Equilibrium, classify, spectrum
 from explorer.models.charts.chart import Chart
@@ -57,7 +57,9 @@ def equilibria(
         states, others = [s for s in states if inside(s, window)], others[inside(others, window)]
         if not reason and (len(states) != count or len(others)):
             reason = "Equilibria very near the rim cannot be told from those at infinity."
-    found = tuple(classify(model, chart, values, state, np.ptp(window, axis=1)) for state in states)
+    scale = np.ptp(window, axis=1)
+    found = tuple(classify(model, chart, values, state, scale) for state in states if wanted())
+    reason = reason if len(found) == len(states) else STOPPED
     return Equilibria(chart.names, found, len(others) > 0, not reason, reason)
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import product
+from itertools import islice, product
 from typing import Literal
 
 import numpy as np
 
 from explorer.analysis.portrait.contours import clipped, require_plane
-from explorer.analysis.portrait.equilibria import inside, search
+from explorer.analysis.portrait.equilibria import equilibria, inside, search
 from explorer.analysis.portrait.orbit_points import points_of
 from explorer.analysis.portrait.stability import Equilibrium
 from explorer.engine.compiler.codegen import compiled
@@ -72,7 +72,8 @@ def separatrices(model: Model, chart: Chart, values: Point, window: Window) -> S
     require_plane(chart, "Separatrices")
     if model.kind == "map":
         raise InputError("Separatrices are traced for flows only. For a map, the basins show what they part.")
-    found, _ = search(model, chart, values, window)
+    beyond = [e for e in search(model, chart, values, window)[0] if not inside(e.state, window)]
+    found = [*equilibria(model, chart, values, window).equilibria, *beyond]
 
     def curve(branch: Branch) -> Array:
         rows = points_of(branch.solution, chart, np.ptp(window, axis=1) / 4)
@@ -94,16 +95,26 @@ def separatrices(model: Model, chart: Chart, values: Point, window: Window) -> S
 
 
 def branches(
-    model: Model, chart: Chart, values: Point, window: Window, found: Sequence[Equilibrium]
+    model: Model,
+    chart: Chart,
+    values: Point,
+    window: Window,
+    found: Sequence[Equilibrium],
+    most: int | None = None,
 ) -> list[Branch]:
-    """Follow each saddle's eigenvectors both ways, wherever they point into the model's domain."""
+    """Follow each saddle's eigenvectors both ways, wherever they point into the model's domain.
+
+    Of more saddles than `most`, those nearest the middle of the window are taken.
+    """
     states = np.array([e.state for e in found]).reshape(-1, len(window))
     rates = np.abs([value for e in found for value in e.eigenvalues])
     extent = np.minimum(np.ptp(window, axis=1), np.ptp(chart.home(values), axis=1))
     launches = []
-    for saddle in found:
-        if saddle.type != "saddle" or model.kind == "map":
-            continue
+    saddles = [e for e in found if e.type == "saddle" and model.kind == "flow"]
+    if most and len(saddles) > most:
+        middle, sides = np.mean(window, axis=1), np.ptp(window, axis=1)
+        saddles = sorted(saddles, key=lambda e: np.abs((e.state - middle) / sides).max())[:most]
+    for saddle in saddles:
         gaps = np.abs((states - saddle.state) / extent).max(axis=1)
         scale = np.maximum(extent * gaps[gaps > 0].min(initial=1), 1e-3 * np.abs(saddle.state))
         for rate, vector in zip(saddle.eigenvalues.real, saddle.eigenvectors.real.T, strict=True):
@@ -133,8 +144,8 @@ def _end_branches(found: list[Branch], chart: Chart, states: Array) -> None:
     with np.errstate(all="ignore"):
         for branch in found:
             _stop_on_arrival(branch, chart, states)
-        pairs = [(a, b) for a, b in product(found, found) if _may_connect(a, b)]
-        for leaving, entering in pairs[:_MAX_PAIRS]:
+        ways = ([b for b in found if b.kind == kind] for kind in ("unstable", "stable"))
+        for leaving, entering in list(islice((p for p in product(*ways) if _may_connect(*p)), _MAX_PAIRS)):
             if not leaving.partner and not entering.partner:
                 _join(leaving, entering, chart, states)
 
@@ -164,8 +175,8 @@ def _may_connect(leaving: Branch, entering: Branch) -> bool:
 
     A branch that has arrived at the other's saddle qualifies too, because it has drifted by then.
     """
-    return (leaving.kind, entering.kind) == ("unstable", "stable") and all(
-        one.target is None or np.array_equal(one.target, other.saddle.state)
+    return all(
+        one.target is None or one.target.tolist() == other.saddle.state.tolist()
         for one, other in ((leaving, entering), (entering, leaving))
     )
 

@@ -22,6 +22,8 @@ from explorer.scene.windows import padded, within_domain
 
 # The search and the proof agree on an equilibrium to this share of the view.
 _SAME = 1e-6
+# A picture shows the separatrices of this many saddles at most. More would take seconds.
+MAX_SADDLES = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +103,7 @@ def _agree(some: list[Equilibrium], others: list[Equilibrium], window: Window) -
 
 @lru_cache(maxsize=8)
 def _branches(model: Model, chart: Chart, values: Point, window: Window, found: _Found) -> list[Branch]:
-    return branches(model, chart, values, window, found.isolated)
+    return branches(model, chart, values, window, found.isolated, MAX_SADDLES)
 
 
 def _branches_in(scene: Scene, chart: Chart) -> list[Branch]:

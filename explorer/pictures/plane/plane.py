@@ -6,13 +6,19 @@ from functools import lru_cache
 
 import numpy as np
 
+from explorer.analysis.portrait.equilibria import inside
 from explorer.analysis.portrait.separatrices import Branch
 from explorer.analysis.portrait.stability import Equilibrium
 from explorer.engine.solver_coordinates import transition
 from explorer.models.charts.chart import Chart
 from explorer.models.numbers import Array, Window
-from explorer.pictures.marks import Curves, Dots, Mark
-from explorer.pictures.orbits.equilibrium_cache import continuum_of, equilibria_of, separatrices_of
+from explorer.pictures.marks import Curves, Dots, Label, Mark
+from explorer.pictures.orbits.equilibrium_cache import (
+    MAX_SADDLES,
+    continuum_of,
+    equilibria_of,
+    separatrices_of,
+)
 from explorer.pictures.orbits.euler_flow import flows_of
 from explorer.pictures.orbits.orbit_marks import orbit_marks, simplified
 from explorer.pictures.orbits.seeded_orbit import Polyline, SeededOrbit, broken, drawing_box
@@ -67,7 +73,19 @@ def background_of(scene: Scene, chart: Chart) -> list[Mark]:
         marks += [
             separatrix_mark(branch, (chart,), scene.window(chart)) for branch in separatrices_of(scene, chart)
         ]
+        marks += _note_of_left_out_saddles(scene, chart)
     return marks
+
+
+def _note_of_left_out_saddles(scene: Scene, chart: Chart) -> list[Label]:
+    window = scene.window(chart)
+    if (
+        sum(e.type == "saddle" and inside(e.state, window) for e in equilibria_of(scene, chart))
+        <= MAX_SADDLES
+    ):
+        return []
+    text = f"Separatrices of the {MAX_SADDLES} saddles nearest the middle"
+    return [Label(np.array([np.mean(window[0]), window[1][1]]), text, "text", (0, -1))]
 
 
 def plane_of(
@@ -108,7 +126,10 @@ def plane_of(
     marks += [*(mark for orbit in orbits for mark in end_marks(orbit, chart)), *_data(scene, chart)]
     if "equilibria" in scene.layers:
         marks.append(Dots(continuum_of(scene, chart), "text", "disc", 4))
-    marks += [replace(equilibrium_dot(e.type), points=e.state[None]) for e in found]
+    for type in dict.fromkeys(e.type for e in found):
+        marks.append(
+            replace(equilibrium_dot(type), points=np.array([e.state for e in found if e.type == type]))
+        )
     return Plane(scene, chart, marks, polylines, pinned, futures, flows, found)
 
 

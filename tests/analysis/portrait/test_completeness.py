@@ -70,4 +70,4 @@ def test_the_proof_alone_finds_the_real_roots_of_a_polynomial(seed):
 
 def test_a_proof_that_is_stopped_claims_nothing():
     found = equilibria(*setting(LORENZ), ((-30, 30),) * 3, wanted=lambda: False)
-    assert len(found.equilibria) == 3 and not found.complete
+    assert not found.complete and "stopped" in found.reason
