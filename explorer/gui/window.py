@@ -11,7 +11,6 @@ from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
     QMainWindow,
-    QSizePolicy,
     QSplitter,
     QTabWidget,
     QVBoxLayout,
@@ -44,7 +43,7 @@ from explorer.gui.views.plane_area import PlaneArea
 from explorer.gui.views.regimes import RegimeView
 from explorer.gui.views.tabs import Tabs
 from explorer.gui.widgets.scroll_column import Column
-from explorer.gui.widgets.text import label, tip
+from explorer.gui.widgets.text import StatusLabel, label, tip
 from explorer.models.resources import ICON
 from explorer.pictures.plane import proof_text
 from explorer.scene.scene import Scene
@@ -97,7 +96,8 @@ class MainWindow(QMainWindow):
         self.series = self.tabs.series
         self.regimes, self.details = RegimeView(document), Details(document)
         self.orbits, self.settings = OrbitList(document), SettingsPanel(document)
-        self.position, self.proof, self.ending = label(), label(), label()
+        sides = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignHCenter, Qt.AlignmentFlag.AlignRight
+        self.position, self.proof, self.ending = map(StatusLabel, sides)
         self._lay_out()
 
         self.gallery, self.lessons = Gallery(self, document), Lessons(self, document)
@@ -150,14 +150,9 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self._columns)
         self.plane_area.toolbar.insertWidget(0, self.toggle)
         self.plane_area.toolbar.insertWidget(1, self.axes)
-        for part in (self.position, self.proof, self.ending):
-            part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-            part.setContentsMargins(8, 0, 8, 0)
-        self.proof.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.ending.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.statusBar().addWidget(self.position, 1)
-        self.statusBar().addPermanentWidget(self.proof, 1)
-        self.statusBar().addPermanentWidget(self.ending, 1)
+        self.statusBar().addWidget(self.position, 3)
+        self.statusBar().addPermanentWidget(self.proof, 3)
+        self.statusBar().addPermanentWidget(self.ending, 4)
         self.statusBar().setSizeGripEnabled(False)
 
     def _connect(self) -> None:

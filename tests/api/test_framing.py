@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import explorer
+from explorer.api.framing import framed
 
 
 @pytest.mark.parametrize(("r", "K"), [(1, 1000), (1e-3, 3e-5), (40, 7e9)])
@@ -47,3 +48,37 @@ def test_a_name_that_is_no_parameter_is_still_refused_as_such(name):
     for model in ("basener-ross", explorer.parse_model("P' = H - sin(P)\nH = a P\na = 1")):
         with pytest.raises(explorer.InputError, match="no parameter"):
             explorer.describe(model, parameters={name: 1})
+
+
+@pytest.mark.parametrize(
+    ("rate", "fold"), [("r - x - exp(-x)", 1), ("r + x - ln(1 + x)", 0), ("1 - cos(x) + r (1 + cos(x))", 0)]
+)
+def test_a_fold_at_zero_of_a_rate_that_cancels_there_is_found(rate, fold):
+    found = explorer.branches(
+        explorer.parse_model(f"x' = {rate}"), vary={"r": (-1, 2)}, window={"x": (-2, 2)}
+    )
+    assert [(b.type, b.value, *b.state) for b in found.bifurcations] == [("fold", approx(fold), approx(0))]
+
+
+def test_a_double_multiplier_of_one_is_no_neimark_sacker_point():
+    model = explorer.parse_model("H[n+1] = k H exp(-P)\nP[n+1] = H (1 - exp(-P))")
+    assert "neimark-sacker" not in [
+        b.type for b in explorer.branches(model, vary={"k": (0.5, 3)}).bifurcations
+    ]
+
+
+def test_a_neutral_branch_leaves_nothing_in_doubt():
+    assert not explorer.branches(explorer.parse_model("x'' = m x - x^3"), vary={"m": (-1, 1)}).incomplete
+
+
+@pytest.mark.parametrize(
+    ("equations", "least", "most"),
+    [
+        ("P' = 0.5P (1 - P/1000) - 125", 200, 5000),  # a double root
+        ("A' = -A; B' = A - B/10; C' = B/10; A(0) = 1; B(0) = 0; C(0) = 0", 0.8, 4),
+        ("x[n+1] = mod(1/x, 1)", 0.3, 4),
+    ],
+)
+def test_the_first_view_is_of_the_size_of_the_motion(equations, least, most):
+    model = framed(explorer.parse_model(equations.replace("; ", "\n")))
+    assert all(least < width < most for width in model.own.widths(()))

@@ -25,11 +25,11 @@ _STEPS_PER_YIELD = 64
 
 _REASONS: dict[Doubt, str] = {
     "work": "The work limit was reached.",
-    "not isolated": "Equilibria that are not isolated, as at {}, were not followed.",
+    "not isolated": "The equilibrium at {} could not be followed, as happens where they are not isolated.",
     "window": "The equations repeat, and a branch leaves the window that was chosen for them at {}.",
     "runs off": "A branch runs off, and was followed only as far as {}.",
     "stalls": "A branch could not be followed past {}, as happens at a corner or where the equations end.",
-    "crowded": "Near {} the stability changes too often for every change to be found.",
+    "crowded": "Near {}, further changes of stability could not be ruled out.",
 }
 
 

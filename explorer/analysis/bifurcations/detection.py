@@ -13,7 +13,7 @@ import numpy as np
 
 from explorer.analysis.bifurcations.arclength import Curves, LeftTheCurve
 from explorer.analysis.bifurcations.criticality import Criticality, criticality
-from explorer.analysis.bifurcations.samples import Sample, has_one_jacobian
+from explorer.analysis.bifurcations.samples import Sample, has_one_jacobian, plain_growth
 from explorer.models.numbers import Array
 
 Type: TypeAlias = Literal["fold", "branch-point", "hopf", "flip", "neimark-sacker"]
@@ -24,8 +24,8 @@ _ON_THE_CURVE = 13
 _HALVINGS = 44
 _SHORTEST_ARC = 1e-7  # in units of the scale: nor is a chord shorter than this corrected
 # Shares of an eigenvalue's size at the ends of a piece: growth that leaps by more than the first has met a
-# corner, and an imaginary part below the second is rounding error.
-_LEAP, _REAL = 1e-3, 1e-5
+# corner, and an imaginary part below the second is that of a double zero.
+_LEAP, _REAL = 1e-3, 1e-2
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +62,10 @@ def changes(curves: Curves, samples: list[Sample]) -> list[tuple[Sample, Bifurca
 def _is_bifurcation(curves: Curves, start: Sample, end: Sample, less: Sample, more: Sample) -> bool:
     """A pole or a corner is none, nor is a rate that fades until it is lost in rounding error."""
     k, y = less.unstable, more.y
+    # One side may be too near zero to be certain of, which is no leap.
+    before, after = (plain_growth(side.jacobian[:, :-1], curves.chart.kind)[1][k] for side in (less, more))
     return bool(
-        more.growth[k] - less.growth[k] <= _LEAP * max(abs(start.growth[k]), abs(end.growth[k]))
+        after - before <= _LEAP * max(abs(start.growth[k]), abs(end.growth[k]))
         and start.eigenvalues[k] != 0 != end.eigenvalues[k]
         and not (curves.is_singular(y) or curves.passes_a_pole(start, more, end))
         and has_one_jacobian(curves.chart, curves.values(y), y[:-1], curves.scale(y)[:-1])
@@ -82,6 +84,8 @@ def _brackets(curves: Curves, a: Sample, b: Sample, depth: int) -> list[tuple[Sa
     if on_the_curve:
         if not (middle := curves.middle(a.y, b.y)):
             raise LeftTheCurve
+        if middle.neutral > max(a.neutral, b.neutral):  # the crossing is certain, and is only being located
+            middle = curves.sample(middle.y, certain=False) or middle
     elif depth == _HALVINGS or not (middle := curves.sample((a.y + b.y) / 2, certain=False)):
         return [(a, b)] * (a.unstable != b.unstable)
     # Rounding can make the count flicker. Beyond the curve's resolution, the first change stands for all.

@@ -16,6 +16,7 @@ _MAX_DEPTH = 22
 _MAX_SAMPLES = 400  # in one step
 # A middle that strays from a piece this long shows that the step has passed over a turn of the curve.
 _LONG = 6
+_SLIGHT = 1e-6  # a bow of such an argument that changes nothing, and may be rounding error
 _TRANSITION = 2  # tanh and its like do most of their changing while their argument changes by this much
 
 
@@ -53,7 +54,9 @@ class Subdivision:
         a, b, n = _watched(start), _watched(end), len(start.growth)
         clearance, rise = np.minimum(np.abs(a), np.abs(b)) * (a * b > 0), np.abs(b - a)
         doubtful = _SAFETY * bow > np.maximum(clearance, rise / 4)
+        doubtful &= (a != 0) | (b != 0) | (depth < _LONG // 2)  # or a neutral rate would be split for ever
         arguments = slice(n, n + self._curves.arguments)
+        doubtful[arguments] &= bow[arguments] > _SLIGHT
         doubtful[arguments] |= (rise > np.maximum(clearance, _TRANSITION))[arguments]
         if depth == _MAX_DEPTH or not doubtful.any():
             return None

@@ -29,7 +29,7 @@ _FADED = 1e-3
 _NEAR_ONE = 0.1
 _NOT_SMOOTH = "the return to the loop has no derivative"
 _REVERSED: dict[Stability | None, Stability] = {"stable": "unstable", "unstable": "stable"}
-_RADII = ("r", "ρ", "rho")
+RADII = ("r", "ρ", "rho")
 
 
 def confirm_cycle(model: Model, chart: Chart, values: Point, point: ArrayLike, period: float) -> Loop | str:
@@ -197,7 +197,7 @@ def _zero_radius(lap: Lap) -> str:
     if ((np.ptp(lap.points, axis=0) > negligible + 1e-9 * np.abs(lap.point)) & ~chart.angles).any():
         return ""
     zero = (np.abs(lap.point) <= negligible) & ~lap.logged
-    return next((name for name, flag in zip(chart.names, zero, strict=True) if flag and name in _RADII), "")
+    return next((name for name, flag in zip(chart.names, zero, strict=True) if flag and name in RADII), "")
 
 
 def _changes_area(lap: Lap) -> bool:

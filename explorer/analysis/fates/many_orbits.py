@@ -36,6 +36,7 @@ _EARLY, _LATE = 1e-6, 1e-3
 _NOISE = 1e-8
 # Shear alone stretches by a factor of 2 in the last quarter. Chaos must stretch by e to this power in each.
 _CHAOTIC, _NEUTRAL = 4.0, 2.0
+_SEAM = 0.0123  # angles are wrapped this far past ±π, where many an equilibrium lies
 _MIN_SAMPLES = 12  # samples for a verdict of chaos or quasiperiodicity
 
 
@@ -87,6 +88,8 @@ def fates(ensemble: Ensemble, until: float) -> Task[Fates]:
         verdicts = yield from _in_turn(watching, index, parts, until / 2)
         for whole, piece in zip(vars(found).values(), vars(verdicts).values(), strict=True):
             whole[..., some] = piece
+    with np.errstate(all="ignore"):
+        _wrap_angles(found.bounds, ensemble.chart.angles)
     return found
 
 
@@ -209,6 +212,12 @@ def _classify(ensemble: Ensemble, found: Fates, record: Record, boxes: Array, st
     held = (stretches[1] < -_NEUTRAL) | (chart.is_autonomous & (moved == 0))
     still = still[(ensemble.running & held & can_hold)[still]]
     _mark_equilibrium(ensemble, found, still, high[:, still])
+    if can_hold and chart.is_autonomous:
+        # Held by a jump, an orbit only creeps, though the field on either side would carry it far.
+        slow = np.flatnonzero(ensemble.running & (moved <= SAME))
+        pushed = np.abs(ensemble.evaluate(chart.field, slow) / scale).max(axis=0) * record.end
+        stuck = slow[SAME**2 * pushed > moved[slow]]
+        _mark_equilibrium(ensemble, found, stuck, np.where(np.abs(high) <= _NOISE * scale, 0, high)[:, stuck])
 
     box = np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
     extent = box[1] - box[0] + _NOISE / SAME * scale
@@ -242,6 +251,17 @@ def _classify(ensemble: Ensemble, found: Fates, record: Record, boxes: Array, st
     found.period[cycling] = period[cycling]
     found.bounds[..., cycling], found.bounds[..., bounded] = boxes[1][..., cycling], box[..., bounded]
     found.exponent[(found.fate == Fate.ESCAPED) | (found.fate == Fate.EXTINCT)] = np.nan
+
+
+def _wrap_angles(bounds: Array, angles: Array) -> None:
+    """Take whole turns off the boxes (2, n, J). An angle that goes all the way round lies from −π to π."""
+    for low, high in (bounds[:, i] for i in np.flatnonzero(angles)):
+        goes_round = high - low >= math.tau
+        turns = math.tau * np.floor(((low + high) / 2 + math.pi - _SEAM) / math.tau)
+        low[:], high[:] = (
+            np.where(goes_round, -math.pi, low - turns),
+            np.where(goes_round, math.pi, high - turns),
+        )
 
 
 def _far_from_short_cycles(samples: Array, extent: Array) -> Array:

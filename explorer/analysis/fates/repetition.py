@@ -9,8 +9,10 @@ import sympy
 from sympy import Expr
 
 from explorer.models.charts.chart import Chart
+from explorer.models.language.algebra import is_small
 from explorer.models.language.evaluate import evaluate
 from explorer.models.language.formula import TIME
+from explorer.models.language.functions import Floor
 from explorer.models.numbers import Array, Integers, Point
 
 MAX_PERIOD = 64
@@ -73,16 +75,21 @@ def keep_time(times: Array, periods: Integers, end: float) -> Array:
 
 @lru_cache(maxsize=64)
 def _frequencies(chart: Chart) -> tuple[Expr, ...] | None:
-    """Return the frequencies of the sines and cosines of t, or None if the time enters in any other way."""
-    waves = {w for rate in chart.field for w in rate.atoms(sympy.sin, sympy.cos) if w.args[0].has(TIME)}
-    frequencies = {wave: wave.args[0].diff(TIME) for wave in waves}
-    steady = {w: f for w, f in frequencies.items() if f != 0 and f.free_symbols <= set(chart.parameters)}
-    without = (rate.xreplace({wave: sympy.Dummy() for wave in steady}) for rate in chart.field)
-    return None if any(rate.has(TIME) for rate in without) else tuple(steady.values())
+    """Return the frequencies of the sines, cosines and `mod`s of t, or None if it enters in any other way."""
+    field = sympy.Tuple(*chart.field)
+    waves = {w: w.args[0].diff(TIME) for w in field.atoms(sympy.sin, sympy.cos, Floor) if w.args[0].has(TIME)}
+    steady = {w: f for w, f in waves.items() if f != 0 and f.free_symbols <= set(chart.parameters)}
+    teeth = {wave: sympy.Dummy() for wave in steady if isinstance(wave, Floor)}
+    without = field.xreplace({w: w.args[0] - teeth[w] if w in teeth else sympy.Dummy() for w in steady})
+    without = without.replace(
+        lambda e: e.is_Add and e.has(TIME) and e.has(*teeth.values()) and is_small(e), sympy.expand_mul
+    )
+    frequencies = (f * (2 * sympy.pi if wave in teeth else 1) for wave, f in steady.items())
+    return None if without.has(TIME) else tuple(frequencies)
 
 
 def forcing_period(chart: Chart, values: Point) -> float | None:
-    """Return the period in t of a flow that is forced by sines and cosines, if they have a common one."""
+    """Return the period in t of a flow that is forced periodically, if its terms have a common one."""
     found = [abs(float(evaluate(f, chart.named(values)))) for f in _frequencies(chart) or ()]
     found = [frequency for frequency in found if 0 < frequency < np.inf]
     if not found or chart.kind == "map":

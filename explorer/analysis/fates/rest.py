@@ -20,6 +20,8 @@ from explorer.models.numbers import Array, Point
 FLAT = 1e-9
 # As a share of the scale: an orbit this near an equilibrium has arrived, and two roots this near are one.
 ARRIVED = 1e-7
+# Rounding leaves a multiple root uncertain by up to this share of the scale.
+_BLURRED = 1e-4
 # The Lyapunov function is tried on this many nested ellipsoids, each smaller than the last by this ratio.
 _SHELLS, _SHELL_RATIO = 40, 1.5
 # The nonlinear terms may take at most this share off the decrease that the linearisation promises.
@@ -101,12 +103,14 @@ def plain_sinks(chart: Chart, values: Array, states: Array, scale: Array) -> tup
 
 
 def _with_exact_zeros(chart: Chart, values: Point, roots: Array, scale: Array) -> Array:
-    """Set a coordinate of 1e-17 to 0, wherever the result is a root too."""
-    snapped = np.where(np.abs(roots) < FLAT * scale, 0.0, roots)
-    if (snapped == roots).all():
-        return snapped
-    change, noise, _ = linearisation(chart, values, snapped)
-    return np.where(((change == 0) | (np.abs(change) <= noise)).all(axis=1, keepdims=True), snapped, roots)
+    """Set a small coordinate to 0, wherever the field is zero all the way there, as by a multiple root."""
+    for reach in (FLAT, _BLURRED):
+        snapped = np.where(np.abs(roots) < reach * scale, 0.0, roots)
+        if (snapped != roots).any():
+            change, noise, _ = linearisation(chart, values, np.vstack([snapped, (snapped + roots) / 2]))
+            there, between = np.split(((change == 0) | (np.abs(change) <= noise)).all(axis=1), 2)
+            roots = np.where((there & (between | (reach == FLAT)))[:, None], snapped, roots)
+    return roots
 
 
 def _hold(

@@ -29,20 +29,21 @@ _MAX_ANGLE = 1e6  # beyond which rounding would make any field look periodic
 def repetition_of(solution: Solution, chart: Chart, values: Point) -> Verdict | None:
     """Return the verdict `seems to repeat` or `rotates` if an orbit's last turns are alike, or else None."""
     times, nodes = solution.steps[:, START], solution.nodes(chart).T
+    if chart.kind == "flow":
+        times, nodes = _with_whole_turns_resolved(solution, chart, times, nodes, chart.angles)
     late = nodes[min(int(times.searchsorted((times[0] + solution.end_time) / 2)), len(times) - 1) :]
     extent, least = np.ptp(late, axis=0), _STILL * chart.widths(values)
     if not np.isfinite(extent).all() or (extent <= least).all():
         return None
     unwinding = _unwinding(chart, values, late, extent)
     extent = np.where(chart.angles | unwinding, np.minimum(extent, tau), extent)
-    extent += least * max(1, _BESIDE_OTHERS * min((extent / least).max(), 1 / _STILL))
+    extent = with_floor(extent, chart.widths(values))
     if chart.kind == "map":
         if not chart.is_autonomous:
             return None
     elif chart.is_autonomous:
-        turning = chart.angles | unwinding
-        times, nodes = _with_whole_turns_resolved(solution, chart, times, nodes, turning)
-        times = _return_times(solution, chart, values, times, nodes, extent, turning)
+        times, nodes = _with_whole_turns_resolved(solution, chart, times, nodes, unwinding)
+        times = _return_times(solution, chart, times, nodes, extent, chart.angles | unwinding)
     elif period := forcing_period(chart, values):
         last = solution.end_time // period
         times = period * np.arange(max(np.ceil(times[0] / period), last - len(times)), last + 1)
@@ -69,6 +70,11 @@ def repetition_of(solution: Solution, chart: Chart, values: Point) -> Verdict | 
         name = shown(chart.names[gained.argmax()])
         return replace(found, finding="rotates", closes=False, reason=name) if is_steady else None
     return found
+
+
+def with_floor(extent: Array, scale: Array) -> Array:
+    """Return the size against which to measure each variable's return, given its range."""
+    return np.asarray(extent + scale * max(_STILL, _BESIDE_OTHERS * min((extent / scale).max(), 1)))
 
 
 def _less_turns(offsets: Array, turning: Array) -> Array:
@@ -107,16 +113,18 @@ def _with_whole_turns_resolved(
 
 
 def _return_times(
-    solution: Solution, chart: Chart, values: Point, times: Array, nodes: Array, extent: Array, turning: Array
+    solution: Solution, chart: Chart, times: Array, nodes: Array, extent: Array, turning: Array
 ) -> Array:
     """Return when a flow's orbit passes, in the same direction, a level that it crosses near its end.
 
     The level is taken where the orbit moves fastest, since a relaxation cycle hardly crosses any other.
     """
-    recent = np.arange(len(times) - max(2, len(times) // 4), len(times))
-    speeds = linearisation(chart, values, nodes[recent])[0] / extent
-    step, axis = np.unravel_index(np.nan_to_num(np.abs(speeds)).argmax(), speeds.shape)
-    level, side = nodes[recent[step], axis], np.sign(speeds[step, axis])
+    recent = slice(-max(2, len(times) // 4), None)
+    moves = np.diff(nodes[recent], axis=0) / extent
+    # The tiny steps across a jump are fast too, but an orbit may stick at their level.
+    speeds = np.abs(moves) * (np.abs(moves) >= 0.01 * np.abs(moves).max()) / np.diff(times[recent])[:, None]
+    step, axis = np.unravel_index(np.nan_to_num(speeds).argmax(), speeds.shape)
+    level, side = nodes[recent][step : step + 2, axis].mean(), np.sign(moves[step, axis])
     heights = side * (nodes[:, axis] - level)
     if turning[axis]:
         turns = np.floor(heights / tau)

@@ -12,25 +12,27 @@ from itertools import islice
 import numpy as np
 
 from explorer.analysis import inputs
-from explorer.analysis.cycles.evidence import confirm_cycle
+from explorer.analysis.cycles.evidence import RADII, confirm_cycle
 from explorer.analysis.cycles.loop import Loop
+from explorer.analysis.fates.endings import ending_of, is_reproduced
 from explorer.analysis.fates.escape import have_escaped
 from explorer.analysis.fates.many_orbits import fates
 from explorer.analysis.fates.repetition import SAME, forcing_period
 from explorer.analysis.fates.rest import ARRIVED, Rest, rests
-from explorer.analysis.fates.returns import repetition_of
+from explorer.analysis.fates.returns import repetition_of, with_floor
+from explorer.analysis.fates.slow_approach import nears_a_cycle, nears_an_equilibrium
 from explorer.analysis.fates.verdict import Fate, Finding, Verdict
-from explorer.analysis.portrait.stability import classify, growth_rates, linearisation
+from explorer.analysis.portrait.stability import linearisation
 from explorer.engine.discontinuities.sliding import jumps
 from explorer.engine.flows.dense_output import START
 from explorer.engine.integrate import integrate
 from explorer.engine.solution import Solution, all_starts
 from explorer.engine.solver_coordinates import transition
-from explorer.engine.stop_reasons import Stop
 from explorer.models.charts.chart import Chart
 from explorer.models.language.algebra import is_invariant
 from explorer.models.language.evaluate import evaluate
 from explorer.models.model import Model
+from explorer.models.names import shown
 from explorer.models.numbers import LARGEST, Array, Point
 
 # An undecided orbit is followed for each of these multiples of the model's usual span in turn, until it runs
@@ -41,17 +43,15 @@ _FLOW_STEPS, _MAP_STEPS, _SHARED_STEPS, _MIN_STEPS = 20_000, 50_000, 400_000, 20
 _TOLERANCE = 1e-10
 # The test for chaos is given up after this many stretches of work, each of a few milliseconds.
 _CHAOS_STRETCHES = 300
-# On the way to a degenerate equilibrium, each doubling of the time must cut the distance to this share or
-# less, and the last must do this share as much as the one before, in logarithms.
-_POWER_DECAY, _STEADY_DECAY = 0.95, 0.85
+_SENSITIVE = "its later course changes with the tolerance of the computation"
 _HOLDS: dict[str, Finding] = {"sink": "settles", "continuum": "settles", "face": "approaches"}
 
 
 @np.errstate(all="ignore")
 def first_look(model: Model, values: Point, solutions: Sequence[Solution]) -> list[Verdict]:
     """Return what some forward orbits show as they are. A cycle only `seems to repeat`."""
-    found = {solution: _ending(solution) for solution in solutions}
-    left = [s for s in solutions if found[s].finding == "undecided" and len(s.steps)]
+    found = {solution: ending_of(model, values, solution) for solution in solutions}
+    left = [s for s in solutions if s.reason in ("time", "limit") and len(s.steps)]
     for chart in dict.fromkeys((model.own, model.integration_chart)) if model.own.is_autonomous else ():
         found.update(_at_equilibria(model, chart, values, left) if left else ())
         left = [solution for solution in left if found[solution].finding == "undecided"]
@@ -80,13 +80,22 @@ def decide(
     def undecided() -> list[int]:
         return [i for i, verdict in enumerate(verdicts) if verdict.fate == Fate.UNDECIDED]
 
-    for i in undecided():
-        verdicts[i] = _looked_closer(model, values, solutions[i], verdicts[i], loops)
+    def borne_out(i: int, verdict: Verdict) -> Verdict:
+        if verdict.fate == Fate.UNDECIDED or is_reproduced(model, chart, values, starts[i], solutions[i]):
+            return verdict
+        return Verdict("undecided", verdict.time, reason=_SENSITIVE)
+
+    for i, verdict in enumerate(verdicts):
+        if verdict.fate == Fate.ESCAPED:
+            verdicts[i] = borne_out(i, verdict)
+        elif verdict.fate == Fate.UNDECIDED:
+            verdicts[i] = _looked_closer(model, values, solutions[i], verdict, loops)
         yield
     # Over the longest spans, the creeping of an orbit that a jump holds would add up to an escape.
     for span in _LONGER_SPANS[: 2 if jumps(model.own.field, model.own.symbols) else None]:
         until = min(span * model.until(values), LARGEST)
         rows = [i for i in undecided() if solutions[i].reason == "time" and solutions[i].end_time < until]
+        rows = [i for i in rows if verdicts[i].reason != _SENSITIVE]
         if not rows:
             continue
         steps = _MAP_STEPS if model.kind == "map" else _FLOW_STEPS
@@ -96,13 +105,17 @@ def decide(
             model, chart, values, starts[rows], until, since=since, tolerance=_TOLERANCE, max_steps=steps
         )
         for i, solution, verdict in zip(rows, longer, first_look(model, values, longer), strict=True):
-            if solution.end_time >= solutions[i].end_time or solution.reason != "limit":
-                verdicts[i] = _looked_closer(model, values, solution, verdict, loops)
+            is_longer = solution.end_time >= solutions[i].end_time or solution.reason != "limit"
             solutions[i] = solution
+            if is_longer:
+                verdict = _looked_closer(model, values, solution, verdict, loops)
+                # A cycle has been confirmed apart from the orbit, whose phase on it need not be right.
+                verdicts[i] = verdict if verdict.fate == Fate.CYCLE else borne_out(i, verdict)
             yield
     for i in undecided():
-        if _has_escaped(model.own, values, solutions[i]):
-            verdicts[i] = Verdict("escapes", solutions[i].end_time)
+        if verdicts[i].reason != _SENSITIVE and _has_escaped(model.own, values, solutions[i]):
+            verdicts[i] = borne_out(i, Verdict("escapes", solutions[i].end_time))
+            yield
     if rows := [i for i in undecided() if not solutions[i].start_time and _may_be_aperiodic(model)]:
         until = max(inputs.long_time(model, values), min(solutions[i].end_time for i in rows))
         found = yield from _aperiodic(model, chart, values, starts[rows], until)
@@ -111,14 +124,6 @@ def decide(
     for i in undecided():
         verdicts[i] = replace(verdicts[i], reason=verdicts[i].reason or _what_is_lacking(model, values))
     return verdicts
-
-
-def _ending(solution: Solution) -> Verdict:
-    endings: dict[str, Finding] = {"extinct": "extinct", "blow-up": "blow-up", "undefined": "leaves domain"}
-    finding = endings.get(solution.reason, "undecided")
-    # An overflow is no singularity: exponential growth comes to one too.
-    overflows = finding == "blow-up" and solution.stop == Stop.OVERFLOW
-    return Verdict("escapes" if overflows else finding, solution.end_time)
 
 
 def _at_equilibria(
@@ -172,6 +177,10 @@ def _stopped(model: Model, values: Point, solution: Solution) -> Verdict | None:
 def _looked_closer(
     model: Model, values: Point, solution: Solution, verdict: Verdict, loops: list[Loop]
 ) -> Verdict:
+    if verdict.fate != Fate.UNDECIDED or solution.reason not in ("time", "limit"):
+        return verdict
+    if spiral := model.own.is_autonomous and _into_the_origin(model.own, values, solution):
+        return spiral
     if verdict.finding == "seems to repeat":
         verdict = _confirmed(model, values, solution, verdict, loops)
     if verdict.finding == "undecided" and model.own.is_autonomous and len(solution.steps) > 1:
@@ -185,7 +194,7 @@ def _confirmed(model: Model, values: Point, solution: Solution, guess: Verdict, 
     assert guess.state is not None and guess.period
     lap = np.linspace(solution.end_time - guess.period, solution.end_time, 400)
     states = solution.at(np.unique(lap.round()) if model.kind == "map" else lap, model.own)
-    extent = np.ptp(states, axis=0) + ARRIVED * model.own.widths(values)
+    extent = with_floor(np.ptp(states, axis=0), model.own.widths(values))
     reach = 10 * SAME + (model.kind == "flow") * np.abs(np.diff(states, axis=0) / extent).max(initial=0)
 
     def is_followed(loop: Loop) -> bool:
@@ -204,6 +213,8 @@ def _confirmed(model: Model, values: Point, solution: Solution, guess: Verdict, 
     elif loop.stability == "stable":
         loops += [loop] * (loop not in loops)
         return replace(guess, finding="tends to cycle", period=loop.period)
+    elif loop.stability == "semi-stable" and nears_a_cycle(model, values, solution, loop):
+        return replace(guess, finding="tends to cycle", period=loop.period, closes=False)
     elif loop.stability == "neutral" and guess.reached_at < (solution.start_time + solution.end_time) / 2:
         return replace(guess, finding="tends to cycle", period=loop.period)
     else:
@@ -212,23 +223,27 @@ def _confirmed(model: Model, values: Point, solution: Solution, guess: Verdict, 
 
 
 def _by_an_equilibrium(model: Model, values: Point, solution: Solution, rest: Rest) -> Verdict | None:
-    """Judge an orbit near an equilibrium that is no sink. It tends to one only as a power of the time."""
-    own, scale = model.own, model.own.widths(values)
-    found = classify(model, own, values, rest.root, scale)
-    rates = growth_rates(found.eigenvalues, own.kind)
-    if found.type in ("non-hyperbolic", "undecided") and not (rates > 0).any():
-        times = solution.steps[:, START] - solution.start_time
-        distances = np.abs((solution.nodes(own).T - rest.root) / scale).max(axis=1)
-        firsts = times.searchsorted((solution.end_time - solution.start_time) / np.array([8, 4, 2]))
-        if firsts[-1] < len(times) and (np.diff(firsts) > 0).all():
-            earlier, later = np.diff(np.log(np.maximum.reduceat(distances, firsts)))
-            if later <= min(np.log(_POWER_DECAY), _STEADY_DECAY * earlier) and earlier < 0:
-                return Verdict("settles slowly", solution.end_time, rest.root, own)
+    """Judge an orbit near an equilibrium that is not known to hold it."""
+    own = model.own
+    if nears_an_equilibrium(model, values, solution, rest):
+        return Verdict("settles slowly", solution.end_time, rest.root, own)
     if rest.distance > SAME:
         return None
-    how = "lands on" if own.kind == "map" and not rest.distance else "lingers by"
+    how = "lands, perhaps by rounding alone, on" if own.kind == "map" and not rest.distance else "lingers by"
     reason = f"it {how} the equilibrium {own.describe(rest.root)}, which is not known to attract it"
     return Verdict("undecided", solution.end_time, reason=reason)
+
+
+def _into_the_origin(chart: Chart, values: Point, solution: Solution) -> Verdict | None:
+    """Notice a polar radius that dies away while its angle turns. The origin is no root of such equations."""
+    (plain,) = np.nonzero(~chart.angles)
+    if len(chart.names) != 2 or len(plain) != 1 or chart.names[plain[0]] not in RADII:
+        return None
+    times = solution.start_time + (solution.end_time - solution.start_time) * np.array([0, 0.25, 0.5, 1])
+    radii = np.abs(solution.at(times, chart)[:, plain[0]])
+    if not ((np.diff(radii) <= 0).all() and radii[-1] < ARRIVED * radii[0]):
+        return None
+    return Verdict("spirals in", solution.end_time, reason=shown(chart.names[plain[0]]))
 
 
 @np.errstate(all="ignore")

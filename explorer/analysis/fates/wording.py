@@ -13,9 +13,11 @@ from explorer.models.numbers import Point, brief
 _SENTENCES = {
     "stays": "stays at {place}",
     "settles": "settles at {place}",
-    "settles slowly": "tends slowly to {place}",
+    "settles slowly": "tends slowly to {place}, and still so {when}",
     "approaches": "approaches {place}",
     "sticks": "sticks at {place}",
+    "arrives": "comes to rest at {place} {when}",
+    "spirals in": "spirals in to {reason} = 0",
     "closed": "{closed} of {period}",
     "tends to cycle": "tends to a cycle of {period}",
     "seems to repeat": "seems to repeat, with {period}",

@@ -6,7 +6,8 @@ import numpy as np
 import sympy
 
 from explorer.analysis.framing.units import FARTHEST, Units
-from explorer.analysis.portrait.equilibria import find_roots
+from explorer.analysis.portrait.eigenvalues import jacobian_with_error
+from explorer.analysis.portrait.root_search import find_roots
 from explorer.analysis.portrait.stability import linearisation
 from explorer.models.charts.chart import Chart
 from explorer.models.language.formula import TIME
@@ -20,6 +21,7 @@ _NEAREST_EQUILIBRIA = 5  # then this many are shown
 _NEAR, _FAR = 3.0, 30.0  # how far the first search reaches, in natural units
 _AROUND = 8.0  # how far the second reaches around what the first found, in lengths
 _LADDER = 10 ** np.arange(-9, 6.1, 1 / 6)  # distances to probe, in natural units
+_CROWDED = 1e-3  # in natural units
 _PROBED = 4  # equilibria whose surroundings are measured
 # An entry of the Jacobian below this share of the fastest rate may be rounding error.
 _NEGLIGIBLE = 1e-7
@@ -75,7 +77,16 @@ def landmarks(own: Chart, values: Point, units: Units, centre: Array) -> Landmar
             marks = _shown(own, _united(marks, _roots(own, values, box)[0], room), centre, sizes)
     thresholds = _thresholds(own, values, sizes) if len(others) and own.kind == "flow" else marks[:0]
     lengths = _lengths(own, values, marks, sizes) if len(marks) else np.full(n, np.nan)
-    return Landmarks(marks, thresholds, linearisation(own, values, marks)[2], lengths)
+    return Landmarks(marks, thresholds, _jacobians(own, values, marks, sizes), lengths)
+
+
+def _jacobians(own: Chart, values: Point, marks: Array, sizes: Array) -> Array:
+    """Return the Jacobians at equilibria, without the entries that are only error, as at a double root."""
+    found = np.empty((len(marks), len(sizes), len(sizes)))
+    for i, mark in enumerate(marks):
+        jacobian, error = jacobian_with_error(own, values, mark, sizes)
+        found[i] = np.where(np.abs(jacobian) <= 4 * error, 0, jacobian)
+    return found
 
 
 def as_window(box: Array) -> Window:
@@ -101,6 +112,10 @@ def _repeats(own: Chart, marks: Array) -> bool:
 def _shown(own: Chart, marks: Array, centre: Array, sizes: Array) -> Array:
     if _repeats(own, marks):
         distances = np.linalg.norm((marks - centre) / sizes, axis=1)
+        # Where they crowd towards a point, as those of 1/x mod 1 do, the widest apart are the ones to show.
+        if np.sort(distances)[_MAX_EQUILIBRIA] < _CROWDED:
+            distances = -distances * (distances < _FAR)
+            return marks[np.argsort(distances)[:_NEAREST_EQUILIBRIA]]
         marks = marks[distances <= np.sort(distances)[_NEAREST_EQUILIBRIA - 1] * (1 + 1e-9)]
     return marks[np.lexsort(marks.T[::-1])]
 
@@ -113,7 +128,7 @@ def _lengths(own: Chart, values: Point, marks: Array, sizes: Array) -> Array:
     n, marks = len(sizes), marks[:: -(-len(marks) // _PROBED)]
     steps = np.multiply.outer(np.outer(_LADDER, [-1, 1]), np.diag(sizes))
     points = marks[:, None, None, None] + steps
-    here = linearisation(own, values, marks)[2][:, None, None, None]
+    here = _jacobians(own, values, marks, sizes)[:, None, None, None]
     there = linearisation(own, values, points.reshape(-1, n))[2].reshape(*points.shape, n)
     fastest = _loops(here).max(axis=(-2, -1), keepdims=True)
     sound = np.abs(here) * sizes / sizes[:, None] > _NEGLIGIBLE * fastest

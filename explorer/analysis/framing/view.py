@@ -1,6 +1,6 @@
 """Chooses a window, a start and a span of time at one set of parameter values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from explorer.analysis.framing.pilot import (
     trial_starts,
 )
 from explorer.analysis.framing.units import natural_units
+from explorer.engine.discontinuities.sliding import jumps
 from explorer.models.charts.chart import Chart
 from explorer.models.language.algebra import denominators
 from explorer.models.language.evaluate import evaluate
@@ -23,6 +24,7 @@ from explorer.models.numbers import Array, Point, round_up
 _ROOM, _CLEARANCE, _EDGE = 0.3, 0.15, 0.04
 _FLAT = 0.05  # equilibria that span less than this share of a variable's reach are level in it
 _THINNEST = 1e-7  # of a side of the window, as a share of its distance from the origin
+_PAST_A_JUMP = 6  # friction balances a spring where the mass sticks, and it swings only further out
 _TIME_SCALES = 100  # that a pilot is followed for
 _MAP_STEPS = 1000.0
 _MOMENT = 0.7  # in natural units: when a forced system is frozen. At 0 many a forcing vanishes.
@@ -49,6 +51,7 @@ def completed_view(model: Model, values: Point, given: View) -> View:
     still, constants = frozen(own, values, _MOMENT * units.time)
     centre = np.nan_to_num(np.where(np.isfinite(start), start, given.box.mean(axis=0)))
     marks = landmarks(still, constants, units, centre)
+    marks = _without_those_past_a_pole(still, constants, marks, start, units.sizes)
     signed = np.array([variable.sign != "any" for variable in own.variables])
     is_population = _are_populations(still, constants, marks.equilibria, start, units.sizes)
     box = np.where(has_range, given.box, _box(own, marks, given, is_population, units.sizes))
@@ -61,6 +64,13 @@ def completed_view(model: Model, values: Point, given: View) -> View:
     if len(start) >= MAX_VARIABLES and np.isfinite(start).all() and not len(marks.equilibria):
         moves = pilot.bounded & (np.ptp(seen, axis=0) > 1e-6 * np.abs(seen).max(axis=0))
         box = np.where(moves, start, box)
+    elif np.isfinite(start).all():
+        hull = np.vstack([seen, marks.equilibria, marks.thresholds])
+        extent = np.ptp(hull, axis=0)
+        dwarfed = (
+            pilot.bounded & (extent > _FLAT * np.ptp(box, axis=0) / 10) & (extent < np.ptp(box, axis=0) / 5)
+        )
+        box = np.where(dwarfed, [hull.min(axis=0) - _ROOM * extent, hull.max(axis=0) + _ROOM * extent], box)
     room = _CLEARANCE * np.ptp(np.vstack([seen, box]), axis=0)
     box = np.array([np.minimum(box[0], seen.min(axis=0) - room), np.maximum(box[1], seen.max(axis=0) + room)])
     is_population &= seen.min(axis=0) >= -1e-6 * box[1]
@@ -68,6 +78,19 @@ def completed_view(model: Model, values: Point, given: View) -> View:
     box[0] = np.where(box[1] > 0, floor, box[0])
     box = np.where(has_range, given.box, box)
     return View(box, pilot.start, round_up(span_to_show(model, pilot, np.ptp(box, axis=0))))
+
+
+def _without_those_past_a_pole(
+    own: Chart, values: Point, marks: Landmarks, start: Array, sizes: Array
+) -> Landmarks:
+    """Drop the negative equilibria of populations with a saturating response. They mean nothing."""
+    kept = (marks.equilibria >= 0).all(axis=1)
+    saturates = any(d.is_Add and d.has(*own.symbols) for d in denominators(own.field))
+    if kept.all() or not (
+        saturates and _are_populations(own, values, marks.equilibria[kept], start, sizes).all()
+    ):
+        return marks
+    return replace(marks, equilibria=marks.equilibria[kept], jacobians=marks.jacobians[kept])
 
 
 def _are_populations(own: Chart, values: Point, marks: Array, start: Array, sizes: Array) -> Array:
@@ -103,6 +126,7 @@ def _box(own: Chart, marks: Landmarks, given: View, is_population: Array, sizes:
     reach = np.fmax(reach, _coupled(marks.jacobians, np.where(known > 0, known / 3, np.nan)))
     for _ in sizes:
         reach = np.where(reach > 0, reach, _coupled(marks.jacobians, reach))
+    sizes = sizes * (_PAST_A_JUMP if own.kind == "flow" and jumps(own.field, own.symbols) else 1)
     usual = np.where(own.angles, np.pi, np.maximum(np.abs(high), np.where(high == 0, 2, 1) * sizes))
     reach = np.where(reach > 0, reach, np.where(extents > 0, extents, usual))
     room = np.where(extents > _FLAT * reach, _ROOM * extents, np.maximum(reach, _THINNEST * np.abs(high)))

@@ -13,7 +13,7 @@ from explorer.models.charts.chart import Chart
 from explorer.models.numbers import Array
 
 _STRAYS = 4  # about three standard deviations of a random walk, and more than all of log t
-# A disturbance that grows by less than this logarithm has not shown exponential growth.
+# A disturbance that grows or shrinks by less than this logarithm has shown no exponential rate.
 _LEAST_GROWTH = 3.0
 # Growth that strays by less than this share of itself is that of a linear system, or of an equilibrium.
 _STEADY = 1e-4
@@ -32,13 +32,12 @@ def estimate(times: Array, growth: Array, chart: Chart, escapes: Array | bool) -
     The times count from the start of the measurement. By the Poincaré–Bendixson theorem, a bounded orbit of
     a planar flow has a positive exponent only by staying at an unstable equilibrium, where growth is steady.
     """
-    span, total = times[-1], growth[-1]
+    span, total = times[-1], np.where(growth[-1] < np.inf, growth[-1], np.nan)  # an overflow measures nothing
     with np.errstate(invalid="ignore"):
         stray = np.abs(growth - times[:, None] / span * total).max(axis=0)
         unsteady = (stray > _STEADY * np.abs(total)) | (len(times) < 3)
     rising = unsteady & (total > 0)
-    sheared = unsteady if chart.kind == "flow" else rising  # a flow's shear shrinks a direction too
-    errors = np.where(np.isinf(total), 0.0, _STRAYS * stray + _LEAST_GROWTH * sheared)
+    errors = np.where(np.isinf(total), 0.0, _STRAYS * stray + _LEAST_GROWTH * unsteady)
     if cannot_be_chaotic(chart):
         errors = np.where(rising & ~np.asarray(escapes), np.maximum(errors, total), errors)
     return Estimate(total / span, errors / span)

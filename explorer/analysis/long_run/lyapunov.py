@@ -23,6 +23,7 @@ from explorer.models.numbers import Array, Point, brief
 MAX_SPECTRUM = 12
 _CHECKPOINTS = 200
 _MAX_PIECES = 100_000
+_LAST_STATES = 16
 # An orbit is escaping if a variable's distance from its start grows by this factor in each quarter.
 _RECEDING = 1.1
 # An estimate has converged if its error is below the first share of it, or the second of the fastest rate.
@@ -106,7 +107,9 @@ def lyapunov(
         yield from orbit.log_growth_until(transient)  # this aligns the tangent vectors
         total = np.zeros(count)
         for time in _checkpoints(transient, until, whole=model.kind == "map"):
-            total = total + (yield from orbit.log_growth_until(time))
+            growth = yield from orbit.log_growth_until(time)
+            with np.errstate(invalid="ignore"):
+                total = total + growth
             if orbit.reason != "time":
                 return
             times.append(time)
@@ -125,6 +128,10 @@ def lyapunov(
         dimension = kaplan_yorke(zeroed(exponents, errors)) if count == n and not receding else np.nan
         if receding:
             warning = f"the orbit is escaping in {receding}, so the exponents describe no attractor."
+        elif np.isnan(exponents).any():
+            warning = "the orbit's derivatives overflow or are undefined, so some exponents are unknown."
+        elif model.kind == "map" and exponents[0] > 0 and _has_landed(starts[:, 0], states):
+            warning = "the orbit has landed on an unstable point or cycle, perhaps by rounding alone."
         elif orbit.doubtful:
             warning = "the effect of some jumps could not be found, so the exponents are unreliable."
         else:
@@ -171,7 +178,8 @@ class _TangentIntegrator:
             for reached in self._ensemble.run(self._time):
                 pauses += 1
                 yield reached
-            total += self._ensemble.take_log_growth()[:, 0]
+            with np.errstate(invalid="ignore"):
+                total += self._ensemble.take_log_growth()[:, 0]
             if pauses > 4:
                 self._piece = max(self._piece / 2, self._shortest)
             elif pauses < 3 and whole:
@@ -202,6 +210,12 @@ def _receding(chart: Chart, times: Array, displacements: Array) -> str:
         x for x, away in zip(chart.symbols, grows, strict=True) if away and not _is_phase(x, chart.field)
     ]
     return " and ".join(shown(symbol.name) for symbol in found)
+
+
+def _has_landed(start: Array, states: list[Array]) -> bool:
+    """Say whether a map's last states repeat to the last bit, which chaos does not, though not the start."""
+    last = {state.tobytes() for state in states[-_LAST_STATES:]}
+    return len(states) >= _LAST_STATES and len(last) < _LAST_STATES / 2 and start.tobytes() not in last
 
 
 def _is_phase(symbol: Symbol, rates: tuple[Expr, ...]) -> bool:

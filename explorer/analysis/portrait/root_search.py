@@ -6,6 +6,7 @@ import numpy as np
 
 from explorer.analysis.portrait.stability import linearisation
 from explorer.engine.compiler.codegen import Compiled, compiled
+from explorer.engine.discontinuities.sliding import jumps
 from explorer.engine.roots import linearised, newton
 from explorer.engine.saturation import desaturated, is_saturated
 from explorer.models.charts.chart import Chart
@@ -32,6 +33,7 @@ def roots_from(chart: Chart, values: Point, seeds: Array, scale: Array) -> tuple
     roots = roots[np.isfinite(roots).all(axis=1)] + 0.0
     roots = rounded(chart, values, roots[~_on_a_pole(chart, values, roots, scale)])
     roots = _without_copies(roots[np.lexsort(roots.T[::-1])])
+    roots = roots[~_short_of_a_jump(chart, values, roots)]
     roots = roots[~_in_a_tail(chart, values, roots, scale)]
     non_isolated = _in_a_continuum(chart, system, values, roots, scale)
     return _merged(chart, values, roots[~non_isolated], scale), roots[non_isolated]
@@ -81,6 +83,25 @@ def rounded(chart: Chart, values: Point, roots: Array) -> Array:
         short = np.round(roots * unit) / unit
     before, after = (np.abs(linearisation(chart, values, points)[0]) for points in (roots, short))
     return np.where((after <= before).all(axis=1, keepdims=True), short, roots)
+
+
+def _short_of_a_jump(chart: Chart, values: Point, roots: Array) -> Array:
+    """Say which points are a round number but for rounding, where the field jumps away from zero.
+
+    So x → 2x mod 1 comes as near as one likes to fixing 1, and does not fix it.
+    """
+    if not jumps(chart.field, chart.symbols):
+        return np.zeros(len(roots), dtype=bool)
+    with np.errstate(all="ignore"):
+        unit = 10 ** (6 - np.floor(np.log10(np.abs(roots) + (roots == 0))))
+        short = np.round(roots * unit) / unit
+        (_, noise, slopes), there = (
+            linearisation(chart, values, roots),
+            linearisation(chart, values, short)[0],
+        )
+        explained = noise + np.einsum("pij,pj->pi", np.abs(slopes), np.abs(short - roots))
+        is_round = (np.abs(short - roots) <= 1e-13 * np.abs(roots)).all(axis=1)
+        return np.asarray(is_round & (np.abs(there) > 1e3 * explained).any(axis=1))
 
 
 def _without_copies(points: Array) -> Array:

@@ -66,7 +66,7 @@ def classify(model: Model, chart: Chart, values: Point, state: Array, scale: Arr
             if _circles(chart, [eigenvalues]) and is_centre(model, chart, values, state, scale, jacobian):
                 name = "centre"
             else:
-                reason = _neutral_reason(chart, eigenvalues)
+                reason = _neutral_reason(chart, eigenvalues) + _signs_beside(chart, values, state, scale)
     return Equilibrium(state, name, _of_field(chart, jacobian), eigenvalues, vectors, reason)
 
 
@@ -117,7 +117,23 @@ def _direction_beside(found: Limits, chart: Chart) -> str:
     """Say which way a flow of one variable goes beside the point, which needs no derivative."""
     if chart.kind == "map" or found.rays.shape[1] != 1 or found.fault == "no limit":
         return ""
-    senses = set((np.sign(found.rays) * np.sign(found.fields)).ravel().tolist())
+    return _senses_in_words(set((np.sign(found.rays) * np.sign(found.fields)).ravel().tolist()))
+
+
+def _signs_beside(chart: Chart, values: Point, state: Array, scale: Array) -> str:
+    """Say the same of a smooth flow, from the nearest points at which its rate is clear of rounding."""
+    if chart.kind == "map" or len(state) != 1:
+        return ""
+    senses = set()
+    for side in (1, -1):
+        points = state + side * np.geomspace(1e-9, 1e-2, 30)[:, None] * scale
+        rates, noise, _ = linearisation(chart, values, points)
+        clear = rates[(np.abs(rates) > 100 * noise) & chart.contains(points.T)[:, None]]
+        senses.add(float(side * np.sign(clear[0])) if len(clear) else 0.0)
+    return _senses_in_words(senses)
+
+
+def _senses_in_words(senses: set[float]) -> str:
     if senses == {1, -1}:
         return " Orbits approach on one side and leave on the other."
     return " Orbits beside it leave." if senses == {1} else " Orbits beside it approach." * (senses == {-1})

@@ -14,6 +14,9 @@ from explorer.models.language.formula import TIME
 from explorer.models.language.functions import AtMost, Both, Floor, IfElse, Less, Size
 
 _LAYER = 1e-9  # its half-width, as a share of the variables' scales
+# An orbit that has just been released has the field of the side to which it leaves, until its speed there is
+# this share of that on the other. Within the layer it would otherwise chatter between sliding and slipping.
+_RELEASE = sympy.Rational(1, 1000)
 _MAX_SURFACES = 8
 
 
@@ -74,10 +77,10 @@ def _changes(
     width = _LAYER * sympy.Add(*(Size(n * scale) for n, scale in zip(normal, scales, strict=True) if n != 0))
     # Orbits begin at time 0, so at a negative time they run backward, and slide on the repelling surfaces.
     onward = IfElse(Less(TIME, 0), -1, 1)
-    held = Both(AtMost(Size(gap), width), Both(Less(onward * from_above, 0), Less(0, onward * from_below)))
+    up, down = onward * from_below, -onward * from_above  # both are positive while the orbit slides
+    held = Both(AtMost(Size(gap), width), Both(Less(-_RELEASE * up, down), Less(-_RELEASE * down, up)))
+    up, down = (IfElse(Less(speed, 0), 0, speed) for speed in (up, down))
     return [
-        sympy.S.Zero
-        if a == b
-        else IfElse(held, (from_below * a - from_above * b) / (from_below - from_above) - rate, 0)
+        sympy.S.Zero if a == b else IfElse(held, (up * a + down * b) / (up + down) - rate, 0)
         for rate, a, b in zip(field, above, below, strict=True)
     ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 
 import numpy as np
 import sympy
@@ -11,8 +11,10 @@ from sympy import Expr, Symbol
 from explorer.engine.intervals import bounds
 from explorer.engine.intervals.arithmetic import LIBRARY_ERROR, ONE, WHOLE, Interval, fraction, outward, point
 from explorer.engine.intervals.bounds import UNKNOWN, Bounds
-from explorer.engine.intervals.elementary import FUNCTIONS
+from explorer.engine.intervals.elementary import FUNCTIONS, Function
+from explorer.engine.intervals.remainders import U, remainder_range
 from explorer.models.language.functions import AtMost, IfElse, Less
+from explorer.models.language.remainders import Remainder, remainder
 
 # Larger whole exponents are not all doubles.
 _MAX_EXPONENT = 2**53
@@ -85,6 +87,8 @@ class Enclosure:
             return reduce(bounds.total if node.is_Add else bounds.product, parts)
         if kind in FUNCTIONS:
             return bounds.applied(FUNCTIONS[kind], *parts)
+        if isinstance(node, Remainder) and node.function.__name__ in FUNCTIONS:
+            return _remainder(type(node), *parts)
         if kind in _OPERATIONS:
             return _OPERATIONS[kind](*parts)
         if kind == "IfElse":
@@ -152,6 +156,17 @@ def _sigmoid(base: Expr, variables: frozenset[Symbol]) -> tuple[Expr, Expr] | No
     constant, rest = base.as_independent(*variables, as_Add=True)
     rest = rest.as_independent(*variables, as_Add=False)[1]
     return (constant, rest.args[0]) if isinstance(rest, sympy.exp) else None
+
+
+def _remainder(kind: type[Remainder], u: Bounds) -> Bounds:
+    def enclose(formula: Expr, box: Interval) -> Interval:
+        ends = (np.reshape(end, (-1, 1)) for end in (box.low, box.high))
+        return Enclosure((U,), {}, Interval(*ends), gradients=False)(formula).value
+
+    slope = remainder(kind.function, kind.order, kind.derivative + 1)
+    domain = FUNCTIONS[kind.function.__name__].domain
+    value, derivative = (partial(remainder_range, k, enclose=enclose) for k in (kind, slope))
+    return bounds.applied(Function(value, derivative, domain), u)
 
 
 def _less(a: Bounds, b: Bounds) -> Bounds:

@@ -3,9 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
+import numpy as np
+
 from explorer.analysis.bifurcations.continuation import Branches
 from explorer.formats.reports.report import Report, point_text, range_text, state_of, window_text
 from explorer.models.numbers import brief
+
+# A branch that turns at a pitchfork has a point only this near to it, as a share of its range.
+_AT_A_BIFURCATION = 1e-7
 
 
 def branches(found: Branches) -> Report:
@@ -15,7 +20,12 @@ def branches(found: Branches) -> Report:
     for number, branch in enumerate(found.branches, 1):
         lines.append(f"Branch {number}, from {point_text(names, branch.points[0])}:")
         for piece, kind in branch.stretches():
-            ends = branch.values[piece][[0, -1]]
+            values = branch.values[piece]
+            near = _AT_A_BIFURCATION * np.ptp(branch.values)
+            ends = [
+                next((b.value for b in found.bifurcations if abs(b.value - end) <= near), end)
+                for end in (values.min(), values.max())
+            ]
             lines.append(f"  {kind} for {varied} {range_text(*ends)}")
         points = zip(branch.values.tolist(), branch.points.tolist(), branch.stable.tolist(), strict=True)
         rows += [(number, value, *point, int(stable)) for value, point, stable in points]

@@ -90,6 +90,8 @@ def basins(found: Basins) -> Report:
         ]
         if outcome.bounds is not None:
             notes += [f"{name} {range_text(*ends)}" for name, ends in zip(names, outcome.bounds, strict=True)]
+        elif outcome.kind in ("equilibrium", "cycle", "quasiperiodic", "chaotic"):
+            notes.append("any but those listed")
         lines.append(f"{100 * outcome.fraction:8.2f}%  {', '.join(notes)}")
     data = {
         "variables": names,

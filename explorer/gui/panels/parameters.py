@@ -20,6 +20,20 @@ from explorer.models.names import shown
 from explorer.models.numbers import read_number, rounded, typed_form
 from explorer.scene.scene import Scene
 
+_ENTRY_LENGTH = 8  # characters that an entry has room for
+
+
+def _legible(number: float) -> str:
+    """Return a number in full, unless an entry would cut off the part that gives its size."""
+    text = typed_form(number)
+    if len(text) <= _ENTRY_LENGTH or "/" in text or (0.01 <= abs(number) < 1e6):
+        return text
+    forms = (
+        f"{float(mantissa):g}e{int(exponent)}"
+        for mantissa, exponent in (f"{number:.{digits}e}".split("e") for digits in (3, 2, 1, 0))
+    )
+    return next(form for form in forms if len(form) <= _ENTRY_LENGTH)
+
 
 class ParameterRow(QWidget):
     def __init__(self, document: Document, index: int) -> None:
@@ -81,7 +95,7 @@ class ParameterRow(QWidget):
         scene = self._document.scene
         value, ends = scene.values[self._index], scene.ranges[self._index]
         for entry, number in zip((self.entry, *self.ends), (value, *ends), strict=True):
-            entry.show_value(typed_form(number))
+            entry.show_value(_legible(number))
         self.reset.setVisible((value, ends) != (self._parameter.value, self._parameter.range))
         if not self.slider.isSliderDown() and self._value_at(self.slider.value()) != value:
             x, low, high = (math.log(n) if self._is_logarithmic else n for n in (value, *ends))

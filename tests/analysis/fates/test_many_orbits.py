@@ -39,3 +39,14 @@ def test_a_crawl_past_the_ghost_of_two_equilibria_is_no_rest():
 def test_an_orbit_that_rounding_puts_on_an_unstable_point_is_not_at_rest():
     found = outcomes("x[n+1] = 2 min(x, 1 - x)", "y[n+1] = y/2", window=((0, 0.9), (0, 1)), until=2000)
     assert "equilibrium" not in [outcome.kind for outcome in found]
+
+
+def test_whole_turns_do_not_tell_attractors_apart():
+    found = outcomes("φ' = w", "w' = 0.5 - 0.2w - sin(φ)", window=((-9, 9), (-3, 3)), until=600)
+    assert sorted(outcome.kind for outcome in found) == ["cycle", "equilibrium"]
+
+
+def test_dry_friction_brings_every_start_to_rest_where_it_can_hold():
+    found = outcomes("x' = y", "y' = -x - 0.1sign(y)", window=((-2, 2),) * 2, until=150)
+    assert {outcome.kind for outcome in found} == {"equilibrium"}
+    assert all(abs(outcome.bounds[0, 0]) <= 0.1 for outcome in found if outcome.bounds is not None)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.integrate import solve_ivp
 from scipy.special import ellipk
 
 import explorer
@@ -30,6 +31,16 @@ def fate(equations, *start, until=1):
         ("x' = -y - x^3; y' = x - y^3", (1, 0), "tends slowly to x = 0, y = 0"),
         ("x' = x^2", (-1,), "tends slowly to x = 0"),
         ("x'' + x + 0.5sign(x') = 0", (2.2, 0), "sticks at x = 0.2, x_t = 0"),
+        ("x'' + x + 0.3sign(x') = 0", (3.1, 0), "sticks at x = −0.1, x_t = 0"),
+        ("x'' + x + sign(x') = 0", (5, 0), "sticks at x = 1, x_t = 0"),  # at the very edge of where it can
+        ("x' = x(4 - x) - 4", (3,), "tends slowly to x = 2"),
+        ("x' = 1 - x - exp(-x)", (1,), "tends slowly to x = 0"),
+        ("a' = -a b; b' = -a b", (1, 1), "tends slowly to a = 0, b = 0"),
+        ("x' = -x^2; y' = x^2", (1, 0), "tends slowly to x = 0, y = 1"),
+        ("A' = B - 2A; B' = 2A - B", (1, 0), "settles at A = 0.3333, B = 0.6667"),
+        ("x[n+1] = 0.9x + 0.2y; y[n+1] = 0.1x + 0.8y", (1, 0), "settles at x = 0.6667, y = 0.3333"),
+        ("h' = -sqrt(h)", (1,), "comes to rest at h = 0 at t = 2"),
+        ("r' = -r; θ' = 1", (1, 0), "spirals in to r = 0"),
         ("x[n+1] = cos(x)", (1,), "settles at x = 0.7391"),
         ("x[n+1] = 3x(1 - x)", (0.3,), "tends slowly to x = 0.6667"),
         ("x'' + 0.5x' + (1 + 0.1cos(t)) x = 0", (1, 0), "settles at x = 0, x_t = 0"),
@@ -37,7 +48,11 @@ def fate(equations, *start, until=1):
 )
 def test_an_orbit_comes_to_rest_where_it_must(equations, start, summary):
     found = fate(equations, *start)
-    assert (found.kind, found.period, found.summary) == ("equilibrium", None, summary)
+    assert (found.kind, found.period, found.summary.split(", and still so")[0]) == (
+        "equilibrium",
+        None,
+        summary,
+    )
 
 
 @pytest.mark.parametrize(
@@ -50,6 +65,10 @@ def test_an_orbit_comes_to_rest_where_it_must(equations, start, summary):
         ("θ' = 2 - sin(θ)", (0,), 2 * np.pi / np.sqrt(3), "a closed orbit"),
         ("x'' + 0.5x' + x = cos(2t)", (1, 0), np.pi, "tends to"),
         ("x[n+1] = 3.5x(1 - x)", (0.3,), 4, "tends to"),
+        ("r' = r(1 - r^2)^2; θ' = 1", (0.5, 0), 2 * np.pi, "tends to"),
+        ("x' = g x - y; y' = g y + x; g = (1 - x^2 - y^2)^2", (0.5, 0), 2 * np.pi, "tends to"),
+        ("θ' = 3; φ' = 2", (0, 0), 2 * np.pi, "a closed orbit"),
+        ("C' = if(mod(t, T) < 1, 10, 0) - C/5; T = 8", (0,), 8, "tends to"),
         ("x[n+1] = -x", (0.3,), 2, "a cycle of 2"),
     ],
 )
@@ -67,6 +86,7 @@ def test_a_cycle_is_named_with_its_period(equations, start, period, words):
         ("x' = 0.1x - y; y' = x + 0.1y", (1, 0), "escaped", "escapes to infinity"),
         ("x' = x^2", (0.5,), "escaped", "grows without bound at t = 2"),
         (PENDULUM, (0, 3), "escaped", "x runs on for ever"),
+        ("p[n+1] = p + sin(θ)/2; θ[n+1] = θ + p + sin(θ)/2", (2, 1), "quasiperiodic", "quasiperiodic"),
         (LORENZ.format(28), (1, 1, 20), "chaotic", "chaotic"),
         ("x[n+1] = 4x(1 - x)", (0.3,), "chaotic", "λ₁ = 0.69"),
         ("x'' + 0.25x' - x + x^3 = 0.4cos(t)", (0, 0), "chaotic", "chaotic"),
@@ -83,7 +103,10 @@ def test_escape_and_chaos_are_named(equations, start, kind, words):
     [
         (RIVALS.format(1.3), (0.3, 0.5, 0.13), "lingers by"),  # a loop of saddles
         (RIVALS.format(1.21), (0.3, 0.5, 0.13), ""),
-        ("x[n+1] = 2min(x, 1 - x)", (0.3,), "lands on"),  # by rounding alone
+        ("x[n+1] = 2min(x, 1 - x)", (0.3,), "by rounding alone"),
+        ("x'' = -x' |x'|", (0, 1), ""),  # x grows as log t
+        ("x' = g x - y; y' = g y + x; s = x^2 + y^2; g = s (0.001 - s)", (1, 0), ""),  # a small cycle
+        ("x' = x(1 - x) - 2x y/(x + y); y' = y(x/(x + y) - 0.5)/2", (0.3, 0.1), "least number"),
         ("x' = y; y' = 1e-5(1 - x^2) y - x", (0.5, 0), ""),
     ],
 )
@@ -94,6 +117,27 @@ def test_what_merely_looks_settled_or_periodic_is_undecided(equations, start, re
 
 def test_the_ghost_of_two_equilibria_holds_no_orbit():
     assert fate("x' = 1e-10 + x^2", -1, until=2000).kind == "escaped"
+
+
+def test_a_crossing_that_only_error_makes_is_not_taken_for_an_escape():
+    assert fate("x' = x(4 - x) - 4", 3, until=1e10).kind != "escaped"
+
+
+def test_stick_slip_has_the_period_that_scipy_gives_its_two_phases():
+    def caught(t, y):
+        return y[1] - 0.2
+
+    caught.direction, caught.terminal = 1, True
+    slip = solve_ivp(
+        lambda t, y: (y[1], 0.5 / (1 + 3 * (0.2 - y[1])) - y[0]),
+        (0, 20),
+        (0.5, 0.2 - 1e-12),
+        events=caught,
+        rtol=1e-11,
+        atol=1e-13,
+    )
+    found = fate("x'' = -x - 0.5sign(x' - 0.2)/(1 + 3|x' - 0.2|)", 0, 0.3)
+    assert (found.kind, found.period) == ("cycle", approx(slip.t[-1] + (0.5 - slip.y[0, -1]) / 0.2, rel=1e-5))
 
 
 def test_the_fate_is_the_forward_one_whatever_was_asked_for():

@@ -1,8 +1,11 @@
+import math
+
 import numpy as np
 import pytest
 from pytest import approx
 from systems import HENON, LOGISTIC, LORENZ, setting, system
 
+import explorer
 from explorer.analysis.long_run.lyapunov import MAX_SPECTRUM, kaplan_yorke, lyapunov
 from explorer.analysis.progressive import final
 
@@ -132,3 +135,13 @@ def test_an_escaping_orbit_has_no_dimension_but_a_turning_phase_is_no_escape():
     assert found.exponents == approx([0.1, -1])
     turning = final(lyapunov(*setting(system("x' = y", "y' = 2 - y - sin(x)")), (0, 0), 500))
     assert (turning.warning, turning.kaplan_yorke) == ("", 1)
+
+
+def test_a_parasitoid_that_is_all_but_gone_comes_back_and_an_underflow_is_warned_of():
+    model = system("H[n+1] = 2H exp(-0.068P)", "P[n+1] = H (1 - exp(-0.068P))")
+    H, P = 25.0, 10.0
+    for _ in range(97):
+        H, P = 2 * H * math.exp(-0.068 * P), -H * math.expm1(-0.068 * P)
+    assert P > 1e12
+    assert explorer.orbit(model, start={"H": 25, "P": 10}, until=97).end.state[1] == approx(P)
+    assert "rounding" in final(lyapunov(*setting(model), (25, 10))).warning

@@ -25,6 +25,8 @@ def listed(equations, *window):
         ("x' = x^2; y' = -y", [(-1, 1)] * 2, 1),
         ("x' = 1 - tanh(x); y' = -y", [(-30, 30), (-1, 1)], 0),
         ("x' = tan(x) - x", [(1, 11)], 3),
+        ("x' = sin(x)/x - 0.1", [(-20, 20)], 6),
+        ("x' = x/(1 - exp(-x)) - 1", [(-5, 5)], 1),
         ("x' = sqrt(x) - x", [(-1, 2)], 2),
         ("x' = 1 - |x|; y' = -y", [(-2, 2)] * 2, 2),
         ("x' = x (3 - x - 2y); y' = y (2 - x - y)", [(0, 3), (0, 2)], 4),
@@ -66,6 +68,18 @@ def test_the_proof_alone_finds_the_real_roots_of_a_polynomial(seed):
     roots = np.roots(coefficients)
     assert not reason
     assert [x for (x,) in states] == approx(sorted(roots[(roots.imag == 0) & (np.abs(roots) < 3)].real))
+
+
+def test_a_point_that_a_jump_only_just_fails_to_fix_is_not_listed():
+    assert [e.state.tolist() for e in listed("x[n+1] = mod(2x, 1)", (-1, 2)).equilibria] == [[0]]
+
+
+@pytest.mark.parametrize(
+    ("rate", "words"), [("x^2", "one side"), ("-x^3", "it approach"), ("x - sin(x)", "leave")]
+)
+def test_a_degenerate_point_of_one_variable_says_which_way_orbits_go(rate, words):
+    (found,) = listed(f"x' = {rate}", (-1, 1)).equilibria
+    assert found.type == "non-hyperbolic" and words in found.reason
 
 
 def test_a_proof_that_is_stopped_claims_nothing():

@@ -7,6 +7,7 @@ import sympy
 from explorer.engine.intervals.arithmetic import Interval
 from explorer.engine.intervals.enclosure import Enclosure
 from explorer.models.language.formula import Scope
+from explorer.models.limits.removable import with_limits
 
 X, Y = sympy.symbols("x y")
 
@@ -36,3 +37,18 @@ def test_the_values_and_the_slopes_in_a_box_are_enclosed(text):
                     slope = formula.diff(symbol).evalf(40, subs=at)
                     assert float(slopes.low[box, 0, i]) <= slope <= float(slopes.high[box, 0, i])
     assert tried > 15
+
+
+@pytest.mark.parametrize("text", ["x/(1 - exp(-x))", "sin(x)/x", "(1 - cos(x))/x^2", "log(1 + x/4)/x"])
+def test_a_quotient_is_enclosed_through_its_removable_singularity(text):
+    typed, random = Scope(["x"]).read(text), np.random.default_rng(1)
+    formula = with_limits(typed, (X,))
+    middles, radii = random.uniform(-1, 1, (30, 1)) ** 3, 10 ** random.uniform(-12, -0.3, (30, 1))
+    with np.errstate(all="ignore"):
+        over = Enclosure((X,), {}, Interval(middles - radii, middles + radii), gradients=True)
+        values, slopes = over.values([formula]), over.gradients([formula])
+    assert np.median(values.radius) < 1e-3
+    for box, (x,) in enumerate((middles + random.uniform(-0.9, 0.9, (30, 1)) * radii).tolist()):
+        value, slope = (f.evalf(40, subs={X: sympy.Rational(x)}) for f in (typed, typed.diff(X)))
+        assert float(values.low[box, 0]) <= value <= float(values.high[box, 0])
+        assert float(slopes.low[box, 0, 0]) <= slope <= float(slopes.high[box, 0, 0])

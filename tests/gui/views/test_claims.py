@@ -79,7 +79,7 @@ def test_a_proof_in_progress_neither_holds_up_an_edit_nor_speaks_for_it(hand, en
 def test_a_click_ends_in_an_established_fate(hand, enter, equations, point, words):
     enter(equations)
     hand.click(hand.plane, point)
-    assert hand.window.ending.text().endswith(words) and words in hand.window.details.toPlainText()
+    assert words in hand.window.ending.text() and words in hand.window.details.toPlainText()
 
 
 def test_an_undecided_equilibrium_shows_its_reason_and_no_eigenvalues(hand, enter):
@@ -87,3 +87,8 @@ def test_an_undecided_equilibrium_shows_its_reason_and_no_eigenvalues(hand, ente
     hand.click(hand.plane, (0, 0))
     text = hand.window.details.toPlainText()
     assert "undecided" in text and "corner" in text and "Eigenvalues" not in text
+
+
+def test_an_entry_too_short_for_a_number_keeps_its_exponent(hand, enter):
+    enter("x' = -m x\nm = 1/25550")
+    assert hand.window.parameters.rows[0].entry.text() == "3.914e-5" and hand.scene.values == (1 / 25550,)

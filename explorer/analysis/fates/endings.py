@@ -1,0 +1,66 @@
+"""What it shows that an orbit's computation has ended, and whether a tighter tolerance bears that out."""
+
+import numpy as np
+
+from explorer.analysis.fates.rest import ARRIVED
+from explorer.analysis.fates.verdict import Finding, Verdict
+from explorer.analysis.portrait.stability import linearisation
+from explorer.engine.flows.dense_output import START
+from explorer.engine.integrate import integrate
+from explorer.engine.solution import Solution
+from explorer.engine.stop_reasons import Stop
+from explorer.models.charts.chart import Chart
+from explorer.models.model import Model
+from explorer.models.names import shown
+from explorer.models.numbers import Array, Point
+
+_FINDINGS: dict[str, Finding] = {"extinct": "extinct", "blow-up": "blow-up", "undefined": "leaves domain"}
+_UNDERFLOW = 1e-150  # below this, a product of two variables is lost
+_TIGHTER = 1e-12
+# Two computations of one orbit agree to the first share of its size, and end within the second of its time.
+_SAME_STATE, _SAME_TIME = 0.05, 1e-3
+_COMPARISONS = 200
+
+
+def ending_of(model: Model, values: Point, solution: Solution) -> Verdict:
+    """Return the verdict that an orbit's ending alone gives."""
+    finding, own, time = _FINDINGS.get(solution.reason, "undecided"), model.own, solution.end_time
+    # An overflow is no singularity: exponential growth comes to one too.
+    if finding == "blow-up" and solution.stop == Stop.OVERFLOW:
+        return Verdict("escapes", time)
+    if finding == "leaves domain" and own.kind == "flow" and len(solution.steps):
+        end, first = solution.nodes(own)[:, -1], solution.start_state(own)
+        if (lost := (np.abs(end) < _UNDERFLOW) & (first != 0) & solution.coordinates.logged).any():
+            names = " and ".join(shown(own.names[i]) for i in np.flatnonzero(lost))
+            reason = (
+                f"{names} would fall below the least number, towards 0, where the equations are undefined"
+            )
+            return Verdict("undecided", time, reason=reason)
+        state = np.where(np.abs(end) <= ARRIVED * own.widths(values), 0.0, end)
+        if own.is_autonomous and not linearisation(own, values, state[None])[0].any():
+            return Verdict("arrives", time, state, own)
+    return Verdict(finding, time)
+
+
+@np.errstate(all="ignore")
+def is_reproduced(model: Model, chart: Chart, values: Point, start: Array, solution: Solution) -> bool:
+    """Say whether a tighter tolerance gives the same orbit, which begins at a start in a chart.
+
+    Given long enough, error alone carries an orbit across a semi-stable point or cycle, and on to a fate that
+    is not its own. When it does so depends on the tolerance.
+    """
+    if model.kind == "map" or not len(solution.steps):
+        return True
+    first, span = solution.start_time, solution.end_time - solution.start_time
+    ends_early = solution.reason not in ("time", "limit")
+    until, steps = first + span * (1 + _SAME_TIME * ends_early), 4 * len(solution.steps) + 10_000
+    (again,) = integrate(model, chart, values, start, until, since=first, tolerance=_TIGHTER, max_steps=steps)
+    if again.end_time < first + (1 - _SAME_TIME) * span and again.reason != "limit":
+        return False
+    if ends_early and again.reason == "time":
+        return False
+    times = solution.steps[:, START]
+    times = times[times <= first + (1 - _SAME_TIME) * (again.end_time - first)]
+    a, b = (orbit.at(times[:: len(times) // _COMPARISONS + 1], model.own) for orbit in (solution, again))
+    allowed = _SAME_STATE * (np.maximum.accumulate(np.abs(a - a[:1])) + model.own.widths(values))
+    return not (np.abs(a - b) > allowed).any()
