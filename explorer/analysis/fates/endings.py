@@ -55,9 +55,9 @@ def is_reproduced(model: Model, chart: Chart, values: Point, start: Array, solut
     ends_early = solution.reason not in ("time", "limit")
     until, steps = first + span * (1 + _SAME_TIME * ends_early), 4 * len(solution.steps) + 10_000
     (again,) = integrate(model, chart, values, start, until, since=first, tolerance=_TIGHTER, max_steps=steps)
-    if again.end_time < first + (1 - _SAME_TIME) * span and again.reason != "limit":
-        return False
-    if ends_early and again.reason == "time":
+    ends_sooner = again.end_time < first + (1 - _SAME_TIME) * span and again.reason != "limit"
+    ends_later = ends_early and again.reason == "time"
+    if (ends_sooner or ends_later) and solution.stop != Stop.OVERFLOW:  # which comes at the end of any step
         return False
     times = solution.steps[:, START]
     times = times[times <= first + (1 - _SAME_TIME) * (again.end_time - first)]

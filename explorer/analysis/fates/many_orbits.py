@@ -36,6 +36,7 @@ _EARLY, _LATE = 1e-6, 1e-3
 _NOISE = 1e-8
 # Shear alone stretches by a factor of 2 in the last quarter. Chaos must stretch by e to this power in each.
 _CHAOTIC, _NEUTRAL = 4.0, 2.0
+_CREEP = 1e-5  # as a share of the scale, in the thin layer along a jump
 _SEAM = 0.0123  # angles are wrapped this far past ±π, where many an equilibrium lies
 _MIN_SAMPLES = 12  # samples for a verdict of chaos or quasiperiodicity
 
@@ -214,9 +215,9 @@ def _classify(ensemble: Ensemble, found: Fates, record: Record, boxes: Array, st
     _mark_equilibrium(ensemble, found, still, high[:, still])
     if can_hold and chart.is_autonomous:
         # Held by a jump, an orbit only creeps, though the field on either side would carry it far.
-        slow = np.flatnonzero(ensemble.running & (moved <= SAME))
+        slow = np.flatnonzero(ensemble.running & (moved <= _CREEP))
         pushed = np.abs(ensemble.evaluate(chart.field, slow) / scale).max(axis=0) * record.end
-        stuck = slow[SAME**2 * pushed > moved[slow]]
+        stuck = slow[SAME * pushed > moved[slow]]
         _mark_equilibrium(ensemble, found, stuck, np.where(np.abs(high) <= _NOISE * scale, 0, high)[:, stuck])
 
     box = np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])

@@ -35,12 +35,12 @@ def nears_an_equilibrium(model: Model, values: Point, solution: Solution, rest: 
     is_degenerate = found.type == "non-hyperbolic" or (
         found.type == "undecided" and not solution.coordinates.discontinuous
     )
-    times, nodes = solution.steps[:, START] - solution.start_time, solution.nodes(own).T
-    firsts = times.searchsorted((solution.end_time - solution.start_time) / np.array([8, 4, 2]))
-    if not is_degenerate or (growth_rates(found.eigenvalues, own.kind) > 0).any():
+    marks = solution.start_time + (solution.end_time - solution.start_time) / np.array([8, 4, 2])
+    marks = marks.round() if own.kind == "map" else marks
+    if not is_degenerate or (growth_rates(found.eigenvalues, own.kind) > 0).any() or not np.diff(marks).all():
         return False
-    if firsts[-1] >= len(times) or not (np.diff(firsts) > 0).all():
-        return False
+    times = np.union1d(marks, solution.steps[:, START])
+    nodes, firsts = solution.at(times, own), times.searchsorted(marks)
     distances = np.maximum.reduceat(np.abs((nodes - rest.root) / scale).max(axis=1), firsts)
     if not distances[-1] <= (_WITHIN_REACH if solution.reason == "limit" else _NEAR):
         return False
