@@ -37,7 +37,7 @@ def are_confirmed(
     plain = ~ensemble.chart.angles
     marks = np.vstack([periods, *boxes[:, plain]]).T
     sizes = (boxes[1] - boxes[0] + 1e-3 * ensemble.scale[:, None])[plain]
-    slack, groups = _ALIKE * np.vstack([periods, sizes, sizes]).T, []
+    slack, groups = _ALIKE * np.vstack([periods, sizes, sizes]).T, list[Array]()
     left = np.arange(len(periods))
     while len(left):
         if len(groups) == _MAX_CYCLES:

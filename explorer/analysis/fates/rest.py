@@ -83,11 +83,11 @@ def plain_sinks(chart: Chart, values: Array, states: Array, scale: Array) -> tup
     All are given one to a row. This is far quicker than `rests`, and leaves any doubtful case to it.
     """
     n, system = len(scale), linearised(chart.change, chart.symbols, chart.parameters)
-    roots, first = states.copy(), None
+    roots, tried = states.copy(), []
     for _ in range(_NEWTON_STEPS):
         out = np.nan_to_num(system(roots.T, values.T).T, posinf=0, neginf=0)
         jacobians = out[:, 2 * n :].reshape(-1, n, n) * scale / scale[:, None]
-        first = jacobians if first is None else first
+        tried.append(jacobians)
         regular = np.linalg.slogdet(jacobians)[0] != 0
         jacobians[~regular] = np.eye(n)
         steps = np.linalg.solve(jacobians, (out[:, :n] / scale)[:, :, None])[:, :, 0]
@@ -96,7 +96,7 @@ def plain_sinks(chart: Chart, values: Array, states: Array, scale: Array) -> tup
         growth_rates(np.linalg.eigvals(matrices).astype(complex) + (chart.kind == "map"), chart.kind).max(
             axis=1
         )
-        for matrices in (first, jacobians)
+        for matrices in (tried[0], tried[-1])
     )
     has_converged = regular & (np.abs(steps).max(axis=1) < _LAST_STEP)
     return has_converged & (after < 0) & (before < _NONLINEAR_SHARE * after), roots

@@ -53,7 +53,7 @@ class _QuickCache(FunctionCache):
             return super().load_overload(signature, context)
 
 
-def _compiled(function: F, **options: bool) -> F:
+def _compiled(function: F, **options: bool | str) -> F:
     # Kernels allocate nothing, which lets us switch off Numba's reference counting.
     return cast(F, numba.njit(error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)(function))
 
@@ -66,6 +66,11 @@ def subroutine(function: F) -> F:
 def inlined(function: F) -> F:
     """Compile a small subroutine that runs for every lane in every step, and so is not worth a call."""
     return _compiled(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def pasted(function: F) -> F:
+    """Paste a function into its caller. Numba compiles all that a subroutine calls once more within it."""
+    return _compiled(function, no_cpython_wrapper=True, inline="always")
 
 
 def kernel(function: F) -> F:

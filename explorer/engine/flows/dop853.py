@@ -7,7 +7,9 @@ Source: Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I, 
 
 import math
 
-from explorer.engine.compiler.kernel import call, inlined, kernel, subroutine
+import numpy as np
+
+from explorer.engine.compiler.kernel import call, inlined, kernel, pasted, subroutine
 from explorer.engine.compiler.simd import SIMD_WIDTH, absolute, broadcast, load, store, where
 from explorer.engine.flows.dense_output import HEAD, LENGTH, REACH, START
 from explorer.engine.flows.events import examine, is_full, keep_step
@@ -239,7 +241,7 @@ def _write_row(lanes: Lanes, lane: int) -> None:
             row[HEAD + (4 + term) * n + i] = high if math.isfinite(high) else 0.0
 
 
-@inlined
+@pasted
 def _log_steps(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, search: Search) -> None:
     """Report the steps that passed and are to be kept or have events. Only they need the dense output."""
     has_dense_output = False
@@ -258,7 +260,7 @@ def _log_steps(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, search: Sea
                 q = i * len(lanes.t) + lane
                 scale = lanes.scale[q] + _EARLIER * problem.weight[i] * abs(lanes.u_new[q])
                 lanes.errors[0, i] = lanes.errors[1, i] = _ERROR_MARGIN * problem.tolerance * scale
-            share = examine(problem, jobs, lanes, lane, log, search, False)
+            share = examine(problem, jobs, lanes, lane, log, search, np.bool_(False))
             if share < 1:
                 lanes.h[lane] *= share / MIN_FACTOR
                 lanes.error[lane], lanes.last_h[lane] = math.inf, 0.0

@@ -6,6 +6,8 @@ the state could explain. That may take many steps, so its last zero waits in `Jo
 
 import math
 
+import numpy as np
+
 from explorer.engine.compiler.kernel import inlined, subroutine
 from explorer.engine.flows.dense_output import LENGTH, REACH, START, interpolate
 from explorer.engine.flows.lanes import MAX_CROSSINGS, Jobs, Lanes, Log, Problem, Search
@@ -28,11 +30,12 @@ _MIN_CUT = 1e-12
 
 @subroutine
 def examine(
-    problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, log: Log, search: Search, stiff: bool
+    problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, log: Log, search: Search, stiff: np.bool_
 ) -> float:
     """Log the events of the step in `lanes.row`, and return 1. A terminal one cuts it short and ends the job.
 
     If the step has leapt over a narrow feature, log nothing, and return the share of it to try instead.
+    `stiff` is NumPy's, because Numba would compile all this anew for each literal.
     """
     step, width, job = step_of(problem, jobs, lanes, lane, stiff), len(lanes.t), lanes.job[lane]
     marks = len(problem.harmless)

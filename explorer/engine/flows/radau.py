@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from explorer.engine.compiler.kernel import call, kernel, subroutine
+from explorer.engine.compiler.kernel import call, kernel, pasted, subroutine
 from explorer.engine.flows.dense_output import HEAD, LENGTH, REACH, START, interpolate
 from explorer.engine.flows.dop853 import STUCK_AT_JUMP, fill
 from explorer.engine.flows.events import examine, is_full, keep_step
@@ -101,7 +101,7 @@ def advance(
         share = 1.0
         if error <= 1:
             _write_row(lanes, work)
-            share = _examine(problem, jobs, lanes, log, search, work)
+            share = _examine(problem, jobs, lanes, lane, log, search, work)
         if error <= 1 and share == 1:
             if problem.keep_steps:
                 keep_step(lanes, lane, log)
@@ -117,12 +117,14 @@ def advance(
     return False
 
 
-@subroutine
-def _examine(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, search: Search, work: Work) -> float:
+@pasted
+def _examine(
+    problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, log: Log, search: Search, work: Work
+) -> float:
     """Screen the step in `lanes.row` for events, and return what `examine` does."""
     if not problem.watched:
         return 1.0
-    step = step_of(problem, jobs, lanes, 0, True)
+    step = step_of(problem, jobs, lanes, lane, np.bool_(True))
     for theta, g in ((1 / 3, lanes.g_early), (2 / 3, lanes.g_late), (1.0, lanes.g_new)):
         value_at(step, 0, theta)
         for which in range(problem.watched):
@@ -133,7 +135,7 @@ def _examine(problem: Problem, jobs: Jobs, lanes: Lanes, log: Log, search: Searc
     for i in range(len(lanes.u)):
         lanes.errors[0, i] = _ERROR_MARGIN * work.units[i]
         lanes.errors[1, i] = work.units[i] * (2 * _CONVERGED + 1 / (1 + abs(lanes.h[0]) * lanes.decay[i]))
-    share = examine(problem, jobs, lanes, 0, log, search, True)
+    share = examine(problem, jobs, lanes, lane, log, search, np.bool_(True))
     if share < 1:
         lanes.last_h[0] = 0.0  # the row is no guess for the next attempt
     return share

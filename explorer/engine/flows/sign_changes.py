@@ -8,6 +8,8 @@ without the dense output. The others are divided until each piece is simple, or 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from explorer.engine.compiler.kernel import call, inlined, subroutine
 from explorer.engine.compiler.simd import SIMD_WIDTH, Vector, absolute, broadcast, load, maximum, store, where
 from explorer.engine.flows.dense_output import LENGTH, START, interpolate, slope_at
@@ -38,7 +40,7 @@ class Step(NamedTuple):
     variables: int
     rate_of: Integers
     weight: Array
-    stiff: bool
+    stiff: np.bool_
     p: Array
     row: Array
     t: Array  # scratch, as in `Lanes`
@@ -48,7 +50,7 @@ class Step(NamedTuple):
 
 
 @inlined
-def step_of(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, stiff: bool) -> Step:
+def step_of(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, stiff: np.bool_) -> Step:
     p, scratch = jobs.p[lanes.job[lane]], (lanes.one_t, lanes.one_u, lanes.one_g)
     shared = problem.watch, problem.rounding, problem.discontinuous, problem.variables, problem.rate_of
     return Step(*shared, problem.weight, stiff, p, lanes.row, *scratch, lanes.errors)
