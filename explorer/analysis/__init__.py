@@ -1,7 +1,8 @@
 """Analyses of a model, built on `explorer.engine`.
 
-`portrait` has the elements of a phase portrait, and is the place to start. `cycles` finds periodic orbits,
-`bifurcations` continues equilibria, `fates` classifies long-term behaviour, `long_run` has the analyses of
-many or long orbits, and `fitting` estimates parameters from data. Slow analyses are generators of partial
-results (see `progressive`), and check their arguments with `inputs`.
+`portrait` has the elements of a phase portrait, and is the place to start. `stability` names equilibria,
+`cycles` finds periodic orbits, `bifurcations` continues equilibria, and `fates` classifies long-term
+behaviour. `long_run` has the analyses of many or long orbits, `fitting` estimates parameters from data, and
+`framing` chooses what a model leaves out. Slow analyses are generators of partial results (see
+`progressive`), and check their arguments with `inputs`.
 """

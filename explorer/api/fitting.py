@@ -6,10 +6,10 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from explorer.analysis.first_view import Given, with_first_view
 from explorer.analysis.fitting import fit as _fit
 from explorer.analysis.fitting.fit import Fit
 from explorer.analysis.fitting.observations import Observations
+from explorer.analysis.framing.first_view import Given, with_first_view
 from explorer.analysis.progressive import final
 from explorer.api.arguments import Formulas, Numbers, Progress, Source, loaded, setting
 from explorer.formats.tables.cells import MARKS, Ambiguous

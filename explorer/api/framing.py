@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from explorer.analysis import inputs
-from explorer.analysis.first_view import Given, with_first_view
+from explorer.analysis.framing.first_view import Given, with_first_view
 from explorer.api.arguments import Formulas, Numbers, Ranges, Source, Spans, loaded, setting, spans
 from explorer.models.charts.chart import Chart, has_sign
 from explorer.models.charts.standard import Disc

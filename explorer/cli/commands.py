@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import explorer
-from explorer.analysis.first_view import with_first_view
+from explorer.analysis.framing.first_view import with_first_view
 from explorer.api.arguments import loaded
 from explorer.cli import model_reports, options
 from explorer.cli.frame_notes import with_frame

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from explorer.analysis.portrait.stability import Equilibrium
+from explorer.analysis.stability.classification import Equilibrium
 from explorer.gui.jobs import Job
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError

@@ -8,7 +8,8 @@ from scipy.optimize import brentq
 from systems import setting
 
 from explorer.analysis.portrait.equilibria import equilibria
-from explorer.analysis.portrait.stability import growth_rates, kind_of, spectrum
+from explorer.analysis.stability.classification import spectrum
+from explorer.analysis.stability.eigenvalues import growth_rates, kind_of
 from explorer.engine.compiler.codegen import compiled
 from explorer.models.catalogue import load_model, model_ids
 from explorer.models.language.evaluate import evaluate

@@ -12,8 +12,8 @@ import numpy as np
 import sympy
 
 from explorer.analysis.framing.units import natural_units
-from explorer.analysis.portrait.eigenvalues import Complex, linearisation
-from explorer.analysis.portrait.one_sided import seams_through
+from explorer.analysis.stability.eigenvalues import Complex, linearisation
+from explorer.analysis.stability.one_sided import seams_through
 from explorer.engine.compiler.codegen import Compiled, compiled
 from explorer.models.charts.chart import Chart
 from explorer.models.numbers import Array, Point

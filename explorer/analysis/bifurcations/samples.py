@@ -1,13 +1,13 @@
-"""The stability of one point of a branch, as `portrait.stability` decides it."""
+"""The stability of one point of a branch, as `stability.classification` decides it."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.analysis.portrait.corners import distinct_sides
-from explorer.analysis.portrait.eigenvalues import Complex, certain_eigenvalues, jacobian_with_error
-from explorer.analysis.portrait.one_sided import limits, seams_through
-from explorer.analysis.portrait.stability import classify
+from explorer.analysis.stability.classification import classify
+from explorer.analysis.stability.corners import distinct_sides
+from explorer.analysis.stability.eigenvalues import Complex, certain_eigenvalues, jacobian_with_error
+from explorer.analysis.stability.one_sided import limits, seams_through
 from explorer.engine.roots import NOISE
 from explorer.models.charts.chart import Chart
 from explorer.models.language.equations import Kind

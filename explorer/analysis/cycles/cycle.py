@@ -11,7 +11,7 @@ from explorer.analysis.cycles.evidence import confirm_cycle
 from explorer.analysis.cycles.laps import TOLERANCE, System
 from explorer.analysis.cycles.loop import Loop, Stability
 from explorer.analysis.portrait.orbit_points import points_of
-from explorer.analysis.portrait.stability import Complex
+from explorer.analysis.stability.eigenvalues import Complex
 from explorer.engine.flows.dense_output import START
 from explorer.engine.integrate import integrate
 from explorer.models.charts.chart import Chart

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from explorer.analysis.portrait.stability import Complex
+from explorer.analysis.stability.eigenvalues import Complex
 from explorer.models.numbers import Array
 
 Stability: TypeAlias = Literal["stable", "unstable", "neutral", "semi-stable", "undecided"]

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.analysis.cycles.laps import Lap
 from explorer.analysis.cycles.return_map import ReturnMap
-from explorer.analysis.portrait.stability import Complex
+from explorer.analysis.stability.eigenvalues import Complex
 from explorer.models.numbers import Array
 
 # The error of a return map's derivative, as a share of its size.

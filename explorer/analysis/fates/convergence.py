@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.analysis.fates.rest import FLAT
-from explorer.analysis.portrait.stability import growth_rates
+from explorer.analysis.stability.eigenvalues import growth_rates
 from explorer.engine.compiler.codegen import compiled
 from explorer.engine.ensembles.ensemble import Ensemble
 from explorer.models.numbers import SMALLEST, Array, Integers

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.analysis.fates.rest import ARRIVED
 from explorer.analysis.fates.verdict import Finding, Verdict
-from explorer.analysis.portrait.stability import linearisation
+from explorer.analysis.stability.eigenvalues import linearisation
 from explorer.engine.flows.dense_output import START
 from explorer.engine.integrate import integrate
 from explorer.engine.solution import Solution

@@ -10,7 +10,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from explorer.analysis.portrait.stability import classify, growth_rates, linearisation
+from explorer.analysis.stability.classification import classify
+from explorer.analysis.stability.eigenvalues import growth_rates, linearisation
 from explorer.engine.roots import linearised, newton
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model

@@ -8,7 +8,7 @@ import sympy
 
 from explorer.analysis.fates.repetition import MAX_PERIOD, SAME, distances_back, forcing_period
 from explorer.analysis.fates.verdict import Verdict
-from explorer.analysis.portrait.stability import linearisation
+from explorer.analysis.stability.eigenvalues import linearisation
 from explorer.engine.flows.dense_output import START
 from explorer.engine.solution import Solution
 from explorer.models.charts.chart import Chart

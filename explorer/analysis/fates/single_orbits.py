@@ -22,7 +22,7 @@ from explorer.analysis.fates.rest import ARRIVED, Rest, rests
 from explorer.analysis.fates.returns import repetition_of, with_floor
 from explorer.analysis.fates.slow_approach import nears_a_cycle, nears_an_equilibrium
 from explorer.analysis.fates.verdict import Fate, Finding, Verdict
-from explorer.analysis.portrait.stability import linearisation
+from explorer.analysis.stability.eigenvalues import linearisation
 from explorer.engine.discontinuities.sliding import jumps
 from explorer.engine.flows.dense_output import START
 from explorer.engine.integrate import integrate

@@ -8,7 +8,8 @@ import numpy as np
 from explorer.analysis.cycles.loop import Loop
 from explorer.analysis.fates.rest import ARRIVED, Rest, rests
 from explorer.analysis.portrait.peaks import maxima
-from explorer.analysis.portrait.stability import classify, growth_rates
+from explorer.analysis.stability.classification import classify
+from explorer.analysis.stability.eigenvalues import growth_rates
 from explorer.engine.flows.dense_output import START
 from explorer.engine.integrate import integrate
 from explorer.engine.solution import Solution

@@ -6,9 +6,8 @@ import numpy as np
 import sympy
 
 from explorer.analysis.framing.units import FARTHEST, Units
-from explorer.analysis.portrait.eigenvalues import jacobian_with_error
 from explorer.analysis.portrait.root_search import find_roots
-from explorer.analysis.portrait.stability import linearisation
+from explorer.analysis.stability.eigenvalues import jacobian_with_error, linearisation
 from explorer.models.charts.chart import Chart
 from explorer.models.language.formula import TIME
 from explorer.models.language.functions import Floor

@@ -7,7 +7,7 @@ import sympy
 
 from explorer.analysis.framing.landmarks import MAX_VARIABLES, Landmarks, with_home
 from explorer.analysis.framing.units import FARTHEST
-from explorer.analysis.portrait.stability import linearisation
+from explorer.analysis.stability.eigenvalues import linearisation
 from explorer.engine.integrate import integrate
 from explorer.models.charts.chart import Chart
 from explorer.models.language.evaluate import evaluate

@@ -26,7 +26,7 @@ _SCALE_TOLERANCE = 1e-4
 class Outcome:
     """An attractor or another end, with the fraction of the starts that come to it.
 
-    `kind` is one of `many_orbits.KINDS`. `period` is a cycle's steps or loops, 1 for an equilibrium, and
+    `kind` is one of `verdict.KINDS`. `period` is a cycle's steps or loops, 1 for an equilibrium, and
     otherwise 0. `bounds` has the least and the greatest value of each variable on an attractor, with shape
     (variables, 2). It is None for the other ends, and for the outcome that gathers the attractors of one kind
     beyond the first `MAX_ATTRACTORS`, as where equilibria or closed orbits form a continuum.

@@ -21,7 +21,7 @@ PENDING = -1
 class ParameterPlane:
     """Images over `window`, the ranges of two `parameters`, indexed [row, column] with row 0 the lowest.
 
-    `fate` is an index into `many_orbits.KINDS`, or `PENDING` before the first cells are done. `period` is a
+    `fate` is an index into `verdict.KINDS`, or `PENDING` before the first cells are done. `period` is a
     cycle's steps or loops, 1 at an equilibrium and otherwise 0. `exponent` is the largest Lyapunov exponent,
     and NaN where the orbit ends.
     """

@@ -1,5 +1,5 @@
-"""The elements of a phase portrait: orbits, equilibria, nullclines and separatrices.
+"""The elements of a phase portrait: equilibria, nullclines, separatrices, and an orbit's points and peaks.
 
-Start with `orbit`, then `equilibria`, whose results `stability` classifies. `contours` traces the level
-curves from which nullclines are made.
+Start with `equilibria`, which takes what `root_search` finds and has `completeness` prove that it is all.
+`contours` traces the level curves from which nullclines are made.
 """

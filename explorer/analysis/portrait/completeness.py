@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from explorer.analysis.portrait.root_search import roots_from, rounded
-from explorer.analysis.portrait.stability import linearisation
+from explorer.analysis.stability.eigenvalues import linearisation
 from explorer.engine.intervals.arithmetic import Interval, around, joined, point
 from explorer.engine.intervals.pieces import settle
 from explorer.engine.intervals.subdivision import BUDGET, subdivide

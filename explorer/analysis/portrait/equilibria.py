@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.analysis.portrait.completeness import STOPPED, complete_roots
 from explorer.analysis.portrait.root_search import find_roots
-from explorer.analysis.portrait.stability import Equilibrium, classify, spectrum
+from explorer.analysis.stability.classification import Equilibrium, classify, spectrum
 from explorer.models.charts.chart import Chart
 from explorer.models.charts.standard import Disc
 from explorer.models.errors import InputError

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from explorer.analysis.portrait.stability import linearisation
+from explorer.analysis.stability.eigenvalues import linearisation
 from explorer.engine.compiler.codegen import Compiled, compiled
 from explorer.engine.discontinuities.sliding import jumps
 from explorer.engine.roots import linearised, newton

@@ -11,7 +11,7 @@ import numpy as np
 from explorer.analysis.portrait.contours import clipped, require_plane
 from explorer.analysis.portrait.equilibria import equilibria, inside, search
 from explorer.analysis.portrait.orbit_points import points_of
-from explorer.analysis.portrait.stability import Equilibrium
+from explorer.analysis.stability.classification import Equilibrium
 from explorer.engine.compiler.codegen import compiled
 from explorer.engine.flows.dense_output import START
 from explorer.engine.integrate import integrate

@@ -6,7 +6,7 @@ import numpy as np
 
 from explorer.analysis.portrait.contours import require_plane
 from explorer.analysis.portrait.equilibria import equilibria
-from explorer.analysis.portrait.stability import Equilibrium
+from explorer.analysis.stability.classification import Equilibrium
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Window

@@ -1,7 +1,7 @@
 """Formats the result of each analysis as a `Report`: a text summary, JSON data and a table.
 
-Read `report.py` first. `portrait.py`, `long_run.py`, `variation.py` and `fitting.py` have one function for
-each type of result, and match the modules of `explorer.api`. Register a new one in `_BY_RESULT` below.
+Read `report.py` first. The other modules have one function for each type of result. Register a new one in
+`_BY_RESULT` below.
 """
 
 from collections.abc import Callable

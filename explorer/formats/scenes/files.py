@@ -10,7 +10,7 @@ from typing import Any
 import sympy
 import tomli_w
 
-from explorer.analysis.first_view import with_first_view
+from explorer.analysis.framing.first_view import with_first_view
 from explorer.formats.atomic import replacing
 from explorer.formats.importers.pplane.reader import read_gallery
 from explorer.formats.importers.readers import open_model

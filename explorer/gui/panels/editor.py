@@ -8,7 +8,7 @@ from PySide6.QtCore import QSignalBlocker, QTimer
 from PySide6.QtGui import QFontDatabase, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QHBoxLayout, QPlainTextEdit, QTextEdit, QVBoxLayout, QWidget
 
-from explorer.analysis.first_view import with_first_view
+from explorer.analysis.framing.first_view import with_first_view
 from explorer.gui.document import Document
 from explorer.gui.drawing.theme import colour
 from explorer.gui.widgets.text import explain, label, set_role, tool_button

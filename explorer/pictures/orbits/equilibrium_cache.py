@@ -12,7 +12,7 @@ import numpy as np
 
 from explorer.analysis.portrait.equilibria import Equilibria, equilibria, inside, search
 from explorer.analysis.portrait.separatrices import Branch, branches
-from explorer.analysis.portrait.stability import Equilibrium
+from explorer.analysis.stability.classification import Equilibrium
 from explorer.models.charts.chart import Chart
 from explorer.models.charts.standard import Disc
 from explorer.models.model import Model

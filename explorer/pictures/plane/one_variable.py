@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from explorer.analysis.portrait.stability import Equilibrium
+from explorer.analysis.stability.classification import Equilibrium
 from explorer.engine.compiler.codegen import compiled
 from explorer.models.charts.chart import Chart
 from explorer.models.names import shown

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from explorer.analysis.portrait.stability import Equilibrium
+from explorer.analysis.stability.classification import Equilibrium
 from explorer.models.charts.chart import Chart
 from explorer.models.names import shown
 from explorer.models.numbers import Array, Point, brief, rounded

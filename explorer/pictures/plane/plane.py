@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.analysis.portrait.equilibria import inside
 from explorer.analysis.portrait.separatrices import Branch
-from explorer.analysis.portrait.stability import Equilibrium
+from explorer.analysis.stability.classification import Equilibrium
 from explorer.engine.solver_coordinates import transition
 from explorer.models.charts.chart import Chart
 from explorer.models.numbers import Array, Window

@@ -11,8 +11,8 @@ from functools import lru_cache
 import numpy as np
 from sympy import Expr
 
-from explorer.analysis.portrait.eigenvalues import linearisation, resolution
-from explorer.analysis.portrait.one_sided import gaps_at, seams, seams_through
+from explorer.analysis.stability.eigenvalues import linearisation, resolution
+from explorer.analysis.stability.one_sided import gaps_at, seams, seams_through
 from explorer.engine.compiler.codegen import compiled
 from explorer.engine.roots import NOISE, with_rounding
 from explorer.models.charts.chart import Chart

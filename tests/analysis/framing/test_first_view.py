@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from explorer.analysis.first_view import with_first_view
+from explorer.analysis.framing.first_view import with_first_view
 from explorer.analysis.orbit import orbit
 from explorer.analysis.portrait.equilibria import equilibria, inside
 from explorer.models.edits.typed import typed_model

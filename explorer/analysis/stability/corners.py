@@ -6,8 +6,8 @@ stable planar maps, can be joined into an unstable system.
 
 import numpy as np
 
-from explorer.analysis.portrait.eigenvalues import Complex, growth_rates, kind_of
-from explorer.analysis.portrait.one_sided import Limits
+from explorer.analysis.stability.eigenvalues import Complex, growth_rates, kind_of
+from explorer.analysis.stability.one_sided import Limits
 from explorer.models.language.equations import Kind
 from explorer.models.numbers import Array
 

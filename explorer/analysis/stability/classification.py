@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.analysis.portrait.centres import is_centre
-from explorer.analysis.portrait.corners import corner_type, distinct_sides
-from explorer.analysis.portrait.eigenvalues import (
+from explorer.analysis.stability.centres import is_centre
+from explorer.analysis.stability.corners import corner_type, distinct_sides
+from explorer.analysis.stability.eigenvalues import (
     Complex,
     certain_eigenvalues,
     growth_rates,
@@ -14,12 +14,10 @@ from explorer.analysis.portrait.eigenvalues import (
     kind_of,
     linearisation,
 )
-from explorer.analysis.portrait.one_sided import Limits, limits, seams_through
+from explorer.analysis.stability.one_sided import Limits, limits, seams_through
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point
-
-__all__ = ["Complex", "Equilibrium", "classify", "growth_rates", "kind_of", "linearisation", "spectrum"]
 
 _FAULTS = {
     "jump": "The equations jump here, so no Jacobian decides the type.",

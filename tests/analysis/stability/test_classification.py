@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 from systems import setting, system
 
-from explorer.analysis.portrait.stability import classify
+from explorer.analysis.stability.classification import classify
 
 DISGUISE = "a = 1", "b = 0", "p = 0", "q = 0", "s = 1", "w = 1", "k = 1"
 

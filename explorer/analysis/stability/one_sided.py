@@ -12,7 +12,7 @@ import numpy as np
 import sympy
 from sympy import Expr
 
-from explorer.analysis.portrait.eigenvalues import linearisation, resolution
+from explorer.analysis.stability.eigenvalues import linearisation, resolution
 from explorer.engine.roots import NOISE
 from explorer.models.charts.chart import Chart
 from explorer.models.language.evaluate import evaluate
