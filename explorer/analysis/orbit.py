@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.analysis.fates.single_orbits import decide
-from explorer.analysis.fates.verdict import KINDS, Fate
+from explorer.analysis.fates.single_orbits import CROSSED, SENSITIVE, decide
+from explorer.analysis.fates.verdict import KINDS, Fate, Verdict
 from explorer.analysis.fates.wording import sentence
 from explorer.analysis.portrait.orbit_points import points_of
 from explorer.analysis.portrait.peaks import Peak, maxima, peaks
@@ -14,7 +14,7 @@ from explorer.engine.compiler.codegen import compiled
 from explorer.engine.flows.dense_output import START
 from explorer.engine.integrate import integrate
 from explorer.engine.solution import Solution
-from explorer.engine.stop_reasons import Reason
+from explorer.engine.stop_reasons import Reason, Stop
 from explorer.models.charts.chart import Chart
 from explorer.models.charts.standard import Polar
 from explorer.models.model import Model
@@ -23,11 +23,15 @@ from explorer.models.numbers import Array, Point, brief
 
 @dataclass(frozen=True, eq=False)
 class Ending:
-    """Why, when and where an orbit ends. A coordinate that diverges there is infinite."""
+    """Why, when and where an orbit ends. A coordinate that diverges there is infinite.
+
+    A blow-up that `overflows` is no singularity: the orbit has only passed the largest number.
+    """
 
     reason: Reason
     t: float
     state: Array
+    overflows: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ class Orbit:
     """A solution: `points[i]` is the state at time `t[i]`, in the order of `variables`.
 
     `outputs` holds, at the same times, the quantities that the model names only to show them.
+    `warning` says if the errors of the computation are known to have led it astray.
     """
 
     variables: tuple[str, ...]
@@ -57,6 +62,7 @@ class Orbit:
     peak: dict[str, Peak]
     outputs: dict[str, Array]
     fate: OrbitFate = OrbitFate()
+    warning: str = ""
 
 
 def outputs_at(model: Model, values: Point, solution: Solution, times: Array) -> dict[str, Array]:
@@ -85,7 +91,9 @@ def orbit(
         solution, chart, np.minimum(np.maximum(typical, np.abs(start)), np.ptp(chart.home(values), axis=1))
     )
     since = transient if abs(transient) < abs(solution.end_time) else solution.end_time
-    end = Ending(solution.reason, solution.end_time, solution.end_state(chart))
+    end = Ending(
+        solution.reason, solution.end_time, solution.end_state(chart), solution.stop == Stop.OVERFLOW
+    )
     if since == 0:
         rows = np.vstack([[0, *start], rows[rows[:, 0] != 0]])
     elif since == solution.end_time:
@@ -98,16 +106,19 @@ def orbit(
     ]
     t, peak = rows[:, 0].copy(), dict(zip(chart.names, found, strict=True))
     outputs = outputs_at(model, values, solution, t)
-    fate = _fate(as_given, chart, values, start, solution if until > 0 and model is as_given else None)
-    return Orbit(chart.names, t, rows[:, 1:].copy(), end, peak, outputs, fate)
+    is_forward = until > 0 and model is as_given
+    forward = solution if is_forward else integrate(as_given, chart, values, [start], 0)[0]
+    (verdict,) = run_to_end(decide(as_given, chart, values, np.array([start]), [forward]))
+    is_astray = verdict.reason in (CROSSED, SENSITIVE) and verdict.time <= end.t
+    warning = f"the later part of this orbit is not to be trusted: {verdict.reason}." * is_astray
+    fate = _fate(as_given, values, verdict)
+    return Orbit(chart.names, t, rows[:, 1:].copy(), end, peak, outputs, fate, warning)
 
 
-def _fate(model: Model, chart: Chart, values: Point, start: Point, forward: Solution | None) -> OrbitFate:
+def _fate(model: Model, values: Point, verdict: Verdict) -> OrbitFate:
     def when(t: float) -> str:
         t += model.start_time
         return f"at step {t:.0f}" if model.kind == "map" else f"at t = {brief(t, 6)}"
 
-    forward = forward or integrate(model, chart, values, [start], 0)[0]
-    (verdict,) = run_to_end(decide(model, chart, values, np.array([start]), [forward]))
     period = verdict.period if verdict.fate == Fate.CYCLE else None
     return OrbitFate(KINDS[verdict.fate], period, sentence(verdict, model, values, when))

@@ -82,3 +82,15 @@ def test_a_neutral_branch_leaves_nothing_in_doubt():
 def test_the_first_view_is_of_the_size_of_the_motion(equations, least, most):
     model = framed(explorer.parse_model(equations.replace("; ", "\n")))
     assert all(least < width < most for width in model.own.widths(()))
+
+
+@pytest.mark.parametrize("ends", [(0.3, 2), (0.5, 1.5)])
+def test_a_pitchfork_is_one_point_with_no_stable_sliver(ends):
+    found = explorer.branches(explorer.parse_model("x' = r x - sin(x)"), vary={"r": ends})
+    assert [(b.type, b.value) for b in found.bifurcations] == [("branch-point", approx(1))]
+    assert [branch.stable.any() for branch in found.branches if branch.points.any()] == [False]
+
+
+def test_a_branch_does_not_take_the_stability_of_one_on_the_edge():
+    found = explorer.branches(explorer.parse_model("θ' = m sin(θ) - sin(2θ)"), vary={"m": (-3, 3)})
+    assert [branch.stable.any() for branch in found.branches if np.ptp(branch.points) > 1] == [False]

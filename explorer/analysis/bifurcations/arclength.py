@@ -106,9 +106,9 @@ class Curves:
             step = _bordered(jacobian * scale, normal, -residual, 0)
             if not np.abs(step).max() < 1:
                 return None
-            if np.abs(step).max() < 1e-13:
-                return self.sample(y)
             y = y + step * scale
+            if np.abs(step).max() < 1e-13:
+                return self.sample(np.where(np.abs(y) < 1e-13 * scale, 0, y))
         return None
 
     def between(self, a: Array, b: Array, share: float) -> Sample | None:

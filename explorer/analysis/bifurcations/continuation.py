@@ -19,7 +19,7 @@ from explorer.models.names import shown
 from explorer.models.numbers import Array, Point, Range, Window, brief
 
 # Work is counted in points that are computed on the curves.
-_MAX_WORK = 30_000
+_MAX_WORK = 20_000
 _WORK_PER_YIELD = 10
 _STEPS_PER_YIELD = 64
 

@@ -96,7 +96,7 @@ def _brackets(curves: Curves, a: Sample, b: Sample, depth: int) -> list[tuple[Sa
 def _classified(curves: Curves, start: Sample, end: Sample, at: Sample, k: int, step: Array) -> Bifurcation:
     """Name the crossing of eigenvalue k. No other crossing is within `step` of it along the curve."""
     eigenvalue, is_map = complex(at.eigenvalues[k]), curves.chart.kind == "map"
-    y = np.where(np.abs(at.y) < 1e-9 * curves.scale(at.y), 0.0, at.y)
+    y = np.where(np.abs(at.y) < 1e-8 * curves.scale(at.y), 0.0, at.y)
     value, state = float(y[-1]), y[:-1]
     kind: Type
     if abs(eigenvalue.imag) > _REAL * max(abs(start.eigenvalues[k]), abs(end.eigenvalues[k])):

@@ -118,7 +118,7 @@ def _extended(curves: Curves, half: HalfBranch, seed: Sample, points: list[tuple
     for y, sense in points:
         if not region.contains(y):
             with np.errstate(all="ignore"):
-                half.points += _exit(curves, half.points[-1][0] if half.points else seed.y, y)
+                half.points += _exit(curves, *(half.points[-1] if half.points else (seed.y, seed.sense)), y)
             last = half.points[-1][0] if half.points else seed.y
             if (region.edges_at(last) & region.imposed).any():
                 half.doubts["window"] = last
@@ -156,7 +156,7 @@ def _unit(vector: Array) -> Array:
     return vector / np.linalg.norm(vector)
 
 
-def _exit(curves: Curves, inner: Array, outer: Array) -> list[tuple[Array, int]]:
+def _exit(curves: Curves, inner: Array, sense: int, outer: Array) -> list[tuple[Array, int]]:
     """Return the point at which a curve leaves the box, unless `inner` is that point already."""
     edge, scale = np.clip(outer, curves.region.low, curves.region.high), curves.scale(inner)
     shares = np.where(np.abs(edge - outer) > 1e-9 * scale, (edge - inner) / (outer - inner), np.inf)
@@ -166,6 +166,11 @@ def _exit(curves: Curves, inner: Array, outer: Array) -> list[tuple[Array, int]]
         return []
     guess[side] = edge[side]
     found = curves.corrected(guess, np.eye(len(guess))[side], scale)
-    if not found or np.abs((found.y - guess) / scale).max() > _MAX_BEND * _MAX_STEP:
+    # The edge may be a branch itself, which this one meets there.
+    if (
+        not found
+        or found.sense * sense < 0
+        or np.abs((found.y - guess) / scale).max() > _MAX_BEND * _MAX_STEP
+    ):
         return [(np.clip(guess, curves.region.low, curves.region.high), 0)]
     return [(np.clip(found.y, curves.region.low, curves.region.high), found.sense)]

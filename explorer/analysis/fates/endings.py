@@ -1,6 +1,7 @@
 """What it shows that an orbit's computation has ended, and whether a tighter tolerance bears that out."""
 
 import numpy as np
+import sympy
 
 from explorer.analysis.fates.rest import ARRIVED
 from explorer.analysis.fates.verdict import Finding, Verdict
@@ -10,16 +11,20 @@ from explorer.engine.integrate import integrate
 from explorer.engine.solution import Solution
 from explorer.engine.stop_reasons import Stop
 from explorer.models.charts.chart import Chart
+from explorer.models.language.evaluate import evaluate
 from explorer.models.model import Model
 from explorer.models.names import shown
-from explorer.models.numbers import Array, Point
+from explorer.models.numbers import Array, Point, brief
 
 _FINDINGS: dict[str, Finding] = {"extinct": "extinct", "blow-up": "blow-up", "undefined": "leaves domain"}
 _UNDERFLOW = 1e-150  # below this, a product of two variables is lost
+_OVERFLOW = 1e290
+_BEYOND = 1e20  # in units of the scale: so far out, the equations fail because a power overflows
+_NUDGE = 2.0**-51  # a map's start is moved by this share of itself, which is about its rounding error
 _TIGHTER = 1e-12
 # Two computations of one orbit agree to the first share of its size, and end within the second of its time.
 _SAME_STATE, _SAME_TIME = 0.05, 1e-3
-_COMPARISONS = 200
+_COMPARISONS, _MAP_STEPS = 200, 5000
 
 
 def ending_of(model: Model, values: Point, solution: Solution) -> Verdict:
@@ -28,8 +33,19 @@ def ending_of(model: Model, values: Point, solution: Solution) -> Verdict:
     # An overflow is no singularity: exponential growth comes to one too.
     if finding == "blow-up" and solution.stop == Stop.OVERFLOW:
         return Verdict("escapes", time)
-    if finding == "leaves domain" and own.kind == "flow" and len(solution.steps):
+    if finding == "blow-up" and own.kind == "flow":
+        end = solution.end_state(own)
+        if end[0] != np.inf and (ways := np.flatnonzero(np.isinf(end))).size:
+            return Verdict("diverges", time, reason=f"{shown(own.names[ways[0]])} → {brief(end[ways[0]])}")
+    if finding == "leaves domain" and len(solution.steps):
         end, first = solution.nodes(own)[:, -1], solution.start_state(own)
+        if (np.abs(end) > _BEYOND * own.widths(values)).any():
+            return Verdict("escapes", time)
+        named = own.named(values) | dict(zip(own.names, end, strict=True)) | {"t": time}
+        powers = sympy.Tuple(*own.field).atoms(sympy.exp, sympy.cosh, sympy.sinh)
+        if any(abs(evaluate(power, named)) > _OVERFLOW for power in powers):
+            return Verdict("undecided", time, reason="a term of the equations passes the largest number")
+    if finding == "leaves domain" and own.kind == "flow" and len(solution.steps):
         if (lost := (np.abs(end) < _UNDERFLOW) & (first != 0) & solution.coordinates.logged).any():
             names = " and ".join(shown(own.names[i]) for i in np.flatnonzero(lost))
             reason = (
@@ -47,10 +63,15 @@ def is_reproduced(model: Model, chart: Chart, values: Point, start: Array, solut
     """Say whether a tighter tolerance gives the same orbit, which begins at a start in a chart.
 
     Given long enough, error alone carries an orbit across a semi-stable point or cycle, and on to a fate that
-    is not its own. When it does so depends on the tolerance.
+    is not its own. When it does so depends on the tolerance. A map's start is moved in its last digit.
     """
-    if model.kind == "map" or not len(solution.steps):
+    if not len(solution.steps):
         return True
+    if model.kind == "map":
+        signs = np.array([np.ones(len(start)), -((-1) ** np.arange(len(start)))])
+        starts, until = start * (1 + _NUDGE * signs), min(solution.end_time, _MAP_STEPS)
+        others = integrate(model, chart, values, starts, until)
+        return all(_agree(model, values, solution, other, np.arange(until)) for other in others)
     first, span = solution.start_time, solution.end_time - solution.start_time
     ends_early = solution.reason not in ("time", "limit")
     until, steps = first + span * (1 + _SAME_TIME * ends_early), 4 * len(solution.steps) + 10_000
@@ -61,6 +82,10 @@ def is_reproduced(model: Model, chart: Chart, values: Point, start: Array, solut
         return False
     times = solution.steps[:, START]
     times = times[times <= first + (1 - _SAME_TIME) * (again.end_time - first)]
-    a, b = (orbit.at(times[:: len(times) // _COMPARISONS + 1], model.own) for orbit in (solution, again))
+    return _agree(model, values, solution, again, times[:: len(times) // _COMPARISONS + 1])
+
+
+def _agree(model: Model, values: Point, one: Solution, other: Solution, times: Array) -> bool:
+    a, b = (orbit.at(times, model.own) for orbit in (one, other))
     allowed = _SAME_STATE * (np.maximum.accumulate(np.abs(a - a[:1])) + model.own.widths(values))
     return not (np.abs(a - b) > allowed).any()

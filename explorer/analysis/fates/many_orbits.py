@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from explorer.analysis.fates.barriers import has_barriers, have_crossed
 from explorer.analysis.fates.convergence import converged, is_singular
 from explorer.analysis.fates.cycle_check import are_confirmed
 from explorer.analysis.fates.escape import have_escaped
@@ -18,13 +19,16 @@ from explorer.analysis.fates.repetition import (
     SAME,
     distances_back,
     have_converged,
+    is_periodic,
     keep_time,
     least_periods,
 )
 from explorer.analysis.fates.rest import plain_sinks, rests
+from explorer.analysis.fates.tori import may_be_on_tori
 from explorer.analysis.fates.verdict import Fate
 from explorer.analysis.progressive import Task
 from explorer.analysis.saltation import has_jumps
+from explorer.engine.compiler.codegen import compiled
 from explorer.engine.discontinuities.sliding import jumps
 from explorer.engine.ensembles.ensemble import Ensemble, Record
 from explorer.models.charts.chart import Chart
@@ -37,6 +41,8 @@ _NOISE = 1e-8
 # Shear alone stretches by a factor of 2 in the last quarter. Chaos must stretch by e to this power in each.
 _CHAOTIC, _NEUTRAL = 4.0, 2.0
 _CREEP = 1e-5  # as a share of the scale, in the thin layer along a jump
+# The share by which the box around a torus may differ between two quarters. A flow has fewer samples.
+_STEADY = {"flow": 1e-2, "map": 2e-3}
 _SEAM = 0.0123  # angles are wrapped this far past ±π, where many an equilibrium lies
 _MIN_SAMPLES = 12  # samples for a verdict of chaos or quasiperiodicity
 
@@ -73,19 +79,20 @@ def block_size(chart: Chart, orbits: int = 0) -> int:
 
 
 def fates(ensemble: Ensemble, until: float) -> Task[Fates]:
-    found = Fates.undecided(ensemble)
+    found, starts = Fates.undecided(ensemble), ensemble.states() if has_barriers(ensemble.chart) else None
     for share in (1 / 8, 1 / 4, 1 / 2):
         yield from ensemble.run(share * until)
         if not ensemble.running.any():
             break
         _stop_converged(ensemble, found, last=False)
     _mark_endings(ensemble, found)
+    _forget_crossings(ensemble, found, starts)
     watched = np.flatnonzero(ensemble.running)
     # Recording takes much memory, and classifying cannot pause, so the orbits are taken in parts.
     parts = -(-len(watched) // block_size(ensemble.chart))
     for index in range(parts):
         some = watched[index::parts]
-        watching = _watch(ensemble.subset(some), until)
+        watching = _watch(ensemble.subset(some), until, None if starts is None else starts[:, some])
         verdicts = yield from _in_turn(watching, index, parts, until / 2)
         for whole, piece in zip(vars(found).values(), vars(verdicts).values(), strict=True):
             whole[..., some] = piece
@@ -101,6 +108,14 @@ def _in_turn(task: Task[Fates], index: int, parts: int, half: float) -> Task[Fat
             yield half + (index * half + next(task) - half) / parts
     except StopIteration as stop:
         return stop.value
+
+
+def _forget_crossings(ensemble: Ensemble, found: Fates, starts: Array | None) -> None:
+    """Leave undecided the orbits that error has carried across an invariant line, if the flow has any."""
+    if starts is not None:
+        crossed = have_crossed(ensemble.chart, ensemble.values, starts, ensemble.states(), ensemble.scale)
+        found.fate[crossed], found.period[crossed], found.exponent[crossed] = Fate.UNDECIDED, 0, np.nan
+        ensemble.running[crossed] = False
 
 
 def _mark_endings(ensemble: Ensemble, found: Fates) -> None:
@@ -163,7 +178,7 @@ def _mark_equilibrium(ensemble: Ensemble, found: Fates, orbits: Integers, points
         low[orbits] = high[orbits] = x
 
 
-def _watch(ensemble: Ensemble, until: float) -> Task[Fates]:
+def _watch(ensemble: Ensemble, until: float, starts: Array | None) -> Task[Fates]:
     """Follow the last two quarters of the run with a tangent vector, and judge what they show."""
     found, all_orbits, half = Fates.undecided(ensemble), np.arange(len(ensemble.t)), ensemble.t[0]
     speeds = np.abs(ensemble.evaluate(ensemble.chart.change, all_orbits)) / ensemble.scale[:, None]
@@ -194,6 +209,7 @@ def _watch(ensemble: Ensemble, until: float) -> Task[Fates]:
     if has_jumps(ensemble.chart):  # the tangent vector has missed what they do
         found.fate[(found.fate == Fate.CHAOTIC) | (found.fate == Fate.QUASIPERIODIC)] = Fate.UNDECIDED
         found.exponent[ensemble.running] = np.nan
+    _forget_crossings(ensemble, found, starts)
     return found
 
 
@@ -212,6 +228,8 @@ def _classify(ensemble: Ensemble, found: Fates, record: Record, boxes: Array, st
     can_hold = not chart.is_autonomous or (flow and bool(jumps(chart.field, chart.symbols)))
     held = (stretches[1] < -_NEUTRAL) | (chart.is_autonomous & (moved == 0))
     still = still[(ensemble.running & held & can_hold)[still]]
+    if not chart.is_autonomous and not is_periodic(chart):
+        still = still[_has_stopped_changing(ensemble, still, record.end)]
     _mark_equilibrium(ensemble, found, still, high[:, still])
     if can_hold and chart.is_autonomous:
         # Held by a jump, an orbit only creeps, though the field on either side would carry it far.
@@ -239,11 +257,13 @@ def _classify(ensemble: Ensemble, found: Fates, record: Record, boxes: Array, st
     # A forced system has no neutral direction along the orbit, so every perturbation may decay.
     neutral = (np.abs(stretches[1]) if chart.is_autonomous else stretches[1]) < _NEUTRAL
     repeats = have_converged(distances, period) & (period >= (1 if flow else 2))
+    on_tori = aperiodic & neutral & (drift < _STEADY[chart.kind]) & not_repeating & (period == 0)
+    on_tori[on_tori] = may_be_on_tori(ensemble, np.flatnonzero(on_tori), samples, record.end / 4)
     verdicts = {
         # A short cycle that lingers by a saddle stretches for a long while too.
         Fate.CYCLE: moving & repeats & ~(chaotic & (period > 4)),
         Fate.CHAOTIC: chaotic,
-        Fate.QUASIPERIODIC: aperiodic & neutral & (drift < 0.01) & not_repeating & (period == 0),
+        Fate.QUASIPERIODIC: on_tori,
         Fate.ESCAPED: ensemble.running & have_escaped(chart, ensemble.typical, *boxes),
     }
     found.fate[:] = np.select(list(verdicts.values()), list(map(int, verdicts)), found.fate)
@@ -252,6 +272,19 @@ def _classify(ensemble: Ensemble, found: Fates, record: Record, boxes: Array, st
     found.period[cycling] = period[cycling]
     found.bounds[..., cycling], found.bounds[..., bounded] = boxes[1][..., cycling], box[..., bounded]
     found.exponent[(found.fate == Fate.ESCAPED) | (found.fate == Fate.EXTINCT)] = np.nan
+
+
+def _has_stopped_changing(ensemble: Ensemble, orbits: Integers, end: float) -> Array:
+    """Say at which orbits' states the field and its Jacobian stay the same, long after a run's end."""
+    chart, states, values = ensemble.chart, ensemble.states(orbits), ensemble.values_of(orbits)
+    function, n = compiled((*chart.change, *chart.jacobian), chart.symbols, chart.parameters), len(states)
+    now, same = function(states, values, end), np.ones(len(orbits), bool)
+    allowed = np.vstack(
+        [np.full(states.shape, _NOISE / end) * ensemble.scale[:, None], SAME * np.abs(now[n:])]
+    )
+    for t in np.geomspace(end, 1e6 * end, 64).round().tolist() if len(orbits) else ():
+        same &= (np.abs(function(states, values, t) - now) <= allowed + 1e-300).all(axis=0)
+    return same
 
 
 def _wrap_angles(bounds: Array, angles: Array) -> None:

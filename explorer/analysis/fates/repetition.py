@@ -88,6 +88,11 @@ def _frequencies(chart: Chart) -> tuple[Expr, ...] | None:
     return None if without.has(TIME) else tuple(frequencies)
 
 
+def is_periodic(chart: Chart) -> bool:
+    """Say whether the time enters the equations only through periodic terms."""
+    return _frequencies(chart) is not None
+
+
 def forcing_period(chart: Chart, values: Point) -> float | None:
     """Return the period in t of a flow that is forced periodically, if its terms have a common one."""
     found = [abs(float(evaluate(f, chart.named(values)))) for f in _frequencies(chart) or ()]

@@ -21,6 +21,10 @@ _PROPOSES, _EXACT = 1e-4, 1e-6
 _STILL = 1e-6
 # A variable is measured against at least this share of the others' motion, or its error would hide a return.
 _BESIDE_OTHERS = 1e-2
+# Beyond `MAX_PERIOD` returns and up to this many, only an exact one proposes a cycle.
+_LONGEST = {"flow": 256, "map": 4096}
+# A map's iterate this near its start, as a share of the way between them, has come back but for rounding.
+_ROUNDING = 1e-12
 _SECANT_STEPS = 4
 _RESAMPLED_TURNS = 4 * MAX_PERIOD
 _MAX_ANGLE = 1e6  # beyond which rounding would make any field look periodic
@@ -54,7 +58,8 @@ def repetition_of(solution: Solution, chart: Chart, values: Point) -> Verdict | 
     states = nodes if chart.kind == "map" else solution.at(times, chart)
     offsets = _less_turns(states - states[-1], unwinding)
     gaps = distances_back(chart, offsets[:, :, None], extent[:, None])[:, 0]
-    lags = np.flatnonzero(gaps[1 : MAX_PERIOD + 1] < _PROPOSES / np.arange(1, len(gaps))[:MAX_PERIOD]) + 1
+    lags = np.arange(1, min(len(gaps), _LONGEST[chart.kind]))
+    lags = lags[gaps[lags] < np.where(lags <= MAX_PERIOD, _PROPOSES, _EXACT) / lags]
     if not len(lags) or (chart.kind == "map" and lags[0] == 1):
         return None
     lag = int(lags[0])
@@ -70,6 +75,29 @@ def repetition_of(solution: Solution, chart: Chart, values: Point) -> Verdict | 
         name = shown(chart.names[gained.argmax()])
         return replace(found, finding="rotates", closes=False, reason=name) if is_steady else None
     return found
+
+
+def exact_return(solution: Solution, chart: Chart, values: Point) -> Verdict | None:
+    """Notice that a map's orbit comes back to its start, or that whole numbers repeat.
+
+    Rounding soon takes the computed orbit off an unstable cycle, so its later course would mislead.
+    """
+    states = solution.nodes(chart).T
+    if len(states) < 2:
+        return None
+    start, misses = states[0], np.abs(chart.wrapped(states[1:] - states[0]))
+    change, noise, _ = linearisation(chart, values, states[:1])
+    if (np.abs(change) <= noise).all():
+        return Verdict("stays", solution.end_time, start, chart)
+    sizes = np.abs(start) + misses[0]
+    (backs,) = np.nonzero((misses[1:] <= _ROUNDING * sizes).all(axis=1))
+    if len(backs) and (misses[0] > _STILL * np.abs(start)).any():
+        return Verdict("closed", solution.end_time, start, chart, float(backs[0] + 2), closes=True)
+    if (start == start.round()).all() and (states == states.round()).all() and np.abs(states).max() < 2**52:
+        (sames,) = np.nonzero((states == states[-1]).all(axis=1))
+        if len(sames) > 1 and (period := float(sames[1] - sames[0])) > 1:
+            return Verdict("tends to cycle", solution.end_time, states[-1], chart, period, float(sames[0]))
+    return None
 
 
 def with_floor(extent: Array, scale: Array) -> Array:

@@ -7,19 +7,20 @@ longer, and measures how fast their neighbours part from them.
 
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
 from explorer.analysis import inputs
 from explorer.analysis.cycles.evidence import RADII, confirm_cycle
 from explorer.analysis.cycles.loop import Loop
+from explorer.analysis.fates.barriers import has_barriers, have_crossed
 from explorer.analysis.fates.endings import ending_of, is_reproduced
 from explorer.analysis.fates.escape import have_escaped
 from explorer.analysis.fates.many_orbits import fates
 from explorer.analysis.fates.repetition import SAME, forcing_period
 from explorer.analysis.fates.rest import ARRIVED, Rest, rests
-from explorer.analysis.fates.returns import repetition_of, with_floor
+from explorer.analysis.fates.returns import exact_return, repetition_of, with_floor
 from explorer.analysis.fates.slow_approach import nears_a_cycle, nears_an_equilibrium
 from explorer.analysis.fates.verdict import Fate, Finding, Verdict
 from explorer.analysis.stability.eigenvalues import linearisation
@@ -43,7 +44,9 @@ _FLOW_STEPS, _MAP_STEPS, _SHARED_STEPS, _MIN_STEPS = 20_000, 50_000, 400_000, 20
 _TOLERANCE = 1e-10
 # The test for chaos is given up after this many stretches of work, each of a few milliseconds.
 _CHAOS_STRETCHES = 300
-_SENSITIVE = "its later course changes with the tolerance of the computation"
+SENSITIVE = "its later course depends on the errors of the computation"
+CROSSED = "it comes so near an invariant line that error carries it across"
+_HOPELESS = SENSITIVE, CROSSED  # a longer run would only add to the errors
 _HOLDS: dict[str, Finding] = {"sink": "settles", "continuum": "settles", "face": "approaches"}
 
 
@@ -52,6 +55,9 @@ def first_look(model: Model, values: Point, solutions: Sequence[Solution]) -> li
     """Return what some forward orbits show as they are. A cycle only `seems to repeat`."""
     found = {solution: ending_of(model, values, solution) for solution in solutions}
     left = [s for s in solutions if s.reason in ("time", "limit") and len(s.steps)]
+    if model.kind == "map" and model.own.is_autonomous:
+        exact = {s: verdict for s in solutions if (verdict := exact_return(s, model.own, values))}
+        found, left = found | exact, [solution for solution in left if solution not in exact]
     for chart in dict.fromkeys((model.own, model.integration_chart)) if model.own.is_autonomous else ():
         found.update(_at_equilibria(model, chart, values, left) if left else ())
         left = [solution for solution in left if found[solution].finding == "undecided"]
@@ -59,7 +65,17 @@ def first_look(model: Model, values: Point, solutions: Sequence[Solution]) -> li
         found[solution] = (
             _stopped(model, values, solution) or repetition_of(solution, model.own, values) or found[solution]
         )
+    if solutions and has_barriers(own := model.own):
+        starts, ends = all_starts(solutions, own).T, np.array([s.end_state(own) for s in solutions]).T
+        crossed = have_crossed(own, inputs.columns(values, 1), starts, ends, own.widths(values))
+        found |= {s: Verdict("undecided", s.end_time, reason=CROSSED) for s in compress(solutions, crossed)}
     return [found[solution] for solution in solutions]
+
+
+def needs_a_closer_look(model: Model, verdict: Verdict) -> bool:
+    """Say whether `decide` may change what a first look has found."""
+    is_doubtful_rest = model.kind == "map" and verdict.finding == "settles"
+    return is_doubtful_rest or verdict.fate in (Fate.UNDECIDED, Fate.ESCAPED)
 
 
 def decide(
@@ -78,24 +94,23 @@ def decide(
     loops: list[Loop] = []
 
     def undecided() -> list[int]:
-        return [i for i, verdict in enumerate(verdicts) if verdict.fate == Fate.UNDECIDED]
+        return [i for i, v in enumerate(verdicts) if v.fate == Fate.UNDECIDED and v.reason not in _HOPELESS]
 
     def borne_out(i: int, verdict: Verdict) -> Verdict:
         if verdict.fate == Fate.UNDECIDED or is_reproduced(model, chart, values, starts[i], solutions[i]):
             return verdict
-        return Verdict("undecided", verdict.time, reason=_SENSITIVE)
+        return Verdict("undecided", verdict.time, reason=SENSITIVE)
 
     for i, verdict in enumerate(verdicts):
-        if verdict.fate == Fate.ESCAPED:
-            verdicts[i] = borne_out(i, verdict)
-        elif verdict.fate == Fate.UNDECIDED:
+        if verdict.fate == Fate.UNDECIDED:
             verdicts[i] = _looked_closer(model, values, solutions[i], verdict, loops)
+        elif needs_a_closer_look(model, verdict):
+            verdicts[i] = borne_out(i, verdict)
         yield
     # Over the longest spans, the creeping of an orbit that a jump holds would add up to an escape.
     for span in _LONGER_SPANS[: 2 if jumps(model.own.field, model.own.symbols) else None]:
         until = min(span * model.until(values), LARGEST)
         rows = [i for i in undecided() if solutions[i].reason == "time" and solutions[i].end_time < until]
-        rows = [i for i in rows if verdicts[i].reason != _SENSITIVE]
         if not rows:
             continue
         steps = _MAP_STEPS if model.kind == "map" else _FLOW_STEPS
@@ -113,7 +128,7 @@ def decide(
                 verdicts[i] = verdict if verdict.fate == Fate.CYCLE else borne_out(i, verdict)
             yield
     for i in undecided():
-        if verdicts[i].reason != _SENSITIVE and _has_escaped(model.own, values, solutions[i]):
+        if _has_escaped(model.own, values, solutions[i]):
             verdicts[i] = borne_out(i, Verdict("escapes", solutions[i].end_time))
             yield
     if rows := [i for i in undecided() if not solutions[i].start_time and _may_be_aperiodic(model)]:
@@ -170,15 +185,26 @@ def _stopped(model: Model, values: Point, solution: Solution) -> Verdict | None:
     if not (late <= ARRIVED * min(offsets.max(), 1) or (is_held and creep.all() and late <= SAME)):
         return None
     state = np.where(np.abs(end) <= ARRIVED * scale, 0.0, end)
-    return Verdict("sticks" if is_held else "settles", solution.end_time, state, own)
+    finding: Finding = "sticks" if is_held else "settles" if offsets.any() else "stays"
+    return Verdict(finding, solution.end_time, state, own)
 
 
 @np.errstate(all="ignore")
 def _looked_closer(
     model: Model, values: Point, solution: Solution, verdict: Verdict, loops: list[Loop]
 ) -> Verdict:
-    if verdict.fate != Fate.UNDECIDED or solution.reason not in ("time", "limit"):
+    if (
+        verdict.fate != Fate.UNDECIDED
+        or verdict.reason == CROSSED
+        or solution.reason not in ("time", "limit")
+    ):
         return verdict
+    if has_barriers(own := model.own) and len(solution.steps):  # it may have ended on another such line
+        some, columns = solution.nodes(own)[:, :: len(solution.steps) // 256 + 1], inputs.columns(values, 1)
+        if have_crossed(
+            own, columns, np.broadcast_to(some[:, :1], some.shape), some, own.widths(values)
+        ).any():
+            return Verdict("undecided", solution.end_time, reason=CROSSED)
     if spiral := model.own.is_autonomous and _into_the_origin(model.own, values, solution):
         return spiral
     if verdict.finding == "seems to repeat":
@@ -204,10 +230,8 @@ def _confirmed(model: Model, values: Point, solution: Solution, guess: Verdict, 
     loop = next(filter(is_followed, alike), None) or confirm_cycle(
         model, model.own, values, guess.state, guess.period
     )
-    if isinstance(loop, str):
-        reason = f"it nearly repeats, but {loop}"
-    elif not is_followed(loop):
-        reason = "it is still some way from a cycle"
+    if isinstance(loop, str) or not is_followed(loop):
+        reason = "it nearly repeats, but no cycle could be confirmed there"
     elif guess.closes and loop.stability != "semi-stable":
         return replace(guess, finding="closed", period=loop.period)
     elif loop.stability == "stable":
@@ -215,11 +239,21 @@ def _confirmed(model: Model, values: Point, solution: Solution, guess: Verdict, 
         return replace(guess, finding="tends to cycle", period=loop.period)
     elif loop.stability == "semi-stable" and nears_a_cycle(model, values, solution, loop):
         return replace(guess, finding="tends to cycle", period=loop.period, closes=False)
+    elif loop.stability == "neutral" and _is_smooth_and_planar(model, solution):
+        # No orbit enters a family of closed orbits from outside, so this is its own.
+        if guess.reached_at <= solution.start_time + 2 * guess.period:
+            return replace(guess, finding="closed", period=loop.period)
+        reason = "it nearly repeats, but no cycle could be confirmed there"
     elif loop.stability == "neutral" and guess.reached_at < (solution.start_time + solution.end_time) / 2:
         return replace(guess, finding="tends to cycle", period=loop.period)
     else:
         reason = "it is near a cycle that is not known to attract it"
     return Verdict("undecided", solution.end_time, reason=reason)
+
+
+def _is_smooth_and_planar(model: Model, solution: Solution) -> bool:
+    is_plane = model.kind == "flow" and len(model.own.names) == 2 and model.own.is_autonomous
+    return is_plane and not solution.coordinates.discontinuous
 
 
 def _by_an_equilibrium(model: Model, values: Point, solution: Solution, rest: Rest) -> Verdict | None:

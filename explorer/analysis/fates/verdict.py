@@ -25,7 +25,7 @@ KINDS = tuple(fate.name.lower() for fate in Fate)
 Finding: TypeAlias = Literal[
     "stays", "settles", "settles slowly", "approaches", "sticks", "closed", "tends to cycle", "quasiperiodic",
     "chaotic", "extinct", "declines", "blow-up", "leaves domain", "escapes", "rotates", "seems to repeat",
-    "arrives", "spirals in", "undecided",
+    "arrives", "spirals in", "diverges", "undecided",
 ]  # fmt: skip
 
 _FATES: dict[Finding, Fate] = {
@@ -33,7 +33,7 @@ _FATES: dict[Finding, Fate] = {
     **dict.fromkeys(("sticks", "arrives", "spirals in"), Fate.EQUILIBRIUM),
     **dict.fromkeys(("closed", "tends to cycle"), Fate.CYCLE),
     **dict.fromkeys(("extinct", "declines"), Fate.EXTINCT),
-    **dict.fromkeys(("blow-up", "leaves domain", "escapes", "rotates"), Fate.ESCAPED),
+    **dict.fromkeys(("blow-up", "diverges", "leaves domain", "escapes", "rotates"), Fate.ESCAPED),
     **dict.fromkeys(("seems to repeat", "undecided"), Fate.UNDECIDED),
     "quasiperiodic": Fate.QUASIPERIODIC,
     "chaotic": Fate.CHAOTIC,
@@ -47,7 +47,7 @@ class Verdict:
     `time` is when the orbit ends, or else how far it was followed. `state`, in `chart`, is the equilibrium
     that it tends to, or a point from which it repeats. A repeating orbit has a `period`, is within a
     thousandth of its cycle from `reached_at` on, and may repeat from its very start (`closes`). `reason` says
-    what is lacking where the fate is undecided, and names the variable where the orbit rotates or spirals in.
+    what is lacking where the fate is undecided, and names the variable that rotates, spirals in or diverges.
     """
 
     finding: Finding

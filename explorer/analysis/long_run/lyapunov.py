@@ -24,6 +24,7 @@ MAX_SPECTRUM = 12
 _CHECKPOINTS = 200
 _MAX_PIECES = 100_000
 _LAST_STATES = 16
+_STANDS_STILL = 1e-9  # as a share of the scale, between two checkpoints
 # An orbit is escaping if a variable's distance from its start grows by this factor in each quarter.
 _RECEDING = 1.1
 # An estimate has converged if its error is below the first share of it, or the second of the fastest rate.
@@ -132,6 +133,9 @@ def lyapunov(
             warning = "the orbit's derivatives overflow or are undefined, so some exponents are unknown."
         elif model.kind == "map" and exponents[0] > 0 and _has_landed(starts[:, 0], states):
             warning = "the orbit has landed on an unstable point or cycle, perhaps by rounding alone."
+        elif model.kind == "flow" and exponents[0] > errors[0] and _lingers(chart, values, np.array(states)):
+            warning = "the orbit lingers by unstable equilibria, so the exponents may never converge."
+            dimension = np.nan
         elif orbit.doubtful:
             warning = "the effect of some jumps could not be found, so the exponents are unreliable."
         else:
@@ -216,6 +220,12 @@ def _has_landed(start: Array, states: list[Array]) -> bool:
     """Say whether a map's last states repeat to the last bit, which chaos does not, though not the start."""
     last = {state.tobytes() for state in states[-_LAST_STATES:]}
     return len(states) >= _LAST_STATES and len(last) < _LAST_STATES / 2 and start.tobytes() not in last
+
+
+def _lingers(chart: Chart, values: Point, states: Array) -> bool:
+    """Say whether an orbit that moves spends much of its time standing still, as on a loop of saddles."""
+    moves = (np.abs(np.diff(states, axis=0)) / chart.widths(values)).max(axis=1, initial=0)
+    return bool(moves.any() and (moves[len(moves) // 2 :] < _STANDS_STILL).mean() > 0.25)
 
 
 def _is_phase(symbol: Symbol, rates: tuple[Expr, ...]) -> bool:

@@ -1,5 +1,5 @@
 """Decides the type of an equilibrium.
 
-Start with `classification`. It takes the `eigenvalues` as far as they are certain, the `one_sided` limits of a
-Jacobian that has no value, the verdict on `corners`, and the evidence for `centres`.
+Start with `classification`. It takes the `eigenvalues` as far as they are certain, the `one_sided` limits of
+a Jacobian that has no value, the verdict on `corners`, and the evidence for `centres`.
 """

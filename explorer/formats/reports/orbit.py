@@ -17,9 +17,12 @@ from explorer.models.numbers import brief
 
 def orbit(found: Orbit) -> Report:
     names, end = found.variables, found.end
+    ending = (
+        "Passes the largest number at" if end.overflows and end.reason == "blow-up" else ENDINGS[end.reason]
+    )
     lines = [
         f"From t = {brief(found.t[0], DIGITS)}: {point_text(names, found.points[0])}",
-        f"{ENDINGS[end.reason]} t = {brief(end.t, DIGITS)}: {point_text(names, end.state)}",
+        f"{ending} t = {brief(end.t, DIGITS)}: {point_text(names, end.state)}",
         *(
             f"Peak of {n}: {brief(p.value, DIGITS)} at t = {brief(p.t, DIGITS)}"
             for n, p in found.peak.items()
@@ -41,4 +44,4 @@ def orbit(found: Orbit) -> Report:
     }
     warning = f"the work limit stopped the orbit at t = {brief(end.t)}." if end.reason == "limit" else ""
     rows = rows_of(found.t, found.points, *found.outputs.values())
-    return Report(lines, data, chain([("t", *names, *found.outputs)], rows), warning)
+    return Report(lines, data, chain([("t", *names, *found.outputs)], rows), found.warning or warning)

@@ -18,8 +18,9 @@ from explorer.models.numbers import brief, brief_complex
 
 def equilibria(found: Equilibria) -> Report:
     names = found.variables
+    # Rounding leaves a multiple root fewer digits.
     lines = [
-        f"{point_text(names, e.state)}: {e.type}, eigenvalues "
+        f"{point_text(names, e.state, 6 if 0 in e.eigenvalues else DIGITS)}: {e.type}, eigenvalues "
         + ", ".join(brief_complex(v, 6) for v in e.eigenvalues)
         + (f". {e.reason}" if e.reason else "")
         for e in found.equilibria

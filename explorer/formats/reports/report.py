@@ -13,7 +13,7 @@ ENDINGS = {
     "time": "Reached",
     "extinct": "Extinct at",
     "blow-up": "Blows up at",
-    "undefined": "The equations stop being defined at",
+    "undefined": "The equations cannot be evaluated beyond",
     "limit": "Stopped by the work limit at",
 }
 
@@ -32,9 +32,9 @@ def state_of(names: Sequence[str], point: Iterable[float]) -> dict[str, float]:
     return dict(zip(names, map(float, point), strict=True))
 
 
-def point_text(names: Sequence[str], point: Iterable[float]) -> str:
+def point_text(names: Sequence[str], point: Iterable[float], digits: int = DIGITS) -> str:
     """Format a point, such as "x = 1, y = 2"."""
-    return ", ".join(f"{name} = {brief(x, DIGITS)}" for name, x in state_of(names, point).items())
+    return ", ".join(f"{name} = {brief(x, digits)}" for name, x in state_of(names, point).items())
 
 
 def range_text(low: float, high: float) -> str:

@@ -8,7 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from explorer.analysis.fates.verdict import Fate, Verdict
+from explorer.analysis.fates.single_orbits import needs_a_closer_look
+from explorer.analysis.fates.verdict import Verdict
 from explorer.analysis.fates.wording import sentence
 from explorer.engine.flows.dense_output import START
 from explorer.engine.solution import Solution
@@ -19,7 +20,6 @@ from explorer.scene.scene import Scene
 _LOOKS_SETTLED = 5e-3
 # The time series shows this many periods of a flow's cycle, and of a map's.
 _FLOW_PERIODS, _MAP_PERIODS = 3, 10
-_TO_CHECK = Fate.UNDECIDED, Fate.ESCAPED
 ENDINGS = {
     "extinct": "extinct {}",
     "blow-up": "grows without bound {}",
@@ -62,7 +62,7 @@ def shown_fate(scene: Scene, solution: Solution, verdict: Verdict) -> ShownFate:
         is_chaos_possible = model.kind == "map" or len(model.own.names) > 2
         repeats_after = settled_at if is_chaos_possible else end
     words = _words(scene, solution, verdict)
-    return ShownFate(verdict, words, settled_at, repeats_after, verdict.fate not in _TO_CHECK)
+    return ShownFate(verdict, words, settled_at, repeats_after, not needs_a_closer_look(model, verdict))
 
 
 def with_final_verdict(scene: Scene, solution: Solution, fate: ShownFate, verdict: Verdict) -> ShownFate:
@@ -72,7 +72,10 @@ def with_final_verdict(scene: Scene, solution: Solution, fate: ShownFate, verdic
 
 def _words(scene: Scene, solution: Solution, verdict: Verdict) -> str:
     words, end = sentence(verdict, scene.model, scene.values, partial(when, scene)), solution.end_time
-    if verdict.finding in ("extinct", "blow-up", "leaves domain", "arrives") and verdict.time > end:
+    if (
+        verdict.finding in ("extinct", "blow-up", "diverges", "leaves domain", "arrives")
+        and verdict.time > end
+    ):
         return f"still moving {when(scene, end)}, and then {words}"
     is_cut_short = solution.reason == "limit" and (scene.until or not verdict.reason)
     if is_cut_short and (scene.until or verdict.finding == "undecided"):

@@ -21,6 +21,7 @@ from explorer.scene.scene import Scene
 from explorer.scene.windows import padded
 
 _MAX_WEB = 400
+_LINE_SAMPLES = 600
 # The phase line lies to the left of the slope field, by this share of the time shown.
 _PHASE_LINE_OFFSET = 0.06
 
@@ -83,9 +84,13 @@ def _slopes(
         (left, right), (low, high) = window[0], padded(window)[1]
         levels = sorted(e.state[0] for e in found if low < e.state[0] < high)
         yield replace(NULLCLINES[0], lines=[np.array([[left, x], [right, x]]) for x in levels])
-        for a, b in pairwise([low, *levels, high]) if "equilibria" in scene.layers else ():
-            sense = np.nan_to_num(np.sign(rate([(a + b) / 2], scene.values)[0]))
-            yield Curves([np.array([[left, a], [left, b]])], "text", 2.2, arrows=int(sense))
+        if "equilibria" in scene.layers:
+            # The rate also changes its sign at a jump or a pole, which is no equilibrium.
+            x = np.union1d(np.linspace(low, high, _LINE_SAMPLES), levels)
+            senses = np.nan_to_num(np.sign(rate((x[None, 1:] + x[:-1]) / 2, scene.values)[0]))
+            cuts = np.flatnonzero((np.diff(senses) != 0) | np.isin(x[1:-1], levels)) + 1
+            for a, b in pairwise([0, *cuts.tolist(), len(senses)]):
+                yield Curves([np.array([[left, x[a]], [left, x[b]]])], "text", 2.2, arrows=int(senses[a]))
     for polyline in polylines:
         # A row [t, x] becomes [t, t, x], as if the time were a variable.
         future, past = (

@@ -50,3 +50,9 @@ def test_dry_friction_brings_every_start_to_rest_where_it_can_hold():
     found = outcomes("x' = y", "y' = -x - 0.1sign(y)", window=((-2, 2),) * 2, until=150)
     assert {outcome.kind for outcome in found} == {"equilibrium"}
     assert all(abs(outcome.bounds[0, 0]) <= 0.1 for outcome in found if outcome.bounds is not None)
+
+
+@pytest.mark.parametrize(("switch", "kind"), [(1, "equilibrium"), (500, "undecided")])
+def test_a_rest_counts_only_once_the_equations_have_stopped_changing(switch, kind):
+    (found,) = outcomes("x' = y - x", f"y' = heav(t - {switch}) - y", window=((-1, 1),) * 2, until=100)
+    assert found.kind == kind

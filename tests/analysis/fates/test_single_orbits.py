@@ -40,6 +40,8 @@ def fate(equations, *start, until=1):
         ("A' = B - 2A; B' = 2A - B", (1, 0), "settles at A = 0.3333, B = 0.6667"),
         ("x[n+1] = 0.9x + 0.2y; y[n+1] = 0.1x + 0.8y", (1, 0), "settles at x = 0.6667, y = 0.3333"),
         ("h' = -sqrt(h)", (1,), "comes to rest at h = 0 at t = 2"),
+        ("y' = y(1 + sin(t))(1 - y)", (0,), "stays at y = 0"),
+        ("x[n+1] = 3x - 0.2", (0.1,), "stays at x = 0.1"),
         ("r' = -r; θ' = 1", (1, 0), "spirals in to r = 0"),
         ("x[n+1] = cos(x)", (1,), "settles at x = 0.7391"),
         ("x[n+1] = 3x(1 - x)", (0.3,), "tends slowly to x = 0.6667"),
@@ -69,6 +71,11 @@ def test_an_orbit_comes_to_rest_where_it_must(equations, start, summary):
         ("x' = g x - y; y' = g y + x; g = (1 - x^2 - y^2)^2", (0.5, 0), 2 * np.pi, "tends to"),
         ("θ' = 3; φ' = 2", (0, 0), 2 * np.pi, "a closed orbit"),
         ("C' = if(mod(t, T) < 1, 10, 0) - C/5; T = 8", (0,), 8, "tends to"),
+        ("x'' + x = cos(1.01t)", (0, 0), 200 * np.pi, "a closed orbit"),
+        ("x[n+1] = 1.5 - 3|x - 0.5|", (0.3,), 2, "a cycle"),
+        ("x[n+1] = mod(x + 0.01, 1)", (0.105,), 100, "a cycle"),
+        ("x[n+1] = mod(2x + y, 101); y[n+1] = mod(x + y, 101)", (1, 0), 25, "a cycle"),
+        ("x[n+1] = if(mod(x, 2) = 0, x/2, 3x + 1)", (27,), 3, "tends to"),
         ("x[n+1] = -x", (0.3,), 2, "a cycle of 2"),
     ],
 )
@@ -87,6 +94,9 @@ def test_a_cycle_is_named_with_its_period(equations, start, period, words):
         ("x' = x^2", (0.5,), "escaped", "grows without bound at t = 2"),
         (PENDULUM, (0, 3), "escaped", "x runs on for ever"),
         ("p[n+1] = p + sin(θ)/2; θ[n+1] = θ + p + sin(θ)/2", (2, 1), "quasiperiodic", "quasiperiodic"),
+        ("x' = sqrt(1 + x^2)", (0,), "escaped", "escapes to infinity"),
+        ("x' = -x^2", (-0.5,), "escaped", "x → −∞ at t = 2"),
+        ("x'' = -x; y'' = -2y", (1, 0, 1, 0), "quasiperiodic", "quasiperiodic"),
         (LORENZ.format(28), (1, 1, 20), "chaotic", "chaotic"),
         ("x[n+1] = 4x(1 - x)", (0.3,), "chaotic", "λ₁ = 0.69"),
         ("x'' + 0.25x' - x + x^3 = 0.4cos(t)", (0, 0), "chaotic", "chaotic"),
@@ -104,6 +114,12 @@ def test_escape_and_chaos_are_named(equations, start, kind, words):
         (RIVALS.format(1.3), (0.3, 0.5, 0.13), "lingers by"),  # a loop of saddles
         (RIVALS.format(1.21), (0.3, 0.5, 0.13), ""),
         ("x[n+1] = 2min(x, 1 - x)", (0.3,), "by rounding alone"),
+        ("x[n+1] = 2x + y; y[n+1] = y/2", (2, -3), "errors"),  # on the stable manifold until it underflows
+        ("x[n+1] = x^2 - y^2; y[n+1] = 2x y", (0.28, 0.96), "errors"),  # on the unit circle
+        ("x[n+1] = x + y/1000; y[n+1] = y - x/1000", (1, 0), ""),  # Euler's spiral
+        ("x'' = -x - x'^3; y'' = -2y - y'^3", (1e-3, 0, 1e-3, 0), ""),
+        ("x[n+1] = 3.569945672x(1 - x)", (0.5,), ""),  # Feigenbaum's point
+        ("y' = (y - 1) exp(t)", (1,), "largest number"),
         ("x'' = -x' |x'|", (0, 1), ""),  # x grows as log t
         ("x' = g x - y; y' = g y + x; s = x^2 + y^2; g = s (0.001 - s)", (1, 0), ""),  # a small cycle
         ("x' = x(1 - x) - 2x y/(x + y); y' = y(x/(x + y) - 0.5)/2", (0.3, 0.1), "least number"),
@@ -121,6 +137,21 @@ def test_the_ghost_of_two_equilibria_holds_no_orbit():
 
 def test_a_crossing_that_only_error_makes_is_not_taken_for_an_escape():
     assert fate("x' = x(4 - x) - 4", 3, until=1e10).kind != "escaped"
+
+
+def test_an_orbit_that_error_takes_out_of_an_invariant_square_has_no_fate_and_a_warning():
+    game = explorer.parse_model("x' = x(1 - x)(2y - 1 - 0.2(1 - 2x))\ny' = y(1 - y)(1 - 2x)")
+    for until in (50, 500, 1000):
+        found = explorer.orbit(game, start={"x": 0.6, "y": 0.5}, until=until)
+        assert found.fate.kind == "undecided" and bool(found.warning) == (
+            np.abs(found.points - 0.5).max() > 0.51
+        )
+    (outcome,) = explorer.basins(game, window={"x": (0, 1), "y": (0, 1)}, size=6).outcomes
+    assert outcome.kind == "undecided"
+
+
+def test_a_very_wide_swing_of_lotka_and_volterra_is_closed_and_tends_to_nothing():
+    assert fate("x' = x(1 - y); y' = y(x - 1)", 100, 100).summary.startswith("a closed orbit")
 
 
 def test_stick_slip_has_the_period_that_scipy_gives_its_two_phases():

@@ -145,3 +145,9 @@ def test_a_parasitoid_that_is_all_but_gone_comes_back_and_an_underflow_is_warned
     assert P > 1e12
     assert explorer.orbit(model, start={"H": 25, "P": 10}, until=97).end.state[1] == approx(P)
     assert "rounding" in final(lyapunov(*setting(model), (25, 10))).warning
+
+
+def test_a_loop_of_saddles_gets_a_warning_and_no_dimension():
+    rates = (f"{a}' = {a} (1 - {a} - 0.8 {b} - 1.3 {c})" for a, b, c in ("xyz", "yzx", "zxy"))
+    found = explorer.lyapunov(system(*rates))
+    assert "lingers" in found.warning and np.isnan(found.kaplan_yorke)

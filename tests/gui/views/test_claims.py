@@ -2,8 +2,10 @@
 
 import threading
 
+import numpy as np
 import pytest
 
+from explorer.pictures.marks import Curves
 from explorer.pictures.orbits import equilibrium_cache
 
 
@@ -92,3 +94,15 @@ def test_an_undecided_equilibrium_shows_its_reason_and_no_eigenvalues(hand, ente
 def test_an_entry_too_short_for_a_number_keeps_its_exponent(hand, enter):
     enter("x' = -m x\nm = 1/25550")
     assert hand.window.parameters.rows[0].entry.text() == "3.914e-5" and hand.scene.values == (1 / 25550,)
+
+
+@pytest.mark.parametrize(
+    ("rate", "sense"),
+    [("-1/x", lambda x: -np.sign(x)), ("2heav(x - 1) - x", lambda x: np.sign(2 * (x > 1) - x))],
+)
+def test_the_phase_line_turns_at_a_pole_and_at_a_jump(hand, enter, rate, sense):
+    enter(f"x' = {rate}")
+    pieces = [m for m in hand.plane.marks if isinstance(m, Curves) and m.ink == "text" and m.arrows]
+    assert len(pieces) > 1
+    for piece in pieces:
+        assert (sense(np.linspace(*piece.lines[0][:, 1], 12)[1:-1]) == piece.arrows).all()
