@@ -49,7 +49,7 @@ def _completeness(found: Equilibria) -> str:
         start = "There may be more" if count else "No equilibrium was found, but there may be some"
         return f"{start} in the window. {found.reason}"
     if count > 1:
-        return f"These are all {count} equilibria in the window."
+        return f"These are {'the only 2' if count == 2 else f'all {count}'} equilibria in the window."
     return (
         "This is the only equilibrium in the window." if count else "There is no equilibrium in the window."
     )

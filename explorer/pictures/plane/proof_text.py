@@ -15,7 +15,8 @@ def headline(proof: Proof, is_map: bool) -> str:
     if not found.complete:
         listed = f"{count} {one if count == 1 else many}" if count else f"No {one} found"
         return f"{listed} {where}; there may be {'more' if count else 'some'}"
-    return {0: f"No {one} {where}", 1: f"Exactly 1 {one} {where}"}.get(count, f"All {count} {many} {where}")
+    few = f"No {one}", f"Exactly 1 {one}", f"Exactly 2 {many}"
+    return f"{few[count] if count < len(few) else f'All {count} {many}'} {where}"
 
 
 def explanation(proof: Proof) -> str:
