@@ -194,6 +194,7 @@ def _watch(ensemble: Ensemble, until: float, starts: Array | None) -> Task[Fates
         stretches.append(ensemble.take_log_growth()[0])
     _mark_endings(ensemble, found)
     _stop_converged(ensemble, found, last=True)
+    yield until
     with np.errstate(all="ignore"):
         found.exponent[ensemble.running] = np.sum(stretches, axis=0)[ensemble.running] / (until - half)
         _classify(ensemble, found, record, np.array(boxes), np.array(stretches))
