@@ -1,10 +1,11 @@
 """The orbit from one start: its points, its ending and the maximum of each variable."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from explorer.analysis.fates.single_orbits import CROSSED, SENSITIVE, decide
+from explorer.analysis.fates.endings import continuation_of
+from explorer.analysis.fates.single_orbits import CROSSED, SENSITIVE, SUDDEN, decide
 from explorer.analysis.fates.verdict import KINDS, Fate, Verdict
 from explorer.analysis.fates.wording import sentence
 from explorer.analysis.portrait.orbit_points import points_of
@@ -94,6 +95,16 @@ def orbit(
     end = Ending(
         solution.reason, solution.end_time, solution.end_state(chart), solution.stop == Stop.OVERFLOW
     )
+    forward = (
+        solution if until > 0 and model is as_given else integrate(as_given, chart, values, [start], 0)[0]
+    )
+    (verdict,) = run_to_end(decide(as_given, chart, values, np.array([start]), [forward]))
+    is_astray = verdict.reason in (CROSSED, SENSITIVE) and verdict.time <= end.t
+    warning = f"the later part of this orbit is not to be trusted: {verdict.reason}." * is_astray
+    if until > 0 and verdict.finding != "arrives" and continuation_of(as_given, values, solution):
+        solution = replace(solution, batch=None)  # so that its end is its last state, and no limit
+        end = Ending("limit", solution.end_time, solution.end_state(chart))
+        warning = f"the orbit is stopped where {SUDDEN}."
     if since == 0:
         rows = np.vstack([[0, *start], rows[rows[:, 0] != 0]])
     elif since == solution.end_time:
@@ -106,11 +117,6 @@ def orbit(
     ]
     t, peak = rows[:, 0].copy(), dict(zip(chart.names, found, strict=True))
     outputs = outputs_at(model, values, solution, t)
-    is_forward = until > 0 and model is as_given
-    forward = solution if is_forward else integrate(as_given, chart, values, [start], 0)[0]
-    (verdict,) = run_to_end(decide(as_given, chart, values, np.array([start]), [forward]))
-    is_astray = verdict.reason in (CROSSED, SENSITIVE) and verdict.time <= end.t
-    warning = f"the later part of this orbit is not to be trusted: {verdict.reason}." * is_astray
     fate = _fate(as_given, values, verdict)
     return Orbit(chart.names, t, rows[:, 1:].copy(), end, peak, outputs, fate, warning)
 

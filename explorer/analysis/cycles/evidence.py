@@ -25,6 +25,7 @@ _LIOUVILLE = 1e-2  # how far the variational equation may stray from Liouville's
 _MAX_FORCINGS = 64  # periods of the forcing in one of the orbit
 # The return map's curvature, up to which its slope alone shows that the fixed point is simple.
 _CURVATURE = 1e5
+_CREEPING = 1e6  # the field beside a jump would carry such an orbit this many times round its loop
 _FADED = 1e-3
 _NEAR_ONE = 0.1
 _NOT_SMOOTH = "the return to the loop has no derivative"
@@ -174,6 +175,8 @@ def _objection(section: ReturnMap, lap: Lap) -> str:
     resting = (np.abs(rates) <= noise).all(axis=1)
     if resting.any() if system.has_section else resting.all():
         return "the loop holds an equilibrium"
+    if system.jumps and np.abs(rates).max(axis=1).mean() * abs(lap.period) > _CREEPING * section.size(lap):
+        return "the orbit only creeps along a jump of the equations"
     if system.jumps or not section.across.any():
         return ""
     if system.has_section and len(lap.point) == 2:

@@ -14,13 +14,14 @@ from explorer.models.charts.chart import Chart
 from explorer.models.language.evaluate import evaluate
 from explorer.models.model import Model
 from explorer.models.names import shown
-from explorer.models.numbers import Array, Point, brief
+from explorer.models.numbers import LARGEST, Array, Point, brief
 
 _FINDINGS: dict[str, Finding] = {"extinct": "extinct", "blow-up": "blow-up", "undefined": "leaves domain"}
 _UNDERFLOW = 1e-150  # below this, a product of two variables is lost
 _OVERFLOW = 1e290
 _BEYOND = 1e20  # in units of the scale: so far out, the equations fail because a power overflows
 _NUDGE = 2.0**-51  # a map's start is moved by this share of itself, which is about its rounding error
+_RESTARTS, _RESTART_STEPS = 4, 20_000  # each gains 14 orders of magnitude in speed
 _TIGHTER = 1e-12
 # Two computations of one orbit agree to the first share of its size, and end within the second of its time.
 _SAME_STATE, _SAME_TIME = 0.05, 1e-3
@@ -56,6 +57,28 @@ def ending_of(model: Model, values: Point, solution: Solution) -> Verdict:
         if own.is_autonomous and not linearisation(own, values, state[None])[0].any():
             return Verdict("arrives", time, state, own)
     return Verdict(finding, time)
+
+
+def past_a_stall(model: Model, values: Point, state: Array) -> Solution | None:
+    """Return how an autonomous flow goes on from where its steps became too short for the time to register.
+
+    With the clock set back to 0 it gets through an ignition, however sudden. A singularity stalls it again.
+    """
+    for _ in range(_RESTARTS if model.kind == "flow" and model.own.is_autonomous else 0):
+        if not (np.abs(state) < LARGEST).all():
+            break
+        (rest,) = integrate(model, model.own, values, state, model.until(values), max_steps=_RESTART_STEPS)
+        if rest.stop != Stop.STALLED or not len(rest.steps):
+            return rest if rest.reason == "time" else None
+        state = rest.nodes(model.own)[:, -1]
+    return None
+
+
+def continuation_of(model: Model, values: Point, solution: Solution) -> Solution | None:
+    """Return the rest of a forward orbit whose ending is only a stall."""
+    if solution.stop != Stop.STALLED or solution.reason == "extinct" or not len(solution.steps):
+        return None
+    return past_a_stall(model, values, solution.nodes(model.own)[:, -1])
 
 
 @np.errstate(all="ignore")

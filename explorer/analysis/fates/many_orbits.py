@@ -8,10 +8,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from sympy import Expr
 
 from explorer.analysis.fates.barriers import has_barriers, have_crossed
 from explorer.analysis.fates.convergence import converged, is_singular
 from explorer.analysis.fates.cycle_check import are_confirmed
+from explorer.analysis.fates.endings import past_a_stall
 from explorer.analysis.fates.escape import have_escaped
 from explorer.analysis.fates.planar_convergence import converged_in_plane
 from explorer.analysis.fates.repetition import (
@@ -118,8 +120,17 @@ def _forget_crossings(ensemble: Ensemble, found: Fates, starts: Array | None) ->
         ensemble.running[crossed] = False
 
 
+def _own_variables(ensemble: Ensemble) -> tuple[Expr, ...]:
+    own = ensemble.model.own
+    return tuple(ensemble.chart.express(symbol, own) for symbol in own.symbols)
+
+
 def _mark_endings(ensemble: Ensemble, found: Fates) -> None:
     extinct, escaped = ensemble.ended("extinct"), ensemble.ended("blow-up") | ensemble.ended("undefined")
+    if ensemble.chart.kind == "flow" and escaped.any():  # one stands for all
+        first = np.flatnonzero(escaped)[:1]
+        state, values = ensemble.evaluate(_own_variables(ensemble), first), ensemble.values_of(first)
+        escaped &= not past_a_stall(ensemble.model, tuple(values[:, 0].tolist()), state[:, 0])
     # These orbits are undecided so far. Arithmetic is several times faster than a mask without a pattern.
     for fate, ended in ((Fate.EXTINCT, extinct), (Fate.ESCAPED, escaped)):
         found.fate[:] += np.int8(fate - Fate.UNDECIDED) * ended

@@ -21,6 +21,8 @@ from explorer.models.numbers import Array, Point
 FLAT = 1e-9
 # As a share of the scale: an orbit this near an equilibrium has arrived, and two roots this near are one.
 ARRIVED = 1e-7
+# So many scales away, rounding may swallow an inflow, and make a line of equilibria of a steady drift.
+FAR = 1e6
 # Rounding leaves a multiple root uncertain by up to this share of the scale.
 _BLURRED = 1e-4
 # The Lyapunov function is tried on this many nested ellipsoids, each smaller than the last by this ratio.
@@ -131,6 +133,7 @@ def _hold(
     if rates.max() >= -flat and (np.abs(eigenvalues[rates >= -flat]) <= flat).all():
         stable = int(np.count_nonzero(rates < -flat))
         is_semisimple = np.linalg.matrix_rank(jacobian, tol=FLAT * np.abs(jacobian).max()) == stable
+        is_semisimple &= (np.abs(root) < FAR * scale).all()
         if (held := arrived & is_semisimple & _moves_straight_in(chart, values, root, states)).any():
             return "continuum", held
     is_sink = "sink" in classify(model, chart, values, root, scale).type

@@ -15,11 +15,11 @@ from explorer.analysis import inputs
 from explorer.analysis.cycles.evidence import RADII, confirm_cycle
 from explorer.analysis.cycles.loop import Loop
 from explorer.analysis.fates.barriers import has_barriers, have_crossed
-from explorer.analysis.fates.endings import ending_of, is_reproduced
+from explorer.analysis.fates.endings import continuation_of, ending_of, is_reproduced
 from explorer.analysis.fates.escape import have_escaped
 from explorer.analysis.fates.many_orbits import fates
 from explorer.analysis.fates.repetition import SAME, forcing_period
-from explorer.analysis.fates.rest import ARRIVED, Rest, rests
+from explorer.analysis.fates.rest import ARRIVED, FAR, Rest, rests
 from explorer.analysis.fates.returns import exact_return, repetition_of, with_floor
 from explorer.analysis.fates.slow_approach import nears_a_cycle, nears_an_equilibrium
 from explorer.analysis.fates.verdict import Fate, Finding, Verdict
@@ -38,15 +38,17 @@ from explorer.models.numbers import LARGEST, Array, Point
 
 # An undecided orbit is followed for each of these multiples of the model's usual span in turn, until it runs
 # out of steps. The last is long enough for any growth like a power of t to leave all scales behind.
-_LONGER_SPANS = (20, 1e3, 1e6, 1e30)
+_LONGER_SPANS = (20, 1e3, 1e6, 1e9, 1e30)
 # Steps in each such run: of one orbit of a flow, of one of a map, of all the orbits, and the least for each.
 _FLOW_STEPS, _MAP_STEPS, _SHARED_STEPS, _MIN_STEPS = 20_000, 50_000, 400_000, 2000
 _TOLERANCE = 1e-10
+_LOST = 1e6  # a rate within so many rounding errors of zero has fewer digits than the tolerance needs
 # The test for chaos is given up after this many stretches of work, each of a few milliseconds.
 _CHAOS_STRETCHES = 300
 SENSITIVE = "its later course depends on the errors of the computation"
 CROSSED = "it comes so near an invariant line that error carries it across"
-_HOPELESS = SENSITIVE, CROSSED  # a longer run would only add to the errors
+SUDDEN = "it changes too suddenly for the time to register, though it stays finite"
+_HOPELESS = SENSITIVE, CROSSED, SUDDEN  # a longer run would only add to the errors
 _HOLDS: dict[str, Finding] = {"sink": "settles", "continuum": "settles", "face": "approaches"}
 
 
@@ -97,6 +99,9 @@ def decide(
         return [i for i, v in enumerate(verdicts) if v.fate == Fate.UNDECIDED and v.reason not in _HOPELESS]
 
     def borne_out(i: int, verdict: Verdict) -> Verdict:
+        if verdict.fate == Fate.ESCAPED and (rest := continuation_of(model, values, solutions[i])):
+            (after,) = first_look(model, values, [rest])
+            return after if after.finding == "settles" else Verdict("undecided", verdict.time, reason=SUDDEN)
         if verdict.fate == Fate.UNDECIDED or is_reproduced(model, chart, values, starts[i], solutions[i]):
             return verdict
         return Verdict("undecided", verdict.time, reason=SENSITIVE)
@@ -121,6 +126,10 @@ def decide(
         )
         for i, solution, verdict in zip(rows, longer, first_look(model, values, longer), strict=True):
             is_longer = solution.end_time >= solutions[i].end_time or solution.reason != "limit"
+            if _is_lost_in_rounding(model, values, solution) and _has_escaped(
+                model.own, values, solutions[i]
+            ):
+                continue
             solutions[i] = solution
             if is_longer:
                 verdict = _looked_closer(model, values, solution, verdict, loops)
@@ -261,7 +270,7 @@ def _by_an_equilibrium(model: Model, values: Point, solution: Solution, rest: Re
     own = model.own
     if nears_an_equilibrium(model, values, solution, rest):
         return Verdict("settles slowly", solution.end_time, rest.root, own)
-    if rest.distance > SAME:
+    if rest.distance > SAME or (np.abs(rest.root) > FAR * own.widths(values)).any():
         return None
     how = "lands, perhaps by rounding alone, on" if own.kind == "map" and not rest.distance else "lingers by"
     reason = f"it {how} the equilibrium {own.describe(rest.root)}, which is not known to attract it"
@@ -287,6 +296,17 @@ def _has_escaped(chart: Chart, values: Point, solution: Solution) -> bool:
     states = (solution.at(some, chart) for some in times)
     earlier, later = (np.array([x.min(axis=0), x.max(axis=0)])[:, :, None] for x in states)
     return bool(have_escaped(chart, values, earlier, later)[0])
+
+
+def _is_lost_in_rounding(model: Model, values: Point, solution: Solution) -> bool:
+    """Say whether an orbit ends so far out that the terms which drive it are lost, and at no sink."""
+    own = model.own
+    end = solution.end_state(own)
+    if solution.reason not in ("time", "limit") or not (np.abs(end) > FAR * own.widths(values)).any():
+        return False
+    change, noise, _ = linearisation(own, values, end[None])
+    is_sink = own.is_autonomous and any(rest and rest.hold for rest in rests(model, own, values, end[None]))
+    return bool((np.abs(change) <= _LOST * noise).all()) and not is_sink
 
 
 def _may_be_aperiodic(model: Model) -> bool:

@@ -71,7 +71,11 @@ def forcing_rates(own: Chart, values: Point) -> list[float]:
 
 
 def _rates(jacobians: Array) -> Array:
-    rates = np.abs(np.linalg.eigvals(jacobians[np.isfinite(jacobians).all(axis=(1, 2))])).ravel()
+    jacobians = jacobians[np.isfinite(jacobians).all(axis=(1, 2))]
+    rates = np.abs(np.linalg.eigvals(jacobians))
+    # Those of a nilpotent matrix are only rounding error.
+    loops = np.sqrt(np.abs(jacobians * jacobians.swapaxes(1, 2))).max(axis=(1, 2), initial=0)
+    rates = rates[rates.max(axis=1, initial=0) > _DWARFED * loops].ravel()
     return np.asarray(rates[(rates > 1 / FARTHEST) & (rates < FARTHEST)])
 
 

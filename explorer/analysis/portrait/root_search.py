@@ -18,6 +18,8 @@ _SEEDS = 320
 _ILL_DETERMINED = 1e-9
 # A root in a saturated tail is real if the desaturated equations have one within this share of the window.
 _SURVIVES_WITHIN = 1e-3
+# Along the valley of a multiple root, the slope is below this share of that across it.
+_FLAT_VALLEY = 1e-5
 
 
 def find_roots(chart: Chart, values: Point, window: Window) -> tuple[list[Array], Array]:
@@ -154,6 +156,25 @@ def _in_a_continuum(chart: Chart, system: Compiled, values: Point, roots: Array,
     return non_isolated
 
 
+def _along_a_valley(chart: Chart, values: Point, first: Array, others: Array, scale: Array) -> Array:
+    """Say which roots are joined to one by a curve of points that all pass for roots, as at a pitchfork."""
+    if not len(others) or len(first) == 1:
+        return np.zeros(len(others), bool)
+    between = 0.382 * others + 0.618 * first
+    with np.errstate(all="ignore"):
+        for _ in range(2):  # Newton's step across the valley alone, each equation in units of its rounding
+            field, noise, jacobians = linearisation(chart, values, between)
+            weights = 1 / (noise + 1e-300)
+            slopes = np.nan_to_num(jacobians * scale * weights[:, :, None], posinf=0, neginf=0)
+            steps = np.linalg.pinv(slopes, rcond=_FLAT_VALLEY) @ (field * weights)[:, :, None]
+            between = between - steps[:, :, 0] * scale
+        field, noise, _ = linearisation(chart, values, between)
+        moved, apart = (
+            np.abs(d / scale).max(axis=1) for d in (between - 0.382 * others - 0.618 * first, others - first)
+        )
+    return np.asarray((np.abs(field) <= 4 * noise).all(axis=1) & (moved < apart / 20))
+
+
 def _merged(chart: Chart, values: Point, roots: Array, scale: Array) -> list[Array]:
     """Merge nearby roots into one multiple root if the field between them is zero to within rounding."""
     distinct = []
@@ -163,7 +184,9 @@ def _merged(chart: Chart, values: Point, roots: Array, scale: Array) -> list[Arr
         if same.sum() > 1:
             field, noise, _ = linearisation(chart, values, 0.382 * roots[same] + 0.618 * roots[0])
             touching = (np.abs(roots[same] - roots[0]) <= 1e-13 * (size[same] + scale)).all(axis=1)
-            same[same] = (np.abs(field) <= 4 * noise).all(axis=1) | touching
+            joined = (np.abs(field) <= 4 * noise).all(axis=1) | touching
+            joined[~joined] = _along_a_valley(chart, values, roots[0], roots[same][~joined], scale)
+            same[same] = joined
         cluster = roots[same]
         middle = np.sort(cluster, axis=0)[len(cluster) // 2]
         distinct.append(np.where((cluster == 0).any(axis=0), 0.0, middle))

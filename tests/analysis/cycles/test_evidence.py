@@ -63,3 +63,8 @@ def test_a_whole_turn_closes_the_orbit_of_an_angle_alone():
     assert nearest(junction, 0, 0).period is None
     found = nearest(f"{junction}; angle x", 0, 0)
     assert found.stable and np.prod(found.multipliers) == approx(np.exp(-found.period))  # by Liouville
+
+
+def test_a_relay_has_its_one_cycle_and_none_along_its_jump():
+    found = nearest("x' = y; y' = 0.5sign(y) - x - 0.2y", 1, 0)
+    assert (found.period, found.stable) == (approx(2 * np.pi / 0.99**0.5), True)

@@ -10,6 +10,7 @@ import explorer
 
 PENDULUM = "x' = y; y' = -sin(x)"
 LORENZ = "x' = 10(y - x); y' = x({} - z) - y; z' = x y - 8z/3"
+IGNITION = "T' = 1500 c k; c' = -c k; k = 1e13 exp(-15000/T)"
 RIVALS = "x' = x(1 - x - 0.8y - {0}z); y' = y(1 - y - 0.8z - {0}x); z' = z(1 - z - 0.8x - {0}y)"
 
 
@@ -42,6 +43,8 @@ def fate(equations, *start, until=1):
         ("h' = -sqrt(h)", (1,), "comes to rest at h = 0 at t = 2"),
         ("y' = y(1 + sin(t))(1 - y)", (0,), "stays at y = 0"),
         ("x[n+1] = 3x - 0.2", (0.1,), "stays at x = 0.1"),
+        (IGNITION, (300, 1), "settles at T = 1800, c = 0"),
+        ("x' = exp(x/(1 + 0.02x)) - x", (0,), "settles at x = 5.185e21"),
         ("r' = -r; θ' = 1", (1, 0), "spirals in to r = 0"),
         ("x[n+1] = cos(x)", (1,), "settles at x = 0.7391"),
         ("x[n+1] = 3x(1 - x)", (0.3,), "tends slowly to x = 0.6667"),
@@ -97,6 +100,9 @@ def test_a_cycle_is_named_with_its_period(equations, start, period, words):
         ("x' = sqrt(1 + x^2)", (0,), "escaped", "escapes to infinity"),
         ("x' = -x^2", (-0.5,), "escaped", "x → −∞ at t = 2"),
         ("x'' = -x; y'' = -2y", (1, 0, 1, 0), "quasiperiodic", "quasiperiodic"),
+        ("A' = 5 - 0.3A + 0.1B; B' = 0.3A - 0.1B", (0, 0), "escaped", "escapes to infinity"),
+        ("x' = x - y; y' = x - y", (1, 0), "escaped", "escapes to infinity"),
+        ("x' = exp(x)", (0,), "escaped", "grows without bound at t = 1"),
         (LORENZ.format(28), (1, 1, 20), "chaotic", "chaotic"),
         ("x[n+1] = 4x(1 - x)", (0.3,), "chaotic", "λ₁ = 0.69"),
         ("x'' + 0.25x' - x + x^3 = 0.4cos(t)", (0, 0), "chaotic", "chaotic"),
@@ -152,6 +158,15 @@ def test_an_orbit_that_error_takes_out_of_an_invariant_square_has_no_fate_and_a_
 
 def test_a_very_wide_swing_of_lotka_and_volterra_is_closed_and_tends_to_nothing():
     assert fate("x' = x(1 - y); y' = y(x - 1)", 100, 100).summary.startswith("a closed orbit")
+
+
+def test_an_ignition_is_no_blow_up():
+    model = explorer.parse_model(IGNITION.replace("; ", "\n"))
+    found = explorer.orbit(model, start={"T": 300, "c": 1}, until=1e7)
+    assert found.end.reason == "limit" and found.end.state @ [1, 1500] == approx(1800) and found.warning
+    assert found.peak["T"].value < 1800
+    outcomes = explorer.basins(model, window={"T": (295, 305), "c": (0.9, 1)}, size=2, until=1e8).outcomes
+    assert "escaped" not in [outcome.kind for outcome in outcomes]
 
 
 def test_stick_slip_has_the_period_that_scipy_gives_its_two_phases():

@@ -85,3 +85,8 @@ def test_a_degenerate_point_of_one_variable_says_which_way_orbits_go(rate, words
 def test_a_proof_that_is_stopped_claims_nothing():
     found = equilibria(*setting(LORENZ), ((-30, 30),) * 3, wanted=lambda: False)
     assert not found.complete and "stopped" in found.reason
+
+
+def test_the_triple_root_of_a_switch_at_its_pitchfork_is_listed_once():
+    (found,) = listed("u' = 2/(1 + v^2) - u; v' = 2/(1 + u^2) - v", (0, 3), (0, 3)).equilibria
+    assert found.state == approx([1, 1], abs=1e-4) and found.type == "non-hyperbolic"
