@@ -111,7 +111,7 @@ def _reason(
 ) -> str:
     rough = system.over(around(boxes.middle, 2 * boxes.radius)).rough(system.equations)
     if exhausted and not rough.all():
-        return "The proof reached its limit of work. It may succeed in a smaller window."
+        return "The proof reached its limit of work, as it may in a wide window or by a degenerate point."
     box = boxes[rough.argmax()]
     beside = roots[around(box.middle, box.radius + _ROUGHLY * scale).holds(roots).all(axis=1)]
     place = (
