@@ -33,7 +33,8 @@ _AT_REST = 1e-3
 # The stepper's error makes an orbit at rest tremble by less than this share of its size.
 _TREMBLE = 1e-7
 # The shares of the recorded time at which growth is read. They are uneven, so that no period fits them all.
-_READINGS = np.array([0.13, 0.31, 0.53, 0.77, 1])
+# A map has fewer, because each reading costs as much as hundreds of its steps.
+_READINGS = {"flow": np.array([0.13, 0.31, 0.53, 0.77, 1]), "map": np.array([0.29, 0.67, 1])}
 # An orbit is escaping if it ends this many home windows from its start, and half as far again as it was.
 _FAR = 1000
 
@@ -108,7 +109,7 @@ def sweep(
     reasons = np.full(count, "time", dtype="U9")
     errors, escaping = np.full(count, np.nan), np.zeros(count, dtype=bool)
     jumping = exponent and has_jumps(chart)
-    readings = transient + _READINGS * (until - transient)
+    readings = transient + _READINGS[model.kind] * (until - transient)
     readings = np.unique(np.ceil(readings) if model.kind == "map" else readings)
     readings = np.append(readings[readings < until - 1e-9 * (until - transient)], until)
 

@@ -133,13 +133,6 @@ def assembled(
     return Compiled(module, len(outputs))
 
 
-def _exponential_less_one(total: Expr) -> tuple[float, Expr] | None:
-    """Return c and u if a sum is c (eᵘ − 1), which would otherwise cancel to 0 for a tiny population."""
-    constant, rest = total.as_coeff_Add()
-    factor, power = rest.as_coeff_Mul()
-    return (float(factor), power.exp) if isinstance(power, sympy.exp) and factor == -constant else None
-
-
 class Emitter:
     """Emits each distinct subexpression once. Nothing is reordered, so every lane rounds alike."""
 
@@ -161,8 +154,6 @@ class Emitter:
         builder, kind = self.builder, type(node).__name__
         if node.is_Atom and not node.is_Symbol:
             return _DOUBLE(float(node) if node.is_real else math.nan)
-        if node.is_Add and (difference := _exponential_less_one(node)):
-            return builder.fmul(_DOUBLE(difference[0]), self.call("expm1", self.value(difference[1])))
         if node.is_Add:
             return reduce(builder.fadd, map(self.value, node.args))
         if node.is_Mul and (guarded := with_vanishing_logs(node)) != node:

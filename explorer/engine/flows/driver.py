@@ -103,6 +103,7 @@ def _stepper_calls(problem: Problem, jobs: Jobs, implicit: bool) -> Iterator[tup
     lanes, search = Lanes.empty(width, n, m, problem.watched), Search.empty(n, problem.watched)
     work = radau.Work.empty(n) if implicit else None
     cost = n * (8 + n * n // 16) if implicit else n * (width + 1)
+    cost *= 1 + bool(problem.recorded)  # finding events takes about as long as stepping
     rounds = 1 + _WORK_PER_CALL // (cost + _SWITCH_SEARCH_COST * width * bool(problem.switches))
     done, rows = False, width * (512 if problem.keep_steps else 64)
     while not done:

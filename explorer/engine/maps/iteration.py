@@ -20,6 +20,7 @@ from explorer.engine.tangents import Tangents
 from explorer.models.charts.chart import Chart
 from explorer.models.language.formula import TIME
 from explorer.models.language.functions import AtMost, Both, Equal, IfElse, Less, Size
+from explorer.models.language.remainders import REACH, remainder
 from explorer.models.model import Model
 from explorer.models.numbers import LARGEST, Array, Integers
 
@@ -57,10 +58,22 @@ def stops(model: Model, chart: Chart) -> Compiled:
     return compiled((stop,), chart.symbols, chart.parameters)
 
 
+def _without_cancellation(image: Expr) -> Expr:
+    """Write 1 − exp(−aP) so that it does not round to 0, or a tiny population could never come back."""
+    exact = {}
+    for total in image.atoms(sympy.Add):
+        constant, rest = total.as_coeff_Add()
+        factor, power = rest.as_coeff_Mul()
+        if isinstance(power, sympy.exp) and factor == -constant:
+            near = factor * power.exp * remainder(sympy.exp, 1)(power.exp)
+            exact[total] = IfElse(Less(Size(power.exp), REACH), near, total)
+    return image.xreplace(exact)
+
+
 @lru_cache(maxsize=64)
 def _step(model: Model, chart: Chart, count: int) -> Compiled:
     alive = reduce(Both, (holds for holds, _ in _checks(model, chart)))
-    pairs = [(TIME + 1, TIME), *zip(chart.field, chart.symbols, strict=True)]
+    pairs = [(TIME + 1, TIME), *zip(map(_without_cancellation, chart.field), chart.symbols, strict=True)]
     moved = tuple(IfElse(alive, new, old) for new, old in pairs)
     if not count:
         return compiled(moved, chart.symbols, chart.parameters)
