@@ -115,8 +115,12 @@ class SolverCoordinates:
             for variable, mode in zip(self.chart.variables, self.modes, strict=True)
             if mode == Mode.PLAIN and variable.sign != "any"
         ]
-        extinction = self.model.extinction
-        return (*([self.chart.express(extinction.gap, self.model.own)] if extinction else []), *edges)
+        if not (extinction := self.model.extinction):
+            return tuple(edges)
+        gap = self.chart.express(extinction.gap, self.model.own)
+        # An exponential never turns negative, and to watch it would cost a sixth of each step.
+        is_idle = not edges and isinstance(self._substituted([gap])[0], sympy.exp)
+        return () if is_idle else (gap, *edges)
 
     def watch(self, watched: Watched) -> Compiled:
         """Compile the terminal events, quantities that are each written in some chart, and the landmarks."""

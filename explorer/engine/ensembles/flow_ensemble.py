@@ -1,12 +1,13 @@
 """The ensemble of a flow."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 from sympy import Expr
 
 from explorer.engine.ensembles.ensemble import Ensemble, Record
-from explorer.engine.flows.driver import drive, link_problem
+from explorer.engine.flows.driver import LinkedProblem, drive, link_problem
 from explorer.engine.flows.endings import Endings
 from explorer.engine.flows.lanes import Jobs, Log
 from explorer.engine.solver_coordinates import SolverCoordinates, group_by_coordinates
@@ -63,12 +64,8 @@ class FlowEnsemble(Ensemble):
         self, coordinates: SolverCoordinates, orbits: Integers, until: float, record: Record | None
     ) -> Iterator[None]:
         k, n, count = self._vectors.shape
-        field = coordinates.variational(self.chart, k) if k else coordinates.field
         extrema = _watched_extrema(record, n)
-        watched = tuple((sign * self.chart.field[i], self.chart) for i, sign in extrema)
-        problem = link_problem(
-            coordinates, field, watched, self.typical, TOLERANCE, MAX_STEPS, keep_steps=False
-        )
+        problem = _problem(coordinates, self.chart, tuple(self.typical), k, tuple(extrema))
         u = np.vstack([self._u, self._vectors.reshape(-1, count), self._stretch]).T[orbits]
         p = self._with_scales().T.take(orbits, axis=0, mode="clip")  # a shared column serves every orbit
         jobs = Jobs.starting(self.t[orbits], u, np.full(len(orbits), float(until)), p)
@@ -94,6 +91,19 @@ class FlowEnsemble(Ensemble):
         sampled = (variable == record.trigger[owners]) & ((sign < 0) == record.minima)
         record.widen(owners, states)
         record.add(owners[sampled], states[:, sampled], events[sampled, 1])
+
+
+@lru_cache(maxsize=16)
+def _problem(
+    coordinates: SolverCoordinates,
+    chart: Chart,
+    typical: Point,
+    tangents: int,
+    extrema: tuple[tuple[int, int], ...],
+) -> LinkedProblem:
+    field = coordinates.variational(chart, tangents) if tangents else coordinates.field
+    watched = tuple((sign * chart.field[i], chart) for i, sign in extrema)
+    return link_problem(coordinates, field, watched, typical, TOLERANCE, MAX_STEPS, keep_steps=False)
 
 
 def _watched_extrema(record: Record | None, n: int) -> list[tuple[int, int]]:
