@@ -13,6 +13,9 @@ from sympy import Expr, Symbol
 
 from explorer.models.numbers import Array
 
+# Its square, which is what a correction of the first order leaves, is far below the stepper's error.
+_NEARLY_ORTHONORMAL = 1e-5
+
 
 class Tangents:
     """Symbols for `count` tangent vectors in n variables. No name that a person can type begins with _."""
@@ -80,10 +83,20 @@ def first_vectors(n: int, count: int) -> Array:
     return np.linalg.qr(np.random.default_rng(0).normal(size=(n, n)))[0][:count]
 
 
+@lru_cache(maxsize=16)
+def _gram_schmidt_weights(count: int) -> tuple[Array, Array]:
+    return np.eye(count), np.tri(count) - np.eye(count) / 2
+
+
 def orthonormalised(vectors: Array) -> Array:
     """Make sets of vectors, with shape (J, k, n), orthonormal again. A zero or non-finite one is reset."""
     _, count, n = vectors.shape
     with np.errstate(all="ignore"):
+        if count > 1:
+            identity, weights = _gram_schmidt_weights(count)
+            defect = vectors @ vectors.transpose(0, 2, 1) - identity
+            if np.abs(defect).max() < _NEARLY_ORTHONORMAL:  # then Gram–Schmidt to first order is enough
+                return np.asarray(vectors - (weights * defect) @ vectors)
         lengths = np.linalg.norm(vectors, axis=2, keepdims=True)
         units = np.where((lengths > 0) & (lengths < np.inf), vectors / lengths, first_vectors(n, count))
     return units if count == 1 else np.linalg.qr(units.transpose(0, 2, 1))[0].transpose(0, 2, 1)
