@@ -14,13 +14,14 @@ from explorer.cli.frame_notes import with_frame
 from explorer.cli.terminal import print_text, progress_bar, warn
 from explorer.formats.reports import Report, report_of
 from explorer.formats.reports.json_text import json_pieces
-from explorer.formats.scenes.files import Lesson, Opened, open_source
+from explorer.formats.scenes.files import Opened, open_source
 from explorer.formats.scenes.gallery import figure_titles
 from explorer.formats.tables.csv_writer import write_table
 from explorer.models.catalogue import DEFAULT_MODEL, model_ids
 from explorer.models.errors import InputError, quote, unknown
 from explorer.models.numbers import read_number
 from explorer.scene.scene import Scene
+from explorer.scene.workspace import Lesson
 
 _ASCII_SYMBOLS = str.maketrans({"−": "-", "–": "-", "∞": "inf", "×": "x"})
 

@@ -12,6 +12,7 @@ from explorer.models.numbers import Range, read_number
 PROGRAM = "phase-explorer"
 
 _REGION = ("--set", "--window", "--chart")
+_TABLE = ("--columns", "--groups", "--epoch", "--times", "--decimal", "--sheet")
 _RUN = ("--set", "--drive", "--from", "--until", "--chart")
 
 # Each subcommand, with its summary and the options that it takes.
@@ -34,7 +35,7 @@ COMMANDS = {
     "find-chaos": ("search random parameter values for chaos", ("--vary", "--trials", "--seed", *_RUN)),
     "fit": (
         "fit parameters to a table of data",
-        ("--free", "--set", "--drive", "--from", "--columns", "--epoch"),
+        ("--free", "--set", "--drive", "--from", *_TABLE),
     ),
 }
 
@@ -54,6 +55,10 @@ def _word(text: str, _: str) -> str:
 
 def _words(text: str, _: str) -> list[str]:
     return [word.strip() for word in text.split(",") if word.strip()]
+
+
+def _groups(text: str, _: str) -> dict[str, str]:
+    return {label.strip(): variable for label, _, variable in (w.partition("=") for w in _words(text, ""))}
 
 
 def _integer(text: str, what: str) -> int:
@@ -94,10 +99,12 @@ _OPTIONS = {
     "--width": _Option("width", "PIXELS", "the width of a .png", read_number),
     "--seed": _Option("seed", "N", "the seed of the random values", _integer),
     "--free": _Option("free", "a,b,x(0)", "the parameters and starts to fit", _words),
-    "--columns": _Option("columns", "Hares=x,Notes=", "the variable that a column measures, or none", _word),
-    "--epoch": _Option(
-        "epoch", "YEAR", "the calendar year of t = 0, if the table's times are years", read_number
-    ),
+    "--columns": _Option("columns", "Hares=x,Notes=", "a variable, time, group, 'sd(x)' or nothing", _word),
+    "--groups": _Option("groups", "hare=x,lynx=y", "the groups of rows to use, with any variables", _groups),
+    "--epoch": _Option("epoch", "YEAR", "the table's time that is t = 0, such as a year", read_number),
+    "--times": _Option("times", "FORM", "numbers, or the order of a date: dmy, mdy or ymd", _word),
+    "--decimal": _Option("decimal", "MARK", "the table's decimal mark: point or comma", _word),
+    "--sheet": _Option("sheet", "NAME", "the sheet of a workbook", _word),
 }
 _LISTS = ("--set", "--drive", "--from", "--window", "--vary", "--columns")
 _MODEL_HELP = "a built-in id, or a file: .toml, .txt (equations as typed), .ode, .pps, .ppg or .ppf"

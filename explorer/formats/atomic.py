@@ -23,7 +23,13 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             return
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError(f"{path} cannot be written: it is read-only.")
-        with temporary.open("xb") as file:
+        try:
+            created = temporary.open("xb")
+        except PermissionError:
+            raise InputError(
+                f"{path} cannot be written: the folder {target.parent.name} is read-only."
+            ) from None
+        with created as file:
             yield file
             file.flush()
             os.fsync(file.fileno())

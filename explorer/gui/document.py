@@ -1,7 +1,7 @@
 """The state that all panels share. Every edit enters here."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -25,7 +25,8 @@ from explorer.pictures.portrait import (
     progressive_portrait,
 )
 from explorer.scene.history import History
-from explorer.scene.scene import Scene, Selection
+from explorer.scene.scene import Scene, SelectedPoint
+from explorer.scene.workspace import Workspace, unchanged
 
 # Turns of the wheel and repeats of a key make one gesture until they pause for this many milliseconds.
 _GESTURE_TIMEOUT = 500
@@ -41,20 +42,24 @@ class SelectedEquilibrium:
     equilibrium: Equilibrium
 
 
-class Document(QObject):
-    """The scene with its history, its latest portrait, the selection, and the time under the pointer.
+def _as_saved(selected: SelectedEquilibrium) -> SelectedPoint:
+    return SelectedPoint(selected.chart, tuple(selected.equilibrium.state.tolist()))
 
-    `selection` is an orbit's number, an equilibrium, or None. `cursor` is the time under the pointer, and
+
+class Document(QObject):
+    """The workspace with its history, the scene's latest portrait, and the time under the pointer.
+
+    `selection` is what the scene selects in that portrait. `cursor` is the time under the pointer, and
     `playhead` the time of playback. `motion` has the animated marks of each chart, and `pictures` what each
     analysis draws in the plane. The portrait is computed by `job`, so it may lag behind the scene.
 
     A gesture is a run of edits, such as a drag, that makes one undo step. Any object can identify one.
     """
 
-    changed = Signal()  # the scene may have changed; its portrait may not be ready yet
-    replaced = Signal()  # a different scene was opened or begun, as opposed to an edit
+    changed = Signal()  # the workspace may have changed; the portrait may not be ready yet
+    replaced = Signal()  # a different scene is on show, as opposed to an edited one
     drawn = Signal()  # `portrait` is new, though perhaps partial or a draft
-    selected = Signal()  # `select` was called
+    selected = Signal()  # another orbit or equilibrium is selected, or none
     cursor_moved = Signal()  # `cursor`, `playhead` or `motion` changed
     pictures_changed = Signal()  # what the analyses draw in the plane changed
     refused = Signal(str)  # an edit or a computation failed, with the message to show
@@ -62,14 +67,14 @@ class Document(QObject):
 
     def __init__(self, scene: Scene, parent: QObject) -> None:
         super().__init__(parent)
-        self.history = History(scene)
+        self.history = History(Workspace(unchanged(scene)))
         self.portrait: Portrait | None = None
         self.selection: int | SelectedEquilibrium | None = None
         self.cursor: float | None = None
         self.playhead: float | None = None
         self.motion: dict[Chart, list[Mark]] = {}
         self.pictures: dict[str, Picture] = {}
-        self._announced: Scene | None = None
+        self._announced: Workspace | None = None
         self._gesture_timer = QTimer(self, singleShot=True, interval=_GESTURE_TIMEOUT)
         self._gesture_timer.timeout.connect(self.end_gesture)
         self.job = Job(self)
@@ -88,18 +93,35 @@ class Document(QObject):
         self._drafting = False
 
     @property
+    def workspace(self) -> Workspace:
+        return self.history.present
+
+    @property
     def scene(self) -> Scene:
-        return self.history.scene
+        return self.workspace.scene
 
     def edit(self, name: str, change: Callable[[Scene], Scene], gesture: object = None) -> bool:
-        """Apply a change and return True, or emit `refused` and return False.
+        """Apply a change to the scene and return True, or emit `refused` and return False.
 
         Edits with the same gesture are one undo step until `end_gesture`.
         """
+        return self.edit_workspace(name, lambda w: w.with_scene(self._tracking(change(w.scene))), gesture)
+
+    def edit_workspace(
+        self, name: str, change: Callable[[Workspace], Workspace], gesture: object = None
+    ) -> bool:
+        """Like `edit`, for a change of the lesson or of which scene is on show."""
         self._gesture_timer.stop()
-        if done := self.attempt(lambda: self.history.record(name, change(self.scene), gesture)):
+        if done := self.attempt(lambda: self.history.record(name, change(self.workspace), gesture)):
             self.announce()
         return done
+
+    def _tracking(self, scene: Scene) -> Scene:
+        """Make the selected point follow its equilibrium as the parameters move it."""
+        found, before = self.selection, self.scene
+        if scene.values == before.values or scene.selected != before.selected:
+            return scene
+        return replace(scene, selected=_as_saved(found)) if isinstance(found, SelectedEquilibrium) else scene
 
     def attempt(self, act: Callable[[], object]) -> bool:
         """Call `act` and return True. If it raises an InputError, emit `refused` and return False."""
@@ -110,12 +132,9 @@ class Document(QObject):
             return False
         return True
 
-    def replace(self, name: str, scene: Scene) -> None:
+    def replace(self, name: str, scene: Scene, gesture: object = None) -> None:
         """Show another scene altogether. This too can be undone."""
-        self.slow_job.cancel()
-        self.selection = self.playhead = None
-        self.edit(name, lambda _: scene)
-        self.replaced.emit()
+        self.edit_workspace(name, lambda workspace: workspace.opened(unchanged(scene)), gesture)
 
     def edit_in_background(
         self,
@@ -123,24 +142,30 @@ class Document(QObject):
         change: Callable[[Scene], Scene],
         *,
         gesture: object = None,
+        replaces: bool = False,
         done: Callable[[], object] | None = None,
         failed: Callable[[InputError], object] | None = None,
     ) -> None:
         """Make a slow change on a worker thread. The old portrait stays until the new one is ready.
 
-        Within a gesture, such as typing, a quicker portrait without separatrices comes first.
+        Within a gesture, such as typing, a quicker portrait without separatrices comes first. A change that
+        `replaces` the scene is like `replace`, and any other is like `edit`.
         """
         before, draw = self.scene, portrait_of if gesture is None else portrait_without_separatrices
 
         def finish(portrait: Portrait) -> None:
             if self.scene.model is not before.model and gesture is None:
                 return
-            if self.scene != before:
+            typed = self.scene.unfinished  # typing goes on meanwhile
+            if self.scene != replace(before, unfinished=typed) and not replaces:
                 if not self.slow_job.has_waiting:
                     self.edit_in_background(name, change, gesture=gesture, done=done, failed=failed)
                 return
             self._prepared, self._delivering = portrait, gesture
-            self.edit(name, lambda _: portrait.scene, gesture)
+            if replaces:
+                self.replace(name, portrait.scene, gesture)
+            else:
+                self.edit(name, lambda _: replace(portrait.scene, unfinished=typed), gesture)
             self._prepared = self._delivering = None
             if draw is portrait_without_separatrices:
                 self.job.request(partial(portrait_of, self.scene))
@@ -177,28 +202,38 @@ class Document(QObject):
         self.announce()
 
     def redo(self) -> None:
+        self.slow_job.cancel()
         self.history.redo()
         self.announce()
 
     def announce(self) -> None:
         """Emit `changed`, and request a portrait of the scene if it needs a new one."""
-        before, scene = self._announced, self.scene
-        self._announced = scene
+        last, self._announced = self._announced, self.workspace
+        before, scene = last.scene if last else None, self.scene
+        is_another = last is not None and last.scene_buffer.origin is not self.workspace.scene_buffer.origin
+        if is_another:
+            self.playhead = None
+            if not self._prepared:
+                self.slow_job.cancel()
         if before is None or before.model is not scene.model:
-            self.portrait = self.selection = self.cursor = None
+            self.portrait = self.cursor = None
             self.motion = {}
-        elif isinstance(self.selection, int) and not scene.seed(self.selection):
-            self.selection = None
         if self._prepared:
             self.job.cancel()
-        elif scene != before or (self._drafting and not self.history.in_gesture):
+        elif not (before and scene.looks_like(before)) or (self._drafting and not self.history.in_gesture):
             self.check_timer.stop()
             self._check_job.cancel()
             ready = self.portrait is not None and self.portrait.progress == 1
             self._drafting = bool(before and self.history.in_gesture and is_worth_a_draft(before, scene))
             draw = draft_portrait if self._drafting else portrait_of
             self.job.request(partial(draw if ready else progressive_portrait, scene))
+        if reselected := before is None or scene.selected != before.selected:
+            self._find_selection()
         self.changed.emit()
+        if is_another:
+            self.replaced.emit()
+        if reselected:
+            self.selected.emit()
         if self._prepared:
             self._show(self._prepared)
 
@@ -206,41 +241,36 @@ class Document(QObject):
         if portrait.scene.model is not self.scene.model:
             return
         self._check_job.cancel()
-        if portrait.progress == 1 and portrait.scene == self.scene:
+        if portrait.progress == 1 and portrait.scene.looks_like(self.scene):
             self.check_timer.start(_CHECK_DELAY if self.history.in_gesture else 0)
         self._publish(portrait)
 
     def _publish(self, portrait: Portrait) -> None:
         self.portrait = portrait
-        if isinstance(selected := self.selection, SelectedEquilibrium):
-            plane, scale = (
-                portrait.planes.get(selected.chart),
-                np.ptp(self.scene.window(selected.chart), axis=1),
-            )
-            nearest = min(
-                plane.equilibria if plane else (),
-                key=lambda found: np.linalg.norm((found.state - selected.equilibrium.state) / scale),
-                default=None,
-            )
-            self.selection = None if nearest is None else SelectedEquilibrium(selected.chart, nearest)
+        self._find_selection()
         self.drawn.emit()
+
+    def _find_selection(self) -> None:
+        selected = self.scene.selected
+        if not isinstance(selected, SelectedPoint):
+            self.selection = selected
+            return
+        plane = self.portrait.planes.get(selected.chart) if self.portrait else None
+        point, scale = np.array(selected.point), np.ptp(self.scene.window(selected.chart), axis=1)
+        nearest = min(
+            plane.equilibria if plane else (),
+            key=lambda found: np.linalg.norm((found.state - point) / scale),
+            default=None,
+        )
+        self.selection = None if nearest is None else SelectedEquilibrium(selected.chart, nearest)
 
     def _check(self) -> None:
         if self.portrait:
             self._check_job.request(partial(checked, self.portrait, self._check_job.is_wanted))
 
     def select(self, selection: int | SelectedEquilibrium | None) -> None:
-        self.selection = selection
-        self.selected.emit()
-
-    @property
-    def analysed(self) -> Selection:
-        """What analyses work on: the selected orbit or else the newest, and any selected equilibrium."""
-        scene, selected = self.scene, self.selection
-        seed = scene.seed(self.selection) or (scene.seeds[-1] if scene.seeds else None)
-        if isinstance(selected, SelectedEquilibrium) and selected.chart is scene.shown[0]:
-            return Selection(seed, tuple(selected.equilibrium.state.tolist()))
-        return Selection(seed)
+        selected = _as_saved(selection) if isinstance(selection, SelectedEquilibrium) else selection
+        self.edit("Select", lambda scene: replace(scene, selected=selected))
 
     def set_picture(self, id: str, picture: Picture | None) -> None:
         """Keep what an analysis draws in the plane."""

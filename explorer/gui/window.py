@@ -17,9 +17,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from explorer.formats.tables.data_table import SUFFIXES
 from explorer.gui.actions.charts import ChartActions
 from explorer.gui.actions.commands import Targets, declared
-from explorer.gui.actions.data import SUFFIXES, Data
+from explorer.gui.actions.data import Data
 from explorer.gui.actions.export import Export, Views
 from explorer.gui.actions.files import Files
 from explorer.gui.actions.gallery import Gallery
@@ -102,8 +103,8 @@ class MainWindow(QMainWindow):
 
         self.gallery, self.lessons = Gallery(self, document), Lessons(self, document)
         self.data, self.charts = Data(self, document), ChartActions(self, document)
-        self.files = Files(self, document, self.lessons, settings_in(home))
-        self.recovery = Recovery(self, document, self.lessons, self.files, home / "recovery")
+        self.files = Files(self, document, settings_in(home))
+        self.recovery = Recovery(self, document, home / "recovery")
         self.export = Export(
             self, document, Views(self.plane_area, self.tabs, self.regimes, self.model_panel.equations)
         )
@@ -170,14 +171,16 @@ class MainWindow(QMainWindow):
         self.presenting.switched.connect(self._present)
         self._middle.splitterMoved.connect(self._move_split)
         document.status_message.connect(self.position.setText)
-        for signal in (document.changed, document.selected, self.lessons.changed, self.files.saved):
+        self.files.saved.connect(self.recovery.keep_soon)
+        for signal in (document.changed, self.files.saved):
             signal.connect(self._refresh)
         document.drawn.connect(self._refresh_status)
 
     def _refresh(self) -> None:
-        scene, path = self.document.scene, self.files.path
+        buffer = self.document.workspace.scene_buffer
+        scene, path = buffer.content, buffer.origin.path
         regime = scene.model.regime(scene.values)
-        unsaved = " (not saved)" if path and self.files.scene_is_unsaved else ""
+        unsaved = " (not saved)" if path and buffer.is_unsaved else ""
         self.setWindowTitle(f"{path.name if path else scene.model.name}{unsaved} – Phase Explorer")
         self.menus.refresh()
         self.caption.show_place(self.lessons.place, bool(self.lessons.lesson or self.gallery.neighbour(0)))
@@ -263,9 +266,9 @@ class MainWindow(QMainWindow):
         self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self._leaving and (self.files.scene_is_unsaved or self.files.lesson_is_unsaved):
+        if not self._leaving and self.files.typed_workspace().unsaved:
             event.ignore()
-            self.files.guard_lesson(lambda: self.files.guard(self.leave))
+            self.files.guard_all(self.leave)
             return
         if self.presenting.is_on:
             self.presenting.switch()

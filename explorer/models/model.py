@@ -140,7 +140,8 @@ class Model:
     Orbits begin at `start_time`, yet every computation counts time from 0: in the field and the outputs,
     t has been replaced by t + `start_time`. Add `start_time` to a computed time before showing it.
 
-    `unset` names the parameters that were typed without a value, which default to 1.
+    `unset` names the parameters that were typed without a value, which default to 1. `typed_starts` names
+    the variables whose start is in the equations.
     """
 
     id: str
@@ -169,6 +170,7 @@ class Model:
     outputs: tuple[Output, ...]
     presets: tuple[Preset, ...]
     axes: tuple[int, ...] | None
+    typed_starts: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     unset: tuple[str, ...] = ()
 

@@ -13,12 +13,13 @@ from explorer.models.model import Output
 from explorer.models.names import shown
 from explorer.models.numbers import Array, Range, Window, brief
 from explorer.pictures import time_text
+from explorer.pictures.data_marks import data_marks
 from explorer.pictures.extent import span
 from explorer.pictures.marks import Curves, Dots, Graph, Label, Mark
 from explorer.pictures.orbits.orbit_marks import CROWD, iterate_dots, simplified
 from explorer.pictures.orbits.seeded_orbit import SeededOrbit
 from explorer.pictures.plane.plane import Plane
-from explorer.pictures.styles import DATA, FLOW, GHOST
+from explorer.pictures.styles import FLOW, GHOST
 from explorer.scene.model_edits import drives_of
 from explorer.scene.scene import Scene
 from explorer.scene.windows import padded
@@ -138,10 +139,7 @@ class _Drawing:
     def _data(self, chart: Chart, index: int) -> Iterator[Mark]:
         scene = self._scene
         if scene.data and (quantity := chart.forward[index]).is_Symbol:
-            rows = scene.data.series(quantity.name) + np.array([self._origin, 0, 0, 0])
-            bars = np.column_stack([rows[:, [0, 2, 0, 3]], np.nan * rows[:, :2]]).reshape(-1, 2)
-            yield Curves([bars], DATA.ink, 2)
-            yield replace(DATA, points=rows[:, :2])
+            yield from data_marks(scene.data, quantity.name, self._origin)
 
     def drive(self, drive: Drive) -> Series:
         model, times = self._scene.undriven, self._times(self._horizon)

@@ -10,7 +10,7 @@ from explorer.pictures.marks import Mark
 from explorer.pictures.plane.plane import view_of
 from explorer.pictures.portrait import portrait_of
 from explorer.scene.analyses.catalogue import ANALYSES
-from explorer.scene.scene import Scene, Selection
+from explorer.scene.scene import Scene
 from explorer.scene.windows import padded
 
 # The most that a thumbnail needs of each setting that multiplies the work: values of a parameter, cells to
@@ -39,5 +39,4 @@ def _small_picture(scene: Scene, id: str) -> Picture:
     changes = {name: min(settings[name], most) for name, most in _MAX_SETTINGS.items() if name in settings}
     if "exponent" in settings:  # which goes in a second graph
         changes["exponent"] = False
-    selection = Selection(scene.seeds[-1] if scene.seeds else None)
-    return final(call_for(id, analysis.changed(scene, changes), selection)())
+    return final(call_for(id, analysis.changed(scene, changes), scene.selection)())

@@ -1,20 +1,20 @@
 """Undo and redo."""
 
-from explorer.scene.scene import Scene
+from explorer.scene.workspace import Workspace
 
 MAX_STEPS = 5000
 
 
 class History:
-    """A list of scenes. Edits that follow each other in one gesture, such as a drag, make one step."""
+    """A list of workspaces. Edits that follow each other in one gesture, such as a drag, make one step."""
 
-    def __init__(self, scene: Scene) -> None:
-        self._steps = [("", scene)]
+    def __init__(self, workspace: Workspace) -> None:
+        self._steps = [("", workspace)]
         self._index = 0
         self._gesture: object = None
 
     @property
-    def scene(self) -> Scene:
+    def present(self) -> Workspace:
         return self._steps[self._index][1]
 
     @property
@@ -30,25 +30,30 @@ class History:
     def in_gesture(self) -> bool:
         return self._gesture is not None
 
-    def record(self, name: str, scene: Scene, gesture: object = None) -> None:
-        if gesture is not None and gesture == self._gesture:
-            self._steps[self._index] = name, scene
+    def continues(self, gesture: object) -> bool:
+        """Say whether an edit with this gesture would join the last step."""
+        return gesture is not None and gesture == self._gesture
+
+    def record(self, name: str, workspace: Workspace, gesture: object = None) -> None:
+        if self.continues(gesture):
+            self._steps[self._index] = name, workspace
             return
         self.end_gesture()
-        if scene != self.scene:
+        if workspace != self.present:
             kept = self._steps[max(0, self._index + 1 - MAX_STEPS) : self._index + 1]
-            self._steps = [*kept, (name, scene if gesture is not None else scene.with_updated_windows())]
+            settled = workspace if gesture is not None else workspace.with_updated_windows()
+            self._steps = [*kept, (name, settled)]
             self._index, self._gesture = len(kept), gesture
 
     def end_gesture(self) -> None:
         if self._gesture is None:
             return
         self._gesture = None
-        name, scene = self._steps.pop()
-        if scene.with_updated_windows() == self._steps[-1][1]:
+        name, workspace = self._steps.pop()
+        if workspace.with_updated_windows() == self._steps[-1][1]:
             self._index -= 1
         else:
-            self._steps.append((name, scene.with_updated_windows()))
+            self._steps.append((name, workspace.with_updated_windows()))
 
     def undo(self) -> None:
         self.end_gesture()

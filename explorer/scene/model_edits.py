@@ -3,14 +3,21 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import TypeVar
 
 from explorer.models.charts.chart import Chart
 from explorer.models.edits.drive import FIELDS, Drive, default_numbers, with_drives
 from explorer.models.errors import InputError
 from explorer.models.model import Model, Preset
+from explorer.models.numbers import Point, Window, round_up
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.layers import layers_of
-from explorer.scene.scene import Driver, Scene
+from explorer.scene.scene import Blob, Driver, Scene, SelectedPoint
+
+# A value below this share of its slider's range cannot be set with that slider.
+_LOST = 0.01
+
+InChart = TypeVar("InChart", Blob, SelectedPoint)
 
 
 def with_model(scene: Scene, model: Model) -> Scene:
@@ -76,7 +83,10 @@ def _carried_over(old: Scene, base_model: Model, drivers: tuple[Driver, ...]) ->
             with suppress(InputError):
                 scene = scene.with_range(i, old.ranges[j]).with_values({i: old.values[j]})
     if not matching_chart(old.model.own, model):
-        return scene.with_updated_windows()
+        if old.data:
+            rows = tuple(row for row in old.data.rows if row.variable in model.own.names)
+            scene = replace(scene, epoch=old.epoch).with_data(replace(old.data, rows=rows))
+        return replace(scene, caption=old.caption).with_updated_windows()
     matches = {chart: found for chart in old.model.charts if (found := matching_chart(chart, model))}
     usual_seeds, scene = scene.seeds, replace(scene, seeds=())
     for seed in old.seeds:
@@ -97,8 +107,13 @@ def _carried_over(old: Scene, base_model: Model, drivers: tuple[Driver, ...]) ->
         layers=(old.layers & kept) | (scene.layers - kept),
         featured=tuple(name for name in old.featured if name in (p.name for p in model.parameters)),
         tab=old.tab if old.tab in scene.analyses else "",
-        blob=None,
+        blob=_moved(old.blob, matches),
+        selected=_moved(old.selected, matches) if isinstance(old.selected, SelectedPoint) else old.selected,
     ).with_updated_windows()
+
+
+def _moved(item: InChart | None, matches: dict[Chart, Chart]) -> InChart | None:
+    return replace(item, chart=matches[item.chart]) if item and item.chart in matches else None
 
 
 _REMADE = ("model", "base_model", "drivers", "values", "ranges", "windows", "pinned", "seeds", "analyses")
@@ -122,3 +137,18 @@ def drives_of(scene: Scene) -> Iterator[tuple[Drive, int, tuple[str, ...]]]:
             labels,
         )
         first += len(labels)
+
+
+def with_fit(scene: Scene, values: Point, start: Point, box: Window) -> Scene:
+    """Take fitted values and a fitted start for the selected orbit, and bring the orbit's `box` into view."""
+    own, seed = scene.model.own, scene.selection.seed
+    for i, value in enumerate(values):
+        low, high = scene.ranges[i]
+        is_lost = not low <= value <= high or abs(value) < _LOST * (high - low)
+        if value and value != scene.values[i] and is_lost:
+            with suppress(InputError):
+                near, far = sorted((round_up(value / 10), round_up(2 * value)))
+                scene = scene.with_range(i, (near, far))
+    scene = scene.with_values(dict(enumerate(values)))
+    scene = scene.with_seed_moved(seed.number, own, start) if seed else scene.with_selected_seed(own, start)
+    return replace(scene, fitted=box).with_data_in_view()

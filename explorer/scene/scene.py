@@ -13,8 +13,9 @@ from explorer.models.edits.drive import Shape
 from explorer.models.errors import InputError
 from explorer.models.model import Model
 from explorer.models.names import shown
-from explorer.models.numbers import Point, Range, Window, checked_number, checked_range, exact
+from explorer.models.numbers import Point, Range, Window, checked_number, checked_range, exact, round_up
 from explorer.scene.layers import layers_of
+from explorer.scene.windows import CRUSHED, taking_in
 
 MAX_SEEDS = 200
 MAX_GHOSTS = 16
@@ -63,8 +64,16 @@ class Blob:
 
 
 @dataclass(frozen=True)
+class SelectedPoint:
+    """Selects the equilibrium that is nearest to a point."""
+
+    chart: Chart
+    point: Point
+
+
+@dataclass(frozen=True)
 class Selection:
-    """The orbit and the equilibrium, in the first chart on show, that a person has selected."""
+    """What analyses work on: an orbit, and the equilibrium nearest a point of the first chart on show."""
 
     seed: Seed | None
     equilibrium: Point | None = None
@@ -97,6 +106,8 @@ class Scene:
     The plane has the share `split` of the height. Under it is the analysis `tab`, or else the time series.
     With `drivers`, `model` is derived from the undriven model `base_model`. A presentation has only the
     `featured` sliders. `ghosts` are scenes whose orbits are kept, in grey, for comparison.
+    `selected` is an orbit's number or an equilibrium. `unfinished` is the editor's text while it is not the
+    model's, as when it has an error. The home view takes in the `data`, and the box of the `fitted` orbit.
     """
 
     model: Model
@@ -122,6 +133,41 @@ class Scene:
     data: Observations | None = None
     blob: Blob | None = None
     featured: tuple[str, ...] = ()
+    selected: int | SelectedPoint | None = None
+    unfinished: str | None = None
+    fitted: Window | None = None
+
+    def __post_init__(self) -> None:
+        """Drop the selection of something that has gone, lest it select the next orbit of that number."""
+        chosen = self.selected
+        exists = chosen.chart in self.model.charts if isinstance(chosen, SelectedPoint) else self.seed(chosen)
+        if not exists:
+            object.__setattr__(self, "selected", None)
+
+    def looks_like(self, other: "Scene") -> bool:
+        """Say whether two scenes have the same portrait."""
+        return replace(self, selected=other.selected, unfinished=other.unfinished) == other
+
+    def is_same_work(self, other: "Scene") -> bool:
+        """Say whether two scenes differ only in what one looks at, and so in nothing that is worth a save."""
+        selected = self.selected if self.analyses else other.selected
+        return replace(self, tab=other.tab, split=other.split, selected=selected) == other
+
+    @property
+    def selection(self) -> Selection:
+        """The selected orbit or else the newest, and any selected equilibrium."""
+        seed = self.seed(self.selected) or (self.seeds[-1] if self.seeds else None)
+        if isinstance(self.selected, SelectedPoint) and self.selected.chart is self.shown[0]:
+            return Selection(seed, self.selected.point)
+        return Selection(seed)
+
+    @property
+    def usual_span(self) -> float:
+        """The model's span of time, or the data's where the model's would cut the data off or crush it."""
+        span, last = self.model.until(self.values), self.data.last_time if self.data else 0.0
+        if last <= 0 or span / CRUSHED <= last <= span:
+            return span
+        return float(np.ceil(1.04 * last)) if self.model.kind == "map" else round_up(1.04 * last)
 
     @property
     def undriven(self) -> Model:
@@ -166,7 +212,7 @@ class Scene:
         return scene
 
     def seed(self, number: object) -> Seed | None:
-        return next((seed for seed in self.seeds if seed.number == number), None)
+        return next((seed for seed in self.seeds if seed.number == number), None) if number else None
 
     def start_of(self, seed: Seed) -> Point:
         """Return a seed's point in its own chart."""
@@ -181,6 +227,10 @@ class Scene:
         return self.with_added_seeds(
             [Seed(number, chart, chart.checked_point(point), time) for number, point in numbered]
         )
+
+    def with_selected_seed(self, chart: Chart, point: Iterable[object], time: float = 0) -> "Scene":
+        """Add an orbit, and select it."""
+        return replace(self.with_seeds(chart, [point], time), selected=self.next_number)
 
     def with_ghost(self, source: "Scene") -> "Scene":
         """Pin the orbits of a scene, which keep its model and its parameters through later edits."""
@@ -198,8 +248,10 @@ class Scene:
         return replace(self, seeds=(*self.seeds, *added))
 
     def with_seed_moved(self, number: int, chart: Chart, point: Iterable[object], time: float = 0) -> "Scene":
+        """Move an orbit's start, and select it."""
         moved = Seed(number, chart, chart.checked_point(point), time)
-        return replace(self, seeds=tuple(moved if seed.number == number else seed for seed in self.seeds))
+        seeds = tuple(moved if seed.number == number else seed for seed in self.seeds)
+        return replace(self, seeds=seeds, selected=number)
 
     def without_seed(self, number: object) -> "Scene":
         return replace(self, seeds=tuple(seed for seed in self.seeds if seed.number != number))
@@ -215,8 +267,18 @@ class Scene:
     def with_updated_windows(self) -> "Scene":
         """Update the windows that follow the parameters. This is put off until a drag ends."""
         charts = self.model.charts
-        windows = tuple(self.window(c) if c in self.pinned else c.home(self.values) for c in charts)
+        windows = tuple(self.window(c) if c in self.pinned else self._home(c) for c in charts)
         return replace(self, windows=windows)
+
+    def _home(self, chart: Chart) -> Window:
+        home = chart.home(self.values)
+        if chart is not self.model.own or not (self.data or self.fitted):
+            return home
+        measured = self.data.ranges if self.data else {}
+        return tuple(
+            taking_in(ends, [*measured.get(name, ()), *(self.fitted[i] if self.fitted else ())])
+            for i, (name, ends) in enumerate(zip(chart.names, home, strict=True))
+        )
 
     def at_home(self) -> "Scene":
         return replace(self, pinned=frozenset(), turn=Scene.turn).with_updated_windows()
@@ -230,6 +292,18 @@ class Scene:
         for name in data.variables:
             self.model.own.index(name)
         return replace(self, data=data if data.rows else None)
+
+    def with_data_in_view(self) -> "Scene":
+        """Let go of a chosen window or span of time that hides some of the data."""
+        if not self.data:
+            return self
+        own, scene = self.model.own, self
+        window = dict(zip(own.names, self.window(own), strict=True))
+        if any(taking_in(window[name], ends) != window[name] for name, ends in self.data.ranges.items()):
+            scene = replace(scene, pinned=scene.pinned - {own})
+        if self.until is not None and self.until < self.data.last_time:
+            scene = replace(scene, since=0.0, until=None)
+        return scene.with_updated_windows()
 
     def without_analysis(self, id: str) -> "Scene":
         analyses = {other: settings for other, settings in self.analyses.items() if other != id}

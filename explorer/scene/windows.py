@@ -1,19 +1,38 @@
 """Windows: the ranges of the axes that a view shows."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError
 from explorer.models.language.evaluate import evaluate
 from explorer.models.model import Model
-from explorer.models.numbers import LARGEST, Point, Window, checked_range, round_up
+from explorer.models.numbers import LARGEST, SMALLEST, Point, Range, Window, checked_range, round_up
 
 # A view shows this share of its window beyond each side, so that what lies on an axis is whole.
 MARGIN = 0.03
+# Data is crushed in a range that is more than this many times as wide.
+CRUSHED = 4.0
 
 
 def padded(window: Window, share: float = MARGIN) -> Window:
     return tuple((low - share * (high - low), high + share * (high - low)) for low, high in window)
+
+
+def taking_in(usual: Range, numbers: Sequence[float]) -> Range:
+    """Return the usual range if it shows some numbers well, and otherwise one that does."""
+    if not numbers:
+        return usual
+    low, high = min(numbers), max(numbers)
+    if min(abs(low), abs(high)) <= high - low or low == high:  # zero is near enough to be shown too
+        low, high = min(low, 0.0), max(high, 0.0)
+    if high - low <= 1e-9 * max(abs(low), abs(high), SMALLEST):
+        return min(usual[0], low), max(usual[1], high)
+    room = 0.08 * (high - low)
+    wanted = max(low - room * bool(low), -LARGEST), min(high + room * bool(high), LARGEST)
+    joint = usual[0] if usual[0] <= low else wanted[0], usual[1] if usual[1] >= high else wanted[1]
+    return joint if joint[1] - joint[0] <= CRUSHED * (high - low) else wanted
 
 
 def within_domain(chart: Chart, window: Window) -> Window | None:

@@ -10,29 +10,34 @@ from explorer.models.errors import InputError
 from explorer.pictures.frame import Frame, zoomed
 from explorer.scene.history import History
 from explorer.scene.scene import MAX_SEEDS, Scene
+from explorer.scene.workspace import Workspace, unchanged
+
+
+def with_harvest(workspace, value):
+    return workspace.with_scene(workspace.scene.with_values({2: value}))
 
 
 @given(st.lists(st.tuples(st.floats(1e-3, 1), st.sampled_from([None, "drag", "wheel"])), max_size=12))
 def test_undo_retraces_every_step_and_redo_returns(island, edits):
-    history = History(first := Scene.of(island))
+    history = History(first := Workspace(unchanged(Scene.of(island))))
     for value, gesture in edits:
-        history.record("Set", history.scene.with_values({2: value}), gesture)
+        history.record("Set", with_harvest(history.present, value), gesture)
     history.end_gesture()
-    visited = [history.scene]
+    visited = [history.present]
     while history.undoable:
         history.undo()
-        assert history.scene != visited[-1]
-        visited.append(history.scene)
+        assert history.present != visited[-1]
+        visited.append(history.present)
     assert visited[-1] == first
     for scene in visited[-2::-1]:
         history.redo()
-        assert history.scene == scene
+        assert history.present == scene
 
 
 def test_a_drag_that_ends_where_it_began_is_no_step(island):
-    history = History(Scene.of(island))
+    history = History(Workspace(unchanged(Scene.of(island))))
     for value in (0.03, 0.025):
-        history.record("Set", history.scene.with_values({2: value}), "drag")
+        history.record("Set", with_harvest(history.present, value), "drag")
     history.end_gesture()
     assert not history.undoable
 

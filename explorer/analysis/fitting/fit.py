@@ -22,6 +22,8 @@ _GUESSES, _FOLLOWED = 40, 6
 _BETTER = 0.01
 # A mean square residual, in units of the data's spread, that no other minimum could usefully improve on.
 _PERFECT = 1e-8
+# The data's own guess is searched around too, if it differs from the caller's by this factor in some unknown.
+_FAR = 3.0
 _ABRUPT = (
     "At {} the fitted orbit changes abruptly with the parameters, as it does in a collapse or in chaos. "
     "The fit may fall short of the best, and its standard errors rest on the other observations."
@@ -72,6 +74,10 @@ class _Search:
     def __init__(self, misfit: Misfit) -> None:
         self._misfit = misfit
         self._scales = Scales(misfit.positive, misfit.sizes / 4)
+        self._guesses = [(misfit.guess, misfit.sizes)]  # each with the sizes of the unknowns near it
+        other = misfit.guess_from_data()
+        if (np.abs(np.log(np.abs(other) / misfit.sizes)) > np.log(_FAR)).any():
+            self._guesses.append((other, np.abs(other)))
         self._best, self._least, self._progress = misfit.guess, np.inf, 0.0
         self._pause: Callable[[], None] = lambda: None
         self._slice_end = 0.0
@@ -107,11 +113,23 @@ class _Search:
         for horizon in (*horizons, np.inf):
             theta = descend(partial(self._robust_residuals, horizon=horizon), theta, exact=False).theta
         found = descend(self._residuals, theta, exact=False)
-        self._progress += 0.85 / (_FOLLOWED + 2)
+        self._progress += 0.85 / (_FOLLOWED + 2) / len(self._guesses)
         return found
 
-    def _explore(self) -> Descent:
-        first, times = self._scales.enter(self._misfit.guess), np.sort(np.abs(self._misfit.times))
+    def _explore(self) -> tuple[Array, Array]:
+        """Return the best unknowns found, and the sizes that belong to the guess from which they came."""
+        best, least = self._guesses[0], np.inf
+        for guess, sizes in self._guesses:
+            self._scales = Scales(self._misfit.positive, sizes / 4)
+            found = self._explore_around(self._scales.enter(guess))
+            if found.cost < (1 - _BETTER) * least:
+                best, least = (self._scales.leave(found.theta), sizes), found.cost
+            if least < _PERFECT * len(self._misfit.times):
+                break
+        return best
+
+    def _explore_around(self, first: Array) -> Descent:
+        times = np.sort(np.abs(self._misfit.times))
         best = self._descend_from(first)
         if best.cost < _PERFECT * len(times):
             return best
@@ -131,9 +149,8 @@ class _Search:
 
     def _work(self, pause: Callable[[], None]) -> Fit:
         self._pause = pause
-        misfit, rough = self._misfit, self._explore()
-        unknowns = self._scales.leave(rough.theta)
-        self._scales = Scales(misfit.positive, np.maximum(np.abs(unknowns) / 4, misfit.sizes / 100))
+        misfit, (unknowns, sizes) = self._misfit, self._explore()
+        self._scales = Scales(misfit.positive, np.maximum(np.abs(unknowns) / 4, sizes / 100))
         self._progress = 0.9
         found = descend(self._residuals, self._scales.enter(unknowns), exact=True)
         here = self._residuals(found.theta)
@@ -157,7 +174,12 @@ class _Search:
                 warnings = [f"No orbit was found that reaches every observation: the best {ending}."]
                 errors = np.full(len(errors), np.nan)
         named = dict(zip(misfit.names, errors.tolist(), strict=True))
-        return replace(self._result(unknowns), standard_errors=named, warnings=tuple(warnings), progress=1.0)
+        return replace(
+            self._result(unknowns),
+            standard_errors=named,
+            warnings=(*warnings, *misfit.warnings),
+            progress=1.0,
+        )
 
     def _result(self, unknowns: Array) -> Fit:
         misfit = self._misfit

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from explorer.analysis.fitting.observations import Observations
+from explorer.analysis.framing.units import natural_values
 from explorer.engine.integrate import MAX_STEPS, integrate
 from explorer.engine.solution import Solution
 from explorer.models.errors import InputError
@@ -16,6 +17,8 @@ from explorer.models.numbers import LARGEST, SMALLEST, Array, Point, brief
 _UNREACHED_PENALTY = 1e6
 # A trial may take this many steps, or five times as many as the first guess did.
 _TRIAL_STEPS = 20_000
+# A variable's typical size as a share of its largest, and its time of change as a share of the data's span.
+_TYPICAL, _PACE = 0.7, 0.2
 
 
 class Misfit:
@@ -38,7 +41,12 @@ class Misfit:
         self.names = (*(p.name for p in parameters), *(f"{v.name}(0)" for v in variables))
         if not self.names:
             raise InputError("Choose at least one parameter or start to fit.")
-        first = self._first_state(values)
+        # A start that is to be fitted needs no first guess where the data has one.
+        self._start = tuple(
+            _earliest(observations, name) if np.isnan(x) and i in self._starts else start[i]
+            for i, (name, x) in enumerate(zip(model.own.names, self._first_state(values), strict=True))
+        )
+        self._observations, first = observations, self._first_state(values)
         for name, x in zip(model.own.names, first, strict=True):
             if np.isnan(x):
                 raise InputError(f"{shown(name)} has no start. Give it one, if only as a first guess.")
@@ -56,12 +64,28 @@ class Misfit:
         self._columns = np.array([model.own.index(row.variable) for row in observations.rows])
         self.times, self.observed, low, high = np.array([row[1:] for row in observations.rows]).T
         self._errors = _errors(self._columns, self.observed, high - low, widths)
+        self.warnings = [
+            f"Some observations of {shown(name)} have no spread, so all of them are given the same weight."
+            for i, name in enumerate(model.own.names)
+            if (spreads := (high - low)[self._columns == i]).any() and not spreads.all()
+        ]
         self._max_steps: int | None = None
         wrong = self.times[(self.times < 0) | (self.times % 1 != 0)]
         if model.kind == "map" and len(wrong):
             raise InputError(
                 f"A map's times are its steps 0, 1, 2, …, but the data has {brief(wrong[0], 8)}."
             )
+
+    def guess_from_data(self) -> Array:
+        """Return the unknowns at which the equations have the data's sizes and its pace."""
+        own, data = self.model.own, self._observations
+        measured = np.array([np.abs(data.ranges.get(name, np.nan)).max() for name in own.names])
+        time = float(np.abs(self.times).max()) * _PACE if self.model.kind == "flow" else 1.0
+        values, sizes = natural_values(own, self._values, self._parameters, _TYPICAL * measured, time)
+        starts = np.array([_earliest(data, name) for name in own.names])
+        starts = np.where(np.isnan(starts), sizes, np.where(starts == 0, sizes / 100, starts))
+        guess = np.append(values[self._parameters], starts[self._starts])
+        return np.where(guess == 0, self.sizes, np.where(self.positive, np.abs(guess), guess))
 
     def _first_state(self, values: Point) -> Point:
         return tuple(np.where(np.isnan(self._start), self.model.start(values), self._start).tolist())
@@ -108,6 +132,12 @@ class Misfit:
         return np.where(np.isfinite(residuals), np.clip(residuals, -LARGEST, LARGEST), penalty)
 
 
+def _earliest(observations: Observations, variable: str) -> float:
+    """Return the mean of a variable's observations nearest to the start, or NaN if it has none."""
+    rows = observations.series(variable)
+    return float(rows[np.abs(rows[:, 0]) == np.abs(rows[:, 0]).min(), 1].mean()) if len(rows) else np.nan
+
+
 def _errors(columns: Array, observed: Array, ranges: Array, widths: Array) -> Array:
     """Return what each residual is divided by: its variable's spread, weighted by the data's ranges."""
     errors = np.empty(len(columns))
@@ -115,4 +145,6 @@ def _errors(columns: Array, observed: Array, ranges: Array, widths: Array) -> Ar
         own = columns == column
         spread = max(observed[own].std(), 1e-3 * np.abs(observed[own]).max()) or widths[column]
         errors[own] = spread * (ranges[own] / ranges[own].mean() if ranges[own].all() else 1)
+    if ranges.all():  # they then weigh the variables against each other too
+        errors = ranges * np.mean(errors / ranges)
     return np.maximum(errors, SMALLEST)

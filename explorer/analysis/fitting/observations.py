@@ -1,12 +1,13 @@
 """Measured values of a model's variables."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from explorer.models.errors import InputError, quote
-from explorer.models.numbers import Array, checked_number, exact
+from explorer.models.numbers import Array, Range, checked_number, exact
 
 
 class Observation(NamedTuple):
@@ -29,6 +30,16 @@ class Observations:
     @property
     def variables(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(row.variable for row in self.rows))
+
+    @cached_property
+    def last_time(self) -> float:
+        return max((row.t for row in self.rows), default=0.0)
+
+    @cached_property
+    def ranges(self) -> dict[str, Range]:
+        """The least and the greatest number of each variable, with its error bars."""
+        ends = {name: self.series(name)[:, 2:] for name in self.variables}
+        return {name: (float(bars.min()), float(bars.max())) for name, bars in ends.items()}
 
     def series(self, variable: str) -> Array:
         """Return rows [t, value, low, high] for one variable."""

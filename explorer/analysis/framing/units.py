@@ -6,6 +6,7 @@ A change of units changes its solution by exactly that change.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,12 +37,7 @@ class Units:
 def natural_units(chart: Chart, values: Point, sizes: Array, time: float = math.nan) -> Units:
     """Return the units. What the equations leave open comes from `sizes` and `time`, or else is near 1."""
     n, balance = len(chart.names), _Balance(chart, values)
-    axes = np.eye(n + 2)
-    paces = [
-        rate - axes[i] + axes[n] * (chart.kind == "flow")
-        for i, rate in enumerate(map(balance.size, chart.field))
-        if rate is not None
-    ]
+    axes, paces = np.eye(n + 2), balance.paces()
     hints = [
         axes[i] - math.log(hint) * axes[-1]
         for i, hint in enumerate([*sizes, time if chart.kind == "flow" else 1.0])
@@ -56,15 +52,46 @@ def natural_units(chart: Chart, values: Point, sizes: Array, time: float = math.
     return Units(found[:n], float(found[n]), math.exp(min(2 * misfit, limit)))
 
 
-class _Balance:
-    """Collects `demands`: rows of coefficients of (log variables…, log time, 1) that should sum to zero."""
+def natural_values(
+    chart: Chart, values: Point, free: Sequence[int], sizes: Array, time: float
+) -> tuple[Array, Array]:
+    """Turn the question round: return the parameters that suit some sizes of the variables and a time.
 
-    def __init__(self, chart: Chart, values: Point) -> None:
+    Only those with the indices `free` change, and they keep their signs. A size that is NaN is found too,
+    and all the sizes are returned second.
+    """
+    exponents = {x for power in sympy.Tuple(*chart.field).atoms(sympy.Pow) for x in power.exp.free_symbols}
+    free = [i for i in free if chart.parameters[i] not in exponents]
+    balance, found = _Balance(chart, values, [chart.parameters[i] for i in free]), np.array(values, float)
+    first = np.array([*sizes, time, *np.abs(found[free]), math.e])
+    is_open = np.array([*~(sizes > 0), False, *[True] * len(free), False])
+    logs = np.log(np.where(first > 0, first, 1))
+    rows = np.array([*balance.paces(), *balance.demands]).reshape(-1, len(logs))
+    logs[is_open] += np.linalg.lstsq(rows[:, is_open], -rows @ logs, rcond=_RANK)[0]
+    solved = np.exp(np.clip(logs, -math.log(FARTHEST), math.log(FARTHEST)))
+    found[free] = np.copysign(solved[len(sizes) + 1 : -1], found[free])
+    return found, solved[: len(sizes)]
+
+
+class _Balance:
+    """Collects `demands`: rows of coefficients of (log variables…, log time, 1) that should sum to zero.
+
+    The logarithms of any `free` parameters come after that of the time.
+    """
+
+    def __init__(self, chart: Chart, values: Point, free: Sequence[Expr] = ()) -> None:
         self.demands: list[Array] = []
-        self._named = chart.named(values)
-        self._axes = np.eye(len(chart.names) + 2)
-        self._unknowns = frozenset((*chart.symbols, TIME))
-        self._known: dict[Expr, Array | None] = dict(zip((*chart.symbols, TIME), self._axes, strict=False))
+        self._chart, self._named = chart, chart.named(values)
+        unknowns = (*chart.symbols, TIME, *free)
+        self._axes = np.eye(len(unknowns) + 1)
+        self._unknowns = frozenset(unknowns)
+        self._known: dict[Expr, Array | None] = dict(zip(unknowns, self._axes, strict=False))
+
+    def paces(self) -> list[Array]:
+        """Return the rows which demand that each variable change by its own size in the unit of time."""
+        time = self._axes[len(self._chart.names)] * (self._chart.kind == "flow")
+        rates = enumerate(map(self.size, self._chart.field))
+        return [rate - self._axes[i] + time for i, rate in rates if rate is not None]
 
     def size(self, node: Expr) -> Array | None:
         """Return the logarithm of an expression's size as such a row, or None if it is zero."""

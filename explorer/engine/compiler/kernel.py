@@ -1,56 +1,16 @@
-"""How the hand-written loops are compiled and cached, and how they call generated functions."""
+"""How the hand-written loops are compiled, and how they call generated functions."""
 
-import hashlib
-import sys
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from llvmlite import ir
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 from explorer.engine.compiler.codegen import SIGNATURE
+from explorer.engine.compiler.disk_cache import KernelCache, cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-
-@cache
-def _cache_folder() -> Path | None:
-    """Return a writable folder for compiled kernels, if there is one.
-
-    Numba notices a change only in the file that defines a kernel, so the name covers the whole engine.
-    """
-    digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(source.read_bytes())
-    if getattr(sys, "frozen", False):
-        # There Numba drops what another executable compiled, and the app for Windows has two.
-        digest.update(Path(sys.executable).name.encode("utf-8", "replace"))
-    folder = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("phase-explorer", appauthor=False))
-    folder /= f"kernels-{digest.hexdigest()[:12]}"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
-
-
-class _QuickCache(FunctionCache):
-    """Loads machine code without first importing all that Numba needs to compile, which takes 0.4 s."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        try:
-            return self._load_overload(signature, context)
-        except (AttributeError, OSError):  # the method is Numba's own, and may go
-            return super().load_overload(signature, context)
 
 
 def _compiled(function: F, **options: bool | str) -> F:
@@ -75,15 +35,10 @@ def pasted(function: F) -> F:
 
 def kernel(function: F) -> F:
     """Compile a function at its first call, keep the result on disk, and release the GIL while it runs."""
-    folder, usual = _cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or "")
-    try:
-        dispatcher: Any = _compiled(function, nogil=True)
-        if folder:
-            dispatcher._cache = _QuickCache(function)
-        return cast(F, dispatcher)
-    finally:
-        numba.config.CACHE_DIR = usual
+    dispatcher: Any = _compiled(function, nogil=True)
+    if folder := cache_folder():
+        dispatcher._cache = KernelCache(function, folder)
+    return cast(F, dispatcher)
 
 
 @intrinsic

@@ -1,5 +1,6 @@
 """Opens and saves the user's work: a scene, or a lesson, which is a sequence of scenes."""
 
+import hashlib
 import os
 import re
 import tomllib
@@ -18,14 +19,14 @@ from explorer.formats.scenes.gallery import figure_titles, load_figure
 from explorer.formats.scenes.reading import FORMAT, models_of, scene_of
 from explorer.formats.scenes.writing import Writer
 from explorer.models.errors import InputError, located
-from explorer.models.files.text_file import read_text
+from explorer.models.files.text_file import decoded, read_text
 from explorer.models.files.toml_table import Table, checked_format, parse_toml
 from explorer.models.model import Model
 from explorer.models.resources import RESOURCES
 from explorer.scene.scene import Caption, Scene, start_in
+from explorer.scene.workspace import MAX_STEPS, Lesson
 
 MAX_BYTES = 4 * 1024 * 1024
-MAX_STEPS = 100
 _MAX_ENTRIES = 2000  # of one table: more than any model has parameters
 
 _SCENE_HEADER = re.compile(r"^(\[\[steps|\[view|\[models)\]", re.MULTILINE)
@@ -33,21 +34,15 @@ _SHORT_LIST = re.compile(r"\[\n((?: +[^\n\[\]{}]{1,40},\n){1,8}) *\]")
 
 
 @dataclass(frozen=True)
-class Lesson:
-    title: str
-    steps: tuple[Scene, ...]
-
-
-@dataclass(frozen=True)
 class Opened:
     """A scene or a lesson, with the file that it came from, if any.
 
-    `can_save_back` is true for a scene's or a lesson's own file. A model's file is never saved over.
+    Only a scene's or a lesson's own file has a `digest`. A model's file is never saved over.
     """
 
     work: Scene | Lesson
     path: Path | None = None
-    can_save_back: bool = False
+    digest: str = ""
 
 
 def text_of(work: Scene | Lesson) -> str:
@@ -63,12 +58,26 @@ def text_of(work: Scene | Lesson) -> str:
     return f"{head}\n{tomli_w.dumps({'models': writer.models}, multiline_strings=True)}"
 
 
-def save(path: Path, work: Scene | Lesson) -> None:
-    data = text_of(work).encode("utf-8", "replace")
+def save(path: Path, work: Scene | Lesson, heading: str = "") -> str:
+    """Write a file, which begins with a heading of comments, and return its digest."""
+    data = (heading + text_of(work)).encode("utf-8", "replace")
     if len(data) > MAX_BYTES:
         raise InputError(f"This is too large to save. The limit is {MAX_BYTES // 1024**2} MB.")
     with replacing(path) as file:
         file.write(data)
+    return _digest(decoded(data))
+
+
+def has_changed(path: Path, digest: str) -> bool:
+    """Say whether saving to a file would overwrite something other than the text that had a digest."""
+    try:
+        return _digest(read_text(path, MAX_BYTES)) != digest
+    except InputError:
+        return os.path.isfile(path)
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode("utf-8", "replace")).hexdigest()
 
 
 def work_of(text: str) -> Scene | Lesson:
@@ -80,19 +89,20 @@ def _work_in(entries: dict[str, Any]) -> Scene | Lesson:
     entries = checked_format(entries, FORMAT, "scene")
     file = Table(entries, limit=_MAX_ENTRIES).only(*map(str.lower, entries))
     models = models_of(file)
+    version = file.raw("format")
     if "steps" not in file:
-        return scene_of(file, models, "format", "models")
+        return scene_of(file, models, version, "format", "models")
     steps = file.only("format", "title", "steps", "models").rows("steps")
     if not 0 < len(steps) <= MAX_STEPS:
         raise InputError(f"A lesson has from 1 to {MAX_STEPS} steps.")
     scenes = []
     for number, step in enumerate(steps, 1):
         with located(f"step {number}"):
-            scenes.append(scene_of(step, models))
+            scenes.append(scene_of(step, models, version))
     return Lesson(file.prose("title"), tuple(scenes))
 
 
-def _read_saved(name: str) -> Scene | Lesson | None:
+def _read_saved(name: str) -> Opened | None:
     """Return the scene or the lesson in a file, or None if the name is that of anything else.
 
     A model file is TOML too, but has neither the key `model` nor `steps`.
@@ -107,7 +117,9 @@ def _read_saved(name: str) -> Scene | Lesson | None:
             if _SCENE_HEADER.search(text):
                 raise
             return None
-        return _work_in(entries) if {"model", "steps"} & {key.lower() for key in entries} else None
+        if {"model", "steps"}.isdisjoint(key.lower() for key in entries):
+            return None
+        return Opened(_work_in(entries), Path(name), _digest(text))
 
 
 def open_source(source: str | os.PathLike[str]) -> Opened:
@@ -119,7 +131,7 @@ def open_source(source: str | os.PathLike[str]) -> Opened:
     if name.lower().endswith(".ppg") and "\0" not in name:
         return Opened(_pplane_gallery(Path(name)), path)
     if saved := _read_saved(name):
-        return Opened(saved, path, can_save_back=True)
+        return saved
     return Opened(Scene.of(with_first_view(open_model(name))), path)
 
 
@@ -137,14 +149,14 @@ def _pplane_gallery(path: Path) -> Lesson:
 
 
 def model_in(source: str | os.PathLike[str]) -> Model:
-    """Open a model. For a scene, its parameter values, last start and end time become the defaults."""
+    """Open a model. For a scene, its values, selected start and end time become the defaults."""
     name = os.fspath(source)
-    scene = load_figure(name.lower()) if name.lower() in figure_titles() else _read_saved(name)
-    if scene is None:
+    opened = Opened(load_figure(name.lower())) if name.lower() in figure_titles() else _read_saved(name)
+    if opened is None:
         return open_model(name)
-    if isinstance(scene, Lesson):
+    if isinstance(scene := opened.work, Lesson):
         raise InputError(f"{name} is a lesson. Open its step in the window, and save that as a scene.")
-    model, seed = scene.model, scene.seeds[-1] if scene.seeds else None
+    model, seed = scene.model, scene.selection.seed
     start = start_in(model, model.own, scene.values, seed if seed and not seed.time else None)
     return replace(
         model,

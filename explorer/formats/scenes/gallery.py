@@ -45,4 +45,4 @@ def load_figure(id: str) -> Scene:
     if id not in _tables():
         raise unknown("figure", id, _tables())
     with located(id):
-        return scene_of(_tables()[id], {}, "format")
+        return scene_of(_tables()[id], {}, _tables()[id].raw("format"), "format")

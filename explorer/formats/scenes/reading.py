@@ -17,14 +17,15 @@ from explorer.models.numbers import checked_number
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.layers import layers_of
 from explorer.scene.model_edits import driven_scene
-from explorer.scene.scene import Blob, Caption, Driver, Scene, Seed
+from explorer.scene.scene import Blob, Caption, Driver, Scene, Seed, SelectedPoint
 
-FORMAT = 1
+FORMAT = 2
 OWN = "own"  # the name of a model's own chart
 
 CAPTION_KEYS = ("title", "caption", "task", "remark", "citation")  # in the order of the fields of `Caption`
 _ORBITS = ("model", "drives", "parameters", "orbits")
 _KEYS = (*_ORBITS, "sliders", "view", "windows", "ghosts", "analyses", "data", "blob", *CAPTION_KEYS)
+_SINCE_FORMAT_2 = ("selected", "unfinished", "fitted")
 
 
 def models_of(file: Table) -> dict[str, Model]:
@@ -38,11 +39,14 @@ def models_of(file: Table) -> dict[str, Model]:
     return models
 
 
-def scene_of(table: Table, models: Mapping[str, Model], *extra: str) -> Scene:
+def scene_of(table: Table, models: Mapping[str, Model], version: int, *extra: str) -> Scene:
     """Return the scene in a table, which may also have the `extra` keys. Defaults come from the model."""
-    table = table.only(*_KEYS, *extra)
+    table = table.only(*_KEYS, *_SINCE_FORMAT_2, *extra)
     scene = _driven(table, models, "")
-    scene = replace(scene, caption=Caption(*map(table.prose, CAPTION_KEYS)))
+    # In format 1 a line break is a space, so that long words can be wrapped in the file.
+    words = (table.prose(key) if version == 1 else table.get(key, str, "").strip() for key in CAPTION_KEYS)
+    unfinished = table.get("unfinished", str) if "unfinished" in table else None
+    scene = replace(scene, caption=Caption(*words), unfinished=unfinished)
     sliders = table.table("sliders")
     for name in sliders:
         with sliders.at(name):
@@ -54,7 +58,7 @@ def scene_of(table: Table, models: Mapping[str, Model], *extra: str) -> Scene:
         if not {"model", "drives"} & set(entry) and not scene.drivers:
             ghost = scene  # which supplies the parameters and the orbits that the ghost leaves out
         scene = scene.with_ghost(_with_orbits(_with_parameters(ghost, entry), entry))
-    scene = _with_blob(_with_data(scene, table), table)
+    scene = _with_selection(_with_blob(_with_data(scene, table), table), table)
     for name, ranges in table.tables("windows").items():
         with table.at(f"windows.{name}"):
             chart = _chart(scene.model, name)
@@ -64,8 +68,20 @@ def scene_of(table: Table, models: Mapping[str, Model], *extra: str) -> Scene:
             if id not in ANALYSES:
                 raise unknown("analysis", id, ANALYSES)
             scene = ANALYSES[id].restored(scene, {name: settings.raw(name) for name in settings})
+    if version == 1 and "fit" in scene.analyses:
+        scene = _with_ticks_of_format_1(scene)
     with table.at("view"):
         return _with_view(scene, table.table("view")).with_updated_windows()
+
+
+def _with_ticks_of_format_1(scene: Scene) -> Scene:
+    """Unless a file of format 1 says otherwise, it fits the first parameter and nothing else."""
+    ticks = {f"fit-{p.name}": not i for i, p in enumerate(scene.model.parameters)}
+    ticks |= {f"start-{name}": False for name in scene.model.own.names}
+    usual, stated = ANALYSES["fit"].chosen(scene), scene.analyses["fit"]
+    return ANALYSES["fit"].changed(
+        scene, {k: on for k, on in ticks.items() if k not in stated and usual[k] != on}
+    )
 
 
 def _driven(table: Table, models: Mapping[str, Model], default_model: str) -> Scene:
@@ -81,7 +97,38 @@ def _driven(table: Table, models: Mapping[str, Model], default_model: str) -> Sc
 def _with_data(scene: Scene, table: Table) -> Scene:
     data = table.table("data").only("title", "rows")
     with table.at("data"):
-        return scene.with_data(Observations.from_lists(data.raw("rows", []), data.prose("title")))
+        scene = scene.with_data(Observations.from_lists(data.raw("rows", []), data.prose("title")))
+    if "fitted" not in table:
+        return scene
+    ranges, own = table.table("fitted"), scene.model.own
+    with table.at("fitted"):
+        box = _by_variable(own, ranges, "The box")
+        if not all(isinstance(ends, list) and len(ends) == 2 for ends in box):
+            raise InputError("Each variable needs a list of two: its least and its greatest value.")
+        numbers = [sorted(checked_number(x, "Each entry") for x in ends) for ends in box]
+        return replace(scene, fitted=tuple((low, high) for low, high in numbers))
+
+
+def _by_variable(chart: Chart, table: Table, what: str) -> list[Any]:
+    given = {chart.index(name): table.raw(name) for name in table}
+    if len(given) != len(chart.names):
+        raise InputError(f"{what} needs a value for each of {chart.title}.")
+    return [given[i] for i in sorted(given)]
+
+
+def _with_selection(scene: Scene, table: Table) -> Scene:
+    entry = table.table("selected").only("orbit", "chart", "equilibrium")
+    with table.at("selected"):
+        if "equilibrium" in entry:
+            chart = _chart(scene.model, entry.get("chart", str, OWN))
+            point = _by_variable(chart, entry.table("equilibrium"), "An equilibrium")
+            near = tuple(checked_number(x, "Each entry") for x in point)
+            return replace(scene, selected=SelectedPoint(chart, near))
+        if "orbit" in entry:
+            if not (seed := scene.seed(entry.number("orbit"))):
+                raise InputError("No orbit has this number.")
+            return replace(scene, selected=seed.number)
+    return scene
 
 
 def _with_blob(scene: Scene, table: Table) -> Scene:
@@ -118,10 +165,8 @@ def _with_orbits(scene: Scene, table: Table) -> Scene:
         entry = entry.only("number", "chart", "start", "time")
         with table.at("orbits"):
             chart, start = _chart(scene.model, entry.get("chart", str, OWN)), entry.table("start")
-            given = {chart.index(name): start.raw(name) for name in start}
-            if len(given) != len(chart.names) and ("start" in entry or not Scene.of(scene.model).seeds):
-                raise InputError(f"A start needs a value for each of {chart.title}.")
-            point = chart.checked_point(given[i] for i in sorted(given)) if given else None
+            is_needed = "start" in entry or not Scene.of(scene.model).seeds
+            point = chart.checked_point(_by_variable(chart, start, "A start")) if is_needed else None
             number = entry.number("number", scene.next_number)
             if number < 1 or not number.is_integer() or scene.seed(number):
                 raise InputError("Each orbit needs a whole number of its own, from 1 up.")

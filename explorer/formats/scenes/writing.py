@@ -6,7 +6,7 @@ from typing import Any
 from explorer.formats.scenes.reading import CAPTION_KEYS, OWN
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
-from explorer.scene.scene import Scene, Seed
+from explorer.scene.scene import Scene, Seed, SelectedPoint
 
 Entries = dict[str, Any]
 
@@ -45,11 +45,14 @@ class Writer:
             "blob": blob
             and {"chart": _name(blob.chart), "centre": blob.centre, "across": blob.across, "up": blob.up},
             "data": scene.data and {"title": scene.data.title, "rows": scene.data.to_lists()},
+            "fitted": scene.fitted and dict(zip(model.own.names, scene.fitted, strict=True)),
+            "selected": _selected(scene.selected),
         }
         return (
             _non_empty(dict(zip(CAPTION_KEYS, astuple(scene.caption), strict=True)))
             | self._orbits(scene)
             | _non_empty(rest)
+            | ({} if scene.unfinished is None else {"unfinished": scene.unfinished})
         )
 
 
@@ -64,6 +67,13 @@ def _name(chart: Chart) -> str:
 def _seed(seed: Seed) -> Entries:
     start = seed.point and dict(zip(seed.chart.names, seed.point, strict=True))
     return _non_empty({"number": seed.number, "chart": seed.chart.name, "start": start, "time": seed.time})
+
+
+def _selected(selected: int | SelectedPoint | None) -> Entries:
+    if isinstance(selected, SelectedPoint):
+        point = dict(zip(selected.chart.names, selected.point, strict=True))
+        return {"chart": _name(selected.chart), "equilibrium": point}
+    return _non_empty({"orbit": selected})
 
 
 def _view(scene: Scene) -> Entries:

@@ -1,6 +1,8 @@
 """Reads tables of measurements, and writes CSV.
 
-Read `data_table.py` first: it reads a table and matches its columns to a model's variables. It uses
-`layout.py` to find the header and the rows, and `cells.py` to parse the numbers. `csv_writer.py` writes
-results.
+Read `data_table.py` first: it turns a table into observations, and lists what it has had to guess. On the
+way, `workbook.py` or `separators.py` splits a file into cells, `layout.py` finds the header and the rows,
+`roles.py` says what each column is (with `headings.py` and `groups.py`), and `times.py` reads the times.
+`cells.py` and `dates.py` parse single cells, and `choices.py` has what a person can settle.
+`csv_writer.py` writes results.
 """

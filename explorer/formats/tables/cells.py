@@ -1,14 +1,13 @@
 """Parses a table's cells: numbers with a decimal point or comma, ranges, and missing values."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from explorer.formats.tables.choices import Doubt
 from explorer.models.errors import InputError, quote
 from explorer.models.numbers import checked_number
 
-# The `Ambiguous.key` for an unclear decimal mark, and its two choices.
-MARKS = "decimal mark"
 POINT, COMMA = "point", "comma"
 
 _MISSING_VALUES = frozenset(
@@ -23,16 +22,6 @@ _NUMBER_FORMATS = {
     for mark, decimal, group in ((POINT, ".", ","), (COMMA, ",", "."))
 }
 _MAX_CELL_LENGTH = 100
-
-
-class Ambiguous(InputError):
-    """A table can be read in several ways. Read it again with one of the `choices` given under `key`."""
-
-    def __init__(self, question: str, key: str, choices: tuple[str, ...]) -> None:
-        super().__init__(f"{question} Choose from: {', '.join(choices)}.")
-        self.question = question
-        self.key = key
-        self.choices = choices
 
 
 class Cell(NamedTuple):
@@ -52,6 +41,11 @@ def is_numeric(text: str) -> bool:
     return len(text) <= _MAX_CELL_LENGTH and _CELL.fullmatch(text) is not None
 
 
+def is_range(text: str) -> bool:
+    match = _CELL.fullmatch(text) if is_numeric(text) else None
+    return bool(match and match[2])
+
+
 def _parsed(text: str, mark: str) -> float | None:
     """Return a number's value under a decimal mark, or None if it is not valid with that mark."""
     if not _NUMBER_FORMATS[mark].fullmatch(text):
@@ -59,12 +53,8 @@ def _parsed(text: str, mark: str) -> float | None:
     return float(re.sub("[,' ]" if mark == POINT else "[.' ]", "", text).replace(",", "."))
 
 
-def decimal_mark(cells: Iterable[tuple[int, str]], separator: str, answers: Mapping[str, str]) -> str:
-    """Return the one mark under which all the cells, each given with its line, can be read."""
-    if MARKS in answers:
-        if answers[MARKS] not in _NUMBER_FORMATS:
-            raise InputError(f"The decimal mark is {POINT} or {COMMA}, not {quote(answers[MARKS])}.")
-        return answers[MARKS]
+def decimal_mark(cells: Iterable[tuple[int, str]], separator: str) -> tuple[str, Doubt | None]:
+    """Return a mark under which all the cells, each given with its line, can be read."""
     evidence: dict[str, str] = {}
     ambiguous: list[tuple[int, str]] = []
     for line, text in cells:
@@ -82,14 +72,13 @@ def decimal_mark(cells: Iterable[tuple[int, str]], separator: str, answers: Mapp
         )
     # Where commas separate the cells, points are decimal.
     if evidence or not ambiguous or (separator == "," and not any("," in number for _, number in ambiguous)):
-        return next(iter(evidence), POINT)
+        return next(iter(evidence), POINT), None
     line, number = ambiguous[0]
-    raise Ambiguous(
+    question = (
         f"On line {line}, {quote(number)} is {_parsed(number, POINT):g} if the decimal mark is a point, and "
-        f"{_parsed(number, COMMA):g} if it is a comma. Which is it?",
-        MARKS,
-        (POINT, COMMA),
+        f"{_parsed(number, COMMA):g} if it is a comma. Which is it?"
     )
+    return POINT, Doubt(question, f"Say --decimal {POINT} or --decimal {COMMA}.")
 
 
 def read_cell(text: str, mark: str, line: int) -> Cell | None:

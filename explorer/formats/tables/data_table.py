@@ -1,177 +1,292 @@
-"""Reads a table of measurements as a spreadsheet saves or pastes it, and matches it to a model."""
+"""Turns a table of measurements into observations of a model, and says what it has had to guess."""
 
-import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from explorer.analysis.fitting.observations import Observation, Observations
-from explorer.formats.tables.cells import Ambiguous, Cell, decimal_mark, is_numeric, read_cell
-from explorer.formats.tables.layout import layout
-from explorer.models.charts.chart import Variable
-from explorer.models.errors import InputError, quote
-from explorer.models.files.text_file import MAX_BYTES, read_text
+from explorer.formats.tables import workbook
+from explorer.formats.tables.cells import COMMA, POINT, Cell, decimal_mark, is_gap, read_cell
+from explorer.formats.tables.choices import (
+    GROUP,
+    LEFT_OUT,
+    TIME,
+    Choices,
+    Doubt,
+    Kind,
+    Role,
+    UnsettledError,
+    option,
+)
+from explorer.formats.tables.groups import chosen_groups, labels_of
+from explorer.formats.tables.headings import tagged_time
+from explorer.formats.tables.layout import MAX_CELLS, Column, Layout, NoTableError, content_of, layout_of
+from explorer.formats.tables.roles import Roles
+from explorer.formats.tables.separators import text_layout
+from explorer.formats.tables.times import Times, are_dates, read_times
+from explorer.models.errors import InputError, quote, unknown
+from explorer.models.files.text_file import decoded, read_bytes
 from explorer.models.model import Model
-from explorer.models.names import canonical
-from explorer.models.numbers import exact
+from explorer.models.names import shown
+from explorer.models.numbers import checked_number
 
-LEAVE_OUT = "leave it out"
-
-_UNIT = re.compile(r"\s*[(\[/,].*|\s+in\s.*")
-_ENDS = dict.fromkeys(("low", "lo", "lower", "min", "minimum", "from"), "low")
-_ENDS |= dict.fromkeys(("high", "hi", "upper", "max", "maximum", "to"), "high")
-_LONGEST_NAME = 200
+SUFFIXES = (".csv", ".tsv", ".dat", *workbook.SUFFIXES)
 
 
 @dataclass(frozen=True)
-class Column:
-    """A name, and a cell for each time. A `numbered` column had no header, so its name is made up."""
+class Tables:
+    """The tables in a file, or why each cannot be read, by the names of their sheets. Text has one: ""."""
 
-    name: str
-    cells: tuple[Cell | None, ...]
-    numbered: bool = False
-
-
-@dataclass(frozen=True)
-class DataTable:
-    """A parsed table. `title` is the text above the header. Text columns, such as remarks, are left out."""
-
-    title: str
-    time_name: str
-    times: tuple[float, ...]
-    columns: tuple[Column, ...]
+    by_sheet: Mapping[str, Layout | InputError]
+    hidden: frozenset[str] = frozenset()
 
 
-def load_table(path: Path, answers: Mapping[str, str] | None = None) -> DataTable:
-    """Read a file in any usual encoding, as `read_table` reads text."""
-    return read_table(read_text(path), answers)
+@dataclass
+class Reading:
+    """How a table was read. Where there are `doubts`, it follows the likeliest guess.
 
-
-def read_table(text: str, answers: Mapping[str, str] | None = None) -> DataTable:
-    """Read a table whose first column is time.
-
-    Raises `Ambiguous` if nothing shows whether 1,234 has a decimal comma. Call again with
-    `answers[error.key]` set to one of `error.choices`. The same mapping may serve as `columns` below.
+    `groups` has those that are used, of all the `labels`. `notes` name what was left out or inferred.
+    With an `error`, there are no `observations`, and whatever was not reached keeps its default.
     """
-    if len(text) > MAX_BYTES:
-        raise InputError(f"The table is too large. The limit is {MAX_BYTES // 1024} kB.")
-    separator, title, header, rows = layout(text)
-    kept = [i for i in range(1, len(header)) if any(is_numeric(cells[i]) for _, cells in rows)]
-    if not kept:
-        raise InputError("The table has times but no values.")
-    mark = decimal_mark(
-        ((line, cells[i]) for line, cells in rows for i in (0, *kept)), separator, answers or {}
-    )
-    times = []
-    for line, cells in rows:
-        time = read_cell(cells[0], mark, line)
-        if time is None or time.low != time.high:
-            raise InputError(f"line {line}: the first column must hold one time, not {quote(cells[0])}.")
-        times.append(time.value)
-    columns = (
-        Column(
-            header[i][:_LONGEST_NAME] or f"column {i + 1}",
-            tuple(read_cell(cells[i], mark, line) for line, cells in rows),
-            numbered=not header[i],
-        )
-        for i in kept
-    )
-    return DataTable(title, header[0], tuple(times), tuple(columns))
+
+    sheet: str = ""
+    table: Layout | None = None
+    roles: Sequence[Role] = ()
+    labels: Sequence[str] = ()
+    groups: Mapping[str, str] = field(default_factory=dict)
+    decimal: str = POINT
+    times: Times | None = None
+    observations: Observations | None = None
+    doubts: list[Doubt] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    error: str = ""
+    advice: str = ""
+
+    def certain(self) -> Observations:
+        """Return the observations, or raise `InputError` with the first doubts and how to settle them."""
+        if self.doubts:
+            raise InputError(" ".join(f"{doubt.question} {doubt.advice}" for doubt in self.doubts[:4]))
+        if self.observations is None:
+            raise InputError(f"{self.error} {self.advice}".strip())
+        return self.observations
 
 
-def observations(
-    table: DataTable, model: Model, columns: Mapping[str, str] | None = None, epoch: float | None = None
-) -> Observations:
-    """Match a table's columns to a model's variables, by name or label in any letter case.
-
-    `columns` maps a column's name to a variable's, or to `LEAVE_OUT`. Raises `Ambiguous` for a column that
-    it does not name and that matches no variable, or two: call again with `columns[error.key]` set to one
-    of `error.choices`. With an `epoch`, the table's times are calendar years, and that year is t = 0.
-    The observations' times are counted from the start of the orbit, as computed times are.
-    """
-    is_time = _UNIT.sub("", table.time_name) in ("t", "time", "Time")
-    if _matches(table.time_name[:_LONGEST_NAME], model) and not is_time:
-        raise InputError(f"The first column must be the time, but {quote(table.time_name)} is a variable.")
-    series, rows = list(_series(table, model)), []
-    for column in series:
-        variable = _variable(column, model, columns or {}, alone=len(series) == 1)
-        for time, cell in zip(table.times, column.cells, strict=True):
-            if cell and variable != LEAVE_OUT:
-                if not cell.low <= cell.value <= cell.high:
-                    raise InputError(
-                        f"At time {exact(time)}, the range of {quote(column.name)} is out of order."
-                    )
-                rows.append(Observation(variable, time - (epoch or 0) - model.start_time, *cell))
-    if not rows:
-        raise InputError("Every column of the table has been left out.")
-    return Observations(tuple(rows), table.title)
+def load_tables(path: Path) -> Tables:
+    data = read_bytes(path, workbook.MAX_BYTES)
+    if not workbook.is_workbook(data):
+        return text_table(decoded(data))
+    sheets, found = workbook.sheets_of(data), dict[str, Layout | InputError]()
+    for name, _, rows in sheets:
+        try:
+            if rows is None:
+                raise InputError(f"The sheet {quote(name)} is too large. The limit is {MAX_CELLS} cells.")
+            found[name] = layout_of(rows, ",")  # as between commas, a point is decimal
+        except NoTableError:
+            continue
+        except InputError as error:
+            found[name] = error
+    if not found:
+        raise InputError("No sheet has a table, with a time or a date and a value in each row.")
+    return Tables(found, frozenset(sheet.name for sheet in sheets if sheet.is_hidden))
 
 
-def _matches(name: str, model: Model) -> list[str]:
-    """Return the variables that a header names. Exact case is preferred, and a unit is dropped if needed."""
+def text_table(text: str) -> Tables:
+    return Tables({"": text_layout(text)})
 
-    def spellings(variable: Variable) -> set[str]:
-        return {
-            canonical(text).casefold() for text in (variable.name, variable.label, variable.title) if text
+
+def read_table(tables: Tables, model: Model, choices: Choices | None = None) -> Reading:
+    """Read a table. The observations' times are counted from the orbit's start, as computed times are."""
+    reading = Reading()
+    try:
+        _Reader(reading, model, choices or Choices()).read(tables)
+    except InputError as error:
+        reading.error, reading.advice = str(error), error.advice if isinstance(error, UnsettledError) else ""
+    return reading
+
+
+class _Reader:
+    """Fills in a reading, step by step."""
+
+    def __init__(self, reading: Reading, model: Model, choices: Choices) -> None:
+        self._reading, self._model, self._choices = reading, model, choices
+
+    def read(self, tables: Tables) -> None:
+        reading = self._reading
+        self._table = reading.table = self._sheet(tables)
+        found = Roles(self._table, self._model, self._choices)
+        reading.roles = found.roles
+        reading.doubts += found.doubts
+        reading.notes += found.notes
+        if unused := [
+            c.title for c in self._columns(LEFT_OUT) if any(c.cells) and c is not self._table.section
+        ]:
+            reading.notes.append(f"Left out: {', '.join(unused)}.")
+        rows, series = self._rows(), list(self._series())
+        time = self._time_column()
+        if not series:
+            raise InputError("No column is left to measure a variable.")
+        used = [column for _, columns in series for column in columns.values()]
+        self._find_mark(time, used)
+        # A row with no value still dates the start, unless its time is a remark too.
+        rows = {
+            i: v for i, v in rows.items() if content_of(time.cells[i]) == time.content or _has_any(used, i)
         }
+        if not any(_has_any(used, i) for i in rows):
+            raise InputError("The table has times but no values.")
+        cells = [(self._table.lines[i], time.cells[i]) for i in rows]
+        reading.times = read_times(time, cells, reading.decimal, self._model, self._choices)
+        self._add(reading.times.doubt)
+        found_rows = [
+            Observation(self._variable(variable, of_group, series), t, *cell)
+            for variable, columns in series
+            for (i, of_group), t in zip(rows.items(), reading.times.values, strict=True)
+            if (cell := self._cell(columns, i))
+        ]
+        if len({(row.variable, row.t) for row in found_rows}) < len(found_rows):
+            reading.notes.append("Values at the same time are taken for replicates.")
+        reading.observations = Observations(tuple(found_rows), self._table.title)
 
-    for text in (canonical(name), canonical(_UNIT.sub("", name))):
-        found = [v.name for v in model.own.variables if text.casefold() in spellings(v)]
-        if found:
-            return [text] if text in found else found
-    return []
+    def _add(self, doubt: Doubt | None) -> None:
+        self._reading.doubts += [doubt] if doubt else []
 
+    def _columns(self, role: Role) -> list[Column]:
+        return [column for column in self._table.columns if self._reading.roles[column.index] == role]
 
-def _variable(column: Column, model: Model, chosen: Mapping[str, str], *, alone: bool) -> str:
-    names = model.own.names
-    if column.name in chosen:
-        return LEAVE_OUT if chosen[column.name] == LEAVE_OUT else names[model.own.index(chosen[column.name])]
-    found = list(names) if column.numbered and alone else _matches(column.name, model)
-    if len(found) == 1:
-        return found[0]
-    what = column.name if column.numbered else f"the column {quote(column.name)}"
-    raise Ambiguous(f"Which variable does {what} measure?", column.name, (*(found or names), LEAVE_OUT))
+    def _sheet(self, tables: Tables) -> Layout:
+        names, chosen = list(tables.by_sheet), self._choices.sheet
+        if chosen and names != [""]:
+            names = [chosen] if chosen in names else [n for n in names if n.casefold() == chosen.casefold()]
+            if not names:
+                raise unknown("sheet with a table called", chosen, tables.by_sheet)
+        names = [name for name in names if name not in tables.hidden] or names
+        if len(names) > 1:
+            question = f"Several sheets have a table: {', '.join(map(quote, names[:8]))}. Which is meant?"
+            self._add(Doubt(question, f"Say {option('sheet', names[0])}, or name another."))
+        self._reading.sheet = names[0]
+        if isinstance(table := tables.by_sheet[names[0]], InputError):
+            raise InputError(str(table))
+        return table
 
-
-def _series(table: DataTable, model: Model) -> Iterator[Column]:
-    """Join columns such as `N low` and `N high`, or plain `low` and `high`, to the values that they bound."""
-    groups: list[tuple[str, dict[str, Column]]] = []
-    for column in table.columns:
-        words = re.findall(r"[^\s_.,()\[\]-]+", _UNIT.sub("", column.name))
-        bracketed = re.findall(r"[(\[,]\s*(\w+)", column.name)
-        ends = [word for word in words + bracketed if word.lower() in _ENDS]
-        # As a unit, min is minutes.
-        bound = (
-            ends
-            and (ends[0] in words or ends[0] != "min")
-            and (bracketed or not _matches(column.name, model))
+    def _rows(self) -> dict[int, str]:
+        """Return the rows to use, each with the variable that its group measures or with ""."""
+        reading, columns = self._reading, self._columns(GROUP)
+        if not columns:
+            if self._choices.groups:
+                raise UnsettledError(
+                    "No column names groups.", "Say which does, as in --columns flask=group."
+                )
+            return dict.fromkeys(range(len(self._table.lines)), "")
+        labels = labels_of(columns)
+        reading.labels = list(dict.fromkeys(labels))
+        is_long = Role("value") in reading.roles
+        reading.groups, doubt = chosen_groups(
+            self._table, columns, self._model, self._choices.groups, is_long
         )
-        role = _ENDS[ends[0].lower()] if bound else "value"
-        stem = "_".join(word for word in words if not (bound and word == ends[0])).casefold()
-        # A range with no name belongs to the column before it.
-        group = next((g for name, g in reversed(groups) if stem in (name, "")), None)
-        if group is None or role in group:
-            groups.append((stem, group := {}))
-        plain = (
-            re.sub(rf"[(\[,]?\s*(?<![^\W_]){ends[0]}(?![^\W_])[)\]]?", "", column.name)
-            if bound
-            else column.name
-        )
-        group[role] = Column(plain.strip(" _.-") or column.name, column.cells, column.numbered or not stem)
-    for _, group in groups:
-        yield _joined(group)
+        self._add(doubt)
+        if others := [quote(label) for label in reading.labels if label not in reading.groups]:
+            reading.notes.append(f"Left out: the rows of {', '.join(others[:8])}{', …' * (len(others) > 8)}.")
+        return {i: reading.groups[label] for i, label in enumerate(labels) if label in reading.groups}
+
+    def _time_column(self) -> Column:
+        columns = sorted(self._columns(TIME), key=lambda column: column.content == "clock")
+        if not columns:
+            raise UnsettledError(
+                "No column is taken for the time.", "Say which is, as in --columns hour=time."
+            )
+        if len(columns) == 1:
+            return columns[0]
+        day, clock, *more = columns
+        if more or clock.content != "clock":
+            raise InputError("Two columns can hold the time only if one has dates and one the times of day.")
+        cells = tuple(f"{a} {b}".strip() for a, b in zip(labels_of([day]), clock.cells, strict=True))
+        return Column(day.index, day.name, cells, "date")
+
+    def _series(self) -> Iterator[tuple[str, dict[Kind, Column]]]:
+        """Yield each column of values with its variable, and with the columns of its spread or its range."""
+        measuring = [role for role in self._reading.roles if role not in (TIME, GROUP, LEFT_OUT)]
+        for variable in dict.fromkeys(role.variable for role in measuring):
+            values = self._columns(Role("value", variable))
+            leaders = values or self._columns(Role("low", variable)) or self._columns(Role("high", variable))
+            if not leaders:
+                title = self._columns(Role("spread", variable))[0].title
+                raise InputError(f"There is a spread in {title}, but no column has the values.")
+            found: list[dict[Kind, Column]] = [{"value": c} if values else {} for c in leaders]
+            for kind in ("spread", "low", "high"):
+                parts = self._columns(Role(kind, variable))
+                for number, part in enumerate(parts):
+                    before = sum(leader.index <= part.index for leader in leaders)
+                    columns = found[number if len(parts) == len(leaders) else max(before - 1, 0)]
+                    if columns.setdefault(kind, part) is not part:
+                        raise InputError(f"Both {columns[kind].title} and {part.title} give the same {kind}.")
+            for columns in found:
+                if len(columns.keys() & {"low", "high"}) == 1:
+                    title = next(iter(columns.values())).title
+                    raise InputError(f"The range of {title} needs both a low and a high column.")
+                if {"spread", "low"} <= columns.keys():
+                    self._reading.notes.append(
+                        f"Left out: {columns.pop('spread').title}, as there is a range."
+                    )
+                yield variable, columns
+
+    def _variable(self, of_column: str, of_group: str, series: Sequence[tuple[str, object]]) -> str:
+        if of_group and any(variable != series[0][0] for variable, _ in series):
+            raise InputError(
+                f"A group is to measure {shown(of_group)}, but its rows measure several variables."
+            )
+        if not (of_group or of_column):
+            raise UnsettledError(
+                "Each group needs a variable to measure.", "Say which, as in --groups hares=x."
+            )
+        return of_group or of_column
+
+    def _find_mark(self, time: Column, used: Sequence[Column]) -> None:
+        table, chosen = self._table, self._choices.decimal
+        if chosen:
+            if chosen not in (POINT, COMMA):
+                raise InputError(f"The decimal mark is {POINT} or {COMMA}, not {quote(chosen)}.")
+            self._reading.decimal = chosen
+            return
+
+        def mark_of(columns: Sequence[Column]) -> tuple[str, Doubt | None]:
+            cells = (
+                (line, (tagged_time(text) or ("", text))[1] if column is time else text)
+                for column in columns
+                for line, text in zip(table.lines, column.cells, strict=True)
+            )
+            return decimal_mark(cells, table.separator)
+
+        used = [*used] if are_dates(time, self._choices) else [time, *used]
+        mark, doubt = mark_of(used)
+        if doubt:  # the columns that are left out may show it
+            with suppress(InputError):
+                mark, doubt = mark_of([*used, *(c for c in self._columns(LEFT_OUT) if c.content == "number")])
+        self._reading.decimal = mark
+        self._add(doubt)
+
+    def _cell(self, columns: Mapping[Kind, Column], row: int) -> Cell | None:
+        line, mark = self._table.lines[row], self._reading.decimal
+        cells = {
+            kind: read_cell(column.cells[row].removeprefix("±" * (kind == "spread")).strip(), mark, line)
+            for kind, column in columns.items()
+        }
+        middle, spread = cells.get("value"), cells.get("spread")
+        if middle and spread:
+            if spread.low < 0 or spread.low != spread.high:
+                raise InputError(f"line {line}: {quote(columns['spread'].cells[row])} cannot be a spread.")
+            ends = (checked_number(middle.value + sign * spread.value, f"line {line}") for sign in (-1, 1))
+            return Cell(middle.value, *ends)
+        given = [cell for cell in (cells.get("low"), middle, cells.get("high")) if cell]
+        if not given:
+            return None
+        low, high = given[0].low, given[-1].high
+        cell = Cell(middle.value if middle else (low + high) / 2, low, high)
+        if not cell.low <= cell.value <= cell.high:
+            raise InputError(
+                f"line {line}: the range of {next(iter(columns.values())).title} is out of order."
+            )
+        return cell
 
 
-def _joined(group: dict[str, Column]) -> Column:
-    first = group.get("value") or next(iter(group.values()))
-    if len(group) == 1 and "value" in group:
-        return first
-    if not group.keys() >= {"low", "high"}:
-        raise InputError(f"The range of {quote(first.name)} needs both a low and a high column.")
-    cells: list[Cell | None] = []
-    for i, (low, high) in enumerate(zip(group["low"].cells, group["high"].cells, strict=True)):
-        middle = group["value"].cells[i] if "value" in group else None
-        given = [cell for cell in (low, middle, high) if cell]
-        ends = (given[0].low, given[-1].high) if given else None
-        cells.append(ends and Cell(middle.value if middle else sum(ends) / 2, *ends))
-    return Column(first.name, tuple(cells), first.numbered)
+def _has_any(columns: Sequence[Column], row: int) -> bool:
+    return not all(is_gap(column.cells[row]) for column in columns)

@@ -65,6 +65,7 @@ def _file(targets: Targets) -> Entries:
         None,
         Command("open", "&Open…", "Ctrl+O", "Open a scene, a lesson or a model.", files.ask_to_open),
         files.recent,
+        files.set_aside,
         Command("save", "&Save Scene", "Ctrl+S", "Save all that is on show, in one file.", files.save_scene),
         Command("save-as", "Save Scene &As…", "Ctrl+Shift+S", "Save it under another name.",
                 partial(files.save_scene, ask=True)),
@@ -205,8 +206,8 @@ def _teach(targets: Targets) -> Entries:
                 lambda: lessons.lesson),
         Command("save-lesson", "&Save Lesson…", "", "Save all the steps, in one file.",
                 partial(files.save_lesson, ask=True), lambda: lessons.lesson),
-        Command("close-lesson", "&Close Lesson", "", "Keep only the present scene.",
-                partial(files.guard_lesson, partial(lessons.begin, None)), lambda: lessons.lesson),
+        Command("close-lesson", "&Close Lesson", "", "Keep only the present scene.", files.close_lesson,
+                lambda: lessons.lesson),
     ]
 
 

@@ -146,7 +146,7 @@ class Export(QObject):
         self._document.status_message.emit("The picture is on the clipboard.")
 
     def copy_python(self) -> None:
-        QApplication.clipboard().setText(script_of(self._document.scene, self._document.analysed))
+        QApplication.clipboard().setText(script_of(self._document.scene, self._document.scene.selection))
         self._document.status_message.emit("A Python script for this scene is on the clipboard.")
 
     def ask_table(self) -> None:

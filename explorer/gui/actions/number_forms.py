@@ -33,11 +33,12 @@ def ask_start(parent: QWidget, document: Document, chart: Chart, number: int | N
 
     def change(scene: Scene, texts: Texts) -> Scene:
         point = [read_number(text, shown(name)) for name, (text,) in zip(chart.names, texts, strict=True)]
-        return scene.with_seed_moved(number, chart, point) if number else scene.with_seeds(chart, [point])
+        if number:
+            return scene.with_seed_moved(number, chart, point)
+        return scene.with_selected_seed(chart, point)
 
     rows = [(v.title, [x]) for v, x in zip(chart.variables, document.start_in(chart), strict=True)]
-    form = _form(parent, document, "Move Start" if number else "Add Orbit", rows, change)
-    form.accepted.connect(lambda: document.select(number or document.scene.seeds[-1].number))
+    _form(parent, document, "Move Start" if number else "Add Orbit", rows, change)
 
 
 def ask_limits(parent: QWidget, document: Document) -> None:

@@ -11,11 +11,12 @@ from PySide6.QtCore import QObject, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 from explorer.engine.warm_up import warm_up
-from explorer.formats.scenes.files import Lesson, Opened
+from explorer.formats.scenes.files import Opened
 from explorer.gui.app.error_dialog import ErrorDialog
 from explorer.gui.drawing.theme import is_dark
 from explorer.gui.jobs import Job
 from explorer.gui.window import MainWindow
+from explorer.scene.workspace import Lesson
 
 
 def run(opened: Opened, home: Path, settings: QSettings, splash: QWidget) -> int:

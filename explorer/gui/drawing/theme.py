@@ -37,6 +37,7 @@ QLabel[role="alarm"] { color: palette(bright-text); }
 QLabel[role="task"] { color: palette(link); }
 QLabel[role="remark"] { font-style: italic; }
 QWidget[role="caption"] { background: palette(base); border-left: 3px solid palette(highlight); }
+QLabel[role="doubt"] { background: rgba(230, 180, 0, 42); border-radius: 4px; padding: 6px; }
 QLabel[role="card"] {
     background: palette(base); border: 1px solid palette(mid); border-radius: 6px; padding: 6px;
 }

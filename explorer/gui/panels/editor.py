@@ -1,6 +1,7 @@
 """The text editor for the equations. The portrait is updated as they are typed."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -11,24 +12,32 @@ from PySide6.QtWidgets import QHBoxLayout, QPlainTextEdit, QTextEdit, QVBoxLayou
 from explorer.analysis.framing.first_view import with_first_view
 from explorer.gui.document import Document
 from explorer.gui.drawing.theme import colour
+from explorer.gui.jobs import Job
 from explorer.gui.widgets.text import explain, label, set_role, tool_button
 from explorer.models.edits.typed import typed_model
 from explorer.models.errors import EquationError, InputError
 from explorer.models.model import Model
 from explorer.scene.model_edits import with_model
-from explorer.scene.scene import Caption, Scene
+from explorer.scene.scene import Scene
 
 EXAMPLE = "x' = y\ny' = -sin(x) - b y\nb = 0.3"
 _HELP = "Write x' = … for a flow, or x[n+1] = … for a map. Any other name gets a slider."
+_UNUSED = "These equations are not drawn yet. Done draws them."
 _COPY = " (copy)"
+_EDIT = "Edit Equations"
 _DELAY = 25  # milliseconds after a key
 
 
 class Editor(QWidget):
+    """Each key goes into the scene's `unfinished` text at once, and into its model when that can be made."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._shown: Model | None = None
+        self._shown: tuple[str, str | None] | None = None  # the model's equations, and the unfinished text
+        # Each text is applied to the scene as it was before the typing began. So nothing is lost to a
+        # passing state of the text, such as one that lacks an equation.
+        self._before_typing = document.scene
         # The model that each typed model is a copy of. A new system has None, and gets a view of its own.
         self._bases: WeakKeyDictionary[Model, Model | None] = WeakKeyDictionary()
         self._is_new_system = False  # until the first text of a new system has been read
@@ -40,10 +49,14 @@ class Editor(QWidget):
         self.message = label(_HELP, "faint", wrap=True)
         self.keep = tool_button("Save to Library…", "Save to my library", "List this model in the selector.")
         self.done = tool_button("Done", "Close the editor")
-        self.done.clicked.connect(self.hide)
+        self.done.clicked.connect(self._finish)
+        self.revert = tool_button("Revert", "Revert", "Return to the equations that are drawn.")
+        self.revert.clicked.connect(self._revert)
+        self.revert.hide()
         buttons = QHBoxLayout()
         buttons.addWidget(self.keep)
         buttons.addStretch()
+        buttons.addWidget(self.revert)
         buttons.addWidget(self.done)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -53,6 +66,9 @@ class Editor(QWidget):
         layout.addLayout(buttons)
         self._timer = QTimer(self, singleShot=True, interval=_DELAY)
         self._timer.timeout.connect(self._read)
+        self._checking = Job(self)
+        self._checking.result.connect(self._report)
+        self._closes = False  # once the text has been read
         self.hide()
         document.changed.connect(self._refresh)
         document.replaced.connect(self._hide_if_replaced)
@@ -66,6 +82,8 @@ class Editor(QWidget):
         self.text.setFocus()
 
     def begin_new(self) -> None:
+        self._document.slow_job.cancel()
+        self._document.end_gesture()
         self._is_new_system = True
         self.edit_copy()
         self.text.setPlainText(EXAMPLE)
@@ -78,20 +96,33 @@ class Editor(QWidget):
         return model
 
     def _refresh(self) -> None:
-        model = self._document.scene.undriven
-        if self._shown is None or model.equations != self._shown.equations:
-            self._shown, self._is_new_system = model, False
-            if model.equations != self.text.toPlainText() and not self._document.is_delivering(self):
-                self._timer.stop()
-                with QSignalBlocker(self.text):
-                    self.text.setPlainText(model.equations.strip())
-                self._fit()
-                self._report(None)
+        scene = self._document.scene
+        equations, unfinished = shown = scene.undriven.equations, scene.unfinished
+        if shown == self._shown:
+            return
+        self._shown = shown
+        if self._document.is_delivering(self) or self._document.history.continues(self):
+            return
+        self._timer.stop()
+        self._checking.cancel()
+        self._is_new_system = False
+        if (text := equations.strip() if unfinished is None else unfinished) != self.text.toPlainText():
+            with QSignalBlocker(self.text):
+                self.text.setPlainText(text)
+            self._fit()
+        self._report(None)
+        if unfinished is not None:  # it has been reopened, or brought back by Undo
+            self.show()
+            self._checking.request(partial(_fault, unfinished, scene.undriven))
 
     def _hide_if_replaced(self) -> None:
         """Close the editor when another model, a figure or a lesson is opened."""
-        if self._document.scene.undriven not in self._bases:
+        scene = self._document.scene
+        if not self._document.is_delivering(self):
             self._timer.stop()
+            self._shown = None
+            self._refresh()
+        if scene.undriven not in self._bases and scene.unfinished is None:
             self.hide()
 
     def _fit(self) -> None:
@@ -100,33 +131,72 @@ class Editor(QWidget):
 
     def _changed(self) -> None:
         self._fit()
+        self._checking.cancel()
+        self._closes = False
+        if not self._is_new_system:
+            self._record_text()
         self._timer.start()
 
-    def _read(self) -> None:
-        text, model = self.text.toPlainText(), self._document.scene.undriven
-        afresh = self._is_new_system
-        base = None if afresh else self._bases.get(model, model)
+    def _record_text(self) -> None:
+        document, text = self._document, self.text.toPlainText()
+        if not document.history.continues(self):
+            self._before_typing = document.scene
+        unfinished = None if text.strip() == document.scene.undriven.equations.strip() else text
+        document.edit(_EDIT, lambda scene: replace(scene, unfinished=unfinished), self)
+
+    def _read(self, text: str | None = None) -> None:
+        document, afresh = self._document, self._is_new_system
+        typed = self.text.toPlainText() if text is None else text
+        if not afresh and document.scene.unfinished is None:
+            document.slow_job.cancel()
+            self._report(None)
+            return
+        model = document.scene.undriven
+        base, before = None if afresh else self._bases.get(model, model), document.scene
 
         def change(scene: Scene) -> Scene:
-            typed = self._typed(text, base)
-            return Scene.of(typed) if afresh else replace(with_model(scene, typed), caption=Caption())
+            nonlocal before
+            made = self._typed(typed, base)
+            before = self._before_typing if document.history.continues(self) else scene
+            return Scene.of(made) if afresh else with_model(before, made)
 
         def done() -> None:
+            self._is_new_system &= not afresh
+            self._before_typing = document.scene if afresh else before
+            self._record_text()
             self._report(None)
-            if afresh:  # so that it is never saved over the file of the scene before
-                self._document.replaced.emit()
+            if document.scene.unfinished is None:
+                self.setHidden(self._closes or self.isHidden())
+            elif afresh:
+                self._timer.start()
 
-        self._document.edit_in_background(
-            "Edit Equations", change, gesture=self, done=done, failed=self._report
-        )
+        def failed(error: InputError) -> None:
+            # Text with an error needs a scene of its own to be kept in, and the example supplies one.
+            self._read(EXAMPLE) if self._is_new_system and typed != EXAMPLE else self._report(error)
+
+        document.edit_in_background(_EDIT, change, gesture=self, replaces=afresh, done=done, failed=failed)
+
+    def _finish(self) -> None:
+        """Close the editor, though never on text that has not been drawn."""
+        if self._document.scene.unfinished is None:
+            self.hide()
+        else:
+            self._closes = True
+            self._read()
+
+    def _revert(self) -> None:
+        self._document.slow_job.cancel()
+        self._document.edit("Revert Equations", lambda scene: replace(scene, unfinished=None))
 
     def _report(self, error: InputError | None) -> None:
-        warnings = self._document.scene.model.warnings
-        self.message.setText(
-            str(error).replace("line ", "Line ", 1) if error else " ".join(warnings[:3]) or _HELP
-        )
-        set_role(self.message, "alarm" if error else "remark" if warnings else "faint")
+        scene = self._document.scene
+        is_reopened = scene.unfinished is not None and not self._document.history.continues(self)
+        remarks = [_UNUSED] if is_reopened else scene.model.warnings[:3]
+        self.message.setText(str(error).replace("line ", "Line ", 1) if error else " ".join(remarks) or _HELP)
+        set_role(self.message, "alarm" if error else "remark" if remarks else "faint")
         self.text.setExtraSelections([self._underline(error)] if isinstance(error, EquationError) else [])
+        self.revert.setVisible(bool(error) or is_reopened)
+        self.done.setEnabled(not error)
 
     def _underline(self, error: EquationError) -> QTextEdit.ExtraSelection:
         block = self.text.document().findBlockByNumber(min(error.line, self.text.blockCount()) - 1)
@@ -143,3 +213,11 @@ class Editor(QWidget):
         selection: Any = QTextEdit.ExtraSelection()
         selection.cursor, selection.format = cursor, style
         return selection
+
+
+def _fault(text: str, base: Model) -> InputError | None:
+    try:
+        typed_model(text, base)
+    except InputError as error:
+        return error
+    return None

@@ -77,7 +77,7 @@ class ParameterMenu(QMenu):
         document, name = self._document, self._name
 
         def change(text: str, scene: Scene) -> Scene:
-            span = scene.until or scene.model.until(scene.values)
+            span = scene.until or scene.usual_span
             return with_driver(scene, name, shape and Driver(name, shape, text), span)
 
         if shape != "formula":

@@ -94,13 +94,13 @@ class AnalysisPage(QWidget):
         self._document, self.analysis = document, analysis
         self._requested: Call | None = None
         self.picture = Picture()
-        self.plots = [AnalysisPlot(document, analysis) for _ in range(2)]
+        self.plots = [AnalysisPlot(document, analysis) for _ in range(2)]  # and more on demand
         self.presets = QListWidget()
         self.presets.setAccessibleName("Finds")
         self.presets.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.presets.currentRowChanged.connect(self._use_preset)
         self.use = QPushButton()
-        self.use.clicked.connect(lambda: self._use_preset(0))
+        self.use.clicked.connect(self._press)
         self.keys = Keys()
         self.words = label(role="faint", wrap=True)
         self.words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -145,7 +145,7 @@ class AnalysisPage(QWidget):
     def refresh(self) -> None:
         scene = self._document.scene
         if scene.tab == self.analysis.id or self.analysis.in_plane:
-            if (call := call_for(self.analysis.id, scene, self._document.analysed)) != self._requested:
+            if (call := call_for(self.analysis.id, scene, scene.selection)) != self._requested:
                 self._run(call)
         elif self.job.busy:
             self.job.cancel()
@@ -180,9 +180,9 @@ class AnalysisPage(QWidget):
         self.words.setVisible(bool(picture.words))
         set_role(self.words, "alarm" if refused else "faint")
         self.keys.show_keys(picture.keys)
-        self.presets.setVisible(len(picture.presets) > 0 and not picture.panels)
-        self.use.setVisible(len(picture.presets) > 0 and bool(picture.panels))
-        self.use.setText(escape_mnemonics(picture.presets[0].name) if picture.presets else "")
+        self.presets.setVisible(len(picture.presets) > 0)
+        self.use.setVisible(picture.button is not None)
+        self.use.setText(escape_mnemonics(picture.button[0]) if picture.button else "")
         if picture.presets != before.presets:
             with QSignalBlocker(self.presets):
                 self.presets.clear()
@@ -193,12 +193,19 @@ class AnalysisPage(QWidget):
     def _show_panels(self) -> None:
         panels, direction = self.picture.panels, QBoxLayout.Direction
         self._graphs.setDirection(direction.TopToBottom if self.picture.stacked else direction.LeftToRight)
+        while len(self.plots) < len(panels):
+            self.plots.append(AnalysisPlot(self._document, self.analysis))
+            self._graphs.insertWidget(len(self.plots) - 1, self.plots[-1])
         for i, plot in enumerate(self.plots):
             plot.show_panel(panels[i] if i < len(panels) else None)
             self._graphs.setStretch(i, panels[i].weight if i < len(panels) else 1)
         self._layout.setStretch(0, 100 * bool(panels or self.picture.presets))
         if self.picture.stacked:
             align(self.plots)
+
+    def _press(self) -> None:
+        if self.picture.button:
+            self._document.edit("Use Values", self.picture.button[1])
 
     def _use_preset(self, row: int) -> None:
         if row >= 0:

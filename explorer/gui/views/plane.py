@@ -202,8 +202,7 @@ class PlaneView(Plot):
             document.select(found.number)
         else:
             point, time = self.start_at(pixel)
-            if document.edit("Add Orbit", lambda scene: scene.with_seeds(self.chart, [point], time)):
-                document.select(document.scene.seeds[-1].number)
+            document.edit("Add Orbit", lambda scene: scene.with_selected_seed(self.chart, point, time))
 
     def dragged(self, origin: Array, pixel: Array) -> None:
         document, chart, before = self._document, self.chart, self._before_drag
@@ -215,7 +214,6 @@ class PlaneView(Plot):
             blob = Blob(chart, *(tuple(vector.tolist()) for vector in (centre, across, up)))
             document.edit("Brush a Blob", lambda scene: replace(scene, blob=blob), self)
         elif (number := self._dragged_orbit) is not None:
-            document.select(number)
             point, time = self.start_at(pixel)
             signs = (variable.sign for variable in chart.variables)
             point = tuple(

@@ -30,7 +30,6 @@ class Tabs(QTabWidget):
         self.setMinimumHeight(90)
         self.currentChanged.connect(self._choose)
         document.changed.connect(self._refresh)
-        document.selected.connect(self._refresh)
 
     def _id(self, index: int) -> str:
         page = self.widget(index)

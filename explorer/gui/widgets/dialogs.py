@@ -100,9 +100,13 @@ class Form(QDialog):
             first.selectAll()
         self.open()
 
+    @property
+    def texts(self) -> Texts:
+        return [[_text(entry) for entry in row] for row in self.entries]
+
     def accept(self) -> None:
         try:
-            self._apply([[_text(entry) for entry in row] for row in self.entries])
+            self._apply(self.texts)
         except InputError as error:
             self.refuse(error)
         else:

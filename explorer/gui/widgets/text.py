@@ -88,7 +88,7 @@ class Entry(QLineEdit):
         if width:
             self.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * width) + 10)
         explain(self, name)
-        self.editingFinished.connect(self._submit)
+        self.editingFinished.connect(self.submit)
 
     def show_value(self, text: str) -> None:
         if text != self._value:
@@ -99,7 +99,7 @@ class Entry(QLineEdit):
         self.setText(self._value)
         self.setCursorPosition(0)
 
-    def _submit(self) -> None:
+    def submit(self) -> None:
         if self.text() != self._value:
             self.entered.emit(self.text())
             self._restore()

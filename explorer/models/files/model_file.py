@@ -79,6 +79,7 @@ def read_model(text: str, id: str) -> Model:
         outputs=_outputs(declared, own),
         presets=tuple(_preset(declared, name, table, own) for name, table in file.tables("presets").items()),
         axes=_axes(declared, own),
+        typed_starts=tuple(declared.system.starts),
         warnings=declared.system.warnings,
     )
 

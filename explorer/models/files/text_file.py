@@ -17,7 +17,10 @@ _BYTE_ORDER_MARKS = (
 
 
 def read_text(path: Path, limit: int = MAX_BYTES) -> str:
-    """Return a file's text, with line ends normalised and non-breaking spaces replaced by spaces."""
+    return decoded(read_bytes(path, limit))
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
     try:
         if path.exists() and not path.is_file():
             raise InputError("This is not a file.")
@@ -27,14 +30,19 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
         raise InputError(f"The file cannot be read: {error.strerror}.") from None
     if len(data) > limit:
         raise InputError(f"The file is too large. The limit is {limit // 1024} kB.")
+    return data
+
+
+def decoded(data: bytes) -> str:
+    """Return a file's text, with line ends normalised and non-breaking spaces replaced by spaces."""
     with suppress(UnicodeDecodeError):
-        if "\0" not in (text := _decoded(data)):
+        if "\0" not in (text := _in_any_encoding(data)):
             text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
             return text.lstrip("\ufeff").rstrip("\x1a")
     raise InputError("This is not a text file. Save it as UTF-8.")
 
 
-def _decoded(data: bytes) -> str:
+def _in_any_encoding(data: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return data.decode(encoding)

@@ -33,6 +33,8 @@ def checked_format(entries: dict[str, Any], newest: int, kind: str) -> dict[str,
     version = next((value for key, value in entries.items() if key.lower() == "format"), None)
     if type(version) is int and version > newest:
         raise InputError(f"This file has format {version}, from a newer Phase Explorer. Update to open it.")
+    if isinstance(version, str) and version.strip().isdecimal():
+        raise InputError(f"The format is a number, without quotation marks: format = {version.strip()[:9]}")
     if type(version) is not int or version < 1:
         raise InputError(f"A {kind} file needs the line: format = {newest}")
     return entries

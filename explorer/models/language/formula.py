@@ -75,6 +75,7 @@ class Scope:
         expected: Iterable[str] = (),
     ) -> None:
         self._names = list(names)
+        self._has_expanded = False  # a definition, in the formula that is being read
         self._definitions = dict(definitions or {})
         self._open = open
         self._functions = {*FUNCTIONS, *(name for name, d in self._definitions.items() if d.arguments)}
@@ -97,11 +98,17 @@ class Scope:
 
     def read(self, text: str) -> Expr:
         """Return the expression that a text stands for."""
-        self._work = 0
+        self._work, self._has_expanded = 0, False
         try:
             return self._read(text, {})
         except RecursionError:
-            raise FormulaError("The definitions are nested too deeply.", text) from None
+            raise FormulaError(str(self._too_large(is_deep=True)), text) from None
+
+    def _too_large(self, *, is_deep: bool) -> InputError:
+        fault = "nested too deeply" if is_deep else "too large"
+        limit = f"{MAX_HEIGHT} operations, one inside another" if is_deep else f"{MAX_SIZE} operations"
+        cause = " once its definitions are written out" * self._has_expanded
+        return InputError(f"The formula is {fault}{cause}. The limit is {limit}.")
 
     def size(self, expression: Expr) -> int:
         """Return the number of operations in an expression that has been read."""
@@ -122,7 +129,7 @@ class Scope:
     def _expression(self, node: Node, local: Mapping[str, Expr]) -> Expr:
         self._work += 1
         if self._work > 2 * MAX_SIZE:
-            raise _too_large()
+            raise self._too_large(is_deep=False)
         match node:
             case Number(text):
                 result = _number(text)
@@ -141,7 +148,7 @@ class Scope:
                 result = _joined([sign for sign, _ in rest], operands)
         size, height = self._measure(result)
         if size > MAX_SIZE or height > MAX_HEIGHT:
-            raise _too_large()
+            raise self._too_large(is_deep=height > MAX_HEIGHT)
         return result
 
     def _measure(self, expression: Expr) -> tuple[int, int]:
@@ -207,6 +214,7 @@ class Scope:
             raise _BadNameError(f"{name} is defined by itself: {cycle}. Give one of them another name.", name)
         definition = self._definitions[name]
         self._expanding.append(name)
+        self._has_expanded = True
         try:
             local = dict(zip(definition.arguments, arguments, strict=True))
             return self._read(definition.text, local)
@@ -218,13 +226,6 @@ def _place(name: str, text: str) -> tuple[int, int]:
     """Return the span of the first word that is a name, or else of the first that holds it."""
     words = [word for word in re.finditer(rf"{syntax.NAME}'*", text) if name in canonical(word[0])]
     return min(words, key=lambda word: canonical(word[0]) != name).span() if words else (0, len(text))
-
-
-def _too_large() -> InputError:
-    return InputError(
-        f"The formula is too large once its definitions are written out. The limits are {MAX_SIZE} "
-        f"operations and {MAX_HEIGHT} levels."
-    )
 
 
 def _exponent_too_large() -> InputError:

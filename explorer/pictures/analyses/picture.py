@@ -9,6 +9,7 @@ from explorer.models.charts.chart import Chart
 from explorer.models.model import Model, Preset
 from explorer.models.numbers import Point, Range
 from explorer.pictures.marks import Graph, Mark
+from explorer.scene.scene import Scene
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,7 @@ class Picture:
 
     `words` is the text under the `panels`, and `keys` make a legend. `under` and `over` are drawn in the
     plane of `chart`, below and above the portrait. `result` is the analysis's own result, for export.
+    `presets` make a list to choose from, and `button` is a label with the edit that a click makes.
     """
 
     words: str = ""
@@ -34,6 +36,7 @@ class Picture:
     stacked: bool = False
     keys: Sequence[tuple[Mark, str]] = ()
     presets: Sequence[Preset] = ()
+    button: tuple[str, Callable[[Scene], Scene]] | None = None
     chart: Chart | None = None
     result: object = None
     under: Sequence[Mark] = ()

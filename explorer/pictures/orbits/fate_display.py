@@ -58,7 +58,7 @@ def shown_fate(scene: Scene, solution: Solution, verdict: Verdict) -> ShownFate:
     elif verdict.state is not None and not verdict.period and model.own.is_autonomous:
         settled_at = _arrival(scene, solution, verdict)
     elif solution.reason == "time":
-        settled_at = scene.until or min(end, model.until(scene.values))
+        settled_at = scene.until or min(end, scene.usual_span)
         is_chaos_possible = model.kind == "map" or len(model.own.names) > 2
         repeats_after = settled_at if is_chaos_possible else end
     words = _words(scene, solution, verdict)

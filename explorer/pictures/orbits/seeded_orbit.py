@@ -16,6 +16,7 @@ from explorer.models.language.functions import Angle
 from explorer.models.numbers import Array, Window, round_up
 from explorer.pictures.orbits.fate_display import ShownFate, shown_fate, with_final_verdict
 from explorer.scene.scene import MAX_GHOSTS, Scene, Seed
+from explorer.scene.windows import CRUSHED
 
 # To learn its fate, an orbit is followed for this many of the model's usual spans.
 _PLANAR_FATE_SPANS, _FATE_SPANS = 20, 5
@@ -129,6 +130,7 @@ def orbits_of(scene: Scene, tolerances: Tolerances = FULL) -> list[SeededOrbit]:
         scene.since,
         scene.until,
         scene.epoch,
+        scene.data and scene.usual_span,
         "past" in scene.layers,
         tolerances,
     )
@@ -176,8 +178,9 @@ def _integrate_seeds(
     model, values = scene.model, scene.values
     starts = [scene.start_of(seed) for seed in seeds]
     spans = _PLANAR_FATE_SPANS if len(chart.names) == 2 else _FATE_SPANS
-    span = scene.until or model.until(values) * (spans if chart.is_autonomous else 1)
-    if model.kind == "map" and not scene.until and model.until(values) <= _FATE_STEPS:
+    usual = max(model.until(values), scene.usual_span)
+    span = scene.until or usual * (spans if chart.is_autonomous else 1)
+    if model.kind == "map" and not scene.until and usual <= _FATE_STEPS:
         span = min(span, _FATE_STEPS)  # so that the step limit is not reported as the fate
     begins = np.array([seed.time for seed in seeds])
     limit: dict[str, Any] = {"since": begins, "max_steps": MAX_STEPS if scene.until else _FATE_STEPS}
@@ -234,11 +237,12 @@ def horizon(scene: Scene, orbits: Sequence[SeededOrbit]) -> float:
     if scene.until is not None:
         return scene.until
     if len(scene.model.own.names) == 1 and scene.model.kind == "flow":
-        return scene.model.until(scene.values)  # as in the slope field, which must keep still
+        return scene.usual_span  # as in the slope field, which must keep still
     if scene.drivers:  # the axis keeps still while the moment of a change is dragged along it
-        return round_up(scene.model.until(scene.values))
+        return round_up(scene.usual_span)
     settled_at = max((orbit.fate.settled_at for orbit in orbits), default=0.0)
+    if scene.data and (last := scene.data.last_time) > 0:
+        return round_up(1.04 * (settled_at if last < settled_at <= CRUSHED * last else last))
     if any(orbit.forward.reason == "time" and orbit.forward.end_time <= settled_at for orbit in orbits):
         return settled_at  # nothing is known beyond it
-    settled_at = max([settled_at, *(row.t for row in (scene.data.rows if scene.data else ()))])
     return round_up(1.04 * settled_at) if settled_at > 1e-200 else round_up(scene.model.until(scene.values))

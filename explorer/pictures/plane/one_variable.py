@@ -12,6 +12,7 @@ from explorer.models.charts.chart import Chart
 from explorer.models.names import shown
 from explorer.models.numbers import Array, Window
 from explorer.pictures import time_text
+from explorer.pictures.data_marks import data_marks
 from explorer.pictures.marks import Curves, Dots, Mark
 from explorer.pictures.orbits.orbit_marks import orbit_marks
 from explorer.pictures.orbits.seeded_orbit import Polyline
@@ -31,7 +32,7 @@ def line_window(scene: Scene, chart: Chart) -> Window:
     (ends,) = scene.window(chart)
     if chart.kind == "map":
         return ends, ends
-    last = scene.until or scene.model.until(scene.values)
+    last = scene.until or scene.usual_span
     first = scene.since - _PHASE_LINE_OFFSET * (last - scene.since) * chart.is_autonomous
     return (first + scene.model.start_time, last + scene.model.start_time), ends
 
@@ -59,6 +60,8 @@ def line_marks(
 ) -> list[Mark]:
     window = line_window(scene, chart)
     marks = list((_cobweb if chart.kind == "map" else _slopes)(scene, chart, window, polylines, found))
+    if scene.data and chart is scene.model.own and chart.kind == "flow":
+        marks += data_marks(scene.data, chart.names[0], scene.model.start_time)
     for polyline in polylines:
         orbit = polyline.orbit
         start = placed(scene, np.array([[orbit.seed.time, *orbit.starts[chart]]]))

@@ -13,6 +13,7 @@ from explorer.scene.analyses.analysis import Analysis, Setting, Settings
 from explorer.scene.scene import Scene
 from explorer.scene.windows import map_window
 
+_MOST_FITTED = 8  # unknowns that are ticked unasked
 _SWEEP_RECORDS = (("min", "Minima"), ("max", "Maxima"), ("range", "Range of each variable"))
 _SECTION_EVENTS = (
     ("min", "Minima"),
@@ -139,17 +140,22 @@ def _may_be_chaotic(model: Model) -> bool:
 
 
 def _fit_settings(scene: Scene, chosen: Settings) -> list[Setting]:
-    model = scene.model
+    """By default, fit every parameter and every start that nobody has given, if the data suffices."""
+    model, names = scene.model, scene.model.own.names
+    room = min(len(scene.data.rows) - 1 if scene.data else _MOST_FITTED, _MOST_FITTED)
+    count = len(scene.undriven.parameters) if len(scene.undriven.parameters) <= room else 1
+    starts = [] if model.group else [name for name in names if name not in model.typed_starts]
+    starts *= count + len(starts) <= room
     return [
         *(
-            Setting(f"fit-{p.name}", f"Fit {shown(p.name)}", "flag", not i, p.label)
+            Setting(f"fit-{p.name}", f"Fit {shown(p.name)}", "flag", i < count, p.label)
             for i, p in enumerate(model.parameters)
         ),
         *(
-            Setting(f"start-{name}", f"Fit the start of {shown(name)}", "flag", False)
-            for name in model.own.names
+            Setting(f"start-{name}", f"Fit the start of {shown(name)}", "flag", name in starts)
+            for name in names
         ),
-        *_zoom_settings("times", "residuals"),
+        *_zoom_settings("times", "residuals", *(f"heights-{name}" for name in names)),
     ]
 
 

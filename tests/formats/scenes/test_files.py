@@ -64,6 +64,62 @@ def test_the_sample_of_lesson_format_1_opens_whole():
     assert lesson.steps[0].model is lesson.steps[1].model and lesson.steps[1].caption.task == "Change k."
 
 
+def test_the_sample_of_scene_format_2_opens_whole():
+    scene = open_work(SAMPLES / "scene-format-2.toml")
+    assert scene.caption == Caption("A title", "Two lines,\nkept apart.")
+    assert (scene.selected, scene.selection.seed.point, scene.unfinished) == (2, (3,), "N' = r N (1 - N/")
+    assert scene.fitted == ((2, 420),) and scene.data.rows[1] == ("N", 4, 56, 50, 62)
+    assert ANALYSES["fit"].chosen(scene).items() >= {"fit-r": True, "fit-K": False}.items()
+
+
+def test_the_sample_of_lesson_format_2_opens_whole():
+    first, second = open_work(SAMPLES / "lesson-format-2.toml").steps
+    assert first.caption.task == "1. Click.\n2. Drag." and first.selected is None
+    assert second.selection.equilibrium == (0.5, 1) and second.selected.chart.name == "blowup"
+
+
+def test_a_file_of_format_1_keeps_the_meaning_of_its_line_breaks_and_of_its_fit():
+    text = 'format = 1\nmodel = "basener-ross"\ncaption = """a\nb"""\nanalyses.fit = { fit-h = true }'
+    for scene in (work_of(text), work_of(text_of(work_of(text)))):
+        ticked = [name for name, value in ANALYSES["fit"].chosen(scene).items() if value]
+        assert (scene.caption.text, ticked) == ("a b", ["fit-a", "fit-h"])
+
+
+def test_a_scene_stands_for_its_selected_orbit():
+    assert model_in(SAMPLES / "scene-format-2.toml").start((0.8, 430)) == (3,)
+
+
+@pytest.fixture
+def read_only_folder(tmp_path, monkeypatch):
+    """Holds old.toml. The administrator may write anywhere, so for that user the refusal is simulated."""
+    (folder := tmp_path / "locked").mkdir()
+    (folder / "old.toml").write_text("old")
+    folder.chmod(0o555)
+    if os.access(folder, os.W_OK):
+        usual = Path.open
+
+        def refusing(path, mode="r", *rest, **named):
+            if path.parent == folder and not path.exists() and mode[0] != "r":
+                raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+            return usual(path, mode, *rest, **named)
+
+        monkeypatch.setattr(Path, "open", refusing)
+    yield folder
+    folder.chmod(0o755)
+
+
+@pytest.mark.parametrize("name", ["old.toml", "new.toml"])
+def test_a_read_only_folder_is_named_and_left_as_it_was(island, read_only_folder, name):
+    with pytest.raises(InputError, match=f"{name} cannot be written: the folder locked is read-only"):
+        save(read_only_folder / name, Scene.of(island))
+    assert [(path.name, path.read_text()) for path in read_only_folder.iterdir()] == [("old.toml", "old")]
+
+
+def test_a_format_in_quotation_marks_is_told_of_them():
+    with pytest.raises(InputError, match="without quotation marks: format = 1"):
+        work_of('format = "1"\nmodel = "sir"')
+
+
 def test_a_scene_with_a_hundred_parameters_opens_again():
     names = [f"k{i}" for i in range(100)]
     scene = Scene.of(
@@ -74,13 +130,14 @@ def test_a_scene_with_a_hundred_parameters_opens_again():
 
 @given(st.text(max_size=40), st.text('[],\n "\\1', max_size=30))
 def test_any_words_survive_a_save(island, title, text):
-    caption = Caption(" ".join(title.split()), " ".join(text.split()))
+    caption = Caption(" ".join(title.split()), text.strip())
     assert work_of(text_of(replace(Scene.of(island), caption=caption))).caption == caption
 
 
 @given(st.data())
 def test_a_damaged_file_raises_only_our_own_error(data):
-    lines = (SAMPLES / "scene-format-1.toml").read_text("utf-8").splitlines()
+    name = data.draw(st.sampled_from(["scene-format-1", "scene-format-2", "lesson-format-2"]))
+    lines = (SAMPLES / f"{name}.toml").read_text("utf-8").splitlines()
     for _ in range(3):
         i = data.draw(st.integers(0, len(lines) - 1))
         junk = data.draw(
@@ -96,7 +153,7 @@ def test_a_damaged_file_raises_only_our_own_error(data):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda text: text.replace("format = 1", "format = 2", 1), "newer"),
+        (lambda text: text.replace("format = 2", "format = 3", 1), "newer"),
         (lambda text: text[:-300], "not valid"),
     ],
 )

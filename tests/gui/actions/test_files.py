@@ -29,7 +29,6 @@ def test_a_saved_scene_is_recent_and_reopens_to_the_same_picture(hand, show, isl
     again.window.files.recent.aboutToShow.emit()
     again.window.files.recent.actions()[0].trigger()
     again.settle()
-    hand.document.select(None)
     hand.document.set_cursor(None)
     assert again.scene == hand.scene and again.picture(again.plane) == hand.picture(hand.plane)
 
@@ -63,9 +62,9 @@ def test_a_new_system_is_not_saved_over_the_last_scene(hand, tmp_path):
 
 def test_a_failed_save_says_why_and_the_work_stays_unsaved(hand, tmp_path):
     hand.click(hand.plane, (9000, 60000))
-    hand.window.files.path = tmp_path / "gone" / "mine.toml"
+    hand.document.workspace.scene_buffer.origin.path = tmp_path / "gone" / "mine.toml"
     hand.keys("Ctrl+S")
-    assert "cannot be written" in hand.message and hand.window.files.scene_is_unsaved
+    assert "cannot be written" in hand.message and hand.document.workspace.unsaved
 
 
 def test_work_is_offered_back_after_a_kill_but_not_while_its_window_lives(show, island, tmp_path):
@@ -93,7 +92,7 @@ sys.stdin.read()
         other.kill()
     hand.window.recovery.offer()
     hand.answer("Recover")
-    assert hand.scene.values[2] == 0.0123 and hand.window.files.scene_is_unsaved
+    assert hand.scene.values[2] == 0.0123 and hand.document.workspace.unsaved
     assert len(list((tmp_path / "home" / "recovery").glob("*.toml"))) == 1
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
+from PySide6.QtWidgets import QAbstractButton, QWidget
 from pytest import approx
 
 import explorer
@@ -104,21 +104,6 @@ def test_the_estimates_show_with_their_ranges_and_source(hand):
     assert crosses.points[:, 0].tolist() == [400, 1600, 1680, 1786, 1877]
     assert bars.lines[0][3:5].tolist() == [[1600, 6000], [1600, 8000]]
     assert "Cohen (1995)" in hand.window.series.source.text()
-
-
-def test_a_pasted_table_is_asked_about_and_then_fitted(show):
-    hand = show(Scene.of(explorer.parse_model("N' = r N (1 - N/K)\nr = 0.2\nK = 300\nN(0) = 10")))
-    rows = (f"{t}\t{665 / (1 + 65.5 * np.exp(-0.54 * t)):.5f}\t{t % 3}" for t in range(19))
-    QApplication.clipboard().setText("\n".join(["hour\tcells\tflask", *rows]))
-    hand.keys("Ctrl+V")
-    hand.answer("N")
-    hand.click(hand.dialog.findChildren(QAbstractButton)[-2])
-    hand.menu("fit-data")
-    hand.click(hand.window.settings.controls["fit-K"][0], QPoint(8, 8))
-    page = hand.window.tabs.pages["fit"]
-    assert "r = 0.54 ±" in page.words.text()
-    hand.click(page.use)
-    assert hand.scene.values == approx((0.54, 665), rel=1e-5)
 
 
 def test_the_keyboard_alone_seeds_an_orbit_and_moves_it(hand):

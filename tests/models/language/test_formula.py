@@ -114,3 +114,13 @@ def test_lines_come_in_any_order_and_new_names_become_parameters():
 def test_a_bad_system_is_refused_with_its_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         read_system(text)
+
+
+def test_nested_calls_are_not_told_of_definitions_that_they_lack():
+    with pytest.raises(InputError, match=r"The formula is nested too deeply\. The limit is 60 operations"):
+        read_system("x' = " + "sin(1 + 2 " * 21 + "x" + ")" * 21)
+
+
+def test_a_formula_that_definitions_make_too_deep_is_told_so():
+    with pytest.raises(InputError, match="nested too deeply once its definitions"):
+        read_system("f(u) = " + "sin(1 + 2 " * 12 + "u" + ")" * 12 + "\nx' = f(f(x))")
