@@ -11,6 +11,7 @@ from explorer.engine.stop_reasons import Stop
 _PRECISION, _REACHED = 5e-16, 1e-13
 # The least time that matters, as a share of the step. It ends the search for a switch at t = 0.
 _MIN_INTERVAL = 1e-30
+_TINY = 1e-305  # keeps that least time from underflowing to zero
 _MAX_SWITCHES = 4  # switches that are stepped over in one call, at most
 
 
@@ -26,7 +27,7 @@ def _first_switch(problem: Problem, jobs: Jobs, lanes: Lanes, lane: int, h: floa
         b = end if abs(width) >= abs(end - a) else a + width
         lanes.one_t[0], lanes.probe[0] = a, b
         call(problem.switches, 1, 1, lanes.one_t, lanes.probe, jobs.p[lanes.job[lane]], lanes.one_u)
-        verdict, precision = int(lanes.one_u[0]), _PRECISION * abs(a) + _MIN_INTERVAL * abs(h)
+        verdict, precision = int(lanes.one_u[0]), _PRECISION * abs(a) + _MIN_INTERVAL * abs(h) + _TINY
         if verdict == SwitchTest.CHANGED and abs(b - a) <= precision:
             return a, b
         if verdict == SwitchTest.CHANGED or (
@@ -54,7 +55,9 @@ def approach_switches(problem: Problem, jobs: Jobs, lanes: Lanes) -> bool:
             # The last step says nothing of what follows a switch.
             lanes.last_h[lane] = 0.0
             margin = math.copysign(2 * _PRECISION * max(abs(t), abs(after)), h)
-            if abs(before - t) > _REACHED * abs(t) + _MIN_INTERVAL * abs(h):
+            # Beside the time alone, a switch at t = 0 would never be near. The job's start sets a scale too.
+            least = _MIN_INTERVAL * abs(h) + 4 * _PRECISION * abs(jobs.t[lanes.job[lane]])
+            if abs(before - t) > _REACHED * abs(t) + least:
                 lanes.h[lane] = before - t - margin
                 break
             if abs(until - after) <= _REACHED * abs(until):

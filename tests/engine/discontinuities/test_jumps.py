@@ -131,3 +131,11 @@ def test_chatter_that_no_rule_resolves_soon_ends_at_the_work_limit():
 def test_a_singularity_is_not_taken_for_a_jump(rate, reason, time):
     solution = follow(system(f"x' = {rate}"), (1,), 5)
     assert (solution.reason, solution.end_time) == (reason, approx(time, abs=1e-8))
+
+
+@pytest.mark.parametrize("since", [3.3, 1e-9, -2.5])
+def test_a_switch_at_time_zero_is_crossed_from_either_side(since):
+    model = system("x' = 3 + 2 floor(t/15)")
+    (orbit,) = integrate(model, model.own, (), [(0.0,)], -np.sign(since), since=np.array([since]))
+    exact = -3 * since - 1 if since > 0 else 3 - since
+    assert orbit.reason == "time" and orbit.end_state(model.own) == approx([exact], rel=1e-12)
