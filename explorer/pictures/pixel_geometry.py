@@ -35,8 +35,8 @@ def grouped_by_style(marks: Iterable[Mark]) -> list[list[Any]]:
         family = ink.partition("-")[0]
         if isinstance(mark, Curves):
             style = family, mark.width, mark.dash, mark.opacity, mark.arrows, is_dense(mark)
-        elif isinstance(mark, Dots) and mark.shape != "speck":
-            style = family, mark.shape, mark.size, mark.opacity
+        elif isinstance(mark, Dots):
+            style = ink if mark.shape == "speck" else family, mark.shape, mark.size, mark.opacity
         groups.setdefault(style, {}).setdefault(ink, []).append(mark)
     merged = [[_merged(alike) for alike in group.values()] for group in groups.values()]
     return sorted(merged, key=lambda group: isinstance(group[0], Label))

@@ -91,7 +91,7 @@ class _Drawing:
         marks: list[Mark] = [
             replace(FLOW, lines=[simplified(against_time(rows), window) for rows in plane.flows], arrows=0),
             *(
-                replace(GHOST, lines=[simplified(against_time(ghost.future), window)])
+                replace(GHOST, lines=[simplified(against_time(ghost.future), window, ghost.orbit.tolerances)])
                 for ghost in plane.ghosts
             ),
         ]

@@ -1,6 +1,7 @@
 """A seeded run of random actions, most of them made while the last one is still being computed.
 
-ROUNDS=50 in the environment makes it 100,000 actions in one window, and SEED chooses other ones.
+ROUNDS=50 in the environment makes it 100,000 actions in one window, and SEED chooses other ones. A new model
+takes as long to compile as a hundred other actions do, so a long run makes new models more seldom.
 """
 
 import gc
@@ -14,12 +15,15 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QLineEdit
 
-from explorer.formats.scenes.files import open_work, text_of, work_of
+from explorer.formats.scenes.files import built_in_lessons, open_work, text_of, work_of
 from explorer.formats.scenes.gallery import figure_titles
 from explorer.gui.drawing.plot import Plot
 from explorer.models.catalogue import model_ids
 
 ACTIONS = 2000  # in a round
+ROUNDS = int(os.environ.get("ROUNDS", 1))
+SELDOM = 1 if ROUNDS == 1 else 0.12
+NEW_MODELS = {"new", "polar", "log", "disc", *(path.stem for path in built_in_lessons())}
 # These leave the window, or write files other than through `RandomUser.save`.
 SPARED = {"quit", "present", "manual", "gallery", "save", "save-as", "open", "open-data", "animation", "keep"}
 # Only these edits may leave unsaved work behind, and each says so in its name.
@@ -54,14 +58,15 @@ class RandomUser:
             self.parameter: 15,
             self.command: 20,
             self.toggle: 5,
-            lambda: self.window.files.open(pick([*model_ids(), *figure_titles()])): 3,
-            lambda: self.window.model_panel.editor.text.setPlainText(pick(EQUATIONS)): 1,
-            lambda: hand.wait(lambda: not self.document.job.busy and not self.document.slow_job.busy): 8,
+            lambda: self.window.files.open(pick(self.sources)): 3,
+            lambda: self.window.model_panel.editor.text.setPlainText(pick(EQUATIONS)): SELDOM,
+            lambda: hand.wait(lambda: not self.document.job.busy and not self.document.slow_job.busy): 8
+            * SELDOM,
             self.write_step: 1.5,
             self.paste: 0.3,
             self.save: 1,
-            self.reopen: 0.5,
-            self.recover: 0.3,
+            self.reopen: 0.5 * SELDOM**0.5,
+            self.recover: 0.3 * SELDOM**0.5,
         }
 
     def place(self):
@@ -83,7 +88,7 @@ class RandomUser:
             if entry := chance.choice([row.entry, *row.ends, None, None, None]):
                 entry.setText(chance.choice(TEXTS))
                 QTest.keyClick(entry, Qt.Key.Key_Return)
-            elif chance.random() < 0.9:
+            elif chance.random() > 0.1 * SELDOM:
                 QTest.keyClick(
                     row.slider, chance.choice([Qt.Key.Key_PageUp, Qt.Key.Key_Left, Qt.Key.Key_End])
                 )
@@ -91,7 +96,8 @@ class RandomUser:
                 row.menu.drive(chance.choice(["step", "ramp", "season", "noise", None]))
 
     def command(self):
-        actions = [action for id, action in self.window.menus.actions.items() if id not in SPARED]
+        spared = SPARED if self.chance.random() < SELDOM else SPARED | NEW_MODELS
+        actions = [action for id, action in self.window.menus.actions.items() if id not in spared]
         self.window.files.set_aside.aboutToShow.emit()
         menus = [*self.window.toggle.menu.actions(), *self.window.files.set_aside.actions()]
         self.chance.choice(actions + menus).trigger()
@@ -189,11 +195,16 @@ class RandomUser:
             self.window.menus.actions["clear"].trigger()
         if len(self.document.workspace.set_aside) > 4:
             self.document.edit_workspace("Discard", lambda w: replace(w, set_aside=w.set_aside[-2:]))
-        assert contents(work_of(text_of(self.hand.scene))) == contents(self.hand.scene)
+        if self.chance.random() < SELDOM:
+            assert contents(work_of(text_of(self.hand.scene))) == contents(self.hand.scene)
 
     def act(self, count):
+        sources = [*model_ids(), *figure_titles()]
+        self.sources = sources if ROUNDS == 1 else self.chance.sample(sources, 3)
         for number, move in enumerate(self.chance.choices(list(self.moves), self.moves.values(), k=count)):
-            self.window.setUpdatesEnabled(number % 8 == 0)  # painting would take most of the time
+            self.window.setUpdatesEnabled(
+                number % round(8 / SELDOM) == 0
+            )  # painting would take most of the time
             move()
             QApplication.processEvents()
             for dialog in self.window.findChildren(QDialog):
@@ -205,7 +216,7 @@ class RandomUser:
 def test_random_actions_raise_nothing_lose_nothing_and_undo_back_to_the_start(hand, tmp_path):
     user, first = RandomUser(hand, tmp_path, int(os.environ.get("SEED", 1))), hand.document.workspace
     user.watch_edits()
-    for done in range(int(os.environ.get("ROUNDS", 1))):
+    for done in range(ROUNDS):
         hand.settle = QApplication.processEvents
         user.act(ACTIONS)
         del hand.settle

@@ -130,3 +130,17 @@ def test_each_label_of_a_regime_map_lies_in_its_own_regime(id):
     for regime in areas:
         there = dict(zip(axes, labels[regime.mark], strict=True))
         assert model.regime(tuple(there.get(i, value) for i, value in enumerate(values))) is regime
+
+
+def test_many_ghosts_share_a_fixed_amount_of_work_and_say_when_that_cuts_them_short():
+    scene = Scene.of(load_model("lorenz"))
+    crowd = replace(scene, seeds=()).with_seeds(scene.model.own, [(1, 1, z) for z in range(MAX_SEEDS)])
+    notes = {}
+    for name, pinned in (("few", scene.with_ghost(scene)), ("many", replace(scene, ghosts=(crowd,) * 16))):
+        plane = portrait_of(pinned).planes[scene.model.own]
+        assert sum(len(ghost.orbit.forward.steps) for ghost in plane.ghosts) < 1e6
+        notes[name] = [mark.text for mark in plane.marks if isinstance(mark, Label) and "ghosts" in mark.text]
+    assert notes == {
+        "few": [],
+        "many": ["3200 of the 3200 ghosts are cut short. Pin fewer to see them whole."],
+    }

@@ -33,6 +33,7 @@ from explorer.pictures.marks import Area, Arrows, Curves, Dots, Label, Mark, Ras
 _DASHES = {"dashed": [4.5, 3], "dotted": [0.1, 2.4], "dash-dot": [7, 2.5, 1, 2.5]}
 _HAIRLINE = 0.7
 _THICK = 2.5  # pixels, beyond which the joints of a line show unless it is stroked whole
+_MAX_STROKED = 20_000  # points in one path
 _BETWEEN_ARROWS = 24
 _PRINT_RATIO = 3  # the pixel ratio of a cloud of points in a vector file
 _MANY_DOTS = 10  # from this many, dots on screen are copied from a pixmap, to the nearest half pixel
@@ -108,11 +109,13 @@ class Painter:
     def _stroke(self, pixels: Array, bounds: Array, pen: QPen, inks: Sequence[QColor]) -> None:
         """Draw the rows between each two bounds in an ink of their own.
 
-        On screen a solid line is drawn as separate segments, which looks the same ten times as fast.
+        On screen a solid line is drawn as separate segments, which looks the same ten times as fast. So is a
+        crowd in an image, since the time to stroke it whole grows with the square of its size.
         """
         width, counts = pen.widthF(), np.diff(bounds).tolist()
         piecewise = width <= _THICK or max(counts) > pixel_geometry.DENSE_LINE_POINTS
-        if not (self._is_screen and piecewise and pen.style() == Qt.PenStyle.SolidLine):
+        is_hurried = self._is_screen or (self._is_raster and max(counts) > _MAX_STROKED)
+        if not (is_hurried and piecewise and pen.style() == Qt.PenStyle.SolidLine):
             for ink, part in zip(inks, _parts(pixels, bounds), strict=True):
                 pen.setColor(ink)
                 self._painter.strokePath(_path(part), pen)

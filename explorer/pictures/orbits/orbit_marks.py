@@ -19,15 +19,20 @@ def simplified(points: Array, window: Window, tolerances: Tolerances = FULL) -> 
     return thin(points, drawing_box(window, tolerances=tolerances)[ABSOLUTE]) if len(points) > 2 else points
 
 
-def orbit_marks(scene: Scene, polyline: Polyline, window: Window) -> tuple[Curves, Curves | Dots]:
-    """Return an orbit's faint mark (a flow's past, or the lines joining iterates) and its main mark."""
+def orbit_marks(
+    scene: Scene, polyline: Polyline, window: Window, ghosts: int = 0
+) -> tuple[Curves, Curves | Dots]:
+    """Return an orbit's faint mark (a flow's past, or the lines joining iterates) and its main mark.
+
+    A ghost gives the number of `ghosts`, since among many the dots are smaller.
+    """
     ink, (width, faint) = polyline.orbit.seed.ink, (2.2, 1.5) if len(scene.seeds) < CROWD else (1.5, 1.0)
     future = polyline.future[
         : polyline.future[:, 0].searchsorted(polyline.orbit.fate.repeats_after, "right") + 1, 1:
     ]
     if scene.model.kind == "map":
         joins = [future[:_MAX_JOINS]] if "joined" in scene.layers else []
-        return Curves(joins, ink, 1, opacity=0.45), iterate_dots(future, ink, len(scene.seeds))
+        return Curves(joins, ink, 1, opacity=0.45), iterate_dots(future, ink, max(len(scene.seeds), ghosts))
     tolerances = polyline.orbit.tolerances
     return (
         Curves([simplified(polyline.past[:, 1:], window, tolerances)], ink, faint, opacity=0.35, arrows=-1),

@@ -1,13 +1,14 @@
 """The orbits of a scene. Each is computed once, however it is then drawn."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from explorer.analysis.fates.single_orbits import decide, first_look
+from explorer.analysis.fates.verdict import Verdict
 from explorer.analysis.portrait.peaks import Peak, all_peaks, maxima
 from explorer.engine.integrate import MAX_STEPS, integrate
 from explorer.engine.solution import Solution, all_starts
@@ -22,19 +23,25 @@ from explorer.scene.windows import CRUSHED
 _PLANAR_FATE_SPANS, _FATE_SPANS = 20, 5
 _FATE_STEPS = 50_000
 _BACKWARD_STEPS = 1000
+_GHOST_STEPS = 850_000  # of all the ghosts together
 
 
 @dataclass(frozen=True)
 class Tolerances:
-    """The tolerances forward and backward in time, and the share of the window by which a line may stray."""
+    """The tolerances forward and backward in time, and the share of the window by which a line may stray.
+
+    With `steps`, an orbit gets no more than so many.
+    """
 
     forward: float
     backward: float
     fineness: float
+    steps: int | None = None
 
 
 # A line is within a third of a pixel in a large view, and in a draft within one pixel.
 FULL, DRAFT = Tolerances(1e-10, 1e-8, 3e-4), Tolerances(1e-8, 1e-6, 1e-3)
+_ROUGH = Tolerances(1e-6, 1e-6, 2e-3)  # for hundreds of ghosts
 
 
 @dataclass(eq=False)
@@ -51,6 +58,11 @@ class SeededOrbit:
     ends: dict[Chart, Array]
     tolerances: Tolerances
     _lines: dict[Chart, tuple[object, Array, Array]] = field(default_factory=dict)
+
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether it has used up its share of the steps."""
+        return self.tolerances.steps is not None and self.forward.reason == "limit"
 
     def overshoots(self, chart: Chart, index: int) -> bool:
         """Say whether a variable's greatest value is a true peak, above where it begins and ends."""
@@ -142,14 +154,18 @@ def orbits_of(scene: Scene, tolerances: Tolerances = FULL) -> list[SeededOrbit]:
 
 
 def ghosts_of(scene: Scene) -> list[SeededOrbit]:
-    return [
-        orbit for ghost in scene.ghosts for orbit in _ghost_orbits(ghost.with_times(scene.since, scene.until))
-    ]
+    """Return the pinned orbits. Many share a fixed amount of work, and some may then be `is_cut_short`."""
+    count = sum(len(ghost.seeds) for ghost in scene.ghosts)
+    # A power of two, so that pinning one more set seldom makes the others stale.
+    share = 2 ** int(np.log2(_GHOST_STEPS / max(count, 1)))
+    tolerances = FULL if share >= _FATE_STEPS else replace(DRAFT if share > 1000 else _ROUGH, steps=share)
+    timed = (ghost.with_times(scene.since, scene.until) for ghost in scene.ghosts)
+    return [orbit for ghost in timed for orbit in _ghost_orbits(ghost, tolerances)]
 
 
 @lru_cache(maxsize=MAX_GHOSTS)
-def _ghost_orbits(ghost: Scene) -> list[SeededOrbit]:
-    return _with_missing_orbits(ghost, {}, FULL)
+def _ghost_orbits(ghost: Scene, tolerances: Tolerances) -> list[SeededOrbit]:
+    return _with_missing_orbits(ghost, {}, tolerances)
 
 
 def _with_missing_orbits(
@@ -184,6 +200,7 @@ def _integrate_seeds(
         span = min(span, _FATE_STEPS)  # so that the step limit is not reported as the fate
     begins = np.array([seed.time for seed in seeds])
     limit: dict[str, Any] = {"since": begins, "max_steps": MAX_STEPS if scene.until else _FATE_STEPS}
+    limit["max_steps"] = tolerances.steps or limit["max_steps"]
     futures = integrate(
         model,
         chart,
@@ -212,10 +229,12 @@ def _integrate_seeds(
         for place, view in enumerate(model.charts)
     }
     origins = {view: all_starts(futures, view) for view in model.charts}
+    # A ghost that is cut short has no say in the span of time on show, so its fate is not needed.
+    judged = [future for future in futures if not (tolerances.steps and future.reason == "limit")]
+    verdicts = dict(zip(judged, first_look(model, values, judged), strict=True))
     orbits = []
-    for i, (seed, future, past, verdict) in enumerate(
-        zip(seeds, futures, pasts, first_look(model, values, futures), strict=True)
-    ):
+    for i, (seed, future, past) in enumerate(zip(seeds, futures, pasts, strict=True)):
+        verdict = verdicts.get(future) or Verdict("undecided", future.end_time)
         orbits.append(
             SeededOrbit(
                 seed,
@@ -240,6 +259,7 @@ def horizon(scene: Scene, orbits: Sequence[SeededOrbit]) -> float:
         return scene.usual_span  # as in the slope field, which must keep still
     if scene.drivers:  # the axis keeps still while the moment of a change is dragged along it
         return round_up(scene.usual_span)
+    orbits = [orbit for orbit in orbits if not orbit.is_cut_short]
     settled_at = max((orbit.fate.settled_at for orbit in orbits), default=0.0)
     if scene.data and (last := scene.data.last_time) > 0:
         return round_up(1.04 * (settled_at if last < settled_at <= CRUSHED * last else last))

@@ -99,7 +99,8 @@ def plane_of(
     window = scene.window(chart)
 
     def polyline(orbit: SeededOrbit, view: Chart) -> Polyline:
-        return orbit.polyline(view, window, (scene.since, max(horizon, orbit.fate.repeats_after)))
+        last = horizon if orbit.is_cut_short else max(horizon, orbit.fate.repeats_after)
+        return orbit.polyline(view, window, (scene.since, last))
 
     polylines = [polyline(orbit, chart) for orbit in orbits]
     pinned = [
@@ -118,7 +119,8 @@ def plane_of(
             flows,
             found,
         )
-    marks = [*background, *(_faded(orbit_marks(scene, ghost, window)[1]) for ghost in pinned)]
+    marks = [*background, *(_faded(orbit_marks(scene, ghost, window, len(pinned))[1]) for ghost in pinned)]
+    marks += _note_of_cut_ghosts(ghosts, window, horizon)
     lines = {polyline.orbit.seed.number: orbit_marks(scene, polyline, window) for polyline in polylines}
     futures: dict[int, Mark] = {number: future for number, (_, future) in lines.items()}
     marks += [*(past for past, _ in lines.values()), *futures.values()]
@@ -131,6 +133,12 @@ def plane_of(
             replace(equilibrium_dot(type), points=np.array([e.state for e in found if e.type == type]))
         )
     return Plane(scene, chart, marks, polylines, pinned, futures, flows, found)
+
+
+def _note_of_cut_ghosts(ghosts: Sequence[SeededOrbit], window: Window, horizon: float) -> list[Label]:
+    count = sum(ghost.is_cut_short and ghost.forward.end_time < horizon for ghost in ghosts)
+    text = f"{count} of the {len(ghosts)} ghosts are cut short. Pin fewer to see them whole."
+    return [Label(np.array(window)[:, 0], text, "text", (1, 1))] * (count > 0)
 
 
 def _faded(mark: Curves | Dots) -> Mark:
