@@ -1,7 +1,7 @@
 """A seeded run of random actions, most of them made while the last one is still being computed.
 
 ROUNDS=50 in the environment makes it 100,000 actions in one window, and SEED chooses other ones. A new model
-takes as long to compile as a hundred other actions do, so a long run makes new models more seldom.
+or an analysis takes as long as a hundred other actions, so a long run asks for them more seldom.
 """
 
 import gc
@@ -19,11 +19,21 @@ from explorer.formats.scenes.files import built_in_lessons, open_work, text_of, 
 from explorer.formats.scenes.gallery import figure_titles
 from explorer.gui.drawing.plot import Plot
 from explorer.models.catalogue import model_ids
+from explorer.scene.analyses.catalogue import ANALYSES
 
 ACTIONS = 2000  # in a round
 ROUNDS = int(os.environ.get("ROUNDS", 1))
-SELDOM = 1 if ROUNDS == 1 else 0.12
-NEW_MODELS = {"new", "polar", "log", "disc", *(path.stem for path in built_in_lessons())}
+SELDOM = 1 if ROUNDS == 1 else 0.1
+COSTLY = {
+    "new",
+    "polar",
+    "log",
+    "disc",
+    "picture",
+    "fill",
+    *ANALYSES,
+    *(path.stem for path in built_in_lessons()),
+}
 # These leave the window, or write files other than through `RandomUser.save`.
 SPARED = {"quit", "present", "manual", "gallery", "save", "save-as", "open", "open-data", "animation", "keep"}
 # Only these edits may leave unsaved work behind, and each says so in its name.
@@ -58,7 +68,7 @@ class RandomUser:
             self.parameter: 15,
             self.command: 20,
             self.toggle: 5,
-            lambda: self.window.files.open(pick(self.sources)): 3,
+            lambda: self.window.files.open(pick(self.sources)): 3 * SELDOM**0.5,
             lambda: self.window.model_panel.editor.text.setPlainText(pick(EQUATIONS)): SELDOM,
             lambda: hand.wait(lambda: not self.document.job.busy and not self.document.slow_job.busy): 8
             * SELDOM,
@@ -96,7 +106,7 @@ class RandomUser:
                 row.menu.drive(chance.choice(["step", "ramp", "season", "noise", None]))
 
     def command(self):
-        spared = SPARED if self.chance.random() < SELDOM else SPARED | NEW_MODELS
+        spared = SPARED if self.chance.random() < SELDOM else SPARED | COSTLY
         actions = [action for id, action in self.window.menus.actions.items() if id not in spared]
         self.window.files.set_aside.aboutToShow.emit()
         menus = [*self.window.toggle.menu.actions(), *self.window.files.set_aside.actions()]
@@ -187,12 +197,14 @@ class RandomUser:
 
     def tidy(self):
         """Stop long work, for which a person would wait now and then, and keep the workspace small."""
-        gc.collect(1)
+        gc.collect(0 if ROUNDS > 1 else 1)
         for page in self.window.tabs.pages.values():
             page.job.cancel()
         self.window.plane_area.player.stop()
         if len(self.hand.scene.seeds) > 10:
             self.window.menus.actions["clear"].trigger()
+        if ROUNDS > 1:
+            self.document.edit("Rest", lambda scene: replace(scene, blob=None, analyses={}, tab=""))
         if len(self.document.workspace.set_aside) > 4:
             self.document.edit_workspace("Discard", lambda w: replace(w, set_aside=w.set_aside[-2:]))
         if self.chance.random() < SELDOM:

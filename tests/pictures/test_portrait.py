@@ -15,7 +15,7 @@ from explorer.pictures.plane.chart_morph import morph_of
 from explorer.pictures.plane.fill import even_starts
 from explorer.pictures.portrait import checked, portrait_of
 from explorer.pictures.regimes import regime_graph
-from explorer.scene.scene import Scene
+from explorer.scene.scene import MAX_SEEDS, Scene
 from explorer.scene.windows import map_window
 
 
