@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import zipfile
 from pathlib import Path
 
 from layout import NAME, PROJECT, VERSION
@@ -14,6 +15,15 @@ COLLAPSE = ("orbit", "basener-ross"), "Extinct at t = 1323.5"  # a command, and 
 def is_picture(path: Path) -> bool:
     with Image.open(path) as image:
         return len(image.convert("RGB").getcolors(2**24) or ()) > 50
+
+
+def write_workbook(path: Path, rows: list[tuple[int, int]]) -> None:
+    cell = '<table:table-cell office:value-type="float" office:value="{}"/>'.format
+    body = "".join(f"<table:table-row>{cell(t)}{cell(x)}</table:table-row>" for t, x in rows)
+    with zipfile.ZipFile(path, "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        book.writestr("content.xml", f'<table:table table:name="counts">{body}</table:table>')
 
 
 def check_files(app: Path) -> None:
@@ -37,6 +47,9 @@ def check_commands(account: Account, program: object) -> None:
     (account.home / "counts.csv").write_text("t,x\n0,1\n1,3\n2,5\n")
     words = account.run(program, "fit", "-e", "x' = a", "counts.csv", "--free", "a", "--set", "a=1")
     expect("a = 2," in words, "a fit finds a slope, for which it loads SciPy", words)
+    write_workbook(account.home / "counts.ods", [(0, 1), (1, 4), (2, 7)])
+    words = account.run(program, "fit", "-e", "x' = a", "counts.ods", "--free", "a", "--set", "a=1")
+    expect("a = 3," in words, "a workbook is read, for which the app starts a copy of itself", words)
     account.run(program, "render", "basener-ross-fig-2", "-o", "gallery.png")
     expect(is_picture(account.home / "gallery.png"), "render draws a figure of the gallery as PNG")
     for suffix, mark in (("svg", b"</svg>"), ("pdf", b"/FontFile")):

@@ -23,6 +23,7 @@ from explorer.scene.windows import CRUSHED
 _PLANAR_FATE_SPANS, _FATE_SPANS = 20, 5
 _FATE_STEPS = 50_000
 _BACKWARD_STEPS = 1000
+_BATCH = 64  # orbits at a time, since sorting their steps takes three times their room
 _GHOST_STEPS = 850_000  # of all the ghosts together
 
 
@@ -172,7 +173,8 @@ def _with_missing_orbits(
     scene: Scene, known: dict[Seed, SeededOrbit], tolerances: Tolerances
 ) -> list[SeededOrbit]:
     for chart in scene.model.charts:
-        if seeds := [seed for seed in scene.seeds if seed.chart is chart and seed not in known]:
+        missing = [seed for seed in scene.seeds if seed.chart is chart and seed not in known]
+        for seeds in (missing[i : i + _BATCH] for i in range(0, len(missing), _BATCH)):
             known = known | dict(zip(seeds, _integrate_seeds(scene, chart, seeds, tolerances), strict=True))
     return [known[seed] for seed in scene.seeds]
 
