@@ -13,7 +13,8 @@ os.environ |= {
 
 from PySide6.QtWidgets import QApplication, QWidget
 
-from explorer.formats.scenes.files import built_in_lessons, open_work
+from explorer import parse_model
+from explorer.formats.scenes.files import built_in_lessons, open_source, open_work
 from explorer.formats.scenes.gallery import load_figure
 from explorer.gui.drawing.theme import use_theme
 from explorer.gui.window import MainWindow
@@ -21,6 +22,11 @@ from explorer.scene.scene import Scene
 
 IMAGES = Path(__file__).parent / "images"
 STARTS = [(8000, 12000), (30000, 76000), (62000, 74000), (70000, 45000), (88000, 50000), (100000, 28000)]
+COUNTS = "Date;Species;N (mean);N (sd);n\n" + "".join(
+    f"{day}.3.2024;{species};{count};{1 + count // 12};3\n"
+    for day, counts in ((1, (2, 2)), (3, (14, 10)), (5, (56, 21)), (7, (189, 56)), (9, (330, 104)))
+    for species, count in zip(("aurelia", "caudatum"), counts, strict=True)
+)
 
 
 def keep(window: MainWindow, name: str, widget: QWidget | None = None) -> None:
@@ -48,6 +54,12 @@ def main() -> None:
         keep(window, "window")
         window.document.replace("Show", load_figure("basener-brooks-fig-8-c3"))
         keep(window, "analysis")
+        window.document.replace("Show", Scene.of(parse_model("N' = r N (1 - N/K)")))
+        application.clipboard().setText(COUNTS)
+        window.data.paste()
+        window.wait_until_drawn()
+        keep(window, "table", application.activeModalWidget())
+        application.activeModalWidget().close()
         window.gallery.browse()
         window.gallery.papers.setCurrentIndex(1)
         keep(window, "gallery", application.activeModalWidget())
@@ -55,7 +67,8 @@ def main() -> None:
         window.presenting.switch()
         window.showNormal()
         window.resize(1280, 720)
-        window.lessons.begin(open_work(next(iter(built_in_lessons()))), 4)
+        window.files.take(open_source(next(iter(built_in_lessons()))))
+        window.lessons.step(4)
         keep(window, "presenting")
         window.leave()
 

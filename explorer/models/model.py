@@ -170,9 +170,9 @@ class Model:
     outputs: tuple[Output, ...]
     presets: tuple[Preset, ...]
     axes: tuple[int, ...] | None
-    typed_starts: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     unset: tuple[str, ...] = ()
+    typed_starts: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Model {self.id}>"

@@ -39,10 +39,10 @@ class History:
             self._steps[self._index] = name, workspace
             return
         self.end_gesture()
-        if workspace != self.present:
+        step = workspace if gesture is not None else workspace.with_updated_windows()
+        if self.present not in (workspace, step):
             kept = self._steps[max(0, self._index + 1 - MAX_STEPS) : self._index + 1]
-            settled = workspace if gesture is not None else workspace.with_updated_windows()
-            self._steps = [*kept, (name, settled)]
+            self._steps = [*kept, (name, step)]
             self._index, self._gesture = len(kept), gesture
 
     def end_gesture(self) -> None:

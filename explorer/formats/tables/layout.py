@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise, zip_longest
 from typing import Literal, NamedTuple
+from unicodedata import normalize
 
 from explorer.formats.tables.cells import is_gap, is_numeric
 from explorer.formats.tables.dates import is_clock, is_date
@@ -15,6 +16,7 @@ from explorer.models.errors import InputError, quote
 
 MAX_COLUMNS, MAX_CELLS = 200, 150_000
 PLAIN = str.maketrans("−–—’‘\xa0\u202f\u2009", "---''   ", "\ufeff\u200b\x1a")
+PLAIN |= {0xFEE0 + code: code for code in range(0x21, 0x7F)}  # the full-width forms of East Asian keyboards
 
 _UNIT = re.compile(r"[(\[].*[)\]]|")
 _SUMMARY = re.compile(r"(grand )?(total|sum|mean|average)s?:?", re.IGNORECASE)
@@ -100,7 +102,7 @@ def tidy_rows(raw: Iterable[tuple[int, list[str]]]) -> list[Row]:
     """Return the non-blank rows, without trailing blank cells or the blank columns that indent the data."""
     rows = []
     for line, cells in raw:
-        cells = [" ".join(cell.translate(PLAIN).split()) for cell in cells]
+        cells = [" ".join(normalize("NFC", cell).translate(PLAIN).split()) for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
         if cells:
@@ -185,7 +187,12 @@ def _first_data(rows: list[Row], core: list[int]) -> int:
             if _is_header(rows[i], core[-1] + 1) and any(map(_is_time, rows[i].cells)):
                 return i + _first_data(rows[i:], core) if _has_data(rows[i:], core) else first
     while first and (_has_value(rows[first - 1].cells, core[0]) or _is_mistyped(rows, first - 1, core)):
-        if not any(map(is_numeric, rows[first - 1].cells)) and len(rows[first - 1].cells) > core[0] + 1:
+        cells = rows[first - 1].cells
+        if (
+            tagged_time(cells[0])
+            and "words" in map(content_of, cells)
+            and not _has_header_above(rows, first - 1, core)
+        ):
             break  # a header such as "t0, N"
         first -= 1
     return first

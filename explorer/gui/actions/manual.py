@@ -19,7 +19,17 @@ from explorer.gui.widgets.text import label
 from explorer.models.resources import RESOURCES
 
 _DOCS = RESOURCES.parent / "docs"
-_FIRST = ("first-minutes", "window", "analyses", "models", "equations", "importing", "teaching", "data")
+_FIRST = (
+    "first-minutes",
+    "window",
+    "analyses",
+    "models",
+    "equations",
+    "importing",
+    "teaching",
+    "data",
+    "tables",
+)
 _IMAGE_WIDTH = 640
 
 

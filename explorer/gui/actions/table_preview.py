@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QFormLayout,
     QGridLayout,
     QHBoxLayout,
+    QHeaderView,
     QScrollArea,
     QTableWidget,
     QTableWidgetItem,
@@ -36,7 +37,7 @@ from explorer.models.numbers import brief, exact, read_number
 from explorer.scene.scene import MAX_OBSERVATIONS, Scene
 
 _ROWS, _MAX_GROUPS, _MAX_DOUBTS = 60, 60, 4  # that are shown
-_COLUMN_WIDTH = 130
+_COLUMN_WIDTH = 120  # at least
 _USED, _UNUSED = "", None  # a group whose columns say what it measures, and one that is left out
 
 Options = Sequence[tuple[str, Any]]
@@ -115,6 +116,8 @@ class TablePreview(QDialog):
         self.cells.setAccessibleName("The table")
         self.cells.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.cells.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
+        self.cells.horizontalHeader().setMinimumSectionSize(_COLUMN_WIDTH)
+        self.cells.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.cells.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.doubts, self.summary = label(role="doubt", wrap=True), label(wrap=True)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -128,7 +131,7 @@ class TablePreview(QDialog):
         self.job.failed.connect(self._refuse)
         self.finished.connect(self.job.close)
         self._read(choices)
-        self.resize(680, 520)
+        self.resize(720, 540)
         self.open()
 
     def _lay_out(self) -> None:
@@ -236,7 +239,6 @@ class TablePreview(QDialog):
                 box.activated.connect(partial(self._choose_role, index))
                 box.setMaxVisibleItems(20)
                 cells.setCellWidget(0, index, box)
-                cells.setColumnWidth(index, _COLUMN_WIDTH)
         options = _role_options(self._model, GROUP in reading.roles)
         grouping = [column for column, role in zip(columns, reading.roles, strict=False) if role == GROUP]
         is_used = (
@@ -276,4 +278,5 @@ class TablePreview(QDialog):
         if self.use.isEnabled() and self._document.edit(
             "Show Data", partial(with_table, reading=self.reading)
         ):
+            self._document.status_message.emit("Data > Fit finds the values that suit the data.")
             super().accept()

@@ -18,6 +18,7 @@ from explorer.pictures.analyses.picture import Call, Panel, Picture
 from explorer.pictures.data_marks import data_marks
 from explorer.pictures.extent import span
 from explorer.pictures.marks import Curves, Dots, Graph, Mark
+from explorer.pictures.orbits.orbit_marks import simplified
 from explorer.scene.analyses.analysis import Settings
 from explorer.scene.model_edits import with_fit
 from explorer.scene.scene import Scene, Seed, Selection, start_in
@@ -58,7 +59,8 @@ def _picture(model: Model, data: Observations, epoch: float | None, result: Fit)
         heights = np.ravel([data.ranges[name] for name in names])
         for name in names:
             line = curve[:, [0, 1 + model.own.index(name)]] + [origin, 0]
-            marks += [Curves([line], inks[name], 2), *data_marks(data, name, origin, inks[name])]
+            thinned = simplified(line, (across, span(np.array(data.ranges[name]))))
+            marks += [Curves([thinned], inks[name], 2), *data_marks(data, name, origin, inks[name])]
             # A curve that misses by far must not crush the data.
             near = np.abs(line[:, 1] - np.mean(data.ranges[name])) <= np.ptp(data.ranges[name])
             heights = np.append(heights, line[near, 1])

@@ -99,6 +99,14 @@ def test_the_time_and_the_counts_are_found_among_other_columns(head, row):
     assert rows(table(head, row)) == CLEAN
 
 
+@pytest.mark.parametrize("gap", ["", "NA"])
+def test_a_first_date_with_no_value_is_no_header_and_still_begins_the_count(gap):
+    text = f"date,species,N\n2024-03-01,a,{gap}\n2024-03-03,a,１４"
+    assert rows(text) == [["N", 2, 14]]
+    with pytest.raises(InputError, match="line 2: 'about 2'"):
+        rows(text.replace(f"01,a,{gap}", "01,a,about 2"))
+
+
 def test_each_column_that_is_left_out_is_named():
     notes = reading(table(",species,t,N,rain", "{i},aurelia,{t},{n},3"), columns={"rain": ""}).notes
     assert notes == ["Left out: column 1, the column 'species', the column 'rain'."]

@@ -104,7 +104,7 @@ def test_a_fit_of_typed_equations_ends_with_the_curve_through_the_points(typed, 
     marks = page.plots[0].panel.graph.marks
     (curve,), dots = next(m.lines for m in marks if isinstance(m, Curves)), marks[-1]
     assert isinstance(dots, Dots) and fills(page.plots[0], dots.points)
-    assert np.interp(points[:, 0], *curve.T) == approx(points[:, 1], rel=1e-3)
+    assert np.interp(points[:, 0], *curve.T) == approx(points[:, 1], abs=size)
     hand.click(page.use)
     assert hand.scene.values == approx((0.54 / pace, 665 * size), rel=1e-5)
     assert all(
