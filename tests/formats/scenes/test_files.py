@@ -75,7 +75,7 @@ def test_the_sample_of_scene_format_2_opens_whole():
 def test_the_sample_of_lesson_format_2_opens_whole():
     first, second = open_work(SAMPLES / "lesson-format-2.toml").steps
     assert first.caption.task == "1. Click.\n2. Drag." and first.selected is None
-    assert second.selection.equilibrium == (0.5, 1) and second.selected.chart.name == "blowup"
+    assert second.selected.point == (0.5, 1) and second.selected.chart.name == "blowup"
 
 
 def test_a_file_of_format_1_keeps_the_meaning_of_its_line_breaks_and_of_its_fit():
