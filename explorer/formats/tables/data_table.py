@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from explorer.analysis.fitting.observations import Observation, Observations
-from explorer.formats.tables import workbook
+from explorer.formats.tables import time_parts, workbook
 from explorer.formats.tables.cells import COMMA, POINT, Cell, decimal_mark, is_gap, read_cell
 from explorer.formats.tables.choices import (
     GROUP,
@@ -20,11 +20,12 @@ from explorer.formats.tables.choices import (
     option,
 )
 from explorer.formats.tables.groups import chosen_groups, labels_of
-from explorer.formats.tables.headings import tagged_time
-from explorer.formats.tables.layout import MAX_CELLS, Column, Layout, NoTableError, content_of, layout_of
+from explorer.formats.tables.headings import INTERVAL, tagged_time
+from explorer.formats.tables.layout import MAX_CELLS, Column, Layout, NoTableError, layout_of
 from explorer.formats.tables.roles import Roles
+from explorer.formats.tables.rows import content_of
 from explorer.formats.tables.separators import text_layout
-from explorer.formats.tables.times import Times, are_dates, read_times
+from explorer.formats.tables.times import NUMBERS, Times, are_dates, read_times
 from explorer.models.errors import InputError, quote, unknown
 from explorer.models.files.text_file import decoded, read_bytes
 from explorer.models.model import Model
@@ -77,17 +78,21 @@ def load_tables(path: Path) -> Tables:
     if not workbook.is_workbook(data):
         return text_table(decoded(data))
     sheets, found = workbook.sheets_of(data), dict[str, Layout | InputError]()
-    for name, _, rows in sheets:
+    for name, _, rows, stored, notes in sheets:
         try:
             if rows is None:
                 raise InputError(f"The sheet {quote(name)} is too large. The limit is {MAX_CELLS} cells.")
-            found[name] = layout_of(rows, ",")  # as between commas, a point is decimal
+            table = layout_of(rows, "")
+            found[name] = replace(table, stored=stored, notes=(*table.notes, *notes))
         except NoTableError:
             continue
         except InputError as error:
             found[name] = error
     if not found:
-        raise InputError("No sheet has a table, with a time or a date and a value in each row.")
+        notes = tuple(dict.fromkeys(note for sheet in sheets for note in sheet.notes))
+        raise InputError(
+            " ".join(("No sheet has a table, with a time or a date and a value in each row.", *notes))
+        )
     return Tables(found, frozenset(sheet.name for sheet in sheets if sheet.is_hidden))
 
 
@@ -117,7 +122,7 @@ class _Reader:
         found = Roles(self._table, self._model, self._choices)
         reading.roles = found.roles
         reading.doubts += found.doubts
-        reading.notes += found.notes
+        reading.notes += [*self._table.notes, *found.notes]
         if unused := [
             c.title for c in self._columns(LEFT_OUT) if any(c.cells) and c is not self._table.section
         ]:
@@ -134,7 +139,7 @@ class _Reader:
         }
         if not any(_has_any(used, i) for i in rows):
             raise InputError("The table has times but no values.")
-        cells = [(self._table.lines[i], time.cells[i]) for i in rows]
+        cells = [(self._table.lines[i], self._marked(time.cells[i])) for i in rows]
         reading.times = read_times(time, cells, reading.decimal, self._model, self._choices)
         self._add(reading.times.doubt)
         found_rows = [
@@ -189,18 +194,12 @@ class _Reader:
         return {i: reading.groups[label] for i, label in enumerate(labels) if label in reading.groups}
 
     def _time_column(self) -> Column:
-        columns = sorted(self._columns(TIME), key=lambda column: column.content == "clock")
+        columns = self._columns(TIME)
         if not columns:
             raise UnsettledError(
                 "No column is taken for the time.", "Say which is, as in --columns hour=time."
             )
-        if len(columns) == 1:
-            return columns[0]
-        day, clock, *more = columns
-        if more or clock.content != "clock":
-            raise InputError("Two columns can hold the time only if one has dates and one the times of day.")
-        cells = tuple(f"{a} {b}".strip() for a, b in zip(labels_of([day]), clock.cells, strict=True))
-        return Column(day.index, day.name, cells, "date")
+        return time_parts.joined(columns, as_written=self._choices.times == NUMBERS)
 
     def _series(self) -> Iterator[tuple[str, dict[Kind, Column]]]:
         """Yield each column of values with its variable, and with the columns of its spread or its range."""
@@ -253,6 +252,7 @@ class _Reader:
                 (line, (tagged_time(text) or ("", text))[1] if column is time else text)
                 for column in columns
                 for line, text in zip(table.lines, column.cells, strict=True)
+                if text not in table.stored
             )
             return decimal_mark(cells, table.separator)
 
@@ -264,14 +264,24 @@ class _Reader:
         self._reading.decimal = mark
         self._add(doubt)
 
+    def _marked(self, text: str) -> str:
+        """Give a workbook's true number the decimal mark of the numbers that it holds as text."""
+        return (
+            text.replace(".", ",") if self._reading.decimal == COMMA and text in self._table.stored else text
+        )
+
     def _cell(self, columns: Mapping[Kind, Column], row: int) -> Cell | None:
         line, mark = self._table.lines[row], self._reading.decimal
         cells = {
-            kind: read_cell(column.cells[row].removeprefix("±" * (kind == "spread")).strip(), mark, line)
+            kind: read_cell(
+                self._marked(column.cells[row]).removeprefix("±" * (kind == "spread")).strip(), mark, line
+            )
             for kind, column in columns.items()
         }
         middle, spread = cells.get("value"), cells.get("spread")
-        if middle and spread:
+        if middle and spread and INTERVAL.fullmatch(columns["spread"].name):
+            cells["low"] = cells["high"] = spread
+        elif middle and spread:
             if spread.low < 0 or spread.low != spread.high:
                 raise InputError(f"line {line}: {quote(columns['spread'].cells[row])} cannot be a spread.")
             ends = (checked_number(middle.value + sign * spread.value, f"line {line}") for sign in (-1, 1))

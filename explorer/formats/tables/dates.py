@@ -39,7 +39,8 @@ _IN_FIGURES = re.compile(
 )
 _IN_WORDS = re.compile(r"([0-9]{1,4}[-/., ]{0,2})?([^\W\d_]{3,10})\.?([-/., ]{0,2}[0-9]{1,4}){0,2}")
 _LONGEST = 60
-_PIVOT = 69  # a year of two figures from this one up is in the 1900s, as in POSIX
+_WEEK = re.compile(r"([0-9]{4})[- ]?W([0-9]{1,2})", re.IGNORECASE)
+_SEASON = re.compile(r"([0-9]{4})[-/]([0-9]{2}|[0-9]{4})")
 
 
 class _Date(NamedTuple):
@@ -47,11 +48,23 @@ class _Date(NamedTuple):
     month: int
     day: int
     fraction: float  # of a day
+    has_century: bool = True
 
 
 def _month(word: str) -> int | None:
     found = [n for n, names in enumerate(_MONTHS, 1) if f" {word.casefold()}" in f" {names}"]
     return found[0] if len(found) == 1 else None
+
+
+def season_year(text: str) -> str:
+    """Return the first year of a season such as "1990/91", or ""."""
+    match = _SEASON.fullmatch(text)
+    return match[1] if match and str(int(match[1]) + 1).endswith(match[2]) else ""
+
+
+def time_of_day(text: str) -> float | None:
+    """Return the fraction of a day that a clock shows."""
+    return _split(text)[1] if is_clock(text) else None
 
 
 def is_clock(text: str) -> bool:
@@ -74,6 +87,8 @@ def is_date(text: str) -> bool:
     if len(text) > _LONGEST:
         return False
     day = _split(text)[0]
+    if _WEEK.fullmatch(day) or (season_year(day) and not re.fullmatch("[0-9]{4}-[0-9]{4}", day)):
+        return True
     if words := _IN_WORDS.fullmatch(day):
         return bool(_month(words[2]) and (words[1] or words[3]))
     return _IN_FIGURES.fullmatch(day) is not None
@@ -106,17 +121,39 @@ def _parts(day: str, order: str, is_chosen: bool) -> dict[str, str]:
 
 def _parsed(text: str, order: str, is_chosen: bool) -> _Date | None:
     day, fraction = _split(text[:_LONGEST])
+    if week := _WEEK.fullmatch(day):
+        try:
+            day = date.fromisocalendar(int(week[1]), int(week[2]), 1).isoformat()
+        except ValueError:
+            return None
     parts = _parts(day, order, is_chosen)
     if not parts or fraction is None or len(parts.get("y", "00")) not in (2, 4):
         return None
     year = int(parts["y"]) if "y" in parts else None
-    if year is not None and len(parts["y"]) == 2:
-        year += 1900 if year >= _PIVOT else 2000
+    has_century = len(parts.get("y", "")) != 2
+    if year is not None and not has_century:
+        year += 2000
     try:
         found = date(2000 if year is None else year, int(parts["m"]), int(parts.get("d", 1)))
     except (ValueError, OverflowError):
         return None
-    return _Date(year, found.month, found.day, fraction)
+    return _Date(year, found.month, found.day, fraction, has_century)
+
+
+def _in_centuries(dates: list[_Date]) -> list[_Date]:
+    """Give years of two figures the centuries that bring them closest to each other and to any full years."""
+    years = [d.year % 100 for d in dates if d.year is not None]
+    if all(d.has_century for d in dates):
+        return dates
+    distinct = sorted(set(years))
+    gaps = {b: (b - a) % 100 for a, b in pairwise([distinct[-1], *distinct])}
+    first = max(gaps, key=lambda year: (gaps[year], year == years[0]))
+    known = next((d.year for d in dates if d.year is not None and d.has_century), 2000 + distinct[0])
+    start = known - (known - first) % 100
+    return [
+        d if d.has_century or d.year is None else d._replace(year=start + (d.year - first) % 100)
+        for d in dates
+    ]
 
 
 def first_misfit(texts: Sequence[str], order: str, is_chosen: bool = False) -> int | None:
@@ -126,9 +163,15 @@ def first_misfit(texts: Sequence[str], order: str, is_chosen: bool = False) -> i
 
 def days_since_first(texts: Sequence[str], order: str, is_chosen: bool = False) -> list[float]:
     """Return the days from the earliest of some dates, which must all be valid in an order."""
-    dates = [found for text in texts if (found := _parsed(text, order, is_chosen))]
+    dates = _in_centuries([found for text in texts if (found := _parsed(text, order, is_chosen))])
     # Dates with no year are placed in one that begins in March, so that a leap day comes last.
-    days = [date(d.year or 1999 + (d.month < 3), d.month, d.day).toordinal() for d in dates]
+    try:
+        days = [
+            date(1999 + (d.month < 3) if d.year is None else d.year, d.month, d.day).toordinal()
+            for d in dates
+        ]
+    except ValueError:
+        raise InputError("The centuries of the dates are unknown. Write the years in full.") from None
     if yearless := sum(d.year is None for d in dates):
         if yearless < len(dates):
             raise InputError("Some of the dates have a year and some have none. Give them all one.")

@@ -7,7 +7,8 @@ from itertools import groupby
 from explorer.formats.tables.cells import is_gap
 from explorer.formats.tables.choices import Doubt, option
 from explorer.formats.tables.headings import CATEGORY, REMARK, REPLICATE, variables_named
-from explorer.formats.tables.layout import Column, Layout, filled_in
+from explorer.formats.tables.layout import Column, Layout
+from explorer.formats.tables.rows import filled_in
 from explorer.models.errors import InputError, quote, unknown
 from explorer.models.model import Model
 

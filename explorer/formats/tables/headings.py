@@ -17,13 +17,24 @@ _UNIT = re.compile(r"\s*[(\[/,].*|\s+in\s.*")
 _YEARS = "years? yrs? ad ce jahre? années? años? anno"
 _DATES = "dates? datetime timestamp datum fecha"
 _PERIODS = (
-    "times? timepoint steps? generations? gen iteration seconds? secs? ms minutes? hours? hrs? days? weeks? "
-    "wks? months? zeit stunden? tage? wochen? temps heures? jours? tiempo horas? días? tempo giorni"
+    "times? timepoint steps? generations? gen iteration seconds? secs? ms minutes? hours? hrs? days? "
+    "(epi|iso)?weeks? wks? months? zeit stunden? tage? wochen? temps heures? jours? tiempo horas? días? "
+    "tempo giorni [dh]p[if] doy"
 )
 _TIME = _any_word(f"{_YEARS} {_DATES} {_PERIODS}")
 # As part of a longer name, these mean too many other things.
 _SHORT_TIMES = ("t", "h", "d", "s", "min", "mins", "age", "tau", "τ")
 YEAR, DATE, PERIOD = _any_word(_YEARS), _any_word(_DATES), _any_word(f"{_PERIODS} h d s mins?")
+_UNITS = {
+    "year": _any_word(_YEARS),
+    "month": _any_word("months? monat mois mes"),
+    "week": _any_word("(epi|iso)?weeks? wks? wochen? kw semaine semana"),
+    "day": _any_word("days? d tage? jours? días?"),
+    "hour": _any_word("hours? hrs? h stunden? heures? horas?"),
+    "minute": _any_word("minutes? mins?"),
+    "second": _any_word("seconds? secs? s"),
+}
+_CONCENTRATION = re.compile(r"^\[(\w+)\]")
 _TAGGED = re.compile(r"(?:([^\W\d_]+)(?:-|[ _=:.]*))?([-+]?[0-9.,]*[0-9])(?: ?([^\W\d_]+)\.?)?")
 
 ROW_NUMBER = re.compile(
@@ -46,9 +57,13 @@ _KINDS: dict[Kind, re.Pattern[str]] = {
 }
 _MIDDLE = _any_word("mean average avg median observed obs measured")
 _BESIDE_KIND = _any_word(r"of ci 9[059]\s?% bound limit end")
+INTERVAL = re.compile(
+    r"(9[059] ?% ?)?(c\.?i\.?|(confidence )?interval|range|iqr)( ?\(?9[059] ?%?\)?)?", re.IGNORECASE
+)
+TRANSFORMED = _any_word(r"(?:log|lg|ln)(?:[0-9]\w*|(?-i:[A-Z])\w*)? sqrt")
 _DERIVED = _any_word(
-    r"log[0-9]* ln lg sqrt var variance cv ratio change diff(erence)? rate cumulative normali[sz]ed "
-    r"sample\ssize n"
+    r"var variance cv ratio change diff(erence)? rate cumulative normali[sz]ed sample\ssize n "
+    r"eff(ective)? new incidence (?<=\()0(?=\))"
 )
 _REPLICATE_LABEL = re.compile(
     r"(rep(licate)?|run|trial|flask|tube|culture|dish|well)[ _#]*([0-9]+|[a-z])\b"
@@ -63,6 +78,16 @@ def without_unit(name: str) -> str:
 
 def names_a_time(name: str) -> bool:
     return without_unit(name).casefold() in _SHORT_TIMES or _TIME.search(without_unit(name)) is not None
+
+
+def unit_named(name: str) -> str:
+    """Return "year", "month", "week", "day", "hour", "minute" or "second" if a name has it, or ""."""
+    found = [unit for unit, words in _UNITS.items() if words.search(name)]
+    return found[-1] if found else ""
+
+
+def is_mean(name: str) -> bool:
+    return _MIDDLE.fullmatch(without_unit(name)) is not None
 
 
 def is_word_for_time(text: str) -> bool:
@@ -87,14 +112,18 @@ class Heading(NamedTuple):
 
 def heading_of(name: str, model: Model, *, has_ranges: bool, has_maxima: bool) -> Heading:
     """`has_ranges` is about the column's cells, and `has_maxima` about the other names in the header."""
+    name = _CONCENTRATION.sub(r"\1", name)
     if not (match := variables_named(name, model)).qualifier and match.variables:
         return Heading("value", name)
+    if has_ranges and INTERVAL.fullmatch(name):
+        return Heading("spread", "")
     if has_ranges and (spread := _KINDS["spread"].search(name)):  # as in "N ± sd"
         return Heading("value", _tidy(_MIDDLE.sub("", name[: spread.start()])))
     core = without_unit(name) if match.variables else ""  # a variable may be called x_max
     for kind, pattern in _KINDS.items():
         word = pattern.search(name, len(core))
-        is_minutes = word and word[0] == "min" and word.start() >= len(without_unit(name)) and not has_maxima
+        is_unit = word and (word.start() >= len(without_unit(name)) or word[0] == name)
+        is_minutes = word and word[0].casefold() == "min" and is_unit and not has_maxima
         if word and not is_minutes and not (kind != "spread" and "/" in name[: word.start()][-2:]):
             rest = _BESIDE_KIND.sub("", _MIDDLE.sub("", pattern.sub("", name[len(core) :])))
             return Heading(kind, _tidy(core + rest))
@@ -139,7 +168,8 @@ def is_derived(qualifier: str, model: Model) -> bool:
     """Say whether what follows a variable's name makes it another quantity, as in "N/K" or "N (log)"."""
     names = {*model.own.names, *(p.name for p in model.parameters), "t", "max", "total"}
     divisor = re.match(r"/\s*([^\W\d]\w*?)_?(0|max)?(?!\w)", qualifier)
-    return bool(_DERIVED.search(qualifier) or (divisor and canonical(divisor[1]) in names))
+    is_ratio = divisor and canonical(divisor[1]) in names
+    return bool(is_ratio or TRANSFORMED.search(qualifier) or _DERIVED.search(qualifier))
 
 
 def without_replicate(name: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from explorer.formats.tables import headings
+from explorer.formats.tables import headings, time_parts
 from explorer.formats.tables.cells import is_range
 from explorer.formats.tables.choices import GROUP, LEFT_OUT, TIME, Choices, Doubt, Kind, Role, option
 from explorer.formats.tables.groups import divides_rows, labels_of, names_variables
@@ -112,32 +112,49 @@ class Roles:
         if TIME not in self._roles.values():
             for column in self._time_columns():
                 self._roles[column.index] = TIME
+        has_clock = any(
+            self._roles.get(c.index) == TIME and c.content == "clock" for c in self._table.columns
+        )
+        for column in filter(time_parts.qualifies_times, self._open()):
+            is_idle = time_parts.is_half_of_day(column) and not has_clock
+            if not is_idle and not names_variables(column, self._model):
+                self._roles[column.index] = TIME
         for column in self._open():
             if _is_counter(column) and not self._is_variable(column):
                 self._roles[column.index] = LEFT_OUT
 
     def _time_columns(self) -> list[Column]:
-        """Return the column of times, or one of dates with one of times of day."""
+        """Return the column of times, or the columns of their parts."""
         others = [c for c in self._open() if c.content != "words" and not self._is_variable(c)]
         named = [c for c in others if c.content != "number" or headings.names_a_time(c.name)]
         named = [c for c in named if self._headings[c.index].kind == "value"]
         if not named:
             return self._unnamed_time(others)
-        first, *rest = sorted(named, key=lambda column: column.content == "clock")
+        calendar = time_parts.calendar_columns([c for c in self._open() if not self._is_variable(c)])
+        if calendar and all(c in calendar or c.content == "clock" for c in named):
+            return [*calendar, *[c for c in named if c not in calendar][:1]]
+        first, *rest = sorted(named, key=lambda c: (c.content == "clock", _is_transformed(c)))
+        if _is_transformed(first):
+            self._doubt(first, f"Is {first.title} the time itself, and no function of it?", ("time", "if so"))
         clocks, numbers = ([c for c in rest if c.content == content] for content in ("clock", "number"))
         if first.content == "date" and numbers and "0" in numbers[0].cells:
             pairs = set(zip(first.cells, numbers[0].cells, strict=True))
             if len(pairs) == len(set(first.cells)) == len(set(numbers[0].cells)):
                 return numbers[:1]  # the same times, and in the unit that the table's author chose
         rivals = [c for c in rest if c.content == "date" and first.content == "date"] + numbers
+        if first.content != "date" and clocks:  # on each day there may be several readings
+            has_several = len(set(zip(first.cells, clocks[0].cells, strict=True))) > len(set(first.cells))
+            rivals += clocks[:has_several]
         for rival in rivals[:1]:
             self._roles[rival.index] = LEFT_OUT
             question = f"Is the time in {first.title}, or in {rival.title}?"
             key = self._table.key
-            ways = (
-                option("columns", f"{key(a)}=time,{key(b)}=") for a, b in ((first, rival), (rival, first))
-            )
-            self.doubts.append(Doubt(question, f"Say {' or '.join(ways)}.", first.index))
+            ways = [(first, rival), (rival, first)][: 1 if rival.content == "clock" else 2]
+            advice = " or ".join(option("columns", f"{key(a)}=time,{key(b)}=") for a, b in ways)
+            if calendar or time_parts.can_add([first, *rivals]):
+                every = dict.fromkeys(key(c) for c in (*calendar, first, *rivals))
+                advice += f", or {option('columns', ','.join(f'{k}=time' for k in every))} to add them"
+            self.doubts.append(Doubt(question, f"Say {advice}.", first.index))
         return [first, *clocks[:1]] if first.content == "date" else [first]
 
     def _unnamed_time(self, others: list[Column]) -> list[Column]:
@@ -215,6 +232,9 @@ class Roles:
             before = [s for s in owners if s.main.index < column.index][::-1]
             near = before[:1] if not without_unit(stem) else [*before, *owners]
             owner = next((s for s in near or owners if kind not in s.columns), None)
+            is_second = kind == "spread" and near and all(kind in s.columns for s in values if s in owners)
+            if owner is None and is_second:  # a standard error beside a standard deviation
+                continue
             if owner is None:
                 found.append(owner := _Series(stem))
             owner.columns[kind] = column
@@ -235,7 +255,8 @@ class Roles:
         return without_unit(a).casefold() == without_unit(b).casefold()
 
     def _ask_spread(self, column: Column) -> None:
-        example = f"sd({self._model.own.names[-1]})"
+        names, kinds = self._model.own.names, [heading.kind for heading in self._headings]
+        example = f"sd({names[kinds[: column.index].count('spread') % len(names)]})"
         self._doubt(column, f"Whose spread is in {column.title}?", (example, ""), ("", "to leave it out"))
 
     def _find_values(self) -> None:
@@ -263,13 +284,15 @@ class Roles:
         model, waiting = self._model, [series for series in every if series.variable is None]
         matches = {id(s): variables_named(s.stem, model) for s in waiting}
         named = [s for s in waiting if matches[id(s)].variables == (name,)]
-        # Beside other numbers, n is as likely to be the size of a sample.
+        parameters = {parameter.name for parameter in model.parameters}
         is_crowded = any(s.variable == name for s in every) or any(not m.variables for m in matches.values())
         plain = [
             series
             for series in named
             if not headings.is_derived(matches[id(series)].qualifier, model)
-            and not (is_crowded and series.stem == "n" != name)
+            and not (is_crowded and _may_be_sample_size(series, name, every))
+            and not (series.stem != name and canonical(series.stem) in parameters)
+            and not (series.stem == "X" and series.main.index < 2 and _numbers_rows(series.main))
         ]
         if plain:
             best = min(
@@ -318,6 +341,23 @@ def _capital(text: str) -> str:
 
 def _is_called(column: Column, key: str) -> bool:
     return key.casefold() in (column.name.casefold(), without_unit(column.name).casefold())
+
+
+def _is_transformed(column: Column) -> bool:
+    return headings.TRANSFORMED.search(column.name) is not None
+
+
+def _may_be_sample_size(series: _Series, variable: str, every: list[_Series]) -> bool:
+    """Say whether a column headed n or N, beside other numbers, may count the samples."""
+    cells = series.main.cells
+    is_constant = len(cells) > 1 and len(set(cells)) == 1
+    has_mean = any(headings.is_mean(other.name) for other in every)
+    return series.stem == "n" != variable or (series.stem in ("n", "N") and (is_constant or has_mean))
+
+
+def _numbers_rows(column: Column) -> bool:
+    """Say whether a column is what R calls X when it reads its own row numbers back."""
+    return len(column.cells) > 2 and _counts_by_one(column)
 
 
 def _as_replicate(series: _Series) -> str:

@@ -6,7 +6,8 @@ import re
 
 from explorer.formats.tables.cells import is_numeric
 from explorer.formats.tables.dates import is_date
-from explorer.formats.tables.layout import PLAIN, Layout, Row, is_full, layout_of, tidy_rows
+from explorer.formats.tables.layout import Layout, layout_of
+from explorer.formats.tables.rows import PLAIN, Row, is_full, tidy_rows
 from explorer.models.errors import InputError
 from explorer.models.files.text_file import MAX_BYTES
 
@@ -14,6 +15,7 @@ from explorer.models.files.text_file import MAX_BYTES
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 # In a space-separated table, quoted text, a unit in brackets or a range stays in one cell.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: (?:to|±|\+/-) \S+| [(\[][^()\[\]]*[)\]])?)')
+_WITH_UNIT = re.compile(r"-?[0-9][0-9.,]* [^0-9]+")
 _SAMPLE = 400  # rows, by which a separator is judged
 
 
@@ -39,8 +41,8 @@ def _split(text: str, separator: str) -> list[Row]:
 
 def _score(row: Row, separator: str) -> float:
     """Score from 0 to 1 how much a row looks like data that has been split at the right places."""
-    if not is_full(row):
-        return 0
+    if not is_full(row):  # at spaces, "2 mg" would fall apart and hide that it is no number
+        return separator != " " and is_numeric(row.cells[0]) and any(map(_WITH_UNIT.fullmatch, row.cells))
     first = row.cells[0]
     if separator == " ":
         return 0.5 if any(cell.endswith((",", ";")) or cell in "|;" for cell in row.cells) else 1

@@ -5,11 +5,12 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 
-from explorer.formats.tables import dates
+from explorer.formats.tables import dates, time_parts
 from explorer.formats.tables.cells import read_cell
 from explorer.formats.tables.choices import Choices, Doubt
-from explorer.formats.tables.headings import DATE, PERIOD, YEAR, tagged_time, without_unit
+from explorer.formats.tables.headings import DATE, PERIOD, YEAR, tagged_time, unit_named, without_unit
 from explorer.formats.tables.layout import Column
 from explorer.models.errors import InputError, quote, unknown
 from explorer.models.model import Model
@@ -23,6 +24,9 @@ _DAY_AND_MONTH = re.compile(r"[0-9]{1,2}[.,](0[1-9]|1[0-2])|0[1-9][.,][0-9]{2}|1
 _CALENDAR = 1500, 2200  # numbers that are likelier to be years than not
 # Times that begin this many times their own span after the start have an origin of their own.
 _REMOTE = 100
+# The counts after which months, hours, weeks, minutes, two-figure years and days begin again at 0 or 1.
+_CYCLES = {12: 1, 24: 0, 52: 1, 53: 1, 60: 0, 100: 0, 365: 0, 366: 0}
+_CYCLIC_UNITS = {12: "month", 52: "week", 53: "week"}
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,10 @@ def read_times(
         advice = f"Say --times {order} for {dates.ORDERS[order]} (or another order), or --times numbers."
         return Times(
             [t - model.start_time for t in numbers], NUMBERS, None, Doubt(question, advice, column.index)
+        )
+    if choices.times != NUMBERS and (doubt := _doubt_of_counting(column, cells, numbers)):
+        return Times(
+            [t - (choices.epoch or 0) - model.start_time for t in numbers], NUMBERS, choices.epoch, doubt
         )
     epoch, doubt = choices.epoch, None
     if epoch is None and _has_own_origin(column, numbers, model):
@@ -131,6 +139,32 @@ def _order_if_disguised(column: Column, texts: Sequence[str]) -> str:
             with suppress(InputError):
                 spans[order] = max(dates.days_since_first(texts, order, True))
     return min(spans, key=spans.__getitem__, default="")
+
+
+def _doubt_of_counting(
+    column: Column, cells: Sequence[tuple[int, str]], numbers: Sequence[float]
+) -> Doubt | None:
+    """Ask about times that seem to be read off a clock, or to begin again as the weeks of a year do."""
+    advice = "If so, write them as the time that has passed. If not, say --times numbers."
+    if time_parts.are_packed_clocks([text for _, text in cells]):
+        return Doubt(
+            f"Are the times in {column.title} times of day, as {quote(cells[0][1])}?", advice, column.index
+        )
+    longest = max((b - a for a, b in pairwise(numbers)), default=0)
+    falls = [(line, a, b) for (line, _), (a, b) in zip(cells[1:], pairwise(numbers), strict=True) if b < a]
+    for cycle, least in _CYCLES.items():
+        # Times that go back to the first are those of a replicate.
+        is_new = falls and (falls[0][2] < numbers[0] or _CYCLIC_UNITS.get(cycle) == unit_named(column.name))
+        if is_new and all(
+            least <= b < a <= cycle and 0 < b + cycle - a <= min(longest, cycle / 3) for _, a, b in falls
+        ):
+            line, a, b = falls[0]
+            question = (
+                f"On line {line}, the times go from {exact(a)} back to {exact(b)}. "
+                "Do they begin again, as in a new day, year or century?"
+            )
+            return Doubt(question, advice, column.index)
+    return None
 
 
 def _has_own_origin(column: Column, numbers: Sequence[float], model: Model) -> bool:

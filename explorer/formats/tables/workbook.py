@@ -7,7 +7,7 @@ import sys
 from typing import NamedTuple
 
 from explorer.formats.tables import workbook_cells
-from explorer.formats.tables.layout import Row, tidy_rows
+from explorer.formats.tables.rows import Row, tidy_rows
 from explorer.models.errors import InputError
 
 SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -16,14 +16,19 @@ MAX_BYTES = 8 * 1024 * 1024
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # a zip archive, and Microsoft's compound file
 _PATIENCE = 20  # seconds. A workbook within the limits takes one or two.
 _MAX_OUTPUT = 64 * 1024 * 1024
+_UNSAVED = (
+    "Some formulas have no saved value, and count as gaps. Open the workbook in a spreadsheet and save it."
+)
 
 
 class Sheet(NamedTuple):
-    """`rows` is None if there are too many cells."""
+    """`rows` is None if there are too many cells. `stored` is as in a `Layout`."""
 
     name: str
     is_hidden: bool
     rows: list[Row] | None
+    stored: frozenset[str]
+    notes: tuple[str, ...]
 
 
 def is_workbook(data: bytes) -> bool:
@@ -48,8 +53,11 @@ def sheets_of(data: bytes) -> list[Sheet]:
     except OSError as error:
         raise InputError(f"The reader of workbooks cannot be started: {error.strerror}.") from None
     if done and done.returncode == 0 and len(done.stdout) <= _MAX_OUTPUT:
+        sheets, lacks_values = json.loads(done.stdout)
+        notes = (_UNSAVED,) * lacks_values
         return [
-            Sheet(name, hidden, rows and tidy_rows(rows)) for name, hidden, rows in json.loads(done.stdout)
+            Sheet(name, hidden, rows and tidy_rows(rows), frozenset(stored), notes)
+            for name, hidden, rows, stored in sheets
         ]
     if done is None or done.returncode == 0 or re.search(rb"memory|limit exceeded", done.stderr):
         raise InputError(

@@ -93,6 +93,15 @@ def test_a_table_reads_the_same_however_it_is_saved(text):
         ("date,time,N", "2024-03-0{d},08:00,{n}"),
         ("date,day,N", "2023-0{d}-01,{t},{n}"),
         ("t,date,N", "{t},2023-0{d}-01,{n}"),
+        ("Year,Month,Day,N", "2024,3,{d},{n}"),
+        ("Day,Month,Year,N", "{d},Mar,2024,{n}"),
+        ("min,N", "{t},{n}"),
+        ("Sample,dpi,N", "10{i}x,{t},{n}"),
+        ("t,[N] (mM)", "{t},{n}"),
+        ("time,N", "Day-{t},{n}"),
+        ("t,clock,N", "{t},0{d}:30,{n}"),
+        ("# A tibble: 3 × 2\n  t  N\n  <dbl> <dbl>", "{r} {t} {n}"),
+        (",N\n,mean\nt,", "{t},{n}"),
     ],
 )
 def test_the_time_and_the_counts_are_found_among_other_columns(head, row):
@@ -141,6 +150,9 @@ def test_a_file_keeps_its_title_in_any_encoding(tmp_path, encoding):
         "t,Cells,sd(N)\n1,100,±50",
         "t,N,N\n(h),(mean),(SEM)\n1,100,50",
         "t,N,\n,mean,sd\n1,100,50",
+        ",N,N\n,mean,std\nt,,\n1,100,50",
+        "t,N,95% CI\n1,100,50-150",
+        "t,N,sd,se\n1,100,50,25",
     ],
 )
 def test_a_range_is_read_from_a_cell_from_two_columns_or_from_a_spread(text):
@@ -200,6 +212,14 @@ DOUBTFUL = [
     (table("date,N", "0{d}/03/2024,{n}"), "'date'", "--times dmy"),
     (table("date,N", "3/{d}/24,{n}"), "'date'", "--times mdy"),
     (table("day,hour,N", "{t},1{i},{n}"), "'hour'", "--columns day=time,hour="),
+    (table("t,N,mean", "{t},3,{n}"), "'N'", "--columns N="),
+    (table("t,N,N (eff)", "{t},{n},3"), "'N (eff)'", "--columns 'N (eff)='"),
+    (table("t,N (log10CFU/ml)", "{t},{n}"), "log10CFU", "--columns 'N (log10CFU/ml)=N'"),
+    (table("t (log),N", "{t},{n}"), "'t (log)'", "--columns 't (log)=time'"),
+    (table("tube,t,N", "a,{t},{n}\nmean,{t},9"), "'mean'", "--groups a"),
+    ("Season,N\n2000-01,2\n2002-03,14\n2004-05,56", "'Season'", "--epoch 2000"),
+    ("Winter,N\n1997/98,2\n1999/00,14\n2001/02,56", "'Winter'", "--epoch 1997"),
+    ("Flask,Day 0,Day 2,Day 4\nleft,2,14,56", "'left'", "--columns left=N"),
     ("t;N\n0;2,000\n2;14,000\n4;56,000", "line 2", "--decimal comma"),
 ]
 
@@ -243,11 +263,84 @@ def test_years_are_plain_times_to_a_model_that_starts_among_them():
         ("2024-01 2024-02", [0, 31]),
         ("2024-03-31T01:00+01:00 2024-03-31T08:00+02:00", [0, 0.25]),
         ("2024-03-05 2024-03-01", [4, 0]),
+        ("31.12.68 01.01.69", [0, 1]),
+        ("31.12.1950 01.01.51", [0, 1]),
+        ("2020-W52 2020-W53 2021-W01", [0, 7, 14]),
     ],
 )
 def test_dates_are_days_since_the_first(dates, days):
     text = "date,N\n" + "".join(f"{day},1\n" for day in dates.split())
     assert [row[1] for row in rows(text)] == approx(days)
+
+
+@pytest.mark.parametrize(
+    ("text", "columns", "times"),
+    [
+        ("week,N\n2020-09,1\n2020-10,1\n2020-14,1", "", [0, 7, 35]),
+        ("yearweek,N\n2020-W09,1\n2020-W10,1", "", [0, 7]),
+        ("epiweek,N\n201952,1\n202001,1", "", [0, 7]),
+        ("month,N\n202012,1\n202101,1", "", [0, 31]),
+        ("Year,Week,N\n2019,52,1\n2020,1,1", "", [0, 7]),
+        ("Year,Month,N\n2019,12,1\n2020,1,1\n,2,1", "", [0, 31, 62]),
+        ("visit,N\nD-7,1\nD0,1\nD7,1", "", [-7, 0, 7]),
+        ("visit,N\nDay-2,1\nDay-1,1\nDay 0,1", "", [-2, -1, 0]),
+        ("date,time,half,N\n2024-03-01,8:00,AM,1\n2024-03-01,8:00,PM,1", "", [0, 0.5]),
+        ("Day,Clock,N\n0,06:00,1\n0,18:00,1\n1,06:00,1", "Day Clock", [0.25, 0.75, 1.25]),
+        ("Day;Hour;N\n0;6;1,5\n1;12;1", "Day Hour", [0.25, 1.5]),
+        ("min,sec,N\n0,30,1\n1,15,1", "min sec", [0.5, 1.25]),
+        ("date,time,N\n2024-03-01,0800,1\n2024-03-01,2000,1", "date time", [0, 0.5]),
+        ("Year,Month,Day,Hour,N\n2024,2,29,6,1\n2024,3,1,18,1", "Year Month Day Hour", [0, 1.5]),
+    ],
+)
+def test_times_in_parts_are_put_together(text, columns, times):
+    chosen = dict.fromkeys(columns.split(), "time")
+    if chosen:
+        assert ",".join(f"{name}=time" for name in chosen) in reading(text).doubts[0].advice
+    assert [row[1] for row in rows(text, columns=chosen)] == approx(times)
+
+
+@pytest.mark.parametrize(
+    ("name", "times"),
+    [
+        ("week", "51 52 1 2"),
+        ("year", "98 99 00 01"),
+        ("h", "18 22 2 6"),
+        ("month", "1 6 12 1"),
+        ("t", "0800 0830"),
+    ],
+)
+def test_times_that_begin_again_or_come_from_a_clock_are_asked_about(name, times):
+    text = f"{name},N\n" + "".join(f"{time},1\n" for time in times.split())
+    with pytest.raises(InputError, match="--times numbers"):
+        rows(text)
+    assert [row[1] for row in rows(text, times="numbers", epoch=0)] == list(map(float, times.split()))
+
+
+@pytest.mark.parametrize("times", ["0 6 12 18 0 6", "1 2 3 0", "10 8 6 4", "2 4 10 0 2"])
+def test_replicates_and_rows_out_of_order_do_not_begin_again(times):
+    assert not reading("t,N\n" + "".join(f"{time},1\n" for time in times.split())).doubts
+
+
+def test_tables_side_by_side_keep_their_own_times():
+    expected = [["x", 0, 1], ["x", 1, 2], ["y", 5, 3], ["y", 6, 4], ["y", 7, 5]]
+    for head in ("t,x,,t,y", "t,x,,t.1,y", "Time (h),x,,time (h),y"):
+        assert rows(f"{head}\n0,1,,5,3\n1,2,,6,4\n,,,7,5", PAIR) == expected
+
+
+def test_a_name_that_only_looks_like_a_variable_is_asked_about():
+    model = system("x' = r x", "R' = x", "r = 1")
+    for head, name in (("X,t,R", "X"), ("x,t,r", "r"), ("x,t,R(0)", "R(0)")):
+        doubts = reading(table(head, "{r},{t},{n}"), model).doubts
+        assert len(doubts) == 1 and f"'{name}' measure" in doubts[0].question
+
+
+def test_spreads_after_all_the_values_are_offered_in_order():
+    advice = [doubt.advice for doubt in reading("t,x,y,sd,sd\n0,5,7,1,2", PAIR).doubts]
+    assert "column 4=sd(x)" in advice[0] and "column 5=sd(y)" in advice[1]
+
+
+def test_a_row_of_totals_is_named_when_it_is_left_out():
+    assert reading("t,N\n0,1\n1,2\nTotal,3").notes == ["Left out: the totals or means on line 4."]
 
 
 def test_a_date_in_any_form_is_read_right_or_asked_about():
@@ -321,6 +414,12 @@ def test_the_islands_estimates_keep_their_ranges_and_their_source(island):
         ("t,N low\n0,1", "both a low and a high"),
         ("t,N,sd\n0,1,-2", "line 2: '-2' cannot be a spread"),
         ("t,N\n30 min,1\n1 h,2", "line 3: '1 h' is not in the unit"),
+        ("t,unit,N\n30,min,1\n1,h,2", "line 3: '1 h' is not in the unit"),
+        ("t,N\n0,1\n2.9\n3,5", "line 3: a separator is missing"),
+        ("t,N\n0,1\n2;9\n3,5", "line 3: a separator is missing"),
+        ("t,N\n0,1\n1,2\n2 9", "line 4: a separator is missing"),
+        ("t\tN\n0\t2 mg\n1\t3 mg", "line 2, '2 mg' is not a number"),
+        ("t,N\n0,2 (0.5)\n1,3 (0.4)", r"line 2, '2 \(0.5\)' is not a number"),
         ("t,N\n0:30,1\n1:00,2", "hours or minutes"),
         ("date,N\n2023-02-28,1\n2023-02-30,2", "line 3: '2023-02-30' is not a date"),
         ("date,N\n27 Feb,1\n2 Mar,2", "Add the years"),
@@ -337,6 +436,7 @@ def test_a_bad_table_is_refused_with_its_cause(text, message):
 
 PIECES = [*'\n\n\n,,;\t |"0123.-e±#()/:\0', "N", "low", "high", "sd", " to ", "1,234", "t,N\n", "\n1,2"]
 PIECES += ["t", "date", "Day 1", "2024-03-01", "Mar", "12:00", "species", "Total", "\na,1,2"]
+PIECES += ["Year,Month,", "Day,Hour,", "week", "2020-W53", "1999/00", "PM", "D-7", "0800", "95% CI", "1.1.68"]
 
 
 @given(st.lists(st.sampled_from(PIECES), max_size=40).map("".join) | st.text())

@@ -95,3 +95,28 @@ def test_a_cut_workbook_is_called_damaged(tmp_path, write):
     path.write_bytes(path.read_bytes()[:700])
     with pytest.raises(InputError, match="damaged"):
         rows(path)
+
+
+def test_numbers_saved_as_text_have_a_decimal_mark_of_their_own(tmp_path):
+    path = xlsx(tmp_path / "a.xlsx", counts=[["t", "N"], [0.5, 1.234], [1, "1,5"]])
+    assert rows(path) == [["N", 0.5, 1.234], ["N", 1, 1.5]]
+    xlsx(path, counts=[["t", "N"], [0.5, 900], [1, "1.200"]])
+    with pytest.raises(InputError, match="--decimal"):
+        rows(path)
+    assert rows(path, decimal="comma") == [["N", 0.5, 900], ["N", 1, 1200]]
+
+
+def test_a_merged_time_holds_for_each_of_its_rows(tmp_path):
+    book = openpyxl.Workbook()
+    for row in ([], [None, "t", "N"], [None, 3, 1], [None, None, 2], [None, 4, 5]):
+        book.active.append(row)
+    book.active.merge_cells("B3:B4")
+    book.save(tmp_path / "a.xlsx")
+    assert rows(tmp_path / "a.xlsx") == [["N", 3, 1], ["N", 3, 2], ["N", 4, 5]]
+
+
+@pytest.mark.parametrize(("cell", "notes"), [("=C2*2", 1), (2, 0)])
+def test_a_formula_with_no_saved_value_is_told_of(tmp_path, cell, notes):
+    path = xlsx(tmp_path / "a.xlsx", counts=[["t", "N"], [0, 1], [1, cell]])
+    found = read_table(load_tables(path), GROWTH).notes
+    assert len(found) == notes and all("formulas" in note for note in found)
