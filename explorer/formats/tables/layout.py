@@ -14,6 +14,7 @@ from explorer.formats.tables.rows import (
     content_of,
     filled_in,
     has_value,
+    is_comment,
     is_full,
     is_time,
     upright,
@@ -130,7 +131,7 @@ def _skipped(rows: list[Row], used: set[int]) -> tuple[str, ...]:
     lines = [
         str(line)
         for line, cells in rows
-        if line not in used and not cells[0].startswith("#") and any(map(is_numeric, cells))
+        if line not in used and not is_comment(cells) and any(map(is_numeric, cells))
     ]
     listed = f"line{'s' * (len(lines) > 1)} {', '.join(lines[:8])}{', …' * (len(lines) > 8)}"
     return (f"Left out: the totals or means on {listed}.",) if lines else ()
@@ -236,7 +237,7 @@ def _data_among(rows: list[Row], core: list[int]) -> list[Row]:
     def summary(cells: list[str]) -> str:
         return next((cells[i] for i in (0, *core) if i < len(cells) and _SUMMARY.fullmatch(cells[i])), "")
 
-    rows = [row for row in rows if not row.cells[0].startswith("#")]
+    rows = [row for row in rows if not is_comment(row.cells)]
     rows = [row for row in rows if any(has_value(row.cells, i) for i in range(len(row.cells)))]
     # A "mean" or a "total" that recurs, each time with a time, is a series like the others.
     series = Counter(summary(row.cells) for row in rows if is_full(row) and has_value(row.cells, core[0]))
@@ -323,7 +324,7 @@ def _sections(
                 raise InputError(f"line {row.line}: a second table begins. Keep one in a file or a sheet.")
             parts += 1
             label = label if is_named else f"part {parts}"
-        elif not cells[0].startswith("#") and not all(map(is_gap, cells)) and not any(map(is_numeric, cells)):
+        elif not is_comment(cells) and not all(map(is_gap, cells)) and not any(map(is_numeric, cells)):
             label, is_named = " ".join(filter(None, cells)), True
     return labels
 

@@ -13,6 +13,7 @@ from explorer.formats.tables.headings import is_word_for_time, tagged_time, with
 
 PLAIN = str.maketrans("−–—’‘\xa0\u202f\u2009", "---''   ", "\ufeff\u200b\x1a")
 PLAIN |= {0xFEE0 + code: code for code in range(0x21, 0x7F)}  # the full-width forms of East Asian keyboards
+_FAILED_FORMULA = re.compile(r"#(N/?[AV]|[A-Z/0]+[!?]|#{3,})")  # or a cell too narrow for its number
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
 
 Content = Literal["gap", "number", "date", "clock", "tagged time", "words"]
@@ -52,10 +53,14 @@ def has_value(cells: Sequence[str], index: int) -> bool:
     return index < len(cells) and _is_value(cells[index])
 
 
+def is_comment(cells: Sequence[str]) -> bool:
+    return cells[0].startswith("#") and not _FAILED_FORMULA.fullmatch(cells[0])
+
+
 def is_full(row: Row) -> bool:
     """Say whether a row has enough in it for a time and a value."""
     found = [content for content in map(content_of, row.cells) if content not in ("gap", "words")]
-    return len(found) > 1 and "number" in found and not row.cells[0].startswith("#")
+    return len(found) > 1 and "number" in found and not is_comment(row.cells)
 
 
 def tidy_rows(raw: Iterable[tuple[int, list[str]]]) -> list[Row]:

@@ -420,6 +420,8 @@ def test_the_islands_estimates_keep_their_ranges_and_their_source(island):
         ("t,N\n0,1\n1,2\n2 9", "line 4: a separator is missing"),
         ("t\tN\n0\t2 mg\n1\t3 mg", "line 2, '2 mg' is not a number"),
         ("t,N\n0,2 (0.5)\n1,3 (0.4)", r"line 2, '2 \(0.5\)' is not a number"),
+        ("t,N\n#DIV/0!,1\n1,2", "line 2: '#DIV/0!' is not a number"),
+        ("t,N\n0,1\n#N/A,2\n3,4", "line 3: the column 't' must hold one time"),
         ("t,N\n0:30,1\n1:00,2", "hours or minutes"),
         ("date,N\n2023-02-28,1\n2023-02-30,2", "line 3: '2023-02-30' is not a date"),
         ("date,N\n27 Feb,1\n2 Mar,2", "Add the years"),
