@@ -30,6 +30,7 @@ from explorer.engine.integrate import integrate
 from explorer.engine.solution import Solution, all_starts
 from explorer.engine.solver_coordinates import transition
 from explorer.models.charts.chart import Chart
+from explorer.models.edits.last_switch import after_last_switch
 from explorer.models.language.algebra import is_invariant
 from explorer.models.language.evaluate import evaluate
 from explorer.models.model import Model
@@ -49,6 +50,7 @@ SENSITIVE = "its later course depends on the errors of the computation"
 CROSSED = "it comes so near an invariant line that error carries it across"
 SUDDEN = "it changes too suddenly for the time to register, though it stays finite"
 _HOPELESS = SENSITIVE, CROSSED, SUDDEN  # a longer run would only add to the errors
+_AFTER_A_SWITCH: dict[Finding, Finding] = {"stays": "settles", "closed": "tends to cycle"}
 _HOLDS: dict[str, Finding] = {"sink": "settles", "continuum": "settles", "face": "approaches"}
 
 
@@ -112,6 +114,11 @@ def decide(
         elif needs_a_closer_look(model, verdict):
             verdicts[i] = borne_out(i, verdict)
         yield
+    if (rows := undecided()) and (switched := after_last_switch(model, values)):
+        since = [solutions[i].start_time for i in rows]
+        lasting = yield from _after_switches(model, chart, values, starts[rows], since, *switched)
+        for row, verdict in lasting.items():
+            verdicts[rows[row]] = verdict
     # Over the longest spans, the creeping of an orbit that a jump holds would add up to an escape.
     for span in _LONGER_SPANS[: 2 if jumps(model.own.field, model.own.symbols) else None]:
         until = min(span * model.until(values), LARGEST)
@@ -148,6 +155,37 @@ def decide(
     for i in undecided():
         verdicts[i] = replace(verdicts[i], reason=verdicts[i].reason or _what_is_lacking(model, values))
     return verdicts
+
+
+def _after_switches(
+    model: Model, chart: Chart, values: Point, starts: Array, since: list[float], final: Model, switch: float
+) -> Generator[None, None, dict[int, Verdict]]:
+    """Return, by row, the lasting motions of orbits in the `final` system, which holds from a time on."""
+    until = np.maximum(since, switch)
+    legs = integrate(
+        model, chart, values, starts, until, since=since, tolerance=_TOLERANCE, max_steps=_FLOW_STEPS
+    )
+    rows = []
+    for row, leg in enumerate(legs):
+        rows += [row] * (leg.reason == "time" and is_reproduced(model, chart, values, starts[row], leg))
+        yield
+    if not rows:
+        return {}
+    states = np.array([legs[row].end_state(model.own) for row in rows])
+    rest = integrate(final, final.own, values, states, final.until(values), max_steps=_FLOW_STEPS)
+    verdicts = yield from decide(final, final.own, values, states, rest)
+    return {
+        row: replace(
+            verdict,
+            finding=_AFTER_A_SWITCH.get(verdict.finding, verdict.finding),
+            time=verdict.time + until[row],
+            reached_at=verdict.reached_at + until[row],
+            chart=verdict.chart and model.own,
+            closes=False,
+        )
+        for row, verdict in zip(rows, verdicts, strict=True)
+        if verdict.fate in (Fate.EQUILIBRIUM, Fate.CYCLE, Fate.CHAOTIC, Fate.QUASIPERIODIC)
+    }
 
 
 def _at_equilibria(
@@ -337,6 +375,6 @@ def _aperiodic(
 
 
 def _what_is_lacking(model: Model, values: Point) -> str:
-    if not model.own.is_autonomous and not forcing_period(model.own, values):
-        return "the equations go on changing with the time"
+    if not (model.own.is_autonomous or forcing_period(model.own, values) or after_last_switch(model, values)):
+        return "the equations depend on the time, with no known period"
     return "it has not settled, repeated or escaped"
