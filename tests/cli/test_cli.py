@@ -232,3 +232,9 @@ def test_the_subcommands_never_import_qt():
         "import sys, explorer.cli as c; c.main(['orbit', 'basener-ross']); sys.exit('PySide6' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", check], capture_output=True).returncode == 0
+
+
+def test_basins_do_not_say_that_a_long_cycle_never_repeats(run):
+    turn = "-e 'x[n+1] = cos(a) x - sin(a) y' -e 'y[n+1] = sin(a) x + cos(a) y' -e 'a = 2pi/97'"
+    lines = [line for line in run(f"basins {turn} --size 4").splitlines() if "quasiperiodic" in line]
+    assert lines and all("or of a very long period" in line for line in lines)

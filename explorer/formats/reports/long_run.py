@@ -87,6 +87,7 @@ def basins(found: Basins) -> Report:
         notes = [
             outcome.kind,
             *[f"period {outcome.period}"] * (outcome.kind == "cycle" and outcome.period > 0),
+            *["or of a very long period"] * (outcome.kind == "quasiperiodic"),
         ]
         if outcome.bounds is not None:
             notes += [f"{name} {range_text(*ends)}" for name, ends in zip(names, outcome.bounds, strict=True)]

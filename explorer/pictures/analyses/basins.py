@@ -52,7 +52,7 @@ class Slice:
 def _name(outcome: Outcome, chart: Chart) -> str:
     name = colour_scales.WORDS.get(outcome.kind, outcome.kind.capitalize())
     if outcome.kind not in colour_scales.ENDS and outcome.bounds is None:
-        name = f"Others ({outcome.kind})"
+        name = f"Others ({name.lower()})"
     elif outcome.kind == "equilibrium" and outcome.bounds is not None:
         name += f" at {chart.describe(outcome.bounds.mean(axis=1), 3)}"
     elif outcome.kind == "cycle" and chart.kind == "map":

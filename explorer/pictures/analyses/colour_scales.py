@@ -11,7 +11,13 @@ RAMP = [f"ramp:{level / 63:.3f}" for level in range(64)]
 UNDECIDED = "alarm"
 # The inks of outcomes that are not attractors. Attractors take the inks of a series.
 ENDS = {"extinct": "field", "escaped": "faint", "undecided": UNDECIDED}
-WORDS = {"extinct": "Extinct", "escaped": "Escapes", "undecided": "Undecided", "chaotic": "Chaos"}
+WORDS = {
+    "extinct": "Extinct",
+    "escaped": "Escapes",
+    "undecided": "Undecided",
+    "chaotic": "Chaos",
+    "quasiperiodic": "Torus or long cycle",
+}
 
 
 def key(ink: str, text: str) -> tuple[Mark, str]:
