@@ -16,7 +16,7 @@ from explorer.analysis.cycles.evidence import RADII, confirm_cycle
 from explorer.analysis.cycles.loop import Loop
 from explorer.analysis.fates.barriers import has_barriers, have_crossed
 from explorer.analysis.fates.endings import continuation_of, ending_of, is_reproduced
-from explorer.analysis.fates.escape import have_escaped
+from explorer.analysis.fates.escape import have_escaped, may_turn_back
 from explorer.analysis.fates.many_orbits import fates
 from explorer.analysis.fates.repetition import SAME, forcing_period
 from explorer.analysis.fates.rest import ARRIVED, FAR, Rest, rests
@@ -49,7 +49,8 @@ _CHAOS_STRETCHES = 300
 SENSITIVE = "its later course depends on the errors of the computation"
 CROSSED = "it comes so near an invariant line that error carries it across"
 SUDDEN = "it changes too suddenly for the time to register, though it stays finite"
-_HOPELESS = SENSITIVE, CROSSED, SUDDEN  # a longer run would only add to the errors
+TURNS = "it goes very far out, but the equations may later push it back"
+_HOPELESS = SENSITIVE, CROSSED, SUDDEN, TURNS  # a longer run would not settle these
 _AFTER_A_SWITCH: dict[Finding, Finding] = {"stays": "settles", "closed": "tends to cycle"}
 _HOLDS: dict[str, Finding] = {"sink": "settles", "continuum": "settles", "face": "approaches"}
 
@@ -104,6 +105,12 @@ def decide(
         if verdict.fate == Fate.ESCAPED and (rest := continuation_of(model, values, solutions[i])):
             (after,) = first_look(model, values, [rest])
             return after if after.finding == "settles" else Verdict("undecided", verdict.time, reason=SUDDEN)
+        if verdict.finding == "escapes" and len(solutions[i].steps):
+            nodes = solutions[i].nodes(model.own)
+            if may_turn_back(
+                model.own, values, nodes[:, np.isfinite(nodes).all(axis=0)][:, -1], verdict.time
+            ):
+                return Verdict("undecided", verdict.time, reason=TURNS)
         if verdict.fate == Fate.UNDECIDED or is_reproduced(model, chart, values, starts[i], solutions[i]):
             return verdict
         return Verdict("undecided", verdict.time, reason=SENSITIVE)
@@ -255,7 +262,9 @@ def _looked_closer(
     if spiral := model.own.is_autonomous and _into_the_origin(model.own, values, solution):
         return spiral
     if verdict.finding == "seems to repeat":
-        verdict = _confirmed(model, values, solution, verdict, loops)
+        guess, verdict = verdict, _confirmed(model, values, solution, verdict, loops)
+        if verdict.finding == "undecided" and guess.period and own.kind == "flow" and own.is_autonomous:
+            verdict = _lingering(model, values, solution, guess.period) or verdict
     if verdict.finding == "undecided" and model.own.is_autonomous and len(solution.steps) > 1:
         (rest,) = rests(model, model.own, values, solution.end_state(model.own)[None])
         return (rest and _by_an_equilibrium(model, values, solution, rest)) or verdict
@@ -313,6 +322,15 @@ def _by_an_equilibrium(model: Model, values: Point, solution: Solution, rest: Re
     how = "lands, perhaps by rounding alone, on" if own.kind == "map" and not rest.distance else "lingers by"
     reason = f"it {how} the equilibrium {own.describe(rest.root)}, which is not known to attract it"
     return Verdict("undecided", solution.end_time, reason=reason)
+
+
+def _lingering(model: Model, values: Point, solution: Solution, period: float) -> Verdict | None:
+    """Look where the last lap is slowest, since a run along a loop of saddles may end between two of them."""
+    states = solution.at(np.linspace(solution.end_time - period, solution.end_time, 400), model.own)
+    slowest = np.abs(np.diff(states, axis=0) / model.own.widths(values)).max(axis=1).argmin()
+    (rest,) = rests(model, model.own, values, states[slowest][None])
+    verdict = rest and _by_an_equilibrium(model, values, solution, rest)
+    return verdict if verdict and verdict.fate == Fate.UNDECIDED else None
 
 
 def _into_the_origin(chart: Chart, values: Point, solution: Solution) -> Verdict | None:

@@ -99,6 +99,11 @@ def test_a_cycle_is_named_with_its_period(equations, start, period, words):
         ("x' = x", (1,), "escaped", "escapes to infinity"),
         ("x' = 1; y' = -y", (0, 1), "escaped", "escapes to infinity"),
         ("x' = 1/x", (1,), "escaped", "escapes to infinity"),
+        ("x' = x - t", (2,), "escaped", "escapes to infinity"),
+        ("x' = t - x", (2,), "escaped", "escapes to infinity"),
+        ("x' = t - x^2", (1,), "escaped", "escapes to infinity"),
+        ("x'' = t x", (1, 0), "escaped", "escapes to infinity"),
+        ("x' = x(1 + 2sin(t) + sin(sqrt(2) t))", (1,), "escaped", "escapes to infinity"),
         ("x' = 0.1x - y; y' = x + 0.1y", (1, 0), "escaped", "escapes to infinity"),
         ("x' = x^2", (0.5,), "escaped", "grows without bound at t = 2"),
         (PENDULUM, (0, 3), "escaped", "x runs on for ever"),
@@ -131,6 +136,9 @@ def test_escape_and_chaos_are_named(equations, start, kind, words):
         ("x[n+1] = x + y/1000; y[n+1] = y - x/1000", (1, 0), ""),  # Euler's spiral
         ("x'' = -x - x'^3; y'' = -2y - y'^3", (1e-3, 0, 1e-3, 0), ""),
         ("x[n+1] = 3.569945672x(1 - x)", (0.5,), ""),  # Feigenbaum's point
+        ("x' = x sin(log(1 + t))", (1,), "push it back"),
+        ("x' = x(1 - t/5000)", (1,), "push it back"),
+        ("x[n+1] = x if(t < 3000, 2, 0.5)", (1,), "push it back"),
         ("y' = (y - 1) exp(t)", (1,), "largest number"),
         ("x'' = -x' |x'|", (0, 1), ""),  # x grows as log t
         ("x' = g x - y; y' = g y + x; s = x^2 + y^2; g = s (0.001 - s)", (1, 0), ""),  # a small cycle
