@@ -19,7 +19,7 @@ from explorer.analysis.fates.endings import continuation_of, ending_of, is_repro
 from explorer.analysis.fates.escape import have_escaped, may_turn_back
 from explorer.analysis.fates.many_orbits import fates
 from explorer.analysis.fates.repetition import SAME, forcing_period
-from explorer.analysis.fates.rest import ARRIVED, FAR, Rest, rests
+from explorer.analysis.fates.rest import ARRIVED, FAR, rests
 from explorer.analysis.fates.returns import exact_return, repetition_of, with_floor
 from explorer.analysis.fates.slow_approach import nears_a_cycle, nears_an_equilibrium
 from explorer.analysis.fates.verdict import Fate, Finding, Verdict
@@ -174,7 +174,8 @@ def _after_switches(
     )
     rows = []
     for row, leg in enumerate(legs):
-        rows += [row] * (leg.reason == "time" and is_reproduced(model, chart, values, starts[row], leg))
+        if leg.reason == "time" and is_reproduced(model, chart, values, starts[row], leg):
+            rows.append(row)
         yield
     if not rows:
         return {}
@@ -261,14 +262,15 @@ def _looked_closer(
             return Verdict("undecided", solution.end_time, reason=CROSSED)
     if spiral := model.own.is_autonomous and _into_the_origin(model.own, values, solution):
         return spiral
+    lap = None
     if verdict.finding == "seems to repeat":
-        guess, verdict = verdict, _confirmed(model, values, solution, verdict, loops)
-        if verdict.finding == "undecided" and guess.period and own.kind == "flow" and own.is_autonomous:
-            verdict = _lingering(model, values, solution, guess.period) or verdict
-    if verdict.finding == "undecided" and model.own.is_autonomous and len(solution.steps) > 1:
-        (rest,) = rests(model, model.own, values, solution.end_state(model.own)[None])
-        return (rest and _by_an_equilibrium(model, values, solution, rest)) or verdict
-    return verdict
+        lap, verdict = verdict.period, _confirmed(model, values, solution, verdict, loops)
+    if verdict.finding != "undecided" or not own.is_autonomous or len(solution.steps) <= 1:
+        return verdict
+    found = _by_an_equilibrium(model, values, solution, solution.end_state(own))
+    if not found and lap and own.kind == "flow":
+        found = _lingering(model, values, solution, lap)
+    return found or verdict
 
 
 def _confirmed(model: Model, values: Point, solution: Solution, guess: Verdict, loops: list[Loop]) -> Verdict:
@@ -312,9 +314,12 @@ def _is_smooth_and_planar(model: Model, solution: Solution) -> bool:
     return is_plane and not solution.coordinates.discontinuous
 
 
-def _by_an_equilibrium(model: Model, values: Point, solution: Solution, rest: Rest) -> Verdict | None:
-    """Judge an orbit near an equilibrium that is not known to hold it."""
+def _by_an_equilibrium(model: Model, values: Point, solution: Solution, state: Array) -> Verdict | None:
+    """Judge an orbit if one of its states is near an equilibrium that is not known to hold it."""
     own = model.own
+    (rest,) = rests(model, own, values, state[None])
+    if not rest:
+        return None
     if nears_an_equilibrium(model, values, solution, rest):
         return Verdict("settles slowly", solution.end_time, rest.root, own)
     if rest.distance > SAME or (np.abs(rest.root) > FAR * own.widths(values)).any():
@@ -328,8 +333,7 @@ def _lingering(model: Model, values: Point, solution: Solution, period: float) -
     """Look where the last lap is slowest, since a run along a loop of saddles may end between two of them."""
     states = solution.at(np.linspace(solution.end_time - period, solution.end_time, 400), model.own)
     slowest = np.abs(np.diff(states, axis=0) / model.own.widths(values)).max(axis=1).argmin()
-    (rest,) = rests(model, model.own, values, states[slowest][None])
-    verdict = rest and _by_an_equilibrium(model, values, solution, rest)
+    verdict = _by_an_equilibrium(model, values, solution, states[slowest])
     return verdict if verdict and verdict.fate == Fate.UNDECIDED else None
 
 

@@ -17,6 +17,7 @@ _FAILED_FORMULA = re.compile(r"#(N/?[AV]|[A-Z/0]+[!?]|#{3,})")  # or a cell too 
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
 
 Content = Literal["gap", "number", "date", "clock", "tagged time", "words"]
+_NO_VALUE = "gap", "words"
 
 
 class Row(NamedTuple):
@@ -46,7 +47,7 @@ def filled_in(cells: Iterable[str]) -> list[str]:
 
 
 def _is_value(cell: str) -> bool:
-    return content_of(cell) not in ("gap", "words")
+    return content_of(cell) not in _NO_VALUE
 
 
 def has_value(cells: Sequence[str], index: int) -> bool:
@@ -59,7 +60,7 @@ def is_comment(cells: Sequence[str]) -> bool:
 
 def is_full(row: Row) -> bool:
     """Say whether a row has enough in it for a time and a value."""
-    found = [content for content in map(content_of, row.cells) if content not in ("gap", "words")]
+    found = [content for content in map(content_of, row.cells) if content not in _NO_VALUE]
     return len(found) > 1 and "number" in found and not is_comment(row.cells)
 
 
