@@ -61,6 +61,13 @@ INTERVAL = re.compile(
     r"(9[059] ?% ?)?(c\.?i\.?|(confidence )?interval|range|iqr)( ?\(?9[059] ?%?\)?)?", re.IGNORECASE
 )
 TRANSFORMED = _any_word(r"(?:log|lg|ln)(?:[0-9]\w*|(?-i:[A-Z])\w*)? sqrt")
+RELATIVE = re.compile(
+    r"(?<![0-9])(?<![0-9] )%|" + _any_word("percent(age)? pct rel(ative)?").pattern, re.IGNORECASE
+)
+# What follows these words is what a column is compared with, as in "N (% of max)".
+_COMPARED_WITH = re.compile(
+    r"(%|percent(age)?|fraction|proportion|share)\s?of\b|(relative|normali[sz]ed|scaled) to\b", re.IGNORECASE
+)
 _DERIVED = _any_word(
     r"var variance cv ratio change diff(erence)? rate cumulative normali[sz]ed sample\ssize n "
     r"eff(ective)? new incidence (?<=\()0(?=\))"
@@ -120,8 +127,9 @@ def heading_of(name: str, model: Model, *, has_ranges: bool, has_maxima: bool) -
     if has_ranges and (spread := _KINDS["spread"].search(name)):  # as in "N ± sd"
         return Heading("value", _tidy(_MIDDLE.sub("", name[: spread.start()])))
     core = without_unit(name) if match.variables else ""  # a variable may be called x_max
+    end = compared.start() if (compared := _COMPARED_WITH.search(name)) else len(name)
     for kind, pattern in _KINDS.items():
-        word = pattern.search(name, len(core))
+        word = pattern.search(name, len(core), end)
         is_unit = word and (word.start() >= len(without_unit(name)) or word[0] == name)
         is_minutes = word and word[0].casefold() == "min" and is_unit and not has_maxima
         if word and not is_minutes and not (kind != "spread" and "/" in name[: word.start()][-2:]):

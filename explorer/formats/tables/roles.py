@@ -254,9 +254,12 @@ class Roles:
             )
         return without_unit(a).casefold() == without_unit(b).casefold()
 
-    def _ask_spread(self, column: Column) -> None:
+    def _spread_example(self, column: Column) -> str:
         names, kinds = self._model.own.names, [heading.kind for heading in self._headings]
-        example = f"sd({names[kinds[: column.index].count('spread') % len(names)]})"
+        return f"sd({names[kinds[: column.index].count('spread') % len(names)]})"
+
+    def _ask_spread(self, column: Column) -> None:
+        example = self._spread_example(column)
         self._doubt(column, f"Whose spread is in {column.title}?", (example, ""), ("", "to leave it out"))
 
     def _find_values(self) -> None:
@@ -268,6 +271,11 @@ class Roles:
             if series.columns.keys() == {"spread"}:
                 self._ask_spread(series.main)
                 continue
+            if (spread := series.columns.get("spread")) and _may_be_relative(spread, series.main):
+                question = f"Is the spread in {spread.title} in the same unit as its values?"
+                self._doubt(
+                    spread, question, (self._spread_example(spread), "if so"), ("", "to leave it out")
+                )
             series.variable = role.variable if role else None
             every.append(series)
         for name in self._model.own.names:
@@ -345,6 +353,10 @@ def _is_called(column: Column, key: str) -> bool:
 
 def _is_transformed(column: Column) -> bool:
     return headings.TRANSFORMED.search(column.name) is not None
+
+
+def _may_be_relative(spread: Column, values: Column) -> bool:
+    return bool(headings.RELATIVE.search(spread.name)) and not headings.RELATIVE.search(values.name)
 
 
 def _may_be_sample_size(series: _Series, variable: str, every: list[_Series]) -> bool:

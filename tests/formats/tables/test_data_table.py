@@ -192,6 +192,11 @@ DOUBTFUL = [
     (table("t,N,N/K", "{t},{n},0.5"), "'N/K'", "--columns N/K="),
     (table("t,N (log10),N", "{t},1,{n}"), "'N (log10)'", "--columns 'N (log10)='"),
     (table("t,N,N (predicted)", "{t},{n},7"), "'N (predicted)'", "--columns 'N (predicted)='"),
+    (table("t,N,N (% of max)", "{t},{n},90"), "'N (% of max)'", "--columns 'N (% of max)='"),
+    (table("t,N,N (relative to max)", "{t},{n},1"), "to max)'", "--columns 'N (relative to max)='"),
+    (table("t,N,N sd (%)", "{t},{n},5"), "same unit", "--columns 'N sd (%)='"),
+    (table("t,N,N (relative error)", "{t},{n},0.1"), "same unit", "--columns 'N (relative error)='"),
+    (table("t,N,N (sd as % of mean)", "{t},{n},5"), "mean)'", "--columns 'N (sd as % of mean)='"),
     (table("t,N,n", "{t},{n},3"), "'n'", "--columns n="),
     (table("t,n,mean", "{t},3,{n}"), "'n'", "--columns n="),
     (table('t,N,"rain, mm"', "{t},{n},3"), "'rain, mm'", "--columns 'column 3='"),
@@ -231,6 +236,13 @@ def test_a_doubt_names_its_column_and_the_option_that_settles_it(text, cause, op
     assert cause in str(caught.value) and option in str(caught.value)
     given = options.keywords(options.parse_command("fit", ["m", "f", "--free", "r", *shlex.split(option)]))
     assert rows(text, **{key: value for key, value in given.items() if key != "free"}) == CLEAN
+
+
+def test_a_spread_in_percent_counts_if_its_values_are_too_or_if_that_is_said():
+    plain = rows(table("t,N,sd", "{t},{n},1"))
+    assert plain != CLEAN
+    assert rows(table("t,N (%),N sd (%)", "{t},{n},1")) == plain
+    assert rows(table("t,N,sd (%)", "{t},{n},1"), columns={"sd (%)": "sd(N)"}) == plain
 
 
 def test_row_numbers_are_no_times_unless_that_is_said():
