@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QSignalBlocker, QSize
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QTabWidget, QWidget
 
 from explorer.gui.document import Document
@@ -12,6 +12,8 @@ from explorer.gui.views.series import SeriesView
 from explorer.gui.widgets.text import tool_button
 from explorer.models.model import Model
 from explorer.scene.analyses.catalogue import ANALYSES
+
+_MIN_HEIGHT, _MARGINS = 90, 12
 
 
 class Tabs(QTabWidget):
@@ -27,9 +29,15 @@ class Tabs(QTabWidget):
         self._corner.setFixedWidth(170)
         self._corner.addWidget(QWidget())
         self.setCornerWidget(self._corner)
-        self.setMinimumHeight(90)
         self.currentChanged.connect(self._choose)
         document.changed.connect(self._refresh)
+
+    def minimumSizeHint(self) -> QSize:
+        """Graphs may shrink to little, but a legend keeps all its rows."""
+        page = self.currentWidget()
+        legend = page.keys.minimumHeight() if isinstance(page, AnalysisPage) else 0
+        height = max(_MIN_HEIGHT, self.tabBar().sizeHint().height() + legend + _MARGINS)
+        return QSize(super().minimumSizeHint().width(), height)
 
     def _id(self, index: int) -> str:
         page = self.widget(index)

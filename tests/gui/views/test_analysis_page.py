@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import QPoint
 from pytest import approx
 
-from explorer import load_model
+from explorer import load_model, parse_model
 from explorer.analysis.fitting.observations import Observations
 from explorer.formats.scenes.gallery import load_figure
 from explorer.models.catalogue import model_ids
@@ -61,6 +61,15 @@ def test_basins_lie_under_the_plane_follow_its_window_and_go_with_their_tab(isla
     assert page.keys.keys[0][1] == "Step 1"
     hand.click(hand.window.tabs.tabBar().tabButton(1, hand.window.tabs.tabBar().ButtonPosition.RightSide))
     assert not any(isinstance(mark, Raster) for mark in hand.plane.marks) and not hand.scene.analyses
+
+
+def test_a_legend_of_many_basins_is_whole(show, qtbot):
+    scene = Scene.of(parse_model("x[n+1] = 0.6x - 0.8y\ny[n+1] = 0.8x + 0.6y"))
+    hand = show(ANALYSES["basins"].restored(scene, {"size": 40}))
+    hand.window.resize(1280, 720)
+    keys = open_analysis(hand, "basins").keys
+    assert len(keys.keys) > 12
+    qtbot.waitUntil(lambda: keys.visibleRegion().boundingRect() == keys.rect())
 
 
 def test_a_request_too_large_for_memory_names_the_limit(island_map):
