@@ -17,7 +17,7 @@ def reading(scene: Scene, t: float) -> str:
         return f"{year} AD" if year > 0 else f"{1 - year} BC"
     if scene.model.kind == "map":
         return f"step {math.floor(t + 0.5)}"
-    return f"{shown(scene.model.time_name)} = {brief(t)} {scene.model.time_unit}".strip()
+    return f"{shown(scene.model.time_name)} = {brief(t)} {scene.time_unit}".strip()
 
 
 def when(scene: Scene, t: float) -> str:
@@ -27,7 +27,7 @@ def when(scene: Scene, t: float) -> str:
 
 
 def duration(scene: Scene, span: float) -> str:
-    return f"{brief(span)} {scene.model.time_unit}".strip()
+    return f"{brief(span)} {scene.time_unit}".strip()
 
 
 def axis_title(scene: Scene, calendar: bool) -> str:
@@ -36,4 +36,4 @@ def axis_title(scene: Scene, calendar: bool) -> str:
     if scene.model.kind == "map":
         return "Step"
     name = "Time t" if scene.model.time_name == "t" else shown(scene.model.time_name)
-    return f"{name} ({scene.model.time_unit})" if scene.model.time_unit else name
+    return f"{name} ({scene.time_unit})" if scene.time_unit else name

@@ -12,7 +12,7 @@ from explorer.models.model import Model, Preset
 from explorer.models.numbers import Point, Window, round_up
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.layers import layers_of
-from explorer.scene.parts import Blob, Driver, Seed, SelectedPoint
+from explorer.scene.parts import Blob, Driver, SelectedPoint
 from explorer.scene.scene import Scene
 
 # A value below this share of its slider's range cannot be set with that slider.
@@ -102,7 +102,9 @@ def _carried_over(old: Scene, base_model: Model, drivers: tuple[Driver, ...]) ->
             with suppress(InputError):
                 point = seed.point and matches[seed.chart].checked_point(seed.point)
                 time = seed.time + shift if point else 0.0
-                scene = scene.with_added_seeds([Seed(seed.number, matches[seed.chart], point, time)])
+                scene = scene.with_added_seeds(
+                    [replace(seed, chart=matches[seed.chart], point=point, time=time)]
+                )
     for chart in old.pinned & matches.keys():
         scene = scene.with_window(matches[chart], old.window(chart))
     for id, settings in old.analyses.items():

@@ -15,7 +15,7 @@ from explorer.models.model import Model
 from explorer.models.names import shown
 from explorer.models.numbers import Point, Range, Window, checked_number, checked_range, exact, round_up
 from explorer.scene.layers import layers_of
-from explorer.scene.parts import Blob, Caption, Driver, Seed, SelectedPoint, Selection
+from explorer.scene.parts import Blob, Caption, Driver, Note, OrbitStyle, Seed, SelectedPoint, Selection
 from explorer.scene.usual_view import (
     SPLIT,
     are_compartments,
@@ -30,6 +30,7 @@ from explorer.scene.windows import CRUSHED, LANDSCAPE, holding, in_landscape, ta
 MAX_SEEDS = 200
 MAX_GHOSTS = 16
 MAX_OBSERVATIONS = 20_000
+_NOT_IN_THE_PORTRAIT = ("selected", "unfinished", "notes", "labels_equilibria")
 
 
 def _put(items: tuple, index: int, item: object) -> tuple:
@@ -52,6 +53,7 @@ class Scene:
     `featured` sliders. `ghosts` are scenes whose orbits are kept, in grey, for comparison.
     `selected` is an orbit's number or an equilibrium. `unfinished` is the editor's text while it is not the
     model's, as when it has an error. The home view takes in the `data`, and the box of the `fitted` orbit.
+    A scene that `is_scaled` has values without dimension, so the model's units are not named.
     """
 
     model: Model
@@ -83,6 +85,9 @@ class Scene:
     time_window: Range | None = None
     equal_scales: bool = False
     one_graph: bool = False
+    notes: tuple[Note, ...] = ()
+    labels_equilibria: bool = False
+    is_scaled: bool = False
 
     def __post_init__(self) -> None:
         """Drop the selection of something that has gone, lest it select the next orbit of that number."""
@@ -93,7 +98,7 @@ class Scene:
 
     def looks_like(self, other: "Scene") -> bool:
         """Say whether two scenes have the same portrait."""
-        return replace(self, selected=other.selected, unfinished=other.unfinished) == other
+        return replace(self, **{name: getattr(other, name) for name in _NOT_IN_THE_PORTRAIT}) == other
 
     def is_same_work(self, other: "Scene") -> bool:
         """Say whether two scenes differ only in what one looks at, and so in nothing that is worth a save."""
@@ -115,6 +120,10 @@ class Scene:
         if last <= 0 or span / CRUSHED <= last <= span:
             return span
         return float(np.ceil(1.04 * last)) if self.model.kind == "map" else round_up(1.04 * last)
+
+    @property
+    def time_unit(self) -> str:
+        return "" if self.is_scaled else self.model.time_unit
 
     @property
     def is_slope_field(self) -> bool:
@@ -238,9 +247,15 @@ class Scene:
 
     def with_seed_moved(self, number: int, chart: Chart, point: Iterable[object], time: float = 0) -> "Scene":
         """Move an orbit's start, and select it."""
-        moved = Seed(number, chart, chart.checked_point(point), time)
-        seeds = tuple(moved if seed.number == number else seed for seed in self.seeds)
-        return replace(self, seeds=seeds, selected=number)
+        moved = self._with_seed_changed(number, chart=chart, point=chart.checked_point(point), time=time)
+        return replace(moved, selected=number)
+
+    def with_style(self, number: int, style: OrbitStyle) -> "Scene":
+        return self._with_seed_changed(number, style=style)
+
+    def _with_seed_changed(self, number: int, **changes: Any) -> "Scene":
+        seeds = (replace(seed, **changes) if seed.number == number else seed for seed in self.seeds)
+        return replace(self, seeds=tuple(seeds))
 
     def without_seed(self, number: object) -> "Scene":
         return replace(self, seeds=tuple(seed for seed in self.seeds if seed.number != number))

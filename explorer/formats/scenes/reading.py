@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from explorer.analysis.fitting.observations import Observations
+from explorer.formats.scenes.annotations import style_of, with_notes
 from explorer.models.catalogue import load_model, model_ids
 from explorer.models.charts.chart import Chart
 from explorer.models.edits.drive import FIELDS
@@ -17,18 +18,19 @@ from explorer.models.numbers import checked_number
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.layers import layers_of
 from explorer.scene.model_edits import driven_scene
+from explorer.scene.notes import OWN
 from explorer.scene.parts import Blob, Caption, Driver, Seed, SelectedPoint
 from explorer.scene.scene import Scene
 
 FORMAT = 2
-OWN = "own"  # the name of a model's own chart
 
 # In the order of the fields of `Caption`.
 CAPTION_KEYS = ("title", "caption", "task", "remark", "citation", "answer")
 _ORBITS = ("model", "drives", "parameters", "orbits")
 _KEYS = (*_ORBITS, "sliders", "view", "windows", "ghosts", "analyses", "data", "blob", *CAPTION_KEYS)
-_SINCE_FORMAT_2 = ("selected", "unfinished", "fitted")
+_SINCE_FORMAT_2 = ("selected", "unfinished", "fitted", "notes")
 _VIEW_KEYS = ("charts", "axes", "turn", "layers", "since", "until", "epoch", "tab", "split", "sliders")
+_VIEW_KEYS_SINCE_FORMAT_2 = ("equal_scales", "one_graph", "label_equilibria", "scaled")
 
 
 def models_of(file: Table) -> dict[str, Model]:
@@ -73,6 +75,7 @@ def scene_of(table: Table, models: Mapping[str, Model], version: int, *extra: st
             scene = ANALYSES[id].restored(scene, {name: settings.raw(name) for name in settings})
     if version == 1 and "fit" in scene.analyses:
         scene = _with_ticks_of_format_1(scene)
+    scene = with_notes(scene, table)
     with table.at("view"):
         return _with_view(scene, table.table("view")).with_updated_windows()
 
@@ -165,7 +168,7 @@ def _with_orbits(scene: Scene, table: Table) -> Scene:
         return scene
     scene = replace(scene, seeds=())
     for entry in table.rows("orbits"):
-        entry = entry.only("number", "chart", "start", "time")
+        entry = entry.only("number", "chart", "start", "time", "colour", "line", "name")
         with table.at("orbits"):
             chart, start = _chart(scene.model, entry.get("chart", str, OWN)), entry.table("start")
             is_needed = "start" in entry or not Scene.of(scene.model).seeds
@@ -176,9 +179,8 @@ def _with_orbits(scene: Scene, table: Table) -> Scene:
             time = entry.number("time", 0)
             if time and not scene.is_slope_field:
                 raise InputError("Only a flow of one variable can start at another time.")
-            scene = scene.with_added_seeds(
-                [Seed(int(number), chart if point else scene.model.own, point, time)]
-            )
+            chart = chart if point else scene.model.own
+            scene = scene.with_added_seeds([Seed(int(number), chart, point, time, style_of(entry))])
     return scene
 
 
@@ -189,7 +191,7 @@ def _distinct(names: list[Any], what: str, counts: tuple[int, ...]) -> list[str]
 
 
 def _with_view(scene: Scene, view: Table) -> Scene:
-    view, model = view.only(*_VIEW_KEYS, "equal_scales", "one_graph"), scene.model
+    view, model = view.only(*_VIEW_KEYS, *_VIEW_KEYS_SINCE_FORMAT_2), scene.model
     names = view.get("charts", list, [scene.shown[0].name or OWN])
     charts = tuple(_chart(model, name) for name in _distinct(names, "charts", (1, 2)))
     if "axes" in view:
@@ -213,6 +215,8 @@ def _with_view(scene: Scene, view: Table) -> Scene:
         featured=tuple(featured),
         equal_scales=view.get("equal_scales", bool, scene.equal_scales),
         one_graph=view.get("one_graph", bool, False),
+        labels_equilibria=view.get("label_equilibria", bool, False),
+        is_scaled=view.get("scaled", bool, False),
     )
     tab = view.choice("tab", ["", *scene.analyses], scene.tab)
     return replace(

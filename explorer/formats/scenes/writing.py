@@ -3,9 +3,10 @@
 from dataclasses import astuple
 from typing import Any
 
-from explorer.formats.scenes.reading import CAPTION_KEYS, OWN
-from explorer.models.charts.chart import Chart
+from explorer.formats.scenes.annotations import note_entries, style_entries
+from explorer.formats.scenes.reading import CAPTION_KEYS
 from explorer.models.model import Model
+from explorer.scene.notes import chart_view
 from explorer.scene.parts import Seed, SelectedPoint
 from explorer.scene.scene import Scene
 
@@ -40,14 +41,20 @@ class Writer:
         rest = {
             "sliders": {parameter.name: ends for parameter, ends in sliders if ends != parameter.range},
             "view": _view(scene),
-            "windows": {_name(c): dict(zip(c.names, scene.window(c), strict=True)) for c in pinned},
+            "windows": {chart_view(c): dict(zip(c.names, scene.window(c), strict=True)) for c in pinned},
             "analyses": {id: dict(settings) for id, settings in scene.analyses.items()},
             "ghosts": [self._orbits(ghost) for ghost in scene.ghosts],
             "blob": blob
-            and {"chart": _name(blob.chart), "centre": blob.centre, "across": blob.across, "up": blob.up},
+            and {
+                "chart": chart_view(blob.chart),
+                "centre": blob.centre,
+                "across": blob.across,
+                "up": blob.up,
+            },
             "data": scene.data and {"title": scene.data.title, "rows": scene.data.to_lists()},
             "fitted": scene.fitted and dict(zip(model.own.names, scene.fitted, strict=True)),
             "selected": _selected(scene.selected),
+            "notes": [_non_empty(note_entries(note)) for note in scene.notes],
         }
         return (
             _non_empty(dict(zip(CAPTION_KEYS, astuple(scene.caption), strict=True)))
@@ -61,26 +68,23 @@ def _non_empty(entries: Entries) -> Entries:
     return {key: value for key, value in entries.items() if value}
 
 
-def _name(chart: Chart) -> str:
-    return chart.name or OWN
-
-
 def _seed(seed: Seed) -> Entries:
     start = seed.point and dict(zip(seed.chart.names, seed.point, strict=True))
-    return _non_empty({"number": seed.number, "chart": seed.chart.name, "start": start, "time": seed.time})
+    entries = {"number": seed.number, "chart": seed.chart.name, "start": start, "time": seed.time}
+    return _non_empty(entries | style_entries(seed.style))
 
 
 def _selected(selected: int | SelectedPoint | None) -> Entries:
     if isinstance(selected, SelectedPoint):
         point = dict(zip(selected.chart.names, selected.point, strict=True))
-        return {"chart": _name(selected.chart), "equilibrium": point}
+        return {"chart": chart_view(selected.chart), "equilibrium": point}
     return _non_empty({"orbit": selected})
 
 
 def _view(scene: Scene) -> Entries:
     names, (since, until) = scene.model.own.names, scene.time_window or (scene.since, scene.until)
     return {
-        "charts": [_name(chart) for chart in scene.shown],
+        "charts": [chart_view(chart) for chart in scene.shown],
         "layers": sorted(scene.layers),
         "epoch": False if scene.epoch is None else scene.epoch,
         "tab": scene.tab,
@@ -93,6 +97,8 @@ def _view(scene: Scene) -> Entries:
             "turn": scene.turn if scene.turn != Scene.turn else None,
             "since": since,
             "one_graph": scene.one_graph,
+            "label_equilibria": scene.labels_equilibria,
+            "scaled": scene.is_scaled,
             "sliders": scene.featured,
         }
     )

@@ -15,6 +15,7 @@ from explorer.formats.exports.gif import write_gif
 from explorer.formats.exports.python_script import script_of
 from explorer.formats.exports.scene_tables import TABLES, table_of
 from explorer.formats.tables.csv_writer import write_table
+from explorer.gui.actions.menus import Command, Entries
 from explorer.gui.document import Document
 from explorer.gui.drawing import figure
 from explorer.gui.drawing.figure import Block
@@ -61,6 +62,16 @@ class Export(QObject):
         self._frames: Iterator[None] = iter(())
         self.recording = QTimer(self)
         self.recording.timeout.connect(lambda: next(self._frames, None))
+
+    def commands(self) -> Entries:
+        """Return the File menu's entries for export."""
+        return [
+            Command("figure", "Export &Figure…", "Ctrl+Shift+F", "As PNG, SVG or PDF.", self.ask_figure),
+            Command(
+                "animation", "Export An&imation…", "", "The orbits playing, as a GIF.", self.ask_animation
+            ),
+            Command("table", "Export &Table…", "", "Any result, as CSV.", self.ask_table),
+        ]
 
     def _names(self) -> list[str]:
         tabs = self._views.tabs

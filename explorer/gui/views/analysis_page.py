@@ -1,11 +1,9 @@
 """The page of one analysis: its graphs, its legend, and its progress."""
 
-from dataclasses import replace
 from functools import partial
 
-import numpy as np
-from PySide6.QtCore import QPoint, QRect, QRectF, QSignalBlocker, Qt
-from PySide6.QtGui import QPainter, QResizeEvent
+from PySide6.QtCore import QPoint, QRect, QSignalBlocker, Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QHBoxLayout,
@@ -18,102 +16,19 @@ from PySide6.QtWidgets import (
 
 from explorer.gui.document import Document
 from explorer.gui.drawing.figure import Block
-from explorer.gui.drawing.painter import Painter
 from explorer.gui.drawing.plot import align
 from explorer.gui.drawing.subscripts import flat
 from explorer.gui.jobs import Job
 from explorer.gui.panels.legend import Keys
-from explorer.gui.views.regimes import ParameterPlot
+from explorer.gui.views.analysis_plot import AnalysisPlot
 from explorer.gui.widgets.number_table import NumberTable
 from explorer.gui.widgets.text import MathLabel, escape_mnemonics, set_role, tool_button
-from explorer.models.numbers import Array, Window, brief, rounded
 from explorer.pictures.analyses.dispatch import call_for
-from explorer.pictures.analyses.picture import Call, Panel, Picture
-from explorer.pictures.frame import Frame, moved, zoomed
+from explorer.pictures.analyses.picture import Call, Picture
 from explorer.scene.analyses.analysis import Analysis
 from explorer.scene.model_edits import with_preset
-from explorer.scene.scene import Scene
 
 _LEAST_GRAPH = 190  # pixels of width that a wide table leaves to the graphs
-
-
-class AnalysisPlot(ParameterPlot):
-    """The wheel zooms and a drag pans, unless it starts on the marker of the current parameter values.
-
-    In a panel with marks at its cursor, a drag from anywhere sets the parameter, and pans only with Shift.
-    """
-
-    def __init__(self, document: Document, analysis: Analysis) -> None:
-        super().__init__(analysis.title, document)
-        self._analysis = analysis
-        self.panel: Panel | None = None
-        self._before_drag = self.limits
-        self.label_boxes: list[QRectF] = []
-
-    def paint_marks(self, painter: QPainter) -> None:
-        onto = super().painter(painter, self.frame)
-        onto.paint(self.marks)
-        self.label_boxes = onto.label_boxes
-
-    def painter(self, painter: QPainter, frame: Frame) -> Painter:
-        """Return the overlay's painter, whose upright line passes behind the labels."""
-        onto = super().painter(painter, frame)
-        onto.kept_clear = self.label_boxes
-        return onto
-
-    def show_panel(self, panel: Panel | None) -> None:
-        self.panel, self.axes = panel, panel.parameters if panel else ()
-        self.setVisible(panel is not None)
-        if panel:
-            chosen = self._analysis.chosen(self.document.scene)
-            window = tuple(
-                chosen.get(name) or ends for name, ends in zip(panel.ranges, panel.graph.window, strict=True)
-            )
-            self.set_graph(replace(panel.graph, window=window))
-            self.draw_dot()
-
-    def draw_dot(self) -> None:
-        super().draw_dot()
-        if self.panel and self.panel.at_cursor:
-            self.set_overlay([*self.overlay, *self.panel.at_cursor(self.document.scene.values[self.axes[0]])])
-
-    def _with_window(self, scene: Scene, window: Window) -> Scene:
-        tidy = [[rounded(end, (high - low) / 2000) for end in (low, high)] for low, high in window]
-        return (
-            self._analysis.changed(scene, dict(zip(self.panel.ranges, tidy, strict=True)))
-            if self.panel
-            else scene
-        )
-
-    def hovered(self, pixel: Array | None) -> None:
-        if pixel is None or len(self.axes) == 2 or not self.panel:
-            super().hovered(pixel)
-            return
-        parts = zip(self.panel.graph.titles, self.frame.point(pixel), self.frame.resolution, strict=True)
-        self.document.status_message.emit(
-            ", ".join(f"{title} {brief(rounded(x, step), 12)}" for title, x, step in parts)
-        )
-
-    def grabbed(self, pixel: Array) -> None:
-        self._before_drag = self.limits
-        dot = self.frame.pixels(np.array([*(self.document.scene.values[i] for i in self.axes), 0, 0][:2]))
-        self.dragging_dot = bool(self.axes) and np.abs(dot - pixel)[: len(self.axes)].max() < 10
-        if self.panel and self.panel.at_cursor:
-            self.dragging_dot = not self.shift_held
-
-    def clicked(self, pixel: Array) -> None:
-        super().dragged(pixel, pixel)
-
-    def dragged(self, origin: Array, pixel: Array) -> None:
-        if self.dragging_dot:
-            super().dragged(origin, pixel)
-        else:
-            window = moved(self._before_drag, self.frame, origin - pixel)
-            self.document.edit("Pan", lambda scene: self._with_window(scene, window), self)
-
-    def zoomed(self, pixel: Array, factor: float) -> None:
-        window = zoomed(self.limits, self.frame, pixel, factor)
-        self.document.nudge("Zoom", lambda scene: self._with_window(scene, window))
 
 
 class AnalysisPage(QWidget):

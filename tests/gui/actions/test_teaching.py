@@ -113,7 +113,7 @@ def test_a_parameter_plays_until_its_slider_is_touched(hand):
 
 
 def test_dragging_the_moment_of_a_policy_finds_when_it_is_too_late(hand):
-    hand.keys("Ctrl+P")
+    hand.keys("Ctrl+I")
     hand.window.parameters.rows[2].menu.drive("step")
     hand.settle()
     hand.type(hand.window.parameters.rows[5].entry, "0.0005")

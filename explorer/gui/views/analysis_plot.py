@@ -1,0 +1,95 @@
+"""One graph of an analysis, and the gestures in it."""
+
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from explorer.gui.document import Document
+from explorer.gui.drawing.painter import Painter
+from explorer.gui.views.regimes import ParameterPlot
+from explorer.models.numbers import Array, Window, brief, rounded
+from explorer.pictures.analyses.picture import Panel
+from explorer.pictures.frame import Frame, moved, zoomed
+from explorer.scene.analyses.analysis import Analysis
+from explorer.scene.scene import Scene
+
+
+class AnalysisPlot(ParameterPlot):
+    """The wheel zooms and a drag pans, unless it starts on the marker of the current parameter values.
+
+    In a panel with marks at its cursor, a drag from anywhere sets the parameter, and pans only with Shift.
+    """
+
+    def __init__(self, document: Document, analysis: Analysis) -> None:
+        super().__init__(analysis.title, document)
+        self._analysis = analysis
+        self.panel: Panel | None = None
+        self._before_drag = self.limits
+        self.label_boxes: list[QRectF] = []
+
+    def paint_marks(self, painter: QPainter) -> None:
+        onto = super().painter(painter, self.frame)
+        onto.paint(self.marks)
+        self.label_boxes = onto.label_boxes
+
+    def painter(self, painter: QPainter, frame: Frame) -> Painter:
+        """Return the overlay's painter, whose upright line passes behind the labels."""
+        onto = super().painter(painter, frame)
+        onto.kept_clear = self.label_boxes
+        return onto
+
+    def show_panel(self, panel: Panel | None) -> None:
+        self.panel, self.axes = panel, panel.parameters if panel else ()
+        self.setVisible(panel is not None)
+        if panel:
+            chosen = self._analysis.chosen(self.document.scene)
+            window = tuple(
+                chosen.get(name) or ends for name, ends in zip(panel.ranges, panel.graph.window, strict=True)
+            )
+            self.set_graph(replace(panel.graph, window=window))
+            self.draw_dot()
+
+    def draw_dot(self) -> None:
+        super().draw_dot()
+        if self.panel and self.panel.at_cursor:
+            self.set_overlay([*self.overlay, *self.panel.at_cursor(self.document.scene.values[self.axes[0]])])
+
+    def _with_window(self, scene: Scene, window: Window) -> Scene:
+        tidy = [[rounded(end, (high - low) / 2000) for end in (low, high)] for low, high in window]
+        return (
+            self._analysis.changed(scene, dict(zip(self.panel.ranges, tidy, strict=True)))
+            if self.panel
+            else scene
+        )
+
+    def hovered(self, pixel: Array | None) -> None:
+        if pixel is None or len(self.axes) == 2 or not self.panel:
+            super().hovered(pixel)
+            return
+        parts = zip(self.panel.graph.titles, self.frame.point(pixel), self.frame.resolution, strict=True)
+        self.document.status_message.emit(
+            ", ".join(f"{title} {brief(rounded(x, step), 12)}" for title, x, step in parts)
+        )
+
+    def grabbed(self, pixel: Array) -> None:
+        self._before_drag = self.limits
+        dot = self.frame.pixels(np.array([*(self.document.scene.values[i] for i in self.axes), 0, 0][:2]))
+        self.dragging_dot = bool(self.axes) and np.abs(dot - pixel)[: len(self.axes)].max() < 10
+        if self.panel and self.panel.at_cursor:
+            self.dragging_dot = not self.shift_held
+
+    def clicked(self, pixel: Array) -> None:
+        super().dragged(pixel, pixel)
+
+    def dragged(self, origin: Array, pixel: Array) -> None:
+        if self.dragging_dot:
+            super().dragged(origin, pixel)
+        else:
+            window = moved(self._before_drag, self.frame, origin - pixel)
+            self.document.edit("Pan", lambda scene: self._with_window(scene, window), self)
+
+    def zoomed(self, pixel: Array, factor: float) -> None:
+        window = zoomed(self.limits, self.frame, pixel, factor)
+        self.document.nudge("Zoom", lambda scene: self._with_window(scene, window))
