@@ -1,13 +1,16 @@
 import itertools
 import re
 import time
+import tomllib
 
 import numpy as np
 import pytest
 from pytest import approx
 
 from explorer.analysis.progressive import final
-from explorer.formats.scenes.gallery import figure_titles, load_figure
+from explorer.formats.scenes.files import text_of
+from explorer.formats.scenes.gallery import figure_titles, is_figure, load_figure, paper_names, paper_of
+from explorer.models.catalogue import model_ids
 from explorer.pictures.analyses.dispatch import call_for
 from explorer.pictures.frame import Frame
 from explorer.pictures.marks import Area, Curves, Dots, Raster
@@ -19,9 +22,30 @@ from explorer.scene.parts import Selection
 def test_every_figure_of_the_four_papers_has_a_scene_with_a_title_of_its_own():
     figures = {"basener-ross": 11, "sprott": 8, "matsumoto": 7, "basener-brooks": 17}
     expected = {(paper, str(n + 1)) for paper, count in figures.items() for n in range(count)}
-    found = {re.match(r"(.*)-fig-(a?\d+)", id).groups() for id in figure_titles()}
+    found = {re.match(r"(.*)-fig-(a?\d+)", id).groups() for id in figure_titles() if "-fig-" in id}
     assert found == expected | {("matsumoto", "a1")} and len(found) == 44
     assert len(set(figure_titles().values())) == len(figure_titles())
+
+
+def test_the_scenes_are_listed_by_paper_with_the_numbered_figures_first():
+    places = [(list(paper_names()).index(paper_of(id)), "-fig-" not in id) for id in figure_titles()]
+    assert places == sorted(places)
+    assert [id for id in figure_titles() if "ross-fig-1" in id][-1] == "basener-ross-fig-11"
+    assert not {*figure_titles()} & {*model_ids()} and not is_figure("papers")
+
+
+def test_a_scene_names_the_estimates_and_a_saved_file_holds_them():
+    scene = load_figure("basener-ross-fig-1")
+    assert scene.data.to_lists() == [
+        ["P", 0, 100, 50, 150],
+        ["P", 1200, 7000, 6000, 8000],
+        ["P", 1280, 10000],
+        ["P", 1386, 2000],
+        ["P", 1477, 110],
+    ]
+    saved = tomllib.loads(text_of(scene))
+    assert saved["data"]["rows"] == scene.data.to_lists() and "estimates" not in saved
+    assert "Cohen (1995)" in saved["data"]["title"]
 
 
 @pytest.mark.parametrize("id", figure_titles())
