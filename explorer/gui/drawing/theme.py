@@ -1,4 +1,8 @@
-"""Colours. The series are Okabe and Ito's, which colour-blind viewers can tell apart."""
+"""Colours. The series follow Okabe and Ito's, which colour-blind viewers can tell apart.
+
+Orbits are bright and solid. What belongs to the equations, such as a nullcline, is duller, and has a hue of
+its own. The cursor's ink is for what a person can move, and for no data.
+"""
 
 from functools import cache
 
@@ -18,15 +22,17 @@ _INKS: dict[str, tuple[str, str]] = {
     "accent": ("#0072b2", "#56b4e9"),
     "alarm": ("#b3261e", "#ff9a8f"),
     "series": (
-        "#0072b2 #d55e00 #009e73 #c2629a #dc9400 #3fa5e0 #7a5cc4",
-        "#56b4e9 #ff8a47 #2fcb9d #e793c2 #f0d452 #7f9cff #b79cf5",
+        "#0b6fc2 #d6452a #009e73 #d9709f #e39a00 #45b0e6 #7a5cd6",
+        "#4da3ff #ff7452 #2fcb9d #f291c0 #f5c63c #8fdcff #ad92ff",
     ),
-    "nullcline": ("#a8326e #2b7a3d", "#f58fc0 #7fd48f"),
-    "eigenvector": ("#a35f00", "#f0b45a"),
+    "cursor": ("#d400c8", "#ff5cf0"),
+    "undecided": ("#8d96a5", "#8791a1"),
+    "nullcline": ("#80552b #1d5f66", "#cfae88 #74aaa8"),
+    "eigenvector": ("#8f2459", "#dba0e0"),
     "attracting": ("#14508c", "#8ec3ff"),
     "repelling": ("#c8321e", "#ff8f7a"),
     "region": ("#e6b400 #009e73 #cc79a7 #56b4e9", "#f0d452 #2fcb9d #e793c2 #56b4e9"),
-    "feature": ("#7a5cc4 #b06a00 #007f86 #a8326e", "#b79cf5 #f0b45a #5fd3da #f58fc0"),
+    "feature": ("#7b2d8e #6f7d12 #8f2440 #3b4a7a", "#d9a6e8 #b9c95a #d98089 #b4bde0"),
     # Stops of a scale, for the inks "ramp:0" to "ramp:1". The far end contrasts most with the background.
     "ramp": ("#fdeeb3 #f6a54c #d2504f #7c2a7f #1c1650", "#2a2460 #8a2f86 #dc5a52 #f9ae52 #fdf6c4"),
 }
