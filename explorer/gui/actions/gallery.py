@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QIcon, QImage, QPainter, QPixmap
 from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QTabWidget, QVBoxLayout, QWidget
 
-from explorer.formats.scenes.gallery import figure_titles, load_figure, paper_names
+from explorer.formats.scenes.gallery import figure_titles, load_figure, paper_names, paper_of
 from explorer.gui.document import Document
 from explorer.gui.drawing.painter import Painter
 from explorer.gui.drawing.theme import colour, is_dark
@@ -96,7 +96,7 @@ class Gallery(QObject):
             grid.setGridSize(_SIZE + QSize(20, 16 + 2 * grid.fontMetrics().height()))
             grid.setWordWrap(True)
             for id, title in figure_titles().items():
-                if id.startswith(f"{prefix}-fig-"):
+                if paper_of(id) == prefix:
                     self.items[id] = QListWidgetItem(title, grid)
                     self.items[id].setData(Qt.ItemDataRole.UserRole, id)
                     self.items[id].setSizeHint(grid.gridSize() - QSize(8, 6))

@@ -34,7 +34,7 @@ _LONG, _SMALL = 290, 0.85
 _FIRST_PORTRAIT_TIMEOUT, _PORTRAIT_TIMEOUT = 1500, 200
 _COMMA = '<mo>,</mo><mspace width="1em"/>'
 # Typesetting is done once, in this colour, which each theme then replaces.
-_PLACEHOLDER_COLOUR = "#010203"
+PLACEHOLDER_COLOUR = "#010203"
 
 
 @lru_cache(maxsize=64)
@@ -55,7 +55,7 @@ def _svg(line: str) -> str:
 
     ziamath.config.svg2 = False  # Qt reads only SVG Tiny
     picture = ziamath.Math(
-        f'<math display="block" mathcolor="{_PLACEHOLDER_COLOUR}">{line}</math>', size=_SIZE
+        f'<math display="block" mathcolor="{PLACEHOLDER_COLOUR}">{line}</math>', size=_SIZE
     ).svg()
     # Qt's PDF writer outlines shapes that have no stroke, which makes them look bold.
     return str(picture).replace("<svg ", '<svg stroke-width="0.001" ', 1)
@@ -66,7 +66,7 @@ def _work(element: ElementTree.Element) -> int:
     return 1 + (2 if element.tag in ("mrow", "msqrt") else 1) * sum(map(_work, element))
 
 
-def _lines(model: Model, charts: tuple[Chart, ...]) -> list[tuple[str, list[str]]]:
+def typeset_lines(model: Model, charts: tuple[Chart, ...]) -> list[tuple[str, list[str]]]:
     """Return each line as plain text and as SVG."""
     lines: list[tuple[Statement, ...]] = []
     for chart in charts:
@@ -87,7 +87,9 @@ def _lines(model: Model, charts: tuple[Chart, ...]) -> list[tuple[str, list[str]
     return [(", ".join(map(plain, line)), _typeset(line)) for line in lines if line]
 
 
-def _rows(pieces: list[QSvgRenderer], scale: float, room: float) -> list[list[tuple[QSvgRenderer, QRectF]]]:
+def filled_rows(
+    pieces: list[QSvgRenderer], scale: float, room: float
+) -> list[list[tuple[QSvgRenderer, QRectF]]]:
     """Fill rows with pieces, each in a box that is measured from the start of its row's baseline."""
     rows: list[list[tuple[QSvgRenderer, QRectF]]] = []
     left = 0.0
@@ -140,7 +142,7 @@ class Equations(QWidget):
         scene = self._document.scene
         if scene.shown != self._requested:
             self._requested = scene.shown
-            self._job.request(partial(_lines, scene.model, scene.shown))
+            self._job.request(partial(typeset_lines, scene.model, scene.shown))
 
     def _show(self, lines: list[tuple[str, list[str]]]) -> None:
         explain(self, "Equations", ";  ".join(text for text, _ in lines))
@@ -152,7 +154,7 @@ class Equations(QWidget):
         if ink not in self._renderers:
             self._renderers[ink] = [
                 [
-                    QSvgRenderer(QByteArray(picture.replace(_PLACEHOLDER_COLOUR, ink).encode()))
+                    QSvgRenderer(QByteArray(picture.replace(PLACEHOLDER_COLOUR, ink).encode()))
                     for picture in line
                 ]
                 for line in self._svgs
@@ -160,8 +162,8 @@ class Equations(QWidget):
         placed, top, room = [], float(_PADDING), max(self.width() - 2 * _PADDING, 2 * _INDENT)
         for whole, *pieces in self._renderers[ink]:
             fits = _SMALL * theme.size() * whole.viewBoxF().width() <= room
-            rows = _rows(pieces, _SMALL * theme.size(), room) if pieces and not fits else None
-            for row in rows or _rows([whole], theme.size(), room):
+            rows = filled_rows(pieces, _SMALL * theme.size(), room) if pieces and not fits else None
+            for row in rows or filled_rows([whole], theme.size(), room):
                 baseline = top - min(box.top() for _, box in row)
                 placed += [(piece, box.translated(_PADDING, baseline)) for piece, box in row]
                 top = baseline + max(box.bottom() for _, box in row) + _GAP
