@@ -1,4 +1,4 @@
-"""Parameters that change with time: a step, a ramp, a season, seeded noise, or any formula."""
+"""Parameters that change: by a step, a ramp, a season, seeded noise, or any formula of time and state."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,12 +11,14 @@ from sympy import Expr, Symbol
 
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError, located, unknown
+from explorer.models.language.algebra import tidy
 from explorer.models.language.evaluate import evaluate
-from explorer.models.language.formula import Definition, Scope, counted_from
+from explorer.models.language.formula import TIME, Definition, Scope, counted_from
 from explorer.models.language.syntax import Call, Name, Statement
-from explorer.models.model import Model, Parameter
+from explorer.models.model import Extinction, Model, Output, Parameter
 from explorer.models.names import parts, shown
 from explorer.models.numbers import Array, Point, checked_number, exact
+from explorer.models.systems.angles import has_period_of_a_turn
 
 Shape: TypeAlias = Literal["step", "ramp", "season", "noise", "formula"]
 
@@ -89,13 +91,14 @@ def default_numbers(shape: Shape, value: float, span: float) -> tuple[float, ...
 
 
 def driven(model: Model, formulas: Mapping[str, str]) -> Model:
-    """Return a model with some parameters replaced by formulas of t and the parameters.
+    """Return a model with some parameters replaced by formulas of t, the variables and the parameters.
 
     In a formula, every parameter's name stands for its undriven value, as in `h (1 + 0.1 sin(t))`.
     `noise(u, seed)` is uniform between −1 and 1, and takes a new value at each whole number u.
     A map's t is its step. The parameters, variables and charts keep their names and their order, and starts
     and home windows use the undriven values. Regimes, boundaries and features, which hold for constant
-    parameters only, are dropped. With no formulas, the model itself is returned.
+    parameters only, are dropped. Formulas without t leave an autonomous model autonomous. With no formulas,
+    the model itself is returned.
     """
     return with_drives(model, (), [Drive(name, "formula", (), text) for name, text in formulas.items()])[0]
 
@@ -110,11 +113,17 @@ def with_drives(model: Model, values: Point, drives: Sequence[Drive]) -> tuple[M
 
 
 def driven_values(model: Model, values: Point, drive: Drive, times: ArrayLike) -> Array:
-    """Return a parameter's driven value at some times, given the undriven model and its values."""
+    """Return the value at some times of a drive that uses no variable, given the undriven model."""
     changed, (formula,) = _driven(model, _drive_key(model, [drive]))
     t = np.asarray(times, dtype=float)
     named = changed.own.named((*values, *drive.numbers))
     return np.full(t.shape, evaluate(formula, {**named, "t": np.floor(t) if model.kind == "map" else t}))
+
+
+def feedback(model: Model, drive: Drive) -> Output | None:
+    """Return a drive that uses the variables as an output, since its value differs from orbit to orbit."""
+    (formula,) = _driven(model, _drive_key(model, [drive]))[1]
+    return Output(drive.parameter, formula) if formula.has(*model.own.symbols) else None
 
 
 def formula_of(model: Model, drive: Drive) -> str:
@@ -150,23 +159,19 @@ def _driven(model: Model, plan: _DriveKey) -> tuple[Model, tuple[Expr, ...]]:
         text = text or _SHAPES[shape][0].format(*(number.name for number in added), p=name, t=_elapsed(model))
         with located(f"The drive of {shown(name)}"):
             formula = formulas[Symbol(name)] = counted_from(model.start_time, scope.read(text))
-            if used := [shown(s.name) for s in model.own.symbols if formula.has(s)]:
-                raise InputError(f"{used[0]} is a variable. A drive may use only {time} and the parameters.")
-        statements.append(Statement(Call(name, (Name(time),)), scope.parse(text)))
+            _check_angles(model.own, formula)
+        used = [symbol.name for symbol in model.own.symbols if formula.has(symbol)]
+        arguments = [time] * (formula.has(TIME) or not used) + used
+        statements.append(Statement(Call(name, tuple(map(Name, arguments))), scope.parse(text)))
         parameters += added
     charts = _driven_charts(model, tuple(Symbol(parameter.name) for parameter in parameters), formulas)
-    ending = model.extinction
-    if ending:
-        ending = replace(
-            ending, gap=ending.gap.xreplace(formulas), condition=ending.condition.xreplace(formulas)
-        )
     changed = replace(
         model,
         statements=tuple(statements),
         parameters=tuple(parameters),
         charts=tuple(charts.values()),
         integration_chart=charts[model.integration_chart],
-        extinction=ending,
+        extinction=model.extinction and _driven_ending(model, model.extinction, formulas),
         outputs=tuple(replace(output, formula=output.formula.xreplace(formulas)) for output in model.outputs),
         regimes=(),
         regime_map=None,
@@ -175,6 +180,27 @@ def _driven(model: Model, plan: _DriveKey) -> tuple[Model, tuple[Expr, ...]]:
         flow=None,
     )
     return changed, tuple(formulas.values())
+
+
+def _check_angles(own: Chart, formula: Expr) -> None:
+    """An angle is known only up to whole turns, so they must not change a drive."""
+    for variable in own.variables:
+        if variable.is_angle and not has_period_of_a_turn(formula, variable.symbol):
+            x = variable.shown
+            raise InputError(f"{x} is an angle. Use it only in terms such as sin({x}) and cos(2{x}).")
+
+
+def _driven_ending(model: Model, ending: Extinction, formulas: dict[Symbol, Expr]) -> Extinction:
+    """Keep the final values, unless a drive vanishes or has no value in the final state.
+
+    Then the last moments are unlike the model's own, and only what follows from the condition is known.
+    """
+    own, state = model.own, ending.state
+    final = dict.fromkeys(own.names, np.nan) | {own.names[i]: value for i, value in state}
+    named = own.named(model.values()) | final | {TIME.name: 1.0}
+    if not all(0 < abs(evaluate(f, named)) < np.inf for f in formulas.values() if f.has(*own.symbols)):
+        state = tuple((i, value) for i, value in state if value == 0 and own.symbols[i] == ending.gap)
+    return Extinction(ending.gap.xreplace(formulas), state, ending.condition.xreplace(formulas))
 
 
 def _drive_parameters(model: Model, parameters: list[Parameter], name: str, shape: Shape) -> list[Parameter]:
@@ -205,12 +231,27 @@ def _driven_charts(
     field = tuple(rate.xreplace(formulas) for rate in model.own.base_field)
     own = replace(model.own, parameters=symbols, base_field=field)
     charts = {model.own: own}
+    has_variables = any(formula.has(*own.symbols) for formula in formulas.values())
     for chart in model.charts[1:]:
         charts[chart] = replace(chart, parameters=symbols, base_field=field, base=own)
-        if not any(formula.has(*formulas) for formula in (*chart.forward, *chart.inverse)):
+        definition = (*chart.forward, *chart.inverse)
+        # A chart such as x = r cos θ derives its field in a way of its own, which a variable must go through.
+        is_plain = not has_variables or all(formula.is_rational_function() for formula in definition)
+        if is_plain and not any(formula.has(*formulas) for formula in definition):
             # Common factors cancel only in a rational field, so the drive is substituted afterwards.
+            local = {name: _in_chart(formula, chart, model.own) for name, formula in formulas.items()}
             for cached in ("rates", "field"):
-                vars(charts[chart])[cached] = tuple(
-                    rate.xreplace(formulas) for rate in getattr(chart, cached)
-                )
+                rates = (_substituted(rate, local, chart) for rate in getattr(chart, cached))
+                vars(charts[chart])[cached] = tuple(rates)
     return charts
+
+
+def _in_chart(formula: Expr, chart: Chart, own: Chart) -> Expr:
+    return chart.express(formula, own) if formula.has(*own.symbols) else formula
+
+
+def _substituted(rate: Expr, formulas: dict[Symbol, Expr], chart: Chart) -> Expr:
+    """A formula of the variables may bring a pole that the rate cancels, as R = z/ξ does in h ξ²."""
+    changed = rate.xreplace(formulas)
+    has_variables = any(rate.has(name) and formula.has(*chart.symbols) for name, formula in formulas.items())
+    return tidy(changed, chart.symbols) if has_variables else changed

@@ -54,6 +54,11 @@ def check_angle(name: str, rates: Mapping[str, Expr], angles: Collection[str], i
         )
 
 
+def has_period_of_a_turn(expression: Expr, angle: Symbol) -> bool:
+    """Say whether a whole turn of an angle is seen to leave an expression unchanged."""
+    return _change(expression, angle) == _SAME
+
+
 def _aperiodic_rate(name: str, rates: Mapping[str, Expr], turning: Collection[str]) -> str | None:
     """Return a variable whose rate a turn of `name` may change. Those in `turning` may gain whole turns."""
     for other, rate in rates.items():

@@ -5,9 +5,19 @@ from scipy.integrate import solve_ivp
 from systems import system
 
 from explorer.analysis.orbit import orbit
+from explorer.analysis.portrait.equilibria import equilibria
 from explorer.models.catalogue import load_model
-from explorer.models.edits.drive import FIELDS, Drive, default_numbers, driven, driven_values, with_drives
+from explorer.models.edits.drive import (
+    FIELDS,
+    Drive,
+    default_numbers,
+    driven,
+    driven_values,
+    feedback,
+    with_drives,
+)
 from explorer.models.errors import InputError
+from explorer.models.language.evaluate import evaluate
 from explorer.models.language.printing import plain
 
 SUM = system("x' = u", "u = 2")
@@ -129,6 +139,80 @@ def test_a_drive_may_leave_the_parameters_sign(name, parameter):
     assert not np.isnan(ending.state).any()
 
 
+@pytest.mark.parametrize(
+    ("formula", "harvest"),
+    [
+        ("h R/K", lambda t, P, R: 0.025 * R / 70000),
+        ("h tanh(R/K)", lambda t, P, R: 0.025 * np.tanh(R / 70000)),
+        ("h min(1, R/(10 P))", lambda t, P, R: 0.025 * min(1, R / (10 * P))),
+        ("h R/K (1 + sin(t/50))", lambda t, P, R: 0.025 * R / 70000 * (1 + np.sin(t / 50))),
+    ],
+)
+def test_a_drive_of_the_state_agrees_with_scipy(island, formula, harvest):
+    def field(t, u):
+        return [0.0044 * u[0] * (1 - u[0] / u[1]), 0.001 * u[1] * (1 - u[1] / 70000) - harvest(t, *u) * u[0]]
+
+    expected = solve_ivp(field, (0, 2500), [50, 70000], "DOP853", rtol=1e-12).y[:, -1]
+    model = driven(island, {"h": formula})
+    assert end(model, model.values(), (50, 70000), 2500).state == approx(expected, rel=1e-6)
+
+
+def test_a_drive_of_the_state_alone_keeps_the_equilibria_in_every_chart(island):
+    model, values = driven(island, {"h": "h R/K"}), island.values()
+    level = 70000 * 0.001 / (0.001 + 0.025)  # where c (1 − R/K) = h R/K
+    assert plain(model.statements[-1]).startswith("h(R) = ")
+    for chart, points in (
+        (model.own, [(0, 70000), (level, level)]),
+        (model.chart("blowup"), [(0, 0), (0, 1 - 1 / 4.4), (level, 1)]),
+    ):
+        found = equilibria(model, chart, values, chart.window({}, values)).equilibria
+        assert np.array(sorted(tuple(one.state) for one in found)) == approx(np.array(points), abs=1e-6)
+
+
+def test_only_a_drive_of_the_state_is_feedback(island):
+    output = feedback(island, Drive("h", "formula", text="h R/K"))
+    assert evaluate(output.formula, {"h": 3, "R": 4, "K": 2}) == 6
+    assert feedback(island, Drive("h", "formula", text="h t")) is None
+    assert feedback(island, Drive("h", "step", (1, 2))) is None
+    assert plain(driven(island, {"h": "t P"}).statements[-1]).startswith("h(t, P) = ")
+
+
+def test_feedback_that_is_ordinary_at_the_end_keeps_the_final_state(island):
+    model = driven(island, {"h": "h (1 + R/K)"})
+    assert end(model, model.values(), (50, 70000), 5000).state.tolist() == [0, 0]
+    assert driven(island, {"h": "h K/R"}).extinction.state == ((1, 0),)
+
+
+def test_feedback_does_not_inherit_a_final_value_that_it_makes_false(island):
+    """With a ∝ R the death rate stays bounded, so people are left when the resources end."""
+    model = driven(island, {"a": "a R/K"})
+
+    def field(t, u):
+        return [0.0044 * u[0] * (u[1] - u[0]) / 70000, 0.001 * u[1] * (1 - u[1] / 70000) - 0.025 * u[0]]
+
+    def bare(t, u):
+        return u[1]
+
+    bare.terminal = True
+    expected = solve_ivp(field, (0, 5000), [50, 70000], "DOP853", rtol=1e-12, events=bare)
+    ending = end(model, model.values(), (50, 70000), 5000)
+    assert (ending.reason, ending.t) == ("extinct", approx(expected.t[-1], rel=1e-6))
+    assert ending.state == approx([expected.y[0, -1], 0], rel=1e-5) and ending.state[0] > 1000
+
+
+def test_a_maps_drive_reads_the_present_iterate():
+    assert end(driven(system("x[n+1] = x + u", "u = 1"), {"u": "u x"}), (1,), (1,), 5).state == approx([32])
+
+
+def test_a_drive_may_use_an_angle_only_periodically():
+    polar = system("r' = r (u - r)", "theta' = 1", "u = 1")
+    with pytest.raises(InputError, match="drive of u: θ is an angle"):
+        driven(polar, {"u": "theta"})
+    model = driven(polar, {"u": "u + r cos(theta)"})
+    rates = [evaluate(rate, {"x": -3, "y": 4, "u": 1}) for rate in model.chart("cartesian").field]
+    assert rates == approx([-3 * (1 - 3 - 5) - 4, 4 * (1 - 3 - 5) - 3])
+
+
 def test_a_drives_numbers_take_names_that_are_free():
     base = system("x' = u + u_at", "u = 1", "u_at = 10")
     assert end(*with_drives(base, base.values(), [Drive("u", "step", (1, 0))]), (0,), 2).state == approx([21])
@@ -138,7 +222,7 @@ def test_a_drives_numbers_take_names_that_are_free():
     ("formulas", "message"),
     [
         ({"k": "t"}, "no parameter 'k'"),
-        ({"h": "P t"}, "drive of h: P is a variable"),
+        ({"h": "xi"}, "drive of h: There is no name"),
         ({"h": "q t"}, "drive of h: There is no name 'q'"),
         ({"h": ""}, "drive of h"),
         ({"h": "__import__('os')"}, "drive of h"),
