@@ -53,7 +53,8 @@ class Scene:
     `featured` sliders. `ghosts` are scenes whose orbits are kept, in grey, for comparison.
     `selected` is an orbit's number or an equilibrium. `unfinished` is the editor's text while it is not the
     model's, as when it has an error. The home view takes in the `data`, and the box of the `fitted` orbit.
-    A scene that `is_scaled` has values without dimension, so the model's units are not named.
+    A scene that `is_scaled` has values without dimension, so the model's units are not named. With `excerpt`,
+    a series that is too long to read shows a stretch of itself. With None it does if no end is chosen.
     """
 
     model: Model
@@ -88,6 +89,7 @@ class Scene:
     notes: tuple[Note, ...] = ()
     labels_equilibria: bool = False
     is_scaled: bool = False
+    excerpt: bool | None = None
 
     def __post_init__(self) -> None:
         """Drop the selection of something that has gone, lest it select the next orbit of that number."""
@@ -339,11 +341,11 @@ class Scene:
         if until is None:
             if since:
                 raise InputError("To choose the first time shown, give an end time too.")
-            return replace(self, since=0.0, until=None, time_window=None)
+            return replace(self, since=0.0, until=None, time_window=None, excerpt=None)
         checked_range((since + origin, until + origin), "time")
         if self.is_slope_field:
-            return replace(self, time_window=(since, until), until=until if until > 0 else None)
-        return replace(self, since=since, until=until)
+            return replace(self, time_window=(since, until), until=until if until > 0 else None, excerpt=None)
+        return replace(self, since=since, until=until, excerpt=None)
 
 
 def start_in(model: Model, chart: Chart, values: Point, seed: Seed | None) -> Point | None:

@@ -30,7 +30,7 @@ _ORBITS = ("model", "drives", "parameters", "orbits")
 _KEYS = (*_ORBITS, "sliders", "view", "windows", "ghosts", "analyses", "data", "blob", *CAPTION_KEYS)
 _SINCE_FORMAT_2 = ("selected", "unfinished", "fitted", "notes")
 _VIEW_KEYS = ("charts", "axes", "turn", "layers", "since", "until", "epoch", "tab", "split", "sliders")
-_VIEW_KEYS_SINCE_FORMAT_2 = ("equal_scales", "one_graph", "label_equilibria", "scaled")
+_VIEW_KEYS_SINCE_FORMAT_2 = ("equal_scales", "one_graph", "label_equilibria", "scaled", "excerpt")
 
 
 def models_of(file: Table) -> dict[str, Model]:
@@ -216,6 +216,7 @@ def _with_view(scene: Scene, view: Table) -> Scene:
         equal_scales=view.get("equal_scales", bool, scene.equal_scales),
         one_graph=view.get("one_graph", bool, False),
         labels_equilibria=view.get("label_equilibria", bool, False),
+        excerpt=view.get("excerpt", bool) if "excerpt" in view else None,
         is_scaled=view.get("scaled", bool, False),
     )
     tab = view.choice("tab", ["", *scene.analyses], scene.tab)

@@ -89,6 +89,7 @@ def _view(scene: Scene) -> Entries:
         "epoch": False if scene.epoch is None else scene.epoch,
         "tab": scene.tab,
         "split": scene.split,
+        **({} if scene.excerpt is None else {"excerpt": scene.excerpt}),
         **({} if until is None else {"until": until}),
         **({} if scene.equal_scales == scene.model.equal_scales else {"equal_scales": scene.equal_scales}),
     } | _non_empty(
