@@ -71,10 +71,14 @@ class Arrows:
 
 @dataclass(frozen=True, eq=False)
 class Label:
-    """`side` says where the text lies from its point: (1, 1) is to the right and above, (0, 0) on it.
+    """A text that names a point. The painter puts it where it covers nothing, with a line if that is far.
 
-    A label that is `tied` stands further off, with a line to its point. It keeps clear of the curves, for
-    which it may change sides, or break after its first comma.
+    `side` is where it would best lie: (1, 1) is to the right and above, (0, 0) on the point. A label that is
+    `tied` always has its line. One that names curves may slide `along` them, a `remark` is about no point
+    and has no line, and an `optional` one is left out where there is no room.
+
+    With an `offset`, in heights of a line to the right and upward, it stays there. It may then have an
+    arrow, which ends at `tip`. If it `has_math`, what stands between dollar signs is LaTeX.
     """
 
     point: Array
@@ -83,6 +87,12 @@ class Label:
     side: tuple[int, int] = (0, 0)
     strong: bool = False
     tied: bool = False
+    along: Sequence[Array] = ()
+    remark: bool = False
+    optional: bool = False
+    offset: tuple[float, ...] | None = None
+    tip: Array | None = None
+    has_math: bool = False
 
 
 @dataclass(frozen=True, eq=False)

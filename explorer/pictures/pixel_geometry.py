@@ -80,6 +80,34 @@ def heads(pixels: Array, ends: Array, frame: Frame, size: float, sense: int) -> 
     return _placed(_HEAD * (sense * size), points[at + 1] - (reached[at] - stops) * along, along), at
 
 
+def head_at_end(line: Array, size: float) -> Array:
+    """Return the outline of an arrowhead whose tip is the last of two pixels."""
+    first, last = line @ (1, 1j)
+    along = np.array([(last - first) / max(abs(last - first), 1e-9)])
+    return _placed((_HEAD - _HEAD[0] + 1) * size, np.array([last]), along)[0]
+
+
+def points_along(pixels: Array, size: tuple[float, float], spacing: float, most: int) -> Array:
+    """Return pixels within a rectangle along a line with gaps, `spacing` apart unless that is too many."""
+    pieces = segments(pixels)[0] if len(pixels) > 1 else np.empty((0, 4))
+    firsts, steps = pieces[:, :2], pieces[:, 2:] - pieces[:, :2]
+    with np.errstate(all="ignore"):
+        walls = np.stack([-firsts, size - firsts]) / np.where(steps == 0, 1e-9, steps)
+    enters, leaves = (
+        np.maximum(walls.min(axis=0).max(axis=1), 0),
+        np.minimum(walls.max(axis=0).min(axis=1), 1),
+    )
+    seen = enters <= leaves
+    firsts, steps = (
+        firsts[seen] + enters[seen, None] * steps[seen],
+        (leaves - enters)[seen, None] * steps[seen],
+    )
+    reached = np.append(0, np.cumsum(lengths := np.hypot(*steps.T) + 1e-9))
+    stops = np.arange(0, reached[-1], max(spacing, reached[-1] / most))
+    at = reached.searchsorted(stops, "right") - 1
+    return np.asarray(firsts[at] + ((stops - reached[at]) / lengths[at])[:, None] * steps[at])
+
+
 def density(points: Array, frame: Frame, ratio: float, grain: int) -> Array:
     """Count the points, up to `SHADES`, in each of `ratio` cells to a pixel. Each covers a square."""
     width, height = (int(side * ratio) + 1 for side in frame.size)

@@ -1,88 +1,253 @@
-"""Places a label beside its point: inside the plot, and clear of the labels already painted."""
+"""Finds each label a place inside the plot, clear of the curves, the data and the other labels.
 
+Places are tried all round its point, nearer and further, for each shape of its text. The cheapest wins.
+"""
+
+import re
 from collections.abc import Sequence
-from itertools import product
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QLineF, QRectF, QSize
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QFont, QPaintDevice
 
+from explorer.gui.drawing.ink_map import InkMap, curve_pixels
+from explorer.gui.drawing.text_layout import Text, Typeface, shapes_of
 from explorer.models.numbers import Array
+from explorer.pictures.frame import Frame
+from explorer.pictures.marks import Label, Mark
 
-# In pixels: the padding on each side of the text, and the gap between the box and its point.
-_PADDING, _GAP = 3, 5
-# A box that the plot's edge pushes this many pixels or more would cover its own point.
-_MAX_PUSH = 6
-# In pixels: the gaps at which a label may be tied to its point, and the radius of the dot there.
-_TIED_GAPS, _DOT = (11, 24, 44), 6
-# What counts against a place, in pixels of curve that are hidden: a second line, and a step further off.
-_WRAPPED, _FURTHER = 12, 10
-_MISLEADS, _CLEAR = 100, 14  # likewise, for another dot that is not so many pixels further off than its own
-_COVERS = 1e4  # likewise, for covering a label or a dot, or leaving the plot
-_SPACING = 2  # pixels between the points that stand for a curve
+# In pixels: the padding of a text, and the gaps to its point. From `_TIED` on a line joins the two.
+_PADDING = np.array([2.0, 0.0])
+_GAPS, _TIED = np.array([3, 7, 11, 18, 28, 42, 60, 85, 120, 170]), 12
+_DOT = 6  # pixels that a line stops short of its point
+# The directions from a point, as points on a square.
+_WAYS = np.array(
+    [(x, y) for x in np.linspace(-1, 1, 5) for y in np.linspace(-1, 1, 5) if max(x * x, y * y) == 1]
+)
+_SLIDE, _MAX_ANCHORS = 10, 120  # the pixels between the places along a curve, and how many there may be
+_ON_A_LINE = np.linspace(0, 1, 9)[:, None, None]
+# What counts against a place, in pixels of distance from its point.
+_COVERS, _COVERED_PIXEL = 220, 3  # covering any ink, and each pixel of it
+_CROWDED, _ELBOW = 0.12, 7  # each pixel of ink within so many
+_LINED, _WRAPPED, _TURNED, _SLID = 18, 14, 4, 0.06  # a line; a line of text; the other side; a pixel along
+_MISLEADS, _CLEAR = 60, 8  # another label's point, unless it is so many pixels further than its own
+_CROSSES = 150  # a line that passes through text, or text that lies on a line
+_NUMBERS = re.compile(r"[−\d.]+")
 
 
-def place_label(
-    pixel: Array, side: tuple[int, int], text: QSize, plot: tuple[float, float], taken: Sequence[QRectF]
-) -> QRectF:
-    """Return the box for a text of some size that labels a pixel, in a plot of some width and height.
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """A label in its box. `line` has the two ends of its leader or its arrow. It covers `ink` pixels."""
 
-    The `side` asked for is tried first, then the other three, and then all four a line higher and lower.
-    If none is free, the last is used.
+    label: Label
+    text: Text
+    box: QRectF
+    line: Array | None
+    ink: float
+    has_backing: bool
+
+
+class _Places(NamedTuple):
+    """Candidates, one to a row: the pixel that is named, and the direction and the gap from it."""
+
+    anchors: Array
+    ways: Array
+    gaps: Array
+
+    def centres(self, half: Array) -> Array:
+        lengths = np.maximum(np.hypot(*self.ways.T), 1)
+        return np.asarray(self.anchors + self.ways * (half + (self.gaps / lengths)[:, None]))
+
+
+class _Choice(NamedTuple):
+    anchor: Array
+    way: Array
+    gap: float
+    shape: int
+    ink: float
+
+
+def _combined(anchors: Array, ways: Array, gaps: Array) -> _Places:
+    a, w, g = (index.ravel() for index in np.indices((len(anchors), len(ways), len(gaps))))
+    return _Places(anchors[a], ways[w], gaps[g])
+
+
+def _half(text: Text) -> Array:
+    return np.array(text.size) / 2 + _PADDING
+
+
+class Room:
+    """The room in a plot. `boxes` has all its text, and `places` says how each label's place was chosen.
+
+    A label keeps a place that is `remembered` from an earlier picture, unless other text is there.
     """
-    half = np.array([text.width() + 2 * _PADDING, text.height()]) / 2
-    for line, flip in product((0, -1, 1), ((1, -1), (-1, -1), (1, 1), (-1, 1))):
-        wanted = pixel + np.multiply(side, flip) * (half + _GAP) + (0, line * text.height())
-        centre = np.clip(wanted, half, np.maximum(plot - half, half))
-        box = QRectF(*(centre - half).tolist(), *(2 * half).tolist())
-        is_beside = (np.abs(centre - wanted)[np.array(side) != 0] < _MAX_PUSH).all()
-        if is_beside and not any(box.intersects(other) for other in taken):
-            break
-    return box
+
+    def __init__(self, frame: Frame, scale: float = 1.0) -> None:
+        self._frame, self._scale, self._size = frame, scale, np.array(frame.size)
+        self._ink: InkMap | None = None
+        self._taken = np.empty((0, 4))  # the centre and the half size of each box
+        self._lines = np.empty((0, 2))  # pixels on the leaders and the arrows
+        self.boxes: list[QRectF] = []
+        self.placed: list[Placed] = []
+        self.places: dict[tuple[str, str, int], _Choice] = {}
+        self.remembered: dict[tuple[str, str, int], _Choice] = {}
+
+    def for_overlay(self) -> "Room":
+        """Return the room that is left for marks on top of these. Their own ink does not count."""
+        room = Room(self._frame, self._scale)
+        room._ink, room._taken, room._lines, room.boxes = self._ink, self._taken, self._lines, [*self.boxes]
+        return room
+
+    def keep_clear(self, boxes: Sequence[QRectF]) -> None:
+        for box in boxes:
+            self.boxes.append(box)
+            row = box.center().x(), box.center().y(), box.width() / 2, box.height() / 2
+            self._taken = np.vstack([self._taken, row])
+
+    def is_near_text(self, pixels: Array, half: Array | float) -> Array:
+        """Say for each pixel whether a rectangle around it meets any text."""
+        across, up = (self._taken[:, 2:] + half).T
+        x, y = (np.abs(pixels[:, i, None] - self._taken[:, i]) for i in (0, 1))
+        return np.asarray(((x < across) & (y < up)).any(axis=1))
+
+    def place(self, marks: Sequence[Mark], font: QFont, device: QPaintDevice) -> list[Placed]:
+        """Place the labels among some marks: first those that are pinned, and last those that can slide."""
+        self._ink = ink = self._ink or InkMap(marks, self._frame, self._scale)
+        if not (labels := [mark for mark in marks if isinstance(mark, Label)]):
+            return []
+        faces = {bold: Typeface(font, device, bold) for bold in {label.strong for label in labels}}
+        pixels = [self._frame.pixels(label.point) for label in labels]
+        named = np.array([x for x, m in zip(pixels, labels, strict=True) if any(m.side) and not len(m.along)])
+        order = sorted(
+            zip(labels, pixels, strict=True),
+            key=lambda pair: (pair[0].offset is None, pair[0].optional, len(pair[0].along) > 0),
+        )
+        first = len(self.placed)
+        for label, pixel in order:
+            if label.tip is None and not (label.text and (len(label.along) or self._frame.sees(pixel))):
+                continue
+            shapes = shapes_of(label.text, faces[label.strong], label.has_math, int(self._size[0]) - 8)
+            if label.offset is not None:
+                self._pin(label, pixel, shapes[0], ink)
+            else:
+                self._settle(label, pixel, shapes, named.reshape(-1, 2), ink)
+        return self.placed[first:]
+
+    def _fits(self, centres: Array, half: Array) -> Array:
+        is_inside = ((centres >= half) & (centres <= self._size - half)).all(axis=1)
+        return np.asarray(is_inside & ~self.is_near_text(centres, half + _PADDING))
+
+    def _pin(self, label: Label, pixel: Array, text: Text, ink: InkMap) -> None:
+        """Keep a label where it was put, or as near as the edges and the other pinned text allow."""
+        half, centre = _half(text), pixel + np.multiply(label.offset or 0, (1, -1)) * text.line_height
+        if label.text and self._frame.sees(pixel):
+            centre = np.clip(centre, half, np.maximum(self._size - half, half))
+            shifts = np.vstack([np.zeros(2), (_GAPS[:, None, None] * _WAYS).reshape(-1, 2)])
+            centre = centre + shifts[self._fits(centre + shifts, half).argmax()]
+        line: Array | None
+        if label.tip is not None:
+            line = _line(centre, half + 2 * bool(label.text), self._frame.pixels(label.tip), 0)
+        else:
+            is_far = (
+                any(label.offset or ()) and np.hypot(*np.maximum(np.abs(centre - pixel) - half, 0)) > _TIED
+            )
+            line = _line(centre, half, pixel, _DOT) if is_far else None
+        self._add(label, text, centre, line, float(ink.within(centre[None], half)[0]), ink)
+
+    def _settle(self, label: Label, pixel: Array, shapes: Sequence[Text], named: Array, ink: InkMap) -> None:
+        words = _NUMBERS.sub("", label.text)  # which stay while a drag changes the numbers
+        key = words, label.ink, sum(other[:2] == (words, label.ink) for other in self.places)
+        anchors = curve_pixels(label.along, self._frame, _SLIDE, _MAX_ANCHORS)
+        if not len(anchors := np.vstack([pixel[None][: int(self._frame.sees(pixel))], anchors])):
+            return
+        choice = self._recalled(self.remembered.get(key), anchors, shapes)
+        if not (choice := choice or self._best(label, anchors, shapes, named, ink)):
+            return
+        self.places[key], half = choice, _half(shapes[choice.shape])
+        (centre,) = _Places(choice.anchor[None], choice.way[None], np.array([choice.gap])).centres(half)
+        has_line = choice.gap >= _TIED * self._scale and not label.remark
+        line = _line(centre, half, choice.anchor, _DOT if any(label.side) and not len(label.along) else 0)
+        self._add(label, shapes[choice.shape], centre, line if has_line else None, choice.ink, ink)
+
+    def _recalled(self, old: _Choice | None, anchors: Array, shapes: Sequence[Text]) -> _Choice | None:
+        if not old or old.shape >= len(shapes):
+            return None
+        anchor, half = anchors[np.hypot(*(anchors - old.anchor).T).argmin()], _half(shapes[old.shape])
+        centres = _Places(anchor[None], old.way[None], np.array([old.gap])).centres(half)
+        return old._replace(anchor=anchor) if self._fits(centres, half)[0] else None
+
+    def _candidates(self, label: Label, anchors: Array) -> _Places:
+        gaps = self._scale * _GAPS[_GAPS.searchsorted(_TIED) * label.tied :]
+        on_point, near = not any(label.side), gaps[gaps < _TIED * self._scale]
+        parts = []
+        if on_point and not label.tied:  # a text that still holds its point needs no line
+            shifts = np.vstack(
+                [np.zeros(2), *(share * _WAYS for share in (0.3, 0.6, 0.95) * (len(anchors) == 1))]
+            )
+            parts.append(_combined(anchors, shifts, np.zeros(1)))
+        elif len(near):
+            parts.append(_combined(anchors, _WAYS, near[:2] if len(anchors) > 1 else near))
+        if not label.optional:
+            parts.append(_combined(anchors[:: 1 + len(anchors) // 8], _WAYS, gaps[len(near) :]))
+        return _Places(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _best(
+        self, label: Label, anchors: Array, shapes: Sequence[Text], named: Array, ink: InkMap
+    ) -> _Choice | None:
+        places, best, least = self._candidates(label, anchors), None, np.inf
+        has_line = (places.gaps >= _TIED * self._scale) & (not label.remark)
+        wanted = np.multiply(label.side, (1, -1))
+        usual = places.gaps / self._scale * (0.2 if label.remark else 1) + _LINED * has_line
+        usual += _TURNED * np.abs(places.ways - wanted).sum(axis=1) / 2
+        usual += _SLID * np.hypot(*(places.anchors - anchors[0]).T)
+        others = named[(named != anchors[0]).any(axis=1)]
+        for shape, text in enumerate(shapes):
+            half = _half(text)
+            if _WRAPPED * shape + usual.min() >= least:
+                break
+            if not (fits := self._fits(centres := places.centres(half), half)).any():
+                continue
+            (rows,) = fits.nonzero()
+            centres, starts, gaps = centres[rows], places.anchors[rows], places.gaps[rows]
+            covered = ink.within(centres, half + 0.5)
+            if len(label.along) and not any(label.side):  # in its own line, as a contour's value is
+                covered = np.maximum(covered - ink.of_own_line(label, centres, half + 0.5) * (gaps == 0), 0)
+            cost = (
+                usual[rows] + _WRAPPED * shape + _COVERS * np.minimum(covered, 1) + _COVERED_PIXEL * covered
+            )
+            cost += np.minimum(_CROWDED * ink.within(centres, half + _ELBOW * self._scale), _LINED)
+            cost += _MISLEADS * ~has_line[rows] * _is_near(centres, half + gaps[:, None] + _CLEAR, others)
+            cost += _CROSSES * _is_near(centres, half[None] + 2, self._lines)
+            passed = starts + _ON_A_LINE * (np.clip(starts, centres - half, centres + half) - starts)
+            crosses = self.is_near_text(passed.reshape(-1, 2), 1).reshape(len(passed), -1).any(axis=0)
+            cost += _CROSSES * (crosses & has_line[rows])
+            if cost[i := int(cost.argmin())] < least and not (label.optional and covered[i]):
+                least, best = cost[i], _Choice(starts[i], places.ways[rows[i]], gaps[i], shape, covered[i])
+        return best
+
+    def _add(
+        self, label: Label, text: Text, centre: Array, line: Array | None, covered: float, ink: InkMap
+    ) -> None:
+        box = QRectF(*(centre - _half(text)).tolist(), *(2 * _half(text)).tolist())
+        is_in_line = len(label.along) > 0 and not any(label.side)
+        self.placed.append(
+            Placed(label, text, box, line, covered, bool(covered) or is_in_line or ink.is_textured)
+        )
+        self.keep_clear([box] * bool(label.text))
+        if line is not None:
+            self._lines = np.vstack([self._lines, np.linspace(line[0], line[1], 16)])
 
 
-def place_tied_label(
-    pixel: Array,
-    side: tuple[int, int],
-    shapes: Sequence[QSize],
-    plot: tuple[float, float],
-    taken: Sequence[QRectF],
-    curves: Array,
-    dots: Array,
-) -> tuple[QRectF, int]:
-    """Return the box for a label with a line to its pixel, and which of its text's `shapes` it has.
-
-    It hides as little as it can of the `curves`, given as `points_along` them. It keeps away from the other
-    `dots`, which it would seem to name. In a tie the `side` wins.
-    """
-    whole, places = QRectF(0, 0, *plot), []
-    others = dots[(dots != pixel).any(axis=1)]
-    ways = [side, *(way for way in product((1, -1, 0), repeat=2) if any(way) and way != side)]
-    for (shape, text), (step, gap), way in product(enumerate(shapes), enumerate(_TIED_GAPS), ways):
-        half = np.array([text.width() + 2 * _PADDING, text.height()]) / 2
-        centre = pixel + np.multiply(way, (1, -1)) * (half + gap * (1 if all(way) else 1.4))
-        box = QRectF(*(centre - half).tolist(), *(2 * half).tolist())
-        hidden = _SPACING * np.count_nonzero((np.abs(curves - centre) < half + _PADDING).all(axis=1))
-        apart = np.hypot(*np.maximum(np.abs(others - centre) - half, 0).T)
-        covers = (not whole.contains(box)) + sum(map(box.intersects, taken)) + np.count_nonzero(apart < _DOT)
-        cost = hidden + _COVERS * covers + _MISLEADS * np.count_nonzero(apart < gap + _CLEAR)
-        places.append((cost + _WRAPPED * shape + _FURTHER * step, box, shape))
-    _, box, shape = min(places, key=lambda place: place[0])
-    box.moveLeft(max(min(box.left(), plot[0] - box.width()), 0))
-    box.moveTop(max(min(box.top(), plot[1] - box.height()), 0))
-    return box, shape
+def _is_near(centres: Array, halves: Array, pixels: Array) -> Array:
+    """Say for each rectangle whether it holds any of some pixels."""
+    across, up = (np.abs(centres[:, i, None] - pixels[:, i]) < halves[:, i, None] for i in (0, 1))
+    return np.asarray((across & up).any(axis=1))
 
 
-def points_along(line: Array, plot: tuple[float, float]) -> Array:
-    """Return evenly spaced pixels on a line of pixels, as far as it is near a plot."""
-    line = np.clip(line[np.isfinite(line).all(axis=1)], np.negative(plot), np.multiply(plot, 2))
-    if len(line) < 2:
-        return line
-    along = np.append(0, np.cumsum(np.hypot(*np.diff(line, axis=0).T)))
-    return np.column_stack([np.interp(np.arange(0, along[-1], _SPACING), along, x) for x in line.T])
-
-
-def leader(pixel: Array, box: QRectF) -> QLineF:
-    """Return the line from the rim of a dot to the nearest point of its label's box."""
-    end = np.clip(pixel, (box.left(), box.top()), (box.right(), box.bottom()))
-    start = pixel + (end - pixel) * _DOT / max(np.hypot(*(end - pixel)), _DOT)
-    return QLineF(*start.tolist(), *end.tolist())
+def _line(centre: Array, half: Array, pixel: Array, short: float) -> Array:
+    """Return the ends of a line from the edge of a box towards a pixel, which stops `short` of it."""
+    step = pixel - centre
+    first = centre + step * min(np.min(half / np.maximum(np.abs(step), 1e-9)), 1)
+    return np.array([first, pixel - (pixel - first) * short / max(np.hypot(*(pixel - first)), short, 1e-9)])

@@ -10,7 +10,6 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import (
     QBrush,
     QColor,
-    QFont,
     QImage,
     QPaintEngine,
     QPainter,
@@ -23,15 +22,15 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from explorer.engine.polylines.lines import Lines
-from explorer.gui.drawing.label_placement import leader, place_label, place_tied_label, points_along
+from explorer.gui.drawing.label_placement import Placed, Room
 from explorer.gui.drawing.primitives import paths, runs
-from explorer.gui.drawing.rulers import laid_out
-from explorer.gui.drawing.subscripts import draw_text
+from explorer.gui.drawing.rulers import RulerLayout, laid_out
+from explorer.gui.drawing.subscripts import flat
 from explorer.gui.drawing.theme import colour
 from explorer.models.numbers import Array, Integers
 from explorer.pictures import pixel_geometry
 from explorer.pictures.frame import Frame
-from explorer.pictures.marks import Area, Arrows, Curves, Dots, Inks, Label, Mark, Raster, Ruler
+from explorer.pictures.marks import Area, Arrows, Curves, Dots, Inks, Mark, Raster, Ruler
 
 _DASHES = {
     "dashed": [4.5, 3],
@@ -49,7 +48,7 @@ _HATCHES = {
 _HAIRLINE = 0.7
 _THICK = 2.5  # pixels, beyond which the joints of a line show unless it is stroked whole
 _MAX_STROKED = 20_000  # points in one path
-_BETWEEN_ARROWS = 24
+_BETWEEN_ARROWS, _ARROW_REACH = 24, 5
 _PRINT_RATIO = 3  # the pixel ratio of a cloud of points in a vector file
 _MANY_DOTS = 10  # from this many, dots on screen are copied from a pixmap, to the nearest half pixel
 _shared_colour = lru_cache(maxsize=1024)(colour)
@@ -67,21 +66,29 @@ def _by_ink(ink: str | Inks, chosen: Integers) -> tuple[Sequence[str], Integers,
 class Painter:
     """Paints in a frame, in the light or the dark theme. `scale` sizes the pens and the markers.
 
-    `label_boxes` gathers where text has been painted. Curves pass behind the boxes in `kept_clear`.
+    Its `room` places the labels. Curves pass behind the boxes in `kept_clear`.
     """
 
     def __init__(self, painter: QPainter, frame: Frame, dark: bool, scale: float = 1.0) -> None:
         self._painter, self._frame, self._dark, self._scale = painter, frame, dark, scale
         self._is_raster = painter.paintEngine().type() == QPaintEngine.Type.Raster
         self._is_screen = isinstance(painter.device(), QPixmap | QWidget)
-        self.label_boxes: list[QRectF] = []
+        self.room = Room(frame, scale)
         self.kept_clear: Sequence[QRectF] = ()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+    @property
+    def label_boxes(self) -> list[QRectF]:
+        """Where text has been painted."""
+        return self.room.boxes
 
     @np.errstate(all="ignore")
     def paint(self, marks: Iterable[Mark]) -> None:
         """Paint marks in their order, but the rulers and then the labels last."""
-        marks = list(marks)
+        marks, painter = list(marks), self._painter
+        rulers = laid_out([m for m in marks if isinstance(m, Ruler)], self._frame, painter.fontMetrics())
+        self.room.keep_clear([box for ruler in rulers for box, _ in (*ruler.numbers, ruler.title)])
+        labels = self.room.place(marks, painter.font(), painter.device()) if self._scale >= 1 else []
         for mark in marks:
             match mark:
                 case Curves() if self.kept_clear:
@@ -96,14 +103,10 @@ class Painter:
                     self._arrows(mark)
                 case Raster():
                     self._raster(mark)
-        if rulers := [mark for mark in marks if isinstance(mark, Ruler)]:
-            self._rulers(rulers)
-        labels = [mark for mark in marks if isinstance(mark, Label)]
-        dots = [self._frame.pixels(label.point) for label in labels if label.tied]
-        lines = (line for mark in marks if dots and isinstance(mark, Curves) for line in mark.lines)
-        curves = [points_along(self._frame.pixels(line), self._frame.size) for line in lines]
+        for layout in rulers:
+            self._ruler(layout)
         for label in labels:
-            self._label(label, dots, curves)
+            self._label(label)
 
     def _colour(self, ink: str, opacity: float = 1.0) -> QColor:
         return _shared_colour(ink, opacity, self._dark)
@@ -187,9 +190,9 @@ class Painter:
         strides = np.ceil(_BETWEEN_ARROWS * self._scale * frame.resolution / mark.spacing)
         kept = pixel_geometry.sublattice(mark.points, mark.spacing, strides)
         points, directions = (rows.take(kept, axis=0) for rows in (mark.points, mark.directions))
-        if len(
-            line := pixel_geometry.arrows(frame.pixels(points), frame.directions(directions), self._scale)
-        ):
+        pixels, directions = frame.pixels(points), frame.directions(directions)
+        directions[self.room.is_near_text(pixels, _ARROW_REACH * self._scale)] = np.nan
+        if len(line := pixel_geometry.arrows(pixels, directions, self._scale)):
             self._stroke(line, [0, len(line)], self._pen(1), [self._colour(mark.ink)])
 
     def _dots(self, mark: Dots) -> None:
@@ -281,43 +284,29 @@ class Painter:
         self._painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, image.width() > where.width())
         self._painter.drawImage(where, image)
 
-    def _rulers(self, rulers: Sequence[Ruler]) -> None:
+    def _ruler(self, layout: RulerLayout) -> None:
         painter, pen = self._painter, self._pen(1.2)
         pen.setColor(self._colour("faint"))
-        for layout in laid_out(rulers, self._frame, painter.fontMetrics()):
-            painter.setPen(pen)
-            for tick in layout.ticks:
-                painter.drawLine(QLineF(*tick.ravel().tolist()))
-            for box, text in (*layout.numbers, layout.title):
-                painter.setPen(self._colour("text" if box is layout.title[0] else "faint"))
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text)
-                self.label_boxes.append(box)
+        painter.setPen(pen)
+        for tick in layout.ticks:
+            painter.drawLine(QLineF(*tick.ravel().tolist()))
+        for box, text in (*layout.numbers, layout.title):
+            painter.setPen(self._colour("text" if box is layout.title[0] else "faint"))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, flat(text))
 
-    def _label(self, mark: Label, dots: Sequence[Array], curves: Sequence[Array]) -> None:
-        pixel = self._frame.pixels(mark.point)
-        if not mark.text or self._scale < 1 or not self._frame.sees(pixel):
-            return
-        font = QFont(self._painter.font())
-        font.setBold(mark.strong)
-        self._painter.save()
-        self._painter.setFont(font)
-        metrics, text = self._painter.fontMetrics(), mark.text
-        if mark.tied:
-            texts, drawn = (text, text.replace(", ", "\n", 1)), np.vstack([np.empty((0, 2)), *curves])
-            shapes, taken = [metrics.size(0, text) for text in texts], self.label_boxes
-            box, shape = place_tied_label(
-                pixel, mark.side, shapes, self._frame.size, taken, drawn, np.array(dots)
-            )
-            text = texts[shape]
-            self._painter.setPen(QPen(self._colour("faint"), 1))
-            self._painter.drawLine(leader(pixel, box))
-            self._painter.setPen(QPen(self._colour("faint", 0.5), 1))
-        else:
-            box = place_label(pixel, mark.side, metrics.size(0, text), self._frame.size, self.label_boxes)
-            self._painter.setPen(Qt.PenStyle.NoPen)
-        self.label_boxes.append(box)
-        self._painter.setBrush(self._colour("paper", 0.8))
-        self._painter.drawRoundedRect(box, 4, 4)
-        self._painter.setPen(self._colour(mark.ink))
-        draw_text(self._painter, box, Qt.AlignmentFlag.AlignCenter, text)
-        self._painter.restore()
+    def _label(self, placed: Placed) -> None:
+        painter, ink = self._painter, placed.label.ink
+        if placed.has_backing and placed.label.text:
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(self._colour("paper", 0.85))
+            painter.drawRoundedRect(placed.box, 3, 3)
+        if (line := placed.line) is not None:
+            is_arrow = placed.label.tip is not None
+            pen = self._pen(1.3 if is_arrow else 0.9)
+            pen.setColor(self._colour("faint" if ink == "text" and not is_arrow else ink))
+            painter.setPen(pen)
+            painter.drawLine(QLineF(*line.ravel().tolist()))
+            if is_arrow:
+                (head,) = paths(outline := pixel_geometry.head_at_end(line, self._scale), [0, len(outline)])
+                painter.fillPath(head, pen.color())
+        placed.text.draw(painter, placed.box.center(), self._colour(ink))

@@ -9,6 +9,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEve
 from PySide6.QtWidgets import QApplication, QWidget
 
 from explorer.gui.drawing.axis import Axis
+from explorer.gui.drawing.label_placement import Room
 from explorer.gui.drawing.painter import Painter
 from explorer.gui.drawing.theme import colour, is_dark, size
 from explorer.models.numbers import Array, Window
@@ -58,6 +59,8 @@ class Plot(pg.PlotWidget):
         self.limits: Window = ((0.0, 1.0), (0.0, 1.0))
         self.marks: Sequence[Mark] = ()
         self.overlay: Sequence[Mark] = ()
+        self.notes: Sequence[Mark] = ()
+        self.room = self.overlay_room = Room(Frame.of(self.limits, (1.0, 1.0)))  # as last painted
         self._cache, self._is_stale = QPixmap(), True
         self._fitted: object = None  # what the axes were last fitted to
         self._spare = np.zeros(2)  # the width and the height that the axes leave unused, to keep their shape
@@ -130,8 +133,33 @@ class Plot(pg.PlotWidget):
         self._is_stale = True
         self._canvas.update()
 
+    def set_notes(self, notes: Sequence[Mark]) -> None:
+        if notes or self.notes:
+            self.notes = notes
+            self.repaint_marks()
+
     def paint_marks(self, painter: QPainter) -> None:
-        self.painter(painter, self.frame).paint(self.marks)
+        self.paint_with_notes(painter, self.marks)
+
+    def paint_with_notes(self, painter: QPainter, marks: Sequence[Mark]) -> None:
+        onto = self.painter(painter, self.frame)
+        if self.is_moving():
+            onto.room.remembered = self.room.places
+        onto.paint([*marks, *self.notes])
+        self.room = onto.room
+
+    def paint_overlay(self, painter: QPainter, marks: Sequence[Mark]) -> None:
+        """Paint marks whose labels keep clear of what lies under them, and whose curves pass behind text."""
+        onto = self.painter(painter, self.frame)
+        onto.room, onto.kept_clear = self.room.for_overlay(), self.room.boxes
+        if self.is_moving():
+            onto.room.remembered = self.overlay_room.places
+        onto.paint(marks)
+        self.overlay_room = onto.room
+
+    def is_moving(self) -> bool:
+        """Say whether labels should stay on their sides, as they must in a drag or they would jump about."""
+        return False
 
     def painter(self, painter: QPainter, frame: Frame) -> Painter:
         painter.setFont(self.font())
@@ -148,7 +176,7 @@ class Plot(pg.PlotWidget):
         painter.translate(self._box.pos())
         painter.setClipRect(QRectF(0, 0, *self.inner_size), Qt.ClipOperation.IntersectClip)
         self.paint_marks(painter)
-        self.painter(painter, self.frame).paint(self.printed_overlay())
+        self.paint_overlay(painter, self.printed_overlay())
         painter.restore()
 
     def _draw(self, painter: QPainter) -> None:
@@ -162,8 +190,7 @@ class Plot(pg.PlotWidget):
             with QPainter(self._cache) as onto:
                 self.paint_marks(onto)
         painter.drawPixmap(0, 0, self._cache)
-        if self.overlay:
-            self.painter(painter, self.frame).paint(self.overlay)
+        self.paint_overlay(painter, self.overlay)
 
     def _recolour(self) -> None:
         self.setBackground(colour("paper"))

@@ -152,9 +152,8 @@ class PlaneView(Plot):
                 self.painter(painter, frame).paint(marks)
         else:
             window, axes, titles = view_of(self._document.scene, self.chart)
-            self.painter(painter, self.frame).paint(
-                [*(axes_box(window, axes, titles, self.frame) if len(axes) == 3 else ()), *self.marks]
-            )
+            box = axes_box(window, axes, titles, self.frame) if len(axes) == 3 else ()
+            self.paint_with_notes(painter, [*box, *self.marks])
 
     def printed_overlay(self) -> Sequence[Mark]:
         plane, document = self.plane, self._document
