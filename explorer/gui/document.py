@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Literal, TypeAlias
 
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -33,6 +34,8 @@ _GESTURE_TIMEOUT = 500
 # Within a gesture, the full portrait and the check of its claims wait for a pause of this many milliseconds.
 _CHECK_DELAY = 200
 
+Tool: TypeAlias = Literal["", "note", "label", "arrow"]
+
 
 @dataclass(frozen=True)
 class SelectedEquilibrium:
@@ -52,6 +55,7 @@ class Document(QObject):
     `selection` is what the scene selects in that portrait. `cursor` is the time under the pointer, and
     `playhead` the time of playback. `motion` has the animated marks of each chart, and `pictures` what each
     analysis draws in the plane. The portrait is computed by `job`, so it may lag behind the scene.
+    With a `tool` in hand, the next gesture on any graph makes a note.
 
     A gesture is a run of edits, such as a drag, that makes one undo step. Any object can identify one.
     """
@@ -63,6 +67,7 @@ class Document(QObject):
     selected = Signal()  # another orbit or equilibrium is selected, or none
     cursor_moved = Signal()  # `cursor`, `playhead` or `motion` changed
     pictures_changed = Signal()  # what the analyses draw in the plane changed
+    tool_changed = Signal()
     refused = Signal(str)  # an edit or a computation failed, with the message to show
     status_message = Signal(str)  # text for the status bar, such as what is under the pointer
 
@@ -75,6 +80,7 @@ class Document(QObject):
         self.playhead: float | None = None
         self.motion: dict[Chart, list[Mark]] = {}
         self.pictures: dict[str, Picture] = {}
+        self.tool: Tool = ""
         self._announced: Workspace | None = None
         self._gesture_timer = QTimer(self, singleShot=True, interval=_GESTURE_TIMEOUT)
         self._gesture_timer.timeout.connect(self.end_gesture)
@@ -289,6 +295,11 @@ class Document(QObject):
     def moment(self) -> float | None:
         """The time that is marked on every orbit: the playhead's, or else the one under the pointer."""
         return self.cursor if self.playhead is None else self.playhead
+
+    def set_tool(self, tool: Tool) -> None:
+        self.tool = tool
+        self.tool_changed.emit()
+        self.changed.emit()  # for the ticks in the menu
 
     def set_cursor(self, t: float | None) -> None:
         if t != self.cursor:

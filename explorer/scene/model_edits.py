@@ -12,6 +12,7 @@ from explorer.models.model import Model, Preset
 from explorer.models.numbers import Point, Window, round_up
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.layers import layers_of
+from explorer.scene.notes import chart_view
 from explorer.scene.parts import Blob, Driver, SelectedPoint
 from explorer.scene.scene import Scene
 
@@ -113,6 +114,7 @@ def _carried_over(old: Scene, base_model: Model, drivers: tuple[Driver, ...]) ->
     offered = {(layer.id, layer.on_by_default) for layer in layers_of(old.model)}
     kept = {layer.id for layer in layers_of(model) if (layer.id, layer.on_by_default) in offered}
     was_usual, shown = Scene.of(old.model), tuple(matches[chart] for chart in old.shown if chart in matches)
+    gone = {chart_view(chart) for chart in old.model.charts if chart not in matches}
     unchosen = [name for name in _SUGGESTED if getattr(old, name) == getattr(was_usual, name)]
     if old.time_window and shift:
         old = replace(old, model=model).with_times(old.time_window[0] + shift, old.time_window[1] + shift)
@@ -124,6 +126,7 @@ def _carried_over(old: Scene, base_model: Model, drivers: tuple[Driver, ...]) ->
         layers=(old.layers & kept) | (scene.layers - kept),
         featured=tuple(name for name in old.featured if name in (p.name for p in model.parameters)),
         tab=old.tab if old.tab in scene.analyses else "",
+        notes=tuple(note for note in old.notes if note.view not in gone),
         blob=_moved(old.blob, matches),
         selected=_moved(old.selected, matches) if isinstance(old.selected, SelectedPoint) else old.selected,
     ).with_updated_windows()

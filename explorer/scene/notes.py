@@ -43,4 +43,10 @@ def with_note(scene: Scene, note: Note, old: Note | None = None) -> Scene:
 
 
 def without_note(scene: Scene, note: Note) -> Scene:
-    return replace(scene, notes=tuple(other for other in scene.notes if other is not note))
+    return replace(scene, notes=tuple(other for other in scene.notes if other != note))
+
+
+def with_equilibria_labelled(scene: Scene) -> Scene:
+    """Switch the labels of the equilibria. To switch them on shows the equilibria too."""
+    shown = scene if scene.labels_equilibria else scene.with_layer("equilibria", True)
+    return replace(shown, labels_equilibria=not scene.labels_equilibria)

@@ -34,6 +34,7 @@ _CROWDED, _ELBOW = 0.12, 7  # each pixel of ink within so many
 _LINED, _WRAPPED, _TURNED, _SLID = 18, 14, 4, 0.06  # a line; a line of text; the other side; a pixel along
 _MISLEADS, _CLEAR = 60, 8  # another label's point, unless it is so many pixels further than its own
 _CROSSES = 150  # a line that passes through text, or text that lies on a line
+_LONGEST = 26  # a line of text, in its own heights
 _NUMBERS = re.compile(r"[−\d.]+")
 
 
@@ -128,7 +129,9 @@ class Room:
         for label, pixel in order:
             if label.tip is None and not (label.text and (len(label.along) or self._frame.sees(pixel))):
                 continue
-            shapes = shapes_of(label.text, faces[label.strong], label.has_math, int(self._size[0]) - 8)
+            face = faces[label.strong]
+            room = min(self._size[0] - 8, _LONGEST * face.metrics[0].height())
+            shapes = shapes_of(label.text, face, label.has_math, int(room))
             if label.offset is not None:
                 self._pin(label, pixel, shapes[0], ink)
             else:
@@ -148,12 +151,12 @@ class Room:
             centre = centre + shifts[self._fits(centre + shifts, half).argmax()]
         line: Array | None
         if label.tip is not None:
-            line = _line(centre, half + 2 * bool(label.text), self._frame.pixels(label.tip), 0)
+            line = _arrow(centre, half + 2, self._frame.pixels(label.tip))
         else:
             is_far = (
                 any(label.offset or ()) and np.hypot(*np.maximum(np.abs(centre - pixel) - half, 0)) > _TIED
             )
-            line = _line(centre, half, pixel, _DOT) if is_far else None
+            line = _leader(centre, half, pixel, _DOT) if is_far else None
         self._add(label, text, centre, line, float(ink.within(centre[None], half)[0]), ink)
 
     def _settle(self, label: Label, pixel: Array, shapes: Sequence[Text], named: Array, ink: InkMap) -> None:
@@ -168,7 +171,7 @@ class Room:
         self.places[key], half = choice, _half(shapes[choice.shape])
         (centre,) = _Places(choice.anchor[None], choice.way[None], np.array([choice.gap])).centres(half)
         has_line = choice.gap >= _TIED * self._scale and not label.remark
-        line = _line(centre, half, choice.anchor, _DOT if any(label.side) and not len(label.along) else 0)
+        line = _leader(centre, half, choice.anchor, _DOT if any(label.side) and not len(label.along) else 0)
         self._add(label, shapes[choice.shape], centre, line if has_line else None, choice.ink, ink)
 
     def _recalled(self, old: _Choice | None, anchors: Array, shapes: Sequence[Text]) -> _Choice | None:
@@ -246,8 +249,13 @@ def _is_near(centres: Array, halves: Array, pixels: Array) -> Array:
     return np.asarray((across & up).any(axis=1))
 
 
-def _line(centre: Array, half: Array, pixel: Array, short: float) -> Array:
-    """Return the ends of a line from the edge of a box towards a pixel, which stops `short` of it."""
-    step = pixel - centre
-    first = centre + step * min(np.min(half / np.maximum(np.abs(step), 1e-9)), 1)
+def _leader(centre: Array, half: Array, pixel: Array, short: float) -> Array:
+    """Return the ends of a line from the nearest point of a box towards a pixel, stopping `short` of it."""
+    first = np.clip(pixel, centre - half, centre + half)
     return np.array([first, pixel - (pixel - first) * short / max(np.hypot(*(pixel - first)), short, 1e-9)])
+
+
+def _arrow(centre: Array, half: Array, tip: Array) -> Array:
+    """Return the ends of a line from the middle of a box to a pixel, less what lies inside the box."""
+    step = tip - centre
+    return np.array([centre + step * min(np.min(half / np.maximum(np.abs(step), 1e-9)), 0.9), tip])

@@ -302,8 +302,8 @@ class Painter:
             painter.drawRoundedRect(placed.box, 3, 3)
         if (line := placed.line) is not None:
             is_arrow = placed.label.tip is not None
-            pen = self._pen(1.3 if is_arrow else 0.9)
-            pen.setColor(self._colour("faint" if ink == "text" and not is_arrow else ink))
+            pen = self._pen(1.5 if is_arrow else 0.8)
+            pen.setColor(self._colour(ink))
             painter.setPen(pen)
             painter.drawLine(QLineF(*line.ravel().tolist()))
             if is_arrow:

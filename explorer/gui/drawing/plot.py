@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
+from PySide6.QtGui import QCursor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from explorer.gui.drawing.axis import Axis
@@ -34,11 +34,29 @@ class _Canvas(QWidget):
             self._draw(painter)
 
 
-class Plot(pg.PlotWidget):
+class Gestures:
+    """What the mouse does. The methods get pixels within the axes."""
+
+    def hovered(self, pixel: Array | None) -> None:
+        """The pointer has moved with no button down, or has left."""
+
+    def grabbed(self, pixel: Array) -> None:
+        """The button has gone down."""
+
+    def dragged(self, origin: Array, pixel: Array) -> None:
+        """The pointer has moved with the button down."""
+
+    def dropped(self) -> None:
+        """The button has come up."""
+
+    def clicked(self, pixel: Array) -> None:
+        """The button has come up where it went down."""
+
+
+class Plot(pg.PlotWidget, Gestures):
     """Shows marks, which are painted once and cached, under an overlay that may change at every move.
 
-    A subclass handles the mouse by overriding `hovered`, `grabbed`, `dragged`, `dropped`, `clicked` and
-    `zoomed`. They get pixels within the axes.
+    A subclass handles the mouse by overriding `zoomed` and the methods of `Gestures`.
     """
 
     def __init__(self, name: str) -> None:
@@ -64,7 +82,8 @@ class Plot(pg.PlotWidget):
         self._cache, self._is_stale = QPixmap(), True
         self._fitted: object = None  # what the axes were last fitted to
         self._spare = np.zeros(2)  # the width and the height that the axes leave unused, to keep their shape
-        self._press: Array | None = None
+        self._press: tuple[Array, Gestures] | None = None
+        self._own_cursor: QCursor | None = None  # while other gestures show theirs
         self._dragging = self.shift_held = False
         self._box.geometryChanged.connect(self._place_canvas)
         self._box.sigResized.connect(lambda: self.resized() if self._ready and self.isVisible() else None)
@@ -129,6 +148,9 @@ class Plot(pg.PlotWidget):
         if list(marks) != list(before):
             self._canvas.update()
 
+    def repaint_overlay(self) -> None:
+        self._canvas.update()
+
     def repaint_marks(self) -> None:
         self._is_stale = True
         self._canvas.update()
@@ -191,6 +213,7 @@ class Plot(pg.PlotWidget):
                 self.paint_marks(onto)
         painter.drawPixmap(0, 0, self._cache)
         self.paint_overlay(painter, self.overlay)
+        self.paint_handles(painter)
 
     def _recolour(self) -> None:
         self.setBackground(colour("paper"))
@@ -214,54 +237,59 @@ class Plot(pg.PlotWidget):
     def resized(self) -> None:
         """The inside of the axes has a new size."""
 
-    def hovered(self, pixel: Array | None) -> None:
-        """The pointer has moved with no button down, or has left."""
+    def gestures_at(self, pixel: Array) -> Gestures:
+        """Return what handles the mouse at a pixel."""
+        return self
 
-    def grabbed(self, pixel: Array) -> None:
-        """The button has gone down."""
-
-    def dragged(self, origin: Array, pixel: Array) -> None:
-        """The pointer has moved with the button down."""
-
-    def dropped(self) -> None:
-        """The button has come up."""
-
-    def clicked(self, pixel: Array) -> None:
-        """The button has come up where it went down."""
+    def paint_handles(self, painter: QPainter) -> None:
+        """Paint, on screen alone, what shows that something can be moved."""
 
     def zoomed(self, pixel: Array, factor: float) -> None:
         """The wheel asks for a window `factor` times as wide."""
 
-    def _pixel(self, event: QMouseEvent | QWheelEvent) -> Array:
-        inner = self._box.mapFromScene(self.viewportTransform().inverted()[0].map(event.position()))
+    def pixel_of(self, position: QPointF) -> Array:
+        inner = self._box.mapFromScene(self.viewportTransform().inverted()[0].map(position))
         return np.array([inner.x(), inner.y()])
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton and self.frame.sees(pixel := self._pixel(event)):
-            self._press, self._dragging = pixel, False
+        pixel = self.pixel_of(event.position())
+        if event.button() == Qt.MouseButton.LeftButton and self.frame.sees(pixel):
+            self._press, self._dragging = (pixel, gestures := self.gestures_at(pixel)), False
             self.shift_held = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
-            self.grabbed(pixel)
+            gestures.grabbed(pixel)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        pixel = self._pixel(event)
+        pixel = self.pixel_of(event.position())
         if self._press is None:
-            self.hovered(pixel if self.frame.sees(pixel) else None)
-        elif self._dragging or np.hypot(*(pixel - self._press)) > QApplication.startDragDistance() / 2:
+            self._hover(pixel if self.frame.sees(pixel) else None)
+            return
+        origin, gestures = self._press
+        if self._dragging or np.hypot(*(pixel - origin)) > QApplication.startDragDistance() / 2:
             self._dragging = True
-            self.dragged(self._press, pixel)
+            gestures.dragged(origin, pixel)
+
+    def _hover(self, pixel: Array | None) -> None:
+        gestures = self if pixel is None else self.gestures_at(pixel)
+        if gestures is not self and self._own_cursor is None:
+            self._own_cursor = self.viewport().cursor()
+        elif gestures is self and self._own_cursor is not None:
+            self.viewport().setCursor(self._own_cursor)
+            self._own_cursor = None
+        gestures.hovered(pixel)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton and (press := self._press) is not None:
-            self._press = None
+        if event.button() == Qt.MouseButton.LeftButton and self._press is not None:
+            (origin, gestures), self._press = self._press, None
             if not self._dragging:
-                self.clicked(press)
-            self.dropped()
+                gestures.clicked(origin)
+            gestures.dropped()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        if self.frame.sees(pixel := self._pixel(event)) and event.angleDelta().y() and self._press is None:
+        pixel = self.pixel_of(event.position())
+        if self.frame.sees(pixel) and event.angleDelta().y() and self._press is None:
             self.zoomed(pixel, _ZOOM_PER_NOTCH ** (-event.angleDelta().y() / 120))
 
     def leaveEvent(self, event: QEvent) -> None:

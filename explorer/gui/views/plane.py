@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QPainter
 
 from explorer.gui.document import Document, SelectedEquilibrium
-from explorer.gui.drawing.plot import Plot
+from explorer.gui.views.annotated import AnnotatedPlot
 from explorer.gui.views.chart_animation import ChartAnimation
 from explorer.models.charts.chart import Chart
 from explorer.models.charts.standard import Disc
@@ -27,6 +27,7 @@ from explorer.pictures.plane.picking import (
     rounded_point,
 )
 from explorer.pictures.plane.plane import Plane, view_of
+from explorer.scene.notes import chart_view
 from explorer.scene.parts import Blob
 from explorer.scene.scene import Scene
 from explorer.scene.windows import padded
@@ -45,14 +46,14 @@ _ARROWS = {
 }
 
 
-class PlaneView(Plot):
+class PlaneView(AnnotatedPlot):
     """Shows the scene's chart number `place`, counted from the left."""
 
     def __init__(self, document: Document, place: int) -> None:
-        super().__init__("Phase plane")
+        super().__init__("Phase plane", document)
         self.setAccessibleDescription("Arrow keys move a pointer, and Enter clicks. With Shift they drag.")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self._document, self._place = document, place
+        self._place = place
         self._shown = document.scene.shown
         self._view: object = None  # what the marks were last painted for
         self._dragged_orbit: int | None = None
@@ -75,7 +76,7 @@ class PlaneView(Plot):
 
     @property
     def plane(self) -> Plane | None:
-        portrait = self._document.portrait
+        portrait = self.document.portrait
         return portrait.planes.get(self.chart) if portrait else None
 
     @property
@@ -83,14 +84,14 @@ class PlaneView(Plot):
         return self._frame_of(self.chart)
 
     def _frame_of(self, chart: Chart) -> Frame:
-        scene = self._document.scene
+        scene = self.document.scene
         chart = chart if chart in scene.model.charts else scene.model.own
         return Frame.of(self._visible(chart), self.inner_size, view_of(scene, chart)[1], scene.turn)
 
     def _visible(self, chart: Chart) -> Window:
-        window, axes, _ = view_of(self._document.scene, chart)
+        window, axes, _ = view_of(self.document.scene, chart)
         ranges = list(padded(window))
-        if isinstance(chart, Disc) or self._document.scene.has_equal_scales(chart):
+        if isinstance(chart, Disc) or self.document.scene.has_equal_scales(chart):
             for axis, ends in zip(
                 axes, squared(tuple(ranges[i] for i in axes), self.inner_size), strict=True
             ):
@@ -98,7 +99,7 @@ class PlaneView(Plot):
         return tuple(ranges)
 
     def _refresh(self) -> None:
-        scene, before, plane = self._document.scene, self.chart, self.plane
+        scene, before, plane = self.document.scene, self.chart, self.plane
         self._shown = scene.shown
         self.setVisible(self._place < len(scene.shown))
         if self.chart is not before:
@@ -109,7 +110,7 @@ class PlaneView(Plot):
                 self.animation.play(scene, before, self.chart, plane.marks)
         elif self.animation.source and not self.animation.is_of(scene):
             self.animation.stop()
-        elif plane and self._document.history.in_gesture and self._document.job.busy:
+        elif plane and self.document.history.in_gesture and self.document.job.busy:
             if not self._view_timer.isActive():
                 self._view_timer.start()
             return
@@ -117,13 +118,14 @@ class PlaneView(Plot):
 
     def _refresh_marks(self) -> None:
         self._view_timer.stop()
-        scene, source = self._document.scene, self.animation.source
+        scene, source = self.document.scene, self.animation.source
         chart = source if source and self.animation.share < 0.5 else self.chart
         # The change of model may not have reached this view yet.
         if chart not in scene.model.charts or self._place >= len(self._shown):
             return
-        pictures = [picture for picture in self._document.pictures.values() if picture.chart is self.chart]
+        pictures = [picture for picture in self.document.pictures.values() if picture.chart is self.chart]
         self.set_marks(layered(self.plane.marks if self.plane else (), pictures))
+        self.show_view(chart_view(self.chart), self.plane.equilibria if self.plane else ())
         window, axes, titles = view_of(scene, chart)
         across, up = (window[i][1] - window[i][0] for i in axes[:2])
         is_shaped = scene.has_equal_scales(chart) and not isinstance(chart, Disc)
@@ -136,7 +138,7 @@ class PlaneView(Plot):
         self._draw_overlay()
 
     def resized(self) -> None:
-        is_squared = isinstance(self.chart, Disc) or self._document.scene.equal_scales
+        is_squared = isinstance(self.chart, Disc) or self.document.scene.equal_scales
         self._refresh_marks() if is_squared else self._draw_overlay()
 
     def release(self) -> None:
@@ -151,18 +153,18 @@ class PlaneView(Plot):
                 painter.setOpacity(opacity)
                 self.painter(painter, frame).paint(marks)
         else:
-            window, axes, titles = view_of(self._document.scene, self.chart)
+            window, axes, titles = view_of(self.document.scene, self.chart)
             box = axes_box(window, axes, titles, self.frame) if len(axes) == 3 else ()
             self.paint_with_notes(painter, [*box, *self.marks])
 
     def printed_overlay(self) -> Sequence[Mark]:
-        plane, document = self.plane, self._document
+        plane, document = self.plane, self.document
         if not plane or self.animation.source:
             return []
         return [*cursor_marks(plane, document.moment), *document.motion.get(self.chart, ())]
 
     def _draw_overlay(self) -> None:
-        document, plane = self._document, self.plane
+        document, plane = self.document, self.plane
         marks = list(self.printed_overlay())
         if plane and not self.animation.source:
             if (
@@ -181,7 +183,7 @@ class PlaneView(Plot):
         self.set_overlay(marks)
 
     def _near(self) -> Point:
-        start = self._document.start_in(self.chart)
+        start = self.document.start_in(self.chart)
         return start * 2 if len(start) == 1 else start
 
     def start_at(self, pixel: Array) -> tuple[Point, float]:
@@ -189,10 +191,10 @@ class PlaneView(Plot):
         point = rounded_point(self.frame, pixel, self._near())
         if len(self.chart.names) > 1:
             return point, 0.0
-        return one_variable.start_of(self._document.scene, self.chart, point)
+        return one_variable.start_of(self.document.scene, self.chart, point)
 
     def _describe(self, point: Point, time: float) -> str:
-        scene, words = self._document.scene, self.chart.describe(point, 6)
+        scene, words = self.document.scene, self.chart.describe(point, 6)
         return f"{time_text.reading(scene, time)}, {words}" if scene.is_slope_field else words
 
     def _with_window(self, scene: Scene, window: Window) -> Scene:
@@ -201,7 +203,7 @@ class PlaneView(Plot):
         return scene.with_window(self.chart, window)
 
     def hovered(self, pixel: Array | None) -> None:
-        document = self._document
+        document = self.document
         if pixel is None or self.animation.source:
             document.set_cursor(None)
             document.status_message.emit("")
@@ -220,11 +222,11 @@ class PlaneView(Plot):
         self.animation.stop()
         found = pick(self.plane, self.frame, pixel)
         self._dragged_orbit = found.number if found.is_start else None
-        self._before_drag = self._document.scene
-        self._document.set_cursor(None)
+        self._before_drag = self.document.scene
+        self.document.set_cursor(None)
 
     def clicked(self, pixel: Array) -> None:
-        document, found = self._document, pick(self.plane, self.frame, pixel)
+        document, found = self.document, pick(self.plane, self.frame, pixel)
         if found.equilibrium:
             document.select(SelectedEquilibrium(self.chart, found.equilibrium))
         elif found.number and document.scene.seed(found.number):
@@ -234,7 +236,7 @@ class PlaneView(Plot):
             document.edit("Add Orbit", lambda scene: scene.with_selected_seed(self.chart, point, time))
 
     def dragged(self, origin: Array, pixel: Array) -> None:
-        document, chart, before = self._document, self.chart, self._before_drag
+        document, chart, before = self.document, self.chart, self._before_drag
         if before.model is not document.scene.model:
             return
         if self.shift_held and len(chart.names) > 1:
@@ -259,11 +261,11 @@ class PlaneView(Plot):
             document.edit("Pan", lambda scene: self._with_window(scene, window), self)
 
     def dropped(self) -> None:
-        self._document.end_gesture()
+        self.document.end_gesture()
 
     def zoomed(self, pixel: Array, factor: float) -> None:
-        window = zoomed(view_of(self._document.scene, self.chart)[0], self.frame, pixel, factor)
-        self._document.nudge("Zoom", lambda scene: self._with_window(scene, window))
+        window = zoomed(view_of(self.document.scene, self.chart)[0], self.frame, pixel, factor)
+        self.document.nudge("Zoom", lambda scene: self._with_window(scene, window))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """The keyboard has a pointer of its own, which does what the mouse does."""
@@ -274,16 +276,17 @@ class PlaneView(Plot):
                 self.shift_held = False
                 self.grabbed(before)
                 self.dragged(before, self._pointer)
-                self._document.end_gesture_soon()
+                self.document.end_gesture_soon()
             self.hovered(self._pointer)
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self._pointer = before
-            self.clicked(before)
+            self.gestures_at(before).clicked(before)
         else:
             event.ignore()
         self._draw_overlay()
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
         self._pointer = None
         if self.isEnabled():
             self._draw_overlay()
