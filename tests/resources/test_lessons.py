@@ -9,6 +9,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq, fsolve
 
 from explorer.formats.scenes.files import built_in_lessons, is_in_course, open_work
+from explorer.formats.scenes.gallery import load_figure
 from explorer.models.language.evaluate import evaluate
 from explorer.models.language.formula import TIME
 
@@ -318,8 +319,18 @@ def test_why_easter_island_collapsed():
     )
     assert np.exp([late.y[0, -1], last.y[0, -1]]) == approx([35000, 35000])
     saved.says(
-        f"in {400 + fall.t[-1]:.0f}.", f"1720, only about {np.exp(late.y[0].min()).round(-1):.0f} people"
+        f"until {400 + fall.t[-1]:.0f}.", f"1720, only about {np.exp(late.y[0].min()).round(-1):.0f} people"
     )
+
+
+def test_the_lessons_estimates_are_those_of_the_gallery():
+    assert {Step("1-", n).scene.data.rows for n in (1, 2, 3)} == {load_figure("basener-ross-fig-1").data.rows}
+
+
+@pytest.mark.parametrize("lesson", ["2-", "3-", "4-"])
+def test_a_lesson_in_scaled_units_names_no_years(lesson):
+    for scene in (Step(lesson, number).scene for number in range(1, 6)):
+        assert scene.is_scaled and "year" not in scene.caption.text + scene.caption.answer
 
 
 def test_blowing_up_a_singularity():
