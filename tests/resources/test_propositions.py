@@ -144,6 +144,28 @@ def test_lemma_5_bounds_the_time_left_and_is_exact_on_the_axis(seed):
     assert blown_up(p, (0, xi), 100).end.t == approx(bound, rel=1e-8)
 
 
+@pytest.mark.parametrize("number", [3, 4, 5, 6])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_lines_of_the_time_left_bound_scipys_collapse_and_are_sharp(island, number, seed):
+    p, (z, share) = sample(number, seed)
+    xi = max(0, ratio(p)) + share / p["K"]  # which is below 1 in some samples, where the lemma is silent
+    (bound,) = feature(island, "time-left", p, [(z, xi)])
+    assert collapse_time(p, (z, z / xi)) < bound
+    assert collapse_time(p, (1e-12 * z, 1e-12 * z / xi)) == approx(bound, rel=1e-6)
+
+
+def test_no_time_is_given_where_an_orbit_may_survive_and_c_may_equal_a(island):
+    assert np.isnan(feature(island, "time-left", unit(3, 1.5), [(1, 3.9), (1, 0.5)])).all()
+    assert feature(island, "time-left", unit(1, 3), [(1, 4)]) == approx([1 / 8])
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_in_proposition_2_l_falls_to_zero(island, seed):
+    p, (P, R) = sample(2, seed)
+    levels = feature(island, "lyapunov-l", p, blown_up(p, (P, P / R), 2000).points)
+    assert (np.diff(levels[levels > 1e-8]) < 0).all() and levels[0] > 1e-3 and levels[-1] < 1e-8
+
+
 @pytest.mark.parametrize("number", range(1, 7))
 def test_the_scaled_model_has_the_same_regimes_and_features(island, number):
     p, _ = sample(number, 0)
@@ -151,8 +173,10 @@ def test_the_scaled_model_has_the_same_regimes_and_features(island, number):
     assert explorer.describe(scaled, parameters=q).regime == f"proposition-{number}"
     points = np.random.default_rng(0).uniform(0.05, 2, (40, 2)) * [p["K"], 1]
     moved = points * [q["eta"] / p["K"], q["eta"]]
-    for name, factor in (("lambda", 1), ("region-a", 1), ("loop", q["eta"] / p["K"])):
-        assert feature(scaled, name, q, moved) == approx(factor * feature(island, name, p, points))
+    factors = {"lambda": 1, "region-a": 1, "loop": q["eta"] / p["K"], "lyapunov-l": 1, "time-left": p["c"]}
+    for name, factor in factors.items():
+        expected = factor * feature(island, name, p, points)
+        assert feature(scaled, name, q, moved) == approx(expected, nan_ok=True)
 
 
 @pytest.mark.parametrize(("c", "h"), [(2, 2), (0.5, 0.5), (3, 1), (0.5, 1), (1, 1)])
