@@ -1,6 +1,7 @@
 """Several quantities of one orbit on one time graph, each named at its curve."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -45,9 +46,10 @@ def on_one_graph(scene: Scene, series: Sequence[Series], number: int | None, ori
     names = [scene.model.shown(part.name) for part in parts]
     marks += _labels(names, lines, window)
     title = ", ".join(names)
-    title += f" of orbit {number}" if len(crowd) > 1 else ""
+    title += f" of {orbit.seed.style.name or f'orbit {number}'}" if orbit and len(crowd) > 1 else ""
     graph = Graph(marks, window, (parts[0].graph.titles[0], title))
-    return [Series(title, graph, lines=lines, parts=parts), *(one for one in series if one.orbits is None)]
+    whole = replace(parts[0], name=title, graph=graph, orbits=None, lines=lines, parts=parts)
+    return [whole, *(one for one in series if one.orbits is None)]
 
 
 def _labels(names: Sequence[str], lines: Lines, window: Window) -> Iterator[Label]:

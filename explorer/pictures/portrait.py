@@ -6,10 +6,12 @@ from contextvars import copy_context
 from dataclasses import dataclass, replace
 
 from explorer.models.charts.chart import Chart
+from explorer.pictures.data_marks import data_keys
 from explorer.pictures.marks import Graph, Mark
 from explorer.pictures.orbits.crowd import Crowd
 from explorer.pictures.orbits.draft import Reach, draft_of
 from explorer.pictures.orbits.equilibrium_cache import Proof, equilibria_of, proof_of, prove_equilibria
+from explorer.pictures.orbits.fate_keys import fate_keys
 from explorer.pictures.orbits.orbit_marks import CROWD
 from explorer.pictures.orbits.scene_orbits import decide_fates, ghosts_of, horizon, orbits_of
 from explorer.pictures.plane.phase_line import rate_graph
@@ -51,14 +53,22 @@ class Portrait:
     def is_draft(self) -> bool:
         return self.reach is not None or self.borrowed_from is not None
 
+    @property
+    def keys(self) -> list[tuple[Mark, str]]:
+        """The keys that belong to no layer: to the colours of fates, and to any data."""
+        return fate_keys(self.scene, self.orbits) + data_keys(self.scene.data)
 
-def portrait_of(scene: Scene) -> Portrait:
-    """Return a scene's portrait in full quality. `checked` completes its claims."""
+
+def portrait_of(scene: Scene, before: Portrait | None = None) -> Portrait:
+    """Return a scene's portrait in full quality. `checked` completes its claims.
+
+    Fates keep the colours that they have in a portrait of the same model `before`.
+    """
     with ThreadPoolExecutor(1) as pool:
         # In a new model, the orbits' code is compiled while SymPy works on the background's.
         pending = pool.submit(copy_context().run, orbits_of, scene)
         backgrounds = _backgrounds(scene)
-        return _portrait(scene, backgrounds, pending.result())
+        return _portrait(scene, backgrounds, pending.result(), before)
 
 
 def draft_portrait(before: Portrait, scene: Scene) -> Portrait:
@@ -74,8 +84,8 @@ def draft_portrait(before: Portrait, scene: Scene) -> Portrait:
     is_moved = (scene.values != source.values or before.reach) and scene.seeds == source.seeds
     if is_moved and scene.model.kind == "flow" and len(scene.seeds) >= CROWD:
         orbits, reach = draft_of(scene, before.orbits, before.horizon, before.reach or Reach())
-        return replace(_portrait(scene, _backgrounds(scene), orbits), reach=reach)
-    return _portrait(scene, _backgrounds(scene), orbits_of(scene))
+        return replace(_portrait(scene, _backgrounds(scene), orbits, before), reach=reach)
+    return _portrait(scene, _backgrounds(scene), orbits_of(scene), before)
 
 
 def _is_a_nearby_view(source: Scene, scene: Scene) -> bool:
@@ -100,7 +110,10 @@ def _backgrounds(scene: Scene) -> dict[Chart, list[Mark]]:
     return {chart: background_of(scene, chart) for chart in scene.shown}
 
 
-def _portrait(scene: Scene, backgrounds: dict[Chart, list[Mark]], orbits: Crowd) -> Portrait:
+def _portrait(
+    scene: Scene, backgrounds: dict[Chart, list[Mark]], orbits: Crowd, before: Portrait | None
+) -> Portrait:
+    orbits = orbits.coloured(scene, before.orbits if before and before.scene.model is scene.model else None)
     proof = proof_of(scene, scene.shown[0]) if "equilibria" in scene.layers else None
     ghosts = ghosts_of(scene)
     last = horizon(scene, [orbits, *ghosts])
@@ -120,11 +133,13 @@ def checked(portrait: Portrait, wanted: Callable[[], bool] = lambda: True) -> It
     """
     scene = portrait.scene
     if portrait.is_draft:
-        yield (portrait := portrait_of(scene))
+        yield (portrait := portrait_of(scene, portrait))
     if not all(fate.is_final for fate in portrait.orbits.fates):
         for _ in decide_fates(scene, portrait.orbits):
             if not wanted():
                 return
+        if portrait.orbits.colouring.groups:
+            portrait = _portrait(scene, _backgrounds(scene), portrait.orbits, portrait)
         yield portrait
     if "equilibria" in scene.layers and scene.model.own.is_autonomous:
         for chart in scene.shown:
@@ -132,7 +147,7 @@ def checked(portrait: Portrait, wanted: Callable[[], bool] = lambda: True) -> It
         if not wanted():
             return
         if any(plane.equilibria is not equilibria_of(scene, c) for c, plane in portrait.planes.items()):
-            yield portrait_of(scene)
+            yield portrait_of(scene, portrait)
         elif (proof := proof_of(scene, scene.shown[0])) is not portrait.proof:
             yield replace(portrait, proof=proof)
 

@@ -1,6 +1,7 @@
 """Quantities against time: the variables, the model's outputs, and the parameters that are driven."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
@@ -18,10 +19,21 @@ from explorer.pictures import time_text
 from explorer.pictures.data_marks import data_marks
 from explorer.pictures.extent import span
 from explorer.pictures.marks import Curves, Dots, Graph, Label, Mark
+from explorer.pictures.orbits.colouring import BY_FATE
 from explorer.pictures.orbits.crowd import Crowd, SeededOrbit
-from explorer.pictures.orbits.orbit_marks import CROWD, iterate_dots, simplified, thinned
+from explorer.pictures.orbits.excerpt import BUSY, excerpt_of, swings_of
+from explorer.pictures.orbits.orbit_marks import (
+    CROWD,
+    iterate_dots,
+    last_steps,
+    marker_size,
+    name_labels,
+    simplified,
+    styled,
+    thinned,
+)
 from explorer.pictures.plane.plane import Plane
-from explorer.pictures.styles import FLOW, GHOST
+from explorer.pictures.styles import FLOW, GHOST, variable_title
 from explorer.scene.model_edits import drives_of
 from explorer.scene.parts import SERIES_INKS
 from explorer.scene.scene import Scene
@@ -31,7 +43,9 @@ MAX_SERIES = 4
 _MAX_ON_ONE_GRAPH = len(SERIES_INKS)
 # Lines that fill between these shares of the plane's range get their own. Flatter ones are too coarse for it.
 _FLAT, _CRUSHED = 0.02, 1 / CRUSHED
-_MAX_JOINED = 400
+# A map's iterates are joined up to the first number in view, and dotted as well up to the second.
+_MAX_JOINED, _MAX_DOTTED = 20_000, 200
+_BEYOND = 0.3  # an axis grows by up to this share of itself to hold the last step of a map
 _SAMPLES = 1500
 
 
@@ -41,6 +55,7 @@ class Series:
 
     If it belongs to `orbits`, `lines` has the points of each, and `notes` gives the labels of one.
     A graph of several quantities has their series as its `parts`, and a line for each.
+    One that `is_long` has too many swings to read, and may show only some of them: it `is_excerpt`.
     """
 
     name: str
@@ -49,6 +64,26 @@ class Series:
     lines: Lines = field(default_factory=lambda: Lines.of(()))
     notes: Callable[[SeededOrbit], list[Label]] = field(default=lambda _: [])
     parts: Sequence["Series"] = ()
+    is_long: bool = False
+    is_excerpt: bool = False
+
+    def selection_marks(self, scene: Scene) -> list[Mark]:
+        """Return the notes of a scene's current orbit. Among many it must be selected, and is picked out."""
+        seed = scene.selection.seed
+        if not (seed and self.orbits and (orbit := self.orbits.numbered(seed.number))):
+            return []
+        if len(self.orbits) < BY_FATE:
+            return list(self.notes(orbit))
+        if scene.selected != seed.number:
+            return []
+        line = [self.lines[orbit.index]] * (not self.is_long or self.is_excerpt)
+        return [Curves(line, "paper", 5, opacity=0.85), Curves(line, orbit.ink, 2.4), *self.notes(orbit)]
+
+
+def shortenings(note: str) -> list[str]:
+    """Return a note, and then what is left of it without its unit of time, and without its time."""
+    what, *when = re.split(r" (?=at \S+ = |at step |in \d)", note, maxsplit=1)
+    return [note, *(f"{what} {' '.join(time.split()[:4])}" for time in when if " = " in time), what]
 
 
 def origin_of(scene: Scene, horizon: float) -> float:
@@ -88,6 +123,10 @@ def _heights(scene: Scene, chart: Chart, index: int, lines: Lines | None = None)
         if _FLAT < (most - least) / (high - low) < _CRUSHED:
             step = round_up(most - least) / 4
             ends = step * math.floor(least / step), step * math.ceil(most / step)
+    if lines and scene.model.kind == "map":
+        lasts, room = lines.lasts()[:, 1], _BEYOND * (ends[1] - ends[0])
+        lasts = lasts[(ends[0] - room < lasts) & (lasts < 0)]
+        ends = float(lasts.min(initial=ends[0])), ends[1]
     return padded((ends,), 0.06)[0]
 
 
@@ -103,7 +142,7 @@ def with_new_heights(series: Sequence[Series], scene: Scene) -> list[Series]:
 
 def series_of(scene: Scene, planes: dict[Chart, Plane], horizon: float) -> list[Series]:
     """Draw the variables, and then the other quantities while there is room."""
-    drawing = _Drawing(scene, horizon)
+    drawing = _Drawing(scene, planes[scene.shown[0]], horizon)
     series = [drawing.variable(chart, i, planes[chart]) for chart, i in _variables(scene)]
     series += [drawing.drive(drive) for drive, _, _ in drives_of(scene)][: max(1, MAX_SERIES - len(series))]
     orbits = planes[scene.shown[0]].traces.crowd
@@ -111,10 +150,29 @@ def series_of(scene: Scene, planes: dict[Chart, Plane], horizon: float) -> list[
 
 
 class _Drawing:
-    def __init__(self, scene: Scene, horizon: float) -> None:
+    def __init__(self, scene: Scene, plane: Plane, horizon: float) -> None:
         self._scene, self._horizon, self._origin = scene, horizon, origin_of(scene, horizon)
         self._first = scene.first_time
         self._title = time_text.axis_title(scene, calendar=scene.epoch is not None and bool(self._origin))
+        crowd, lines, heights = (
+            plane.traces.crowd,
+            plane.traces.future,
+            np.ptp(scene.window(plane.chart), axis=1),
+        )
+        swings = swings_of(lines, heights, horizon)
+        is_usual = scene.until is None and not (scene.data or scene.drivers or scene.is_slope_field)
+        is_wanted = is_usual if scene.excerpt is None else scene.excerpt
+        self._is_long, self._is_busy = swings.are_too_many, len(swings.peaks) > BUSY
+        times = self._first, horizon
+        self._excerpt = (
+            excerpt_of(scene, crowd, lines, swings, heights, times) if self._is_long and is_wanted else None
+        )
+        if self._excerpt:
+            self._title = f"{self._title}, excerpt"
+            self._first, self._horizon = self._excerpt
+
+    def _series(self, name: str, graph: Graph, crowd: Crowd, lines: Lines) -> Series:
+        return Series(name, graph, crowd, lines, is_long=self._is_long, is_excerpt=bool(self._excerpt))
 
     def _window(self, heights: Range) -> Window:
         return *padded(((self._origin + self._first, self._origin + self._horizon),), 0.01), heights
@@ -125,6 +183,10 @@ class _Drawing:
 
     def _shown(self, lines: Lines, column: int, crowd: Crowd, window: Window) -> Lines:
         """Return one column of rows [t, …] against the time axis, with no more points than can be seen."""
+        if self._excerpt:
+            lines = lines.where(
+                np.append(lines.rows[1:, 0] > self._first, True) | (lines.rows[:, 0] >= self._first)
+            )
         if self._scene.model.kind == "flow":
             lines = thinned(lines, window, crowd.tolerances, (0, column), self._horizon)
         else:
@@ -133,11 +195,28 @@ class _Drawing:
         lines.rows[:, 0] += self._origin
         return lines
 
-    def _orbits(self, lines: Lines, crowd: Crowd) -> list[Mark]:
-        if self._scene.model.kind == "flow":
-            return [Curves(lines, crowd.inks, 2.0 if len(crowd) < CROWD else 1.0)]
-        joins = lines.where((lines.counts <= _MAX_JOINED).repeat(lines.counts))
-        return [Curves(joins, crowd.inks, 1, opacity=0.6), *iterate_dots(lines, crowd.inks, 6 * len(crowd))]
+    def _orbits(self, lines: Lines, crowd: Crowd, window: Window) -> list[Mark]:
+        is_slab, most = self._is_long and not self._excerpt, int(lines.counts.max(initial=0))
+        width = (
+            1.0 if len(crowd) >= CROWD or is_slab else 1.4 if len(crowd) >= BY_FATE or self._is_busy else 2.0
+        )
+        marks: list[Curves | Dots] = [Curves(lines, crowd.inks, width)]
+        if self._scene.model.kind == "map" and most <= _MAX_DOTTED:
+            size = (
+                3
+                if len(crowd) >= BY_FATE
+                else 6
+                if most <= _MAX_DOTTED / 6
+                else 4.5
+                if most <= _MAX_DOTTED / 2
+                else 3.5
+            )
+            inks = crowd.inks.take(np.arange(len(crowd)).repeat(lines.counts))
+            marks = [Curves(lines, crowd.inks, 1, opacity=0.7), Dots(lines.rows, inks, "disc", size)]
+        elif self._scene.model.kind == "map" and (is_slab or most > _MAX_JOINED):
+            marks = [*iterate_dots(lines, crowd.inks, 6 * len(crowd))]
+            marks += last_steps(crowd, lines, lines.lasts(), window)[:1] if most else []
+        return [*styled(marks, crowd), *name_labels(crowd, lines, window)]
 
     def variable(self, chart: Chart, index: int, plane: Plane) -> Series:
         window, crowd = self._window(_heights(self._scene, chart, index)), plane.traces.crowd
@@ -151,18 +230,23 @@ class _Drawing:
         peaks = crowd.peaks[chart][:, index] + (self._origin, 0)
         ends = np.array([crowd.end_times + self._origin, crowd.ends[chart][:, index]]).T
         peaked, ended = crowd.overshoots(chart, index), crowd.has_ended & (crowd.end_times <= self._horizon)
-        marks += self._orbits(lines, crowd)
-        marks.append(Dots(ends[ended], crowd.inks.take(ended), "cross", 9))
+        peaked &= len(crowd) < BY_FATE and not self._is_busy
+        if self._scene.model.kind == "map":
+            ends[:, 1] = ends[:, 1].clip(*padded(window[1:], -0.03)[0])
+        marks += self._orbits(lines, crowd, window)
+        marks.append(Dots(ends[ended], crowd.inks.take(ended), "cross", marker_size(crowd)))
         marks.append(Dots(peaks[peaked], crowd.inks.take(peaked), "triangle", 9))
         graph = Graph(
-            [*marks, *self._data(chart, index)], window, (self._title, chart.variables[index].title)
+            [*marks, *self._data(chart, index)],
+            window,
+            (self._title, variable_title(self._scene, chart.variables[index])),
         )
         notes = partial(self._notes, chart, index, np.clip(ends, *np.transpose(window)), ended)
-        return Series(chart.names[index], graph, crowd, lines, lru_cache(1)(notes))
+        return replace(self._series(chart.names[index], graph, crowd, lines), notes=lru_cache(1)(notes))
 
     def _notes(self, chart: Chart, index: int, ends: Array, ended: Array, orbit: SeededOrbit) -> list[Label]:
-        scene, ink, notes = self._scene, orbit.seed.ink, []
-        if peak := orbit.peak(chart, index):
+        scene, ink, notes = self._scene, orbit.ink, []
+        if not self._is_busy and (peak := orbit.peak(chart, index)):
             t, value = peak
             point = np.array([self._origin + t, value])
             notes.append(Label(point, f"{brief(value)} {time_text.when(scene, t)}", ink, (-1, 1)))
@@ -203,9 +287,5 @@ class _Drawing:
         lines = Lines.of(parts)
         window = self._window(span(lines.rows[:, 1]))
         lines = self._shown(lines, 1, crowd, window)
-        return Series(
-            output.name,
-            Graph(self._orbits(lines, crowd), window, (self._title, shown(output.name))),
-            crowd,
-            lines,
-        )
+        graph = Graph(self._orbits(lines, crowd, window), window, (self._title, shown(output.name)))
+        return self._series(output.name, graph, crowd, lines)

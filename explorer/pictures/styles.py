@@ -7,16 +7,18 @@ import numpy as np
 
 from explorer.analysis.portrait.continua import Piece
 from explorer.analysis.stability.transverse import Across
+from explorer.models.charts.chart import Variable
 from explorer.models.model import Feature, Model
 from explorer.models.names import shown
 from explorer.pictures.marks import Area, Arrows, Curves, Dash, Dots, Mark, Shape
 from explorer.scene.layers import Layer
+from explorer.scene.scene import Scene
 
 _NOWHERE = np.empty((0, 2))
 DASHES: tuple[Dash, ...] = ("solid", "dash-dot", "dashed", "dotted")
 # Marks with no points in them, to be filled in with `dataclasses.replace`.
 FIELD = Arrows(_NOWHERE, _NOWHERE, "field")
-NULLCLINES = (Curves((), "nullcline-0", 1.6, "dashed"), Curves((), "nullcline-1", 2.0, "dotted"))
+NULLCLINES = (Curves((), "nullcline-0", 1.4, "dashed"), Curves((), "nullcline-1", 2.0, "dotted"))
 SEPARATRICES = {
     "stable": Curves((), "text", 1.5, "solid", 0.85, arrows=-1),
     "unstable": Curves((), "text", 1.3, "dash-dot", 0.7, arrows=1),
@@ -25,7 +27,7 @@ ISOCLINES = Curves((), "nullcline-1", 1.3, "dashed")
 EIGENVECTORS = Curves((), "eigenvector", 3.2, opacity=0.65)
 FLOW = Curves((), "text", 1.4, opacity=0.8, arrows=1)
 GHOST = Curves((), "faint", 1.3, opacity=0.6)
-DATA = Dots(_NOWHERE, "text", "cross", 7)
+DATA = Dots(_NOWHERE, "text", "diamond", 6)
 _SHAPES: dict[str, Shape] = {"sink": "disc", "source": "ring", "saddle": "half", "centre": "target"}
 # Equilibria that are not isolated: their name in the legend, a curve of them, and a region.
 _CONTINUA = {
@@ -51,6 +53,11 @@ def continuum_marks(piece: Piece) -> list[Mark]:
     if piece.lines:  # every nullcline runs along it, and would fill the gaps between its dashes
         return [Curves(piece.lines, "paper", 3), replace(curves, lines=piece.lines)]
     return [replace(area, rings=piece.rings)]
+
+
+def variable_title(scene: Scene, variable: Variable) -> str:
+    """Return the text on a variable's axis. A scaled one counts nothing, so it has only its symbol."""
+    return variable.shown if scene.is_scaled else variable.title
 
 
 def equilibrium_dot(type: str) -> Dots:
@@ -92,7 +99,7 @@ def legend_keys(model: Model, layer: Layer) -> tuple[tuple[Mark, str], ...]:
 RARE_KEYS = {
     type: (equilibrium_dot(type), type.capitalize()) for type in ("centre", "non-hyperbolic", "undecided")
 }
-_FAINT_ORBIT = Curves((), "series-0", opacity=0.35)
+_FAINT_ORBIT = Curves((), "faint", opacity=0.5)
 _KEYS: dict[str, tuple[tuple[Mark, str], ...]] = {
     "field": ((FIELD, "Field"),),
     "isoclines": ((ISOCLINES, "Isoclines"),),

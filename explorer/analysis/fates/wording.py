@@ -39,8 +39,13 @@ _SENTENCES = {
 }
 
 
-def sentence(verdict: Verdict, model: Model, values: Point, when: Callable[[float], str]) -> str:
-    """Return a phrase such as "settles at x = 1". `when` gives a time with its preposition."""
+def sentence(
+    verdict: Verdict, model: Model, values: Point, when: Callable[[float], str], is_scaled: bool = False
+) -> str:
+    """Return a phrase such as "settles at x = 1". `when` gives a time with its preposition.
+
+    If the time `is_scaled`, a period has no unit.
+    """
     is_map, form = model.kind == "map", _SENTENCES[verdict.finding]
     if verdict.finding == "undecided" and not verdict.reason:
         form = "still moving {when}"
@@ -52,7 +57,7 @@ def sentence(verdict: Verdict, model: Model, values: Point, when: Callable[[floa
     if "{when}" in form:
         parts["when"] = when(verdict.time)
     if verdict.period is not None:
-        length = f"period {brief(verdict.period)} {model.time_unit}".strip()
+        length = f"period {brief(verdict.period)} {'' if is_scaled else model.time_unit}".strip()
         parts["period"] = f"{verdict.period:.0f} steps" if is_map else length
     if verdict.exponent is not None:
         parts["exponent"] = brief(verdict.exponent, 2)

@@ -4,6 +4,9 @@ Orbits are bright and solid. What belongs to the equations, such as a nullcline,
 its own. The cursor's ink is for what a person can move, and for no data.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 
 import numpy as np
@@ -22,17 +25,17 @@ _INKS: dict[str, tuple[str, str]] = {
     "accent": ("#0072b2", "#56b4e9"),
     "alarm": ("#b3261e", "#ff9a8f"),
     "series": (
-        "#0b6fc2 #d6452a #009e73 #d9709f #e39a00 #45b0e6 #7a5cd6",
+        "#0b6fc2 #d6452a #009e73 #d9709f #dc8f00 #45b0e6 #7a5cd6",
         "#4da3ff #ff7452 #2fcb9d #f291c0 #f5c63c #8fdcff #ad92ff",
     ),
     "cursor": ("#d400c8", "#ff5cf0"),
     "undecided": ("#8d96a5", "#8791a1"),
-    "nullcline": ("#80552b #1d5f66", "#cfae88 #74aaa8"),
+    "nullcline": ("#80552b #46631f", "#cfae88 #96b072"),
     "eigenvector": ("#8f2459", "#dba0e0"),
     "attracting": ("#14508c", "#8ec3ff"),
     "repelling": ("#c8321e", "#ff8f7a"),
     "region": ("#e6b400 #009e73 #cc79a7 #56b4e9", "#f0d452 #2fcb9d #e793c2 #56b4e9"),
-    "feature": ("#7b2d8e #6f7d12 #8f2440 #3b4a7a", "#d9a6e8 #b9c95a #d98089 #b4bde0"),
+    "feature": ("#7b2d8e #00727a #8f2440 #3b4a7a", "#d9a6e8 #62c4c9 #d98089 #b4bde0"),
     # Stops of a scale, for the inks "ramp:0" to "ramp:1". The far end contrasts most with the background.
     "ramp": ("#fdeeb3 #f6a54c #d2504f #7c2a7f #1c1650", "#2a2460 #8a2f86 #dc5a52 #f9ae52 #fdf6c4"),
 }
@@ -73,8 +76,23 @@ QStatusBar::item { border: none; }
 """
 
 
+_chosen_theme: ContextVar[bool | None] = ContextVar("dark", default=None)
+
+
 def is_dark() -> bool:
+    if (chosen := _chosen_theme.get()) is not None:
+        return chosen
     return QApplication.palette().window().color().lightness() < 128
+
+
+@contextmanager
+def themed(dark: bool) -> Iterator[None]:
+    """Paint in a theme on this thread, whichever theme the window has."""
+    token = _chosen_theme.set(dark)
+    try:
+        yield
+    finally:
+        _chosen_theme.reset(token)
 
 
 def colour(ink: str, opacity: float = 1.0, dark: bool | None = None) -> QColor:

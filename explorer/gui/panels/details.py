@@ -66,7 +66,7 @@ def _orbit(scene: Scene, chart: Chart, orbit: SeededOrbit) -> str:
                 (f"Peak {chart.shown(name)}", f"{brief(value, 5)} {time_text.when(scene, t)}{so_far}")
             )
     rows.append(("Fate", orbit.fate.sentence))
-    return _heading(f"Orbit {orbit.seed.number}", orbit.seed.ink) + _table(rows)
+    return _heading(orbit.name, orbit.ink) + _table(rows)
 
 
 def _equilibrium(selected: SelectedEquilibrium) -> str:
@@ -162,9 +162,7 @@ class Details(QTextBrowser):
         if orbit:
             constants = system.constants(np.array(orbit.start(model.own)), orbit.seed.time + model.start_time)
             if constants is not None:
-                name = (
-                    f'<span style="color: {colour(orbit.seed.ink).name()}">Orbit {orbit.seed.number}:</span>'
-                )
+                name = f'<span style="color: {colour(orbit.ink).name()}">{escape(orbit.name)}:</span>'
                 notes = [*notes, f"{name} {', '.join(constants_text(constants))}"]
         heading = '<span style="font-weight: 600">General solution</span>'
         formula = (

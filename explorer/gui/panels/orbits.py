@@ -16,6 +16,7 @@ class OrbitList(QListWidget):
         self._document = document
         self._numbers: list[int] = []
         self._texts: list[str] = []
+        self._inks: list[str] = []
         self.setAccessibleName("Orbits")
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -31,18 +32,24 @@ class OrbitList(QListWidget):
         portrait, selection = self._document.portrait, self._document.selection
         seeds, fates = (portrait.orbits.seeds, portrait.orbits.fates) if portrait else ([], [])
         self._numbers = portrait.orbits.numbers if portrait else []
-        texts = [f"{number}  {fate.sentence}" for number, fate in zip(self._numbers, fates, strict=True)]
-        before, self._texts = self._texts, texts
+        texts = [
+            f"{seed.number}  {seed.style.name}{': ' * bool(seed.style.name)}{fate.sentence}"
+            for seed, fate in zip(seeds, fates, strict=True)
+        ]
+        inks = (
+            [portrait.orbits.inks.names[i] for i in portrait.orbits.inks.which.tolist()] if portrait else []
+        )
         with QSignalBlocker(self):
             while self.count() > len(seeds):
                 self.takeItem(self.count() - 1)
             self.addItems([""] * (len(seeds) - self.count()))
-            for row, (seed, text) in enumerate(zip(seeds, texts, strict=True) if texts != before else ()):
-                old = before[row] if row < len(before) else ""
-                if text != old:
+            for row, (text, ink) in enumerate(zip(texts, inks, strict=True)):
+                is_new = row >= len(self._texts)
+                if is_new or text != self._texts[row]:
                     self.item(row).setText(flat(text))
-                if not old.startswith(f"{seed.number} "):
-                    self.item(row).setData(Qt.ItemDataRole.DecorationRole, colour(seed.ink))
+                if is_new or ink != self._inks[row]:
+                    self.item(row).setData(Qt.ItemDataRole.DecorationRole, colour(ink))
+            self._texts, self._inks = texts, inks
             row = (
                 self._numbers.index(selection)
                 if isinstance(selection, int) and selection in self._numbers

@@ -1,5 +1,7 @@
 """The time series of the orbits in the plane."""
 
+from dataclasses import replace
+
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QResizeEvent
@@ -8,15 +10,19 @@ from PySide6.QtWidgets import QBoxLayout, QToolButton, QVBoxLayout, QWidget
 from explorer.gui.document import Document
 from explorer.gui.drawing.plot import Plot, align
 from explorer.gui.views.phase_line import PhaseLineView
-from explorer.gui.widgets.text import label, tip
+from explorer.gui.widgets.text import explain, label, tip
 from explorer.models.numbers import Array, brief, rounded
 from explorer.pictures import time_text
 from explorer.pictures.frame import nearest_on
 from explorer.pictures.marks import Curves, Dots, Label, Mark
 from explorer.pictures.one_graph import on_one_graph, part_inks
 from explorer.pictures.orbits.crowd import SeededOrbit
-from explorer.pictures.series import Series
+from explorer.pictures.orbits.orbit_marks import CROWD
+from explorer.pictures.series import Series, shortenings
 from explorer.scene.model_edits import moments
+
+_NOTE_SHARE = 0.7  # of a graph's width, beyond which a note would find no room clear of the curves
+_LEAST_HEIGHT = 120  # pixels for each of some plots that stand above each other
 
 
 class SeriesPlot(Plot):
@@ -61,21 +67,26 @@ class SeriesPlot(Plot):
         document, marks = self._document, list[Mark]()
         if self.series and document.portrait and document.orbit:
             metrics = self.fontMetrics()
-            room = self.inner_size[0] - 8 if self.inner_size[1] > 4 * metrics.height() else 0
-            notes = self.series.notes(orbit) if (orbit := self._orbit) else []
-            marks += [note for note in notes if metrics.horizontalAdvance(note.text) < room]
+            room = _NOTE_SHARE * self.inner_size[0] if self.inner_size[1] > 4 * metrics.height() else 0
+            for mark in self.series.selection_marks(document.scene):
+                if not isinstance(mark, Label):
+                    marks.append(mark)
+                elif texts := [t for t in shortenings(mark.text) if metrics.horizontalAdvance(t) < room]:
+                    marks.append(replace(mark, text=texts[0]))
             if (t := document.moment) is not None:
                 x = (round(t) if document.scene.model.kind == "map" else t) + document.portrait.origin
                 marks.append(self._vertical_line(x, "faint", 1))
                 if self.series.lines:
                     points, orbits = np.insert(self.series.lines.at(x), 0, x, axis=1), self.series.orbits
                     alive, inks = ~np.isnan(points[:, 1]), orbits.inks if orbits else part_inks(len(points))
-                    marks.append(Dots(points[alive], inks.take(alive), "disc", 10))
+                    marks.append(
+                        Dots(points[alive], inks.take(alive), "disc", 10 if len(points) < CROWD else 7)
+                    )
         for i, x in self._moments().items():
-            marks.append(self._vertical_line(x, "series-1", 2))
+            marks.append(self._vertical_line(x, "cursor", 2))
             if self.series and not self.series.lines:
                 words = f"↔ {time_text.reading(document.scene, document.scene.values[i])}"
-                marks.append(Label(np.array([x, self.limits[1][1]]), words, "series-1", (1, -1)))
+                marks.append(Label(np.array([x, self.limits[1][1]]), words, "cursor", (1, -1)))
         self.set_overlay(marks)
 
     def hovered(self, pixel: Array | None) -> None:
@@ -89,7 +100,7 @@ class SeriesPlot(Plot):
         t, model = x - document.portrait.origin, document.scene.model
         text, orbit = time_text.reading(document.scene, t), self._orbit
         if orbit and not np.isnan(y := self.series.lines.at(x)[orbit.index, 0]):
-            text += f"   Orbit {orbit.seed.number}, {model.shown(self.series.name)} = {brief(y, 3)}"
+            text += f"   {orbit.name}, {model.shown(self.series.name)} = {brief(y, 3)}"
         for part, (y,) in zip(self.series.parts, self.series.lines.at(x), strict=False):
             text += "" if np.isnan(y) else f"   {model.shown(part.name)} = {brief(y, 3)}"
         document.set_cursor(t)
@@ -125,6 +136,8 @@ class SeriesPlot(Plot):
     def zoomed(self, pixel: Array, factor: float) -> None:
         scene, (first, last) = self._document.scene, self.limits[0]
         since, end = scene.slope_times if scene.is_slope_field else (scene.since, scene.until)
+        if end is None and (portrait := self._document.portrait) and self.series and self.series.is_excerpt:
+            first = portrait.origin  # the stretch on show may be the last one
         span = factor * (last - first if end is None else end - since)
         until = since + rounded(span, span / 100)
         self._document.nudge("Change End Time", lambda scene: scene.with_times(since, until))
@@ -150,6 +163,11 @@ class SeriesView(QWidget):
         self.phase_line = PhaseLineView(document)
         self._layout.addWidget(self.phase_line, 1)
         self.one_graph = QToolButton(self, autoRaise=True)  # it lies in the free corner under the first axis
+        self.whole = QToolButton(self, autoRaise=True)
+        self.whole.setText("All")
+        self.whole.setCheckable(True)
+        explain(self.whole, "All times", "Show all the times, and not only a stretch that can be read.")
+        self.whole.clicked.connect(self._show_whole)
         document.changed.connect(self._refresh)
         document.drawn.connect(self._refresh)
         document.selected.connect(self._refresh)
@@ -162,6 +180,9 @@ class SeriesView(QWidget):
             return
         self._shown, series = shown, portrait.series if portrait else ()
         self.one_graph.setVisible(sum(one.orbits is not None for one in series) > 1 or scene.one_graph)
+        is_excerpt = any(one.is_excerpt for one in series)
+        self.whole.setVisible(any(one.is_long for one in series))
+        self.whole.setChecked(not is_excerpt)
         if portrait and portrait.scene.one_graph:
             orbit = self._document.orbit
             series = on_one_graph(
@@ -174,6 +195,11 @@ class SeriesView(QWidget):
             plot.show_series(series[i] if i < len(series) else None)
         self._arrange()
 
+    def _show_whole(self, on: bool) -> None:
+        self._document.edit(
+            "Show All Times" if on else "Show a Stretch", lambda s: replace(s, excerpt=not on)
+        )
+
     def add_switch(self, action: QAction) -> None:
         """Show the command that puts the series on one graph as a button."""
         action.setIconText("One graph")
@@ -185,7 +211,7 @@ class SeriesView(QWidget):
 
     def _arrange(self) -> None:
         data = self._document.scene.data
-        words = f"×  {data.title or 'Observations'}" if data else ""
+        words = f"◇  {data.title or 'Observations'}" if data else ""
         self.source.setText(
             self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, self.width() - 30)
         )
@@ -195,8 +221,11 @@ class SeriesView(QWidget):
         self.one_graph.adjustSize()
         self.one_graph.move(4, bottom - self.one_graph.height() - 2)
         self.one_graph.raise_()
+        self.whole.adjustSize()
+        self.whole.move(self.width() - self.whole.width() - 4, bottom - self.whole.height() - 2)
+        self.whole.raise_()
         plots = [plot for plot in (self.phase_line, *self.plots) if not plot.isHidden()]
-        tall = self.height() >= 140 * len(plots)
+        tall = self.height() >= min(_LEAST_HEIGHT * len(plots), 0.6 * self.width())
         if tall:
             align(plots)
         self._layout.setDirection(

@@ -1,5 +1,6 @@
 """The orbits of a scene as one set of arrays, so that fifty cost little more to handle than one."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,8 +14,10 @@ from explorer.engine.stop_reasons import Stop
 from explorer.models.charts.chart import Chart
 from explorer.models.numbers import Array, Window
 from explorer.pictures.marks import Inks
+from explorer.pictures.orbits.colouring import Colouring, colouring_of
 from explorer.pictures.orbits.fate_display import ShownFate
-from explorer.scene.parts import SERIES_INKS, Seed
+from explorer.scene.parts import Line, Seed
+from explorer.scene.scene import Scene
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,12 @@ class Crowd(Sequence["SeededOrbit"]):
     past_until: Array | float = np.inf
     sampled: dict[Chart, Sampled] = field(default_factory=dict)
 
+    def coloured(self, scene: Scene, before: "Crowd | None" = None) -> "Crowd":
+        """Return the same orbits, coloured by their present fates and as nearly as can be as `before`."""
+        crowd = copy.copy(self)
+        crowd.colouring = colouring_of(scene, self.seeds, self.fates, before.colouring if before else None)
+        return crowd
+
     def take(self, places: list[int]) -> "Crowd":
         """Return some of the orbits, without their lines."""
         lists = ([items[i] for i in places] for items in (self.seeds, self.futures, self.pasts, self.fates))
@@ -107,8 +116,21 @@ class Crowd(Sequence["SeededOrbit"]):
         return [seed.number for seed in self.seeds]
 
     @cached_property
+    def colouring(self) -> Colouring:
+        """Each orbit's own ink, unless the crowd has been `coloured`."""
+        return Colouring.of([seed.ink for seed in self.seeds])
+
+    @property
     def inks(self) -> Inks:
-        return Inks(SERIES_INKS, (np.array(self.numbers, np.int64) - 1) % len(SERIES_INKS))
+        return self.colouring.inks
+
+    @cached_property
+    def line_styles(self) -> dict[Line, list[int]]:
+        """The indices of the orbits that are drawn with each kind of line, the plain ones first."""
+        styles: dict[Line, list[int]] = {"solid": []}
+        for i, seed in enumerate(self.seeds):
+            styles.setdefault(seed.style.line, []).append(i)
+        return styles
 
     @cached_property
     def start_times(self) -> Array:
@@ -159,6 +181,15 @@ class SeededOrbit:
     @property
     def seed(self) -> Seed:
         return self.crowd.seeds[self.index]
+
+    @property
+    def ink(self) -> str:
+        return self.crowd.inks.names[self.crowd.inks.which[self.index]]
+
+    @property
+    def name(self) -> str:
+        """What somebody has called the orbit, or else "Orbit" and its number."""
+        return self.seed.style.name or f"Orbit {self.seed.number}"
 
     @property
     def forward(self) -> Solution:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.analysis.portrait.equilibria import inside
+from explorer.engine.compiler.codegen import compiled
 from explorer.engine.crowds import all_ends
 from explorer.engine.polylines.lines import Lines
 from explorer.engine.polylines.retracing import retraced
@@ -15,6 +16,7 @@ from explorer.engine.polylines.sampling import ABSOLUTE
 from explorer.models.charts.chart import Chart
 from explorer.models.numbers import Array
 from explorer.pictures.orbits.crowd import DRAFT, Crowd
+from explorer.pictures.orbits.destinations import UNKNOWN, Destination, at_point
 from explorer.pictures.orbits.fate_display import FLOW_PERIODS, LOOKS_SETTLED, ShownFate, departures
 from explorer.pictures.orbits.scene_orbits import fate_span, followed
 from explorer.pictures.orbits.traces import drawing_box, traces_of
@@ -25,6 +27,13 @@ from explorer.scene.windows import padded
 _MARGIN = 2.0
 _STILL_FOR = 0.25  # the share of its time for which an orbit must have looked settled
 _FAR = 2  # widths of the home window, beyond which an orbit is shown as one that escapes
+_GONE = 20  # widths of the home window, beyond which an orbit is coloured as one that escapes
+_LAPS = Destination("closed")
+_ENDINGS = {
+    "extinct": Destination("extinct"),
+    "blow-up": Destination("escapes"),
+    "undefined": Destination("leaves"),
+}
 _MAX_POINTS = 400  # for each orbit, beyond which a draft reaches no farther than the last
 
 
@@ -83,9 +92,11 @@ def draft_of(scene: Scene, before: Crowd, horizon: float, reach: Reach) -> tuple
         lines, box = traces_of(crowd, view, scene.window(view), np.inf).future, _box(scene, view)
         crowd.ends[view], crowd.peaks[view] = all_ends(crowd.futures, view), _peaks(lines, box[ABSOLUTE] / 4)
     settled_at, repeats_after = before.settled_at, crowd.end_times
+    rests = laps = np.zeros(len(crowd), bool)
     if chart.is_autonomous and len(chart.names) > 1:
         traces = traces_of(crowd, chart, scene.window(chart), np.inf)
         future, past = _Course(scene, traces.future, ahead), _Course(scene, traces.past, back)
+        rests, laps = future.rests, ~np.isnan(future.lapped_by)
         # Where a lap begins varies from draft to draft, and must not shake the time axis.
         laps_shown = future.lapped_by + (FLOW_PERIODS - 1) * future.period
         settled_at = np.where(np.abs(laps_shown - settled_at) > future.period, laps_shown, settled_at)
@@ -107,6 +118,29 @@ def draft_of(scene: Scene, before: Crowd, horizon: float, reach: Reach) -> tuple
                 future.goes_on, min(max(scene.usual_span, horizon), ahead), repeats_after
             )
     settled_at = np.where(crowd.has_ended, crowd.end_times, np.minimum(settled_at, crowd.end_times))
-    times = zip(settled_at.tolist(), repeats_after.tolist(), strict=True)
-    crowd.fates = [ShownFate(None, "…", *some, is_final=False) for some in times]
+    guesses = zip(
+        settled_at.tolist(), repeats_after.tolist(), _guesses(scene, crowd, rests, laps), strict=True
+    )
+    crowd.fates = [ShownFate(None, "…", settled, repeats, False, to) for settled, repeats, to in guesses]
     return crowd, reach
+
+
+def _guesses(scene: Scene, crowd: Crowd, rests: Array, laps: Array) -> list[Destination]:
+    """Return where each orbit seems to go, given which have come to rest and which have made a lap."""
+    own = scene.model.own
+    ends = crowd.ends[own] if own in crowd.ends else all_ends(crowd.futures, own)
+    is_far = ~(inside(ends, padded(own.home(scene.values), _GONE)) | own.angles.any())
+    if scene.is_slope_field and own.is_autonomous:
+        rates = compiled(own.field, own.symbols, own.parameters)(ends.T.copy(), scene.values)[0]
+        rests = np.abs(rates) * crowd.end_times < LOOKS_SETTLED * own.widths(scene.values)
+    guesses = []
+    for i, (future, still, lapped, far) in enumerate(
+        zip(crowd.futures, rests.tolist(), laps.tolist(), is_far.tolist(), strict=True)
+    ):
+        if ending := _ENDINGS.get(future.reason):
+            guesses.append(ending)
+        elif still and not scene.model.cartesian:
+            guesses.append(at_point(ends[i]))
+        else:
+            guesses.append(_LAPS if lapped else _ENDINGS["blow-up"] if far else UNKNOWN)
+    return guesses

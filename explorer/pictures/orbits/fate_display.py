@@ -9,13 +9,14 @@ from functools import partial
 import numpy as np
 
 from explorer.analysis.fates.single_orbits import needs_a_closer_look
-from explorer.analysis.fates.verdict import Verdict
+from explorer.analysis.fates.verdict import Fate, Verdict
 from explorer.analysis.fates.wording import sentence
 from explorer.engine.flows.dense_output import START
 from explorer.engine.polylines.lines import Lines
 from explorer.engine.solution import Solution
 from explorer.models.charts.chart import Chart
 from explorer.models.numbers import Array
+from explorer.pictures.orbits.destinations import UNKNOWN, Destination, destination_of
 from explorer.pictures.time_text import when
 from explorer.scene.scene import Scene
 from explorer.scene.windows import padded
@@ -39,7 +40,7 @@ class ShownFate:
     """A verdict in words. It `is_final` unless a closer look, too slow for a drag, may yet change it.
 
     After the time `settled_at` the series shows nothing new, and after `repeats_after` the orbit only
-    retraces itself in the plane. A draft has no verdict.
+    retraces itself in the plane. A draft has no verdict, and its `destination` is a guess.
     """
 
     verdict: Verdict | None
@@ -47,6 +48,11 @@ class ShownFate:
     settled_at: float
     repeats_after: float
     is_final: bool
+    destination: Destination = UNKNOWN
+
+    @property
+    def is_decided(self) -> bool:
+        return self.verdict is not None and self.verdict.fate != Fate.UNDECIDED
 
 
 def shown_fate(scene: Scene, solution: Solution, verdict: Verdict) -> ShownFate:
@@ -76,7 +82,8 @@ def shown_fate(scene: Scene, solution: Solution, verdict: Verdict) -> ShownFate:
         nodes = np.column_stack([solution.steps[:, START], solution.nodes(model.own).T])
         settled_at = float(np.fmin(settled_at, departures(scene, model.own, Lines.of([nodes]))[0]))
     words = _words(scene, solution, verdict)
-    return ShownFate(verdict, words, settled_at, repeats_after, not needs_a_closer_look(model, verdict))
+    is_final, destination = not needs_a_closer_look(model, verdict), destination_of(scene, solution, verdict)
+    return ShownFate(verdict, words, settled_at, repeats_after, is_final, destination)
 
 
 def _may_depart(chart: Chart) -> bool:
@@ -104,12 +111,14 @@ def departures(scene: Scene, chart: Chart, lines: Lines) -> Array:
 
 
 def with_final_verdict(scene: Scene, solution: Solution, fate: ShownFate, verdict: Verdict) -> ShownFate:
-    """Change the words alone, so that the picture does not jump when a drag ends."""
-    return replace(fate, verdict=verdict, sentence=_words(scene, solution, verdict), is_final=True)
+    """Leave the times as they are, so that the picture does not jump when a drag ends."""
+    words, destination = _words(scene, solution, verdict), destination_of(scene, solution, verdict)
+    return replace(fate, verdict=verdict, sentence=words, is_final=True, destination=destination)
 
 
 def _words(scene: Scene, solution: Solution, verdict: Verdict) -> str:
-    words, end = sentence(verdict, scene.model, scene.values, partial(when, scene)), solution.end_time
+    words = sentence(verdict, scene.model, scene.values, partial(when, scene), scene.is_scaled)
+    end = solution.end_time
     if (
         verdict.finding in ("extinct", "blow-up", "diverges", "leaves domain", "arrives")
         and verdict.time > end

@@ -11,9 +11,10 @@ import numpy as np
 from explorer.engine.solver_coordinates import transition
 from explorer.models.charts.chart import Chart
 from explorer.models.numbers import Array
-from explorer.pictures.marks import Curves, Dots, Mark
+from explorer.pictures.marks import Curves, Mark
+from explorer.pictures.orbits.crowd import Crowd
 from explorer.pictures.orbits.equilibrium_cache import equilibria_of, separatrices_of
-from explorer.pictures.orbits.orbit_marks import orbit_marks
+from explorer.pictures.orbits.orbit_marks import orbit_marks, start_dots, styled
 from explorer.pictures.orbits.scene_orbits import orbits_of
 from explorer.pictures.orbits.traces import drawing_box, traces_in
 from explorer.pictures.plane.plane import separatrix_marks
@@ -26,7 +27,8 @@ _GRID_LINES = 7
 _REACH = 40
 
 
-def morph_of(scene: Scene, source: Chart, target: Chart) -> list[Mark]:
+def morph_of(scene: Scene, source: Chart, target: Chart, before: Crowd | None = None) -> list[Mark]:
+    """Return the marks, with the orbits in the colours that they have `before` the change."""
     charts, window = (source, target), scene.window(source) + scene.window(target)
     box = drawing_box(window, _REACH)
     derived = source if target is scene.model.own else target
@@ -42,10 +44,10 @@ def morph_of(scene: Scene, source: Chart, target: Chart) -> list[Mark]:
         marks.append(Curves([line], "accent", 5) if opens else Curves([line], "faint", 1, opacity=0.5))
     if "separatrices" in scene.layers:
         marks += separatrix_marks(separatrices_of(scene, derived), charts, window, _REACH)
-    crowd = orbits_of(scene)
+    crowd = orbits_of(scene).coloured(scene, before)
     drawn = orbit_marks(scene, traces_in(crowd, charts, box, crowd.repeats_after), window)
-    marks += [replace(mark, arrows=0) if isinstance(mark, Curves) else mark for mark in drawn]
-    marks.append(Dots(np.hstack([crowd.starts[chart] for chart in charts]), crowd.inks, "square", 9))
+    marks += [replace(mark, arrows=0) if isinstance(mark, Curves) else mark for mark in styled(drawn, crowd)]
+    marks.append(start_dots(crowd, np.hstack([crowd.starts[chart] for chart in charts])))
     if "equilibria" in scene.layers:
         for found in equilibria_of(scene, derived):
             marks.append(replace(equilibrium_dot(found.type), points=in_both(found.state[None])))

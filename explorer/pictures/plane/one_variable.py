@@ -16,12 +16,12 @@ from explorer.models.names import shown
 from explorer.models.numbers import Array, Point, Range, Window
 from explorer.pictures import time_text
 from explorer.pictures.data_marks import data_marks
-from explorer.pictures.marks import Curves, Dots, Mark
-from explorer.pictures.orbits.orbit_marks import flow_marks, thinned
+from explorer.pictures.marks import Curves, Mark
+from explorer.pictures.orbits.orbit_marks import CROWD, flow_marks, name_labels, start_dots, styled, thinned
 from explorer.pictures.orbits.traces import Traces
 from explorer.pictures.plane.backdrop import lattice
 from explorer.pictures.plane.features import isocline_marks, projected_marks
-from explorer.pictures.styles import FIELD, NULLCLINES, equilibrium_dot
+from explorer.pictures.styles import FIELD, NULLCLINES, equilibrium_dot, variable_title
 from explorer.scene.scene import Scene
 from explorer.scene.windows import padded
 
@@ -61,7 +61,7 @@ def start_of(scene: Scene, chart: Chart, point: Point) -> tuple[Point, float]:
 
 
 def line_titles(scene: Scene, chart: Chart) -> tuple[str, str]:
-    title = chart.variables[0].title
+    title = variable_title(scene, chart.variables[0])
     if chart.kind == "map":
         return title, f"Next {shown(chart.names[0])}"
     return time_text.axis_title(scene, calendar=False), title
@@ -85,7 +85,7 @@ def line_marks(scene: Scene, chart: Chart, traces: Traces, found: Sequence[Equil
         marks += data_marks(scene.data, chart.names[0], scene.model.start_time)
     crowd = traces.crowd
     starts = placed(scene, np.column_stack([crowd.start_times, crowd.starts[chart]]))
-    marks.append(Dots(starts[crowd.shows_start], crowd.inks.take(crowd.shows_start), "square", 9))
+    marks.append(start_dots(crowd, starts))
     return marks + [
         replace(equilibrium_dot(e.type), points=equilibrium_position(scene, chart, e.state[0])[None])
         for e in found
@@ -124,8 +124,9 @@ def _slopes(
     )
     faint, curves = flow_marks(scene, crowd.inks, past, future)
     # A solution is one curve, from left to right, so it needs no arrows and its past is hardly fainter.
-    yield replace(faint, width=curves.width, opacity=_PAST_OPACITY, arrows=0)
-    yield replace(curves, arrows=0)
+    faint = replace(faint, width=curves.width, opacity=_PAST_OPACITY, arrows=0)
+    yield from styled([faint, replace(curves, arrows=0)], crowd)
+    yield from name_labels(crowd, future, window)
 
 
 def _trusted(lines: Lines, solutions: Sequence[Solution | None]) -> Lines:
@@ -170,4 +171,6 @@ def _cobweb(
     yield Curves([np.column_stack([x, image])], "text", 2)
     doubled = (np.repeat(rows[:_MAX_WEB, 1], 2) for rows in traces.future)
     webs = [np.column_stack([twice[:-1], twice[1:]]) for twice in doubled]
-    yield Curves(webs, traces.crowd.inks, 1.2, opacity=0.8)
+    crowd = traces.crowd
+    yield from styled([Curves(webs, crowd.inks, 1.2 if len(crowd) < CROWD else 1, opacity=0.8)], crowd)
+    yield from name_labels(crowd, webs, window)

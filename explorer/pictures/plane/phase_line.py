@@ -9,9 +9,10 @@ from explorer.models.names import shown
 from explorer.models.numbers import Array, round_up
 from explorer.pictures.marks import Area, Curves, Dots, Graph, Mark, Shape
 from explorer.pictures.orbits.equilibrium_cache import equilibria_of
+from explorer.pictures.orbits.orbit_marks import marker_size
 from explorer.pictures.plane.one_variable import stretches
 from explorer.pictures.plane.plane import Plane
-from explorer.pictures.styles import equilibrium_dot
+from explorer.pictures.styles import equilibrium_dot, variable_title
 from explorer.scene.windows import padded
 
 _SAMPLES = 800  # even, so that none lies on a jump or a pole in the middle
@@ -43,12 +44,15 @@ def rate_graph(plane: Plane) -> Graph:
     height = _height(rates, breaks)
     graph = np.insert(np.column_stack([x, rates]), breaks + 1, np.nan, axis=0)
     under = np.column_stack([x[[0, *range(len(x)), -1]], np.pad(np.nan_to_num(rates), 1)])
-    marks: list[Mark] = [Area([under], "accent", 0.08), Curves([graph], "accent", 2.2)]
+    marks: list[Mark] = [Area([under], "faint", 0.1), Curves([graph], "text", 1.8)]
     for stretch, sense in stretches(scene, chart, ends, levels):
         marks.append(Curves([np.array([[end, 0] for end in stretch])], "text", 2.2, arrows=sense))
-    marks.append(on_the_line(plane, plane.traces.crowd.starts[chart][:, 0], "square", 9))
+    crowd = plane.traces.crowd
+    marks.append(on_the_line(plane, crowd.starts[chart][:, 0], "square", marker_size(crowd)))
     marks += [replace(equilibrium_dot(e.type), points=np.array([[e.state[0], 0]])) for e in plane.equilibria]
-    return Graph(marks, (ends, (-height, height)), (chart.variables[0].title, rate_title(plane)))
+    return Graph(
+        marks, (ends, (-height, height)), (variable_title(scene, chart.variables[0]), rate_title(plane))
+    )
 
 
 def on_the_line(plane: Plane, x: Array, shape: Shape, size: float) -> Dots:

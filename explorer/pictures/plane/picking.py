@@ -10,6 +10,7 @@ from explorer.models.charts.chart import Chart
 from explorer.models.numbers import Array, Point, brief, rounded
 from explorer.pictures.frame import Frame, nearest_on
 from explorer.pictures.marks import Dots, Label, Mark
+from explorer.pictures.orbits.orbit_marks import marker_size
 from explorer.pictures.pixel_geometry import joined
 from explorer.pictures.plane.eigenvector_marks import selection_marks
 from explorer.pictures.plane.plane import Plane
@@ -72,10 +73,15 @@ def rounded_point(frame: Frame, pixel: Array, near: Point) -> Point:
 def orbit_halo(plane: Plane, number: int) -> list[Mark]:
     if not (orbit := plane.traces.crowd.numbered(number)):
         return []
-    start, ink = plane.starts[orbit.index, None], orbit.seed.ink
+    start, ink = plane.starts[orbit.index, None], orbit.ink
     marks: list[Mark] = [Dots(start, ink, "disc", 24, 0.25), Dots(start, ink, "square", 11)]
     if plane.curves and len(orbit.crowd) > 1:
-        marks.insert(0, replace(plane.curves, lines=[plane.curves.lines[orbit.index]], ink=ink, width=3.2))
+        # A solid line would fill the gaps of a dashed one, and not show on a thick one.
+        width, opacity = (3.2, 1.0) if orbit.seed.style.line == "solid" else (7.0, 0.25)
+        line = plane.curves.lines[orbit.index]
+        marks.insert(
+            0, replace(plane.curves, lines=[line], ink=ink, width=width, opacity=opacity, arrows=int(opacity))
+        )
     return marks
 
 
@@ -96,7 +102,10 @@ def cursor_marks(plane: Plane, t: float | None) -> list[Mark]:
     states = plane.traces.at(t)
     there = ~np.isnan(states.sum(axis=1))
     rows = np.insert(states[there], 0, t, axis=1)
-    return [Dots(plane.place(rows), plane.traces.crowd.inks.take(there), "disc", 12)] * bool(len(rows))
+    crowd = plane.traces.crowd
+    return [Dots(plane.place(rows), crowd.inks.take(there), "disc", marker_size(crowd, 7) + 5)] * bool(
+        len(rows)
+    )
 
 
 def projection_note(chart: Chart, frame: Frame, axes: tuple[int, ...], start: Point) -> Label:

@@ -11,6 +11,7 @@ from explorer.analysis.portrait.equilibria import inside
 from explorer.analysis.portrait.separatrices import Branch
 from explorer.analysis.stability.classification import Equilibrium
 from explorer.engine.crowds import all_traces
+from explorer.engine.polylines.lines import Lines
 from explorer.engine.solver_coordinates import transition
 from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
@@ -24,7 +25,16 @@ from explorer.pictures.orbits.equilibrium_cache import (
     separatrices_of,
 )
 from explorer.pictures.orbits.euler_flow import flows_of
-from explorer.pictures.orbits.orbit_marks import orbit_marks, simplified, thinned
+from explorer.pictures.orbits.orbit_marks import (
+    last_steps,
+    marker_size,
+    name_labels,
+    orbit_marks,
+    simplified,
+    start_dots,
+    styled,
+    thinned,
+)
 from explorer.pictures.orbits.traces import Traces, broken, drawing_box, traces_of
 from explorer.pictures.plane import backdrop, eigenvector_marks, one_variable
 from explorer.pictures.styles import (
@@ -37,9 +47,11 @@ from explorer.pictures.styles import (
     continuum_marks,
     equilibrium_dot,
     legend_keys,
+    variable_title,
 )
 from explorer.scene.layers import Layer
 from explorer.scene.scene import Scene
+from explorer.scene.windows import MARGIN, padded
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +94,7 @@ def view_of(scene: Scene, chart: Chart) -> tuple[Window, tuple[int, ...], tuple[
     """Return the window in which a plane's marks lie, which of its axes are on show, and all their titles."""
     if len(chart.names) == 1:
         return one_variable.line_window(scene, chart), (0, 1), one_variable.line_titles(scene, chart)
-    return scene.window(chart), scene.axes, tuple(variable.title for variable in chart.variables)
+    return scene.window(chart), scene.axes, tuple(variable_title(scene, v) for v in chart.variables)
 
 
 def keys_for(model: Model, layer: Layer, planes: Collection[Plane]) -> Sequence[tuple[Mark, str]]:
@@ -147,12 +159,21 @@ def plane_of(
     marks += [mark for piece in continua for mark in continuum_marks(piece)]
     marks += [_faded(mark) for ghost in pinned for mark in orbit_marks(scene, ghost, window, ghost_count)[1:]]
     marks += _note_of_cut_ghosts(ghosts, window, horizon)
-    marks += orbit_marks(scene, traces, window)
-    curves = marks[-1] if scene.model.kind == "flow" and isinstance(marks[-1], Curves) else None
+    drawn = orbit_marks(scene, traces, window)
+    curves = drawn[-1] if scene.model.kind == "flow" and isinstance(drawn[-1], Curves) else None
+    marks += styled(drawn, orbits)
     marks.append(replace(FLOW, lines=[simplified(rows[:, 1:], window) for rows in flows]))
-    ended, begun = orbits.has_ended, orbits.shows_start
-    marks.append(Dots(orbits.ends[chart][ended], orbits.inks.take(ended), "cross", 10))
-    marks.append(Dots(orbits.starts[chart][begun], orbits.inks.take(begun), "square", 9))
+    if curves:
+        ended = orbits.has_ended
+        marks.append(
+            Dots(orbits.ends[chart][ended], orbits.inks.take(ended), "cross", marker_size(orbits, 10))
+        )
+        marks += name_labels(orbits, curves.lines, window)
+    else:
+        iterates = Lines(traces.future.rows[:, 1:], traces.future.bounds)
+        marks += last_steps(orbits, iterates, orbits.ends[chart], padded(window, MARGIN / 3))
+        marks += name_labels(orbits, iterates, window, is_joined=False)
+    marks.append(start_dots(orbits, orbits.starts[chart]))
     marks += _data(scene, chart)
     for type in dict.fromkeys(e.type for e in found):
         marks.append(

@@ -1,0 +1,61 @@
+"""The keys that say what the colours of a crowd mean."""
+
+import numpy as np
+
+from explorer.models.numbers import brief
+from explorer.pictures.marks import Curves, Dots, Mark
+from explorer.pictures.orbits.colouring import Group
+from explorer.pictures.orbits.crowd import Crowd
+from explorer.scene.scene import Scene
+
+_WORDS = {
+    "equilibrium": "Settles",
+    "rest": "Comes to rest",
+    "cycle": "To a cycle",
+    "closed": "Closed",
+    "rotations": "Rotates",
+    "quasiperiodic": "Quasiperiodic",
+    "chaotic": "Chaotic",
+    "extinct": "Extinct",
+    "escapes": "Escapes",
+    "leaves": "Leaves the domain",
+    "undecided": "Undecided",
+}
+_MAX_COORDINATES = 3
+_ZERO = 1e-3  # as a share of the home window
+
+
+def fate_keys(scene: Scene, crowd: Crowd) -> list[tuple[Mark, str]]:
+    """Return a key for each colour of a fate that is on show, or none if the orbits have their own."""
+    plain = {seed.number for seed in crowd.seeds if not seed.style.colour}
+    by_ink: dict[str, list[Group]] = {}
+    for group in sorted(
+        crowd.colouring.groups, key=lambda g: (list(_WORDS).index(g.destination.kind), g.ink)
+    ):
+        if plain.intersection(group.numbers):
+            by_ink.setdefault(group.ink, []).append(group)
+    is_dotted = scene.model.kind == "map" and len(scene.model.own.names) > 1
+    keys: list[tuple[Mark, str]] = []
+    for ink, groups in by_ink.items():
+        mark = Dots(np.empty((0, 2)), ink, "disc", 7) if is_dotted else Curves((), ink, 2.2)
+        text = _words(scene, groups[0], crowd) + f" and {len(groups) - 1} more" * (len(groups) > 1)
+        keys.append((mark, text))
+    return keys
+
+
+def _words(scene: Scene, group: Group, crowd: Crowd) -> str:
+    """Name a fate, and say where it lies if there is another of its kind."""
+    kind, centre, _, period = group.destination
+    if group.doubtful and kind != "undecided":
+        return "Seems to repeat" if kind in ("cycle", "closed", "rotations") else f"{_WORDS[kind]}?"
+    alike = [other.destination for other in crowd.colouring.groups if other.destination.kind == kind]
+    if kind == "cycle" and sum(brief(other.period, 3) == brief(period, 3) for other in alike) == 1:
+        return f"To a cycle of period {brief(period, 3)}" if len(alike) > 1 else _WORDS[kind]
+    if centre is None or len(alike) == 1:
+        return _WORDS[kind]
+    own = scene.model.own
+    point = own.wrapped(centre)
+    point = np.where(np.abs(point) < _ZERO * own.widths(scene.values), 0, point)
+    numbers = ", ".join(brief(x, 3) for x in point[:_MAX_COORDINATES].tolist())
+    place = numbers if len(point) == 1 else f"({numbers}{', …' * (len(point) > _MAX_COORDINATES)})"
+    return f"To {place}" if kind == "equilibrium" else f"{_WORDS[kind]} about {place}"
