@@ -13,7 +13,7 @@ from explorer.gui.drawing.axis import Axis
 from explorer.gui.drawing.painter import Painter
 from explorer.gui.drawing.rulers import laid_out
 from explorer.pictures.frame import Frame, axes_box
-from explorer.pictures.marks import Curves, Label, Ruler
+from explorer.pictures.marks import Arrows, Curves, Dots, Label, Ruler
 from explorer.scene.windows import padded
 
 
@@ -78,3 +78,73 @@ def test_the_ticks_of_a_solid_view_are_true_and_cover_nothing_at_any_turn(qapp):
                 foot = first + (float(text.replace("−", "-")) - low) / (high - low) * (last - first)
                 assert min(np.hypot(*(tick[0] - foot)) for tick in layout.ticks) < 0.01
                 assert box.adjusted(-9, -9, 9, 9).contains(*foot)
+
+
+def painted(marks, size=(400, 300), room=None):
+    """Return the pixels that marks ink, in a plot whose data are its pixels, and the painter's room."""
+    image = QImage(*size, QImage.Format.Format_ARGB32)
+    image.fill(0)
+    with QPainter(image) as onto:
+        painter = Painter(onto, Frame.of(((0, size[0]), (size[1], 0)), size), dark=False)
+        painter.room.remembered = room.places if room else {}
+        painter.paint(marks)
+    return np.frombuffer(image.constBits(), np.uint32).reshape(size[::-1]) > 0, painter.room
+
+
+def under(inked, box):
+    return inked[round(box.top()) : round(box.bottom()), round(box.left()) : round(box.right())].sum()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_labels_cover_no_curve_no_dot_and_no_other_label_where_there_is_room(qapp, seed):
+    random, x = np.random.default_rng(seed), np.linspace(-50, 450, 80)
+    lines = [np.column_stack([x, y + 30 * np.sin(x / 70 + y)]) for y in random.uniform(0, 300, 3)]
+    points = random.uniform((0, 0), (400, 300), (5, 2))
+    drawn = [Curves(lines, "text"), Dots(points, "text"), Dots(random.normal(200, 9, (999, 2)), "text", "speck", 1)]
+    labels = [Label(point, f"Point {i}", side=(i % 2, i % 2)) for i, point in enumerate(points)]
+    labels += [Label(line[40], "x′ = 0", side=(0, 1), along=[line]) for line in lines]
+    inked, boxes = painted(drawn)[0], painted(drawn + labels)[1].boxes
+    assert len(boxes) == 8 and not any(under(inked, box) for box in boxes)
+    assert not any(a.intersects(b) for a, b in combinations(boxes, 2))
+    assert all(QRectF(0, 0, 400, 300).contains(box) for box in boxes)
+
+
+def test_a_label_has_a_line_just_when_it_stands_off_from_its_point(qapp):
+    ring = 200 + np.outer(np.arange(2, 50, 4), [1, 0])[:, None] + np.array([[0, -150], [0, 50]])
+    walls = Curves([*ring, *(ring - (50, 0))], "text")
+    point = np.array([200.0, 150.0])
+    for side in (0, 0), (1, 1):
+        (alone,), (walled,) = (painted([*m, Label(point, "A", side=side)])[1].placed for m in ([], [walls]))
+        assert alone.line is None and alone.box.adjusted(-8, -8, 8, 8).contains(*point)
+        assert np.hypot(*(walled.line[1] - point)) < 7 and not walled.ink
+
+
+def test_an_optional_label_is_left_out_of_a_full_plot_and_any_other_gets_a_backing(qapp):
+    full = Curves([np.array([[0, y], [400, y]]) for y in range(0, 300, 5)], "text")
+    labels = [Label(np.array([200, 150]), "1.5", optional=optional) for optional in (True, False)]
+    (placed,) = painted([full, *labels])[1].placed
+    assert placed.label is labels[1] and placed.has_backing
+
+
+def test_a_long_text_is_broken_to_fit_but_not_beside_an_equals_sign(qapp):
+    label = Label(np.array([70, 150]), "period doubling at h = 0.4 and beyond", side=(1, 1))
+    (placed,) = painted([label], (140, 300))[1].placed
+    lines = ["".join(run.content for run in line) for line in placed.text.lines]
+    assert " ".join(lines) == label.text and len(lines) > 1 and any("h = 0.4" in line for line in lines)
+    assert QRectF(0, 0, 140, 300).contains(placed.box)
+
+
+def test_in_a_drag_a_label_keeps_its_side_though_its_number_changes(qapp):
+    roof = Curves([np.array([[0, 140], [400, 140]])], "text")
+    before = painted([roof, Label(np.array([200, 150]), "peak 1.5", side=(1, 1))])[1]
+    later = [Label(np.array([210, 150]), "peak 1.75", side=(1, 1))]
+    assert painted(later)[1].boxes[0].bottom() < 150
+    assert painted(later, room=before)[1].boxes[0].bottom() > 150
+
+
+def test_the_arrows_of_a_field_give_way_to_a_label(qapp):
+    points = np.array(np.meshgrid(*[np.arange(15, 400, 30.0)] * 2)).reshape(2, -1).T
+    field, label = Arrows(points, np.ones_like(points), "field", (30, 30)), Label(points[70], "        ")
+    inked, room = painted([field, label])
+    assert under(painted([field])[0], room.boxes[0]) and not under(inked, room.boxes[0])
+    assert room.boxes[0].contains(*points[70])
