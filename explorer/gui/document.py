@@ -234,8 +234,10 @@ class Document(QObject):
             self._drafting = last_drawn is not None and self.history.in_gesture
             if last_drawn and self._drafting:
                 self.job.request(partial(draft_portrait, last_drawn, scene))
+            elif last_drawn:
+                self.job.request(partial(portrait_of, scene, None if is_another else last_drawn))
             else:
-                self.job.request(partial(portrait_of if last_drawn else progressive_portrait, scene))
+                self.job.request(partial(progressive_portrait, scene))
         if reselected := before is None or scene.selected != before.selected:
             self._find_selection()
         self.changed.emit()

@@ -48,7 +48,7 @@ class Scene:
     A slope field has a `time_window` in place of `since`, since it may lie on either side of time 0.
     With `equal_scales` a unit is equally long on both axes, and with `one_graph` the series share theirs.
     `analyses` has, by the id of each that is open, the settings that differ from its defaults.
-    The plane has the share `split` of the height. Under it is the analysis `tab`, or else the time series.
+    The plane has the share `split` of the room. The rest shows the analysis `tab`, or else the time series.
     With `drivers`, `model` is derived from the undriven model `base_model`. A presentation has only the
     `featured` sliders. `ghosts` are scenes whose orbits are kept, in grey, for comparison.
     `selected` is an orbit's number or an equilibrium. `unfinished` is the editor's text while it is not the

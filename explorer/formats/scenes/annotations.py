@@ -1,5 +1,6 @@
 """The keys of a scene file that annotate it: its notes, and the styles of its orbits."""
 
+import re
 from typing import Any
 
 from explorer.models.errors import InputError, unknown
@@ -9,6 +10,8 @@ from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.notes import MAX_NAME_LENGTH, OWN, chart_view, checked_text, with_note
 from explorer.scene.parts import COLOURS, LINES, Note, OrbitStyle
 from explorer.scene.scene import Scene
+
+_GRAPH = re.compile(rf"series:.+|({'|'.join(ANALYSES)})(:([2-9]|[1-9][0-9]))?")
 
 
 def style_of(entry: Table) -> OrbitStyle:
@@ -30,12 +33,14 @@ def with_notes(scene: Scene, table: Table) -> Scene:
 
 def _note(scene: Scene, entry: Table) -> Note:
     view, charts = entry.get("view", str, OWN), {chart_view(chart): chart for chart in scene.model.charts}
-    if view not in charts and view.partition(":")[0] not in ("series", *ANALYSES):
+    if view not in charts and not _GRAPH.fullmatch(view):
         raise unknown("view", view, [*charts, "series:NAME", *ANALYSES])
     count = max(2, len(charts[view].names)) if view in charts else 2
     at, point, near = (_numbers(entry, key, count) for key in ("at", "point", "equilibrium"))
     if bool(near) == bool(at or point) or (near and view not in charts):
         raise InputError("A note needs `at`, `point` or both. A label in the plane may have `equilibrium`.")
+    if not (near or (at and point) or entry.get("text", str, "").strip()):
+        raise InputError("A note or a label needs a text.")
     return Note(view, entry.get("text", str, ""), at, point or near, _numbers(entry, "offset", 2), bool(near))
 
 

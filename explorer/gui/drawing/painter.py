@@ -13,6 +13,7 @@ from PySide6.QtGui import (
     QImage,
     QPaintEngine,
     QPainter,
+    QPainterPath,
     QPen,
     QPixmap,
     QPixmapCache,
@@ -45,6 +46,8 @@ _HATCHES = {
     "dots": Qt.BrushStyle.Dense7Pattern,
     "bars": Qt.BrushStyle.VerPattern,
 }
+_HATCH_GAP = 8  # pixels, as in Qt's patterns
+_SLANTS = {"lines": [1], "crosses": [1, -1], "bars": [0], "dots": [0]}
 _HAIRLINE = 0.7
 _THICK = 2.5  # pixels, beyond which the joints of a line show unless it is stroked whole
 _MAX_STROKED = 20_000  # points in one path
@@ -183,7 +186,25 @@ class Painter:
         if mark.rings:
             points, _ = pixel_geometry.joined(Lines.of(mark.rings), np.arange(len(mark.rings)))
             (path,) = paths(self._frame.pixels(points), [0, len(points)])
-            self._painter.fillPath(path, QBrush(self._colour(mark.ink, mark.opacity), style))
+            if mark.hatched and not self._is_screen:
+                self._hatch(path, mark)
+            else:
+                self._painter.fillPath(path, QBrush(self._colour(mark.ink, mark.opacity), style))
+
+    def _hatch(self, outline: QPainterPath, mark: Area) -> None:
+        """Hatch with lines. Qt's patterns are bitmaps, which each printer and viewer scales its own way."""
+        (width, height), pen, lines, gap = self._frame.size, self._pen(1), QPainterPath(), _HATCH_GAP
+        pen.setColor(self._colour(mark.ink, mark.opacity))
+        if mark.hatch == "dots":
+            pen.setDashPattern([0.1, gap := gap // 2])
+        for slant in _SLANTS[mark.hatch]:
+            for x in np.arange(-height * abs(slant), width + height * abs(slant), gap).tolist():
+                lines.moveTo(x, height)
+                lines.lineTo(x + slant * height, 0)
+        self._painter.save()
+        self._painter.setClipPath(outline, Qt.ClipOperation.IntersectClip)
+        self._painter.strokePath(lines, pen)
+        self._painter.restore()
 
     def _arrows(self, mark: Arrows) -> None:
         frame = self._frame

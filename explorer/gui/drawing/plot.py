@@ -1,6 +1,7 @@
 """Axes around a picture made of marks."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyqtgraph as pg
@@ -14,7 +15,7 @@ from explorer.gui.drawing.painter import Painter
 from explorer.gui.drawing.theme import colour, is_dark, size
 from explorer.models.numbers import Array, Window
 from explorer.pictures.frame import Frame
-from explorer.pictures.marks import Graph, Mark
+from explorer.pictures.marks import Dots, Graph, Mark
 
 _ZOOM_PER_NOTCH = 1.2
 _MARGINS = np.array([4, 8, 16, 4])  # left, top, right and bottom
@@ -78,6 +79,7 @@ class Plot(pg.PlotWidget, Gestures):
         self.marks: Sequence[Mark] = ()
         self.overlay: Sequence[Mark] = ()
         self.notes: Sequence[Mark] = ()
+        self._avoided: Sequence[Dots] = ()
         self.room = self.overlay_room = Room(Frame.of(self.limits, (1.0, 1.0)))  # as last painted
         self._cache, self._is_stale = QPixmap(), True
         self._fitted: object = None  # what the axes were last fitted to
@@ -155,6 +157,13 @@ class Plot(pg.PlotWidget, Gestures):
         self._is_stale = True
         self._canvas.update()
 
+    def keep_labels_off(self, dots: Dots) -> None:
+        """Keep the labels clear of some dots of the overlay, whenever those are at rest."""
+        if not (self._avoided and np.array_equal(self._avoided[0].points, dots.points)):
+            self._avoided = [replace(dots, opacity=0.0)]
+            if not self.is_moving():
+                self.repaint_marks()
+
     def set_notes(self, notes: Sequence[Mark]) -> None:
         if notes or self.notes:
             self.notes = notes
@@ -167,7 +176,7 @@ class Plot(pg.PlotWidget, Gestures):
         onto = self.painter(painter, self.frame)
         if self.is_moving():
             onto.room.remembered = self.room.places
-        onto.paint([*marks, *self.notes])
+        onto.paint([*marks, *self._avoided, *self.notes])
         self.room = onto.room
 
     def paint_overlay(self, painter: QPainter, marks: Sequence[Mark]) -> None:

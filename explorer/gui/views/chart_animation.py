@@ -11,6 +11,7 @@ from explorer.models.charts.chart import Chart
 from explorer.pictures.frame import Frame
 from explorer.pictures.marks import Mark
 from explorer.pictures.plane.chart_morph import morph_of
+from explorer.pictures.plane.plane import Plane
 from explorer.scene.scene import Scene
 
 _MILLISECONDS = 1400
@@ -47,9 +48,9 @@ class ChartAnimation(QObject):
         """Say whether the orbits that it moves are still those of a scene."""
         return bool(self._scene and (self._scene.values, self._scene.seeds) == (scene.values, scene.seeds))
 
-    def play(self, scene: Scene, source: Chart, target: Chart, leaving: Sequence[Mark]) -> None:
-        self.source, self._leaving, self._scene = source, leaving, scene
-        self._job.request(partial(morph_of, scene, source, target))
+    def play(self, scene: Scene, leaving: Plane, target: Chart) -> None:
+        self.source, self._leaving, self._scene = leaving.chart, leaving.marks, scene
+        self._job.request(partial(morph_of, scene, leaving.chart, target, leaving.traces.crowd))
 
     def _begin(self, moving: Sequence[Mark]) -> None:
         self._moving = moving

@@ -107,7 +107,7 @@ class PlaneView(AnnotatedPlot):
             # An animation makes sense only while the picture is otherwise the same.
             same = plane and (plane.scene.model, plane.scene.values) == (scene.model, scene.values)
             if plane and same and not self.isHidden() and len(before.names) > 1:
-                self.animation.play(scene, before, self.chart, plane.marks)
+                self.animation.play(scene, plane, self.chart)
         elif self.animation.source and not self.animation.is_of(scene):
             self.animation.stop()
         elif plane and self.document.history.in_gesture and self.document.job.busy:

@@ -93,8 +93,8 @@ def _marks(scene: Scene, chart: Chart, state: Array, spaces: Sequence[Eigenspace
             across, up = (1 if x * place >= 0 else -1 for x in step[axes[:2]])
             named = "every vector" if is_star else vector_text(vector, min(space.digits, _DIGITS))
             text = f"λ = {brief(space.value.real, _DIGITS)}, {named}"
-            side = (0, 0) if is_long else (across, up)  # on a long line, and beyond a short one
-            yield Label(state + place * step, text, str(EIGENVECTORS.ink), side)
+            along = [state + np.outer((first, last), step)] * is_long  # and else beyond the short line's end
+            yield Label(state + place * step, text, str(EIGENVECTORS.ink), (across, up), along=along)
     yield replace(EIGENVECTORS, lines=lines)
 
 

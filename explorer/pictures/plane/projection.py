@@ -35,7 +35,7 @@ def lifted(mark: Mark, window: Window, axes: tuple[int, ...]) -> Mark:
 
     match mark:
         case Label():
-            return replace(mark, point=whole(mark.point))
+            return replace(mark, point=whole(mark.point), along=list(map(whole, mark.along)))
         case Area():
             return replace(mark, rings=list(map(whole, mark.rings)))
         case Curves():

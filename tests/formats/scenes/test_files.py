@@ -26,7 +26,7 @@ from explorer.formats.scenes.gallery import figure_titles, load_figure
 from explorer.models.errors import InputError
 from explorer.pictures.portrait import portrait_of
 from explorer.scene.analyses.catalogue import ANALYSES
-from explorer.scene.parts import Caption, Selection
+from explorer.scene.parts import Caption, Note, OrbitStyle, Selection
 from explorer.scene.scene import Scene
 
 SAMPLES = Path(__file__).parents[2] / "samples"
@@ -71,6 +71,35 @@ def test_the_sample_of_scene_format_2_opens_whole():
     assert (scene.selected, scene.selection.seed.point, scene.unfinished) == (2, (3,), "N' = r N (1 - N/")
     assert scene.fitted == ((2, 420),) and scene.data.rows[1] == ("N", 4, 56, 50, 62)
     assert ANALYSES["fit"].chosen(scene).items() >= {"fit-r": True, "fit-K": False}.items()
+    assert scene.seeds[2].style == OrbitStyle("red", "dashed", "High")
+    assert scene.notes == (
+        Note("own", "$K$", at=(4, 400)),
+        Note("series:N", "Late", at=(2, 300), point=(8, 330)),
+        Note("fit:2", "Off", point=(1, 0), offset=(1, 2)),
+        Note("own", "Full", point=(0, 430), follows=True),
+    )
+    assert (scene.labels_equilibria, scene.is_scaled, scene.excerpt) == (True, True, False)
+    assert work_of(text_of(scene)).notes == scene.notes and work_of(text_of(scene)).seeds[2].ink == "series-1"
+
+
+@pytest.mark.parametrize(
+    ("notes", "words"),
+    [
+        ('{ text = "a" }', "needs `at`, `point` or both"),
+        ("{ at = [1, 2, 3] }", "needs a text"),
+        ('{ text = "a", at = [1, 2] }', "list of 3 numbers"),
+        ('{ text = "a", at = [1, 2, nan] }', "Each entry of `at`"),
+        ('{ view = "swep", text = "a", at = [1, 2] }', "sweep"),
+        ('{ view = "sweep:x", text = "a", at = [1, 2] }', "sweep"),
+        ('{ view = "series:x", equilibrium = [1, 2] }', "in the plane"),
+        (f'{{ text = "{"a" * 301}", at = [1, 2, 3] }}', "at most 300 characters"),
+        (", ".join(f'{{ text = "{i}", at = [1, 2, 3] }}' for i in range(101)), "at most 100 notes"),
+    ],
+    ids=range(9),
+)
+def test_a_note_that_cannot_be_drawn_is_refused_with_the_reason(notes, words):
+    with pytest.raises(InputError, match=words):
+        work_of(f'format = 2\nmodel = "lorenz"\nnotes = [{notes}]')
 
 
 def test_the_sample_of_lesson_format_2_opens_whole():

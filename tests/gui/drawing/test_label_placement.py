@@ -100,7 +100,11 @@ def test_labels_cover_no_curve_no_dot_and_no_other_label_where_there_is_room(qap
     random, x = np.random.default_rng(seed), np.linspace(-50, 450, 80)
     lines = [np.column_stack([x, y + 30 * np.sin(x / 70 + y)]) for y in random.uniform(0, 300, 3)]
     points = random.uniform((0, 0), (400, 300), (5, 2))
-    drawn = [Curves(lines, "text"), Dots(points, "text"), Dots(random.normal(200, 9, (999, 2)), "text", "speck", 1)]
+    drawn = [
+        Curves(lines, "text"),
+        Dots(points, "text"),
+        Dots(random.normal(200, 9, (999, 2)), "text", "speck", 1),
+    ]
     labels = [Label(point, f"Point {i}", side=(i % 2, i % 2)) for i, point in enumerate(points)]
     labels += [Label(line[40], "x′ = 0", side=(0, 1), along=[line]) for line in lines]
     inked, boxes = painted(drawn)[0], painted(drawn + labels)[1].boxes

@@ -46,7 +46,8 @@ def test_markup_stays_text(qapp):
 
 
 def test_any_string_of_commands_is_set_or_refused():
-    parts = [*"x1{}^_&<' ", "\\\\", *r"\frac \sqrt \dot \left( \right) \alpha \text \begin{matrix}".split()]
+    commands = "frac", "sqrt", "dot", "left(", "right)", "alpha", "text", "begin{matrix}", "\\"
+    parts = [*"x1{}^_&<' ", *(f"\\{command}" for command in commands)]
     random = np.random.default_rng(0)
     results = [formula_of(" ".join(random.choice(parts, random.integers(1, 7)))) for _ in range(300)]
     assert {type(result) for result in results} == {Formula, InputError}
