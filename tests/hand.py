@@ -6,7 +6,14 @@ import time
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QLineEdit, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QDialog,
+    QLineEdit,
+    QScrollArea,
+    QWidget,
+)
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -50,8 +57,25 @@ class Hand:
         for _ in range(NESTING):
             QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
 
+    def reach(self, widget):
+        """Bring a widget into view: open the legend's overflow, turn to its tab, or scroll to it."""
+        legend, inspector = self.window.plane_area.legend, self.window.inspector
+        if widget.parent() is legend.overflow and not widget.isVisible():
+            self.click(legend.more)
+        for index in range(inspector.count()):
+            page = inspector.widget(index)
+            if (page is widget or page.isAncestorOf(widget)) and not page.isVisible():
+                self.click(inspector.tabBar(), inspector.tabBar().tabRect(index).center())
+        parent = widget.parentWidget()
+        while parent:
+            if isinstance(parent, QScrollArea) and parent.widget() and parent.widget().isAncestorOf(widget):
+                parent.ensureWidgetVisible(widget, 0, 0)
+            parent = parent.parentWidget()
+        return widget
+
     def _place(self, widget, where):
         """`where` is a point in a plot's data, a QPoint in the widget, or None for its middle."""
+        self.reach(widget)
         if where is None:
             where = widget.rect().center()
         elif not isinstance(where, QPoint):
@@ -76,6 +100,8 @@ class Hand:
         handle, position = self._place(widget, where)
         QTest.mouseMove(handle, position)
         QTest.mouseClick(handle, LEFT, PLAIN, position)
+        if (overflow := self.window.plane_area.legend.overflow).windowHandle() is handle:
+            QTest.keyClick(overflow, Qt.Key.Key_Escape)
         self.settle()
 
     def drag(self, widget, start, end, modifier=PLAIN):

@@ -1,22 +1,19 @@
 """The main window, which only wires the panels together."""
 
 import time
-from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QAbstractButton,
     QApplication,
     QComboBox,
     QMainWindow,
-    QSplitter,
-    QTabWidget,
-    QVBoxLayout,
     QWidget,
 )
 
+from explorer.gui.actions.annotations import Annotations
 from explorer.gui.actions.charts import ChartActions
 from explorer.gui.actions.commands import Targets, declared
 from explorer.gui.actions.data import Data
@@ -31,6 +28,11 @@ from explorer.gui.document import Document, SelectedEquilibrium
 from explorer.gui.drawing.plot import Plot
 from explorer.gui.drawing.subscripts import flat
 from explorer.gui.jobs import Job
+from explorer.gui.layout.arrangement import Arrangement
+from explorer.gui.layout.inspector import Inspector, PresentedSolution
+from explorer.gui.layout.sidebar import RegimePanel, Sidebar
+from explorer.gui.layout.stage import Stage
+from explorer.gui.layout.tools import add_tools
 from explorer.gui.panels.axes import AxisChooser
 from explorer.gui.panels.caption import CaptionCard
 from explorer.gui.panels.charts import ChartToggle
@@ -43,44 +45,12 @@ from explorer.gui.preferences import settings_in
 from explorer.gui.views.plane_area import PlaneArea
 from explorer.gui.views.regimes import RegimeView
 from explorer.gui.views.tabs import Tabs
-from explorer.gui.widgets.scroll_column import Column
-from explorer.gui.widgets.text import MathLabel, StatusLabel, tip
+from explorer.gui.widgets.icons import IconButton
+from explorer.gui.widgets.text import StatusLabel, tip
+from explorer.gui.widgets.toolbar import Toolbar
 from explorer.models.resources import ICON
 from explorer.pictures.plane import proof_text
 from explorer.scene.scene import Scene
-
-_TOOLBAR_COMMANDS = {
-    "Play": "play",
-    "Start at…": "add",
-    "Fill": "fill",
-    "Clear": "clear",
-    "Limits…": "limits",
-    "1:1": "equal",
-    "Home": "home",
-}
-_LEFT, _RIGHT = 300, 270
-
-
-def _split(orientation: Qt.Orientation, *parts: tuple[QWidget, int, int]) -> QSplitter:
-    """Return widgets, each with its size and its share of any more room, with handles between them."""
-    splitter = QSplitter(orientation, handleWidth=1, childrenCollapsible=False)
-    for i, (widget, _, stretch) in enumerate(parts):
-        splitter.addWidget(widget)
-        splitter.setStretchFactor(i, stretch)
-    splitter.setSizes([size for _, size, _ in parts])
-    return splitter
-
-
-def _scrolling(*widgets: QWidget) -> Column:
-    column, area = QWidget(), Column()
-    layout = QVBoxLayout(column)
-    layout.setContentsMargins(10, 10, 0, 10)
-    for widget in widgets:
-        layout.addWidget(widget)
-    layout.addStretch(1)
-    area.setWidget(column)
-    area.setMinimumWidth(270)
-    return area
 
 
 class MainWindow(QMainWindow):
@@ -92,7 +62,6 @@ class MainWindow(QMainWindow):
         self.caption = CaptionCard(document)
         self.model_panel = ModelPanel(document, home / "library")
         self.parameters = ParameterPanel(document)
-        self.fate = MathLabel(role="card", wrap=True)
         self.toggle, self.axes = ChartToggle(document), AxisChooser(document)
         self.plane_area, self.tabs = PlaneArea(document), Tabs(document)
         self.series = self.tabs.series
@@ -106,6 +75,7 @@ class MainWindow(QMainWindow):
 
         self.gallery, self.lessons = Gallery(self, document), Lessons(self, document)
         self.data, self.charts = Data(self, document), ChartActions(self, document)
+        self.annotations = Annotations(self, document)
         self.files = Files(self, document, settings_in(home))
         self.recovery = Recovery(self, document, home / "recovery")
         self.export = Export(
@@ -113,11 +83,10 @@ class MainWindow(QMainWindow):
             document,
             Views(self.plane_area, self.tabs, self.regimes, self.model_panel.equations, self.details),
         )
-        self.presenting = Presenting(
-            self, [self.menuBar(), self.model_panel.chooser, self.details, self.lists]
-        )
+        self.presenting = Presenting(self)
         self.menus = Menus(self, declared(self._command_targets()), document.history)
-        self._leaving, self._tab = False, ""
+        self._escape = QShortcut(QKeySequence("Esc"), self, self._go_back)
+        self._leaving = False
         self._connect()
         self.setWindowIcon(QIcon(str(ICON)))
         self.setAcceptDrops(True)
@@ -129,12 +98,14 @@ class MainWindow(QMainWindow):
         return Targets(
             window=self,
             document=self.document,
+            arrangement=self.arrangement,
             plane_area=self.plane_area,
             toggle=self.toggle,
             caption=self.caption,
             model_panel=self.model_panel,
             files=self.files,
             export=self.export,
+            annotations=self.annotations,
             charts=self.charts,
             data=self.data,
             gallery=self.gallery,
@@ -144,19 +115,17 @@ class MainWindow(QMainWindow):
         )
 
     def _lay_out(self) -> None:
-        self.lists = QTabWidget(documentMode=True)
-        self.lists.tabBar().setAccessibleName("Orbits or settings")
-        self.lists.addTab(self.orbits, "Orbits")
-        self.lists.addTab(self.settings, "Settings")
-        down, across = Qt.Orientation.Vertical, Qt.Orientation.Horizontal
-        left = _scrolling(self.caption, self.model_panel, self.parameters, self.presented_settings, self.fate)
-        self._middle = _split(down, (self.plane_area, 500, 3), (self.tabs, 170, 1))
-        self._right = _split(down, (self.regimes, 230, 2), (self.details, 150, 1), (self.lists, 290, 2))
-        self._right.setMinimumWidth(200)
-        self._columns = _split(across, (left, _LEFT, 0), (self._middle, 710, 4), (self._right, _RIGHT, 1))
-        self.setCentralWidget(self._columns)
-        self.plane_area.toolbar.insertWidget(0, self.toggle)
-        self.plane_area.toolbar.insertWidget(1, self.axes)
+        document = self.document
+        self.toolbar = Toolbar(self.toggle, self.axes)
+        self.inspector = Inspector(document, self.details, self.orbits, self.settings)
+        self.regime_panel = RegimePanel(document, self.regimes)
+        self.fate = self.regime_panel.fate
+        self.solution = PresentedSolution(document, self.details)
+        controls = [self.model_panel, self.parameters, self.presented_settings, self.solution]
+        self.sidebar = Sidebar(controls, self.regime_panel)
+        self.stage = Stage(document, self.plane_area, self.tabs, self.inspector, self.sidebar.spare)
+        self.arrangement = Arrangement(document, self.sidebar, self.caption, self.toolbar, self.stage)
+        self.setCentralWidget(self.arrangement)
         self.statusBar().addWidget(self.position, 3)
         self.statusBar().addPermanentWidget(self.proof, 3)
         self.statusBar().addPermanentWidget(self.ending, 4)
@@ -164,11 +133,20 @@ class MainWindow(QMainWindow):
 
     def _connect(self) -> None:
         actions, document = self.menus.actions, self.document
-        self.plane_area.add_buttons({text: actions[id] for text, id in _TOOLBAR_COMMANDS.items()})
+        self.tools = add_tools(self.toolbar, actions)
+        self.enlargers: dict[str, IconButton] = {}
+        for view, part in (("plane", self.plane_area), ("tabs", self.tabs), ("regimes", self.regime_panel)):
+            button = self.enlargers[view] = IconButton.of(actions[f"enlarge-{view}"], "arrows-out-simple")
+            button.checked_glyph = "arrows-in-simple"
+            part.header.addWidget(button)
         self.series.add_switch(actions["one-graph"])
         for widget in list[QWidget]([*self.plane_area.planes, self.orbits]):
             widget.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-            widget.addActions([actions[id] for id in ("add", "move", "delete", "fill", "clear", "pin")])
+            widget.addActions(
+                [actions[id] for id in ("add", "move", "style", "delete", "fill", "clear", "pin")]
+            )
+        for plane in self.plane_area.planes:
+            plane.addAction(actions["note"])
         self.plane_area.planes[0].addAction(actions["blow-up"])
         self.orbits.itemDoubleClicked.connect(lambda: actions["move"].trigger())
         self.model_panel.chosen.connect(self.files.open)
@@ -176,32 +154,24 @@ class MainWindow(QMainWindow):
         self.caption.stepped.connect(self.step)
         self.presenting.stepped.connect(self.step)
         self.presenting.switched.connect(self._present)
-        self._middle.splitterMoved.connect(self._move_split)
+        self.model_panel.editor.toggled.connect(self._reveal_editor)
+        document.refused.connect(self._say_if_hidden)
+        self.annotations.hint.connect(self.plane_area.show_hint)
+        self.annotations.hint.connect(self._say_if_hidden)
         document.status_message.connect(self.position.setText)
         self.files.saved.connect(self.recovery.keep_soon)
-        for signal in (document.changed, self.files.saved):
+        for signal in (document.changed, self.files.saved, self.arrangement.switched, document.tool_changed):
             signal.connect(self._refresh)
         document.drawn.connect(self._refresh_status)
 
     def _refresh(self) -> None:
         buffer = self.document.workspace.scene_buffer
         scene, path = buffer.content, buffer.origin.path
-        regime = scene.model.regime(scene.values)
         unsaved = " (not saved)" if path and buffer.is_unsaved else ""
         self.setWindowTitle(f"{path.name if path else scene.model.name}{unsaved} – Phase Explorer")
         self.menus.refresh()
         self.caption.show_place(self.lessons.place, bool(self.lessons.lesson or self.gallery.neighbour(0)))
-        if self.lists.isTabVisible(1) != bool(scene.tab):  # to set it repaints the whole list
-            self.lists.setTabVisible(1, bool(scene.tab))
-        if scene.tab != self._tab:
-            self._tab = scene.tab
-            self.lists.setCurrentIndex(bool(scene.tab))
-        sizes = self._middle.sizes()
-        if abs(sizes[0] - scene.split * sum(sizes)) > 4 or not self.isVisible():
-            self._middle.setSizes([round(1e4 * scene.split), round(1e4 * (1 - scene.split))])
-        self.regimes.setVisible(scene.model.regime_map is not None)
-        self.fate.setVisible(regime is not None)
-        self.fate.setText(f"{regime.name}. {regime.fate}" if regime else "", scene.model.symbols)
+        self._escape.setEnabled(bool(self.arrangement.enlarged or self.presenting.is_on))
         self._refresh_status()
 
     def _refresh_status(self) -> None:
@@ -217,17 +187,27 @@ class MainWindow(QMainWindow):
         reason = proof_text.explanation(proof, self.document.scene.shown[0]) if proof else ""
         self.proof.setToolTip(tip(flat(reason)))
 
-    def _move_split(self) -> None:
-        sizes = self._middle.sizes()
-        self.document.nudge("Resize", lambda scene: replace(scene, split=round(sizes[0] / sum(sizes), 3)))
+    def _go_back(self) -> None:
+        self.arrangement.switch(None) if self.arrangement.enlarged else self.presenting.switch()
+
+    def _reveal_editor(self) -> None:
+        if not self.model_panel.editor.isHidden() and self.arrangement.enlarged:
+            self.arrangement.switch(None)
+
+    def _say_if_hidden(self, message: str) -> None:
+        """Put in the status bar a message that floats over the plane, if the plane cannot be seen."""
+        if not self.plane_area.isVisible():
+            self.position.setText(message)
 
     def _present(self) -> None:
         on = self.presenting.is_on
-        self._right.setVisible(not on)
-        self._columns.setSizes([390, 890, 0] if on else [_LEFT, self.width() - _LEFT - _RIGHT, _RIGHT])
+        self.arrangement.present(on)
+        self.model_panel.chooser.setVisible(not on)
+        self.solution.switch(on)
         self.parameters.show_featured(on)
         self.presented_settings.setVisible(on)
         self.plane_area.legend.show_only_checked(on)
+        self._refresh()
         self.plane_area.planes[0].setFocus()
 
     def step(self, step: int) -> None:

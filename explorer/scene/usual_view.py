@@ -10,8 +10,8 @@ from explorer.models.language.functions import Angle
 from explorer.models.model import Model
 from explorer.models.numbers import Range
 
-# The plane's share of the height: over time series, and over a phase line, whose graph needs more room.
-SPLIT, _SPLIT_OVER_A_PHASE_LINE = 0.73, 0.6
+# The plane's share of the room beside time series, which gives its axes two fifths of a laptop's screen.
+SPLIT = 0.73
 # Curves can share an axis if none has a range more than this many times another's.
 _COMPARABLE = 8.0
 
@@ -37,7 +37,7 @@ def is_polar(model: Model, chart: Chart) -> bool:
 
 
 def usual_split(model: Model) -> float:
-    return _SPLIT_OVER_A_PHASE_LINE if has_phase_line(model) else SPLIT
+    return SPLIT
 
 
 def usual_times(model: Model, span: float) -> Range:

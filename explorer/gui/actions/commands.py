@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from explorer.formats.scenes.files import built_in_lessons, is_in_course
 from explorer.gui.actions import manual, number_forms
+from explorer.gui.actions.annotations import Annotations
 from explorer.gui.actions.charts import ChartActions
 from explorer.gui.actions.data import Data
 from explorer.gui.actions.export import Export
@@ -21,6 +22,7 @@ from explorer.gui.actions.mnemonics import with_mnemonics
 from explorer.gui.actions.presenting import Presenting
 from explorer.gui.document import Document
 from explorer.gui.drawing.theme import is_dark, use_theme
+from explorer.gui.layout.arrangement import Arrangement, View
 from explorer.gui.panels.caption import CaptionCard
 from explorer.gui.panels.charts import ChartToggle
 from explorer.gui.panels.model import ModelPanel
@@ -36,12 +38,14 @@ class Targets:
 
     window: QWidget
     document: Document
+    arrangement: Arrangement
     plane_area: PlaneArea
     toggle: ChartToggle
     caption: CaptionCard
     model_panel: ModelPanel
     files: Files
     export: Export
+    annotations: Annotations
     charts: ChartActions
     data: Data
     gallery: Gallery
@@ -52,11 +56,19 @@ class Targets:
 
 def declared(targets: Targets) -> dict[str, Entries]:
     """Return the entries of each menu, by the menu's title."""
-    menus = {"&File": _file, "&Edit": _edit, "&View": _view, "&Analyse": _analyse, "&Data": _data}
-    return {
-        title: menu(targets)
-        for title, menu in (menus | {"&Gallery": _gallery, "&Teach": _teach, "&Help": _help}).items()
+    menus: dict[str, Callable[[Targets], Entries]] = {
+        "&File": _file,
+        "&Edit": _edit,
+        "&View": _view,
+        "A&nnotate": lambda targets: targets.annotations.commands(),
+        "&Analyse": _analyse,
+        "&Data": _data,
+        "&Gallery": _gallery,
+        "&Teach": _teach,
+        "&Window": _window,
+        "&Help": _help,
     }
+    return {title: menu(targets) for title, menu in menus.items()}
 
 
 # fmt: off
@@ -240,6 +252,21 @@ def _teach(targets: Targets) -> Entries:
         *map(lesson, island, texts),
         None,
         *building,
+    ]
+
+
+def _window(targets: Targets) -> Entries:
+    arrangement = targets.arrangement
+
+    def enlarge(view: View, text: str, key: str) -> Command:
+        return Command(f"enlarge-{view}", text, key, "Fill the window with this view. Esc returns.",
+                       partial(arrangement.switch, view), partial(arrangement.has, view),
+                       lambda: arrangement.enlarged == view)
+
+    return [
+        enlarge("plane", "Enlarge the &Plane", "F6"),
+        enlarge("tabs", "Enlarge the &Series or Analysis", "F7"),
+        enlarge("regimes", "Enlarge the &Regime Map", "F8"),
     ]
 
 

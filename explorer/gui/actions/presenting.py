@@ -1,10 +1,8 @@
 """Presentation mode: full screen, with large type, thick lines and fewer controls."""
 
-from collections.abc import Sequence
-
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QMainWindow, QWidget
+from PySide6.QtWidgets import QMainWindow
 
 from explorer.gui.drawing.theme import use_size
 
@@ -18,16 +16,15 @@ class Presenting(QObject):
     switched = Signal()
     stepped = Signal(int)
 
-    def __init__(self, window: QMainWindow, hidden: Sequence[QWidget]) -> None:
+    def __init__(self, window: QMainWindow) -> None:
         super().__init__(window)
-        self._window, self._hidden = window, hidden
+        self._window = window
         self.is_on = False
         self._state = Qt.WindowState.WindowNoState
-        self._shortcuts = [QShortcut(QKeySequence("Esc"), window, self.switch)]
-        for keys, step in _KEYS.items():
-            self._shortcuts.append(
-                QShortcut(QKeySequence(keys), window, lambda step=step: self.stepped.emit(step))
-            )
+        self._shortcuts = [
+            QShortcut(QKeySequence(keys), window, lambda step=step: self.stepped.emit(step))
+            for keys, step in _KEYS.items()
+        ]
         for shortcut in self._shortcuts:
             shortcut.setEnabled(False)
 
@@ -36,8 +33,7 @@ class Presenting(QObject):
         use_size(_SIZE if self.is_on else 1)
         for shortcut in self._shortcuts:
             shortcut.setEnabled(self.is_on)
-        for widget in self._hidden:
-            widget.setVisible(not self.is_on)
+        self._window.menuBar().setVisible(not self.is_on)
         if self.is_on:
             self._state = self._window.windowState()
         self._window.setWindowState(Qt.WindowState.WindowFullScreen if self.is_on else self._state)

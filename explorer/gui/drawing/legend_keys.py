@@ -1,10 +1,10 @@
 """Paints a legend's keys, each a sample of a mark and its label, for the screen and for export."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QPoint, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QFontMetrics, QPainter
 
 from explorer.gui.drawing.painter import Painter
@@ -16,6 +16,8 @@ from explorer.pictures.marks import Area, Arrows, Curves, Dots, Mark
 
 _UNIT = ((0.0, 1.0), (0.0, 1.0))
 PADDING, _GAP = 7, 4
+
+Key = tuple[Mark, str]
 
 
 def paint_key(painter: QPainter, mark: Mark, box: QRectF) -> None:
@@ -44,11 +46,11 @@ def _advance(metrics: QFontMetrics, text: str) -> int:
     return metrics.horizontalAdvance(text) + PADDING if text else 0
 
 
-def keys_width(metrics: QFontMetrics, keys: Sequence[tuple[Mark, str]]) -> int:
+def keys_width(metrics: QFontMetrics, keys: Sequence[Key]) -> int:
     return PADDING + sum(_key_width(mark) + _GAP + _advance(metrics, text) for mark, text in keys)
 
 
-def paint_keys(painter: QPainter, keys: Sequence[tuple[Mark, str]], box: QRect) -> None:
+def paint_keys(painter: QPainter, keys: Sequence[Key], box: QRect) -> None:
     x = box.left() + PADDING
     for mark, text in keys:
         paint_key(painter, mark, QRectF(x, box.top(), _key_width(mark), box.height()))
@@ -60,15 +62,39 @@ def paint_keys(painter: QPainter, keys: Sequence[tuple[Mark, str]], box: QRect) 
         x += _advance(painter.fontMetrics(), text)
 
 
-def wrapped(sizes: Iterable[QSize], width: int) -> Iterator[QRect]:
-    """Place boxes in rows, as words wrap."""
-    x = y = 0
-    for size in sizes:
-        if x and x + size.width() > width:
-            x, y = 0, y + size.height() + _GAP
-        yield QRect(QPoint(x, y), size)
-        x += size.width() + _GAP
+def _lines(metrics: QFontMetrics, key: Key, width: int) -> list[str]:
+    """Break a key's label between words, so that the key is no wider than `width`."""
+    mark, text = key
+    first, *words = text.split(" ")
+    lines = [first]
+    for word in words:
+        if keys_width(metrics, [(mark, longer := f"{lines[-1]} {word}")]) <= width:
+            lines[-1] = longer
+        else:
+            lines.append(word)
+    return lines
 
 
-def key_boxes(metrics: QFontMetrics, keys: Sequence[tuple[Mark, str]], width: int) -> list[QRect]:
-    return list(wrapped((QSize(keys_width(metrics, [key]), metrics.height()) for key in keys), width))
+def key_boxes(metrics: QFontMetrics, keys: Sequence[Key], width: int) -> list[QRect]:
+    """Place keys in rows, as words wrap."""
+    boxes, x, y, bottom = [], 0, 0, 0
+    for key in keys:
+        lines = _lines(metrics, key, width)
+        needed = max(keys_width(metrics, [(key[0], line)]) for line in lines)
+        if x and x + needed > width:
+            x, y = 0, bottom + _GAP
+        boxes.append(QRect(x, y, needed, len(lines) * metrics.height()))
+        x, bottom = x + needed + _GAP, max(bottom, boxes[-1].bottom() + 1)
+    return boxes
+
+
+def paint_wrapped_key(painter: QPainter, key: Key, box: QRect) -> None:
+    """Paint a key in its box from `key_boxes`."""
+    metrics, mark = painter.fontMetrics(), key[0]
+    row = QRectF(box.left(), box.top(), _key_width(mark), metrics.height())
+    paint_key(painter, mark, row)
+    row.setRect(row.right() + _GAP, row.top(), box.width(), row.height())
+    painter.setPen(colour("text"))
+    for line in _lines(metrics, key, box.width()):
+        draw_text(painter, row, Qt.AlignmentFlag.AlignVCenter, line)
+        row.translate(0, metrics.height())

@@ -3,14 +3,19 @@
 import re
 from dataclasses import replace
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from explorer.gui.document import Document
-from explorer.gui.widgets.text import MathLabel, explain, label, tool_button
+from explorer.gui.widgets.icons import IconButton
+from explorer.gui.widgets.scroll_column import FittedColumn
+from explorer.gui.widgets.text import MathLabel, explain, label
 from explorer.scene.parts import Caption
 
 _RELATION = re.compile(r"(?<=\S) ([=<>≤≥≈+−]) (?=\S)")
+_AUTHORS_AND_YEAR = re.compile(r".+? \(\d{4}\w?\)")
+_TWO_COLUMNS = 36  # the least width for the task to stand beside the text, in heights of a line
 
 
 def _unbroken(text: str) -> str:
@@ -19,6 +24,8 @@ def _unbroken(text: str) -> str:
 
 
 class CaptionCard(QWidget):
+    """A strip above the views. Its buttons keep their places from step to step."""
+
     stepped = Signal(int)
 
     def __init__(self, document: Document) -> None:
@@ -34,39 +41,72 @@ class CaptionCard(QWidget):
         # A click leaves Space and the arrow keys to the plane.
         self.reveal.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.reveal.toggled.connect(self._refresh)
+        self.reveal.toggled.connect(lambda: QTimer.singleShot(0, self, self._scroll_to_answer))
         self._question = "", ""  # the task and the answer that `reveal` was last set for
-        self.remark, self.source = MathLabel(role="remark", wrap=True), label(role="faint")
-        self.source.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.previous, self.next = (
-            tool_button("‹", "Previous (Page Up)"),
-            tool_button("›", "Next (Page Down)"),
-        )
-        self.dismiss = tool_button("×", "Put the caption away")
+        self.remark, self.source = MathLabel(role="remark", wrap=True), label(role="faint", wrap=True)
+        self.previous = IconButton("caret-left", "Previous (Page Up)")
+        self.next = IconButton("caret-right", "Next (Page Down)")
+        self.dismiss = IconButton("x", "Put the caption away")
         self.previous.clicked.connect(lambda: self.stepped.emit(-1))
         self.next.clicked.connect(lambda: self.stepped.emit(1))
         self.dismiss.clicked.connect(
             lambda: document.edit("Remove Caption", lambda s: replace(s, caption=Caption()))
         )
-        foot = QHBoxLayout()
-        foot.setSpacing(0)
-        for widget in list[QWidget]([self.source, self.previous, self.next, self.dismiss]):
-            foot.addWidget(widget, widget is self.source)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(9, 8, 6, 3)
-        layout.setSpacing(4)
-        for widget in (self.title, self.caption, self.task, self.answer):
-            layout.addWidget(widget)
-        layout.addWidget(self.reveal, alignment=Qt.AlignmentFlag.AlignLeft)
-        layout.addWidget(self.remark)
-        layout.addLayout(foot)
+        self._lay_out()
         document.changed.connect(self._refresh)
+
+    def _lay_out(self) -> None:
+        top = Qt.AlignmentFlag.AlignTop
+        self._head = QHBoxLayout()
+        self._head.setSpacing(0)
+        self.source.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.source.setContentsMargins(12, 0, 6, 0)
+        for words in (self.title, self.source):
+            self._head.addWidget(words)
+        for button in (self.previous, self.next, self.dismiss):
+            self._head.addWidget(button, alignment=top)
+        self._exercise = QWidget()
+        exercise = QHBoxLayout(self._exercise)
+        exercise.setContentsMargins(0, 0, 0, 0)
+        exercise.addWidget(self.task, 1)
+        exercise.addWidget(self.reveal, alignment=top)
+        self._columns = QBoxLayout(QBoxLayout.Direction.LeftToRight)
+        for widget in (self.caption, self._exercise):
+            self._columns.addWidget(widget, 1)
+        for words in (self.caption, self.task):
+            words.setAlignment(top)
+        content = QWidget()
+        body = QVBoxLayout(content)
+        body.setContentsMargins(0, 0, 0, 0)
+        body.setSpacing(4)
+        body.addLayout(self._columns)
+        body.addWidget(self.answer)
+        body.addWidget(self.remark)
+        self.body = FittedColumn(content, on_paper=True)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(12, 3, 4, 7)
+        layout.setSpacing(0)
+        layout.addLayout(self._head)
+        layout.addWidget(self.body)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        is_wide, direction = self.width() >= _TWO_COLUMNS * self.fontMetrics().height(), QBoxLayout.Direction
+        self._columns.setDirection(direction.LeftToRight if is_wide else direction.TopToBottom)
+        self._columns.setSpacing(20 if is_wide else 4)
+        for column in range(2):
+            self._columns.setStretch(column, is_wide)
+
+    def _scroll_to_answer(self) -> None:
+        if self.answer.isVisible():
+            self.body.ensureWidgetVisible(self.answer, 0, 0)
 
     def _refresh(self) -> None:
         caption = self._document.scene.caption
-        self.setVisible(caption != Caption())
         if (question := (caption.task, caption.answer)) != self._question:
             self._question = question
             self.reveal.setChecked(False)
+            self.body.verticalScrollBar().setValue(0)
+        self._exercise.setVisible(bool(caption.task or caption.answer))
         self.reveal.setVisible(bool(caption.answer))
         self.reveal.setText("Hide the answer" if self.reveal.isChecked() else "Show the answer")
         for widget, text in (
@@ -80,10 +120,12 @@ class CaptionCard(QWidget):
             widget.setVisible(bool(text))
 
     def show_place(self, place: str, can_step: bool) -> None:
-        """Show the caption's citation, or else the step's place in its lesson."""
-        words = self._document.scene.caption.citation or place
-        room = 13 * self.fontMetrics().height()
-        self.source.setText(self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, room))
-        explain(self.source, words)
+        """Show the authors and the year, with the whole citation as a tooltip, or else the step's place."""
+        citation = self._document.scene.caption.citation
+        authors = _AUTHORS_AND_YEAR.match(citation)
+        self.source.setText(authors[0] if authors else citation or place)
+        explain(self.source, citation or place)
+        for i, words in enumerate((self.title, self.source)):  # so that neither wraps while both fit
+            self._head.setStretch(i, words.fontMetrics().horizontalAdvance(words.text()) + 24)
         for button in (self.previous, self.next):
             button.setVisible(can_step)

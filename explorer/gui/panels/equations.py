@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QWidget
 from explorer.gui.document import Document
 from explorer.gui.drawing import theme
 from explorer.gui.drawing.theme import colour
+from explorer.gui.drawing.typesetter import PLACEHOLDER_COLOUR, svg_of, work
 from explorer.gui.jobs import Job
 from explorer.gui.widgets.text import explain
 from explorer.models.charts.cartesian import Cartesian
@@ -33,15 +34,13 @@ _LONG, _SMALL = 290, 0.85
 # Milliseconds for which typesetting waits for a portrait: the first, and a later one.
 _FIRST_PORTRAIT_TIMEOUT, _PORTRAIT_TIMEOUT = 1500, 200
 _COMMA = '<mo>,</mo><mspace width="1em"/>'
-# Typesetting is done once, in this colour, which each theme then replaces.
-PLACEHOLDER_COLOUR = "#010203"
 
 
 @lru_cache(maxsize=64)
 def _typeset(statements: tuple[Statement, ...]) -> list[str]:
     """Return a line as SVG: whole, and then in pieces if it is long."""
     line = _COMMA.join(map(mathml, statements))
-    if _work(ElementTree.fromstring(f"<mrow>{line}</mrow>")) > _MAX_WORK:
+    if work(line) > _MAX_WORK:
         return [_svg(f"<mtext>{escape(', '.join(map(plain, statements))[:_MAX_PLAIN])}</mtext>")]
     whole = _svg(line)
     if float(ElementTree.fromstring(whole).attrib["width"]) < _LONG:
@@ -51,19 +50,7 @@ def _typeset(statements: tuple[Statement, ...]) -> list[str]:
 
 
 def _svg(line: str) -> str:
-    import ziamath  # here, since reading its font takes a third of a second
-
-    ziamath.config.svg2 = False  # Qt reads only SVG Tiny
-    picture = ziamath.Math(
-        f'<math display="block" mathcolor="{PLACEHOLDER_COLOUR}">{line}</math>', size=_SIZE
-    ).svg()
-    # Qt's PDF writer outlines shapes that have no stroke, which makes them look bold.
-    return str(picture).replace("<svg ", '<svg stroke-width="0.001" ', 1)
-
-
-def _work(element: ElementTree.Element) -> int:
-    """Count the layouts that typesetting takes: a row lays its elements out twice."""
-    return 1 + (2 if element.tag in ("mrow", "msqrt") else 1) * sum(map(_work, element))
+    return svg_of(line, _SIZE)
 
 
 def typeset_lines(model: Model, charts: tuple[Chart, ...]) -> list[tuple[str, list[str]]]:
@@ -149,7 +136,7 @@ class Equations(QWidget):
         self._svgs, self._renderers = [picture for _, picture in lines], {}
         self._fit()
 
-    def _placed(self) -> list[tuple[QSvgRenderer, QRectF]]:
+    def placed(self) -> list[tuple[QSvgRenderer, QRectF]]:
         ink = colour("text").name()
         if ink not in self._renderers:
             self._renderers[ink] = [
@@ -170,7 +157,7 @@ class Equations(QWidget):
         return placed
 
     def _fit(self) -> None:
-        if placed := self._placed():
+        if placed := self.placed():
             self.setFixedHeight(round(max(box.bottom() for _, box in placed)) + _PADDING)
         self.update()
 
@@ -190,5 +177,5 @@ class Equations(QWidget):
             self.paint_lines(painter)
 
     def paint_lines(self, painter: QPainter) -> None:
-        for renderer, box in self._placed():
+        for renderer, box in self.placed():
             renderer.render(painter, box)

@@ -3,29 +3,46 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import QEvent, QRect, QRectF, QSize, Qt, QTimer
-from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QAbstractButton, QMenu, QWidget
+from PySide6.QtCore import QEvent, QPoint, QRect, QRectF, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QHideEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QAbstractButton, QFrame, QMenu, QSizePolicy, QWidget
 
 from explorer.gui.document import Document
-from explorer.gui.drawing.legend_keys import PADDING, key_boxes, keys_width, paint_keys, wrapped
+from explorer.gui.drawing.legend_keys import (
+    PADDING,
+    Key,
+    key_boxes,
+    keys_width,
+    paint_keys,
+    paint_wrapped_key,
+)
 from explorer.gui.drawing.subscripts import flat
 from explorer.gui.drawing.theme import colour
+from explorer.gui.widgets.icons import IconButton
 from explorer.gui.widgets.text import escape_mnemonics, explain
-from explorer.pictures.marks import Mark
 from explorer.pictures.plane.plane import keys_for
 from explorer.pictures.styles import legend_keys
 from explorer.scene.layers import Layer, layers_of
 
+_GAP = 4
+# Of the layers that are on, these are the last to get room in the row, since they explain themselves.
+_PLAIN = ("past", "joined", "particles", "output", "field")
+
 
 class LayerButton(QAbstractButton):
-    def __init__(self, layer: Layer, keys: Sequence[tuple[Mark, str]], parent: QWidget) -> None:
+    def __init__(self, layer: Layer, keys: Sequence[Key], parent: QWidget) -> None:
         super().__init__(parent)
         self.layer, self.keys = layer, keys
         self.setCheckable(True)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         explain(self, layer.label, f"{layer.description} Click to show or hide.".strip())
+
+    @property
+    def rank(self) -> tuple[bool, int]:
+        """Entries of a lower rank get room first: what is on, and of that the model's own features."""
+        kind = self.layer.id.partition(":")[0]
+        return not self.isChecked(), _PLAIN.index(kind) + 1 if kind in _PLAIN else -(kind == "feature")
 
     def sizeHint(self) -> QSize:
         return QSize(keys_width(self.fontMetrics(), self.keys), self.fontMetrics().height() + 6)
@@ -40,57 +57,117 @@ class LayerButton(QAbstractButton):
             paint_keys(painter, self.keys, self.rect())
 
 
+class PlainKey(QWidget):
+    """An entry that switches nothing, such as the colour of a fate. It gets room before any layer."""
+
+    rank = False, -2
+
+    def __init__(self, key: Key, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.keys = [key]
+        self.setAccessibleName(flat(key[1]))
+
+    def sizeHint(self) -> QSize:
+        return QSize(keys_width(self.fontMetrics(), self.keys) - PADDING, self.fontMetrics().height() + 6)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            paint_keys(painter, self.keys, self.rect().translated(-PADDING // 2, 0))
+
+
+Entry = LayerButton | PlainKey
+
+
 class Keys(QWidget):
-    """A legend with no buttons."""
+    """A legend with no buttons, in as many rows as it needs. A long label is wrapped."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.keys: Sequence[tuple[Mark, str]] = ()
+        self.keys: Sequence[Key] = ()
 
-    def show_keys(self, keys: Sequence[tuple[Mark, str]]) -> None:
+    def show_keys(self, keys: Sequence[Key]) -> None:
         self.keys = keys
         self.setAccessibleName("; ".join(text for _, text in keys))
-        self.setFixedHeight(
-            max(
-                (box.bottom() + 1 for box in key_boxes(self.fontMetrics(), self.keys, self.width())),
-                default=0,
-            )
-        )
+        self.setFixedHeight(max((box.bottom() + 1 for box in self.boxes()), default=0))
         self.update()
+
+    def boxes(self) -> list[QRect]:
+        return key_boxes(self.fontMetrics(), self.keys, self.width())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.show_keys(self.keys)
 
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self.show_keys(self.keys)
+
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            for key, box in zip(
-                self.keys, key_boxes(self.fontMetrics(), self.keys, self.width()), strict=True
-            ):
-                paint_keys(painter, [key], box.translated(-PADDING, 0))
+            for key, box in zip(self.keys, self.boxes(), strict=True):
+                paint_wrapped_key(painter, key, box)
+
+
+class _Overflow(QFrame):
+    """A pop-up for the entries that the row has no room for. It stays open while they are switched."""
+
+    closed = Signal()
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, Qt.WindowType.Popup)
+        self.setAccessibleName("More layers")
+        self.setProperty("role", "paper")
+        self.setFrameShape(QFrame.Shape.StyledPanel)
+        self.setAttribute(Qt.WidgetAttribute.WA_NoMouseReplay)  # or its button would open it again
+
+    def open(self, entries: Sequence[QWidget], corner: QPoint) -> None:
+        """Show the entries in a column, with its top right corner at a point of the screen."""
+        top, width = 2 * _GAP, max(entry.sizeHint().width() for entry in entries) + 4 * _GAP
+        for entry in entries:
+            entry.setGeometry(QRect(QPoint(2 * _GAP, top), entry.sizeHint()))
+            top += entry.height() + _GAP
+        left = max(corner.x() - width, self.screen().availableGeometry().left())
+        self.setGeometry(left, corner.y(), width, top + _GAP)
+        self.show()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.closed.emit()
 
 
 class Legend(QWidget):
-    """A button for each layer, in rows that wrap.
+    """One row, with a button for each layer. The button `more` opens those for which there is no room.
 
-    A layer that the parameters rule out is hidden, but keeps its space.
+    What is drawn gets room first. A layer that the parameters rule out has no button.
     """
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.overflow = _Overflow(self)
+        self.overflow.closed.connect(self._arrange, Qt.ConnectionType.QueuedConnection)
+        self.more = IconButton("stack", "More layers", "The other layers, with their keys.", "Layers")
+        self.more.setParent(self)
+        self.more.clicked.connect(self._open_overflow)
+        self._left_out: list[Entry] = []
+        self.plain_keys: list[PlainKey] = []
         self._layers: tuple[Layer, ...] = ()
         self.buttons: dict[str, LayerButton] = {}
         self._only_checked = False
         self.menu = QMenu("&Layers", self)
         self.menu.aboutToShow.connect(self._list)
-        self._explained: tuple[Layer, ...] = ()  # the layers for which `_explain_equilibria` last ran
         document.changed.connect(self._refresh)
         document.drawn.connect(self._explain_equilibria)
+        for signal in (document.drawn, document.cleared):
+            signal.connect(self._explain_colours)
+
+    def sizeHint(self) -> QSize:
+        return self.more.sizeHint()
 
     def _refresh(self) -> None:
         scene = self._document.scene
         if (layers := layers_of(scene.model)) is not self._layers:
             self._layers = layers
+            self.overflow.hide()
             for button in self.buttons.values():
                 button.hide()
                 button.deleteLater()
@@ -99,34 +176,42 @@ class Legend(QWidget):
             }
             for button in self.buttons.values():
                 button.clicked.connect(partial(self._switch, button.layer))
-            self._arrange()
         for id, button in self.buttons.items():
             button.setChecked(id in scene.layers)
-            exists = scene.model.holds(button.layer.condition, scene.values)
-            button.setVisible(exists and (button.isChecked() or not self._only_checked))
-        if self._only_checked:
-            self._arrange()
+            button.setEnabled(scene.model.holds(button.layer.condition, scene.values))
+        self._arrange()
 
     def _explain_equilibria(self) -> None:
-        """Give keys to the rarer equilibria that are on show. A new row waits until a drag ends."""
-        document, button = self._document, self.buttons.get("equilibria")
-        if not button or not (portrait := document.portrait):
+        """Give keys to the rarer equilibria that are on show."""
+        button, portrait = self.buttons.get("equilibria"), self._document.portrait
+        if not button or not portrait:
             return
-        is_dragging = document.history.in_gesture and self._explained is self._layers
-        self._explained, before = self._layers, button.keys
-        button.keys = keys_for(portrait.scene.model, button.layer, portrait.planes.values())
-        if button.keys == before:
-            return
-        if is_dragging and self._places()[1] != self.height():
-            button.keys = before
-        else:
+        keys = keys_for(portrait.scene.model, button.layer, portrait.planes.values())
+        if keys != button.keys:
+            button.keys = keys
             button.update()
             self._arrange()
+
+    def _explain_colours(self) -> None:
+        portrait = self._document.portrait
+        if portrait and portrait.is_draft:  # whose fates are guesses
+            return
+        keys = portrait.keys if portrait else []
+        if [text for _, text in keys] == [entry.keys[0][1] for entry in self.plain_keys]:
+            for entry, key in zip(self.plain_keys, keys, strict=True):
+                entry.keys = [key]
+                entry.update()
+            return
+        self.overflow.hide()
+        for entry in self.plain_keys:
+            entry.hide()
+            entry.deleteLater()
+        self.plain_keys = [PlainKey(key, self) for key in keys]
+        self._arrange()
 
     def show_only_checked(self, only: bool) -> None:
         """Hide the layers that are switched off, for presentation mode."""
         self._only_checked = only
-        self._refresh()
         self._arrange()
 
     def _list(self) -> None:
@@ -137,7 +222,7 @@ class Legend(QWidget):
             )
             action.setCheckable(True)
             action.setChecked(button.isChecked())
-            action.setEnabled(not button.isHidden())
+            action.setEnabled(button.isEnabled())
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() in (QEvent.Type.FontChange, QEvent.Type.StyleChange):
@@ -147,19 +232,42 @@ class Legend(QWidget):
         on = layer.id not in self._document.scene.layers
         self._document.edit(f"{'Show' if on else 'Hide'} {layer.label}", lambda s: s.with_layer(layer.id, on))
 
-    def _places(self) -> tuple[dict[LayerButton, QRect], int]:
-        """Return a box for each button that takes room, and the height of them all."""
-        buttons = [
-            button for button in self.buttons.values() if not (self._only_checked and button.isHidden())
-        ]
-        boxes = list(wrapped((button.sizeHint() for button in buttons), self.width()))
-        return dict(zip(buttons, boxes, strict=True)), max((box.bottom() + 1 for box in boxes), default=0)
+    def _chosen(self, entries: Sequence[Entry]) -> list[Entry]:
+        """Return the entries that get room in the row, in their own order."""
+        widths = {entry: entry.sizeHint().width() + _GAP for entry in entries}
+        if sum(widths.values()) <= self.width():
+            return list(entries)
+        room, chosen, is_unkeyed = self.width() - self.more.sizeHint().width(), set(), False
+        for entry in sorted(entries, key=lambda entry: entry.rank):
+            is_off, _ = entry.rank
+            if widths[entry] <= room and not (is_off and is_unkeyed):
+                room -= widths[entry]
+                chosen.add(entry)
+            else:
+                is_unkeyed |= not is_off
+        return [entry for entry in entries if entry in chosen]
 
     def _arrange(self) -> None:
-        places, height = self._places()
-        for button, box in places.items():
-            button.setGeometry(box)
-        self.setFixedHeight(height)
+        if self.overflow.isVisible():
+            return
+        usable = [
+            b for b in self.buttons.values() if b.isEnabled() and (b.isChecked() or not self._only_checked)
+        ]
+        entries: list[Entry] = [*self.plain_keys, *usable]
+        chosen, left = self._chosen(entries), 0
+        for entry in list[Entry]([*self.plain_keys, *self.buttons.values()]):
+            if entry.parent() is not (parent := self if entry in chosen else self.overflow):
+                entry.setParent(parent)
+            entry.setVisible(entry in entries)
+        self._left_out = [entry for entry in entries if entry not in chosen]
+        self.more.setVisible(bool(self._left_out))
+        for widget in list[QWidget]([*chosen, self.more]):
+            size = widget.sizeHint()
+            widget.setGeometry(QRect(QPoint(left, (self.height() - size.height()) // 2), size))
+            left += size.width() + _GAP
+
+    def _open_overflow(self) -> None:
+        self.overflow.open(self._left_out, self.more.mapToGlobal(self.more.rect().bottomRight()))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()

@@ -12,7 +12,8 @@ from explorer.gui.document import Document
 from explorer.gui.panels.editor import Editor
 from explorer.gui.panels.equations import Equations
 from explorer.gui.widgets import dialogs
-from explorer.gui.widgets.text import Choice, MathLabel, explain, label, tip, tool_button
+from explorer.gui.widgets.icons import IconButton
+from explorer.gui.widgets.text import Choice, MathLabel, explain, label, tip
 from explorer.scene.model_edits import with_preset
 
 _NEW = "Type your own…"
@@ -36,7 +37,9 @@ class ModelPanel(QWidget):
         self.presets.activated.connect(self._use_preset)
         self.editor = Editor(document)
         self.editor.keep.clicked.connect(self.ask_to_keep)
-        self.edit = tool_button("Edit", "Edit a copy", "Change the equations, in a copy of this model.")
+        self.edit = IconButton(
+            "pencil-simple", "Edit a copy", "Change the equations, in a copy of this model.", "Edit"
+        )
         self.edit.clicked.connect(self.editor.edit_copy)
         self.description = MathLabel(role="faint", wrap=True)
         self.warnings = label(role="remark", wrap=True)
@@ -71,8 +74,8 @@ class ModelPanel(QWidget):
             self.editor.edit_copy()
 
     def _make_way(self) -> None:
-        """Hide what the editor stands in for while it is open. A lesson's step needs the room too."""
-        self.invitation.setVisible(self.editor.isHidden() and not self._document.scene.caption.task)
+        """Hide what the editor stands in for while it is open."""
+        self.invitation.setVisible(self.editor.isHidden())
         self._top.activate()  # at once, or the editor's buttons would move a moment after they appear
         self.warnings.setVisible(bool(self.warnings.text()) and self.editor.isHidden())
 

@@ -1,4 +1,4 @@
-"""A parameter's menu: play it through its range, drive it in time, or feature it in a presentation."""
+"""A parameter's menu: play it through its range, drive it, or feature it in a presentation."""
 
 import time
 from dataclasses import replace
@@ -92,13 +92,17 @@ class ParameterMenu(QMenu):
 
         text = (
             next((d.text for d in document.scene.drivers if d.parameter == name), "")
-            or f"{name} (1 + 0.2 sin(t))"
+            or f"{name} (1 + 0.2 sin({document.scene.model.time_name}))"
         )
-        note = f"A formula of t and the parameters. In it, {shown(name)} is the slider's value."
+        model = document.scene.model
+        note = (
+            f"A formula of {model.time_name}, the variables and the parameters, such as "
+            f"{name}/(1 + {model.own.names[0]}). In it, {shown(name)} is the slider's value."
+        )
         form = dialogs.Form(
             self.parentWidget() or self,
             "Follow a Formula",
-            [(f"{shown(name)}(t) =", [text])],
+            [(f"{shown(name)} =", [text])],
             apply,
             note,
             keep=True,

@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import (
+    QGridLayout,
     QHBoxLayout,
     QSizePolicy,
     QVBoxLayout,
@@ -14,8 +15,9 @@ from PySide6.QtWidgets import (
 
 from explorer.gui.document import Document
 from explorer.gui.panels.parameter_menu import ParameterMenu
+from explorer.gui.widgets.icons import IconButton
 from explorer.gui.widgets.slider import STEPS, RangeEnd, Slider
-from explorer.gui.widgets.text import Entry, MathLabel, explain, label, tool_button
+from explorer.gui.widgets.text import Entry, MathLabel, explain, label
 from explorer.models.numbers import read_number, roundest, typed_form
 from explorer.scene.scene import Scene
 
@@ -41,12 +43,11 @@ class ParameterRow(QWidget):
         self._document, self._index = document, index
         self._parameter = parameter = document.scene.model.parameters[index]
         self._name = name = parameter.shown
-        meaning, unit = label(parameter.label), label(parameter.unit, "faint")
+        meaning = label(parameter.label, wrap=True)
+        self.unit = unit = label(parameter.unit, "faint")
         meaning.setIndent(3)
         unit.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        for words in (meaning, unit):
-            words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-            explain(words, words.text())
+        unit.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.entry = Entry(f"The value of {name}", 7)
         self.entry.entered.connect(self._type_value)
         self.ends = [RangeEnd(f"The {end} end of the slider for {name}") for end in ("low", "high")]
@@ -57,34 +58,43 @@ class ParameterRow(QWidget):
         for footnote in list[QWidget]([unit, *self.ends]):
             footnote.setFont(small)
             footnote.setFixedHeight(QFontMetrics(small).height() + 3)
-        self.reset = tool_button("↺", f"Reset {name} to {typed_form(parameter.value)}")
+        self.reset = IconButton("arrow-counter-clockwise", f"Reset {name} to {typed_form(parameter.value)}")
         self.reset.clicked.connect(lambda: document.edit(f"Reset {name}", lambda s: s.with_reset([index])))
         self.slider = Slider()
         self.menu = ParameterMenu(self, document, index, self.slider)
-        self.more = tool_button("⋮", f"More for {name}", "Play it through its range, or drive it in time.")
+        self.more = IconButton(
+            "dots-three-vertical-bold",
+            f"More for {name}",
+            "Play it through its range, or make it follow the time or the state.",
+        )
         self.more.clicked.connect(
             lambda: self.menu.popup(self.more.mapToGlobal(self.more.rect().bottomLeft()))
         )
         for button in (self.reset, self.more):
-            button.setFixedWidth(button.fontMetrics().height() + 2)
+            button.setFixedSize(button.fontMetrics().height() + 3, button.fontMetrics().height() + 5)
+        policy = self.reset.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)  # or the slider would shrink under the pointer
+        self.reset.setSizePolicy(policy)
         explain(self.slider, f"{parameter.label} {name}".strip())
         self.slider.valueChanged.connect(self._slide)
         self.slider.sliderReleased.connect(document.end_gesture)
 
-        layout = QVBoxLayout(self)
+        layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
+        layout.addWidget(self.more, 0, 1)
+        layout.addWidget(self.reset, 1, 1, 2, 1, Qt.AlignmentFlag.AlignTop)
         lines: list[list[QWidget]] = [
-            [MathLabel(name, "heading"), meaning, self.reset, self.entry, self.more],
+            [MathLabel(name, "heading"), meaning, self.entry],
             [self.slider],
             [self.ends[0], unit, self.ends[1]],
         ]
-        for widgets in lines:
+        for row, widgets in enumerate(lines):
             line = QHBoxLayout()
             line.setSpacing(3)
             for widget in widgets:
                 line.addWidget(widget, widget in (meaning, unit))
-            layout.addLayout(line)
+            layout.addLayout(line, row, 0)
 
     @property
     def _is_logarithmic(self) -> bool:
@@ -95,6 +105,7 @@ class ParameterRow(QWidget):
         value, ends = scene.values[self._index], scene.ranges[self._index]
         for entry, number in zip((self.entry, *self.ends), (value, *ends), strict=True):
             entry.show_value(_legible(number))
+        self.unit.setText("" if scene.is_scaled else self._parameter.unit)
         self.reset.setVisible((value, ends) != (self._parameter.value, self._parameter.range))
         if not self.slider.isSliderDown() and self._value_at(self.slider.value()) != value:
             x, low, high = (math.log(n) if self._is_logarithmic else n for n in (value, *ends))

@@ -10,8 +10,9 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QWidget
 
 from explorer.gui.document import Document
 from explorer.gui.jobs import Job
+from explorer.gui.widgets.icons import IconButton
 from explorer.gui.widgets.slider import STEPS, Slider
-from explorer.gui.widgets.text import explain, label, tool_button
+from explorer.gui.widgets.text import explain, label
 from explorer.models.charts.chart import Chart
 from explorer.pictures import time_text
 from explorer.pictures.marks import Mark
@@ -34,18 +35,17 @@ class Player(QWidget):
         self._particles: dict[Chart, Particles] = {}
         self._blob: BlobMotion | None = None
         self._requested: dict[Job, Any] = {}
-        self.button = tool_button("Pause", "Play or pause (Space)")
-        self.button.setMinimumWidth(self.button.sizeHint().width())
+        self.button = IconButton("pause", "Play or pause (Space)")
         self.button.clicked.connect(self.play_or_pause)
         self.slider, self.reading, self.speed = Slider(), label(), QComboBox()
         explain(self.slider, "Time")
         self.slider.valueChanged.connect(self._scrub)
-        self.reading.setMinimumWidth(110)
+        self.reading.setMinimumWidth(90)
         self.reading.setAlignment(Qt.AlignmentFlag.AlignCenter)
         explain(self.speed, "Speed")
         self.speed.addItems(list(_SPEEDS))
         self.speed.setCurrentText("1×")
-        dismiss = tool_button("×", "Stop playing")
+        dismiss = IconButton("x", "Stop playing")
         dismiss.clicked.connect(self.stop)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(10, 0, 10, 4)
@@ -79,7 +79,7 @@ class Player(QWidget):
         was_marked = document.playhead is not None or any(document.motion.values())
         document.playhead = t = None if t is None else min(max(t, first), last)
         self.setVisible(t is not None)
-        self.button.setText("Pause" if self.playing else "Play")
+        self.button.show_glyph("pause" if self.playing else "play")
         if t is not None:
             self.reading.setText(time_text.reading(document.scene, t))
             with QSignalBlocker(self.slider):

@@ -6,7 +6,6 @@ from PySide6.QtCore import QPoint, QRect, QSignalBlocker, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
-    QHBoxLayout,
     QListWidget,
     QProgressBar,
     QPushButton,
@@ -21,14 +20,18 @@ from explorer.gui.drawing.subscripts import flat
 from explorer.gui.jobs import Job
 from explorer.gui.panels.legend import Keys
 from explorer.gui.views.analysis_plot import AnalysisPlot
+from explorer.gui.widgets.icons import IconButton
 from explorer.gui.widgets.number_table import NumberTable
-from explorer.gui.widgets.text import MathLabel, escape_mnemonics, set_role, tool_button
+from explorer.gui.widgets.scroll_column import FittedColumn
+from explorer.gui.widgets.text import MathLabel, escape_mnemonics, explain, label, set_role
 from explorer.pictures.analyses.dispatch import call_for
 from explorer.pictures.analyses.picture import Call, Picture
 from explorer.scene.analyses.analysis import Analysis
 from explorer.scene.model_edits import with_preset
 
 _LEAST_GRAPH = 190  # pixels of width that a wide table leaves to the graphs
+_WIDE = 1.5  # on a page more than so many times as wide as high, things stand side by side
+_FOOTER_SHARE = 0.45  # the most of the height that the legend and the words take from the graphs
 
 
 class AnalysisPage(QWidget):
@@ -45,20 +48,18 @@ class AnalysisPage(QWidget):
         self.presets.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.presets.currentRowChanged.connect(self._use_preset)
         self.table = NumberTable()
-        self.copy = tool_button("Copy Table", "Copy Table", "Copy every row, to paste into a spreadsheet.")
-        self.copy.setAutoRaise(False)
+        self.copy = IconButton(
+            "copy", "Copy Table", "Copy every row, to paste into a spreadsheet.", "Copy Table"
+        )
         self.copy.clicked.connect(lambda: self.table.copy())
         self.use = QPushButton()
         self.use.clicked.connect(self._press)
         self.keys = Keys()
         self.words = MathLabel(role="faint", wrap=True)
         self.words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.status = QWidget()
-        self.bar = QProgressBar(textVisible=False, maximum=1000)
-        self.bar.setFixedSize(110, 8)
-        self.stop = tool_button(
-            "Stop", "Stop or run", "Stop computing and keep the picture so far, or begin again."
-        )
+        self.bar = QProgressBar(self, textVisible=False, maximum=1000)
+        self.stop = IconButton("stop-circle", "Stop")  # which the tabs show in their corner
+        self._unfinished = label("Stopped before the end.", "remark", wrap=True)
         self.stop.clicked.connect(self._stop_or_run)
         self._lay_out()
         self.job = Job(self)
@@ -73,32 +74,45 @@ class AnalysisPage(QWidget):
         self._graphs.setSpacing(0)
         for widget in list[QWidget]([*self.plots, self.presets]):
             self._graphs.addWidget(widget, 1)
-        status = QHBoxLayout(self.status)
-        status.setContentsMargins(0, 0, 4, 0)
-        status.addWidget(self.bar)
-        status.addWidget(self.stop)
-        footer = QVBoxLayout()
-        footer.setContentsMargins(10, 4, 10, 4)
-        footer.setSpacing(2)
-        legend = QHBoxLayout()
-        legend.addWidget(self.keys, 1)
-        legend.addWidget(self.copy)
-        footer.addLayout(legend)
+        notes = QWidget()
+        footer = QVBoxLayout(notes)
+        footer.setContentsMargins(10, 6, 0, 6)
+        footer.setSpacing(4)
+        footer.addWidget(self._unfinished)
+        footer.addWidget(self.keys)
         footer.addWidget(self.words)
-        footer.addWidget(self.use, alignment=Qt.AlignmentFlag.AlignLeft)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        body = QHBoxLayout()
-        body.addLayout(self._graphs, 1)
-        body.addWidget(self.table)
-        layout.addLayout(body, 100)
-        layout.addLayout(footer)
-        layout.addStretch(1)
-        self._layout = layout
+        for button in (self.use, self.copy):
+            footer.addWidget(button, alignment=Qt.AlignmentFlag.AlignLeft)
+        self.footer = FittedColumn(notes, on_paper=True)
+        self._body = QBoxLayout(QBoxLayout.Direction.LeftToRight)
+        self._body.addLayout(self._graphs, 1)
+        self._body.addWidget(self.table)
+        self._layout = QVBoxLayout(self)
+        self._layout.setSizeConstraint(QBoxLayout.SizeConstraint.SetNoConstraint)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.setSpacing(0)
+        self._layout.addLayout(self._body, 100)
+        self._layout.addWidget(self.footer)
+        self._layout.addStretch(1)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self.table.setMaximumWidth(max(self.width() // 2, self.width() - _LEAST_GRAPH))
+        self.bar.setGeometry(0, 0, self.width(), 4)
+        self._arrange()
+
+    def _arrange(self) -> None:
+        picture, width, height = self.picture, self.width(), self.height()
+        is_wide, has_graphs = width > _WIDE * height, bool(picture.panels or picture.presets)
+        across, down = QBoxLayout.Direction.LeftToRight, QBoxLayout.Direction.TopToBottom
+        are_stacked = picture.stacked or not (is_wide or picture.table)
+        self._graphs.setDirection(down if are_stacked else across)
+        self._body.setDirection(across if is_wide else down)
+        self._body.setStretch(1, not is_wide)
+        self.table.setMaximumWidth(max(width // 2, width - _LEAST_GRAPH) if is_wide else width)
+        self.footer.setMaximumHeight(round(height * (_FOOTER_SHARE if has_graphs else 1)))
+        self._layout.setStretch(0, 100 * has_graphs)
+        self.bar.raise_()
+        if are_stacked:
+            align(self.plots[: len(picture.panels)])
 
     def table_block(self) -> Block:
         """Return the table for a figure, to stand beside the graphs. It is empty if there is none."""
@@ -115,6 +129,7 @@ class AnalysisPage(QWidget):
         elif self.job.busy:
             self.job.cancel()
             self._requested = None
+        self._refresh_progress()
         self._show_panels()
 
     def _run(self, call: Call) -> None:
@@ -132,9 +147,21 @@ class AnalysisPage(QWidget):
             self._refresh_progress()
 
     def _refresh_progress(self) -> None:
-        self.stop.setText("Stopped. Run Again" if self._stopped else "Stop")
-        self.stop.setVisible(self._stopped or self.job.busy)
+        is_current, is_unfinished = (
+            self._document.scene.tab == self.analysis.id,
+            self._stopped or self.job.busy,
+        )
+        if (name := "Stopped. Run Again" if self._stopped else "Stop") != self.stop.text():
+            self.stop.setText(name)
+            self.stop.show_glyph("arrow-clockwise" if self._stopped else "stop-circle")
+            explain(self.stop, name)
+        policy = self.stop.sizePolicy()
+        policy.setRetainSizeWhenHidden(is_current)
+        self.stop.setSizePolicy(policy)
+        if self.stop.parent():
+            self.stop.setVisible(is_current and is_unfinished)
         self.bar.setVisible(self.job.busy and not self._stopped)
+        self._unfinished.setVisible(self._stopped)
 
     def _show(self, picture: Picture, refused: bool = False) -> None:
         self.refusal = picture.words if refused else ""
@@ -160,17 +187,14 @@ class AnalysisPage(QWidget):
         self._document.set_picture(self.analysis.id, picture)
 
     def _show_panels(self) -> None:
-        panels, direction = self.picture.panels, QBoxLayout.Direction
-        self._graphs.setDirection(direction.TopToBottom if self.picture.stacked else direction.LeftToRight)
+        panels = self.picture.panels
         while len(self.plots) < len(panels):
             self.plots.append(AnalysisPlot(self._document, self.analysis))
             self._graphs.insertWidget(len(self.plots) - 1, self.plots[-1])
         for i, plot in enumerate(self.plots):
             plot.show_panel(panels[i] if i < len(panels) else None)
             self._graphs.setStretch(i, panels[i].weight if i < len(panels) else 1)
-        self._layout.setStretch(0, 100 * bool(panels or self.picture.presets))
-        if self.picture.stacked:
-            align(self.plots)
+        self._arrange()
 
     def _press(self) -> None:
         if self.picture.button:
@@ -186,5 +210,6 @@ class AnalysisPage(QWidget):
         self._document.set_picture(self.analysis.id, None)
         for plot in self.plots:
             plot.release()
-        self.status.deleteLater()
+        self.stop.hide()
+        self.stop.deleteLater()
         self.deleteLater()

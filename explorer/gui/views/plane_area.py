@@ -1,13 +1,12 @@
-"""The middle of the window: the planes, with their toolbar, their legend and their messages."""
+"""The planes, with their legend and their messages."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QAction, QResizeEvent
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from explorer.engine.warm_up import is_first_start
 from explorer.gui.document import Document
@@ -29,31 +28,27 @@ class PlaneArea(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self.setMinimumSize(320, 150)  # below the toolbar's hint, or a small screen could not go full screen
+        self.setMinimumSize(240, 150)
         self.setProperty("role", "paper")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.planes = [PlaneView(document, place) for place in range(2)]
         self.legend = Legend(document)
         self.player = Player(document)
-        self.toolbar = QHBoxLayout()
-        self.toolbar.setSpacing(0)
-        self.toolbar.addStretch()
 
         container = QWidget()
-        side_by_side = QHBoxLayout(container)
-        side_by_side.setContentsMargins(0, 0, 0, 0)
-        side_by_side.setSpacing(0)
+        self._both = QBoxLayout(QBoxLayout.Direction.LeftToRight, container)
+        self._both.setContentsMargins(0, 0, 0, 0)
+        self._both.setSpacing(0)
         for plane in self.planes:
-            side_by_side.addWidget(plane, 1)
-        top = QVBoxLayout()
-        top.setContentsMargins(10, 8, 10, 0)
-        top.setSpacing(6)
-        top.addLayout(self.toolbar)
-        top.addWidget(self.legend)
+            self._both.addWidget(plane, 1)
+        self.header = QHBoxLayout()
+        self.header.setContentsMargins(8, 0, 4, 0)
+        self.header.setSpacing(0)
+        self.header.addWidget(self.legend, 1)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        layout.addLayout(top)
+        layout.addLayout(self.header)
         layout.addWidget(container, 1)
         layout.addWidget(self.player)
 
@@ -72,16 +67,10 @@ class PlaneArea(QWidget):
             job.busy_changed.connect(self._refresh_progress)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """Hide the legend when the area is short. The View menu lists the layers too."""
-        self.legend.setVisible(self.height() > 18 * self.fontMetrics().height())
-
-    def add_buttons(self, actions: Mapping[str, QAction]) -> None:
-        """Add a button for each action, under a short name."""
-        for text, action in actions.items():
-            action.setIconText(text)
-            button = QToolButton(autoRaise=True)
-            button.setDefaultAction(action)
-            self.toolbar.addWidget(button)
+        direction = QBoxLayout.Direction
+        self._both.setDirection(
+            direction.TopToBottom if self.height() > self.width() else direction.LeftToRight
+        )
 
     @property
     def chart(self) -> Chart:
@@ -101,6 +90,11 @@ class PlaneArea(QWidget):
     def fill(self) -> None:
         chart, others = self.chart, self._document.start_in(self.chart)
         self._document.edit_in_background("Fill", lambda scene: filled(scene, chart, others))
+
+    def show_hint(self, text: str) -> None:
+        """Show a hint over the plane, or with no text take it away."""
+        self._is_new = False
+        self.hint.say(text) if text else self.hint.hide()
 
     def _refresh(self) -> None:
         scene = self._document.scene

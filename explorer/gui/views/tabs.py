@@ -1,45 +1,93 @@
-"""The tabs under the plane: the time series, and each analysis that is open."""
+"""The tabs beside the plane: the time series, and each analysis that is open."""
 
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, QSize
-from PySide6.QtWidgets import QStackedWidget, QTabBar, QTabWidget, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QTabBar, QTabWidget, QToolButton, QWidget
 
 from explorer.gui.document import Document
 from explorer.gui.views.analysis_page import AnalysisPage
 from explorer.gui.views.series import SeriesView
-from explorer.gui.widgets.text import tool_button
+from explorer.gui.widgets.icons import IconButton
 from explorer.models.model import Model
 from explorer.pictures.series import has_series
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.usual_view import has_phase_line
 
-_MIN_HEIGHT, _MARGINS = 90, 12
+_LEAST = QSize(200, 120)
+_PLANE_ALONE = 0.8  # a scene with this split, or more, is about its plane
 
 
 class Tabs(QTabWidget):
+    """Where the tabs do not all fit, the current one stays, and the button `others` lists the rest."""
+
     def __init__(self, document: Document) -> None:
-        super().__init__(documentMode=True, tabBarAutoHide=True)
+        super().__init__(documentMode=True, usesScrollButtons=False)
         self._document = document
         self._model: Model | None = None
         self.series = SeriesView(document)
         self.pages: dict[str, AnalysisPage] = {}
         self.addTab(self.series, "Time Series")
-        self.tabBar().setAccessibleName("Views under the plane")
-        self._corner = QStackedWidget()
-        self._corner.setFixedWidth(170)
-        self._corner.addWidget(QWidget())
-        self.setCornerWidget(self._corner)
+        self.tabBar().setAccessibleName("Time series and analyses")
+        self.others = IconButton("caret-down", "Other tabs")
+        self.others.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.others.setMenu(QMenu(self.others))
+        self.others.menu().aboutToShow.connect(self._list)
+        corner = QWidget()
+        self.header = QHBoxLayout(corner)
+        self.header.setContentsMargins(0, 0, 4, 0)
+        self.header.setSpacing(0)
+        self.header.addWidget(self.others)
+        self.setCornerWidget(corner)
+        self._fitted: object = None
         self.currentChanged.connect(self._choose)
         document.changed.connect(self._refresh)
 
+    @property
+    def is_needed(self) -> bool:
+        """Empty series give way only where the plane is the subject, since a first click brings them."""
+        scene = self._document.scene
+        is_spare = scene.split >= _PLANE_ALONE and not (scene.seeds or scene.ghosts or scene.data)
+        return bool(scene.analyses) or has_phase_line(scene.model) or (has_series(scene) and not is_spare)
+
     def minimumSizeHint(self) -> QSize:
-        """Graphs may shrink to little, but a legend keeps all its rows."""
-        page = self.currentWidget()
-        legend = page.keys.minimumHeight() if isinstance(page, AnalysisPage) else 0
-        height = max(_MIN_HEIGHT, self.tabBar().sizeHint().height() + legend + _MARGINS)
-        return QSize(super().minimumSizeHint().width(), height)
+        return _LEAST
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+        super().resizeEvent(event)
+
+    def _title(self, index: int) -> str:
+        if id := self._id(index):
+            return ANALYSES[id].title
+        return "Phase Line" if has_phase_line(self._document.scene.model) else "Time Series"
+
+    def _fit(self) -> None:
+        """Show all the tabs, or else the current one, if need be under the first half of its title."""
+        titles, current = [self._title(i) for i in range(self.count())], self.currentIndex()
+        if (state := (titles, current, self.width(), self.font())) == self._fitted:
+            return
+        self._fitted, bar = state, self.tabBar()
+        with QSignalBlocker(self):
+            for is_alone, is_short in ((False, False), (True, False), (True, True)):
+                self.others.setVisible(is_alone and len(titles) > 1)
+                for i, title in enumerate(titles):
+                    self.setTabVisible(i, i == current or not is_alone)
+                    self.setTabText(i, title.partition(" and ")[0] if is_short else title)
+                    if closer := bar.tabButton(i, QTabBar.ButtonPosition.RightSide):
+                        closer.setVisible(self.isTabVisible(i))
+                if bar.sizeHint().width() + self.header.sizeHint().width() <= self.width():
+                    break
+
+    def _list(self) -> None:
+        menu = self.others.menu()
+        menu.clear()
+        for index in range(self.count()):
+            action = menu.addAction(self._title(index), partial(self._choose, index))
+            action.setCheckable(True)
+            action.setChecked(index == self.currentIndex())
 
     def _id(self, index: int) -> str:
         page = self.widget(index)
@@ -57,23 +105,22 @@ class Tabs(QTabWidget):
             for id in [id for id in self.pages if id not in scene.analyses or scene.model is not self._model]:
                 page = self.pages.pop(id)
                 self.removeTab(self.indexOf(page))
-                self._corner.removeWidget(page.status)
+                self.header.removeWidget(page.stop)
                 page.release()
             self._model = scene.model
             for id in scene.analyses:
                 if id not in self.pages:
                     page = self.pages[id] = AnalysisPage(self._document, ANALYSES[id])
-                    closer = tool_button("×", f"Close {page.analysis.title}")
+                    closer = IconButton("x", f"Close {page.analysis.title}")
                     closer.setFixedSize(18, 18)
                     closer.clicked.connect(partial(self._close, id))
                     index = self.addTab(page, page.analysis.title)
                     self.tabBar().setTabButton(index, QTabBar.ButtonPosition.RightSide, closer)
-                    self._corner.addWidget(page.status)
-            self.setTabText(0, "Phase Line" if has_phase_line(scene.model) else "Time Series")
-            self.setHidden(not (self.pages or has_series(scene) or has_phase_line(scene.model)))
-            current = self.pages.get(scene.tab)
-            self.setCurrentWidget(current or self.series)
-            self._corner.setCurrentIndex(self._corner.indexOf(current.status) if current else 0)
-            self._corner.setVisible(bool(self.pages))
+                    self.header.insertWidget(0, page.stop)
+            current = self.pages.get(scene.tab) or self.series
+            if not self.isTabVisible(self.indexOf(current)):
+                self.setTabVisible(self.indexOf(current), True)
+            self.setCurrentWidget(current)
         for page in self.pages.values():
             page.refresh()
+        self._fit()

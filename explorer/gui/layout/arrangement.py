@@ -1,0 +1,87 @@
+"""The whole inside of the window, which any one view can have to itself."""
+
+from typing import Literal
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QFrame, QSplitter, QVBoxLayout, QWidget
+
+from explorer.gui.document import Document
+from explorer.gui.drawing import theme
+from explorer.gui.layout.sidebar import Sidebar
+from explorer.gui.layout.stage import Stage
+from explorer.gui.panels.caption import CaptionCard
+from explorer.scene.parts import Caption
+
+View = Literal["plane", "tabs", "regimes"]
+
+_SIDEBAR = 300  # pixels, at the usual size of type
+_CAPTION_SHARE = 0.22  # of the height, beyond which a caption's text scrolls
+
+
+class Arrangement(QSplitter):
+    """The sidebar on the left, and on the right the caption, the toolbar and the stage.
+
+    `enlarged` is the view that fills the window, if any does. It is a way of looking, and is not saved.
+    """
+
+    switched = Signal()
+
+    def __init__(
+        self, document: Document, sidebar: Sidebar, caption: CaptionCard, toolbar: QWidget, stage: Stage
+    ) -> None:
+        super().__init__(Qt.Orientation.Horizontal, handleWidth=1, childrenCollapsible=False)
+        self._document, self._sidebar, self._caption = document, sidebar, caption
+        self._toolbar, self._stage = toolbar, stage
+        self.enlarged: View | None = None
+        self._tab = document.scene.tab
+        self._rule = QFrame()
+        self._rule.setFixedHeight(1)
+        self._rule.setStyleSheet("background: palette(mid);")
+        self._right = QWidget()
+        right = QVBoxLayout(self._right)
+        right.setContentsMargins(0, 0, 0, 0)
+        right.setSpacing(0)
+        for widget in (caption, self._rule, toolbar, stage):
+            right.addWidget(widget, widget is stage)
+        for stretch, widget in enumerate((sidebar, self._right)):
+            self.addWidget(widget)
+            self.setStretchFactor(stretch, stretch)
+        self.setSizes([_SIDEBAR, 3 * _SIDEBAR])
+        document.changed.connect(self._refresh)
+
+    def has(self, view: View) -> bool:
+        return {"tabs": self._stage.tabs.is_needed, "regimes": self._sidebar.regimes.has_map}.get(view, True)
+
+    def switch(self, view: View | None) -> None:
+        """Let a view fill the window. If it does already, or with None, bring the others back."""
+        self.enlarged = view = None if view == self.enlarged else view
+        self._sidebar.setVisible(view in (None, "regimes"))
+        self._sidebar.enlarge_map(view == "regimes")
+        self._right.setVisible(view != "regimes")
+        self._toolbar.setVisible(view != "tabs")
+        self._stage.only = None if view == "regimes" else view
+        self._stage.arrange()
+        self._show_caption()
+        self.switched.emit()
+
+    def present(self, on: bool) -> None:
+        self._stage.is_presented = on
+        self._stage.arrange()
+        width = round(_SIDEBAR * theme.size())
+        self.setSizes([width, self.width() - width - 1])
+
+    def _refresh(self) -> None:
+        """A view gives up the window when it is gone, or when it would hide an analysis that opens."""
+        tab, self._tab = self._tab, self._document.scene.tab
+        if self.enlarged and (not self.has(self.enlarged) or (tab != self._tab and self.enlarged != "tabs")):
+            self.switch(None)
+        self._show_caption()
+
+    def _show_caption(self) -> None:
+        for widget in (self._caption, self._rule):
+            widget.setVisible(self._document.scene.caption != Caption() and not self.enlarged)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._caption.body.setMaximumHeight(round(_CAPTION_SHARE * self.height()))

@@ -1,0 +1,133 @@
+"""The left of the window: the model and its sliders, and under them the regime map."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+
+from explorer.gui.document import Document
+from explorer.gui.views.regimes import RegimeView
+from explorer.gui.widgets.scroll_column import FittedColumn
+from explorer.gui.widgets.text import MathLabel, label
+from explorer.models.model import Regime
+from explorer.scene.analyses.catalogue import ANALYSES
+from explorer.scene.scene import Scene
+
+_LEAST_WIDTH, _MARGIN = 270, 10
+_MAP_SHARE = 0.23  # of the sidebar's height, which the map keeps however many sliders there are
+_MAP_SHAPE = 0.85  # its greatest height, in widths
+
+
+def _is_map_in_a_tab(scene: Scene) -> bool:
+    """Say whether the Parameter Plane is on show, with the regime map's own two parameters."""
+    if scene.tab != "parameter-plane" or not scene.model.regime_map:
+        return False
+    chosen = ANALYSES[scene.tab].chosen(scene)
+    return tuple(scene.model.parameter_index(chosen[axis]) for axis in "xy") == scene.model.regime_map.axes
+
+
+def _sentence(regime: Regime | None) -> str:
+    return f"{regime.name}. {regime.fate}" if regime else ""
+
+
+class RegimePanel(QWidget):
+    """The regime map, over the `fate` of the regime that the parameters are in."""
+
+    def __init__(self, document: Document, regimes: RegimeView) -> None:
+        super().__init__()
+        self._document, self.map = document, regimes
+        self.is_enlarged = False
+        self._fitted: object = None
+        self.setProperty("role", "paper")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self.fate = MathLabel(wrap=True)
+        self.fate.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.fate.setContentsMargins(_MARGIN, 3, 4, 5)
+        self._head = QWidget()
+        self.header = QHBoxLayout(self._head)
+        self.header.setContentsMargins(_MARGIN, 0, 4, 0)
+        self.header.addWidget(label("Regimes", "heading"))
+        self.header.addWidget(label("Drag the dot", "faint"), 1)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self._head)
+        layout.addWidget(regimes, 1)
+        layout.addWidget(self.fate)
+        document.changed.connect(self.refresh)
+
+    @property
+    def has_map(self) -> bool:
+        return self._document.scene.model.regime_map is not None
+
+    @property
+    def height_without_map(self) -> int:
+        return self._head.sizeHint().height() + self.fate.minimumHeight()
+
+    def refresh(self) -> None:
+        scene = self._document.scene
+        for widget in (self._head, self.map):
+            widget.setVisible(self.has_map and (self.is_enlarged or not _is_map_in_a_tab(scene)))
+        self._fit()
+        self.fate.setText(_sentence(scene.model.regime(scene.values)), scene.model.symbols)
+        self.fate.setVisible(bool(scene.model.regimes))
+        self.setVisible(self.has_map or bool(scene.model.regimes))
+
+    def _fit(self) -> None:
+        """Keep room for the longest fate, so that the map stays still while its dot is dragged."""
+        model = self._document.scene.model
+        if (state := (model, self.width(), self.font())) != self._fitted:
+            self._fitted, shown, heights = state, self.fate.text(), [0]
+            self.fate.setMinimumHeight(0)
+            for regime in model.regimes:
+                self.fate.setText(_sentence(regime), model.symbols)
+                heights.append(self.fate.heightForWidth(self.width()))
+            self.fate.setText(shown, model.symbols)
+            self.fate.setFixedHeight(max(heights))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+
+class Sidebar(QWidget):
+    """The `controls` scroll if they must, and the map stays in view. `spare` is a place under them."""
+
+    def __init__(self, controls: Sequence[QWidget], regimes: RegimePanel) -> None:
+        super().__init__()
+        self.regimes = regimes
+        content = QWidget()
+        self.spare = QVBoxLayout(content)
+        self.spare.setContentsMargins(_MARGIN, 6, 0, 4)
+        self.spare.setSpacing(5)
+        for widget in controls:
+            self.spare.addWidget(widget)
+        self.column = FittedColumn(content)
+        self.column.refitted.connect(self._fit)
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.setSpacing(0)
+        self._layout.setSizeConstraint(QVBoxLayout.SizeConstraint.SetNoConstraint)
+        self._layout.addWidget(self.column, 1)
+        self._layout.addStretch(0)
+        self._layout.addWidget(regimes)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(_LEAST_WIDTH, 0)
+
+    def enlarge_map(self, on: bool) -> None:
+        self.column.setVisible(not on)
+        self.regimes.is_enlarged = on
+        self.regimes.refresh()
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        room = self.height() - self.regimes.height_without_map
+        if not self.regimes.is_enlarged:
+            room = max(room - self.column.sizeHint().height(), round(_MAP_SHARE * self.height()))
+            room = min(room, round(_MAP_SHAPE * self.width()))
+        self.regimes.map.setFixedHeight(max(room, 0))

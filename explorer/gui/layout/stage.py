@@ -1,0 +1,127 @@
+"""The plane, the tabs and the inspector, each in as good a shape as the window allows."""
+
+from dataclasses import replace
+from typing import Literal
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QSplitter, QWidget
+
+from explorer.gui.document import Document
+from explorer.gui.layout.inspector import Inspector
+from explorer.gui.views.plane_area import PlaneArea
+from explorer.gui.views.tabs import Tabs
+
+# Lengths are in heights of a line of text, so that they grow with the type.
+_PLANE_WIDTH, _TABS_WIDTH = 21, 17  # the least that each keeps side by side, whatever the scene's split
+_PLANE_HEIGHT, _TABS_HEIGHT = 16, 11  # and one above the other
+_LEAST_SHARE = 0.45  # what each keeps where there is no room for that
+_ROOMY = 42, 26  # the width and the height from which the inspector finds room among the graphs
+_WIDE = 1.1  # from this width, in heights, the tabs stand beside the plane
+_TALLEST_PLANE = 1.25  # the height in widths, with the legend, beyond which a small plane gives up room
+_INSPECTOR_SHARE = 0.42  # the most of its column that it takes from a graph
+
+
+def _half(view: QWidget) -> tuple[QWidget, QBoxLayout]:
+    half = QWidget()
+    layout = QBoxLayout(QBoxLayout.Direction.TopToBottom, half)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(1)
+    layout.addWidget(view, 1)
+    return half, layout
+
+
+class Stage(QSplitter):
+    """The scene's `split` is the plane's share of the width, or of the height if the tabs lie under it.
+
+    The inspector goes with the smaller of the two, and into `spare` if there is no room for it here.
+    """
+
+    def __init__(
+        self, document: Document, plane_area: PlaneArea, tabs: Tabs, inspector: Inspector, spare: QBoxLayout
+    ) -> None:
+        super().__init__(handleWidth=1, childrenCollapsible=False)
+        self._document, self.plane_area, self.tabs = document, plane_area, tabs
+        self._inspector, self._spare = inspector, spare
+        (self._first, self._with_plane), (self._second, self._with_tabs) = _half(plane_area), _half(tabs)
+        for half in (self._first, self._second):
+            self.addWidget(half)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self._place = spare
+        spare.addWidget(inspector)
+        self.only: Literal["plane", "tabs"] | None = None
+        self.is_presented = False
+        self._arranged: object = None
+        self.splitterMoved.connect(self._move_split)
+        document.changed.connect(self.arrange)
+        inspector.refitted.connect(self.arrange, Qt.ConnectionType.QueuedConnection)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(440, 280)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.arrange()
+
+    def arrange(self) -> None:
+        scene, line = self._document.scene, self.fontMetrics().height()
+        has_plane, has_tabs = self.only != "tabs", self.only != "plane" and self.tabs.is_needed
+        has_inspector = not (self.only or self.is_presented)
+        is_main, has_two = scene.split >= 0.5, len(scene.shown) > 1
+        parts = has_plane, has_tabs, has_inspector, has_two
+        if (
+            state := (parts, scene.split, self._inspector.wanted_height, self.size(), line)
+        ) == self._arranged:
+            return
+        self._arranged = state
+        is_beside = self.width() >= _WIDE * self.height() and not (has_two and is_main)
+        if self._is_dragged:  # nothing may jump from under the pointer
+            is_beside = self.orientation() == Qt.Orientation.Horizontal
+        self.setOrientation(Qt.Orientation.Horizontal if is_beside else Qt.Orientation.Vertical)
+        self._first.setVisible(has_plane)
+        self._second.setVisible(has_tabs)
+        first = self._share_out(is_beside)
+        self._inspector.setVisible(has_inspector)
+        if has_inspector:
+            is_roomy = has_tabs and self.width() >= _ROOMY[0] * line and self.height() >= _ROOMY[1] * line
+            under_plane = is_beside and not is_main and not has_two
+            place = (self._with_plane if under_plane else self._with_tabs) if is_roomy else self._spare
+            self._place_inspector(place, is_beside, first)
+
+    @property
+    def _is_dragged(self) -> bool:
+        return self.handle(1).underMouse() and self._document.history.in_gesture
+
+    def _share_out(self, is_beside: bool) -> int:
+        """Give the plane its share of the room, and return that in pixels."""
+        room, line = (self.width() if is_beside else self.height()) - 1, self.fontMetrics().height()
+        least = (_PLANE_WIDTH, _TABS_WIDTH) if is_beside else (_PLANE_HEIGHT, _TABS_HEIGHT)
+        plane, tabs = (min(lines * line, _LEAST_SHARE * room) for lines in least)
+        first = round(min(max(self._document.scene.split * room, plane), room - tabs))
+        self.setSizes([first, room - first])
+        return first
+
+    def _place_inspector(self, place: QBoxLayout, is_beside: bool, plane_width: int) -> None:
+        inspector, direction = self._inspector, QBoxLayout.Direction
+        if place is not self._place:
+            self._place.removeWidget(inspector)
+            self._place = place
+            place.addWidget(inspector)
+            inspector.show()
+        self._with_tabs.setDirection(direction.TopToBottom if is_beside else direction.LeftToRight)
+        height = inspector.wanted_height
+        if place is not self._spare:
+            height = min(height, round(_INSPECTOR_SHARE * self.height()))
+        if place is self._with_plane:
+            height = max(height, self.height() - round(_TALLEST_PLANE * plane_width))
+        if place is self._with_tabs and not is_beside:
+            width = _TABS_WIDTH * self.fontMetrics().height()
+            least, most = QSize(width, 0), QSize(width, self.maximumHeight())
+        else:
+            least, most = QSize(0, height), QSize(self.maximumWidth(), height)
+        inspector.setMinimumSize(least)
+        inspector.setMaximumSize(most)
+
+    def _move_split(self) -> None:
+        sizes = self.sizes()
+        self._document.nudge("Resize", lambda scene: replace(scene, split=round(sizes[0] / sum(sizes), 3)))
