@@ -41,6 +41,7 @@ def branches(
     *,
     vary: Spans,
     parameters: Numbers | None = None,
+    drive: Formulas | None = None,
     window: Ranges | None = None,
     chart: str | None = None,
     progress: Progress | None = None,
@@ -50,8 +51,8 @@ def branches(
     In a variable that `window` does not name, they are followed wherever they go.
     """
     ((name, ends, _),) = spans(vary, 1)
-    model = framed(model, chart, parameters, window=window, vary=vary, orbits=False)
-    model, coordinates, values = setting(model, chart, parameters, varied=[name])
+    model = framed(model, chart, parameters, drive, window=window, vary=vary, orbits=False)
+    model, coordinates, values = setting(model, chart, parameters, drive, [name])
     chosen = set(map(coordinates.index, window or {}))
     box = [side if i in chosen else None for i, side in enumerate(coordinates.window(window or {}, values))]
     found = final(continuation.branches(model, coordinates, values, name, ends, box), progress)
@@ -71,11 +72,13 @@ def sweep(
     until: float | None = None,
     transient: float | None = None,
     chart: str | None = None,
+    follow: bool = False,
     progress: Progress | None = None,
 ) -> Sweep:
     """Compute an orbit diagram along one parameter, with the largest Lyapunov exponent at each value.
 
     `record` is a variable: "x" for a map's iterates, and "x:min" or "x:max" for a flow's extrema.
+    With `follow`, the attractor is followed up the range, and the result's `down` is the way back.
     """
     (span,) = spans(vary, 1, _DEFAULT_SWEEP_VALUES)
     model = framed(model, chart, parameters, drive, start=start, until=until, vary=vary)
@@ -85,7 +88,11 @@ def sweep(
     point = fixed_start(model, coordinates, values, start)
     until, transient = run_times(model, until, transient)
     results = _sweep.sweep(
-        model, coordinates, values, *span, variable, extrema, start=point, until=until, transient=transient
+        *(model, coordinates, values, *span, variable, extrema),
+        start=point,
+        until=until,
+        transient=transient,
+        follow=follow,
     )
     return final(results, progress)
 

@@ -9,17 +9,17 @@ from explorer.analysis.bifurcations.polar import Rings, radius_or_angle, with_or
 from explorer.analysis.bifurcations.wording import name_of
 from explorer.models.model import Model
 from explorer.models.names import shown
-from explorer.models.numbers import Array, Point, Window, brief
+from explorer.models.numbers import Array, Point, Window, brief, rounded
 from explorer.pictures.marks import Curves, Dots, Label, Mark
 
 # A branch is framed whole unless it passes the bulk of the branches by this many times their height.
 _RUNS_OFF = 4
 _GLIMPSE = 0.05  # of the height: the room in which a branch is seen to leave the picture
 _UPRIGHT = 1e-10  # a branch that covers less than this share of the values has only one, but for rounding
-# Labels are laid out for a small graph: this many lines of text high, and this many letters wide.
-_LINES, _LETTERS = 11, 95
 _MOST_LABELS, _MOST_LISTED = 8, 4
-_SIDES = (1, 1), (-1, 1), (1, -1), (-1, -1)
+# A point gets no label if so many within this share of the window have one already.
+_NEAR, _MOST_NEAR = 0.08, 2
+_BRIEFLY = 2e-3  # of the range: how exactly a short label gives its value
 
 
 @dataclass(frozen=True)
@@ -159,45 +159,36 @@ def _keyed_curves(lines: dict[str, list[Array]], stable: Curves, noun: str) -> l
     ]
 
 
-def bifurcation_marks(found: Branches, variable: int, window: Window, dot: Dots) -> tuple[list[Mark], str]:
-    """Return the bifurcations' dots and labels, and a sentence about those that have no room for a label.
+def bifurcation_marks(
+    found: Branches, variable: int, window: Window, dot: Dots, *, short: bool = False
+) -> tuple[list[Mark], str]:
+    """Return the bifurcations' dots and labels, and a sentence about those that are too crowded for one.
 
-    Mirror images share a label. Those that change the stability are labelled first.
+    Mirror images share a label. Those that change the stability are labelled first. A `short` label, for a
+    graph that is full of orbits, has no "supercritical" and only the digits that the axis can show.
     """
     low, size = np.array(window)[:, 0], np.ptp(window, axis=1)
     points = np.array([[b.value, b.state[variable]] for b in found.bifurcations]).reshape(-1, 2)
     shares = (points - low) / size
-    named: dict[str, list[int]] = {}
+    named: dict[str, int] = {}
     for i in sorted(
         range(len(points)), key=lambda i: (not found.bifurcations[i].changes_stability, -points[i, 1])
     ):
         if (np.abs(shares[i] - 0.5) <= 0.5).all():
-            text = f"{name_of(found.bifurcations[i])}, {shown(found.parameter)} = {brief(points[i, 0], 6)}"
-            named.setdefault(text, []).append(i)
+            value = brief(rounded(points[i, 0], _BRIEFLY * size[0]), 12) if short else brief(points[i, 0], 6)
+            name = name_of(
+                replace(found.bifurcations[i], criticality=None) if short else found.bifurcations[i]
+            )
+            named.setdefault(f"{name}, {shown(found.parameter)} = {value}", i)
     marks: list[Mark] = [replace(dot, points=points)]
-    taken, left_out = [np.array([share, share]) for share in shares], []
-    for text, twins in named.items():
-        boxes = [(i, side, _box(shares[i], side, text)) for i in twins for side in _SIDES]
-        free = [
-            (i, side, box)
-            for i, side, box in boxes
-            if (np.abs(box - 0.5) <= 0.5).all() and not any(_overlap(box, other) for other in taken)
-        ]
-        if not free or len(marks) > _MOST_LABELS:
+    labelled, left_out = list[int](), []
+    for text, i in named.items():
+        near = (np.abs(shares[labelled] - shares[i]) < _NEAR).all(axis=1)
+        if near.sum() >= _MOST_NEAR or len(labelled) == _MOST_LABELS:
             left_out.append(text)
             continue
-        i, side, box = free[0]
-        marks.append(Label(points[i], text, "text", side, tied=True))
-        taken.append(box)
+        inward = (1 if shares[i, 0] < 0.7 else -1, 1 if shares[i, 1] < 0.85 else -1)
+        marks.append(Label(points[i], text, "text", inward, tied=True))
+        labelled.append(i)
     more = [f"and {len(left_out) - _MOST_LISTED} more"] * (len(left_out) > _MOST_LISTED)
     return marks, f"Also marked: {'; '.join(left_out[:_MOST_LISTED] + more)}." * bool(left_out)
-
-
-def _box(point: Array, side: tuple[int, int], text: str) -> Array:
-    """Return the low and the high corner of a label, in shares of the window."""
-    near = point + np.multiply(side, (0.015, 0.03))
-    return np.sort([near, near + np.multiply(side, (min(len(text) / _LETTERS, 0.48), 1 / _LINES))], axis=0)
-
-
-def _overlap(box: Array, other: Array) -> bool:
-    return bool(((box[0] < other[1]) & (other[0] < box[1])).all())

@@ -6,7 +6,7 @@ from explorer import load_model, parse_model
 from explorer.analysis.framing.first_view import with_first_view
 from explorer.formats.exports.scene_tables import table_of
 from explorer.pictures.analyses.dispatch import call_for
-from explorer.pictures.marks import Arrows, Curves, Label
+from explorer.pictures.marks import Arrows, Curves, Dots, Label
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.scene import Scene
 
@@ -37,6 +37,7 @@ def labels(picture):
 def test_a_diagram_is_framed_on_every_branch(id, text, name):
     picture = picture_of(id, text, range=[-4, 4], **{"count": 8} if id == "sweep" else {})
     low, high = picture.panels[0].graph.window[1]
+    name = name.split()[-1] if id == "sweep" else name
     assert -3 < low < -2 and 2 < high < 3 and labels(picture) == [f"{name}, r = 0"]
 
 
@@ -134,3 +135,35 @@ def test_a_hopf_point_comes_with_a_word_about_its_cycles():
 def test_no_step_is_drawn_over_the_start():
     picture = picture_of("steps", "y' = y\ny(0) = 1", end=1, step=0.5)
     assert picture.over[-1].points.tolist() == [[0.5, 1.5], [1, 2.25]]
+
+
+def test_the_two_ways_of_a_loop_have_their_own_inks_and_keys():
+    picture = picture_of("sweep", "x' = r + x - x^3\nr = 0", range=[-1, 1], count=40, follow=True)
+    inks = {key: mark.ink for mark, key in picture.keys if isinstance(mark, Dots)}
+    assert list(inks) == ["Both ways", "r rising", "r falling"] and len(set(inks.values())) == 3
+    both, up, down = (
+        np.vstack([dots.points for dots in marks_of(picture, Dots) if dots.ink == ink])
+        for ink in inks.values()
+    )
+    assert np.abs(up[:, 0]).max() < 2 / 27**0.5 < np.abs(both[:, 0]).min()
+    assert up[:, 1].max() < 0 < down[:, 1].min()
+
+
+def test_a_diagram_with_no_loop_has_one_ink_and_names_what_it_records():
+    picture = picture_of(
+        "sweep", "x' = y\ny' = r (1 - x^2) y - x\nr = 1", range=[0.5, 2], count=8, record="min", follow=True
+    )
+    assert not any(isinstance(mark, Dots) for mark, _ in picture.keys)
+    assert picture.panels[0].graph.titles[1] == "Minima of x"
+
+
+@pytest.mark.parametrize(
+    ("settings", "titles"),
+    [
+        ({"event": "min"}, ("Minimum of x", "Next minimum")),
+        ({"event": "up", "level": 0.5}, ("y as x rises through 0.5", "Next y")),
+    ],
+)
+def test_a_return_map_says_where_the_orbit_is_cut(settings, titles):
+    picture = picture_of("section", "x' = y\ny' = (1 - x^2) y - x", until=60, **settings)
+    assert picture.panels[-1].graph.titles == titles

@@ -1,6 +1,7 @@
 """A random search for parameter values that give chaos.
 
-Source: Sprott, Chaos in Easter Island ecology, who scored random parameters by their largest exponent.
+Source: Sprott (2011), Chaos in Easter Island ecology, Nonlinear Dynamics, Psychology, and Life Sciences 15,
+445–454, who scored random parameters by their largest exponent.
 """
 
 from collections.abc import Iterator, Mapping

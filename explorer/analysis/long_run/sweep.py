@@ -1,6 +1,5 @@
 """Orbit diagrams: long-term behaviour as one parameter varies."""
 
-import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
@@ -8,12 +7,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from explorer.analysis import inputs
-from explorer.analysis.long_run.exponent_errors import estimate, zeroed
-from explorer.analysis.long_run.jumping_orbit import JumpingOrbit
+from explorer.analysis.long_run.diagram_runs import BLOCK, Plan, Runs
+from explorer.analysis.long_run.following import Following, most_runs
 from explorer.analysis.long_run.lattice import Lattice
+from explorer.analysis.long_run.restarts import off_invariant_sets
 from explorer.analysis.progressive import Task, run_in_slices, snapshots
-from explorer.analysis.saltation import has_jumps
-from explorer.engine.ensembles.ensemble import Ensemble, Record
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError, unknown
 from explorer.models.model import Model
@@ -25,18 +23,7 @@ MAX_VALUES = 100_000
 MAX_POINTS = 25_000_000
 MAX_EXTREMA = 1000  # the last of a flow's that are kept for each value
 
-_BLOCK = {"flow": 32, "map": 512}
-# The share of the transient, at its end, in which the tangent vector aligns with the fastest growth.
-_ALIGNING = 0.1
-# A flow is at rest if its speed would carry it less than this share of its scale in the time recorded.
-_AT_REST = 1e-3
-# The stepper's error makes an orbit at rest tremble by less than this share of its size.
-_TREMBLE = 1e-7
-# The shares of the recorded time at which growth is read. They are uneven, so that no period fits them all.
-# A map has fewer, because each reading costs as much as hundreds of its steps.
-_READINGS = {"flow": np.array([0.13, 0.31, 0.53, 0.77, 1]), "map": np.array([0.29, 0.67, 1])}
-# An orbit is escaping if it ends this many home windows from its start, and half as far again as it was.
-_FAR = 1000
+_FIRST_PASS = 0.75  # of the progress, when the attractor is then followed
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +36,10 @@ class Sweep:
 
     An exponent that is within its entry in `errors` of zero is given as 0. `escaping` says which orbits are
     far away and still receding. Both come with the exponents.
+
+    A diagram that follows the attractor is the way up the range, and has the way `down`. The two are the same
+    except where there is `hysteresis`. `restarted` says where an attractor was found although the start
+    reaches none. It is `incomplete` if the work limit stopped the following.
     """
 
     parameter: str
@@ -64,6 +55,10 @@ class Sweep:
     progress: float
     errors: Array | None = None
     escaping: Array | None = None
+    down: "Sweep | None" = None
+    hysteresis: Array | None = None
+    restarted: Array | None = None
+    incomplete: bool = False
 
     def scatter(self) -> tuple[Array, Array]:
         """Return the parameter's value and the variable's for every point."""
@@ -85,12 +80,16 @@ def sweep(
     transient: float | None = None,
     exponent: bool = True,
     ranges: bool = False,
+    follow: bool = False,
+    exponent_in: Chart | None = None,
+    stop_runaways: bool = False,
 ) -> Iterator[Sweep]:
     """Yield ever finer orbit diagrams over `count` values of a parameter, both ends included.
 
     From the transient on, half of the run unless given, a map's iterates are recorded, or a flow's `extrema`
     (its maxima unless given). A flow that has come to rest gives its last value. Every orbit begins at
-    `start`, or else at the model's start for its own parameter values.
+    `start`, or else at the model's start for its own parameter values. With `follow`, the attractors so found
+    are then followed both ways. The exponent may be measured in another chart. `Plan` describes runaways.
     """
     index, ends = inputs.checked_span(model, parameter, ends)
     count = inputs.checked_count(count, "parameter values", MAX_VALUES)
@@ -103,69 +102,18 @@ def sweep(
             f"{count:,} values of {keep:,} iterates each are too many to hold in memory. The limit is "
             f"{MAX_POINTS:,} points: use fewer values, or a longer transient."
         )
-    axis, lattice = np.linspace(*ends, count), Lattice(count, 1, _BLOCK[model.kind])
-    points = [np.empty(0)] * count
-    exponents, boxes = np.full(count, np.nan), np.full((count, len(chart.names), 2), np.nan)
-    reasons = np.full(count, "time", dtype="U9")
-    errors, escaping = np.full(count, np.nan), np.zeros(count, dtype=bool)
-    jumping = exponent and has_jumps(chart)
-    readings = transient + _READINGS[model.kind] * (until - transient)
-    readings = np.unique(np.ceil(readings) if model.kind == "map" else readings)
-    readings = np.append(readings[readings < until - 1e-9 * (until - transient)], until)
+    plan = Plan(
+        *(model, chart, values, index, np.linspace(*ends, count), recorded, extrema == "min"),
+        *(until, transient, keep, (exponent_in or chart) if exponent else None, ranges),
+        stops_runaways=stop_runaways or follow,
+    )
+    runs, lattice = Runs(plan, most_runs(count) if follow else count), Lattice(count, 1, BLOCK[model.kind])
+    following = Following(runs) if follow else None
 
     def task(cells: Integers, room: Array | None) -> Task[None]:
-        p = inputs.columns(values, len(cells))
-        p[index] = axis[cells]
-        starts = inputs.starts_at(model, chart, p, start)
-        ensemble = inputs.ensemble(model, chart, values, starts, p)
-        yield from _pass_transient(ensemble, transient, exponent and not jumping)
-        reasons[cells], alive = ensemble.reasons, np.flatnonzero(ensemble.running)
-        if len(alive):
-            yield from recording(ensemble.subset(alive), cells[alive], starts[:, alive], room)
+        starts = inputs.starts_at(model, chart, plan.values_at(cells), start)
+        yield from runs.task(cells, cells, off_invariant_sets(plan, starts) if follow else starts, room=room)
         lattice.done[cells] = True
-
-    def recording(ensemble: Ensemble, cells: Integers, starts: Array, room: Array | None) -> Task[None]:
-        record = Record(
-            len(cells),
-            until,
-            keep,
-            range(recorded, recorded + 1),
-            recorded,
-            minima=extrema == "min",
-            room=room,
-        )
-        if ranges:
-            record.bound_from(ensemble.states())
-        settled, growth = ensemble.states() if exponent else starts, np.zeros((len(readings), len(cells)))
-        if exponent and not jumping:
-            for row, time in zip(growth, readings.tolist(), strict=True):
-                yield from ensemble.run(time, record)
-                row[:] = ensemble.take_log_growth()[0]
-        else:
-            yield from ensemble.run(until, record)
-        alive = np.flatnonzero(ensemble.running)
-        for j in alive.tolist() if jumping else ():
-            orbit = JumpingOrbit(model, chart, tuple(ensemble.values[:, j]), settled[:, j], 1, transient)
-            growth[:, j] = yield from _growth_across_jumps(orbit, readings)
-        for cell, found in zip(
-            cells[alive].tolist(), _points(ensemble, record, starts, until - transient), strict=True
-        ):
-            points[cell] = found
-        if exponent:
-            away = escaping[cells[alive]] = _escaping(ensemble, starts, settled)[alive]
-            rates, errors[cells[alive]] = estimate(
-                readings - transient, growth[:, alive].cumsum(axis=0), chart, away
-            )
-            exponents[cells[alive]] = zeroed(rates, errors[cells[alive]])
-        if record.bounds is not None:
-            boxes[cells[alive]] = record.bounds.T[alive]
-        reasons[cells] = ensemble.reasons
-
-    def snapshot(progress: float) -> Sweep:
-        names = model.parameters[index].name, chart.names[recorded], extrema, chart.names
-        asked = exponents.copy() if exponent else None, boxes.copy() if ranges else None
-        found = Sweep(*names, axis, tuple(points), *asked, reasons.copy(), lattice.done.copy(), progress)
-        return replace(found, errors=errors.copy(), escaping=escaping.copy()) if exponent else found
 
     def tasks() -> Iterator[tuple[int, Task[None]]]:
         # The system hands out one large array in large pages, much faster than an array for each block.
@@ -174,7 +122,33 @@ def sweep(
             yield len(cells), task(cells, room)
             room = None if room is None else room[len(cells) * keep :]
 
-    return snapshots(run_in_slices(tasks(), lambda _: None, count, until), snapshot)
+    def shares() -> Iterator[float]:
+        first = _FIRST_PASS if following else 1
+        yield from (first * share for share in run_in_slices(tasks(), lambda _: None, count, until))
+        if following:
+            yield from (min(0.999, first + (1 - first) * share) for share in following.run())
+            yield 1.0
+
+    def diagram(numbers: Integers, progress: float) -> Sweep:
+        names = model.parameters[index].name, chart.names[recorded], extrema, chart.names
+        points = tuple(runs.points[number] for number in numbers.tolist())
+        asked = runs.exponents[numbers] if exponent else None, runs.boxes[numbers] if ranges else None
+        found = Sweep(*names, plan.axis, points, *asked, runs.reasons[numbers], lattice.done.copy(), progress)
+        return (
+            replace(found, errors=runs.errors[numbers], escaping=runs.escaping[numbers])
+            if exponent
+            else found
+        )
+
+    def snapshot(progress: float) -> Sweep:
+        if not following:
+            return diagram(np.arange(count), progress)
+        up, down = following.shown()
+        both = {"hysteresis": up != down, "restarted": following.restarted(up)}
+        way_down = replace(diagram(down, progress), **both)
+        return replace(diagram(up, progress), **both, down=way_down, incomplete=following.incomplete)
+
+    return snapshots(shares(), snapshot)
 
 
 def _checked_extrema(model: Model, extrema: Extrema | None) -> Extrema | None:
@@ -183,55 +157,3 @@ def _checked_extrema(model: Model, extrema: Extrema | None) -> Extrema | None:
     if model.kind == "map" and extrema:
         raise InputError(f"A map's orbit diagram shows its iterates. Leave out '{extrema}'.")
     return None if model.kind == "map" else extrema or "max"
-
-
-def _pass_transient(ensemble: Ensemble, transient: float, exponent: bool) -> Iterator[float]:
-    if exponent:
-        yield from ensemble.run((1 - _ALIGNING) * transient)
-        ensemble.add_tangents(1)
-    yield from ensemble.run(transient)
-    if exponent:
-        ensemble.take_log_growth()
-
-
-def _growth_across_jumps(orbit: JumpingOrbit, readings: Array) -> Task[Array]:
-    """Return the log growth between readings, or NaN if it is unknown. The first share aligns the vector."""
-    begin, growth = orbit.t, []
-    aligned = begin + _ALIGNING * (readings[0] - begin)
-    yield from orbit.log_growth_until(aligned)
-    for time in readings.tolist():
-        growth.append((yield from orbit.log_growth_until(time))[0])
-    growth[0] /= 1 - _ALIGNING
-    return np.where(orbit.reason == "time" and not orbit.doubtful, growth, np.nan)
-
-
-def _escaping(ensemble: Ensemble, starts: Array, settled: Array) -> Array:
-    plain = ~ensemble.chart.angles
-    with np.errstate(all="ignore"):
-        before, after = (
-            np.abs((states - starts) / ensemble.scale[:, None])[plain].max(axis=0, initial=0)
-            for states in (settled, ensemble.states())
-        )
-        return np.asarray((after > _FAR) & (after > 1.5 * before))
-
-
-def _points(ensemble: Ensemble, record: Record, starts: Array, span: float) -> list[Array]:
-    """Return what to draw for each orbit that is still going."""
-    alive, samples, i = np.flatnonzero(ensemble.running), record.samples()[:, 0], record.variables.start
-    if ensemble.model.kind == "map":
-        return list(itertools.compress(samples.T, ensemble.running.tolist()))
-    chart, scale = ensemble.chart, ensemble.scale[:, None]
-    last, speed = np.split(ensemble.evaluate((*chart.symbols, *chart.field), alive), 2)
-    converged = np.abs(speed[i]) * span <= _AT_REST * scale[i]
-    # Errors in the other variables reach this one, in proportion to the orbit's size.
-    size = np.minimum(((np.abs(starts[:, alive]) + np.abs(last)) / scale).max(axis=0), 1) * scale[i]
-    tremble = _TREMBLE * (np.abs(last[i]) + size)
-    result = []
-    for j, column in enumerate(samples.T[alive]):
-        peaks = column[~np.isnan(column)]
-        clear = np.abs(peaks - last[i, j]) > tremble[j]
-        # A cycle that ends on its maximum is as close to its peaks, but its other variables move.
-        still = converged[j] and (np.abs(speed[:, j]) * span <= _AT_REST * scale[:, 0]).all()
-        at_rest = (converged[j] and not len(peaks)) or (still and not clear[-1])
-        result.append(np.append(peaks[clear], last[i, j]) if at_rest else peaks)
-    return result

@@ -18,6 +18,28 @@ _MAX_SUMMARY_LINES = 21
 
 
 def sweep(found: Sweep) -> Report:
+    """Report an orbit diagram. One that follows the attractor has a table with both directions."""
+    if found.down is None:
+        return _one_way(found)
+    assert found.hysteresis is not None and found.restarted is not None
+    up, down = _one_way(found), _one_way(found.down)
+    edges = np.flatnonzero(np.diff(found.hysteresis, prepend=False, append=False)).reshape(-1, 2)
+    loops = [range_text(found.values[first], found.values[end - 1]) for first, end in edges]
+    differences = [f"The way down differs for {found.parameter} {loop}." for loop in loops]
+    lines = [*up.summary, *(differences or ["That is the way up. The way down is the same."])]
+    more = {"hysteresis": found.hysteresis, "restarted": found.restarted, "incomplete": found.incomplete}
+
+    def table() -> Iterator[Sequence[object]]:
+        for name, way in ("up", up), ("down", down):
+            head = next(rows := iter(way.table))
+            yield from [(*head, "direction")] * (way is up)
+            yield from ((*row, name) for row in rows)
+
+    warning = up.warning or "the work limit stopped the following." * found.incomplete
+    return Report(lines, up.data | {"down": down.data} | more, table(), warning)
+
+
+def _one_way(found: Sweep) -> Report:
     exponents = np.full(len(found.values), np.nan) if found.lyapunov is None else found.lyapunov
     errors = np.full(len(found.values), np.nan) if found.errors is None else found.errors
     escaping = np.zeros(len(found.values), bool) if found.escaping is None else found.escaping

@@ -1,17 +1,16 @@
 """One graph of an analysis, and the gestures in it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainter
 
 from explorer.gui.document import Document
-from explorer.gui.drawing.painter import Painter
 from explorer.gui.views.regimes import ParameterPlot
 from explorer.models.numbers import Array, Window, brief, rounded
 from explorer.pictures.analyses.picture import Panel
-from explorer.pictures.frame import Frame, moved, zoomed
+from explorer.pictures.frame import moved, zoomed
+from explorer.pictures.marks import Curves, Mark
 from explorer.scene.analyses.analysis import Analysis
 from explorer.scene.scene import Scene
 
@@ -27,18 +26,6 @@ class AnalysisPlot(ParameterPlot):
         self._analysis = analysis
         self.panel: Panel | None = None
         self._before_drag = self.limits
-        self.label_boxes: list[QRectF] = []
-
-    def paint_marks(self, painter: QPainter) -> None:
-        onto = super().painter(painter, self.frame)
-        onto.paint(self.marks)
-        self.label_boxes = onto.label_boxes
-
-    def painter(self, painter: QPainter, frame: Frame) -> Painter:
-        """Return the overlay's painter, whose upright line passes behind the labels."""
-        onto = super().painter(painter, frame)
-        onto.kept_clear = self.label_boxes
-        return onto
 
     def show_panel(self, panel: Panel | None) -> None:
         self.panel, self.axes = panel, panel.parameters if panel else ()
@@ -52,9 +39,18 @@ class AnalysisPlot(ParameterPlot):
             self.draw_dot()
 
     def draw_dot(self) -> None:
-        super().draw_dot()
-        if self.panel and self.panel.at_cursor:
-            self.set_overlay([*self.overlay, *self.panel.at_cursor(self.document.scene.values[self.axes[0]])])
+        if len(self.axes) != 1:
+            super().draw_dot()
+            return
+        value = self.document.scene.values[self.axes[0]]
+        line = Curves([np.array([[value, y] for y in self.limits[1]])], "cursor", 1.5, opacity=0.8)
+        self.set_overlay(
+            [line, *(self.panel.at_cursor(value) if self.panel and self.panel.at_cursor else ())]
+        )
+
+    def printed_overlay(self) -> Sequence[Mark]:
+        """Leave out the parameters' cursor, which is a control and no part of the figure."""
+        return ()
 
     def _with_window(self, scene: Scene, window: Window) -> Scene:
         tidy = [[rounded(end, (high - low) / 2000) for end in (low, high)] for low, high in window]

@@ -201,7 +201,7 @@ def _crossings(lines: dict[str, list[Array]], value: float) -> list[Mark]:
             is_cut = (line[:-1, 0] < value) != (line[1:, 0] < value)
             a, b = line[:-1][is_cut], line[1:][is_cut]
             points.append(a + (b - a) * (value - a[:, :1]) / (b - a)[:, :1])
-        marks.append(Dots(np.vstack(points), "accent", _SHAPES.get(kind, "diamond"), 10))
+        marks.append(Dots(np.vstack(points), "cursor", _SHAPES.get(kind, "diamond"), 10))
     return marks
 
 

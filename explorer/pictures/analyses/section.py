@@ -48,15 +48,30 @@ def _pictures(model: Model, values: Point, seed: Seed | None, settings: tuple) -
     # On a level the variable itself is constant, so the next one takes its place.
     free = others if cut and cut.event in ("up", "down") and others else [first, *others]
 
+    extremum = f"{cut.event}imum" if cut and cut.event in ("min", "max") else ""
+
+    def title(i: int) -> str:
+        """Say which of a variable's values an axis has, such as "Minimum of x" or "y at a minimum of x"."""
+        name, cut_name = own.variables[i].shown, own.variables[first].shown
+        if not cut:
+            return name
+        if extremum:
+            return (
+                f"{extremum.capitalize()} of {name}"
+                if i == first
+                else f"{name} at a {extremum} of {cut_name}"
+            )
+        return f"{name} as {cut_name} {'rises' if cut.event == 'up' else 'falls'} through {brief(cut.level)}"
+
     def draw(result: Section) -> Picture:
         name = own.variables[free[0]].shown
         pairs = np.column_stack([result.points[:, free[0]], result.following[:, free[0]]])
         pairs = pairs[np.isfinite(pairs).all(axis=1)]
-        returns = _graph(pairs, (name, f"Next {name}"), diagonal=True)
+        returns = _graph(pairs, (title(free[0]), f"Next {extremum or name}"), diagonal=True)
         panels = [Panel(returns, ("return-x", "return-y"))]
         if chosen["magnify"] > 1 and len(pairs):
             window = _detail(pairs, returns, chosen["magnify"])
-            titles = f"{name}, magnified {brief(chosen['magnify'])}×", returns.titles[1]
+            titles = f"{returns.titles[0]}, magnified {brief(chosen['magnify'])}×", returns.titles[1]
             place = Dots(rectangle(window)[:1], "series-1", "ring", 12)
             panels = [
                 Panel(
@@ -65,8 +80,7 @@ def _pictures(model: Model, values: Point, seed: Seed | None, settings: tuple) -
                 Panel(Graph(returns.marks, window, titles), ("detail-x", "detail-y")),
             ]
         elif len(free) > 1:
-            across, up = (own.variables[i].title for i in (free[0], free[-1]))
-            graph = _graph(result.points[:, [free[0], free[-1]]], (across, up))
+            graph = _graph(result.points[:, [free[0], free[-1]]], (title(free[0]), title(free[-1])))
             panels.insert(0, Panel(graph, ("section-x", "section-y")))
         words = f"{len(result.points):,} points."
         if cut and cut.event in ("up", "down") and own.angles[first]:

@@ -138,7 +138,7 @@ class _Run:
             notes[method] = f", slope {measured.order:.2f}" if measured.order else ", slope undecided"
         sizes, errors = np.vstack(held).T
         window = span(np.append(sizes, size)), span(errors)
-        marks.insert(0, Curves([np.array([[size, end] for end in window[1]])], "accent", 2, opacity=0.6))
+        marks.insert(0, Curves([np.array([[size, end] for end in window[1]])], "faint", 1, "dashed"))
         graph = Graph(marks, window, ("log₁₀ step", "log₁₀ greatest error"))
         return [Panel(graph, ("sizes", "errors"))], notes
 

@@ -1,7 +1,8 @@
 """The orbit diagram, with the branches of equilibria over it and the largest exponent under it."""
 
+import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,14 +10,13 @@ import numpy as np
 from explorer.analysis.bifurcations.continuation import branches
 from explorer.analysis.bifurcations.polar import rings
 from explorer.analysis.long_run.sweep import Sweep, sweep
-from explorer.models.charts.chart import Chart
 from explorer.models.model import Model
-from explorer.models.numbers import Array, Point, Range
+from explorer.models.numbers import Array, Point, Range, Window
 from explorer.pictures.analyses import picture
 from explorer.pictures.analyses.picture import Call, Panel, Picture
 from explorer.pictures.branch_marks import Diagram, bifurcation_marks, heights_of
 from explorer.pictures.extent import distinct, span
-from explorer.pictures.marks import Curves, Dots, Graph, Mark
+from explorer.pictures.marks import Area, Curves, Dots, Graph, Mark
 from explorer.pictures.orbits.orbit_marks import simplified
 from explorer.pictures.regimes import parameter_title
 from explorer.pictures.styles import DASHES
@@ -25,7 +25,18 @@ from explorer.scene.parts import Seed, Selection
 from explorer.scene.scene import Scene, start_in
 from explorer.scene.usual_view import first_chart
 
-_STABLE, _POINT = Curves((), "series-1", 2.0), Dots(np.empty((0, 2)), "text", "diamond", 8)
+# The branches lie under the orbits, and are fainter. Where the orbit is at rest, it covers the stable one.
+_STABLE, _POINT = Curves((), "faint", 1.6), Dots(np.empty((0, 2)), "text", "diamond", 8)
+_BOTH_WAYS, _UP, _DOWN = "series-0", "series-1", "series-2"
+_ENDED = {
+    "extinct": "dies out",
+    "blow-up": "grows without bound",
+    "undefined": "leaves the equations' domain",
+    "limit": "takes too many steps",
+}
+_WORTH_SAYING = 0.01  # of the values
+_FEW_VALUES = 100  # have larger dots
+_LINE_PERIOD, _LINE_WIDTH = 8, 1e-3  # points that repeat this soon, to this share of the height, make lines
 # Orbits have detail where those of one value cover this share of the height. The branches may then make the
 # view only so many times higher.
 _DETAIL, _MOST_WIDENED = 0.05, 2.2
@@ -44,11 +55,12 @@ class _Diagram:
     transient: float | None
     branches: bool
     exponent: bool
+    follow: bool
     heights: Range | None
     record: str | None = None
 
     def pictures(self) -> Iterator[Picture]:
-        model, own, plane = self.model, self.model.own, first_chart(self.model)
+        model, own = self.model, self.model.own
         index = model.parameter_index(self.parameter)
         ends = self.range if model.parameters[index].sign == "any" else (max(self.range[0], 0), self.range[1])
         results = sweep(
@@ -57,11 +69,13 @@ class _Diagram:
             start=start_in(model, own, self.values, self.seed),
             until=self.until,
             transient=self.transient,
-            exponent=self.exponent and plane is own,
+            exponent=self.exponent,
             ranges=self.record == "range",
+            follow=self.follow,
+            # A polar system's are measured in its plane, where angles draw together as the radius falls.
+            exponent_in=first_chart(model),
+            stop_runaways=True,
         )
-        if self.exponent and plane is not own:
-            results = self._with_exponents_in(plane, ends, results)
         # The sweep and the continuation take turns, so that neither waits for the other to finish.
         tracing = self._tracing(ends) if self.branches else iter(())
 
@@ -73,21 +87,6 @@ class _Diagram:
             yield from (_SweepWithBranches(result, later) for later in tracing)
 
         return picture.throttled(together(), self._draw)
-
-    def _with_exponents_in(self, plane: Chart, ends: Range, results: Iterator[Sweep]) -> Iterator[Sweep]:
-        """Measure a polar system's exponents in its plane, where angles draw together as the radius falls."""
-        measured = sweep(
-            *(self.model, plane, self.values, self.parameter, ends, self.count, plane.names[0]),
-            start=start_in(self.model, plane, self.values, self.seed),
-            until=self.until,
-            transient=self.transient,
-        )
-        unknown = np.full(self.count, np.nan)
-        for result in results:
-            yield replace(result, lyapunov=unknown, errors=unknown, progress=result.progress / 2)
-        for more in measured:
-            found = replace(result, lyapunov=more.lyapunov, errors=more.errors, escaping=more.escaping)
-            yield replace(found, progress=(1 + more.progress) / 2)
 
     def _tracing(self, ends: Range) -> Iterator["_Traced"]:
         model, values = self.model, self.values
@@ -101,42 +100,67 @@ class _Diagram:
     def _draw(self, both: "_SweepWithBranches") -> Picture:
         model, result = self.model, both.main
         index, which = model.parameter_index(self.parameter), model.own.index(self.variable)
-        across, title = parameter_title(model, index), model.own.variables[which].title
-        marks: list[Mark] = []
-        keys: list[tuple[Mark, str]] = []
         diagram = both.branches.diagram if both.branches else None
         held = heights_of(diagram.whole, diagram.which) if diagram else np.empty(0)
+        ways = [result, *filter(None, [result.down])]
         if result.ranges is not None:
-            heights, title = self.heights or span(np.append(result.ranges, held)), "Least and greatest"
-            for i, variable in enumerate(model.own.variables):
-                lines = [
-                    simplified(_line(result, ends), (self.range, heights)) for ends in result.ranges[:, i].T
-                ]
-                marks.append(
-                    Curves(lines, f"series-{(0, 2, 3, 4, 5, 6)[i % 6]}", 2.2, DASHES[i // 2 * 2 % 4])
-                )
-                keys.append((marks[-1], variable.title))
+            title = "Least and greatest values"
+            window = self.range, self.heights or span(np.append([way.ranges for way in ways], held))
+            marks, keys = self._ranges(result, window)
         else:
-            x, y = result.scatter()
-            heights = self.heights or _heights(result, y, held, model.own.home(self.values)[which])
-            size = 4 if self.count < 100 else 2 if model.kind == "flow" else 1
-            marks.append(Dots(distinct(x, y, (self.range, heights)), "series-0", "speck", size, 0.55))
-        ended = sorted(set(result.reasons.tolist()) - {"time"})
-        words = [f"Gaps are where the orbit ends ({', '.join(ended)})."] * bool(ended)
-        if diagram:
-            curves = diagram.curves(_STABLE, "equilibrium")
-            points, unlabelled = bifurcation_marks(
-                diagram.whole, diagram.which, (self.range, heights), _POINT
+            variable = model.own.variables[which]
+            title = (
+                f"{result.extrema.capitalize()}ima of {variable.shown}" if result.extrema else variable.title
             )
-            marks += [*(mark for mark, _ in curves), *points]
-            keys += curves
-            words += filter(None, [unlabelled, diagram.reason((self.range, heights))])
-        graph = Graph(marks, (self.range, heights), (across, title))
-        panels = [Panel(graph, ("range", "heights"), (index,), weight=2)]
+            heights = self.heights or _heights(result, held, model.own.home(self.values)[which])
+            window = self.range, heights
+            marks, keys = self._orbits(result, window)
+        words = _words(result)
+        if diagram:
+            curves = diagram.curves(_STABLE, "equilibrium" if model.kind == "flow" else "fixed point")
+            points, unlabelled = bifurcation_marks(diagram.whole, diagram.which, window, _POINT, short=True)
+            marks = [*(mark for mark, _ in curves), *marks, *points]
+            keys += [(mark, key) for mark, key in curves if _is_seen(mark, window)]
+            words += filter(None, [unlabelled, diagram.reason(window)])
+        across = parameter_title(model, index)
+        graph = Graph(marks, window, (across if result.lyapunov is None else "", title))
+        panels = [Panel(graph, ("range", "heights"), (index,), weight=3)]
         if result.lyapunov is not None:
             panels.append(Panel(_exponents(result, self.range, across), ("range", "exponents"), (index,)))
-            panels[0] = replace(panels[0], graph=replace(graph, titles=("", title)))
         return Picture(" ".join(words), panels, stacked=True, keys=keys)
+
+    def _orbits(self, result: Sweep, window: Window) -> tuple[list[Mark], list[tuple[Mark, str]]]:
+        marks: list[Mark] = []
+        keys: list[tuple[Mark, str]] = []
+        size = 4 if self.count < _FEW_VALUES else 2 if self.model.kind == "flow" else 1
+        names = {_BOTH_WAYS: "Both ways", _UP: "{} rising", _DOWN: "{} falling"}
+        for way, cells, ink in (parts := _parts(result)):
+            # Fine dots suit a band, but a single line of them would be lost.
+            is_line = np.array([_is_line(points, window[1]) for points in way.points])
+            for chosen, dots in (~is_line, (size, 0.55)), (is_line, (max(size, 2), 1.0)):
+                marks.append(Dots(distinct(*_scatter(way, cells & chosen), window), ink, "speck", *dots))
+            key = names[ink].format(self.model.shown(self.parameter))
+            keys += [(Dots(np.empty((0, 2)), ink, "disc", 7), key)] * (len(parts) > 1)
+        return marks, keys
+
+    def _ranges(self, result: Sweep, window: Window) -> tuple[list[Mark], list[tuple[Mark, str]]]:
+        """Shade each variable's range. The way down, where it differs, has a thin line alone."""
+        marks: list[Mark] = []
+        keys: list[tuple[Mark, str]] = []
+        for way, cells, ink in [(result, result.done, _BOTH_WAYS), *_parts(result)[2:]]:
+            assert way.ranges is not None
+            for i, variable in enumerate(self.model.own.variables):
+                own = f"series-{i}"
+                low, high = (_line(way, ends, cells) for ends in way.ranges[:, i].T)
+                lines = [simplified(line, window) for line in (low, high)]
+                if ink == _DOWN:
+                    marks.append(Curves(lines, own, 1))
+                    continue
+                marks += [Area(_bands(low, high), own, 0.22), Curves(lines, own, 2, DASHES[i // 2 * 2 % 4])]
+                keys.append((marks[-1], variable.title))
+            if ink == _DOWN:
+                keys.append((Curves((), "text", 1), f"{self.model.shown(self.parameter)} falling"))
+        return marks, keys
 
 
 class _Traced(NamedTuple):
@@ -154,22 +178,64 @@ class _SweepWithBranches:
         return min(self.main.progress, 0.999 if self.branches and not self.branches.is_finished else 1)
 
 
-def _line(result: Sweep, heights: Array) -> Array:
-    return np.asarray(np.column_stack([result.values, heights])[result.done])
+def _parts(result: Sweep) -> list[tuple[Sweep, Array, str]]:
+    """Return the cells that the two ways share, and any where they differ, each with its way and its ink."""
+    if result.down is None or result.hysteresis is None or not result.hysteresis.any():
+        return [(result, result.done, _BOTH_WAYS)]
+    differ = result.hysteresis
+    return [(result, ~differ, _BOTH_WAYS), (result, differ, _UP), (result.down, differ, _DOWN)]
+
+
+def _is_line(points: Array, heights: Range) -> bool:
+    last = points[-3 * _LINE_PERIOD :].tolist()
+    return len({x // (_LINE_WIDTH * (heights[1] - heights[0])) for x in last}) <= _LINE_PERIOD
+
+
+def _scatter(way: Sweep, cells: Array) -> tuple[Array, Array]:
+    points = [np.empty(0), *itertools.compress(way.points, cells.tolist())]
+    return np.repeat(way.values[cells], [len(some) for some in points[1:]]), np.concatenate(points)
+
+
+def _line(way: Sweep, heights: Array, cells: Array) -> Array:
+    return np.asarray(np.column_stack([way.values, np.where(cells, heights, np.nan)])[way.done])
+
+
+def _bands(low: Array, high: Array) -> list[Array]:
+    """Return the outlines of what lies between two lines, which may have gaps."""
+    edges = np.flatnonzero(np.diff(np.isfinite(high[:, 1] - low[:, 1]), prepend=False, append=False))
+    return [np.vstack([low[first:end], high[first:end][::-1]]) for first, end in edges.reshape(-1, 2)]
+
+
+def _is_seen(curves: Curves, window: Window) -> bool:
+    low, high = window[1]
+    return any(line[:, 1].max() >= low and line[:, 1].min() <= high for line in curves.lines)
+
+
+def _words(result: Sweep) -> list[str]:
+    ended = [_ENDED[reason] for reason in sorted(set(result.reasons.tolist()) - {"time"})]
+    orbit = "every orbit tried" if result.down else "the orbit"
+    words = [f"In the gaps, {orbit} {' or '.join(ended)}."] * bool(ended)
+    if result.restarted is not None and result.restarted.mean() > _WORTH_SAYING:
+        words.append("At some values the start itself misses the attractor.")
+    return words + ["The work limit stopped the following."] * result.incomplete
 
 
 def _exponents(result: Sweep, ends: Range, across: str) -> Graph:
-    assert result.lyapunov is not None
-    line, known = _line(result, result.lyapunov), result.lyapunov[np.isfinite(result.lyapunov)]
+    marks, every = [Curves([np.array([[end, 0] for end in ends])], "faint", 1)], []
+    for way, cells, ink in _parts(result):
+        assert way.lyapunov is not None
+        marks.append(Curves([_line(way, way.lyapunov, cells)], ink, 1.3))
+        every.append(way.lyapunov[cells & np.isfinite(way.lyapunov)])
     # A superstable orbit has an exponent of −∞, and must not flatten the rest.
-    low, high = (np.quantile(known, 0.05), known.max()) if len(known) else (-1, 1)
-    marks = [Curves([np.array([[end, 0] for end in ends])], "faint", 1), Curves([line], "series-2", 1.5)]
+    low, high = (np.quantile(known, 0.05), known.max()) if len(known := np.concatenate(every)) else (-1, 1)
     return Graph(marks, (ends, span(np.array([low, 0, high]))), (across, "Exponent λ₁"))
 
 
-def _heights(result: Sweep, heights: Array, branch_heights: Array, usual: Range) -> Range:
+def _heights(result: Sweep, branch_heights: Array, usual: Range) -> Range:
     """Frame the orbits and the branches, unless that would crush the orbits' detail."""
-    alone, both = span(heights, usual), span(np.append(heights, branch_heights), usual)
+    heights = np.concatenate([_scatter(way, cells)[1] for way, cells, _ in _parts(result)])
+    alone = span(heights, usual)
+    both = span(np.append(heights, branch_heights), usual)
     if np.ptp(both) <= _MOST_WIDENED * np.ptp(alone):
         return both
     spreads = [np.ptp(points) for points in result.points if len(points)]

@@ -58,7 +58,7 @@ class Analysis:
 
     `key` opens it when pressed with Alt. `in_plane` says that it also draws in the phase plane, and
     `needs_flat_view` that opening it switches 3-D off. `split` is the share of the height that the plane
-    keeps when the analysis opens.
+    keeps when the analysis opens. It then has the flags in `ticked`, which a file that omits them has not.
     """
 
     id: str
@@ -70,6 +70,7 @@ class Analysis:
     in_plane: bool = False
     needs_flat_view: bool = False
     split: float = 0.45
+    ticked: tuple[str, ...] = ()
 
     def settings_in(self, scene: Scene) -> list[Setting]:
         return self.settings(scene, dict(scene.analyses.get(self.id, {})))
@@ -79,17 +80,20 @@ class Analysis:
         return {s.name: s.default for s in self.settings_in(scene)} | dict(scene.analyses.get(self.id, {}))
 
     def opened(self, scene: Scene) -> Scene:
+        return self._opened_with(scene, dict.fromkeys(self.ticked, True))
+
+    def _opened_with(self, scene: Scene, settings: Settings) -> Scene:
         if not self.applies(scene.model):
             raise InputError(f"{self.title} does not apply to this model.")
         if self.needs_flat_view:
             scene = replace(scene, axes=(scene.axes[0], scene.axes[-1]))
         if self.id in scene.analyses:
             return replace(scene, tab=self.id)
-        return replace(scene, analyses={**scene.analyses, self.id: {}}, tab=self.id, split=self.split)
+        return replace(scene, analyses={**scene.analyses, self.id: settings}, tab=self.id, split=self.split)
 
     def restored(self, scene: Scene, settings: Settings) -> Scene:
         """Open the analysis with settings from a file, whose order must not matter."""
-        scene, waiting = self.opened(scene), dict(settings)
+        scene, waiting = self._opened_with(scene, {}), dict(settings)
         while waiting:
             known = [setting.name for setting in self.settings_in(scene)]
             # A setting comes before those that it clears or makes available.

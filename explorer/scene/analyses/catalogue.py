@@ -93,6 +93,13 @@ def _sweep_settings(scene: Scene, chosen: Settings) -> list[Setting]:
             "count", "Values", "count", 400 if flows else 1000, "How many values of the parameter to try."
         ),
         *_time_settings(model),
+        Setting(
+            "follow",
+            "Follow the attractor",
+            "flag",
+            False,
+            "Carry it up the range and down again, which shows hysteresis.",
+        ),
         Setting("branches", "Equilibria", "flag", model.own.is_autonomous, "Solid where they are stable."),
         Setting("exponent", "Largest exponent", "flag", True, "It is positive where there is chaos."),
         *_zoom_settings("heights", "exponents"),
@@ -220,6 +227,7 @@ _IN_MENU_ORDER = (
         _sweep_settings,
         lambda model: bool(model.parameters),
         split=0.4,
+        ticked=("follow",),
     ),
     Analysis(
         "lyapunov",

@@ -35,8 +35,8 @@ def labels(plot):
 def test_a_click_on_the_orbit_diagram_sets_the_parameter_and_recomputes_nothing(island_map):
     hand, page = island_map, open_analysis(island_map, "sweep")
     diagram, picture = page.plots[0], page.picture
-    assert "supercritical Neimark–Sacker, h = 1" in labels(diagram)
-    assert page.plots[1].isVisible() and "extinct" in page.words.text()
+    assert "Neimark–Sacker, h = 1" in labels(diagram)
+    assert page.plots[1].isVisible() and "dies out" in page.words.text()
     hand.click(diagram, (1.3, 0.3))
     assert hand.scene.values[2] == approx(1.3, abs=0.005) and page.picture is picture
 
@@ -133,7 +133,7 @@ def test_a_section_on_a_level_lies_on_it(show):
     hand.choose(hand.window.settings.controls["event"][0], "Rising through")
     hand.type(hand.window.settings.controls["level"][0], "0.2")
     assert page.picture.over[0].points[:, 0] == approx(0.2)
-    assert page.plots[0].panel.graph.titles == ("Rats R", "Trees T")
+    assert page.plots[0].panel.graph.titles == ("R as P rises through 0.2", "T as P rises through 0.2")
 
 
 @pytest.mark.parametrize("id", model_ids())

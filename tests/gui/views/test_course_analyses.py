@@ -69,7 +69,7 @@ def test_labels_hide_no_branch_and_the_upright_line_passes_behind_them(show):
     hand, page, _ = opened(show, "x' = r x (1 - x/10) - x^2/(1 + x^2)\nr = 0.5", "bifurcation")
     plot = page.plots[0]
     plot.grab()
-    boxes = plot.label_boxes
+    boxes = plot.room.boxes
     lines = [line for mark in plot.marks if isinstance(mark, Curves) for line in mark.lines]
     pixels = plot.frame.pixels(np.vstack(lines)).tolist()
     assert len(boxes) == 4 and not any(box.contains(*pixel) for box in boxes for pixel in pixels)
