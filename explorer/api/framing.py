@@ -47,11 +47,15 @@ def framed(
 
 
 def region(
-    model: Source, chart: str | None, parameters: Numbers | None, window: Ranges | None
+    model: Source,
+    chart: str | None,
+    parameters: Numbers | None,
+    window: Ranges | None,
+    drive: Formulas | None = None,
 ) -> tuple[Model, Chart, Point, Window]:
     """Return the model, chart, parameter values and window for an analysis that searches a window."""
-    model = framed(model, chart, parameters, window=window, orbits=False)
-    model, coordinates, values = setting(model, chart, parameters)
+    model = framed(model, chart, parameters, drive, window=window, orbits=False)
+    model, coordinates, values = setting(model, chart, parameters, drive)
     return model, coordinates, values, coordinates.window(window or {}, values)
 
 

@@ -110,11 +110,12 @@ def equilibria(
     model: Source,
     *,
     parameters: Numbers | None = None,
+    drive: Formulas | None = None,
     window: Ranges | None = None,
     chart: str | None = None,
 ) -> Equilibria:
     """Find the equilibria, or a map's fixed points, in a window, with their types and linearisations."""
-    model, coordinates, values, box = region(model, chart, parameters, window)
+    model, coordinates, values, box = region(model, chart, parameters, window, drive)
     found = _equilibria.equilibria(model, coordinates, values, box)
     if warning := origin_left_out(model, coordinates, box):
         return replace(found, complete=False, reason=f"{warning} {found.reason}".strip())
@@ -125,46 +126,50 @@ def nullclines(
     model: Source,
     *,
     parameters: Numbers | None = None,
+    drive: Formulas | None = None,
     window: Ranges | None = None,
     chart: str | None = None,
 ) -> Nullclines:
     """Trace the nullclines of a planar system in a window: the curves on which a variable does not change."""
-    return _nullclines.nullclines(*region(model, chart, parameters, window)[1:])
+    return _nullclines.nullclines(*region(model, chart, parameters, window, drive)[1:])
 
 
 def separatrices(
     model: Source,
     *,
     parameters: Numbers | None = None,
+    drive: Formulas | None = None,
     window: Ranges | None = None,
     chart: str | None = None,
 ) -> Separatrices:
     """Trace the stable and unstable manifolds of the saddles in a window of a planar flow."""
-    return _separatrices.separatrices(*region(model, chart, parameters, window))
+    return _separatrices.separatrices(*region(model, chart, parameters, window, drive))
 
 
 def trace_determinant(
     model: Source,
     *,
     parameters: Numbers | None = None,
+    drive: Formulas | None = None,
     window: Ranges | None = None,
     chart: str | None = None,
 ) -> TraceDeterminant:
     """Place the equilibria in a window of a planar system by their Jacobians' traces and determinants."""
-    return _trace_determinant.trace_determinant(*region(model, chart, parameters, window))
+    return _trace_determinant.trace_determinant(*region(model, chart, parameters, window, drive))
 
 
 def cycle(
     model: Source,
     *,
     parameters: Numbers | None = None,
+    drive: Formulas | None = None,
     start: Numbers | None = None,
     chart: str | None = None,
     progress: Progress | None = None,
 ) -> Cycle:
     """Find the closed orbit nearest a start, stable or not, with its period and multipliers."""
-    model = framed(model, chart, parameters, start=start)
-    model, coordinates, values = true_time_setting(model, chart, parameters)
+    model = framed(model, chart, parameters, drive, start=start)
+    model, coordinates, values = true_time_setting(model, chart, parameters, drive)
     return final(
         _cycle.cycle(model, coordinates, values, completed_start(model, coordinates, values, start)), progress
     )

@@ -29,6 +29,7 @@ from explorer.api.portrait import (
     separatrices,
     trace_determinant,
 )
+from explorer.api.rendering import render
 from explorer.api.variation import branches, find_chaos, parameter_plane, sweep
 from explorer.models.errors import InputError
 from explorer.models.model import Model
@@ -66,6 +67,7 @@ __all__ = [
     "orbit",
     "parameter_plane",
     "parse_model",
+    "render",
     "section",
     "separatrices",
     "sweep",

@@ -8,33 +8,21 @@ from pathlib import Path
 import explorer
 from explorer.cli import model_reports, options
 from explorer.cli.frame_notes import with_frame
-from explorer.cli.opening import model_given, open_given
+from explorer.cli.opening import model_given
 from explorer.cli.terminal import print_text, progress_bar, warn
 from explorer.formats.reports import Report, report_of
 from explorer.formats.reports.json_text import json_pieces
 from explorer.formats.tables.csv_writer import write_table
 from explorer.models.errors import InputError, quote
-from explorer.models.numbers import read_number
-from explorer.scene.workspace import Lesson
 
 _ASCII_SYMBOLS = str.maketrans({"−": "-", "–": "-", "∞": "inf", "×": "x"})
 
 
-def _render(given: argparse.Namespace) -> None:
-    if Path(given.output or "").suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError("render needs -o with a file that ends in .png, .svg or .pdf.")
-    work = open_given(given).work
-    if isinstance(work, Lesson):
-        raise InputError("This is a lesson. render draws one scene: open the step, and save it as a scene.")
-    width = read_number(given.width, "--width") if given.width else None
-    from explorer.gui.app.render import render
-
-    render(work, Path(given.output), width)
-
-
 def run(command: str, given: argparse.Namespace) -> None:
     if command == "render":
-        _render(given)
+        from explorer.cli import rendering
+
+        rendering.run(given)
         return
     if given.output is not None and not given.output.lower().endswith(".csv"):
         raise InputError(f"-o writes a table, so its file must end in .csv, unlike {quote(given.output)}.")

@@ -34,7 +34,7 @@ def with_frame(report: Report, command: str, model: Model, keywords: dict[str, A
         report = replace(report, summary=[*report.summary, line])
     if command in _IN_A_WINDOW:
         if "window" not in report.data:
-            box = region(model, chart, parameters, window)[3]
+            box = region(model, chart, parameters, window, drive)[3]
             report = replace(report, data=report.data | {"window": dict(zip(names, box, strict=True))})
         if len(window or {}) < len(names):
             line = f"The window is {window_text(report.data['window'])}. Choose another with --window."

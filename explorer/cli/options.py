@@ -10,21 +10,21 @@ from explorer.models.numbers import Range, read_number
 
 PROGRAM = "phase-explorer"
 
-_REGION = ("--set", "--window", "--chart")
+_REGION = ("--set", "--drive", "--window", "--chart")
 _TABLE = ("--columns", "--groups", "--epoch", "--times", "--decimal", "--sheet")
 _RUN = ("--set", "--drive", "--from", "--until", "--chart")
 
 # Each subcommand, with its summary and the options that it takes.
 COMMANDS = {
     "list": ("list the built-in models and the gallery's scenes", ()),
-    "render": ("draw a scene to a .png, .svg or .pdf file", ("--width",)),
+    "render": ("draw a scene to a .png, .svg or .pdf file, or a lesson to a handout", ("--set", "--width")),
     "describe": ("show a model's equations, parameters and regime", ("--set", "--chart")),
     "orbit": ("follow one start", (*_RUN, "--transient", "--method", "--step")),
     "equilibria": ("find and classify the equilibria", _REGION),
     "nullclines": ("trace the nullclines", _REGION),
     "separatrices": ("trace the saddles' stable and unstable manifolds", _REGION),
     "trace-determinant": ("place the equilibria in the trace-determinant plane", _REGION),
-    "cycle": ("find the closed orbit nearest a start", ("--set", "--from", "--chart")),
+    "cycle": ("find the closed orbit nearest a start", ("--set", "--drive", "--from", "--chart")),
     "lyapunov": ("estimate an orbit's Lyapunov exponents", (*_RUN, "--transient")),
     "section": ("compute a Poincare section and its return map", ("--cut", "--copies", *_RUN, "--transient")),
     "basins": ("find what becomes of a grid of starts", ("--size", "--window", *_RUN)),
@@ -83,7 +83,9 @@ def _span(text: str, name: str) -> Range | tuple[float, float, int]:
 
 _OPTIONS = {
     "--set": _Option("parameters", "a=1,c=3", "parameter values", read_number),
-    "--drive": _Option("drive", "'h=0.5+0.1*sin(t)'", "a parameter as a function of time", _word),
+    "--drive": _Option(
+        "drive", "'h=0.5+0.1*sin(t)'", "a parameter as a formula of t or the variables", _word
+    ),
     "--from": _Option("start", "x=0.1,y=1", "the start; the model's own where left out", read_number),
     "--until": _Option("until", "T", "the end time, or a map's last step", read_number),
     "--transient": _Option("transient", "T", "leave out what comes before this time", read_number),
@@ -160,7 +162,7 @@ def parse_command(command: str, words: Sequence[str]) -> argparse.Namespace:
             required=option in ("--vary", "--free") and command != "find-chaos",
         )
     if command == "render":
-        parser.add_argument("-o", "--output", metavar="FILE", help="the picture's file")
+        _add_figure_options(parser)
     else:
         parser.add_argument("--json", action="store_true", help="print one JSON object")
         parser.add_argument("-o", "--output", metavar="FILE.csv", help="write a table")
@@ -170,6 +172,19 @@ def parse_command(command: str, words: Sequence[str]) -> argparse.Namespace:
             parser.error(f"This command takes {files}, where equations given with -e may stand for MODEL")
         given.model = None if given.equations else given.files[0]
     return given
+
+
+def _add_figure_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    views = "plane, series, regimes, an analysis's id, equations, values or caption; the window's if left out"
+    add("--view", metavar="plane,series", action="append", help=f"what to draw: {views}")
+    add("--step", metavar="N", help="the step of a lesson to draw, from 1")
+    add("--size", metavar="17x10", help="the width in centimetres, and if wanted the height")
+    add("--dpi", metavar="N", help="the resolution of a .png, in place of --width; 300 if left out")
+    add("--type-size", metavar="POINTS", help="the size of the text, which lines follow; 8 if left out")
+    add("--dark", action="store_true", help="draw on a dark background")
+    add("--no-answers", action="store_true", help="leave the answers out of a lesson's handout")
+    add("-o", "--output", metavar="FILE", help="the picture's file")
 
 
 def _add_equations(parser: argparse.ArgumentParser) -> None:
@@ -195,6 +210,10 @@ def keywords(given: argparse.Namespace) -> dict[str, Any]:
         elif text is not None:
             found[option.keyword] = option.read(text, name)
     return found
+
+
+def values_set(texts: Sequence[str]) -> dict[str, float]:
+    return {name: read_number(value, name) for name, value in _pairs("--set", texts)}
 
 
 def _pairs(option: str, given: Sequence[str]) -> Iterator[tuple[str, str]]:

@@ -16,10 +16,7 @@ LOGISTIC = system("x[n+1] = r x (1 - x)", "r = 3.2", "x(0) = 0.2")
 
 
 def test_each_subcommand_is_a_function_that_returns_a_frozen_public_class():
-    for command in options.COMMANDS.keys() - {
-        "list",
-        "render",
-    }:  # render needs Qt, which the API never imports
+    for command in options.COMMANDS.keys() - {"list", "render"}:
         name = command.replace("-", "_")
         result = inspect.signature(getattr(explorer, name)).return_annotation
         assert {name, result.__name__} <= set(explorer.__all__)

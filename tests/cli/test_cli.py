@@ -170,7 +170,7 @@ def test_a_transient_is_left_out_of_the_points_and_the_peak(run):
         ("orbit competition --chart disc --from u=1,v=0", "rim"),
         ("lyapunov competition --chart disc", "pace of time"),
         ("basins competition --chart polar", "angle"),
-        ("orbit lorenz --drive rho=x", "variable"),
+        ("equilibria lorenz --drive rho=t", "depend on the time"),
         ("fit lorenz --free rho", "DATA.csv"),
         ("fit lorenz nowhere.csv --free rho", "nowhere.csv"),
         ("list -o x.png", ".csv"),
@@ -185,6 +185,13 @@ def test_bad_input_gets_one_line_that_names_the_cause(run, line, cause):
 def test_typed_equations_are_searched_where_their_equilibria_are(run):
     found = json.loads(run("""equilibria -e "N' = r N (1 - N/K)" --set r=1,K=7000 --json"""))
     assert [e["state"]["N"] for e in found["equilibria"]] == [0, 7000]
+
+
+def test_a_drive_of_the_state_keeps_the_equilibria_and_the_cycles(run):
+    found = json.loads(run("""equilibria -e "x' = a x" --drive "a=3 - x" --json"""))
+    assert [e["state"]["x"] for e in found["equilibria"]] == approx([0, 3])
+    line = """cycle -e "x' = a x - y" -e "y' = x + a y" --drive "a=1 - x^2 - y^2" --from x=0.5,y=0 --json"""
+    assert json.loads(run(line))["period"] == approx(6.283185)
 
 
 def test_a_parameter_that_is_driven_or_varied_needs_no_value(run):

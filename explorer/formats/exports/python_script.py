@@ -100,7 +100,7 @@ def _analysis_calls(
         record = {"min": ":min", "max": ":max", "range": ":max"}.get(chosen.get("record", ""), "")
         vary = {chosen["parameter"]: (*chosen["range"], chosen["count"])}
         calls["sweep"] = {"vary": vary, "record": f"{variable}{record}", **start, **times}
-        if chosen["branches"] and not scene.drivers:
+        if chosen["branches"] and scene.model.own.is_autonomous:
             calls["branches"] = {"vary": {chosen["parameter"]: chosen["range"]}, "chart": plane.name}
     elif id == "bifurcation":
         calls["branches"] = {"vary": {chosen["parameter"]: chosen["range"]}, "chart": plane.name}

@@ -1,14 +1,16 @@
-"""Figures, animations, tables and scripts, made from what the window shows."""
+"""Figures, handouts, animations, tables and scripts, made from the scene on show.
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+The figures' modules and Qt's printing are imported when they are first used, which spares the launch.
+"""
+
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from explorer.formats.atomic import replacing
 from explorer.formats.exports.gif import write_gif
@@ -17,156 +19,185 @@ from explorer.formats.exports.scene_tables import TABLES, table_of
 from explorer.formats.tables.csv_writer import write_table
 from explorer.gui.actions.menus import Command, Entries
 from explorer.gui.document import Document
-from explorer.gui.drawing import figure
-from explorer.gui.drawing.figure import Block
-from explorer.gui.drawing.plot import Plot
-from explorer.gui.drawing.subscripts import flat
+from explorer.gui.figures.page import PAPERS, Page
 from explorer.gui.jobs import Job
-from explorer.gui.panels.details import Details
-from explorer.gui.panels.equations import Equations
-from explorer.gui.views.plane_area import PlaneArea
 from explorer.gui.views.tabs import Tabs
 from explorer.gui.widgets import dialogs
 from explorer.models.errors import InputError, quote
-from explorer.models.numbers import read_number
-from explorer.pictures.plane.plane import keys_for
-from explorer.scene.layers import layers_of
-from explorer.scene.usual_view import has_phase_line
 
-SUFFIXES = (".png", ".svg", ".pdf")
-WHOLE, PLANE, REGIMES = "Whole layout", "Phase plane", "Regime map"
-_ANNOTATIONS = ("With equations and parameters", "The graphs alone")
-_GIF_FRAMES, _GIF_WIDTH = 100, 720
+if TYPE_CHECKING:
+    from explorer.gui.figures.dialog import Choices
+    from explorer.gui.figures.source import Source
+
+Wanted = Callable[[], bool]
+_GIF_FRAMES, _GIF_WIDTH = 100, 900
+_ANSWERS = ("At the end", "Left out")
 
 
-@dataclass(frozen=True)
 class Views:
-    """The widgets that an exported figure can include."""
-
-    plane_area: PlaneArea
-    tabs: Tabs
-    regimes: Plot
-    equations: Equations
-    details: Details
+    def __init__(self, plane_area: object, tabs: Tabs, *others: object) -> None:
+        self.tabs = tabs
 
 
 class Export(QObject):
-    """The export and copy commands. Painting happens on the GUI thread, and files are written on a worker."""
+    """The export, print and copy commands. Each is carried out by a worker of its own."""
 
     def __init__(self, window: QWidget, document: Document, views: Views) -> None:
         super().__init__(window)
-        self._window, self._document, self._views = window, document, views
-        self._job = Job(self)
-        self._job.result.connect(lambda words: document.status_message.emit(words))
-        self._job.failed.connect(document.refused)
-        self._frames: Iterator[None] = iter(())
+        self._window, self._document, self._tabs = window, document, views.tabs
+        self._choices: Choices | None = None
         self.recording = QTimer(self)
-        self.recording.timeout.connect(lambda: next(self._frames, None))
 
     def commands(self) -> Entries:
         """Return the File menu's entries for export."""
         return [
             Command("figure", "Export &Figure…", "Ctrl+Shift+F", "As PNG, SVG or PDF.", self.ask_figure),
-            Command(
-                "animation", "Export An&imation…", "", "The orbits playing, as a GIF.", self.ask_animation
-            ),
+            Command("handout", "Export &Handout…", "", "Every step of the open lesson, as a PDF.",
+                    self.ask_handout, lambda: self._document.workspace.lesson),
+            Command("animation", "Export An&imation…", "", "The orbits playing, as a GIF.",
+                    self.ask_animation),
             Command("table", "Export &Table…", "", "Any result, as CSV.", self.ask_table),
-        ]
+            Command("print", "&Print…", "Ctrl+P", "Print a figure.", partial(self.ask_figure, to_print=True)),
+        ]  # fmt: skip
 
-    def _names(self) -> list[str]:
-        tabs = self._views.tabs
-        lower = [tabs.tabText(tabs.currentIndex())] * bool(self._plots(tabs))
-        return [WHOLE, PLANE, *lower, *[REGIMES] * self._views.regimes.isVisible()]
+    def _start(self, words: str, work: Callable[[Wanted], Any], done: Callable[[Any], object]) -> None:
+        job = Job(self)
+        job.result.connect(done)
+        job.failed.connect(lambda: self._document.status_message.emit(""))
+        job.failed.connect(self._document.refused)
+        self._document.status_message.emit(words)
+        job.request(partial(work, job.is_wanted))
+        job.busy_changed.connect(job.close)  # which now can only be to idle
+        job.busy_changed.connect(job.deleteLater)
 
-    @staticmethod
-    def _plots(parent: QWidget) -> list[Plot]:
-        return [plot for plot in parent.findChildren(Plot) if plot.isVisible()]
+    def _ask_file(self, title: str, suggested: Path, write: Callable[[Path, Wanted], object]) -> None:
+        def chosen(path: Path) -> None:
+            say = self._document.status_message.emit
+            self._start(f"Writing {path.name}…", partial(write, path), lambda _: say(f"Saved {path.name}"))
 
-    def layout(self, view: str = WHOLE, annotated: bool = True) -> Block:
-        scene, views = self._document.scene, self._views
-        page, plane = views.tabs.pages.get(scene.tab), figure.plots_block(self._plots(views.plane_area))
-        width = plane.box.width()
-        planes = list(portrait.planes.values()) if (portrait := self._document.portrait) else []
-        layers = (layer for layer in layers_of(scene.model) if layer.id in scene.layers)
-        keys = [
-            key
-            for layer in layers
-            if scene.model.holds(layer.condition, scene.values)
-            for key in keys_for(scene.model, layer, planes)
-        ]
-        notes = (
-            [figure.keys_block(page.picture.keys, width), figure.text_block(flat(page.picture.words), width)]
-            if page
-            else []
-        )
-        has_line = has_phase_line(scene.model)
-        upper = figure.stacked(figure.keys_block(keys, width), plane)
-        graphs = figure.plots_block(self._plots(views.tabs) if scene.seeds or page or has_line else [])
-        lower = figure.stacked(figure.side_by_side(graphs, *([page.table_block()] if page else [])), *notes)
-        regimes = figure.plots_block([views.regimes] * views.regimes.isVisible())
-        equations = Block(views.equations.rect(), views.equations.paint_lines)
-        side = [figure.model_block(scene, equations, views.details.solution)] * annotated
-        if view == WHOLE:
-            return figure.side_by_side(figure.stacked(upper, lower), figure.stacked(regimes, *side))
-        if view == PLANE:
-            upper = figure.stacked(upper, *notes) if page and page.picture.under else upper
-        return figure.side_by_side({PLANE: upper, REGIMES: regimes}.get(view, lower), *side)
-
-    def encoder(self, path: Path, view: str, annotated: bool, width: float | None) -> Callable[[], bytes]:
-        """Paint a figure now, and return a function that any thread may call for its file's contents."""
-        block, suffix = self.layout(view, annotated), path.suffix.lower()
-        if suffix not in SUFFIXES:
-            raise InputError(f"A figure's file must end in .png, .svg or .pdf, unlike {quote(path.name)}.")
-        if suffix == ".png":
-            return partial(figure.png_of, figure.image_of(block, width or 2 * block.box.width()))
-        scene = self._document.scene
-        return partial(bytes, figure.vectors_of(block, suffix, scene.caption.title or scene.model.name))
-
-    def ask_figure(self) -> None:
-        def chosen(texts: dialogs.Texts) -> None:
-            view, annotation, kind, width = (row[0] for row in texts)
-            path = Path(f"figure.{kind.lower()}")
-            encode = self.encoder(path, view, annotation == _ANNOTATIONS[0], read_number(width, "The width"))
-
-            def write(path: Path) -> None:
-                with replacing(path) as file:
-                    file.write(encode())
-
-            self._ask_file("Export Figure", path, write)
-
-        rows: dialogs.Rows = [
-            ("View", [tuple(self._names())]),
-            ("Show", [_ANNOTATIONS]),
-            ("Format", [("PNG", "SVG", "PDF")]),
-            ("Width of a PNG, in pixels", [2400]),
-        ]
-        dialogs.Form(
-            self._window, "Export Figure", rows, chosen, "The views keep the shapes that they have now."
-        )
-
-    def _ask_file(self, title: str, suggested: Path, write: Callable[[Path], object]) -> None:
         kind = f"{suggested.suffix[1:].upper()} (*{suggested.suffix})"
-        dialogs.ask_file(self._window, title, kind, partial(self._write, write), suggested)
+        dialogs.ask_file(self._window, title, kind, chosen, suggested)
 
-    def _write(self, write: Callable[[Path], object], path: Path) -> None:
-        def work() -> str:
-            write(path)
-            return f"Saved {path.name}"
+    def source(self) -> "Source":
+        """Return the scene on show, with the pictures that its analyses have finished."""
+        from explorer.gui.figures.source import Source
 
-        self._document.status_message.emit(f"Writing {path.name}…")
-        self._job.request(work)
+        scene = self._document.scene
+        pictures = {
+            id: page.picture
+            for id, page in self._tabs.pages.items()
+            if (id == scene.tab or page.analysis.in_plane) and not (page.job.busy or page.refusal)
+        }
+        return Source(scene, pictures, self._document.playhead, self._document.portrait)
+
+    def _graphs(self) -> list[str]:
+        from explorer.gui.figures.contents import EQUATIONS, VALUES, usual_parts
+
+        return [part for part in usual_parts(self._document.scene) if part not in (EQUATIONS, VALUES)]
+
+    def ask_figure(self, to_print: bool = False) -> None:
+        from explorer.gui.figures.dialog import Choices, FigureDialog
+
+        def remembering(use: Callable[["Source", Choices], None], choices: Choices) -> None:
+            self._choices = choices
+            use(source, choices)
+
+        source = self.source()
+        uses = [("&Save…", self._save), ("&Copy", self._copy), ("&Print…", self._print)]
+        buttons = {text: partial(remembering, use) for text, use in uses[:: -1 if to_print else 1]}
+        title = "Print" if to_print else "Export Figure"
+        FigureDialog(self._window, title, source, self._choices or Choices(), buttons)
+
+    def _save(self, source: "Source", choices: "Choices") -> None:
+        from explorer.gui.figures.devices import contents_of, pixels_across
+
+        def write(path: Path, wanted: Wanted) -> None:
+            if (suffix := path.suffix.lower()) not in (".png", ".svg", ".pdf"):
+                raise InputError(
+                    f"A figure's file must end in .png, .svg or .pdf, unlike {quote(path.name)}."
+                )
+            figure = source.figure(choices.parts, choices.page, wanted)
+            data = contents_of(figure, suffix, pixels_across(figure, choices.resolution))
+            with replacing(path) as file:
+                file.write(data)
+
+        self._ask_file("Export Figure", Path(f"figure{choices.suffix}"), write)
+
+    def _copy(self, source: "Source", choices: "Choices") -> None:
+        from explorer.gui.figures.devices import image_of, pixels_across
+
+        def work(wanted: Wanted) -> QImage:
+            figure = source.figure(choices.parts, choices.page, wanted)
+            return image_of(figure, pixels_across(figure, choices.resolution))
+
+        def done(image: QImage) -> None:
+            QApplication.clipboard().setImage(image)
+            self._document.status_message.emit("The picture is on the clipboard.")
+
+        self._start("Drawing the picture…", work, done)
+
+    def _print(self, source: "Source", choices: "Choices") -> None:
+        from PySide6.QtGui import QPageLayout
+        from PySide6.QtPrintSupport import QPrintDialog, QPrinter
+
+        from explorer.gui.figures.devices import print_figure
+
+        printer = QPrinter()
+        printer.setDocName(source.scene.caption.title or source.scene.model.name)
+        if (choices.page.width or 0) > PAPERS["A4"][0]:
+            printer.setPageOrientation(QPageLayout.Orientation.Landscape)
+
+        def work(wanted: Wanted) -> None:
+            print_figure(printer, source.figure(choices.parts, choices.page, wanted))
+
+        def done(_: None) -> None:
+            name = Path(printer.outputFileName()).name
+            self._document.status_message.emit(
+                f"Saved {name}" if name else "The figure has gone to the printer."
+            )
+
+        dialog = QPrintDialog(printer, self._window)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.finished.connect(lambda accepted: self._start("Printing…", work, done) if accepted else None)
+        QDialog.open(dialog)  # which its own `open` hides
 
     def copy_picture(self) -> None:
-        block = self.layout(annotated=False)
-        QApplication.clipboard().setImage(figure.image_of(block, 2 * block.box.width()))
-        self._document.status_message.emit("The picture is on the clipboard.")
+        from explorer.gui.figures.dialog import Choices
+
+        self._copy(self.source(), Choices(tuple(self._graphs()), Page()))
+
+    def ask_handout(self) -> None:
+        from explorer.gui.figures.devices import pdf_of
+        from explorer.gui.figures.handout import handout_of
+
+        if not (lesson := self._document.workspace.lesson):
+            return
+
+        def begun(wanted: Wanted, number: int) -> None:
+            if not wanted():
+                raise InputError("The handout was stopped before it was finished.")
+            self._document.status_message.emit(f"Drawing step {number} of {len(lesson.steps)}…")
+
+        def write(texts: dialogs.Texts, path: Path, wanted: Wanted) -> None:
+            (answers,), (paper,) = texts
+            data = pdf_of(handout_of(lesson, answers == _ANSWERS[0], PAPERS[paper], partial(begun, wanted)))
+            with replacing(path) as file:
+                file.write(data)
+
+        dialogs.Form(
+            self._window,
+            "Export Handout",
+            [("Answers", [_ANSWERS]), ("Paper", [tuple(PAPERS)])],
+            lambda texts: self._ask_file("Export Handout", Path("handout.pdf"), partial(write, texts)),
+            "A PDF with each step's words, figure, values and task.",
+        )
 
     def copy_python(self) -> None:
         QApplication.clipboard().setText(script_of(self._document.scene, self._document.scene.selection))
         self._document.status_message.emit("A Python script for this scene is on the clipboard.")
 
     def ask_table(self) -> None:
-        scene, pages = self._document.scene, self._views.tabs.pages.values()
+        scene, pages = self._document.scene, self._tabs.pages.values()
         results = {
             page.analysis.title: page.picture.result for page in pages if page.picture.result is not None
         }
@@ -179,33 +210,20 @@ class Export(QObject):
                 if name in results
                 else partial(TABLES[name][1], scene)
             )
-            self._ask_file("Export Table", Path("table.csv"), lambda path: write_table(path, rows()))
+            self._ask_file("Export Table", Path("table.csv"), lambda path, _: write_table(path, rows()))
 
         dialogs.Form(self._window, "Export Table", [("Result", [tuple(names)])], chosen)
 
     def ask_animation(self) -> None:
-        dialogs.ask_file(
-            self._window, "Export Animation", "GIF (*.gif)", self.record_animation, Path("animation.gif")
-        )
+        from explorer.gui.figures.figure import figure_of
+        from explorer.gui.figures.motion import frames_of
 
-    def record_animation(self, path: Path) -> None:
-        """Paint a frame at each turn of the event loop, so that the window stays responsive."""
+        source, parts = self.source(), self._graphs()
 
-        def frames() -> Iterator[None]:
-            player, pictures = self._views.plane_area.player, []
-            player.playing = False
-            for number, t in enumerate(np.linspace(*player.span, _GIF_FRAMES).tolist(), 1):
-                player.go_to(t)
-                self._document.status_message.emit(f"Filming frame {number} of {_GIF_FRAMES}")
-                yield  # which lets the layout settle
-                pictures.append(_array(figure.image_of(self.layout(annotated=False), _GIF_WIDTH)))
-            self.recording.stop()
-            self._write(partial(write_gif, frames=pictures), path)
+        def write(path: Path, wanted: Wanted) -> None:
+            results = source.results(parts, wanted)
+            write_gif(
+                path, list(frames_of(figure_of(results, parts, Page()), results, _GIF_FRAMES, _GIF_WIDTH))
+            )
 
-        self._frames = frames()
-        self.recording.start()
-
-
-def _array(image: QImage) -> np.ndarray:
-    rows = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), image.width(), 4)
-    return rows[..., 2::-1].copy()
+        self._ask_file("Export Animation", Path("animation.gif"), write)

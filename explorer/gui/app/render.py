@@ -1,47 +1,55 @@
-"""Draws a scene to a file, with no display."""
+"""Draws a scene or a lesson to a file, with no display."""
 
 import os
 import sys
-import tempfile
+from collections.abc import Sequence
 from pathlib import Path
+
+import numpy as np
 
 from explorer.formats.atomic import replacing
 from explorer.gui.app.display import require_libraries
-from explorer.models.errors import InputError
+from explorer.gui.figures.page import PAPERS, RESOLUTION, Page
 from explorer.scene.scene import Scene
+from explorer.scene.workspace import Lesson
 
 
-def render(scene: Scene, path: Path, width: float | None) -> None:
+def _start_qt() -> None:
     require_libraries(uses_x=False)
-    from PySide6.QtCore import QEvent, Qt
     from PySide6.QtWidgets import QApplication
-
-    from explorer.gui.actions.export import WHOLE
-    from explorer.gui.drawing.theme import use_theme
-    from explorer.gui.window import MainWindow
 
     if QApplication.instance() is None:
         # Elsewhere the offscreen platform has no fonts, and the native one needs no display.
         offscreen = ["-platform", "offscreen"] if sys.platform.startswith("linux") else []
         os.environ.setdefault("QT_LOGGING_RULES", "default.warning=false")
         QApplication(["phase-explorer", *offscreen])
-        use_theme(dark=False)
-    refusals: list[str] = []
-    with tempfile.TemporaryDirectory() as folder:
-        window = MainWindow(scene, Path(folder))
-        try:
-            window.document.refused.connect(refusals.append)
-            window.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-            window.resize(1400, 860)
-            window.show()
-            window.wait_until_drawn()
-            refusals += [page.refusal for page in window.tabs.pages.values() if page.refusal]
-            if refusals:
-                raise InputError(refusals[0])
-            data = window.export.encoder(path, WHOLE, True, width)()
-        finally:
-            window.leave()
-            window.deleteLater()
-            QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@np.errstate(all="ignore")  # an orbit that overflows is a valid result
+def render(
+    scene: Scene, path: Path, views: Sequence[str], page: Page, width: float | None, resolution: float | None
+) -> None:
+    """Draw some views, or else those on show. A PNG has a `width` in pixels or a `resolution`."""
+    _start_qt()
+    from explorer.gui.figures import contents, devices
+    from explorer.gui.figures.source import Source
+
+    scene, parts = contents.with_views(scene, views), contents.parts_for(scene, views)
+    figure = Source(scene).figure(parts, page)
+    if width is None:
+        width = devices.pixels_across(figure, RESOLUTION if resolution is None else resolution)
+    data = devices.contents_of(figure, path.suffix.lower(), width)
     with replacing(path) as file:
         file.write(data)
+
+
+@np.errstate(all="ignore")
+def render_handout(lesson: Lesson, path: Path, answers: bool, page: Page) -> None:
+    _start_qt()
+    from explorer.gui.figures.devices import pdf_of
+    from explorer.gui.figures.handout import handout_of
+
+    width, height = PAPERS["A4"]
+    pages = handout_of(lesson, answers, (page.width or width, page.height or height))
+    with replacing(path) as file:
+        file.write(pdf_of(pages))

@@ -7,7 +7,6 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from PIL import Image
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QMessageBox
@@ -110,21 +109,6 @@ def test_an_unexpected_error_offers_its_details_and_the_app_goes_on(hand, caplog
     assert hand.window.orbits.count() == 2
 
 
-def test_a_png_has_the_chosen_width_and_the_screens_picture(hand, tmp_path):
-    hand.keys("Ctrl+Shift+F")
-    hand.choose(hand.dialog.entries[0][0], "Regime map")
-    hand.choose(hand.dialog.entries[1][0], "The graphs alone")
-    hand.type(hand.dialog.entries[3][0], "1e9")
-    assert "at most 12000" in hand.dialog.message.text()
-    hand.type(hand.dialog.entries[3][0], str(3 * hand.window.regimes.width()))
-    hand.name_file(tmp_path / "map")
-    image, screen = Image.open(tmp_path / "map.png").convert("RGB"), hand.picture(hand.window.regimes)
-    assert image.size == (3 * screen.width(), 3 * screen.height())
-    for point in ((0.001, 0.025), (0.01, 0.025), (0.03, 0.007)):
-        at = hand.window.regimes.position(point)
-        assert image.getpixel((3 * at.x(), 3 * at.y())) == screen.pixelColor(at).getRgb()[:3]
-
-
 def test_a_rendered_svg_is_vectors_in_which_text_stays_text(qapp, island, tmp_path):
     save(tmp_path / "scene.toml", replace(Scene.of(island), caption=Caption(title="<script>&")))
     assert main(["render", str(tmp_path / "scene.toml"), "-o", str(tmp_path / "figure.svg")]) == 0
@@ -140,17 +124,6 @@ def test_a_rendered_pdf_has_no_bitmap(qapp, tmp_path):
     assert main(["render", "basener-ross-fig-10", "-o", str(tmp_path / "figure.pdf")]) == 0
     data = (tmp_path / "figure.pdf").read_bytes()
     assert data.startswith(b"%PDF") and b"/Subtype /Image" not in data
-
-
-def test_the_picture_goes_to_the_clipboard(hand):
-    hand.keys("Ctrl+C")
-    assert QApplication.clipboard().image().width() > 2 * hand.plane.width()
-
-
-def test_an_animation_is_a_gif_whose_frames_differ(hand, tmp_path):
-    hand.menu("animation")
-    hand.name_file(tmp_path / "animation")
-    assert Image.open(tmp_path / "animation.gif").n_frames > 50
 
 
 @pytest.mark.parametrize(

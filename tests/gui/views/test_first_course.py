@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from math import exp, log
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +9,8 @@ from PySide6.QtCore import QPoint
 from pytest import approx
 
 from explorer.formats.scenes.files import text_of, work_of
+from explorer.gui.figures.contents import usual_parts
+from explorer.gui.figures.page import Page
 from explorer.models.catalogue import load_model
 from explorer.models.files.model_file import read_model
 from explorer.pictures.marks import Curves, Label
@@ -184,11 +185,16 @@ def test_a_drag_across_the_middle_of_a_slider_meets_zero(show):
     assert 0 in met and min(met) < 0 < max(met)
 
 
+def figure_text(hand):
+    figure = hand.window.export.source().figure(usual_parts(hand.scene), Page())
+    return "\n".join(text for _, text in figure.texts())
+
+
 def test_a_figure_lists_the_starts_and_a_linear_systems_solution(show):
     hand = show(scene_of("y' = 1 - t + 4y\ny(0) = 1"))
     assert "19/16" in hand.window.details.toPlainText()
-    svg = hand.window.export.encoder(Path("figure.svg"), "Phase plane", True, None)().decode()
-    assert "y(0) = 1" in svg and "General solution" in svg
+    text = figure_text(hand)
+    assert "y(0) = 1" in text and "General solution" in text
 
 
 def test_a_point_that_attracts_from_one_side_is_called_half_stable_and_has_a_key(show):
@@ -210,11 +216,8 @@ def test_the_time_graphs_of_an_escaping_orbit_end_soon_after_it_has_left_them(sh
 
 
 def test_a_figure_has_the_phase_line_with_no_orbit_and_the_table_of_eulers_steps(show):
-    def words():
-        return hand.window.export.encoder(Path("figure.svg"), "Whole layout", False, None)().decode()
-
     hand = show(scene_of("y' = y"))
-    assert "dy/dt" in words()
+    assert "dy/dt" in figure_text(hand)
     fill_in(hand, "Ctrl+N", "0", "1")
     hand.menu("steps")
-    assert "True y" in words()
+    assert "True y" in figure_text(hand)

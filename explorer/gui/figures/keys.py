@@ -1,0 +1,111 @@
+"""A figure's keys. Each explains something that can be seen in it."""
+
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from PySide6.QtCore import QRectF
+
+from explorer.gui.drawing.legend_keys import paint_key
+from explorer.gui.figures.typography import LINE, Block, Canvas, flowed, paragraph, placed, words
+from explorer.models.model import Model
+from explorer.models.numbers import Array, Window
+from explorer.pictures.marks import Area, Arrows, Curves, Dots, Graph, Label, Mark
+from explorer.pictures.plane.plane import Plane, keys_for
+from explorer.pictures.regimes import regime_ink
+from explorer.pictures.styles import DATA
+from explorer.scene.layers import layers_of
+from explorer.scene.scene import Scene
+
+Keys: TypeAlias = Sequence[tuple[Mark, str]]
+_GAP = 6  # between a sample and its text
+
+
+def key_block(mark: Mark, text: str, width: float) -> Block:
+    """Return a sample of a mark and its text, which wraps if it is wider than a row."""
+    side = 30 if isinstance(mark, Curves) else 22 if isinstance(mark, Area) else 14
+
+    def paint(canvas: Canvas) -> None:
+        paint_key(canvas.painter, mark, QRectF(0, 0, side, LINE))
+
+    if not text:
+        return Block(side, LINE, paint)
+    label = words(text)
+    label = label if label.width + side + _GAP <= width else paragraph(text, width - side - _GAP)
+    return placed([(0, 0, Block(side, LINE, paint)), (side + _GAP, 0, label)])
+
+
+def key_blocks(keys: Keys, width: float) -> list[Block]:
+    """Return a block for each key. One with no text stays with the next, whose text it shares."""
+    blocks, waiting = list[Block](), list[Block]()
+    for mark, text in keys:
+        waiting.append(key_block(mark, text, width - sum(block.width + _GAP for block in waiting)))
+        if text:
+            blocks, waiting = [*blocks, flowed(waiting, np.inf, _GAP)], []
+    return blocks
+
+
+def _meets(points: Array, window: Window, joined: bool) -> bool:
+    """Say whether a point, or the box of a segment between two, lies in a window."""
+    if not len(points):
+        return False
+    first, last = (points[:-1], points[1:]) if joined else (points, points)
+    low, high = np.array(window).T
+    return bool(((np.maximum(first, last) >= low) & (np.minimum(first, last) <= high)).all(axis=1).any())
+
+
+def is_drawn(key: Mark, graphs: Iterable[Graph]) -> bool:
+    """Say whether some graph shows a mark that looks like a key."""
+    return any(_shows(key, mark, graph.window) for graph in graphs for mark in graph.marks)
+
+
+def _shows(key: Mark, mark: Mark, window: Window) -> bool:
+    match key, mark:
+        case Curves(), Curves() if (key.ink, key.dash) == (mark.ink, mark.dash):
+            return any(_meets(line, window, True) for line in mark.lines)
+        case Dots(), Dots() if (key.ink, key.shape) == (mark.ink, mark.shape):
+            return _meets(mark.points, window, False)
+        case Area(), Area() if (key.ink, key.hatched) == (mark.ink, mark.hatched):
+            boxes = (np.array([np.nanmin(r, axis=0), np.nanmax(r, axis=0)]) for r in mark.rings if len(r))
+            return any(_meets(box, window, True) for box in boxes)
+        case Arrows(), Arrows():
+            return len(mark.points) > 0
+    return False
+
+
+def plane_keys(scene: Scene, planes: Sequence[Plane], graphs: Sequence[Graph]) -> list[tuple[Mark, str]]:
+    keys: list[tuple[Mark, str]] = []
+    for layer in layers_of(scene.model):
+        if layer.id not in scene.layers or layer.id.startswith("output:"):
+            continue
+        own = keys_for(scene.model, layer, planes)
+        if layer.id == "equilibria":
+            keys += [key for key in own if is_drawn(key[0], graphs)]
+        elif layer.id == "past":  # which has the inks of its orbits, as the joins have
+            keys += list(own) * any(_has_past(p, g.window) for p, g in zip(planes, graphs, strict=True))
+        elif (layer.id == "joined" and scene.seeds) or any(is_drawn(mark, graphs) for mark, _ in own):
+            keys += own
+    return keys + data_keys(scene, graphs)
+
+
+def _has_past(plane: Plane, window: Window) -> bool:
+    return any(len(rows) > 1 and _meets(plane.place(rows[1:]), window, False) for rows in plane.traces.past)
+
+
+def data_keys(scene: Scene, graphs: Sequence[Graph]) -> list[tuple[Mark, str]]:
+    """Return the key of any observations, which names their source."""
+    marks = (mark for graph in graphs for mark in graph.marks if isinstance(mark, Dots) and len(mark.points))
+    if scene.data and any((mark.shape, mark.size) == (DATA.shape, DATA.size) for mark in marks):
+        return [(DATA, scene.data.title or "Observations")]
+    return []
+
+
+def regime_keys(model: Model, graph: Graph) -> list[tuple[Mark, str]]:
+    letters = {mark.text for mark in graph.marks if isinstance(mark, Label)}
+    keys: list[tuple[Mark, str]] = []
+    for regime in (regime for regime in model.regimes if regime.mark in letters):
+        area = Area((), regime_ink(model, regime), 0.13)
+        keys.append(
+            (area if is_drawn(area, [graph]) else Curves((), "text", 2.2), f"{regime.mark}: {regime.name}")
+        )
+    return keys
