@@ -138,7 +138,7 @@ def test_no_step_is_drawn_over_the_start():
 
 
 def test_the_two_ways_of_a_loop_have_their_own_inks_and_keys():
-    picture = picture_of("sweep", "x' = r + x - x^3\nr = 0", range=[-1, 1], count=40, follow=True)
+    picture = picture_of("sweep", "x' = r + x - x^3\nr = 0", range=[-1, 1], count=41, follow=True)
     inks = {key: mark.ink for mark, key in picture.keys if isinstance(mark, Dots)}
     assert list(inks) == ["Both ways", "r rising", "r falling"] and len(set(inks.values())) == 3
     both, up, down = (
