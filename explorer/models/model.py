@@ -6,17 +6,20 @@ from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
-from sympy import Expr, S
+from sympy import Expr, S, expand
 
 from explorer.models.charts.cartesian import Cartesian
 from explorer.models.charts.chart import Chart, Sign, has_sign
 from explorer.models.charts.standard import STANDARD, standard_chart
 from explorer.models.errors import InputError, unknown
+from explorer.models.language.algebra import is_small
 from explorer.models.language.evaluate import evaluate
 from explorer.models.language.syntax import Statement
 from explorer.models.names import among, shown
 from explorer.models.numbers import LARGEST, SMALLEST, Point, Range, checked_parameter, checked_range, exact
 from explorer.models.systems.equations import Kind
+
+CRITICAL = "critical"  # the id of a planar map's critical curves
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,21 @@ class Parameter:
         """Return the ends of a slider, if the parameter may take both."""
         low, high = checked_range(ends, self.shown)
         return self.checked(low), self.checked(high)
+
+
+@dataclass(frozen=True)
+class Combination:
+    """A `formula` of the parameters that can be an axis, along which only the parameter `sets` changes.
+
+    `inverse` gives that parameter from the others, and from the combination under its `name`.
+    """
+
+    name: str
+    label: str
+    shown: str
+    formula: Expr
+    sets: int
+    inverse: Expr
 
 
 @dataclass(frozen=True)
@@ -95,10 +113,12 @@ class Boundary:
 class RegimeMap:
     """The plane of two parameters in which the regimes are drawn.
 
-    `axes` holds their indices. `home` holds their ranges, as formulas of the other parameters.
+    `axes` holds their indices, and `drawn` those of the `parameter_axes` that set them, which differ for a
+    combination. `home` holds the ranges of the latter, as formulas of the other parameters.
     """
 
     axes: tuple[int, ...]
+    drawn: tuple[int, ...]
     home: tuple[tuple[Expr, Expr], ...]
 
 
@@ -107,12 +127,17 @@ class Feature:
     """A named part of the picture, which exists while the parameters meet `condition`.
 
     The formula, in the variables of `chart`, is a condition for a region, an expression that is zero on a
-    curve, or a function whose level sets are drawn. Any t in it is the model's own, and is not counted from
-    the start. A region with `crossings` shows where the flow enters it and where it leaves.
+    curve, a function whose level sets are drawn, or the coordinates of the points with some `names`. Any t in
+    it is the model's own, and is not counted from the start. `label` is for the legend, and `mark` for the
+    picture. A region with `crossings` shows where the flow enters it and where it leaves. The `levels` to
+    draw, if any are named, are formulas of the parameters.
+
+    In a map, the formula may be about the state `after` some steps. The feature may come with its first few
+    `preimages`, or with its image, which is then labelled `image_mark`.
     """
 
     id: str
-    kind: Literal["region", "curve", "levels"]
+    kind: Literal["region", "curve", "levels", "points"]
     label: str
     description: str
     chart: Chart
@@ -120,6 +145,13 @@ class Feature:
     condition: Expr
     shown: bool
     crossings: bool = False
+    mark: str = ""
+    names: tuple[str, ...] = ()
+    levels: tuple[Expr, ...] = ()
+    after: int = 0
+    preimages: int = 0
+    has_image: bool = False
+    image_mark: str = ""
 
 
 @dataclass(frozen=True)
@@ -185,6 +217,7 @@ class Model:
     typed_starts: tuple[str, ...] = ()
     time_name: str = "t"
     equal_scales: bool = False
+    combinations: tuple[Combination, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Model {self.id}>"
@@ -207,7 +240,34 @@ class Model:
     def symbols(self) -> frozenset[str]:
         """All that the model names, as it is shown. In prose, only these words are set as mathematics."""
         variables = (variable.shown for chart in self.charts for variable in chart.variables)
-        return frozenset([*variables, *(p.shown for p in self.parameters), *(f.label for f in self.features)])
+        features = (name for f in self.features for name in (f.label, f.mark, *f.names) if name)
+        regimes = (regime.mark for regime in self.regimes if regime.mark)
+        return frozenset([*variables, *(p.shown for p in self.parameters), *features, *regimes])
+
+    @cached_property
+    def drawn_features(self) -> tuple[Feature, ...]:
+        """The `features`, and for a planar map the curve det J = 0 with its image: its critical curves."""
+        own, is_taken = self.own, any(feature.id == CRITICAL for feature in self.features)
+        if self.kind != "map" or len(own.names) != 2 or not own.is_autonomous or is_taken:
+            return self.features
+        a, b, c, d = own.jacobian
+        determinant = expand(a * d - b * c) if is_small(a * d - b * c) else a * d - b * c
+        if not determinant.has(*own.symbols):
+            return self.features
+        critical = Feature(
+            id=CRITICAL,
+            kind="curve",
+            label="det J = 0",
+            description="Where the Jacobian is singular, as where the map folds the plane. And its image.",
+            chart=own,
+            formula=determinant,
+            condition=S.One,
+            shown=False,
+            mark="det J = 0",
+            has_image=True,
+            image_mark="Image of det J = 0",
+        )
+        return *self.features, critical
 
     def shown(self, name: str) -> str:
         """Return what a parameter, a variable or an output is called on screen."""

@@ -1,8 +1,9 @@
 """The model's regimes, drawn in the plane of two parameters."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from sympy import Expr
@@ -12,25 +13,41 @@ from explorer.models.language.evaluate import clauses, evaluate, margin
 from explorer.models.language.functions import Equal
 from explorer.models.model import Boundary, Model, Regime
 from explorer.models.numbers import Array, Point, Window
+from explorer.models.parameter_axes import axes_of, parameter_set_by, position, values_at
 from explorer.pictures.marks import Area, Curves, Graph, Label, Mark
 from explorer.pictures.orbits.orbit_marks import simplified
+from explorer.pictures.plane.label_points import innermost
 from explorer.pictures.styles import DASHES
 
 _CELLS = 160
+_LINE = Curves((), "text", 2.2)
+
+Keys: TypeAlias = Sequence[tuple[Mark, str]]
 
 
 def parameter_title(model: Model, index: int) -> str:
-    parameter = model.parameters[index]
-    return f"{parameter.label} {parameter.shown}".strip()
+    axis = axes_of(model)[index]
+    return f"{axis.label} {axis.shown}".strip()
 
 
 def regime_graph(model: Model, values: Point, axes: tuple[int, ...], window: Window) -> Graph:
-    fixed = tuple(0.0 if i in axes else value for i, value in enumerate(values))
-    return Graph(_marks(model, fixed, axes, window), window, tuple(parameter_title(model, i) for i in axes))
+    titles = tuple(parameter_title(model, i) for i in axes)
+    return Graph(_map(model, _others(model, values, axes), axes, window)[0], window, titles)
+
+
+def regime_keys(model: Model, values: Point, axes: tuple[int, ...], window: Window) -> Keys:
+    """Return a key for each regime that the `regime_graph` shows: a sample, with its mark and its name."""
+    return _map(model, _others(model, values, axes), axes, window)[1]
+
+
+def _others(model: Model, values: Point, axes: tuple[int, ...]) -> Point:
+    """Blank the parameters that the axes set, so that moving the dot draws nothing again."""
+    varied = [parameter_set_by(model, axis) for axis in axes]
+    return tuple(0.0 if i in varied else value for i, value in enumerate(values))
 
 
 def _named(model: Model, values: Point, axes: tuple[int, ...], points: Any) -> dict[str, Any]:
-    return model.own.named(values) | {model.parameters[i].name: x for i, x in zip(axes, points, strict=True)}
+    return model.own.named(values_at(model, values, axes, points))
 
 
 def _equation(regime: Regime) -> Expr | None:
@@ -40,32 +57,34 @@ def _equation(regime: Regime) -> Expr | None:
 
 
 @lru_cache(maxsize=4)
-def _marks(model: Model, values: Point, axes: tuple[int, ...], window: Window) -> list[Mark]:
+def _map(model: Model, values: Point, axes: tuple[int, ...], window: Window) -> tuple[list[Mark], Keys]:
     x, y, nodes = grid(window, _CELLS)
     named, everywhere = _named(model, values, axes, nodes), np.zeros(nodes.shape[1:])
-    areas: list[Mark] = []
-    lines: list[Mark] = []
-    labels: list[Mark] = []
+    areas, lines, labels, keys = list[Mark](), list[Mark](), list[Mark](), list[tuple[Mark, str]]()
     free = everywhere + np.inf  # positive where no earlier regime holds
-    for regime in model.regimes:
+    for place, regime in enumerate(model.regimes):
         if (equation := _equation(regime)) is not None:
             others = [clause for clause in clauses(regime.condition) if not isinstance(clause, Equal)]
-            for line in _curve(model, equation, others, values, axes, window):
-                lines.append(Curves([line], "text", 2.2))
-                labels.append(Label(line[len(line) // 2], regime.mark, strong=True))
+            if curves := list(_curve(model, equation, others, values, axes, window)):
+                longest = max(curves, key=len)
+                lines.append(replace(_LINE, lines=curves))
+                labels.append(Label(longest[len(longest) // 2], regime.mark, strong=True))
+                keys += [(_LINE, _explained(regime))] * bool(regime.mark)
             continue
         own = margin(regime.condition, named) + everywhere
         room, free = np.minimum(own, free), np.minimum(free, -own)
         if (room > 0).any():
             rings = [simplified(ring, window) for ring in positive_part(x, y, room)]
-            areas.append(Area(rings, regime_ink(model, regime), 0.26))
-            areas.append(Curves(rings, "faint", 1))
-            labels.append(Label(_middle(room > 0, nodes), regime.mark, strong=True))
-    return areas + lines + labels
+            tint = Area((), f"series-{place}", 0.26)
+            areas += [replace(tint, rings=rings), Curves(rings, "faint", 1)]
+            labels.append(Label(innermost(room > 0, nodes), regime.mark, strong=True))
+            keys.append((tint, _explained(regime)))
+    return areas + lines + labels, keys
 
 
-def regime_ink(model: Model, regime: Regime) -> str:
-    return f"series-{model.regimes.index(regime)}"
+def _explained(regime: Regime) -> str:
+    is_its_own_name = regime.mark.lower() in ("", regime.name.lower())
+    return regime.name if is_its_own_name else f"{regime.mark}: {regime.name}"
 
 
 def _curve(
@@ -93,27 +112,13 @@ def boundary_marks(
         if lines := list(_curve(model, boundary.formula, [boundary.condition], values, axes, window)):
             yield Curves(lines, "text", 1.6, DASHES[place % len(DASHES)])
             longest = max(lines, key=len)
-            yield Label(longest[int(len(longest) * (0.3, 0.7, 0.5)[place % 3])], boundary.label, side=(0, 1))
-
-
-def _middle(mask: Array, nodes: Array) -> Array:
-    """Return the node deepest inside a region, found by repeated erosion."""
-    core = np.pad(mask[::2, ::2], 1)
-    while (
-        inner := core
-        & np.roll(core, 1, 0)
-        & np.roll(core, -1, 0)
-        & np.roll(core, 1, 1)
-        & np.roll(core, -1, 1)
-    ).any():
-        core = inner
-    rows, columns = np.nonzero(core if core.any() else np.ones_like(core))
-    return np.asarray(nodes[:, 2 * (rows[len(rows) // 2] - 1), 2 * (columns[len(rows) // 2] - 1)])
+            point = longest[int(len(longest) * (0.3, 0.7, 0.5)[place % 3])]
+            yield Label(point, boundary.label, side=(0, 1))
 
 
 def snapped(model: Model, values: Point, axes: tuple[int, ...], reach: float) -> Point:
-    """Move the second of two parameters, by no more than `reach`, onto a regime that is a curve."""
-    first, second = (values[i] for i in axes)
+    """Move along the second of two axes, by no more than `reach`, onto a regime that is a curve."""
+    first, second = position(model, values, axes)
     for regime in model.regimes:
         if not regime.snaps or (equation := _equation(regime)) is None:
             continue
@@ -123,7 +128,7 @@ def snapped(model: Model, values: Point, axes: tuple[int, ...], reach: float) ->
             if not abs(fb - fa) > 0:
                 break
             a, b = b, b - fb * (b - a) / (fb - fa)
-        moved = tuple(float(f"{b:.14g}") if i == axes[1] else value for i, value in enumerate(values))
+        moved = tuple(map(float, values_at(model, values, axes, (first, float(f"{b:.14g}")))))
         if abs(b - second) <= reach and model.regime(moved) is regime:
             return moved
     return values

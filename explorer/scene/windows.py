@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError
 from explorer.models.language.evaluate import evaluate
 from explorer.models.model import Model
 from explorer.models.numbers import LARGEST, SMALLEST, Point, Range, Window, checked_range, round_up
+from explorer.models.parameter_axes import position, values_at
 
 # A view shows this share of its window beyond each side, so that what lies on an axis is whole.
 MARGIN = 0.03
@@ -63,18 +66,28 @@ def within_domain(chart: Chart, window: Window) -> Window | None:
     return part if all(low < high for low, high in part) else None
 
 
-def map_window(model: Model, values: Point) -> Window:
-    """Return the window that the model suggests for its regime map, widened to hold the present values."""
+def map_window(model: Model, values: Point, axes: Sequence[int] | None = None) -> Window:
+    """Return the window that the model suggests for its regime map, widened to hold the present values.
+
+    It is on the axes that the map is drawn on, or else on the `axes` of the parameters that those set.
+    """
     assert model.regime_map
-    named, window = model.own.named(values), []
-    for axis, ends in zip(model.regime_map.axes, model.regime_map.home, strict=True):
-        low, high = (min(max(float(evaluate(end, named)), -LARGEST), LARGEST) for end in ends)
-        value = values[axis]
+    named, drawn, window = model.own.named(values), model.regime_map.drawn, []
+    axes = axes or drawn
+    corners = np.array([[evaluate(end, named) for end in ends] for ends in model.regime_map.home]).T
+    if axes != drawn:
+        corners = np.sort(
+            [position(model, values_at(model, values, drawn, c), axes) for c in corners], axis=0
+        )
+    sides = np.clip(corners.T, -LARGEST, LARGEST).tolist()
+    for index, (low, high), value in zip(
+        model.regime_map.axes, sides, position(model, values, axes), strict=True
+    ):
         beyond = min(max(round_up(1.1 * value), -LARGEST), LARGEST)
         try:
             window.append(
                 checked_range((low if value >= low else beyond, high if value <= high else beyond), "")
             )
         except InputError:
-            window.append(model.parameters[axis].range)
+            window.append(model.parameters[index].range)
     return tuple(window)

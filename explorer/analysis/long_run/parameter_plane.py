@@ -9,10 +9,10 @@ from explorer.analysis import inputs
 from explorer.analysis.fates.many_orbits import block_size, fates
 from explorer.analysis.long_run.lattice import Lattice
 from explorer.analysis.progressive import Task, piecewise_snapshots, run_in_slices
-from explorer.models.charts.chart import Chart
-from explorer.models.errors import InputError
+from explorer.models.charts.chart import Chart, has_sign
 from explorer.models.model import Model
-from explorer.models.numbers import Array, Integers, Point, Range
+from explorer.models.numbers import Array, Integers, Point, Range, checked_range
+from explorer.models.parameter_axes import axes_of, axis_index, values_at
 
 PENDING = -1
 
@@ -21,9 +21,9 @@ PENDING = -1
 class ParameterPlane:
     """Images over `window`, the ranges of two `parameters`, indexed [row, column] with row 0 the lowest.
 
-    `fate` is an index into `verdict.KINDS`, or `PENDING` before the first cells are done. `period` is a
-    cycle's steps or loops, 1 at an equilibrium and otherwise 0. `exponent` is the largest Lyapunov exponent,
-    and NaN where the orbit ends.
+    `fate` is an index into `verdict.KINDS`, or `PENDING` before the first cells are done and where a
+    combination would give a parameter a forbidden value. `period` is a cycle's steps or loops, 1 at an
+    equilibrium and otherwise 0. `exponent` is the largest Lyapunov exponent, and NaN where the orbit ends.
     """
 
     parameters: tuple[str, str]
@@ -51,11 +51,12 @@ def parameter_plane(
     Every orbit begins at `start`, or else at the model's start for its own parameter values.
     """
     columns, rows = inputs.checked_size(size)
-    (across, x_range), (up, y_range) = (
-        inputs.checked_span(model, name, ends) for name, ends in zip(parameters, window, strict=True)
+    axes = [axis_index(model, name) for name in parameters]
+    x_range, y_range = (
+        inputs.checked_span(model, name, ends)[1] if axis < len(values) else checked_range(ends, name)
+        for axis, name, ends in zip(axes, parameters, window, strict=True)
     )
-    if across == up:
-        raise InputError("A parameter plane needs two different parameters.")
+    values_at(model, values, axes, (x_range[1], y_range[1]))  # refuses axes that are not independent
     until, _ = inputs.checked_times(model, values, until)
     inputs.require_start(model, start)
     x, y = inputs.centres(x_range, columns), inputs.centres(y_range, rows)
@@ -64,15 +65,24 @@ def parameter_plane(
     fate, period, exponent = (lattice.blank(*entry) for entry in unknown)
 
     def task(cells: Integers) -> Task[None]:
-        p = inputs.columns(values, len(cells))
-        p[across], p[up] = x[cells % columns], y[cells // columns]
+        moved = values_at(model, values, axes, (x[cells % columns], y[cells // columns]))
+        p = np.array(np.broadcast_arrays(*moved), dtype=float)
+        # Along a combination, the parameter that it sets may take values that the model forbids.
+        signs = [has_sign(row, parameter.sign) for row, parameter in zip(p, model.parameters, strict=True)]
+        if not (allowed := np.isfinite(p).all(axis=0) & np.all(signs, axis=0)).all():
+            left = cells[~allowed]
+            fate[left], period[left], exponent[left], lattice.done[left] = PENDING, 0, np.nan, True
+            cells, p = cells[allowed], np.ascontiguousarray(p[:, allowed])
+            if not len(cells):
+                return
         ensemble = inputs.ensemble(model, chart, values, inputs.starts_at(model, chart, p, start), p)
         found = yield from fates(ensemble, until)
         fate[cells], period[cells], lattice.done[cells] = found.fate, found.period, True
         with np.errstate(over="ignore"):
             exponent[cells] = found.exponent
 
-    setting = (model.parameters[across].name, model.parameters[up].name), (x_range, y_range), until
+    across, up = (axes_of(model)[axis].name for axis in axes)
+    setting = (across, up), (x_range, y_range), until
     no_fate, no_period, no_exponent = (lattice.uniform(*entry) for entry in unknown)
     blank = ParameterPlane(*setting, no_fate, no_period, no_exponent, 0.0)
 

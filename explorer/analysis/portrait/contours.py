@@ -20,6 +20,7 @@ _ACROSS = 1e-3 * np.array([0.83, 0.56])
 _TOUCHES = 1e-8
 # Fewer dips than this are the places where an ordinary curve is tangent to the grid.
 _MIN_DIPS = 8
+_BISECTIONS = 5  # of a cell's side, which leave a tenth of a pixel
 
 
 def require_plane(chart: Chart, what: str) -> None:
@@ -65,6 +66,28 @@ def positive_part(x: Array, y: Array, z: Array) -> list[Array]:
     return [o[i:j] for o, at in zip(outlines, offsets, strict=True) for i, j in pairwise(at)]  # type: ignore[arg-type,index]
 
 
+def region_rings(f: Callable[[Array], Array], x: Array, y: Array, z: Array) -> list[Array]:
+    """Return the `positive_part` of a function whose values on the grid are z, with each vertex on its edge.
+
+    Interpolation alone leaves the edge ragged where the function is far from linear across a cell.
+    """
+    if not (rings := positive_part(x, y, z)):
+        return rings
+    points, axes = np.vstack(rings), (x, y)
+    ends = [np.clip(axis.searchsorted(p), 1, len(axis) - 1) for axis, p in zip(axes, points.T, strict=True)]
+    a, b = (np.column_stack([axis[i - back] for axis, i in zip(axes, ends, strict=True)]) for back in (1, 0))
+    along = np.minimum(points - a, b - points) > 1e-9 * (b - a)  # the one coordinate that is on no grid line
+    a, b = np.where(along, a, points), np.where(along, b, points)
+    is_inside = f(a.T) > 0
+    crossed = is_inside != (f(b.T) > 0)
+    for _ in range(_BISECTIONS):
+        middle = (a + b) / 2
+        same = ((f(middle.T) > 0) == is_inside)[:, None]
+        a, b = np.where(same, middle, a), np.where(same, b, middle)
+    points = np.where(crossed[:, None], (a + b) / 2, points)
+    return np.split(points, np.cumsum([len(ring) for ring in rings])[:-1])
+
+
 @lru_cache(maxsize=128)
 def _factor_functions(expression: Expr, chart: Chart) -> list[tuple[Compiled, list[int]]]:
     """Return each factor as a function of the parameters that it has, with their indices."""
@@ -90,11 +113,12 @@ def zero_curves(expression: Expr, chart: Chart, values: Point, window: Window, c
 
 @lru_cache(maxsize=32)  # a slider leaves most factors as they are
 def _zeros(function: Compiled, chart: Chart, values: Point, window: Window, cells: int) -> list[Array]:
+    return zeros_of(lambda points: np.asarray(function(points, values)[0]), chart, window, cells)
+
+
+def zeros_of(f: Callable[[Array], Array], chart: Chart, window: Window, cells: int) -> list[Array]:
+    """Return the curves in a window on which a function of points is zero. A pole or a jump is no zero."""
     x, y, nodes = grid(window, cells)
-
-    def f(points: Array) -> Array:
-        return np.asarray(function(points, values)[0])
-
     heights = f(nodes)
     lines = [_refined(line, f, x, y) for line in level_lines(x, y, heights, [0])]
     if _dips(heights) + _dips(heights.T) >= _MIN_DIPS:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 
 from explorer.gui.document import Document
 from explorer.gui.drawing.plot import Plot
@@ -12,15 +12,17 @@ from explorer.gui.jobs import Job
 from explorer.gui.widgets.text import tip
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Window, brief, rounded
+from explorer.models.parameter_axes import axes_of, parameter_set_by, position, values_at
 from explorer.pictures.marks import Curves, Dots, Graph
-from explorer.pictures.regimes import regime_graph, snapped
+from explorer.pictures.regimes import Keys, regime_graph, regime_keys, snapped
 from explorer.scene.windows import map_window
 
 _SNAP_PIXELS = 5
+_DIGITS = 5  # of a parameter that a combination sets, which is finer than a pixel
 
 
 class ParameterPlot(Plot):
-    """Pressing or dragging sets the parameters with the indices `axes`: one across, and perhaps one up."""
+    """Pressing or dragging sets the values on some `parameter_axes`: one across, and perhaps one up."""
 
     def __init__(self, name: str, document: Document) -> None:
         super().__init__(name)
@@ -29,11 +31,18 @@ class ParameterPlot(Plot):
         self.dragging_dot = False
         self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
 
+    @property
+    def dot(self) -> Point:
+        """Where the present values lie on the axes."""
+        scene = self.document.scene
+        is_stale = any(i >= len(axes_of(scene.model)) for i in self.axes)  # until a new model is drawn
+        return (np.nan,) * len(self.axes) if is_stale else position(scene.model, scene.values, self.axes)
+
     def draw_dot(self) -> None:
-        dot = np.array([[self.document.scene.values[i] for i in self.axes]])
+        dot = np.array([self.dot])
         if len(self.axes) == 1:
             self.set_overlay(
-                [Curves([np.array([[dot[0, 0], y] for y in self.limits[1]])], "accent", 2, opacity=0.6)]
+                [Curves([np.array([[dot[0, 0], y] for y in self.limits[1]])], "cursor", 2, opacity=0.8)]
             )
             return
         self.set_overlay(
@@ -44,10 +53,15 @@ class ParameterPlot(Plot):
         """Return all the parameters, with some read off a pixel. The very edge may be a forbidden 0."""
         scene, frame = self.document.scene, self.frame
         point = frame.point(np.clip(pixel, 1, np.array(frame.size) - 1))
-        read = {
-            i: rounded(x, step / 2) for i, x, step in zip(self.axes, point, frame.resolution, strict=False)
-        }
-        values = tuple(read.get(i, value) for i, value in enumerate(scene.values))
+        read = [rounded(x, step / 2) for x, step in zip(point, frame.resolution, strict=True)]
+        values = tuple(
+            x if x in (old, *read) else float(f"{x:.{_DIGITS}g}")
+            for x, old in zip(
+                values_at(scene.model, scene.values, self.axes, read[: len(self.axes)]),
+                scene.values,
+                strict=True,
+            )
+        )
         if len(self.axes) == 1:
             return values
         return snapped(scene.model, values, self.axes, _SNAP_PIXELS * float(frame.resolution[1]))
@@ -56,7 +70,10 @@ class ParameterPlot(Plot):
         text = ""
         if pixel is not None and self.axes:
             model, values = self.document.scene.model, self._values(pixel)
-            text = ", ".join(f"{model.parameters[i].shown} = {brief(values[i])}" for i in self.axes)
+            text = ", ".join(
+                f"{axes_of(model)[i].shown} = {brief(x)}"
+                for i, x in zip(self.axes, position(model, values, self.axes), strict=True)
+            )
             if regime := model.regime(values):
                 text += f"   {regime.name}"
         self.document.status_message.emit(text)
@@ -68,7 +85,8 @@ class ParameterPlot(Plot):
     def dragged(self, origin: Array, pixel: Array) -> None:
         if self.axes:
             values = self._values(pixel)
-            changes = {i: values[i] for i in self.axes}
+            varied = [parameter_set_by(self.document.scene.model, axis) for axis in self.axes]
+            changes = {i: values[i] for i in varied}
             self.document.edit("Set Parameters", lambda scene: scene.with_values(changes), self)
             self.hovered(pixel)
 
@@ -78,12 +96,15 @@ class ParameterPlot(Plot):
 
 
 class RegimeView(ParameterPlot):
-    """The model's regime map, with a dot at the current parameter values."""
+    """The model's regime map, with a dot at the current parameter values. `keys` explain its marks."""
+
+    keys_changed = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__("Regime map", document)
         self.setToolTip(tip("Drag the dot to set both parameters. Each region has its own fate."))
         self._requested: tuple[Model, Point, Window] | None = None
+        self.keys: Keys = ()
         self._job = Job(self)
         self._job.result.connect(self._show)
         self._job.failed.connect(document.refused)
@@ -94,16 +115,28 @@ class RegimeView(ParameterPlot):
         if self._requested and self._requested[0] is not model:
             self._job.cancel()
             self.set_marks(())
-        self.axes = model.regime_map.axes if model.regime_map else ()
+            self._set_keys(())
+        self.axes = model.regime_map.drawn if model.regime_map else ()
         self.draw_dot()
-        if not self.axes:
+        if not model.regime_map:
             self._requested = None
             return
-        others = tuple(value for i, value in enumerate(values) if i not in self.axes)
+        others = tuple(value for i, value in enumerate(values) if i not in model.regime_map.axes)
         request = model, others, self.limits if self.dragging_dot else map_window(model, values)
         if request != self._requested:
             self._requested = request
-            self._job.request(partial(regime_graph, model, values, self.axes, request[2]))
+            self._job.request(partial(_graph_and_keys, model, values, self.axes, request[2]))
 
-    def _show(self, graph: Graph) -> None:
+    def _show(self, drawn: tuple[Graph, Keys]) -> None:
+        graph, keys = drawn
+        self._set_keys(keys)
         self.set_graph(replace(graph, window=self.limits) if self.dragging_dot else graph)
+
+    def _set_keys(self, keys: Keys) -> None:
+        before, self.keys = self.keys, keys
+        if [text for _, text in keys] != [text for _, text in before]:
+            self.keys_changed.emit()
+
+
+def _graph_and_keys(model: Model, values: Point, axes: tuple[int, ...], window: Window) -> tuple[Graph, Keys]:
+    return regime_graph(model, values, axes, window), regime_keys(model, values, axes, window)

@@ -26,7 +26,7 @@ class Declarations:
         self.file = file = file.only(
             *("format", "name", "description", "citation", "equations", "time", "variables", "parameters"),
             *("charts", "integrate_in", "extinction", "regimes", "regime_map", "features"),
-            *("definitions", "boundaries", "flow", "group", "outputs", "presets", "view"),
+            *("definitions", "boundaries", "flow", "group", "outputs", "presets", "view", "combinations"),
         )
         equations = file.get("equations", str)
         described = list(file.table("parameters"))

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 import tomli_w
 
+from explorer.models.files.feature_tables import KEYS_SINCE_FORMAT_2
 from explorer.models.files.model_file import read_model
 from explorer.models.model import Model
 from explorer.models.names import canonical
@@ -39,6 +40,9 @@ def entries_of(model: Model) -> Entries:
 def model_from_entries(entries: Entries, id: str) -> Model:
     """Write entries as TOML, and read that text as a model."""
     filled = {key: value for key, value in entries.items() if value != {}}
+    of_features = {key.lower() for table in filled.get("features", {}).values() for key in table}
+    if "combinations" in filled or of_features.intersection(KEYS_SINCE_FORMAT_2):
+        filled["format"] = 2
     text = tomli_w.dumps(filled, multiline_strings=True)
     return read_model(_PAIR.sub(r"\1 = [\2, \3]", text), id)
 

@@ -9,7 +9,8 @@ from explorer.models.charts.chart import Chart
 from explorer.models.errors import InputError, unknown
 from explorer.models.files.chart_tables import read_chart, read_own_chart
 from explorer.models.files.declarations import Declarations
-from explorer.models.files.regime_tables import read_boundary, read_feature, read_regime, read_regime_map
+from explorer.models.files.feature_tables import read_feature
+from explorer.models.files.regime_tables import read_boundary, read_combination, read_regime, read_regime_map
 from explorer.models.files.sketched import sketched_features, sketched_outputs
 from explorer.models.files.toml_table import Table, checked_format, parse_toml
 from explorer.models.language.formula import TIME, counted_from
@@ -24,12 +25,13 @@ from explorer.models.model import (
 from explorer.models.names import among, canonical
 from explorer.models.numbers import checked_number
 
-FORMAT = 1
+# A file says the oldest format that has all its keys, so that older releases open as many as they can.
+FORMAT, NEWEST_FORMAT = 1, 2
 
 
 def read_model(text: str, id: str) -> Model:
     """Return the model that a file's text describes."""
-    declared = Declarations(Table(checked_format(parse_toml(text), FORMAT, "model")))
+    declared = Declarations(Table(checked_format(parse_toml(text), NEWEST_FORMAT, "model")))
     file, time = declared.file, declared.time
     variables = {
         name: table.only("label", "sign", "home", "start")
@@ -50,6 +52,7 @@ def read_model(text: str, id: str) -> Model:
     if integration_chart.is_divided:
         raise InputError("integrate_in cannot name a chart with a divisor, whose time is not the model's.")
     flow = file.table("flow").only("model", "step")
+    combinations = tuple(read_combination(declared, *entry) for entry in file.tables("combinations").items())
     return Model(
         id=id,
         name=file.prose("name", id),
@@ -65,11 +68,7 @@ def read_model(text: str, id: str) -> Model:
         epoch=time.number("epoch") if "epoch" in time else None,
         extinction=_extinction(declared, own) if "extinction" in file else None,
         regimes=tuple(read_regime(declared, name, table) for name, table in file.tables("regimes").items()),
-        regime_map=read_regime_map(
-            declared,
-        )
-        if "regime_map" in file
-        else None,
+        regime_map=read_regime_map(declared, combinations) if "regime_map" in file else None,
         features=(
             *(read_feature(declared, name, t, charts) for name, t in file.tables("features").items()),
             *sketched_features(declared, own),
@@ -88,6 +87,7 @@ def read_model(text: str, id: str) -> Model:
         equal_scales=file.table("view").get("equal_scales", bool, plane is not None),
         typed_starts=tuple(declared.system.starts),
         warnings=declared.system.warnings,
+        combinations=combinations,
     )
 
 

@@ -1,21 +1,24 @@
-"""Reads a model file's tables of regimes, their boundaries, and features of the phase plane."""
+"""Reads a model file's tables of regimes, their boundaries, and the axes of their map."""
+
+from collections.abc import Sequence
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 
-from explorer.models.charts.chart import Chart
-from explorer.models.errors import InputError
+from explorer.models.errors import InputError, unknown
 from explorer.models.files.declarations import Declarations
 from explorer.models.files.toml_table import Table
+from explorer.models.language.algebra import is_small
 from explorer.models.language.formula import Scope
 from explorer.models.language.functions import Equal
 from explorer.models.model import (
     Boundary,
-    Feature,
+    Combination,
     Regime,
     RegimeMap,
 )
-from explorer.models.names import canonical
+from explorer.models.names import canonical, shown
+from explorer.models.systems.equations import checked_name
 
 
 def read_regime(declared: Declarations, id: str, table: Table) -> Regime:
@@ -25,46 +28,56 @@ def read_regime(declared: Declarations, id: str, table: Table) -> Regime:
     return Regime(id, table.prose("name", id), table.prose("mark"), condition, table.prose("fate"), snaps)
 
 
-def read_regime_map(declared: Declarations) -> RegimeMap:
-    table = declared.file.table("regime_map")
-    axes = [canonical(name) for name in table]
-    if len(set(axes)) != 2 or len(axes) != 2 or not set(axes) <= set(declared.parameter_names):
-        raise InputError("regime_map needs the ranges of two parameters, such as a = [0, 1].")
-    others = Scope((name for name in declared.parameter_names if name not in axes), declared.definitions)
-    return RegimeMap(
-        tuple(map(declared.parameter_names.index, axes)), tuple(table.ends(name, others) for name in table)
+def read_combination(declared: Declarations, typed: str, table: Table) -> Combination:
+    table, names = table.only("is", "sets", "label", "mark"), declared.parameter_names
+    formula, sets = table.formula("is", declared.constants), canonical(table.get("sets", str))
+    with declared.file.at(f"combinations.{typed}"):
+        if (name := checked_name(typed)) in (*names, *declared.system.rates):
+            raise InputError(f"The name {name} is taken.")
+        if sets not in names:
+            raise unknown("parameter", sets, names)
+        inverse = _solved(formula, Symbol(sets), Symbol(name))
+    return Combination(
+        name, table.prose("label"), table.prose("mark", shown(name)), formula, names.index(sets), inverse
     )
+
+
+def _solved(formula: Expr, parameter: Symbol, value: Symbol) -> Expr:
+    """Solve `formula = value` for a parameter p, where the formula is a p + b."""
+    slope = formula.diff(parameter)
+    offset = formula - slope * parameter
+    offset = sympy.expand(offset) if is_small(offset) else offset
+    if slope == 0 or slope.has(parameter) or offset.has(parameter):
+        raise InputError(f"The formula must be linear in {shown(parameter.name)}, which it sets.")
+    return (value - offset) / slope
+
+
+def read_regime_map(declared: Declarations, combinations: Sequence[Combination]) -> RegimeMap:
+    table, names = declared.file.table("regime_map"), declared.parameter_names
+    known, sets = (
+        [*names, *(c.name for c in combinations)],
+        [*range(len(names)), *(c.sets for c in combinations)],
+    )
+    drawn = tuple(known.index(name) for name in map(canonical, table) if name in known)
+    axes = tuple(sets[i] for i in drawn)
+    if len(list(table)) != 2 or len(set(axes)) != 2:
+        raise InputError("regime_map needs the ranges of two parameters, such as a = [0, 1].")
+    others = Scope((name for i, name in enumerate(names) if i not in axes), declared.definitions)
+    return RegimeMap(axes, drawn, tuple(table.ends(name, others) for name in table))
 
 
 def read_boundary(declared: Declarations, id: str, table: Table) -> Boundary:
     table = table.only("label", "description", "curve", "when")
-    formula = _zero_on(table.formula("curve", declared.constants))
-    return Boundary(id, table.prose("label", id), table.prose("description"), formula, _when(declared, table))
-
-
-def read_feature(declared: Declarations, id: str, table: Table, charts: dict[str, Chart]) -> Feature:
-    table = table.only("label", "description", "chart", "region", "curve", "levels", "when", "shown")
-    chart = charts[table.choice("chart", charts, "")]
-    kinds = [kind for kind in ("region", "curve", "levels") if kind in table]
-    if len(kinds) != 1:
-        raise InputError(f"features.{id} needs exactly one of region, curve and levels.")
-    formula: Expr = table.formula(kinds[0], declared.scope(chart))
-    return Feature(
-        id=id,
-        kind=kinds[0],  # type: ignore[arg-type]
-        label=table.prose("label", id),
-        description=table.prose("description"),
-        chart=chart,
-        formula=_zero_on(formula) if kinds == ["curve"] else formula,
-        condition=_when(declared, table),
-        shown=table.get("shown", bool, True),
+    formula = zero_on(table.formula("curve", declared.constants))
+    return Boundary(
+        id, table.prose("label", id), table.prose("description"), formula, read_when(declared, table)
     )
 
 
-def _when(declared: Declarations, table: Table) -> Expr:
+def read_when(declared: Declarations, table: Table) -> Expr:
     return table.formula("when", declared.constants) if "when" in table else sympy.S.One
 
 
-def _zero_on(curve: Expr) -> Expr:
+def zero_on(curve: Expr) -> Expr:
     """Return an expression that is zero on a curve, given as an equation or as such an expression."""
     return curve.args[0] - curve.args[1] if isinstance(curve, Equal) else curve

@@ -6,6 +6,7 @@ import sympy
 
 from explorer.models.charts.chart import Chart
 from explorer.models.files.declarations import Declarations
+from explorer.models.files.feature_tables import MAX_MARK
 from explorer.models.language.formula import TIME, counted_from
 from explorer.models.limits.removable import with_limits
 from explorer.models.model import Feature, Output
@@ -39,6 +40,7 @@ def sketched_features(declared: Declarations, own: Chart) -> Iterator[Feature]:
             formula=sketch.formula,
             condition=sympy.S.One,
             shown=True,
+            mark=label * (len(label) <= MAX_MARK and sketch.kind == "curve"),
             crossings=sketch.kind == "region" and own.kind == "flow" and not sketch.is_about_rates,
         )
 

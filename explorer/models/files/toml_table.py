@@ -111,6 +111,12 @@ class Table:
             raise InputError(f"{self._path}{key} must be a list of two: the low end and the high end.")
         return self._formula(key, pair[0], scope), self._formula(key, pair[1], scope)
 
+    def formulas(self, key: str, scope: Scope) -> tuple[Expr, ...]:
+        """Return a list of numbers or formulas, which may be absent."""
+        if len(entries := self.get(key, list, [])) > self._limit:
+            raise InputError(f"{self._path}{key} has too many entries. The limit is {self._limit}.")
+        return tuple(self._formula(key, entry, scope) for entry in entries)
+
     def _formula(self, key: str, value: object, scope: Scope) -> Expr:
         with self.at(key):
             if not isinstance(value, str):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from explorer.analysis.inputs import centres
 from explorer.analysis.long_run.basins import Basins, Outcome, basins
 from explorer.models.charts.chart import Chart
 from explorer.models.charts.standard import Polar
@@ -13,11 +14,17 @@ from explorer.models.model import Model
 from explorer.models.numbers import Point, Window, brief
 from explorer.pictures.analyses import colour_scales, picture
 from explorer.pictures.analyses.picture import Call, Picture
+from explorer.pictures.marks import Label
+from explorer.pictures.plane.label_points import middles
 from explorer.scene.analyses.analysis import Settings
 from explorer.scene.parts import Seed, Selection
 from explorer.scene.scene import Scene, start_in
 from explorer.scene.usual_view import first_chart
 from explorer.scene.windows import within_domain
+
+_OPACITY = 0.5
+_NUMBERED = 6  # escape sets, after which they are too thin for a label
+_LABEL_CELLS = 300  # a side, at most, in which the labels' places are sought
 
 
 @dataclass(frozen=True)
@@ -62,7 +69,7 @@ def _name(outcome: Outcome, chart: Chart) -> str:
     return f"{name}: {brief(100 * outcome.fraction, 3)}%"
 
 
-def _by_attractor(result: Basins, chart: Chart) -> Picture:
+def _by_attractor(result: Basins, chart: Chart, only_survivors: bool = False) -> Picture:
     # An attractor's ink depends on its kind and position, so that it stays the same as a parameter moves.
     attractors = [o for o in result.outcomes if o.kind not in colour_scales.ENDS]
     attractors.sort(
@@ -72,15 +79,35 @@ def _by_attractor(result: Basins, chart: Chart) -> Picture:
         colour_scales.ENDS.get(o.kind) or f"series-{(0, 4, 2, 3, 6, 5, 1)[attractors.index(o) % 7]}"
         for o in result.outcomes
     ]
-    keys = [colour_scales.key(ink, _name(o, chart)) for ink, o in zip(inks, result.outcomes, strict=True)]
+    if only_survivors:
+        inks = [
+            "" if o.kind in ("extinct", "escaped") else ink
+            for ink, o in zip(inks, result.outcomes, strict=True)
+        ]
+    named = zip(inks, result.outcomes, strict=True)
+    keys = [colour_scales.key(ink, _name(o, chart), _OPACITY) for ink, o in named if ink]
     return Picture(
         keys=keys,
         chart=chart,
-        under=[colour_scales.image(result.labels, inks, result.window, 0.5, result.axes)],
+        under=[colour_scales.image(result.labels, inks, result.window, _OPACITY, result.axes)],
     )
 
 
-def _by_lifetime(result: Basins, chart: Chart) -> Picture:
+def _escape_labels(result: Basins, chart: Chart) -> Iterator[Label]:
+    """Number the largest parts of the sets that die out at each of the first steps."""
+    stride = max(result.lifetime.shape) // _LABEL_CELLS + 1
+    x, y = (
+        centres(ends, count)[::stride]
+        for ends, count in zip(result.window, result.lifetime.shape[::-1], strict=True)
+    )
+    for step in range(1, _NUMBERED + 1):
+        for middle in middles(result.lifetime[::stride, ::stride] == step, np.array(np.meshgrid(x, y))):
+            point = np.zeros(len(chart.names))
+            point[list(result.axes)] = middle
+            yield Label(point, str(step), strong=True)
+
+
+def _by_lifetime(result: Basins, chart: Chart, is_numbered: bool) -> Picture:
     times = result.lifetime[np.isfinite(result.lifetime) & (result.lifetime > 0)]
     first, last = np.quantile(times[:: len(times) // 20_000 + 1], [0.01, 0.99]) if len(times) else (1, 2)
     scale = np.log(max(last / first, 2))
@@ -96,33 +123,43 @@ def _by_lifetime(result: Basins, chart: Chart) -> Picture:
     for place, (name, kinds) in enumerate(
         (("Survives", ()), ("Escapes", ("escaped",)), ("Undecided", ("undecided",)))
     ):
-        labels = [
+        chosen = [
             i
             for i, o in enumerate(result.outcomes)
             if o.kind in kinds or not (kinds or o.kind in colour_scales.ENDS)
         ]
-        cells[np.isin(result.labels, labels)] = len(colour_scales.RAMP) + place
-        if share := sum(result.outcomes[i].fraction for i in labels):
+        cells[np.isin(result.labels, chosen)] = len(colour_scales.RAMP) + place
+        if share := sum(result.outcomes[i].fraction for i in chosen):
             keys.append(
                 colour_scales.key(inks[len(colour_scales.RAMP) + place], f"{name}: {brief(100 * share, 3)}%")
             )
     cells[result.labels < 0] = -1
-    return Picture(
-        keys=keys, chart=chart, under=[colour_scales.image(cells, inks, result.window, 0.9, result.axes)]
-    )
+    image = colour_scales.image(cells, inks, result.window, 0.9, result.axes)
+    labels = list(_escape_labels(result, chart)) if is_numbered and result.progress == 1 else []
+    return Picture(keys=keys, chart=chart, under=[image], over=labels)
 
 
-def _pictures(where: Slice, colour: str, size: int, until: float | None) -> Iterator[Picture]:
+def _pictures(
+    where: Slice, colour: str, is_numbered: bool, size: int, until: float | None
+) -> Iterator[Picture]:
     if where.chart.is_divided or isinstance(where.chart, Polar):
         raise InputError("Attractors cannot be told apart in this chart. Show the model's own coordinates.")
     if where.chart is where.model.own and first_chart(where.model) is not where.chart:
         raise InputError("A radius and an angle spread the origin over a line. Show the chart cartesian.")
-    draw = _by_lifetime if colour == "lifetime" else _by_attractor
     results = basins(*where.arguments(), size, until=until, **where.options())
-    return picture.throttled(results, lambda result: draw(result, where.chart))
+    if colour == "lifetime":
+        return picture.throttled(results, lambda result: _by_lifetime(result, where.chart, is_numbered))
+    return picture.throttled(results, lambda result: _by_attractor(result, where.chart, colour == "survival"))
 
 
 def call_for(scene: Scene, settings: Settings, selection: Selection) -> Call:
     return Call(
-        _pictures, (Slice.of(scene, selection), settings.get("colour"), settings["size"], settings["until"])
+        _pictures,
+        (
+            Slice.of(scene, selection),
+            settings.get("colour"),
+            settings.get("labels", False),
+            settings["size"],
+            settings["until"],
+        ),
     )

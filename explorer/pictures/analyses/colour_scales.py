@@ -20,8 +20,8 @@ WORDS = {
 }
 
 
-def key(ink: str, text: str) -> tuple[Mark, str]:
-    return Area((), ink, 1.0, hatched=ink == UNDECIDED), text
+def key(ink: str, text: str, opacity: float = 1.0) -> tuple[Mark, str]:
+    return Area((), ink, opacity, hatched=ink == UNDECIDED), text
 
 
 def on_ramp(shares: Array) -> Array:

@@ -7,13 +7,13 @@ import numpy as np
 
 from explorer.analysis.fates.verdict import KINDS
 from explorer.analysis.long_run.parameter_plane import ParameterPlane, parameter_plane
-from explorer.models.errors import InputError
 from explorer.models.model import Boundary, Model
 from explorer.models.numbers import Array, Point, Window, brief
+from explorer.models.parameter_axes import axes_of, axis_index, values_at
 from explorer.pictures.analyses import colour_scales, picture
 from explorer.pictures.analyses.picture import Call, Panel, Picture
-from explorer.pictures.marks import Area, Graph, Label, Mark
-from explorer.pictures.regimes import boundary_marks, parameter_title, regime_graph, regime_ink
+from explorer.pictures.marks import Curves, Graph, Label, Mark
+from explorer.pictures.regimes import boundary_marks, parameter_title, regime_graph, regime_keys
 from explorer.scene.analyses.analysis import Settings
 from explorer.scene.parts import Seed, Selection
 from explorer.scene.scene import Scene, start_in
@@ -21,6 +21,7 @@ from explorer.scene.usual_view import first_chart
 
 _FATE_INKS = [colour_scales.ENDS.get(kind) or f"series-{(5, 2, 4, 3)[i]}" for i, kind in enumerate(KINDS)]
 _PERIODS = 8
+_OPACITY = 0.75
 
 Keys = list[tuple[Mark, str]]
 
@@ -69,12 +70,20 @@ class _Plane:
     boundaries: tuple[Boundary, ...]
     size: int
     until: float | None
+    lines: tuple[float, ...]
+
+    def _upright_lines(self) -> Iterator[Mark]:
+        name, (low, high) = axes_of(self.model)[self.axes[0]].shown, self.window[1]
+        for i, x in enumerate(sorted(self.lines)):
+            line = np.column_stack([np.full(2, x), (low, high)])
+            yield Curves([line], "text", 1.1, opacity=0.75)
+            height = high - (0.04 + 0.06 * (i % 3)) * (high - low)
+            yield Label(np.array([x, height]), f"{name} = {brief(x, 6)}")
 
     def pictures(self) -> Iterator[Picture]:
         model, (across, up) = self.model, self.axes
-        if across == up:
-            raise InputError("A parameter plane needs two different parameters.")
         curves = list(boundary_marks(model, self.boundaries, self.values, self.axes, self.window))
+        curves += self._upright_lines()
 
         def framed(marks: list[Mark], keys: Keys) -> Picture:
             titles = tuple(parameter_title(model, i) for i in self.axes)
@@ -86,23 +95,23 @@ class _Plane:
                 self.colour
             ](result)
             present = set(np.flatnonzero(np.bincount(cells[cells >= 0])).tolist())
-            keys = [colour_scales.key(inks[i], text) for i, text in enumerate(words) if text and i in present]
-            return framed([colour_scales.image(cells, inks, result.window, 0.75)], keys)
+            keys = [
+                colour_scales.key(inks[i], text, _OPACITY)
+                for i, text in enumerate(words)
+                if text and i in present
+            ]
+            return framed([colour_scales.image(cells, inks, result.window, _OPACITY)], keys)
 
         if self.colour == "none":
             return iter([framed([], [])])
         if self.colour == "regime":
             marks = list(regime_graph(model, self.values, self.axes, self.window).marks)
-            present = {mark.text for mark in marks if isinstance(mark, Label)}
-            regimes = [r for r in model.regimes if r.mark in present and not r.snaps]
-            return iter(
-                [framed(marks, [(Area((), regime_ink(model, r)), f"{r.mark}: {r.name}") for r in regimes])]
-            )
+            return iter([framed(marks, list(regime_keys(model, self.values, self.axes, self.window)))])
         x, y = (
-            (low if model.parameters[i].sign == "any" else max(low, 0), high)
+            (low if i >= len(self.values) or model.parameters[i].sign == "any" else max(low, 0), high)
             for i, (low, high) in zip(self.axes, self.window, strict=True)
         )
-        names = model.parameters[across].name, model.parameters[up].name
+        names = axes_of(model)[across].name, axes_of(model)[up].name
         chart = first_chart(model)  # in r and θ, an orbit at the origin would seem to go round
         start = start_in(model, chart, self.values, self.seed)
         results = parameter_plane(
@@ -112,9 +121,11 @@ class _Plane:
 
 
 def call_for(scene: Scene, chosen: Settings, selection: Selection) -> Call:
-    axes = tuple(scene.model.parameter_index(chosen[key]) for key in "xy")
+    axes = tuple(axis_index(scene.model, chosen[key]) for key in "xy")
     window = chosen["x-range"], chosen["y-range"]
-    values = picture.with_typical(scene.values, dict(zip(axes, window, strict=True)))
+    # Each varied parameter has its value at the middle, so that moving the dot recomputes nothing.
+    middle = picture.with_typical((0.0, 0.0), dict(enumerate(window)))
+    values = tuple(map(float, values_at(scene.model, scene.values, axes, middle)))
     boundaries = tuple(b for b in scene.model.boundaries if chosen[f"show-{b.id}"])
-    settings = chosen["colour"], boundaries, chosen["size"], chosen["until"]
+    settings = chosen["colour"], boundaries, chosen["size"], chosen["until"], tuple(chosen.get("lines") or ())
     return Call(_Plane.pictures, (_Plane(scene.model, values, selection.seed, axes, window, *settings),))

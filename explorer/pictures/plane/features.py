@@ -1,29 +1,30 @@
-"""Draws a model's features: its curves, its regions and the level sets of its quantities."""
+"""Draws a model's features: its curves, regions and points, and the level sets of its quantities."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import chain, pairwise
 
 import numpy as np
 import sympy
-from sympy import Expr, Symbol
+from sympy import Symbol
 
-from explorer.analysis.portrait.contours import grid, level_lines, positive_part, zero_curves
+from explorer.analysis.portrait.contours import level_lines, zero_curves
 from explorer.engine.compiler.codegen import compiled
-from explorer.engine.solver_coordinates import transition
 from explorer.models.charts.chart import Chart
-from explorer.models.language.evaluate import evaluate, margin
+from explorer.models.language.evaluate import evaluate
 from explorer.models.language.formula import TIME, decimal
 from explorer.models.model import Feature, Model
 from explorer.models.numbers import Array, Point, Window, brief, roundest
-from explorer.pictures.marks import Area, Curves, Label, Mark
+from explorer.pictures.marks import Area, Curves, Dots, Label, Mark
+from explorer.pictures.plane.feature_shapes import CELLS, Shape, Tracer, formula_in, grid_within
+from explorer.pictures.plane.feature_styles import feature_mark
+from explorer.pictures.plane.label_points import clearest, crossed_by, innermost, middles
 from explorer.pictures.plane.projection import closed_plane, lifted, plane_with
-from explorer.pictures.styles import ISOCLINES, feature_mark
+from explorer.pictures.styles import ISOCLINES
 from explorer.scene.scene import Scene
 from explorer.scene.windows import padded
 
-_CELLS = 140
 _LEVELS, _BETWEEN_LABELS = 15, 4
 _SLOPES = (-4, -2, -1, 0, 1, 2, 4)  # of isoclines, in a power of ten that suits the window
 # The flow runs along an edge unless the sine of its angle with it is above this, which the grid can resolve.
@@ -37,8 +38,11 @@ _SLOPE = Symbol("_m")
 def planar_marks(
     model: Model, chart: Chart, values: Point, window: Window, layers: frozenset[str]
 ) -> Iterator[Mark]:
+    shapes = list[Shape]()
     for feature in _on_show(model, values, layers):
-        yield from _marks(_at_the_start(feature, model), feature_mark(model, feature), chart, values, window)
+        tracer = Tracer(model, _at_the_start(feature, model), chart, values, window)
+        shapes += _shapes(tracer, feature_mark(model, feature))
+    return _labelled(shapes, window)
 
 
 def projected_marks(scene: Scene, chart: Chart, window: Window, axes: tuple[int, ...]) -> tuple[Mark, ...]:
@@ -48,19 +52,24 @@ def projected_marks(scene: Scene, chart: Chart, window: Window, axes: tuple[int,
 
 
 def _on_show(model: Model, values: Point, layers: frozenset[str]) -> list[Feature]:
-    return [f for f in model.features if f"feature:{f.id}" in layers and model.holds(f.condition, values)]
+    return [
+        f for f in model.drawn_features if f"feature:{f.id}" in layers and model.holds(f.condition, values)
+    ]
 
 
 @lru_cache(maxsize=8)
 def _projected(
     model: Model, chart: Chart, values: Point, window: Window, axes: tuple[int, ...], layers: frozenset[str]
 ) -> tuple[Mark, ...]:
-    ranges, marks, hidden = tuple(window[i] for i in axes[:2]), list[Mark](), []
+    ranges, shapes, hidden = tuple(window[i] for i in axes[:2]), list[Shape](), []
     for feature in _on_show(model, values, layers):
         if flat := _flattened(model, feature, chart, axes):
-            marks += _marks(flat, feature_mark(model, feature), flat.chart, values, padded(ranges))
+            shapes += _shapes(
+                Tracer(model, flat, flat.chart, values, padded(ranges)), feature_mark(model, feature)
+            )
         else:
             hidden.append(feature.label)
+    marks = list(_labelled(shapes, ranges))
     if hidden:
         text = f"Not drawn, since it needs other axes: {', '.join(hidden)}"
         marks.append(Label(np.array([ranges[0][0], ranges[1][1]]), text, "faint", (1, -1)))
@@ -71,9 +80,9 @@ def _projected(
 def _flattened(model: Model, feature: Feature, chart: Chart, axes: tuple[int, ...]) -> Feature | None:
     """Return a feature in a planar chart of the axes on show, or None if it depends on other variables."""
     if len(chart.names) == 1:
-        formula = _in_chart(feature, chart).xreplace({TIME: _ACROSS})
+        formula = formula_in(feature, chart).xreplace({TIME: _ACROSS})
         return replace(feature, chart=_time_plane(model, chart), formula=formula)
-    formula = _in_chart(_at_the_start(feature, model), chart)
+    formula = formula_in(_at_the_start(feature, model), chart)
     if len(axes) != 2 or formula.has(*(x for i, x in enumerate(chart.symbols) if i not in axes)):
         return None
     if plane := closed_plane(chart, axes):
@@ -87,47 +96,62 @@ def _at_the_start(feature: Feature, model: Model) -> Feature:
     return replace(feature, formula=feature.formula.xreplace({TIME: decimal(model.start_time)}))
 
 
-@lru_cache(maxsize=64)
-def _in_chart(feature: Feature, chart: Chart) -> Expr:
-    return chart.express(feature.formula, feature.chart)
+def _shapes(tracer: Tracer, style: Curves | Area | Dots) -> list[Shape]:
+    if isinstance(style, Dots):
+        return list(tracer.points(style))
+    if isinstance(style, Curves):
+        is_curve = tracer.feature.kind == "curve"
+        return list(tracer.curve(style) if is_curve else map(Shape, _level_sets(tracer, style)))
+    shapes = list(tracer.region(style))
+    if tracer.feature.crossings:
+        x, y, points = grid_within(tracer.window)
+        edges = level_lines(x, y, tracer.height(points), [0])
+        shapes += map(
+            Shape, _crossings(edges, tracer.height, style.ink, tracer.chart, tracer.values, tracer.window)
+        )
+    return shapes
 
 
-@lru_cache(maxsize=8)
-def _grid_within(window: Window) -> tuple[Array, Array, Array]:
-    x, y = (
-        np.clip(axis, low + 1e-9 * (high - low), high)
-        for axis, (low, high) in zip(grid(window, _CELLS), window, strict=False)
-    )
-    return x, y, np.array(np.meshgrid(x, y))
+def _labelled(shapes: Sequence[Shape], window: Window) -> Iterator[Mark]:
+    """Yield the marks of some shapes, the regions first, and a label on each curve and in each region."""
+    yield from sorted((shape.mark for shape in shapes), key=lambda mark: not isinstance(mark, Area))
+    curves = {
+        s: list(s.mark.lines) for s in shapes if isinstance(s.mark, Curves) and s.name and len(s.mark.lines)
+    }
+    for shape, lines in curves.items():
+        others = [line for other, theirs in curves.items() if other is not shape for line in theirs]
+        assert isinstance(shape.mark, Curves)
+        point, ink = clearest(lines, others, window), str(shape.mark.ink)
+        yield Label(point, shape.name, ink, (0, 1))
+    regions = [(s, s.mask, s.nodes) for s in shapes if s.mask is not None and s.nodes is not None]
+    for i, (shape, mask, nodes) in enumerate(regions):
+        if shape.name and mask.any():
+            covered = [m for _, m, n in regions[i + 1 :] if n is nodes]
+            free = mask & ~np.any([crossed_by(list(chain(*curves.values())), nodes), *covered], axis=0)
+            if shape.is_preimage:
+                yield from (Label(point, shape.name) for point in middles(free, nodes))
+            else:
+                yield Label(innermost(free if free.any() else mask, nodes), shape.name, strong=True)
 
 
-def _marks(
-    feature: Feature, style: Curves | Area, chart: Chart, values: Point, window: Window
-) -> list[Curves | Area | Label]:
-    if feature.kind == "curve" and isinstance(style, Curves):
-        return [replace(style, lines=zero_curves(_in_chart(feature, chart), chart, values, window, _CELLS))]
-
-    def height(points: Array) -> Array:
-        nodes = points if chart is feature.chart else transition(chart, feature.chart)(points, values)
-        named = chart.named(values) | dict(zip(feature.chart.names, nodes, strict=True))
-        measure = margin if feature.kind == "region" else evaluate
-        return np.asarray(measure(feature.formula, named) + np.zeros(nodes.shape[1:]))
-
-    x, y, points = _grid_within(window)
-    heights = height(points)
-    if isinstance(style, Area):
-        edges = level_lines(x, y, heights, [0]) if feature.crossings else []
-        crossed = _crossings(edges, height, style.ink, chart, values, window)
-        return [replace(style, rings=positive_part(x, y, heights)), *crossed]
-    finite = heights[np.isfinite(heights)]
-    # Levels at quantiles spread the lines evenly, however steep the function. Low ones circle a minimum.
-    shares = np.linspace(0.04, 0.96, _LEVELS) ** 1.5
-    levels = np.unique(np.quantile(finite, shares)) if len(finite) else finite
-    gaps = np.gradient(levels) if len(levels) > 1 else 1 + np.abs(levels)
-    round_levels = dict.fromkeys(roundest(level, gap / 3) for level, gap in zip(levels, gaps, strict=True))
-    lines = {level: level_lines(x, y, heights, [level]) for level in round_levels}
-    named = {brief(level, 6): lines[level] for level in list(lines)[1::_BETWEEN_LABELS]}
+def _level_sets(tracer: Tracer, style: Curves) -> list[Curves | Label]:
+    window = tracer.window
+    x, y, points = grid_within(window)
+    heights = tracer.height(points)
+    given = [float(evaluate(level, tracer.chart.named(tracer.values))) for level in tracer.feature.levels]
+    levels = filter(np.isfinite, given) if given else _round_levels(heights[np.isfinite(heights)])
+    lines = {level: level_lines(x, y, heights, [level]) for level in levels}
+    labelled = list(lines) if given else list(lines)[1::_BETWEEN_LABELS]
+    named = {brief(level, 3 if given else 6): lines[level] for level in labelled}
     return [replace(style, lines=list(chain(*lines.values()))), *_level_labels(named, str(style.ink), window)]
+
+
+def _round_levels(heights: Array) -> list[float]:
+    """Choose levels at quantiles, which spread the lines evenly however steep. Low ones circle a minimum."""
+    shares = np.linspace(0.04, 0.96, _LEVELS) ** 1.5
+    levels = np.unique(np.quantile(heights, shares)) if len(heights) else heights
+    gaps = np.gradient(levels) if len(levels) > 1 else 1 + np.abs(levels)
+    return [roundest(level, gap / 3) for level, gap in zip(levels, gaps, strict=True)]
 
 
 def _level_labels(levels: dict[str, list[Array]], ink: str, window: Window) -> Iterator[Label]:
@@ -149,7 +173,7 @@ def isocline_marks(model: Model, chart: Chart, values: Point, window: Window) ->
     (width, height), marks = np.ptp(window, axis=1), list[Mark]()
     unit, named = 10.0 ** np.round(np.log10(height / width)), {}
     for slope in _SLOPES:
-        lines = zero_curves(plane.field[1] - _SLOPE, plane, (*values, slope * unit), ranges, _CELLS)
+        lines = zero_curves(plane.field[1] - _SLOPE, plane, (*values, slope * unit), ranges, CELLS)
         marks.append(replace(ISOCLINES, lines=lines))
         named[f"slope {brief(slope * unit)}"] = lines
     return *marks, *_level_labels(named, str(ISOCLINES.ink), ranges)

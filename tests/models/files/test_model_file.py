@@ -50,8 +50,8 @@ def test_a_line_added_in_an_old_editor_does_not_garble_the_rest(tmp_path, encodi
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("format = 1\n", "format = 2\n", "newer"),
-        ("format = 1\n", "", "format = 1"),
+        ("format = 1\n", "format = 3\n", "newer"),
+        ("format = 1\n", "", "needs the line: format = "),
         ("[time]", "[time", "line 15"),
         ("epoch", "epock", "Did you mean 'epoch'"),
         ("K = { value = 2 }", "", "parameters.K.value is missing"),
