@@ -67,4 +67,4 @@ def _labels(names: Sequence[str], lines: Lines, window: Window) -> Iterator[Labe
         if room[best := room.argmax()] >= 0:
             side = 1 if above[best] >= below[best] else -1
             point, ink = np.array([times[best], own[best]]), series_ink(i + 1)
-            yield Label(point, name, ink, (0, side), strong=True)
+            yield Label(point, name, ink, (0, side), strong=True, along=[lines[i]])

@@ -249,7 +249,9 @@ class _Drawing:
         if not self._is_busy and (peak := orbit.peak(chart, index)):
             t, value = peak
             point = np.array([self._origin + t, value])
-            notes.append(Label(point, f"{brief(value)} {time_text.when(scene, t)}", ink, (-1, 1)))
+            notes.append(
+                Label(point, f"{brief(value)} {time_text.when(scene, t)}", ink, (-1, 1), optional=True)
+            )
         # The ending is named once: on the last of the model's own variables, or else on the first.
         named = chart is scene.shown[0] and index == (len(chart.names) - 1) * (chart is scene.model.own)
         if named and ended[orbit.index] and orbit.fate.verdict:

@@ -6,9 +6,10 @@ from explorer.analysis.progressive import final
 from explorer.models.numbers import Window
 from explorer.pictures.analyses.dispatch import call_for
 from explorer.pictures.analyses.picture import Picture, layered
-from explorer.pictures.marks import Mark
+from explorer.pictures.marks import Label, Mark, Ruler
+from explorer.pictures.one_graph import on_one_graph
 from explorer.pictures.plane.plane import view_of
-from explorer.pictures.portrait import portrait_of
+from explorer.pictures.portrait import checked, portrait_of
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.scene import Scene
 from explorer.scene.windows import padded
@@ -19,13 +20,28 @@ _MAX_SETTINGS = {"count": 210, "size": 105, "copies": 4, "starts": 2000, "trials
 
 
 def thumbnail_of(scene: Scene) -> tuple[Sequence[Mark], Window, tuple[int, ...]]:
-    """Return the marks, the window and the axes of whichever view the scene gives the most room."""
+    """Return the marks, the window and the axes of whichever view the scene gives the most room.
+
+    Words are left out, since at this size they would cover the picture.
+    """
+    marks, window, axes = _chief_view(scene)
+    return [mark for mark in marks if not isinstance(mark, Label | Ruler)], window, axes
+
+
+def _chief_view(scene: Scene) -> tuple[Sequence[Mark], Window, tuple[int, ...]]:
     pictures = {id: _small_picture(scene, id) for id in scene.analyses}
     if scene.split < 0.5 and scene.tab and (panels := pictures[scene.tab].panels):
         return panels[0].graph.marks, panels[0].graph.window, (0, 1)
     portrait, chart = portrait_of(scene), scene.shown[0]
-    if scene.split < 0.5:
-        graph = portrait.series[0].graph
+    if any(group.doubtful for group in portrait.orbits.colouring.groups):
+        portrait = next(checked(portrait), portrait)
+    if scene.split < 0.5 and (series := portrait.series):
+        if scene.one_graph and (seed := scene.selection.seed):
+            series = on_one_graph(scene, series, seed.number, portrait.origin)
+        # A scene with data is about the variable that was observed.
+        graph = next(
+            (one for one in series if scene.data and one.name in scene.data.variables), series[0]
+        ).graph
         return graph.marks, graph.window, (0, 1)
     in_plane = [picture for picture in pictures.values() if picture.chart is chart]
     window, axes, _ = view_of(scene, chart)

@@ -19,6 +19,7 @@ _NEAR_THE_ORIGIN = 10.0  # in natural units: a start further out keeps a window 
 _GROWTH = 4.0  # how many times its start a solution that runs off is shown to grow
 _AMOUNT = 10.0  # a given start from here up is taken for an amount of something, which is not negative
 _EDGE = 0.04  # the room below zero, as a share of that above it
+_HEADROOM = 1.3  # the top of the range of an amount, in its greatest value
 _TIME_SCALES = 8.0  # that show the approach to an equilibrium which is never quite reached
 _FEWEST_STEPS = 20.0
 _GRID = np.linspace(0, 3, 601)[1:]  # in heights of the window: where a map's hump is sought
@@ -51,6 +52,13 @@ def fitted_range(
         high = max(high, _foot_of_the_hump(own, values, high))
     is_amount = (typed and start >= _AMOUNT) or (own.is_autonomous and len(points) and points.min() > 0)
     if is_amount and pilot.states.min() >= 0 and (points >= 0).all() and low < high / 4:
+        if (
+            typed
+            and own.kind == "flow"
+            and pilot.bounded.all()
+            and (most := max([pilot.states.max(), *points]))
+        ):
+            high = min(high, _HEADROOM * most)
         low = -_EDGE * high if low < 0 else 0.0
     return low, high
 

@@ -8,7 +8,8 @@ from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from explorer.gui.document import Document
-from explorer.gui.drawing.plot import Plot, align
+from explorer.gui.drawing.plot import align
+from explorer.gui.views.annotated import AnnotatedPlot
 from explorer.gui.views.phase_line import PhaseLineView
 from explorer.gui.widgets.text import explain, label, tip
 from explorer.models.numbers import Array, brief, rounded
@@ -20,12 +21,13 @@ from explorer.pictures.orbits.crowd import SeededOrbit
 from explorer.pictures.orbits.orbit_marks import CROWD
 from explorer.pictures.series import Series, shortenings
 from explorer.scene.model_edits import moments
+from explorer.scene.notes import series_view
 
 _NOTE_SHARE = 0.7  # of a graph's width, beyond which a note would find no room clear of the curves
 _LEAST_HEIGHT = 120  # pixels for each of some plots that stand above each other
 
 
-class SeriesPlot(Plot):
+class SeriesPlot(AnnotatedPlot):
     """One quantity against time.
 
     Hovering sets the time cursor, a click selects an orbit, the wheel sets the end time, and a drag moves the
@@ -33,8 +35,7 @@ class SeriesPlot(Plot):
     """
 
     def __init__(self, document: Document) -> None:
-        super().__init__("Time series")
-        self._document = document
+        super().__init__("Time series", document)
         self.series: Series | None = None
         self._dragged_parameter: int | None = None
         self._drag_frame = self.frame
@@ -47,32 +48,35 @@ class SeriesPlot(Plot):
         self.setVisible(series is not None)
         if series and series is not before:
             self.set_graph(series.graph)
+        self.show_view(series_view(series.name) if series else "")
         self.draw_overlay()
 
     @property
     def _orbit(self) -> SeededOrbit | None:
         """The current orbit, if the series on show has it."""
-        current, orbits = self._document.orbit, self.series and self.series.orbits
+        current, orbits = self.document.orbit, self.series and self.series.orbits
         return orbits.numbered(current.seed.number) if current and orbits else None
 
     def _moments(self) -> dict[int, float]:
         """Return where on the time axis each drive begins, by the index of its parameter."""
-        scene, portrait = self._document.scene, self._document.portrait
+        scene, portrait = self.document.scene, self.document.portrait
         return {i: scene.values[i] + portrait.origin for i in moments(scene)} if portrait else {}
 
     def _vertical_line(self, x: float, ink: str, width: float) -> Curves:
         return Curves([np.array([[x, y] for y in self.limits[1]])], ink, width)
 
     def draw_overlay(self) -> None:
-        document, marks = self._document, list[Mark]()
+        document, marks = self.document, list[Mark]()
         if self.series and document.portrait and document.orbit:
             metrics = self.fontMetrics()
             room = _NOTE_SHARE * self.inner_size[0] if self.inner_size[1] > 4 * metrics.height() else 0
             for mark in self.series.selection_marks(document.scene):
                 if not isinstance(mark, Label):
                     marks.append(mark)
-                elif texts := [t for t in shortenings(mark.text) if metrics.horizontalAdvance(t) < room]:
-                    marks.append(replace(mark, text=texts[0]))
+                elif room:
+                    *longer, shortest = shortenings(mark.text)
+                    text = next((text for text in longer if metrics.horizontalAdvance(text) < room), shortest)
+                    marks.append(replace(mark, text=text))
             if (t := document.moment) is not None:
                 x = (round(t) if document.scene.model.kind == "map" else t) + document.portrait.origin
                 marks.append(self._vertical_line(x, "faint", 1))
@@ -86,11 +90,11 @@ class SeriesPlot(Plot):
             marks.append(self._vertical_line(x, "cursor", 2))
             if self.series and not self.series.lines:
                 words = f"↔ {time_text.reading(document.scene, document.scene.values[i])}"
-                marks.append(Label(np.array([x, self.limits[1][1]]), words, "cursor", (1, -1)))
+                marks.append(Label(np.array([x, self.limits[1][1]]), words, "cursor", (1, -1), remark=True))
         self.set_overlay(marks)
 
     def hovered(self, pixel: Array | None) -> None:
-        document = self._document
+        document = self.document
         if pixel is None or not document.portrait or not self.series:
             document.set_cursor(None)
             document.status_message.emit("")
@@ -115,7 +119,7 @@ class SeriesPlot(Plot):
         self._drag_frame = self.frame  # the time axis may change with the orbit's fate
 
     def dragged(self, origin: Array, pixel: Array) -> None:
-        document, index = self._document, self._dragged_parameter
+        document, index = self.document, self._dragged_parameter
         if index is None or not document.portrait or index not in self._moments():
             self.hovered(np.clip(pixel, 0, self.inner_size))
             return
@@ -124,23 +128,23 @@ class SeriesPlot(Plot):
         document.edit("Move the Moment", lambda scene: scene.with_values({index: t}), self)
 
     def dropped(self) -> None:
-        self._document.end_gesture()
+        self.document.end_gesture()
 
     def clicked(self, pixel: Array) -> None:
         if (series := self.series) and series.parts:
             return
         pairs = zip(series.orbits.numbers, series.lines, strict=True) if series and series.orbits else ()
         gaps = {number: nearest_on(self.frame.pixels(line), pixel)[0] for number, line in pairs}
-        self._document.select(min((n for n in gaps if gaps[n] < 8), key=gaps.__getitem__, default=None))
+        self.document.select(min((n for n in gaps if gaps[n] < 8), key=gaps.__getitem__, default=None))
 
     def zoomed(self, pixel: Array, factor: float) -> None:
-        scene, (first, last) = self._document.scene, self.limits[0]
+        scene, (first, last) = self.document.scene, self.limits[0]
         since, end = scene.slope_times if scene.is_slope_field else (scene.since, scene.until)
-        if end is None and (portrait := self._document.portrait) and self.series and self.series.is_excerpt:
+        if end is None and (portrait := self.document.portrait) and self.series and self.series.is_excerpt:
             first = portrait.origin  # the stretch on show may be the last one
         span = factor * (last - first if end is None else end - since)
         until = since + rounded(span, span / 100)
-        self._document.nudge("Change End Time", lambda scene: scene.with_times(since, until))
+        self.document.nudge("Change End Time", lambda scene: scene.with_times(since, until))
 
 
 class SeriesView(QWidget):

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from explorer.models.numbers import brief
+from explorer.models.numbers import Array, brief
 from explorer.pictures.marks import Curves, Dots, Mark
 from explorer.pictures.orbits.colouring import Group
 from explorer.pictures.orbits.crowd import Crowd
+from explorer.pictures.orbits.destinations import Destination
 from explorer.scene.scene import Scene
 
 _WORDS = {
@@ -53,9 +54,23 @@ def _words(scene: Scene, group: Group, crowd: Crowd) -> str:
         return f"To a cycle of period {brief(period, 3)}" if len(alike) > 1 else _WORDS[kind]
     if centre is None or len(alike) == 1:
         return _WORDS[kind]
+    place = _place(scene, centre)
+    if kind == "equilibrium":
+        return f"To {place}"
+    nested = [other for other in alike if other.centre is not None and _place(scene, other.centre) == place]
+    if len(nested) == 1:
+        return f"{_WORDS[kind]} about {place}"
+    rank = sum(_size(other) < _size(group.destination) for other in nested)
+    return f"{_WORDS[kind]}, {('the inner', 'the outer')[rank] if len(nested) == 2 else f'size {rank + 1}'}"
+
+
+def _size(destination: Destination) -> float:
+    return 0.0 if destination.spread is None else float(destination.spread[0])
+
+
+def _place(scene: Scene, centre: Array) -> str:
     own = scene.model.own
     point = own.wrapped(centre)
     point = np.where(np.abs(point) < _ZERO * own.widths(scene.values), 0, point)
     numbers = ", ".join(brief(x, 3) for x in point[:_MAX_COORDINATES].tolist())
-    place = numbers if len(point) == 1 else f"({numbers}{', …' * (len(point) > _MAX_COORDINATES)})"
-    return f"To {place}" if kind == "equilibrium" else f"{_WORDS[kind]} about {place}"
+    return numbers if len(point) == 1 else f"({numbers}{', …' * (len(point) > _MAX_COORDINATES)})"

@@ -129,7 +129,8 @@ def name_labels(
         room = np.linalg.norm(own[:, None] - others, axis=2).min(axis=1, initial=2 * _NAME_MARGIN)
         room = np.minimum(room, 2 * np.minimum(own, 1 - own).min(axis=1))
         room -= 0.02 * np.abs(np.linspace(-0.5, 0.5, len(own)))  # of equal places, the middle one
-        yield Label(low + (high - low) * own[room.argmax()], orbit.name, orbit.ink, (1, 1), strong=True)
+        point, along = low + (high - low) * own[room.argmax()], [lines[orbit.index]] * is_joined
+        yield Label(point, orbit.name, orbit.ink, (1, 1), strong=True, along=along)
 
 
 def _along(line: Array, is_joined: bool) -> Array:

@@ -15,6 +15,7 @@ from explorer.engine.solution import Solution
 from explorer.engine.solver_coordinates import Watched
 from explorer.models.language.evaluate import evaluate
 from explorer.models.numbers import Range, round_up
+from explorer.pictures.orbits.colouring import BY_FATE
 from explorer.pictures.orbits.crowd import DRAFT, FULL, Crowd, Tolerances
 from explorer.pictures.orbits.fate_display import shown_fate, with_final_verdict
 from explorer.scene.parts import Seed
@@ -27,6 +28,8 @@ _FATE_STEPS, _FATE_TURNS = 50_000, 500
 _BACKWARD_STEPS = 1000
 _BATCH = 64  # orbits at a time, since sorting their steps takes three times their room
 _GHOST_STEPS = 850_000  # of all the ghosts together
+# An orbit straggles if it takes more than so many times as long to settle as this share of its crowd does.
+_STRAGGLES, _MOST = 2.0, 0.8
 _ROUGH = Tolerances(1e-6, 1e-6, 2e-3)  # for hundreds of ghosts
 
 # The last scene's orbits, by all that they depend on apart from their seeds.
@@ -41,6 +44,7 @@ def orbits_of(scene: Scene) -> Crowd:
         scene.until,
         scene.time_window,
         scene.epoch,
+        scene.is_scaled,
         scene.data and scene.usual_span,
         "past" in scene.layers,
     )
@@ -153,6 +157,19 @@ def _judged(scene: Scene, seeds: Sequence[Seed], tolerances: Tolerances) -> Crow
     return crowd
 
 
+def _settled_at(crowd: Crowd) -> float:
+    """Return the time after which a crowd's series show nothing new.
+
+    Among many, a few stragglers that settle long after the others would crush those against the axis.
+    """
+    times = crowd.settled_at[~crowd.is_cut_short]
+    latest = float(times.max(initial=0))
+    if len(times) < BY_FATE or not (usual := float(np.sort(times)[int(_MOST * (len(times) - 1))])):
+        return latest
+    ended = crowd.end_times[crowd.has_ended & ~crowd.is_cut_short]
+    return min(latest, max(_STRAGGLES * usual, float(ended.max(initial=0))))
+
+
 def horizon(scene: Scene, crowds: Sequence[Crowd]) -> float:
     """Return the last time that the time series shows."""
     if scene.is_slope_field:
@@ -161,7 +178,7 @@ def horizon(scene: Scene, crowds: Sequence[Crowd]) -> float:
         return scene.until
     if scene.drivers:  # the axis keeps still while the moment of a change is dragged along it
         return round_up(scene.usual_span)
-    settled_at = max(float(crowd.settled_at[~crowd.is_cut_short].max(initial=0)) for crowd in crowds)
+    settled_at = max(map(_settled_at, crowds))
     if scene.data and (last := scene.data.last_time) > 0:
         return round_up(1.04 * (settled_at if last < settled_at <= CRUSHED * last else last))
     if any((~crowd.has_ended & (crowd.end_times <= settled_at)).any() for crowd in crowds):

@@ -119,4 +119,4 @@ def projection_note(chart: Chart, frame: Frame, axes: tuple[int, ...], start: Po
         else ", ".join(hidden[:3]) + "…" * (len(hidden) > 3)
     )
     corner = frame.point(np.array([frame.size[0] - 2, 2]), np.array(start))
-    return Label(corner, f"Projection. A click keeps {kept}.", "faint", (-1, -1))
+    return Label(corner, f"Projection. A click keeps {kept}.", "faint", (-1, -1), remark=True)

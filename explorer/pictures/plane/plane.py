@@ -128,7 +128,7 @@ def _note_of_left_out_saddles(scene: Scene, chart: Chart) -> list[Label]:
     ):
         return []
     text = f"Separatrices of the {MAX_SADDLES} saddles nearest the middle"
-    return [Label(np.array([np.mean(window[0]), window[1][1]]), text, "text", (0, -1))]
+    return [Label(np.array([np.mean(window[0]), window[1][1]]), text, "text", (0, -1), remark=True)]
 
 
 def plane_of(
@@ -191,7 +191,7 @@ def with_new_backdrop(plane: Plane, scene: Scene) -> Plane:
 def _note_of_cut_ghosts(ghosts: Sequence[Crowd], window: Window, horizon: float) -> list[Label]:
     count = sum(int((ghost.is_cut_short & (ghost.end_times < horizon)).sum()) for ghost in ghosts)
     text = f"{count} of the {sum(map(len, ghosts))} ghosts are cut short. Pin fewer to see them whole."
-    return [Label(np.array(window)[:, 0], text, "text", (1, 1))] * (count > 0)
+    return [Label(np.array(window)[:, 0], text, "text", (1, 1), remark=True)] * (count > 0)
 
 
 def _faded(mark: Curves | Dots) -> Mark:
