@@ -55,7 +55,7 @@ class Series:
 
     If it belongs to `orbits`, `lines` has the points of each, and `notes` gives the labels of one.
     A graph of several quantities has their series as its `parts`, and a line for each.
-    One that `is_long` has too many swings to read, and may show only some of them: it `is_excerpt`.
+    One that `is_long` has too many swings to read, and may show only the times of an `excerpt`.
     """
 
     name: str
@@ -65,7 +65,7 @@ class Series:
     notes: Callable[[SeededOrbit], list[Label]] = field(default=lambda _: [])
     parts: Sequence["Series"] = ()
     is_long: bool = False
-    is_excerpt: bool = False
+    excerpt: Range | None = None
 
     def selection_marks(self, scene: Scene) -> list[Mark]:
         """Return the notes of a scene's current orbit. Among many it must be selected, and is picked out."""
@@ -76,7 +76,7 @@ class Series:
             return list(self.notes(orbit))
         if scene.selected != seed.number:
             return []
-        line = [self.lines[orbit.index]] * (not self.is_long or self.is_excerpt)
+        line = [self.lines[orbit.index]] * (not self.is_long or bool(self.excerpt))
         return [Curves(line, "paper", 5, opacity=0.85), Curves(line, orbit.ink, 2.4), *self.notes(orbit)]
 
 
@@ -140,9 +140,11 @@ def with_new_heights(series: Sequence[Series], scene: Scene) -> list[Series]:
     return result
 
 
-def series_of(scene: Scene, planes: dict[Chart, Plane], horizon: float) -> list[Series]:
-    """Draw the variables, and then the other quantities while there is room."""
-    drawing = _Drawing(scene, planes[scene.shown[0]], horizon)
+def series_of(
+    scene: Scene, planes: dict[Chart, Plane], horizon: float, excerpt: Range | None = None
+) -> list[Series]:
+    """Draw the variables, and then the other quantities while there is room. An `excerpt` may be given."""
+    drawing = _Drawing(scene, planes[scene.shown[0]], horizon, excerpt)
     series = [drawing.variable(chart, i, planes[chart]) for chart, i in _variables(scene)]
     series += [drawing.drive(drive) for drive, _, _ in drives_of(scene)][: max(1, MAX_SERIES - len(series))]
     orbits = planes[scene.shown[0]].traces.crowd
@@ -150,9 +152,9 @@ def series_of(scene: Scene, planes: dict[Chart, Plane], horizon: float) -> list[
 
 
 class _Drawing:
-    def __init__(self, scene: Scene, plane: Plane, horizon: float) -> None:
+    def __init__(self, scene: Scene, plane: Plane, horizon: float, excerpt: Range | None) -> None:
         self._scene, self._horizon, self._origin = scene, horizon, origin_of(scene, horizon)
-        self._first = scene.first_time
+        self._first, self._has_names = scene.first_time, False
         self._title = time_text.axis_title(scene, calendar=scene.epoch is not None and bool(self._origin))
         crowd, lines, heights = (
             plane.traces.crowd,
@@ -163,16 +165,15 @@ class _Drawing:
         is_usual = scene.until is None and not (scene.data or scene.drivers or scene.is_slope_field)
         is_wanted = is_usual if scene.excerpt is None else scene.excerpt
         self._is_long, self._is_busy = swings.are_too_many, len(swings.peaks) > BUSY
-        times = self._first, horizon
-        self._excerpt = (
-            excerpt_of(scene, crowd, lines, swings, heights, times) if self._is_long and is_wanted else None
-        )
+        if self._is_long and is_wanted and not excerpt:
+            excerpt = excerpt_of(scene, crowd, lines, swings, heights, (self._first, horizon))
+        self._excerpt = excerpt
         if self._excerpt:
             self._title = f"{self._title}, excerpt"
             self._first, self._horizon = self._excerpt
 
     def _series(self, name: str, graph: Graph, crowd: Crowd, lines: Lines) -> Series:
-        return Series(name, graph, crowd, lines, is_long=self._is_long, is_excerpt=bool(self._excerpt))
+        return Series(name, graph, crowd, lines, is_long=self._is_long, excerpt=self._excerpt)
 
     def _window(self, heights: Range) -> Window:
         return *padded(((self._origin + self._first, self._origin + self._horizon),), 0.01), heights
@@ -216,7 +217,10 @@ class _Drawing:
         elif self._scene.model.kind == "map" and (is_slab or most > _MAX_JOINED):
             marks = [*iterate_dots(lines, crowd.inks, 6 * len(crowd))]
             marks += last_steps(crowd, lines, lines.lasts(), window)[:1] if most else []
-        return [*styled(marks, crowd), *name_labels(crowd, lines, window)]
+        # Among many orbits a name needs much room, so only the first graph has it.
+        names = list(name_labels(crowd, lines, window)) if len(crowd) < BY_FATE or not self._has_names else []
+        self._has_names = True
+        return [*styled(marks, crowd), *names]
 
     def variable(self, chart: Chart, index: int, plane: Plane) -> Series:
         window, crowd = self._window(_heights(self._scene, chart, index)), plane.traces.crowd

@@ -32,7 +32,7 @@ def test_an_excerpt_has_a_readable_number_of_periods_and_chosen_times_are_whole(
     whole, part = (portrait_of(s).series[0] for s in (scene, replace(scene, excerpt=True)))
     assert np.ptp(times_of(whole)) == approx(300 * period) and "excerpt" not in whole.graph.titles[0]
     assert 15 < np.ptp(times_of(part)) / period < 25 and "excerpt" in part.graph.titles[0]
-    assert whole.is_long and not whole.is_excerpt and part.is_excerpt
+    assert whole.is_long and not whole.excerpt and part.excerpt
 
 
 def test_the_plane_keeps_the_whole_attractor_and_the_excerpt_visits_both_its_wings():
@@ -62,7 +62,7 @@ def test_swings_that_fade_are_shown_whole():
     model = system("x' = 40 y", "y' = -40 x - y")
     scene = started(model, (1, 0)).with_window(model.own, [(-1, 1), (-1, 1)])
     series = portrait_of(scene).series[0]
-    assert series.is_long and not series.is_excerpt
+    assert series.is_long and not series.excerpt
 
 
 def test_one_straggler_does_not_crush_a_crowd():

@@ -65,7 +65,9 @@ class OrbitList(QListWidget):
 
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and (item := self.itemAt(event.pos())):
-            item.setToolTip(tip(f"{item.text()}. Double-click to type its start."))
+            item.setToolTip(
+                tip(f"{item.text()}. Double-click to type its start, or right-click for its colour and name.")
+            )
         return super().viewportEvent(event)
 
     def changeEvent(self, event: QEvent) -> None:

@@ -12,14 +12,15 @@ from explorer.gui.drawing.plot import align
 from explorer.gui.views.annotated import AnnotatedPlot
 from explorer.gui.views.phase_line import PhaseLineView
 from explorer.gui.widgets.text import explain, label, tip
-from explorer.models.numbers import Array, brief, rounded
+from explorer.models.numbers import Array, Range, brief, rounded
 from explorer.pictures import time_text
 from explorer.pictures.frame import nearest_on
 from explorer.pictures.marks import Curves, Dots, Label, Mark
 from explorer.pictures.one_graph import on_one_graph, part_inks
 from explorer.pictures.orbits.crowd import SeededOrbit
+from explorer.pictures.orbits.excerpt import page_at
 from explorer.pictures.orbits.orbit_marks import CROWD
-from explorer.pictures.series import Series, shortenings
+from explorer.pictures.series import Series, series_of, shortenings
 from explorer.scene.model_edits import moments
 from explorer.scene.notes import series_view
 
@@ -140,7 +141,7 @@ class SeriesPlot(AnnotatedPlot):
     def zoomed(self, pixel: Array, factor: float) -> None:
         scene, (first, last) = self.document.scene, self.limits[0]
         since, end = scene.slope_times if scene.is_slope_field else (scene.since, scene.until)
-        if end is None and (portrait := self.document.portrait) and self.series and self.series.is_excerpt:
+        if end is None and (portrait := self.document.portrait) and self.series and self.series.excerpt:
             first = portrait.origin  # the stretch on show may be the last one
         span = factor * (last - first if end is None else end - since)
         until = since + rounded(span, span / 100)
@@ -176,15 +177,21 @@ class SeriesView(QWidget):
         document.drawn.connect(self._refresh)
         document.selected.connect(self._refresh)
         document.selected.connect(self._draw_overlays)
+        document.cursor_moved.connect(self._refresh)
         document.cursor_moved.connect(self._draw_overlays)
 
     def _refresh(self) -> None:
         portrait, scene = self._document.portrait, self._document.scene
-        if (shown := (portrait, scene.data, scene.drivers and scene.values, scene.selected)) == self._shown:
+        page = self._played_page()
+        if (
+            shown := (portrait, scene.data, scene.drivers and scene.values, scene.selected, page)
+        ) == self._shown:
             return
         self._shown, series = shown, portrait.series if portrait else ()
+        if portrait and page:
+            series = series_of(portrait.scene, portrait.planes, portrait.horizon, page)
         self.one_graph.setVisible(sum(one.orbits is not None for one in series) > 1 or scene.one_graph)
-        is_excerpt = any(one.is_excerpt for one in series)
+        is_excerpt = any(one.excerpt for one in series)
         self.whole.setVisible(any(one.is_long for one in series))
         self.whole.setChecked(not is_excerpt)
         if portrait and portrait.scene.one_graph:
@@ -198,6 +205,14 @@ class SeriesView(QWidget):
         for i, plot in enumerate(self.plots):
             plot.show_series(series[i] if i < len(series) else None)
         self._arrange()
+
+    def _played_page(self) -> Range | None:
+        """Return the stretch that is being played, if the series show an excerpt of other times."""
+        portrait, t = self._document.portrait, self._document.playhead
+        if not portrait or t is None or not portrait.series or not (excerpt := portrait.series[0].excerpt):
+            return None
+        page = page_at(excerpt, portrait.scene.first_time, t)
+        return None if page == excerpt else page
 
     def _show_whole(self, on: bool) -> None:
         self._document.edit(

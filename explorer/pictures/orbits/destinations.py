@@ -43,10 +43,6 @@ class Destination(NamedTuple):
 UNKNOWN = Destination("undecided")
 
 
-def at_point(point: Array) -> Destination:
-    return Destination("equilibrium", point, np.zeros(len(point)))
-
-
 @np.errstate(all="ignore")
 def destination_of(scene: Scene, solution: Solution, verdict: Verdict) -> Destination:
     """Return where a verdict sends an orbit. One that `seems to repeat` is given the cycle that it shows."""
@@ -67,7 +63,8 @@ def destination_of(scene: Scene, solution: Solution, verdict: Verdict) -> Destin
         state = verdict.state
         state = state if verdict.chart is own else transition(verdict.chart, own)(state, scene.values)
         is_origin = model.cartesian and not state[model.cartesian.radius]
-        return at_point(state) if np.isfinite(state).all() and not is_origin else Destination("rest")
+        is_placed = np.isfinite(state).all() and not is_origin
+        return Destination("equilibrium", state, np.zeros(len(state))) if is_placed else Destination("rest")
     if not verdict.period or verdict.state is None:
         return UNKNOWN
     is_closed = verdict.finding == "closed" or (verdict.closes and fate == Fate.UNDECIDED)

@@ -16,7 +16,7 @@ from explorer.engine.polylines.sampling import ABSOLUTE
 from explorer.models.charts.chart import Chart
 from explorer.models.numbers import Array
 from explorer.pictures.orbits.crowd import DRAFT, Crowd
-from explorer.pictures.orbits.destinations import UNKNOWN, Destination, at_point
+from explorer.pictures.orbits.destinations import UNKNOWN, Destination
 from explorer.pictures.orbits.fate_display import FLOW_PERIODS, LOOKS_SETTLED, ShownFate, departures
 from explorer.pictures.orbits.scene_orbits import fate_span, followed
 from explorer.pictures.orbits.traces import drawing_box, traces_of
@@ -133,14 +133,14 @@ def _guesses(scene: Scene, crowd: Crowd, rests: Array, laps: Array) -> list[Dest
     if scene.is_slope_field and own.is_autonomous:
         rates = compiled(own.field, own.symbols, own.parameters)(ends.T.copy(), scene.values)[0]
         rests = np.abs(rates) * crowd.end_times < LOOKS_SETTLED * own.widths(scene.values)
-    guesses = []
+    guesses, no_spread = [], np.zeros(len(own.names))
     for i, (future, still, lapped, far) in enumerate(
         zip(crowd.futures, rests.tolist(), laps.tolist(), is_far.tolist(), strict=True)
     ):
         if ending := _ENDINGS.get(future.reason):
             guesses.append(ending)
         elif still and not scene.model.cartesian:
-            guesses.append(at_point(ends[i]))
+            guesses.append(Destination("equilibrium", ends[i], no_spread))
         else:
             guesses.append(_LAPS if lapped else _ENDINGS["blow-up"] if far else UNKNOWN)
     return guesses

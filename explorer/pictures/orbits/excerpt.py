@@ -64,7 +64,7 @@ def excerpt_of(
 ) -> Range | None:
     """Return the part of some `times` to show of lines that have too many `swings`, or None for the whole.
 
-    That is the end of an orbit that dies, the first swings if they are like the later ones, or else the last.
+    That is the end of an orbit that dies, the first swings if they tell most, or else the last.
     Swings that grow or fade are shown whole, since their outline is what matters, unless `scene.excerpt`.
     """
     busiest, peaks = swings
@@ -86,9 +86,22 @@ def excerpt_of(
     length = max(length, round_up(1.3 * needed))
     if length > (last - first) / 1.5:
         return None
-    if needed or not is_lasting or _covers(_extent(line, first + length / 4, first + length), late, heights):
+    # A flow often lingers at first, and a choice that went by its course would jump about in a drag.
+    is_typical = scene.model.kind == "map" and _covers(
+        _extent(line, first + 2, first + length), late, heights
+    )
+    if needed or not is_lasting or scene.since or is_typical:
         return first, first + length
     return last - length, last
+
+
+def page_at(excerpt: Range, first: float, t: float) -> Range:
+    """Return an excerpt if it holds a time, or else the stretch as long, counted from `first`, that does."""
+    if excerpt[0] <= t <= excerpt[1]:
+        return excerpt
+    length = excerpt[1] - excerpt[0]
+    start = first + length * math.floor((t - first) / length)
+    return start, start + length
 
 
 def _extent(line: Array, first: float, last: float) -> Array:

@@ -28,7 +28,7 @@ _LINES: dict[Line, tuple[Dash, float]] = {
 _NAME_PLACES = 60  # that are tried along a line
 _NAME_MARGIN = 0.08  # the share of the window at each side in which no name is put
 _MAX_AVOIDED = 2000  # points of other lines
-_MAX_DISCS = 1000
+_MAX_DISCS, _MAX_SMALL_DISCS = 1000, 4000
 _MAX_JOINS = 3000
 
 
@@ -129,8 +129,10 @@ def name_labels(
         room = np.linalg.norm(own[:, None] - others, axis=2).min(axis=1, initial=2 * _NAME_MARGIN)
         room = np.minimum(room, 2 * np.minimum(own, 1 - own).min(axis=1))
         room -= 0.02 * np.abs(np.linspace(-0.5, 0.5, len(own)))  # of equal places, the middle one
-        point, along = low + (high - low) * own[room.argmax()], [lines[orbit.index]] * is_joined
-        yield Label(point, orbit.name, orbit.ink, (1, 1), strong=True, along=along)
+        # Among many, the colour does not say which line is meant, so the name is tied to it.
+        point, tied = low + (high - low) * own[room.argmax()], len(crowd) >= BY_FATE
+        along = [lines[orbit.index]] * (is_joined and not tied)
+        yield Label(point, orbit.name, orbit.ink, (1, 1), strong=True, tied=tied, along=along)
 
 
 def _along(line: Array, is_joined: bool) -> Array:
@@ -169,6 +171,8 @@ def iterate_dots(orbits: Sequence[Array], inks: Inks, orbit_count: int) -> list[
         count = len(points) * orbit_count
         if count <= _MAX_DISCS:
             styles.setdefault(("disc", 7 if len(points) < 60 else 5), {})[i] = points
+        elif count <= _MAX_SMALL_DISCS and orbit_count >= BY_FATE:
+            styles.setdefault(("disc", 4), {})[i] = points
         else:
             styles.setdefault(("speck", 2 if count < 30_000 else 1), {})[i] = points
     marks = []
