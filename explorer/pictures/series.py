@@ -11,7 +11,7 @@ import numpy as np
 from explorer.engine.compiler.codegen import compiled
 from explorer.engine.polylines.lines import Lines
 from explorer.models.charts.chart import Chart
-from explorer.models.edits.drive import Drive, driven_values
+from explorer.models.edits.drive import Drive, driven_values, feedback
 from explorer.models.model import Output
 from explorer.models.names import shown
 from explorer.models.numbers import Array, Range, Window, brief, round_up
@@ -146,8 +146,8 @@ def series_of(
     """Draw the variables, and then the other quantities while there is room. An `excerpt` may be given."""
     drawing = _Drawing(scene, planes[scene.shown[0]], horizon, excerpt)
     series = [drawing.variable(chart, i, planes[chart]) for chart, i in _variables(scene)]
-    series += [drawing.drive(drive) for drive, _, _ in drives_of(scene)][: max(1, MAX_SERIES - len(series))]
-    orbits = planes[scene.shown[0]].traces.crowd
+    orbits, room = planes[scene.shown[0]].traces.crowd, max(1, MAX_SERIES - len(series))
+    series += [drawing.drive(drive, orbits) for drive, _, _ in drives_of(scene)][:room]
     return series + [drawing.output(output, orbits) for output in _outputs(scene)]
 
 
@@ -267,12 +267,15 @@ class _Drawing:
         if scene.data and (quantity := chart.forward[index]).is_Symbol:
             yield from data_marks(scene.data, quantity.name, self._origin)
 
-    def drive(self, drive: Drive) -> Series:
+    def drive(self, drive: Drive, crowd: Crowd) -> Series:
         model, times = self._scene.undriven, self._times(self._first, self._horizon)
+        title = f"{model.parameters[model.parameter_index(drive.parameter)].label} {shown(drive.parameter)}"
+        if output := feedback(model, drive):  # which differs from orbit to orbit
+            graph = self.output(output, crowd).graph
+            return Series(drive.parameter, replace(graph, titles=(self._title, title.strip())))
         values = driven_values(model, self._scene.values[: len(model.parameters)], drive, times)
         window = self._window(span(np.append(values, 0)))
         line = simplified(np.column_stack([times + self._origin, values]), window)
-        title = f"{model.parameters[model.parameter_index(drive.parameter)].label} {shown(drive.parameter)}"
         return Series(
             drive.parameter, Graph([Curves([line], "text", 1.6)], window, (self._title, title.strip()))
         )

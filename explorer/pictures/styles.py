@@ -16,6 +16,7 @@ from explorer.scene.scene import Scene
 
 _NOWHERE = np.empty((0, 2))
 DASHES: tuple[Dash, ...] = ("solid", "dash-dot", "dashed", "dotted")
+_FEATURE_DASHES: tuple[Dash, ...] = ("solid", "solid", "dashed", "dash-dot", "dotted")
 # Marks with no points in them, to be filled in with `dataclasses.replace`.
 FIELD = Arrows(_NOWHERE, _NOWHERE, "field")
 NULLCLINES = (Curves((), "nullcline-0", 1.4, "dashed"), Curves((), "nullcline-1", 2.0, "dotted"))
@@ -65,13 +66,30 @@ def equilibrium_dot(type: str) -> Dots:
     return Dots(_NOWHERE, "text", shape or "diamond", 11)
 
 
-def feature_mark(model: Model, feature: Feature) -> Curves | Area:
-    place = [f for f in model.features if f.kind == feature.kind].index(feature)
+def feature_mark(model: Model, feature: Feature) -> Curves | Area | Dots:
+    place = [f for f in model.drawn_features if f.kind == feature.kind].index(feature)
     if feature.kind == "region":
-        return Area((), f"region-{place}", 0.22)
+        return Area((), f"region-{place}", 0.24)
     if feature.kind == "levels":
         return Curves((), f"feature-{place}", 1.0, opacity=0.5)
-    return Curves((), f"feature-{place}", 3.0, DASHES[place % len(DASHES)], 0.7)
+    if feature.kind == "points":
+        return Dots(_NOWHERE, "text", "disc", 7)
+    if feature.has_image:
+        return Curves((), f"feature-{place}", 2.2)
+    return Curves((), f"feature-{place}", 2.2, _FEATURE_DASHES[place % len(_FEATURE_DASHES)])
+
+
+def image_mark(style: Curves) -> Curves:
+    return replace(style, dash="dashed")
+
+
+def feature_keys(model: Model, id: str) -> tuple[tuple[Mark, str], ...]:
+    """Return a feature's entries in the legend."""
+    feature = next(feature for feature in model.drawn_features if feature.id == id)
+    style = feature_mark(model, feature)
+    if feature.has_image and isinstance(style, Curves):
+        return (style, feature.label), (image_mark(style), "Its image")
+    return ((style, feature.label),)
 
 
 def continuum_keys(pieces: Iterable[Piece], is_map: bool) -> list[tuple[Mark, str]]:
@@ -87,8 +105,7 @@ def legend_keys(model: Model, layer: Layer) -> tuple[tuple[Mark, str], ...]:
     """Return a layer's entries in the legend, each a sample of a mark with its label."""
     kind, _, name = layer.id.partition(":")
     if kind == "feature":
-        feature = next(feature for feature in model.features if feature.id == name)
-        return ((feature_mark(model, feature), layer.label),)
+        return feature_keys(model, name)
     if kind == "output":
         return ((Curves((), "faint"), shown(name)),)
     if kind == "equilibria" and len(model.own.names) == 1:  # which has no room for a saddle

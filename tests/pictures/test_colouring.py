@@ -95,6 +95,20 @@ def test_a_pendulums_swings_differ_from_its_rotations_by_their_energy():
     assert_coloured_like(portrait, [speed**2 / 2 - np.cos(angle) > 1 for angle, speed in starts])
 
 
+def test_a_decline_that_never_ends_is_not_keyed_as_an_extinction():
+    scene = with_starts("basener-ross", spread(9, (0.2, 0.5), (0.6, 1)))
+
+    def with_values(**values):
+        changes = {scene.model.parameter_index(name): x for name, x in values.items()}
+        return scene.with_values(changes).with_updated_windows()
+
+    # P/R tends to (a − c)/(a − h) if that is positive, and P then falls only exponentially.
+    declining, dying = finished(with_values(a=3, c=1, h=2, K=1)), finished(with_values(a=1, c=1, h=2, K=1))
+    assert (words(declining), words(dying)) == (["Declines for ever"], ["Extinct"])
+    moved = draft_portrait(declining, declining.scene.with_values({0: 3.1}))
+    assert inks(moved) == inks(declining) != inks(dying)
+
+
 def test_an_undecided_fate_is_neutral_even_where_it_had_a_colour():
     model = system("x' = -x + a sin(t^2/50)", "y' = -y", "a = 1")
     scene = with_starts(model, spread(5, (-1, -1), (1, 1)))

@@ -22,9 +22,9 @@ BY_FATE = 5
 _NEUTRAL = "undecided"
 # In the order of the basins' inks. Red is kept for orbits that come to an end.
 _ATTRACTOR_INKS = tuple(COLOURS[name] for name in ("blue", "amber", "green", "pink", "violet", "sky"))
-_ENDINGS = ("extinct", "escapes", "leaves")
-_ENDING_INKS = tuple(COLOURS[name] for name in ("red", "violet", "pink"))
-_FAMILIES = ("rest", "closed", "rotations")
+_ENDINGS = {"escapes": "red", "leaves": "violet"}
+_BESIDE_EXTINCTION = {"extinct": "red", "declines": "violet", "escapes": "pink", "leaves": "sky"}
+_BEYOND_A_DRAFT = ("rest", "closed", "rotations", "declines")  # which takes them for a sink or a cycle
 _DRAFT_PLACE = 0.03  # as a share of the home window: a draft's orbits stop a little short of their sink
 _INKS = (*SERIES_INKS, "text", "faint", _NEUTRAL)
 _PLACES = {ink: place for place, ink in enumerate(_INKS)}
@@ -95,7 +95,7 @@ def _destination(fate: ShownFate, had: Group | None) -> Destination | None:
         # An orbit that died out, and now runs on, has some other fate.
         return destination if had.destination.kind in ("extinct", "leaves") else None
     is_guess = fate.verdict is None and destination.kind in ("equilibrium", "closed")
-    if is_guess and had.destination.kind in _FAMILIES:
+    if is_guess and had.destination.kind in _BEYOND_A_DRAFT:
         return None
     if is_guess and destination.kind == "closed" and had.destination.centre is not None:
         return None  # a draft cannot tell a cycle from a slow spiral, nor one cycle from another
@@ -126,12 +126,8 @@ def _with_families_merged(
 
 def _inks(scene: Scene, places: Sequence[Destination], earlier: Sequence[Group], widths: Array) -> list[str]:
     """Return an ink for each destination. They repeat only where there are more attractors than inks."""
-    endings = _ENDINGS if scene.model.extinction else _ENDINGS[1:]
-    fixed = {
-        "extinct": _ENDING_INKS[0],
-        **dict(zip(endings, _ENDING_INKS, strict=False)),
-        "undecided": _NEUTRAL,
-    }
+    names = _BESIDE_EXTINCTION if scene.model.extinction else _ENDINGS
+    fixed = {kind: COLOURS[name] for kind, name in names.items()} | {"undecided": _NEUTRAL}
     inks = {i: fixed[place.kind] for i, place in enumerate(places) if place.kind in fixed}
     free = [ink for ink in _ATTRACTOR_INKS if ink not in inks.values()]
     new = [i for i in range(len(places)) if i not in inks]

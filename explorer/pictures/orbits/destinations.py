@@ -18,8 +18,8 @@ from explorer.scene.scene import Scene
 
 # A `rest` is at any of many equilibria that lie side by side, as `closed` orbits and `rotations` do.
 Kind: TypeAlias = Literal[
-    "equilibrium", "cycle", "quasiperiodic", "chaotic", "rest", "closed", "rotations", "extinct", "escapes",
-    "leaves", "undecided",
+    "equilibrium", "cycle", "quasiperiodic", "chaotic", "rest", "closed", "rotations", "extinct", "declines",
+    "escapes", "leaves", "undecided",
 ]  # fmt: skip
 
 _LAP_SAMPLES = 256
@@ -48,7 +48,7 @@ def destination_of(scene: Scene, solution: Solution, verdict: Verdict) -> Destin
     """Return where a verdict sends an orbit. One that `seems to repeat` is given the cycle that it shows."""
     model, own, fate = scene.model, scene.model.own, verdict.fate
     if fate == Fate.EXTINCT:
-        return Destination("extinct")
+        return Destination("declines" if verdict.finding == "declines" else "extinct")
     if fate == Fate.ESCAPED:
         kinds: dict[str, Kind] = {"rotates": "rotations", "leaves domain": "leaves"}
         return Destination(kinds.get(verdict.finding, "escapes"))

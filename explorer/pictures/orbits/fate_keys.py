@@ -18,6 +18,7 @@ _WORDS = {
     "quasiperiodic": "Quasiperiodic",
     "chaotic": "Chaotic",
     "extinct": "Extinct",
+    "declines": "Declines for ever",
     "escapes": "Escapes",
     "leaves": "Leaves the domain",
     "undecided": "Undecided",

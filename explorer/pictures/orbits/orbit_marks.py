@@ -29,6 +29,7 @@ _NAME_PLACES = 60  # that are tried along a line
 _NAME_MARGIN = 0.08  # the share of the window at each side in which no name is put
 _MAX_AVOIDED = 2000  # points of other lines
 _MAX_DISCS, _MAX_SMALL_DISCS = 1000, 4000
+_FEW_ITERATES = 60  # which can be followed one by one
 _MAX_JOINS = 3000
 
 
@@ -62,7 +63,8 @@ def orbit_marks(scene: Scene, traces: Traces, window: Window, ghosts: int = 0) -
         iterates = [rows[:, 1:] for rows in traces.future.until(crowd.repeats_after)]
         joins = [rows[:_MAX_JOINS] for rows in iterates if "joined" in scene.layers]
         dots = iterate_dots(iterates, crowd.inks, max(len(scene.seeds), ghosts))
-        return [Curves(joins, crowd.inks, 1, opacity=0.45), *dots]
+        are_few = max(map(len, joins), default=0) <= _FEW_ITERATES
+        return [Curves(joins, crowd.inks, 1, opacity=0.6 if are_few else 0.45, arrows=int(are_few)), *dots]
     past = thinned(traces.past, window, crowd.tolerances, until=crowd.past_until)
     return list(
         flow_marks(
@@ -170,7 +172,7 @@ def iterate_dots(orbits: Sequence[Array], inks: Inks, orbit_count: int) -> list[
     for i, points in enumerate(map(_without_repeats, orbits)):
         count = len(points) * orbit_count
         if count <= _MAX_DISCS:
-            styles.setdefault(("disc", 7 if len(points) < 60 else 5), {})[i] = points
+            styles.setdefault(("disc", 7 if len(points) < _FEW_ITERATES else 5), {})[i] = points
         elif count <= _MAX_SMALL_DISCS and orbit_count >= BY_FATE:
             styles.setdefault(("disc", 4), {})[i] = points
         else:

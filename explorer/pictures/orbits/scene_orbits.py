@@ -176,8 +176,8 @@ def horizon(scene: Scene, crowds: Sequence[Crowd]) -> float:
         return scene.slope_times[1]
     if scene.until is not None:
         return scene.until
-    if scene.drivers:  # the axis keeps still while the moment of a change is dragged along it
-        return round_up(scene.usual_span)
+    if scene.drivers and not scene.model.own.is_autonomous:
+        return round_up(scene.usual_span)  # the axis keeps still while a moment of change is dragged along it
     settled_at = max(map(_settled_at, crowds))
     if scene.data and (last := scene.data.last_time) > 0:
         return round_up(1.04 * (settled_at if last < settled_at <= CRUSHED * last else last))

@@ -53,6 +53,8 @@ from explorer.scene.layers import Layer
 from explorer.scene.scene import Scene
 from explorer.scene.windows import MARGIN, padded
 
+_GHOST_DOT = 4
+
 
 @dataclass(frozen=True, eq=False)
 class Plane:
@@ -155,9 +157,12 @@ def plane_of(
         marks = one_variable.line_marks(scene, chart, traces, found)
         return Plane(scene, chart, marks, traces, pinned, None, flows, found)
     marks, ghost_count = list(background), sum(len(ghost.crowd) for ghost in pinned)
+    past = int(scene.model.kind == "flow")  # which a ghost leaves out
     continua = continua_of(scene, chart) if "equilibria" in scene.layers else ()
     marks += [mark for piece in continua for mark in continuum_marks(piece)]
-    marks += [_faded(mark) for ghost in pinned for mark in orbit_marks(scene, ghost, window, ghost_count)[1:]]
+    marks += [
+        _faded(mark) for ghost in pinned for mark in orbit_marks(scene, ghost, window, ghost_count)[past:]
+    ]
     marks += _note_of_cut_ghosts(ghosts, window, horizon)
     drawn = orbit_marks(scene, traces, window)
     curves = drawn[-1] if scene.model.kind == "flow" and isinstance(drawn[-1], Curves) else None
@@ -196,7 +201,7 @@ def _note_of_cut_ghosts(ghosts: Sequence[Crowd], window: Window, horizon: float)
 
 def _faded(mark: Curves | Dots) -> Mark:
     if isinstance(mark, Dots):
-        return replace(mark, ink=GHOST.ink, opacity=GHOST.opacity)
+        return replace(mark, ink=GHOST.ink, opacity=GHOST.opacity, size=min(mark.size, _GHOST_DOT))
     return replace(GHOST, lines=mark.lines)
 
 
