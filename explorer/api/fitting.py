@@ -9,6 +9,7 @@ from pathlib import Path
 
 from explorer.analysis.fitting import fit as _fit
 from explorer.analysis.fitting.fit import Fit
+from explorer.analysis.fitting.observations import Observations
 from explorer.analysis.framing.first_view import Given, with_first_view
 from explorer.analysis.progressive import final
 from explorer.api.arguments import Formulas, Numbers, Progress, Source, loaded, setting
@@ -22,7 +23,7 @@ _START = re.compile(r"(.+?)\s*\(\s*0\s*\)")
 
 def fit(
     model: Source,
-    data: str | os.PathLike[str],
+    data: str | os.PathLike[str] | Sequence[Sequence[str | float]],
     *,
     free: Sequence[str],
     parameters: Numbers | None = None,
@@ -43,6 +44,8 @@ def fit(
     "sd(x)", or to "" to leave it out. `groups` lists the groups of rows to use, or maps each to the variable
     that it measures. `epoch` is the table's time, such as a calendar year, that is t = 0. `times` is
     "numbers", or a date's order: "dmy", "mdy" or "ymd". `decimal` is "point" or "comma".
+
+    In place of a file, `data` may be rows [variable, time from the start, value], each with any low and high.
     """
     if isinstance(free, str) or not all(isinstance(name, str) for name in free):
         raise InputError(f"free must be a list of names, such as ['a', 'x(0)'], not {quote(free)}.")
@@ -56,9 +59,13 @@ def fit(
         decimal=str(decimal or "").lower(),
         sheet=str(sheet or ""),
     )
-    with located(os.fspath(data)):
-        reading = read_table(load_tables(Path(data)), model, choices)
-        table = reading.certain()
+    if isinstance(data, str | os.PathLike):
+        with located(os.fspath(data)):
+            reading = read_table(load_tables(Path(data)), model, choices)
+            table, notes = reading.certain(), tuple(reading.notes)
+    else:
+        table, notes = Observations.from_lists(data), ()
+        table = Observations(tuple(r._replace(variable=own.names[own.index(r.variable)]) for r in table.rows))
 
     # A variable for which the model has no start takes its measured value at t = 0.
     point = [math.nan] * len(own.names)
@@ -73,7 +80,7 @@ def fit(
         viewed = with_first_view(undriven, values, Given(start=known, drive=tuple((drive or {}).items())))
         model = setting(viewed, None, parameters, drive, names)[0]
     found = final(_fit.fit(model, values, tuple(point), table, names, starts), progress)
-    return replace(found, warnings=(*reading.notes, *found.warnings))
+    return replace(found, warnings=(*notes, *found.warnings))
 
 
 def _choices(

@@ -2,6 +2,8 @@
 
 import os
 import re
+import tempfile
+from pathlib import Path
 
 from explorer.formats.scenes.files import model_in
 from explorer.models.edits.typed import typed_model
@@ -18,8 +20,12 @@ def load_model(source: str | os.PathLike[str]) -> Model:
 
 
 def parse_model(text: str) -> Model:
-    """Return the model of some equations, or of a model file's text. It is parsed, never executed."""
+    """Return the model of some equations, or of a model's or a scene's file. It is parsed, never run."""
     if not isinstance(text, str):
         raise InputError(f"The equations must be one text, a statement to a line, not {quote(text)}.")
+    if all(re.search(rf"^{key}", text, re.MULTILINE) for key in (r"format\s*=", r"""model\s*=\s*["']""")):
+        with tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder, "scene.toml")).write_text(text, "utf-8", "replace")
+            return model_in(path)
     is_file = re.search(r"""^equations\s*=\s*["']""", text, re.MULTILINE | re.IGNORECASE)
     return read_model(text, "parsed") if is_file else typed_model(text)

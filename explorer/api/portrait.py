@@ -28,7 +28,7 @@ from explorer.api.arguments import (
     true_time_setting,
 )
 from explorer.api.framing import framed, region
-from explorer.api.start_time import with_start_time
+from explorer.api.start_time import started_at, with_start_time
 from explorer.models import catalogue
 from explorer.models.errors import InputError
 from explorer.models.numbers import checked_number, exact
@@ -80,11 +80,12 @@ def orbit(
     chart: str | None = None,
     method: str | None = None,
     step: float | None = None,
+    start_time: float | None = None,
 ) -> Orbit:
     """Compute the orbit of a start. A flow runs backward if `until` is before the start time.
 
     The result begins at `transient`. With a `method`, which is "euler", "heun" or "rk4", and the size of its
-    `step`, the points are that method's steps.
+    `step`, the points are that method's steps. A flow may have a `start_time` other than the model's.
     """
     if method is None and step is not None:
         raise InputError("A step needs a method to take it: euler, heun or rk4.")
@@ -92,6 +93,9 @@ def orbit(
         raise InputError("A method needs the size of its step too, such as 0.1.")
     model = framed(model, chart, parameters, drive, start=start, until=until)
     model, coordinates, values = setting(model, chart, parameters, drive)
+    if start_time is not None:
+        model = started_at(model, start_time)
+        coordinates = model.chart(chart)
     first = model.start_time
     span = model.until(values) if until is None else checked_number(until, "The end time") - first
     skipped = 0 if transient is None else checked_number(transient, "The transient") - first

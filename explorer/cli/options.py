@@ -19,7 +19,7 @@ COMMANDS = {
     "list": ("list the built-in models and the gallery's scenes", ()),
     "render": ("draw a scene to a .png, .svg or .pdf file, or a lesson to a handout", ("--set", "--width")),
     "describe": ("show a model's equations, parameters and regime", ("--set", "--chart")),
-    "orbit": ("follow one start", (*_RUN, "--transient", "--method", "--step")),
+    "orbit": ("follow one start", (*_RUN, "--transient", "--method", "--step", "--start-time")),
     "equilibria": ("find and classify the equilibria", _REGION),
     "nullclines": ("trace the nullclines", _REGION),
     "separatrices": ("trace the saddles' stable and unstable manifolds", _REGION),
@@ -91,6 +91,7 @@ _OPTIONS = {
     "--transient": _Option("transient", "T", "leave out what comes before this time", read_number),
     "--method": _Option("method", "NAME", "take fixed steps by euler, heun or rk4; needs --step", _word),
     "--step": _Option("step", "H", "the size of the steps that --method takes", read_number),
+    "--start-time": _Option("start_time", "T", "when a flow's orbit starts", read_number),
     "--window": _Option("window", "x=0:1,y=0:1", "the region to search or cover, edges included", _range),
     "--chart": _Option("chart", "NAME", "the coordinates of the start, the window and the results", _word),
     "--vary": _Option("vary", "a=0:1:N", "a parameter's range, and if wanted its number of values", _span),
@@ -161,6 +162,9 @@ def parse_command(command: str, words: Sequence[str]) -> argparse.Namespace:
             action="append" if option in _LISTS else "store",
             required=option in ("--vary", "--free") and command != "find-chaos",
         )
+    if command == "sweep":
+        meaning = "follow the attractor up and down the range, which shows hysteresis"
+        parser.add_argument("--follow", action="store_true", help=meaning)
     if command == "render":
         _add_figure_options(parser)
     else:
@@ -202,9 +206,9 @@ def _with_negative_values_attached(words: Sequence[str]) -> Iterator[str]:
 
 def keywords(given: argparse.Namespace) -> dict[str, Any]:
     """Return the options that were given, as the API's keyword arguments."""
-    found: dict[str, Any] = {}
+    found: dict[str, Any] = {"follow": True} if getattr(given, "follow", False) else {}
     for name, option in _OPTIONS.items():
-        text = getattr(given, name.removeprefix("--"), None)
+        text = getattr(given, name.removeprefix("--").replace("-", "_"), None)
         if isinstance(text, list):
             found[option.keyword] = {key: option.read(value, key) for key, value in _pairs(name, text)}
         elif text is not None:

@@ -1,5 +1,5 @@
 """Output formats that the program writes but does not read back.
 
-The modules are independent. `scene_tables.py`, the one to read first, gives the rows for a CSV export.
-`python_script.py` writes a script that recomputes a scene, and `gif.py` writes an animation.
+`scene_tables.py`, the one to read first, gives the rows for a CSV export. `gif.py` writes an animation.
+`python_script.py` writes a script that recomputes a scene, with the `script_calls.py` of its analyses.
 """

@@ -1,136 +1,143 @@
-"""Generates a Python script that computes a scene through the public API.
+"""Generates a Python script that computes a scene through the public API, and draws its figure.
 
-All text from the scene is inserted as string literals, never as code.
+All text from the scene is inserted as string literals, never as code or in a comment.
 """
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
-from explorer.analysis.fixed_steps import METHODS
-from explorer.models.catalogue import load_model, model_ids
-from explorer.models.charts.chart import Chart
-from explorer.models.edits.drive import formula_of
-from explorer.scene.analyses.analysis import Settings
-from explorer.scene.analyses.catalogue import ANALYSES
-from explorer.scene.model_edits import drives_of
-from explorer.scene.parts import Seed, Selection
-from explorer.scene.scene import Scene, start_in
-from explorer.scene.usual_view import first_chart
+import numpy as np
 
-_PLOT = """
+from explorer.formats.exports.script_calls import Call, analysis_calls, start_of, varies_a_drive
+from explorer.formats.scenes.files import text_of
+from explorer.models.catalogue import load_model, model_ids
+from explorer.models.edits.drive import formula_of
+from explorer.models.model import Model
+from explorer.scene.model_edits import drives_of
+from explorer.scene.scene import Scene
+
+_RIM = 16  # starts around a blob
+_ENDING = """
 for orbit in orbits:
     print(orbit.end.reason, orbit.end.t, *orbit.end.state)
 
-if __name__ == "__main__" and find_spec("matplotlib"):
-    import matplotlib.pyplot as plt
+if __name__ == "__main__":
+    print("Drawn:", explorer.render(SCENE, "figure.pdf"))
+    if find_spec("matplotlib"):
+        import matplotlib.pyplot as plt
 
-    for orbit in orbits:
-        plt.plot({points}, {style!r})
-    plt.show()
+        for orbit in orbits:
+            plt.plot({points}, {style!r})
+        plt.show()
 """
 
 
-def _call(function: str, **arguments: Any) -> str:
-    given = "".join(f", {name}={value!r}" for name, value in arguments.items() if value not in (None, "", {}))
-    return f"explorer.{function}(model, **common{given})"
+def _literal(text: str) -> str:
+    """Return lines of text as one string literal, which keeps their breaks."""
+    escaped = "".join(c if c == "\n" or (c.isprintable() and c != "\\") else ascii(c)[1:-1] for c in text)
+    return "'''\\\n" + re.sub("'(?=''|'?$)", r"\\'", escaped) + "'''"
 
 
-def _start(scene: Scene, seed: Seed | None) -> dict[str, Any]:
-    if seed is None or seed.point is None:
-        return {}
-    return {"start": dict(zip(seed.chart.names, seed.point, strict=True)), "chart": seed.chart.name}
+def _code(call: Call, model: str = "model, **common") -> str:
+    function, arguments = call
+    given = "".join(f", {name}={x!r}" for name, x in arguments.items() if x not in (None, "", {}))
+    return f"explorer.{function}({model}{', data=data' * (function == 'fit')}{given})"
 
 
-def script_of(scene: Scene, selection: Selection) -> str:
-    """Return the script's text. Analyses that need a start take it from the selected orbit."""
-    model, chart = scene.undriven, scene.shown[0]
-    is_built_in = model.id in model_ids() and load_model(model.id) is model
-    text = "(\n" + "".join(f"    {line!r}\n" for line in model.source.splitlines(keepends=True)) + ")"
+def _listed(name: str, items: list[str]) -> list[str]:
+    return [f"{name} = [", *(f"    {item}," for item in items), "]"]
+
+
+def _model(model: Model) -> str:
+    if model.id in model_ids() and load_model(model.id) is model:
+        return f"explorer.load_model({model.id!r})"
+    return f"explorer.parse_model({_literal(model.source)})"
+
+
+def _common(scene: Scene) -> dict[str, Any]:
+    model = scene.undriven
     common: dict[str, Any] = {"parameters": model.own.named(scene.values[: len(model.parameters)])}
     if scene.drivers:
         common["drive"] = {drive.parameter: formula_of(model, drive) for drive, _, _ in drives_of(scene)}
-    times = {
-        "until": scene.until and scene.until + model.start_time,
-        "transient": scene.since + model.start_time if scene.since else None,
-    }
-    window = dict(zip(chart.names, scene.window(chart), strict=True))
+    return common
+
+
+def _orbit_calls(scene: Scene, timed: Scene, backward: bool = False) -> Iterator[Call]:
+    """Yield a call for each orbit of a scene, over the times that another one shows."""
+    origin, (first, last) = scene.model.start_time, (timed.since, timed.until)
+    if timed.is_slope_field:
+        first, last = timed.slope_times
+    elif backward:
+        first = -(last or timed.usual_span)
+    for seed in scene.seeds:
+        if backward:
+            times = {"until": origin + min(first, seed.time)}
+        else:
+            skipped = origin + first if first > seed.time else None
+            times = {"until": None if last is None else origin + max(last, seed.time), "transient": skipped}
+        yield "orbit", start_of(scene, seed) | times
+
+
+def _orbits(scene: Scene) -> Iterator[str]:
+    yield from _listed("orbits", list(map(_code, _orbit_calls(scene, scene))))
+    if "past" in scene.layers and scene.seeds:
+        yield from _listed("pasts", list(map(_code, _orbit_calls(scene, scene, backward=True))))
+    ghosts = []
+    for i, ghost in enumerate(scene.ghosts, 1):
+        model = "model" if ghost.undriven is scene.undriven else f"model_{i}"
+        yield from [f"{model} = {_model(ghost.undriven)}"] * (model != "model")
+        ghosts += [_code(call, f"{model}, **{_common(ghost)!r}") for call in _orbit_calls(ghost, scene)]
+    yield from _listed("ghosts", ghosts) if ghosts else ()
+    if blob := scene.blob:
+        angles = np.linspace(0, 2 * np.pi, _RIM, endpoint=False)
+        rim = blob.centre + np.outer(np.cos(angles), blob.across) + np.outer(np.sin(angles), blob.up)
+        starts = [
+            dict(zip(blob.chart.names, x, strict=True)) for x in rim[blob.chart.contains(rim.T)].tolist()
+        ]
+        run = {"chart": blob.chart.name, "until": scene.until and scene.until + scene.model.start_time}
+        yield "# Orbits from the rim of the blob."
+        yield from _listed("blob", [_code(("orbit", {"start": start} | run)) for start in starts])
+
+
+def _layers(scene: Scene) -> Iterator[str]:
+    for i, chart in enumerate(scene.shown):
+        where = {"window": dict(zip(chart.names, scene.window(chart), strict=True)), "chart": chart.name}
+        for name in ("equilibria", "nullclines", "separatrices"):
+            if name in scene.layers and (name == "equilibria" or len(chart.names) == 2):
+                yield f"{name}{f'_{i + 1}' * bool(i)} = {_code((name, where))}"
+
+
+def _analyses(scene: Scene) -> Iterator[str]:
+    taken: set[str] = set()
+    for id in scene.analyses:
+        if not (calls := analysis_calls(scene, id)):
+            yield f"# The analysis {id} is in the figure alone."
+        for name, call in calls.items():
+            name = f"{id}_{name}" if name in taken else name
+            taken.add(name)
+            if varies_a_drive(scene, call):  # whose numbers are parameters of the scene's own model
+                yield f"{name} = {_code(call, 'explorer.parse_model(SCENE)')}"
+            else:
+                yield f"{name} = {_code(call)}"
+
+
+def script_of(scene: Scene) -> str:
+    """Return the script's text. Analyses that need a start take it from the selected orbit."""
     lines = [
         "from importlib.util import find_spec\n\nimport explorer\n",
-        f"model = explorer.load_model({model.id!r})"
-        if is_built_in
-        else f"model = explorer.parse_model{text}",
-        f"common = {common!r}",
-        "orbits = [",
-        *(
-            f"    {_call('orbit', **_start(scene, seed), **times)},"
-            if not seed.time
-            else f"    # Orbit {seed.number} begins at another time, which explorer.orbit cannot do."
-            for seed in scene.seeds
-        ),
-        "]",
-        *(
-            f"{name} = {_call(name, window=window, chart=chart.name)}"
-            for name in ("equilibria", "nullclines", "separatrices")
-            if name in scene.layers and (name == "equilibria" or len(chart.names) == 2)
-        ),
+        f"model = {_model(scene.undriven)}",
+        f"common = {_common(scene)!r}",
+        *_orbits(scene),
+        *_layers(scene),
     ]
-    for id in scene.analyses:
-        lines += _analysis_calls(scene, id, ANALYSES[id].chosen(scene), selection, window)
+    if scene.data:
+        lines.append("# Each row is a variable, a time from the start and a value, with any low and high.")
+        lines += _listed("data", list(map(repr, scene.data.to_lists())))
+    lines += ["\n# The whole scene, as it would be saved.", f"SCENE = {_literal(text_of(scene))}\n"]
     across, up = scene.axes[0], scene.axes[-1]
     points = (
         f"orbit.points[:, {across}], orbit.points[:, {up}]" if across != up else "orbit.t, orbit.points[:, 0]"
     )
-    return "\n".join(lines) + "\n" + _PLOT.format(points=points, style="-" if model.kind == "flow" else ".")
-
-
-def _analysis_calls(
-    scene: Scene, id: str, chosen: Settings, selection: Selection, window: dict[str, Any]
-) -> Iterator[str]:
-    def start_of(chart: Chart) -> dict[str, Any]:
-        point = start_in(scene.model, chart, scene.values, selection.seed)
-        return {"start": point and dict(zip(chart.names, point, strict=True)), "chart": chart.name}
-
-    # A system in a radius and an angle is judged in its plane, where the origin is one point.
-    plane = first_chart(scene.model)
-    start, in_plane = start_of(scene.model.own), start_of(plane)
-    times = {name: chosen.get(name) for name in ("until", "transient")}
-    variable, chart = chosen.get("variable"), scene.shown[0].name
-    calls: dict[str, dict[str, Any]] = {}
-    if id == "sweep":
-        record = {"min": ":min", "max": ":max", "range": ":max"}.get(chosen.get("record", ""), "")
-        vary = {chosen["parameter"]: (*chosen["range"], chosen["count"])}
-        calls["sweep"] = {"vary": vary, "record": f"{variable}{record}", **start, **times}
-        if chosen["branches"] and scene.model.own.is_autonomous:
-            calls["branches"] = {"vary": {chosen["parameter"]: chosen["range"]}, "chart": plane.name}
-    elif id == "bifurcation":
-        calls["branches"] = {"vary": {chosen["parameter"]: chosen["range"]}, "chart": plane.name}
-    elif id == "steps" and selection.seed and not selection.seed.time:
-        run = _start(scene, selection.seed) | {"until": chosen["end"], "step": chosen["step"]}
-        yield from (f"{m} = {_call('orbit', **run, method=m)}" for m in METHODS if chosen[m])
-    elif id == "section":
-        level = f"={chosen['level']!r}" if "level" in chosen else ""
-        cut = f"{variable}{level}:{chosen['event']}" if "event" in chosen else None
-        calls[id] = {"cut": cut, "copies": chosen["copies"], **start, **times}
-    elif id in ("lyapunov", "cycle"):
-        calls[id] = (start if id == "cycle" else in_plane) | times
-    elif id == "basins":
-        names = [list(window)[axis] for axis in scene.axes[:2]]
-        calls[id] = {
-            "size": chosen["size"],
-            "window": {n: window[n] for n in names},
-            "chart": chart,
-            **times,
-        }
-    elif id == "parameter-plane":
-        vary = {chosen[axis]: (*chosen[f"{axis}-range"], chosen["size"]) for axis in "xy"}
-        calls["parameter_plane"] = {"vary": vary, **in_plane, **times}
-    elif id == "trace-determinant":
-        calls["trace_determinant"] = {"window": window, "chart": chart}
-    elif id == "chaos":
-        ranges = zip(scene.undriven.parameters, scene.ranges, strict=False)
-        vary = {parameter.name: ends for parameter, ends in ranges if chosen[f"vary-{parameter.name}"]}
-        calls["find_chaos"] = {"vary": vary, "trials": chosen["trials"], "seed": chosen["seed"], **times}
-    else:
-        yield f"# The tab {ANALYSES[id].title} is not in this script."
-    for function, arguments in calls.items():
-        yield f"{function} = {_call(function, **arguments)}"
+    ending = _ENDING.format(points=points, style="-" if scene.model.kind == "flow" else ".")
+    return "\n".join([*lines, *_analyses(scene), ending])

@@ -193,7 +193,7 @@ class Export(QObject):
         )
 
     def copy_python(self) -> None:
-        QApplication.clipboard().setText(script_of(self._document.scene, self._document.scene.selection))
+        QApplication.clipboard().setText(script_of(self._document.scene))
         self._document.status_message.emit("A Python script for this scene is on the clipboard.")
 
     def ask_table(self) -> None:

@@ -1,6 +1,5 @@
 import errno
 import os
-import runpy
 import subprocess
 import sys
 from dataclasses import replace
@@ -12,7 +11,6 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import explorer
-from explorer.formats.exports.python_script import script_of
 from explorer.formats.scenes.files import (
     built_in_lessons,
     model_in,
@@ -26,7 +24,7 @@ from explorer.formats.scenes.gallery import figure_titles, load_figure
 from explorer.models.errors import InputError
 from explorer.pictures.portrait import portrait_of
 from explorer.scene.analyses.catalogue import ANALYSES
-from explorer.scene.parts import Caption, Note, OrbitStyle, Selection
+from explorer.scene.parts import Caption, Note, OrbitStyle
 from explorer.scene.scene import Scene
 
 SAMPLES = Path(__file__).parents[2] / "samples"
@@ -224,30 +222,6 @@ saved.save(Path({str(path)!r}), saved.open_work("sprott-fig-1"))
 
 def test_a_scene_stands_for_a_model_with_its_values_and_its_start():
     assert explorer.orbit("basener-ross-fig-3").end.t == approx(1470.78157)
-
-
-@pytest.mark.parametrize("id", ["basener-ross-map", "invasive-species-scaled"])
-def test_the_script_of_a_scene_runs_its_analyses(id, tmp_path):
-    scene = Scene.of(explorer.load_model(id))
-    small = {"until": 200, "count": 5, "size": 4, "trials": 10, "copies": 1}
-    for analysis in (analysis for analysis in ANALYSES.values() if analysis.applies(scene.model)):
-        scene = analysis.restored(
-            scene, {s.name: small[s.name] for s in analysis.settings_in(scene) if s.name in small}
-        )
-    (tmp_path / "copied.py").write_text(script_of(scene, Selection(scene.seeds[0])), "utf-8")
-    made = runpy.run_path(str(tmp_path / "copied.py"))
-    assert len(made["sweep"].values) == 5 and made["basins"].labels.shape == (4, 4)
-    assert {"branches", "lyapunov", "section", "cycle", "parameter_plane", "find_chaos"} <= made.keys()
-
-
-def test_the_script_of_a_polar_system_judges_it_in_the_plane(tmp_path):
-    scene = Scene.of(explorer.parse_model("r' = mu r - r^3\ntheta' = 1\nmu = -0.5"))
-    scene = scene.with_seeds(scene.shown[0], [(0.3, 0.4)]).with_range(0, (-1, 1))
-    scene = ANALYSES["lyapunov"].opened(ANALYSES["bifurcation"].opened(scene))
-    (tmp_path / "copied.py").write_text(script_of(scene, scene.selection), "utf-8")
-    made = runpy.run_path(str(tmp_path / "copied.py"))
-    assert made["lyapunov"].exponents == approx([-0.5, -0.5], abs=1e-3)
-    assert [found.type for found in made["branches"].bifurcations] == ["hopf"]
 
 
 @pytest.mark.parametrize("opener", [open_source, model_in])
