@@ -43,7 +43,9 @@ def framed(
         orbits=orbits,
     )
     # The disc's coordinates depend on the home window, and must mean the same in every call.
-    return with_first_view(model, values, Given() if isinstance(coordinates, Disc) else given)
+    viewed = with_first_view(model, values, Given() if isinstance(coordinates, Disc) else given)
+    # A view is written into the model's text, which lacks the drives of a model that comes from a scene.
+    return viewed if viewed.own.base_field == model.own.base_field else model
 
 
 def region(

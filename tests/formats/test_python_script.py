@@ -21,9 +21,9 @@ HOSTILE = "'''\nraise SystemExit # \"\"\" \\' \\N{x} \r\x0c\u2028 {0} ''''"
 DATA = Observations.from_lists([["P", t, 50 * exp(0.004 * t)] for t in (0, 100, 200)], "Counts")
 
 
-def run(scene):
-    made = {"__name__": "copied"}
-    exec(script_of(scene), made)
+def run(scene, name="copied"):
+    made = {"__name__": name}
+    exec(script_of(scene), made)  # noqa: S102
     return made
 
 
@@ -61,7 +61,7 @@ COMPUTED = {
     "selected": lambda s: replace(s, selected=1),
 }
 DRAWN = {
-    "ranges": lambda s: s.with_range(0, (0, 0.5)),
+    "ranges": lambda s: s.with_range(0, (0.001, 0.5)),
     "pinned": lambda s: replace(s, pinned=frozenset([s.model.own])),
     "turn": lambda s: replace(s, turn=(0.1, 0.2)),
     "epoch": lambda s: replace(s, epoch=1.0),
@@ -177,5 +177,5 @@ def test_a_users_text_stays_text_and_comes_back_whole():
 def test_the_script_draws_the_figure_when_it_is_run_as_a_program(island, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("importlib.util.find_spec", lambda _: None)  # or matplotlib would open a window
-    exec(script_of(Scene.of(island)), {"__name__": "__main__"})
+    run(Scene.of(island), "__main__")
     assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")

@@ -72,7 +72,7 @@ def _orbit_calls(scene: Scene, timed: Scene, backward: bool = False) -> Iterator
         first = -(last or timed.usual_span)
     for seed in scene.seeds:
         if backward:
-            times = {"until": origin + min(first, seed.time)}
+            times: dict[str, Any] = {"until": origin + min(first, seed.time)}
         else:
             skipped = origin + first if first > seed.time else None
             times = {"until": None if last is None else origin + max(last, seed.time), "transient": skipped}

@@ -84,7 +84,7 @@ def _section(scene: Scene, chosen: Settings) -> Calls:
 def _basins(scene: Scene, chosen: Settings) -> Calls:
     chart = scene.shown[0]
     window = within_domain(chart, scene.window(chart)) or scene.window(chart)
-    where = _selected(scene, chart) if len(chart.names) > 2 else {"chart": chart.name}
+    where: Arguments = _selected(scene, chart) if len(chart.names) > 2 else {"chart": chart.name}
     where["window"] = {chart.names[axis]: window[axis] for axis in scene.axes[:2]}
     return {"basins": ("basins", {"size": chosen["size"]} | where | _times(scene, chosen))}
 

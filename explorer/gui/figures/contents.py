@@ -7,11 +7,12 @@ from itertools import takewhile
 
 import numpy as np
 
-from explorer.gui.figures.keys import Keys, data_keys, plane_keys, regime_keys
+from explorer.gui.figures.keys import Keys, data_keys, plane_keys
 from explorer.models.charts.chart import Chart
 from explorer.models.charts.standard import Disc
 from explorer.models.errors import InputError, unknown
 from explorer.models.numbers import Window
+from explorer.models.parameter_axes import position
 from explorer.pictures.analyses.dispatch import call_for
 from explorer.pictures.analyses.picture import Picture, Table, layered
 from explorer.pictures.marks import Dots, Graph, Label, Mark
@@ -22,7 +23,7 @@ from explorer.pictures.orbits.crowd import SeededOrbit
 from explorer.pictures.orbits.fate_keys import fate_keys
 from explorer.pictures.plane.plane import view_of
 from explorer.pictures.portrait import Portrait, checked, portrait_of
-from explorer.pictures.regimes import regime_graph
+from explorer.pictures.regimes import regime_graph, regime_keys
 from explorer.pictures.series import Series, has_series
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.notes import analysis_view, chart_view, series_view
@@ -207,19 +208,14 @@ def _planes(results: Results, charts: Sequence[Chart], parts: Collection[str]) -
     return View(PLANE, panels, keys, [picture.words for picture in drawn])
 
 
-def _dot(scene: Scene, axes: Sequence[int]) -> list[Mark]:
-    point = np.array([[scene.values[i] for i in axes]])
-    return [Dots(point, "paper", "disc", 16, 0.85), Dots(point, "text", "disc", 11)]
-
-
 def _regimes(scene: Scene) -> View:
-    model = scene.model
+    model, values = scene.model, scene.values
     assert model.regime_map
-    axes = model.regime_map.axes
-    graph = regime_graph(model, scene.values, axes, map_window(model, scene.values))
-    dot = _dot(scene, axes)
-    panel = Panel(REGIMES, _with_marks(graph, [*dot, *note_marks(scene, REGIMES)]))
-    return View(REGIMES, [panel], [*regime_keys(model, graph), (dot[-1], "The values used")])
+    where = model, values, model.regime_map.drawn, map_window(model, values)
+    point = np.array([position(model, values, model.regime_map.drawn)])
+    dot: list[Mark] = [Dots(point, "paper", "disc", 16, 0.85), Dots(point, "text", "disc", 11)]
+    panel = Panel(REGIMES, _with_marks(regime_graph(*where), [*dot, *note_marks(scene, REGIMES)]))
+    return View(REGIMES, [panel], [*regime_keys(*where), (dot[-1], "The values used")])
 
 
 def _series(results: Results, series: Series) -> Panel:

@@ -8,11 +8,9 @@ from PySide6.QtCore import QRectF
 
 from explorer.gui.drawing.legend_keys import paint_key
 from explorer.gui.figures.typography import LINE, Block, Canvas, flowed, paragraph, placed, words
-from explorer.models.model import Model
 from explorer.models.numbers import Array, Window
-from explorer.pictures.marks import Area, Arrows, Curves, Dots, Graph, Label, Mark
+from explorer.pictures.marks import Area, Arrows, Curves, Dots, Graph, Mark
 from explorer.pictures.plane.plane import Plane, keys_for
-from explorer.pictures.regimes import regime_ink
 from explorer.pictures.styles import DATA
 from explorer.scene.layers import layers_of
 from explorer.scene.scene import Scene
@@ -98,14 +96,3 @@ def data_keys(scene: Scene, graphs: Sequence[Graph]) -> list[tuple[Mark, str]]:
     if scene.data and any((mark.shape, mark.size) == (DATA.shape, DATA.size) for mark in marks):
         return [(DATA, scene.data.title or "Observations")]
     return []
-
-
-def regime_keys(model: Model, graph: Graph) -> list[tuple[Mark, str]]:
-    letters = {mark.text for mark in graph.marks if isinstance(mark, Label)}
-    keys: list[tuple[Mark, str]] = []
-    for regime in (regime for regime in model.regimes if regime.mark in letters):
-        area = Area((), regime_ink(model, regime), 0.13)
-        keys.append(
-            (area if is_drawn(area, [graph]) else Curves((), "text", 2.2), f"{regime.mark}: {regime.name}")
-        )
-    return keys
