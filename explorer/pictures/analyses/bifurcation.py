@@ -59,6 +59,7 @@ class _Found:
 class _Diagram:
     model: Model
     values: Point
+    titles: tuple[str, ...]
     parameter: str
     range: Range
     variable: str
@@ -153,7 +154,7 @@ class _Diagram:
         if result.progress == 1 and is_quiet and (is_any or not found.incomplete):
             covered = f"{shown(self.parameter)} from {brief(self.range[0])} to {brief(self.range[1])}"
             words.insert(0, f"No {'bifurcation' if is_any else noun} was found for {covered}.")
-        titles = parameter_title(self.model, self._index), own.variables[own.index(self.variable)].title
+        titles = parameter_title(self.model, self._index), self.titles[own.index(self.variable)]
         graph = Graph(marks, window, titles)
         panel = Panel(graph, ("range", "heights"), (self._index,), at_cursor=partial(_crossings, lines))
         return Picture(" ".join(filter(None, words)), [panel], keys=keys)
@@ -207,6 +208,5 @@ def _crossings(lines: dict[str, list[Array]], value: float) -> list[Mark]:
 
 def call_for(scene: Scene, settings: Settings, selection: Selection) -> Call:
     varied = {scene.model.parameter_index(settings["parameter"]): settings["range"]}
-    return Call(
-        _Diagram.pictures, (_Diagram(scene.model, picture.with_typical(scene.values, varied), **settings),)
-    )
+    values = picture.with_typical(scene.values, varied)
+    return Call(_Diagram.pictures, (_Diagram(scene.model, values, picture.titles_of(scene), **settings),))

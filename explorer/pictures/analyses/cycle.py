@@ -20,7 +20,7 @@ from explorer.scene.parts import Seed, Selection
 from explorer.scene.scene import Scene, start_in
 
 
-def _pictures(model: Model, chart: Chart, values: Point, seed: Seed | None) -> Iterator[Picture]:
+def _pictures(model: Model, chart: Chart, values: Point, seed: Seed | None, title: str) -> Iterator[Picture]:
     if seed is None:
         raise InputError("Click the plane first. The search begins at the selected orbit's start.")
     own = model.own
@@ -49,7 +49,7 @@ def _pictures(model: Model, chart: Chart, values: Point, seed: Seed | None) -> I
         lap: Mark = (
             Curves([rows], "series-1", 2) if model.kind == "flow" else Dots(rows, "series-1", "disc", 7)
         )
-        series = Graph([lap], (span(rows[:, 0]), span(rows[:, 1])), ("One period", own.variables[0].title))
+        series = Graph([lap], (span(rows[:, 0]), span(rows[:, 1])), ("One period", title))
         kind = "Stability undecided" if result.stability == "undecided" else result.stability.capitalize()
         ranges = ", ".join(
             f"{own.shown(name)} {text}" for name, text in wording.range_texts(result, 4).items()
@@ -66,4 +66,4 @@ def _pictures(model: Model, chart: Chart, values: Point, seed: Seed | None) -> I
 
 
 def call_for(scene: Scene, settings: Settings, selection: Selection) -> Call:
-    return Call(_pictures, (scene.model, scene.shown[0], scene.values, selection.seed))
+    return Call(_pictures, (scene.model, scene.shown[0], scene.values, selection.seed, picture.titles_of(scene)[0]))

@@ -49,7 +49,7 @@ def _graphed_together(data: Observations) -> list[tuple[str, ...]]:
     return [data.variables] if is_alike or len(widths) > _MAX_GRAPHS else [(name,) for name in data.variables]
 
 
-def _picture(model: Model, data: Observations, epoch: float | None, result: Fit) -> Picture:
+def _picture(model: Model, data: Observations, epoch: float | None, titles: tuple[str, ...], result: Fit) -> Picture:
     times, origin = np.array([row.t for row in data.rows]), model.start_time + (epoch or 0)
     curve, inks = _curve(model, result, times), {name: f"series-{i}" for i, name in enumerate(data.variables)}
     across, title = span(np.append(times, 0) + origin), "Time t" if epoch is None else "Year"
@@ -64,8 +64,8 @@ def _picture(model: Model, data: Observations, epoch: float | None, result: Fit)
             # A curve that misses by far must not crush the data.
             near = np.abs(line[:, 1] - np.mean(data.ranges[name])) <= np.ptp(data.ranges[name])
             heights = np.append(heights, line[near, 1])
-        titles = title, ", ".join(model.own.variables[model.own.index(name)].title for name in names)
-        graph = Graph(marks, (across, span(heights)), titles)
+        up = ", ".join(titles[model.own.index(name)] for name in names)
+        graph = Graph(marks, (across, span(heights)), (title, up))
         panels.append(Panel(graph, ("times", f"heights-{names[0]}"), weight=3))
     points, variables = (
         np.column_stack([times + origin, result.residuals]),
@@ -101,11 +101,12 @@ def _pictures(
     data: Observations | None,
     free: tuple[tuple[str, ...], tuple[str, ...]],
     epoch: float | None,
+    titles: tuple[str, ...],
 ) -> Iterator[Picture]:
     if data is None:
         raise InputError("There is nothing to fit. Open or paste a table from the Data menu.")
     start = start_in(model, model.own, values, seed) or (np.nan,) * len(model.own.names)
-    return picture.throttled(fit(model, values, start, data, *free), partial(_picture, model, data, epoch))
+    return picture.throttled(fit(model, values, start, data, *free), partial(_picture, model, data, epoch, titles))
 
 
 def call_for(scene: Scene, settings: Settings, selection: Selection) -> Call:
@@ -114,4 +115,4 @@ def call_for(scene: Scene, settings: Settings, selection: Selection) -> Call:
         tuple(p.name for p in model.parameters if settings[f"fit-{p.name}"]),
         tuple(name for name in model.own.names if settings[f"start-{name}"]),
     )
-    return Call(_pictures, (model, scene.values, selection.seed, scene.data, free, scene.epoch))
+    return Call(_pictures, (model, scene.values, selection.seed, scene.data, free, scene.epoch, picture.titles_of(scene)))

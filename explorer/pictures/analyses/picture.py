@@ -9,6 +9,7 @@ from explorer.models.charts.chart import Chart
 from explorer.models.model import Model, Preset
 from explorer.models.numbers import Array, Point, Range
 from explorer.pictures.marks import Graph, Mark
+from explorer.pictures.styles import variable_title
 from explorer.scene.scene import Scene
 
 
@@ -84,6 +85,11 @@ class Call:
 
     def __call__(self) -> Iterator[Picture]:
         return self.function(*self.arguments)
+
+
+def titles_of(scene: Scene) -> tuple[str, ...]:
+    """Return the text on the axis of each of the model's own variables."""
+    return tuple(variable_title(scene, variable) for variable in scene.model.own.variables)
 
 
 def with_typical(values: Point, varied: dict[int, Range]) -> Point:

@@ -47,6 +47,7 @@ class _Diagram:
     model: Model
     values: Point
     seed: Seed | None
+    titles: tuple[str, ...]
     parameter: str
     range: Range
     variable: str
@@ -110,7 +111,7 @@ class _Diagram:
         else:
             variable = model.own.variables[which]
             title = (
-                f"{result.extrema.capitalize()}ima of {variable.shown}" if result.extrema else variable.title
+                f"{result.extrema.capitalize()}ima of {variable.shown}" if result.extrema else self.titles[which]
             )
             heights = self.heights or _heights(result, held, model.own.home(self.values)[which])
             window = self.range, heights
@@ -247,4 +248,4 @@ def call_for(scene: Scene, settings: Settings, selection: Selection) -> Call:
         scene.values, {scene.model.parameter_index(settings["parameter"]): settings["range"]}
     )
     used = {name: value for name, value in settings.items() if name != "exponents"}
-    return Call(_Diagram.pictures, (_Diagram(scene.model, values, selection.seed, **used),))
+    return Call(_Diagram.pictures, (_Diagram(scene.model, values, selection.seed, picture.titles_of(scene), **used),))
