@@ -31,6 +31,7 @@ from explorer.api.arguments import (
 from explorer.api.framing import framed
 from explorer.api.start_time import run_times, with_start_time
 from explorer.models.errors import InputError
+from explorer.models.names import canonical
 
 _DEFAULT_SWEEP_VALUES = 200
 _DEFAULT_PLANE_SIZE = 100
@@ -110,8 +111,10 @@ def parameter_plane(
 ) -> ParameterPlane:
     """Find the fate, the period and the largest exponent of one start over a plane of two parameters."""
     names, ranges, size = zip(*spans(vary, 2, _DEFAULT_PLANE_SIZE), strict=True)
-    model = framed(model, chart, parameters, drive, start=start, until=until, vary=vary)
-    model, coordinates, values = true_time_setting(model, chart, parameters, drive, names)
+    combined = {combination.name for combination in loaded(model).combinations}
+    plain = {name: ends for name, ends in vary.items() if canonical(str(name)) not in combined}
+    model = framed(model, chart, parameters, drive, start=start, until=until, vary=plain)
+    model, coordinates, values = true_time_setting(model, chart, parameters, drive, plain)
     require_no_angle(coordinates)
     point = fixed_start(model, coordinates, values, start)
     until, _ = run_times(model, until)

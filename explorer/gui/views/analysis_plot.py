@@ -71,7 +71,7 @@ class AnalysisPlot(ParameterPlot):
 
     def grabbed(self, pixel: Array) -> None:
         self._before_drag = self.limits
-        dot = self.frame.pixels(np.array([*(self.document.scene.values[i] for i in self.axes), 0, 0][:2]))
+        dot = self.frame.pixels(np.array([*self.dot, 0, 0][:2]))
         self.dragging_dot = bool(self.axes) and np.abs(dot - pixel)[: len(self.axes)].max() < 10
         if self.panel and self.panel.at_cursor:
             self.dragging_dot = not self.shift_held

@@ -12,6 +12,8 @@ from explorer.scene.scene import Scene
 
 Settings = dict[str, Any]
 
+_MAX_NUMBERS = 12
+
 
 @dataclass(frozen=True)
 class Setting:
@@ -24,7 +26,7 @@ class Setting:
 
     name: str
     label: str
-    type: Literal["choice", "flag", "number", "count", "size", "range"]
+    type: Literal["choice", "flag", "number", "count", "size", "range", "numbers"]
     default: Any = None
     help: str = ""
     choices: tuple[tuple[str, str], ...] = ()
@@ -35,6 +37,10 @@ class Setting:
         what = self.label or self.name
         if self.type == "range":
             return checked_range(value, what)
+        if self.type == "numbers":
+            if not isinstance(value, list | tuple) or len(value) > _MAX_NUMBERS:
+                raise InputError(f"{what} must be a list of at most {_MAX_NUMBERS} numbers.")
+            return tuple(checked_number(x, what) for x in value)
         if self.type == "choice":
             known = [choice for choice, _ in self.choices]
             if canonical(str(value)) not in known:

@@ -11,10 +11,10 @@ from explorer.models.charts.cartesian import Cartesian
 from explorer.models.model import Model
 from explorer.models.names import shown
 from explorer.scene.analyses.analysis import Analysis, Setting, Settings
+from explorer.scene.analyses.image_settings import basins_settings, parameter_plane_settings
 from explorer.scene.analyses.step_settings import step_settings
 from explorer.scene.scene import Scene
 from explorer.scene.usual_view import first_chart
-from explorer.scene.windows import map_window
 
 _MOST_FITTED = 8  # unknowns that are ticked unasked
 _USUALLY_VARIED = ("r", "ρ", "μ")  # what books call the parameter of a bifurcation
@@ -26,8 +26,6 @@ _SECTION_EVENTS = (
     ("down", "Falling through"),
 )
 SECTION_ZOOMS = ("section-x", "section-y", "return-x", "return-y", "detail-x", "detail-y")
-_BASINS_COLOURS = (("attractor", "Attractor"), ("lifetime", "Time to extinction"))
-_PARAMETER_PLANE_COLOURS = (("fate", "Fate"), ("period", "Period"), ("exponent", "Largest exponent"))
 
 
 def _name_setting(
@@ -127,43 +125,6 @@ def _section_settings(scene: Scene, chosen: Settings) -> list[Setting]:
     ]
 
 
-def _basins_settings(scene: Scene, chosen: Settings) -> list[Setting]:
-    model = scene.model
-    return [
-        *[Setting("colour", "Colour by", "choice", "attractor", choices=_BASINS_COLOURS)]
-        * bool(model.extinction),
-        Setting("size", "Cells a side", "count", 600 if model.kind == "map" else 200),
-        *_time_settings(model, transient=False),
-    ]
-
-
-def _parameter_plane_settings(scene: Scene, chosen: Settings) -> list[Setting]:
-    model, names = scene.model, [parameter.name for parameter in scene.model.parameters]
-    usual = model.regime_map.axes if model.regime_map else (0, 1)
-    axes = tuple(model.parameter_index(chosen.get(key, names[i])) for key, i in zip("xy", usual, strict=True))
-    mapped = model.regime_map and axes == usual
-    window = map_window(model, model.values()) if mapped else [scene.ranges[i] for i in axes]
-    colours = (
-        *_PARAMETER_PLANE_COLOURS,
-        *[("regime", "Regime, by formula")] * bool(model.regimes),
-        ("none", "Nothing"),
-    )
-    up = model.own.parameters[axes[1]]
-    return [
-        _name_setting(model, "x", "Across", names, names[usual[0]], "x-range"),
-        Setting("x-range", "Range", "range", window[0]),
-        _name_setting(model, "y", "Up", names, names[usual[1]], "y-range"),
-        Setting("y-range", "Range", "range", window[1]),
-        Setting("colour", "Colour by", "choice", "fate", choices=colours),
-        Setting("size", "Cells a side", "count", 300 if model.kind == "map" else 80),
-        *_time_settings(model, transient=False),
-        *(
-            Setting(f"show-{b.id}", b.label, "flag", b.formula.has(up), b.description)
-            for b in model.boundaries
-        ),
-    ]
-
-
 def _chaos_settings(scene: Scene, chosen: Settings) -> list[Setting]:
     help = "Try values between the ends of its slider."
     return [
@@ -259,7 +220,7 @@ _IN_MENU_ORDER = (
         "Basins",
         "5",
         "Colour each point of the plane by where it ends up, or by how long it lasts.",
-        _basins_settings,
+        basins_settings,
         lambda model: len(model.own.names) > 1,
         in_plane=True,
         needs_flat_view=True,
@@ -281,7 +242,7 @@ _IN_MENU_ORDER = (
         "Parameter Plane",
         "7",
         "The fate of the selected start over any two parameters, with the model's known boundaries.",
-        _parameter_plane_settings,
+        parameter_plane_settings,
         lambda model: len(model.parameters) > 1,
         split=0.4,
     ),
