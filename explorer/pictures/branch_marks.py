@@ -52,11 +52,15 @@ class Diagram:
             doubts=found.doubts + cycles.doubts,
         )
 
-    def curves(self, stable: Curves, noun: str) -> list[tuple[Curves, str]]:
-        """Return a mark for each kind of branch, with its entry in the legend."""
-        curves = _keyed_curves(lines_of(self.equilibria, self.which), stable, noun)
+    def curves(
+        self, stable: Curves, noun: str, thin: Curves | None = None, ring_ink: str = "series-2"
+    ) -> list[tuple[Curves, str]]:
+        """Return a mark for each kind of branch, with its key. All but stable ones are `thin`."""
+        thin = thin or replace(stable, width=0.7 * stable.width)
+        curves = _keyed_curves(lines_of(self.equilibria, self.which), stable, thin, noun)
         if self.cycles and self.cycles.branches:
-            rings = _keyed_curves(lines_of(self.cycles, 0), replace(stable, ink="series-2"), "cycle")
+            stable, thin = (replace(style, ink=ring_ink) for style in (stable, thin))
+            rings = _keyed_curves(lines_of(self.cycles, 0), stable, thin, "cycle")
             both = (curves, noun), (rings, "cycle")
             return [(c, f"{key.removesuffix(f' {n}')} {n}") for some, n in both for c, key in some if c.lines]
         return curves
@@ -146,9 +150,10 @@ def lines_of(found: Branches, variable: int) -> dict[str, list[Array]]:
     return lines
 
 
-def _keyed_curves(lines: dict[str, list[Array]], stable: Curves, noun: str) -> list[tuple[Curves, str]]:
+def _keyed_curves(
+    lines: dict[str, list[Array]], stable: Curves, thin: Curves, noun: str
+) -> list[tuple[Curves, str]]:
     """Return a mark for each kind of stability, with its entry in the legend."""
-    thin = replace(stable, width=0.7 * stable.width)
     styles = {"stable": stable, "unstable": replace(thin, dash="dashed")}
     return [
         (

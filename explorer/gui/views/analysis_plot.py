@@ -10,7 +10,7 @@ from explorer.gui.views.regimes import ParameterPlot
 from explorer.models.numbers import Array, Window, brief, rounded
 from explorer.pictures.analyses.picture import Panel
 from explorer.pictures.frame import moved, zoomed
-from explorer.pictures.marks import Curves, Mark
+from explorer.pictures.marks import Mark
 from explorer.scene.analyses.analysis import Analysis
 from explorer.scene.scene import Scene
 
@@ -27,7 +27,8 @@ class AnalysisPlot(ParameterPlot):
         self.panel: Panel | None = None
         self._before_drag = self.limits
 
-    def show_panel(self, panel: Panel | None) -> None:
+    def show_panel(self, panel: Panel | None, index: int = 0) -> None:
+        """Show the analysis's graph with an index, or hide for None."""
         self.panel, self.axes = panel, panel.parameters if panel else ()
         self.setVisible(panel is not None)
         if panel:
@@ -39,14 +40,9 @@ class AnalysisPlot(ParameterPlot):
             self.draw_dot()
 
     def draw_dot(self) -> None:
-        if len(self.axes) != 1:
-            super().draw_dot()
-            return
-        value = self.document.scene.values[self.axes[0]]
-        line = Curves([np.array([[value, y] for y in self.limits[1]])], "cursor", 1.5, opacity=0.8)
-        self.set_overlay(
-            [line, *(self.panel.at_cursor(value) if self.panel and self.panel.at_cursor else ())]
-        )
+        super().draw_dot()
+        if self.panel and self.panel.at_cursor:
+            self.set_overlay([*self.overlay, *self.panel.at_cursor(self.dot[0])])
 
     def printed_overlay(self) -> Sequence[Mark]:
         """Leave out the parameters' cursor, which is a control and no part of the figure."""

@@ -66,4 +66,6 @@ def _pictures(model: Model, chart: Chart, values: Point, seed: Seed | None, titl
 
 
 def call_for(scene: Scene, settings: Settings, selection: Selection) -> Call:
-    return Call(_pictures, (scene.model, scene.shown[0], scene.values, selection.seed, picture.titles_of(scene)[0]))
+    return Call(
+        _pictures, (scene.model, scene.shown[0], scene.values, selection.seed, picture.titles_of(scene)[0])
+    )

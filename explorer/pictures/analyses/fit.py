@@ -49,7 +49,9 @@ def _graphed_together(data: Observations) -> list[tuple[str, ...]]:
     return [data.variables] if is_alike or len(widths) > _MAX_GRAPHS else [(name,) for name in data.variables]
 
 
-def _picture(model: Model, data: Observations, epoch: float | None, titles: tuple[str, ...], result: Fit) -> Picture:
+def _picture(
+    model: Model, data: Observations, epoch: float | None, titles: tuple[str, ...], result: Fit
+) -> Picture:
     times, origin = np.array([row.t for row in data.rows]), model.start_time + (epoch or 0)
     curve, inks = _curve(model, result, times), {name: f"series-{i}" for i, name in enumerate(data.variables)}
     across, title = span(np.append(times, 0) + origin), "Time t" if epoch is None else "Year"
@@ -106,7 +108,9 @@ def _pictures(
     if data is None:
         raise InputError("There is nothing to fit. Open or paste a table from the Data menu.")
     start = start_in(model, model.own, values, seed) or (np.nan,) * len(model.own.names)
-    return picture.throttled(fit(model, values, start, data, *free), partial(_picture, model, data, epoch, titles))
+    return picture.throttled(
+        fit(model, values, start, data, *free), partial(_picture, model, data, epoch, titles)
+    )
 
 
 def call_for(scene: Scene, settings: Settings, selection: Selection) -> Call:
@@ -115,4 +119,7 @@ def call_for(scene: Scene, settings: Settings, selection: Selection) -> Call:
         tuple(p.name for p in model.parameters if settings[f"fit-{p.name}"]),
         tuple(name for name in model.own.names if settings[f"start-{name}"]),
     )
-    return Call(_pictures, (model, scene.values, selection.seed, scene.data, free, scene.epoch, picture.titles_of(scene)))
+    return Call(
+        _pictures,
+        (model, scene.values, selection.seed, scene.data, free, scene.epoch, picture.titles_of(scene)),
+    )

@@ -72,12 +72,14 @@ def _pictures(model: Model, values: Point, seed: Seed | None, settings: tuple) -
         if chosen["magnify"] > 1 and len(pairs):
             window = _detail(pairs, returns, chosen["magnify"])
             titles = f"{returns.titles[0]}, magnified {brief(chosen['magnify'])}×", returns.titles[1]
+            inside = pairs[((pairs > window[0][0]) & (pairs < window[0][1])).all(axis=1)]
+            larger = [Dots(inside, "series-0", "disc", 3)] * (len(inside) < _MAX_IN_PLANE)
             place = Dots(rectangle(window)[:1], "series-1", "ring", 12)
             panels = [
                 Panel(
                     Graph([*returns.marks, place], returns.window, returns.titles), ("return-x", "return-y")
                 ),
-                Panel(Graph(returns.marks, window, titles), ("detail-x", "detail-y")),
+                Panel(Graph([*returns.marks, *larger], window, titles), ("detail-x", "detail-y")),
             ]
         elif len(free) > 1:
             graph = _graph(result.points[:, [free[0], free[-1]]], (title(free[0]), title(free[-1])))

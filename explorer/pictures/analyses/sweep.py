@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,15 +25,18 @@ from explorer.scene.parts import Seed, Selection
 from explorer.scene.scene import Scene, start_in
 from explorer.scene.usual_view import first_chart
 
-# The branches lie under the orbits, and are fainter. Where the orbit is at rest, it covers the stable one.
-_STABLE, _POINT = Curves((), "faint", 1.6), Dots(np.empty((0, 2)), "text", "diamond", 8)
-_BOTH_WAYS, _UP, _DOWN = "series-0", "series-1", "series-2"
+# The branches lie under the orbits. A stable one is wide and pale, to show around an orbit that rests on it.
+_STABLE, _UNSTABLE = Curves((), "field", 5, opacity=0.7), Curves((), "faint", 1.1)
+_POINT = Dots(np.empty((0, 2)), "text", "diamond", 8)
+_BOTH_WAYS, _UP, _DOWN, _RINGS = "series-0", "series-1", "series-2", "series-4"
 _ENDED = {
     "extinct": "dies out",
     "blow-up": "grows without bound",
     "undefined": "leaves the equations' domain",
     "limit": "takes too many steps",
 }
+_FEW_POINTS = 2000  # are all drawn alike
+_SAMPLED = 900_000  # points would fill the whole graph, at two or three to a pixel
 _WORTH_SAYING = 0.01  # of the values
 _FEW_VALUES = 100  # have larger dots
 _LINE_PERIOD, _LINE_WIDTH = 8, 1e-3  # points that repeat this soon, to this share of the height, make lines
@@ -111,14 +114,18 @@ class _Diagram:
         else:
             variable = model.own.variables[which]
             title = (
-                f"{result.extrema.capitalize()}ima of {variable.shown}" if result.extrema else self.titles[which]
+                f"{result.extrema.capitalize()}ima of {variable.shown}"
+                if result.extrema
+                else self.titles[which]
             )
             heights = self.heights or _heights(result, held, model.own.home(self.values)[which])
             window = self.range, heights
             marks, keys = self._orbits(result, window)
         words = _words(result)
         if diagram:
-            curves = diagram.curves(_STABLE, "equilibrium" if model.kind == "flow" else "fixed point")
+            curves = diagram.curves(
+                _STABLE, "equilibrium" if model.kind == "flow" else "fixed point", _UNSTABLE, _RINGS
+            )
             points, unlabelled = bifurcation_marks(diagram.whole, diagram.which, window, _POINT, short=True)
             marks = [*(mark for mark, _ in curves), *marks, *points]
             keys += [(mark, key) for mark, key in curves if _is_seen(mark, window)]
@@ -131,18 +138,25 @@ class _Diagram:
         return Picture(" ".join(words), panels, stacked=True, keys=keys)
 
     def _orbits(self, result: Sweep, window: Window) -> tuple[list[Mark], list[tuple[Mark, str]]]:
-        marks: list[Mark] = []
+        """Draw the bands, and over them the lines, in which fine dots would be lost."""
+        bands: list[Mark] = []
+        lines: list[Mark] = []
         keys: list[tuple[Mark, str]] = []
         size = 4 if self.count < _FEW_VALUES else 2 if self.model.kind == "flow" else 1
         names = {_BOTH_WAYS: "Both ways", _UP: "{} rising", _DOWN: "{} falling"}
         for way, cells, ink in (parts := _parts(result)):
-            # Fine dots suit a band, but a single line of them would be lost.
             is_line = np.array([_is_line(points, window[1]) for points in way.points])
-            for chosen, dots in (~is_line, (size, 0.55)), (is_line, (max(size, 2), 1.0)):
-                marks.append(Dots(distinct(*_scatter(way, cells & chosen), window), ink, "speck", *dots))
+            lines.append(Dots(distinct(*_scatter(way, cells & is_line), window), ink, "speck", max(size, 2)))
+            every = distinct(*_scatter(way, cells & ~is_line), window)
+            if size > 1 or len(every) < _FEW_POINTS:
+                bands.append(Dots(every, ink, "speck", size, 0.55))
+            else:
+                # All the points give a band its outline, faintly, and a sample shows where it is dense.
+                sample = _sample(way, cells & ~is_line, window[1])
+                bands += [Dots(every, ink, "speck", 1, 0.08), Dots(sample, ink, "speck", 1, 0.3)]
             key = names[ink].format(self.model.shown(self.parameter))
             keys += [(Dots(np.empty((0, 2)), ink, "disc", 7), key)] * (len(parts) > 1)
-        return marks, keys
+        return bands + lines, keys
 
     def _ranges(self, result: Sweep, window: Window) -> tuple[list[Mark], list[tuple[Mark, str]]]:
         """Shade each variable's range. The way down, where it differs, has a thin line alone."""
@@ -197,6 +211,16 @@ def _scatter(way: Sweep, cells: Array) -> tuple[Array, Array]:
     return np.repeat(way.values[cells], [len(some) for some in points[1:]]), np.concatenate(points)
 
 
+def _sample(way: Sweep, cells: Array, heights: Range) -> Array:
+    """Return points in proportion to the height of each value's band, lest the band be a solid slab."""
+    each = _SAMPLED / len(way.values) / (heights[1] - heights[0])
+    last = [
+        points[-int(min(each * np.ptp(points), _SAMPLED)) - _LINE_PERIOD :] if is_chosen else points
+        for points, is_chosen in zip(way.points, cells.tolist(), strict=True)
+    ]
+    return np.column_stack(_scatter(replace(way, points=tuple(last)), cells))
+
+
 def _line(way: Sweep, heights: Array, cells: Array) -> Array:
     return np.asarray(np.column_stack([way.values, np.where(cells, heights, np.nan)])[way.done])
 
@@ -248,4 +272,6 @@ def call_for(scene: Scene, settings: Settings, selection: Selection) -> Call:
         scene.values, {scene.model.parameter_index(settings["parameter"]): settings["range"]}
     )
     used = {name: value for name, value in settings.items() if name != "exponents"}
-    return Call(_Diagram.pictures, (_Diagram(scene.model, values, selection.seed, picture.titles_of(scene), **used),))
+    return Call(
+        _Diagram.pictures, (_Diagram(scene.model, values, selection.seed, picture.titles_of(scene), **used),)
+    )
