@@ -87,7 +87,7 @@ class Regime:
     """The parameter values that meet `condition`, all of which give the same long-run behaviour.
 
     `fate` describes that behaviour in a sentence, and `mark` is the label on the regime map. `snaps` is true
-    for a line that the map's dot snaps to.
+    for a line that the map's dot snaps to. `colour` is the name of its tint, if one was chosen.
     """
 
     id: str
@@ -96,6 +96,7 @@ class Regime:
     condition: Expr
     fate: str
     snaps: bool
+    colour: str = ""
 
 
 @dataclass(frozen=True)
@@ -265,7 +266,7 @@ class Model:
             shown=False,
             mark="det J = 0",
             has_image=True,
-            image_mark="Image of det J = 0",
+            image_mark="F(det J = 0)",
         )
         return *self.features, critical
 

@@ -17,9 +17,10 @@ from explorer.models.parameter_axes import axes_of, parameter_set_by, position, 
 from explorer.pictures.marks import Area, Curves, Graph, Label, Mark
 from explorer.pictures.orbits.orbit_marks import simplified
 from explorer.pictures.plane.label_points import innermost
-from explorer.pictures.styles import DASHES
+from explorer.scene.parts import COLOURS
 
 _CELLS = 160
+_TINTS = COLOURS | {"none": "paper"}
 _LINE = Curves((), "text", 2.2)
 
 Keys: TypeAlias = Sequence[tuple[Mark, str]]
@@ -68,14 +69,14 @@ def _map(model: Model, values: Point, axes: tuple[int, ...], window: Window) -> 
             if curves := list(_curve(model, equation, others, values, axes, window)):
                 longest = max(curves, key=len)
                 lines.append(replace(_LINE, lines=curves))
-                labels.append(Label(longest[len(longest) // 2], regime.mark, strong=True))
+                labels.append(Label(longest[len(longest) // 2], regime.mark, strong=True, along=curves))
                 keys += [(_LINE, _explained(regime))] * bool(regime.mark)
             continue
         own = margin(regime.condition, named) + everywhere
         room, free = np.minimum(own, free), np.minimum(free, -own)
         if (room > 0).any():
             rings = [simplified(ring, window) for ring in positive_part(x, y, room)]
-            tint = Area((), f"series-{place}", 0.26)
+            tint = Area((), _TINTS.get(regime.colour, f"series-{place}"), 0.26)
             areas += [replace(tint, rings=rings), Curves(rings, "faint", 1)]
             labels.append(Label(innermost(room > 0, nodes), regime.mark, strong=True))
             keys.append((tint, _explained(regime)))
@@ -110,10 +111,10 @@ def boundary_marks(
     for boundary in boundaries:
         place = model.boundaries.index(boundary)
         if lines := list(_curve(model, boundary.formula, [boundary.condition], values, axes, window)):
-            yield Curves(lines, "text", 1.6, DASHES[place % len(DASHES)])
+            yield Curves(lines, "text", 1.6)
             longest = max(lines, key=len)
             point = longest[int(len(longest) * (0.3, 0.7, 0.5)[place % 3])]
-            yield Label(point, boundary.label, side=(0, 1))
+            yield Label(point, boundary.label, side=(0, 1), along=lines)
 
 
 def snapped(model: Model, values: Point, axes: tuple[int, ...], reach: float) -> Point:

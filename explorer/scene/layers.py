@@ -59,6 +59,6 @@ def layers_of(model: Model) -> tuple[Layer, ...]:
         layers.append(Layer("particles", "Particles", "Specks that drift with the flow.", False))
     for i, output in enumerate(model.outputs):
         layers.append(Layer(f"output:{output.name}", output.name, "Its time series.", i + n < 4))
-    for f in model.features if n > 1 or is_flow else ():
+    for f in model.drawn_features if n > 1 or is_flow else ():
         layers.append(Layer(f"feature:{f.id}", f.label, f.description, f.shown, f.condition))
     return tuple(layers)

@@ -71,7 +71,7 @@ def test_a_regions_edge_says_which_way_the_flow_crosses_it(region, words):
 def test_a_lyapunov_function_rises_only_inside_the_cycle(lines):
     scene = scene_of(f"{CYCLE}; {lines}")
     assert np.hypot(*points(drawn(scene, Area)[0])) == approx(1, abs=2e-3)
-    x, y = drawn(scene, Curves)[0].lines[3].T
+    x, y = drawn(scene, Curves)[-1].lines[3].T
     assert np.ptp(np.hypot(x, y)) < 2e-3
 
 

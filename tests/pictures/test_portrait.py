@@ -8,6 +8,7 @@ from systems import system
 
 from explorer import load_model
 from explorer.models.catalogue import model_ids
+from explorer.models.parameter_axes import values_at
 from explorer.pictures import time_text
 from explorer.pictures.frame import Frame, nearest_on
 from explorer.pictures.marks import Area, Curves, Dots, Label
@@ -124,14 +125,13 @@ def test_a_fill_leaves_no_large_gap_and_crowds_no_start():
 @pytest.mark.parametrize("id", [id for id in model_ids() if load_model(id).regime_map])
 def test_each_label_of_a_regime_map_lies_in_its_own_regime(id):
     model = load_model(id)
-    values, axes = model.values(), model.regime_map.axes
+    values, axes = model.values(), model.regime_map.drawn
     graph = regime_graph(model, values, axes, map_window(model, values))
     labels = {mark.text: mark.point for mark in graph.marks if isinstance(mark, Label)}
     areas = [regime for regime in model.regimes if regime.mark and not regime.snaps and regime.mark in labels]
     assert len(areas) >= 2
     for regime in areas:
-        there = dict(zip(axes, labels[regime.mark], strict=True))
-        assert model.regime(tuple(there.get(i, value) for i, value in enumerate(values))) is regime
+        assert model.regime(values_at(model, values, axes, labels[regime.mark])) is regime
 
 
 def test_many_ghosts_share_a_fixed_amount_of_work_and_say_when_that_cuts_them_short():

@@ -7,8 +7,8 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal
 
 from explorer.gui.document import Document
-from explorer.gui.drawing.plot import Plot
 from explorer.gui.jobs import Job
+from explorer.gui.views.annotated import AnnotatedPlot
 from explorer.gui.widgets.text import tip
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Window, brief, rounded
@@ -21,12 +21,11 @@ _SNAP_PIXELS = 5
 _DIGITS = 5  # of a parameter that a combination sets, which is finer than a pixel
 
 
-class ParameterPlot(Plot):
+class ParameterPlot(AnnotatedPlot):
     """Pressing or dragging sets the values on some `parameter_axes`: one across, and perhaps one up."""
 
     def __init__(self, name: str, document: Document) -> None:
-        super().__init__(name)
-        self.document = document
+        super().__init__(name, document)
         self.axes: tuple[int, ...] = ()
         self.dragging_dot = False
         self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
@@ -45,9 +44,9 @@ class ParameterPlot(Plot):
                 [Curves([np.array([[dot[0, 0], y] for y in self.limits[1]])], "cursor", 2, opacity=0.8)]
             )
             return
-        self.set_overlay(
-            [Dots(dot, "paper", "disc", 20, 0.85), Dots(dot, "text", "disc", 14)] if self.axes else []
-        )
+        halo = Dots(dot if self.axes else np.empty((0, 2)), "paper", "disc", 20, 0.85)
+        self.set_overlay([halo, Dots(dot, "text", "disc", 14)] if self.axes else [])
+        self.keep_labels_off(halo)
 
     def _values(self, pixel: Array) -> Point:
         """Return all the parameters, with some read off a pixel. The very edge may be a forbidden 0."""

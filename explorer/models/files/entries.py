@@ -40,11 +40,20 @@ def entries_of(model: Model) -> Entries:
 def model_from_entries(entries: Entries, id: str) -> Model:
     """Write entries as TOML, and read that text as a model."""
     filled = {key: value for key, value in entries.items() if value != {}}
-    of_features = {key.lower() for table in filled.get("features", {}).values() for key in table}
-    if "combinations" in filled or of_features.intersection(KEYS_SINCE_FORMAT_2):
+    if _needs_format_2(filled):
         filled["format"] = 2
     text = tomli_w.dumps(filled, multiline_strings=True)
     return read_model(_PAIR.sub(r"\1 = [\2, \3]", text), id)
+
+
+def _needs_format_2(entries: Entries) -> bool:
+    newer = {"features": KEYS_SINCE_FORMAT_2, "regimes": ("colour",)}
+    return "combinations" in entries or any(
+        key.lower() in keys
+        for name, keys in newer.items()
+        for table in entries.get(name, {}).values()
+        for key in table
+    )
 
 
 def revised(model: Model, entries: Entries) -> Model:

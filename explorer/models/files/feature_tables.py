@@ -56,7 +56,7 @@ def read_feature(declared: Declarations, id: str, table: Table, charts: dict[str
         after=_steps(table, "after"),
         preimages=_steps(table, "preimages"),
         has_image=table.get("image", bool, False),
-        image_mark=mark and f"Image of {mark}",
+        image_mark=mark and f"F({mark})",
     )
 
 

@@ -20,12 +20,15 @@ from explorer.models.model import (
 from explorer.models.names import canonical, shown
 from explorer.models.systems.equations import checked_name
 
+_COLOURS = ("", "blue", "red", "green", "pink", "amber", "sky", "violet", "grey", "none")
+
 
 def read_regime(declared: Declarations, id: str, table: Table) -> Regime:
-    table = table.only("name", "mark", "when", "fate", "snap")
+    table = table.only("name", "mark", "when", "fate", "snap", "colour")
     condition = table.formula("when", declared.constants)
     snaps = table.get("snap", bool, False)
-    return Regime(id, table.prose("name", id), table.prose("mark"), condition, table.prose("fate"), snaps)
+    words, colour = (table.prose("name", id), table.prose("mark")), table.choice("colour", _COLOURS, "")
+    return Regime(id, *words, condition, table.prose("fate"), snaps, colour)
 
 
 def read_combination(declared: Declarations, typed: str, table: Table) -> Combination:

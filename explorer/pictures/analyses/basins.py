@@ -58,7 +58,7 @@ class Slice:
         }
 
 
-def _name(outcome: Outcome, chart: Chart) -> str:
+def _name(outcome: Outcome, chart: Chart, is_basin: bool) -> str:
     name = colour_scales.WORDS.get(outcome.kind, outcome.kind.capitalize())
     if outcome.kind not in colour_scales.ENDS and outcome.bounds is None:
         name = f"Others ({name.lower()})"
@@ -66,6 +66,8 @@ def _name(outcome: Outcome, chart: Chart) -> str:
         name += f" at {chart.describe(outcome.bounds.mean(axis=1), 3)}"
     elif outcome.kind == "cycle" and chart.kind == "map":
         name += f" of {outcome.period}"
+    if is_basin and outcome.bounds is not None:
+        name = f"Basin of {name[0].lower()}{name[1:]}"
     return f"{name}: {brief(100 * outcome.fraction, 3)}%"
 
 
@@ -85,7 +87,7 @@ def _by_attractor(result: Basins, chart: Chart, only_survivors: bool = False) ->
             for ink, o in zip(inks, result.outcomes, strict=True)
         ]
     named = zip(inks, result.outcomes, strict=True)
-    keys = [colour_scales.key(ink, _name(o, chart), _OPACITY) for ink, o in named if ink]
+    keys = [colour_scales.key(ink, _name(o, chart, only_survivors), _OPACITY) for ink, o in named if ink]
     return Picture(
         keys=keys,
         chart=chart,
@@ -104,7 +106,7 @@ def _escape_labels(result: Basins, chart: Chart) -> Iterator[Label]:
         for middle in middles(result.lifetime[::stride, ::stride] == step, np.array(np.meshgrid(x, y))):
             point = np.zeros(len(chart.names))
             point[list(result.axes)] = middle
-            yield Label(point, str(step), strong=True)
+            yield Label(point, str(step), strong=True, optional=True)
 
 
 def _by_lifetime(result: Basins, chart: Chart, is_numbered: bool) -> Picture:

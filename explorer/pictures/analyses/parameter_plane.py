@@ -76,9 +76,9 @@ class _Plane:
         name, (low, high) = axes_of(self.model)[self.axes[0]].shown, self.window[1]
         for i, x in enumerate(sorted(self.lines)):
             line = np.column_stack([np.full(2, x), (low, high)])
-            yield Curves([line], "text", 1.1, opacity=0.75)
-            height = high - (0.04 + 0.06 * (i % 3)) * (high - low)
-            yield Label(np.array([x, height]), f"{name} = {brief(x, 6)}")
+            yield Curves([line], "text", 1.2, "dashed")
+            height = high - (0.06 + 0.07 * (i % 3)) * (high - low)
+            yield Label(np.array([x, height]), f"{name} = {brief(x, 6)}", along=[line])
 
     def pictures(self) -> Iterator[Picture]:
         model, (across, up) = self.model, self.axes

@@ -16,6 +16,13 @@ from explorer.scene.analyses.analysis import Settings
 from explorer.scene.parts import Selection
 from explorer.scene.scene import Scene
 
+# The sides of a map's stability triangle: the bifurcation on each, its ends, and which way is out.
+_SIDES = (
+    ("Neimark–Sacker", ((-2.0, 1.0), (2.0, 1.0)), (0, 1)),
+    ("Flip", ((-2.0, 1.0), (0.0, -1.0)), (-1, -1)),
+    ("Fold", ((2.0, 1.0), (0.0, -1.0)), (1, -1)),
+)
+
 
 def chart_of_types(kind: str, reach: float) -> tuple[list[Mark], Window]:
     """Draw where each type of equilibrium lies, for traces up to `reach` in size."""
@@ -38,6 +45,10 @@ def chart_of_types(kind: str, reach: float) -> tuple[list[Mark], Window]:
         shares |= {"nodal sink": (-0.78, 0.18), "nodal source": (0.78, 0.18)}
         places = [(name, (x * reach, y * top)) for name, (x, y) in shares.items()]
     marks += [Area([stable], "series-5", 0.2), Curves([np.array(edge) for edge in edges], "text", 1.5)]
+    for name, ends, side in _SIDES if kind == "map" else ():
+        marks.append(
+            Label(np.mean(ends, axis=0), name, side=side, strong=True, along=[np.array(ends)], optional=True)
+        )
     return [*marks, *(Label(np.array(place), name, "faint") for name, place in places)], window
 
 

@@ -128,4 +128,4 @@ def _nullclines(chart: Chart, values: Point, window: Window) -> Iterator[Mark]:
         room = np.minimum(edges, np.sqrt((across**2 + up**2).min(axis=1)))
         if room.max() > 0.03:
             text = (primed(f"{chart.shown(name)}'") if chart.kind == "flow" else f"Δ{shown(name)}") + " = 0"
-            yield Label(low + (high - low) * own[room.argmax()], text, str(style.ink), (0, 1))
+            yield Label(low + (high - low) * own[room.argmax()], text, str(style.ink), (0, 1), along=curves)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import lru_cache, partial, reduce
 from itertools import islice
 
 import numpy as np
@@ -21,7 +21,7 @@ from explorer.models.language.evaluate import evaluate, margin
 from explorer.models.model import CRITICAL, Feature, Model
 from explorer.models.numbers import Array, Point, Window
 from explorer.pictures.marks import Area, Curves, Dots, Label
-from explorer.pictures.plane.feature_styles import image_mark
+from explorer.pictures.styles import image_mark
 from explorer.scene.windows import padded, within_domain
 
 CELLS = 140
@@ -43,6 +43,7 @@ class Shape:
     nodes: Array | None = None
     mask: Array | None = None
     is_preimage: bool = False
+    is_outline: bool = False
 
 
 @lru_cache(maxsize=64)
@@ -57,6 +58,19 @@ def grid_within(window: Window, cells: int = CELLS) -> tuple[Array, Array, Array
         for axis, (low, high) in zip(grid(window, cells), window, strict=False)
     )
     return x, y, np.array(np.meshgrid(x, y))
+
+
+def is_mapped(feature: Feature) -> bool:
+    return bool(feature.after or feature.preimages)
+
+
+def _off_the_rim(rings: Sequence[Array], x: Array, y: Array) -> list[Array]:
+    """Return the parts of some rings that do not run along the edge of their grid."""
+    sides, lines = np.array([[x[0], y[0]], [x[-1], y[-1]]]), []
+    for ring in rings:
+        on = np.abs(ring[:, None] - sides) < 1e-6 * (sides[1] - sides[0])
+        lines += [ring[run.start : run.stop + 1] for run in runs_of(~(on[1:] & on[:-1]).any(axis=(1, 2)))]
+    return lines
 
 
 @dataclass(frozen=True)
@@ -93,13 +107,23 @@ class Tracer:
         mark = self.feature.mark
         return f"F⁻{str(back).translate(_SUPERSCRIPTS)}({mark})" if back and mark else mark
 
-    def region(self, style: Area) -> Iterator[Shape]:
+    def region(self, style: Area, above: Sequence["Tracer"]) -> Iterator[Shape]:
+        """Outline the region, and tint what the regions `above` it leave, since a blend would have no key."""
         feature = self.feature
-        if not (feature.after or feature.preimages):
+        if not is_mapped(feature):
+
+            def uncovered(points: Array) -> Array:
+                covers = (-np.nan_to_num(other.height(points), nan=-1.0) for other in above)
+                return reduce(np.minimum, covers, self.height(points))
+
             x, y, nodes = grid_within(self.window)
             heights = self.height(nodes)
-            rings = region_rings(self.height, x, y, heights)
+            rings = edges = region_rings(self.height, x, y, heights)
+            if above and ((left := uncovered(nodes)) > 0).sum() < (heights > 0).sum():
+                rings, heights = region_rings(uncovered, x, y, left), left
             yield Shape(replace(style, rings=rings), feature.mark, nodes, heights > 0)
+            if not feature.crossings:
+                yield Shape(Curves(_off_the_rim(edges, x, y), style.ink, 1.3), is_outline=True)
             return
         x, y, nodes = grid_within(self.window, _FINE_CELLS)
         for back in range(feature.preimages + 1):
@@ -108,7 +132,7 @@ class Tracer:
             rings = region_rings(inside, x, y, heights)
             area = Area(rings, style.ink, 2.4 * style.opacity * _FADING**back)
             yield Shape(area, self._name(back), nodes, heights > 0, back > 0)
-            yield Shape(Curves(rings, style.ink, 1.0))
+            yield Shape(Curves(_off_the_rim(rings, x, y), style.ink, 1.0), is_outline=True)
 
     def _arrival(self, steps: int, points: Array) -> Array:
         """Return a margin that is positive at the points that are in the region after some steps."""
@@ -166,7 +190,8 @@ class Tracer:
         points = mapped_curves.in_chart(feature.chart, self.chart, self.values, given)
         yield from self._named_points(style, points, feature.names)
         if feature.has_image:
-            images = np.where(feature.chart.contains(given), self._image(points), np.nan)
+            images = self._image(points)
+            images[:, ~feature.chart.contains(given) | (images == points).all(axis=0)] = np.nan
             primed = [f"{name}′" for name in feature.names]
             yield from self._named_points(replace(style, shape="ring"), images, primed)
 

@@ -17,11 +17,10 @@ from explorer.models.language.formula import TIME, decimal
 from explorer.models.model import Feature, Model
 from explorer.models.numbers import Array, Point, Window, brief, roundest
 from explorer.pictures.marks import Area, Curves, Dots, Label, Mark
-from explorer.pictures.plane.feature_shapes import CELLS, Shape, Tracer, formula_in, grid_within
-from explorer.pictures.plane.feature_styles import feature_mark
+from explorer.pictures.plane.feature_shapes import CELLS, Shape, Tracer, formula_in, grid_within, is_mapped
 from explorer.pictures.plane.label_points import clearest, crossed_by, innermost, middles
 from explorer.pictures.plane.projection import closed_plane, lifted, plane_with
-from explorer.pictures.styles import ISOCLINES
+from explorer.pictures.styles import ISOCLINES, feature_mark
 from explorer.scene.scene import Scene
 from explorer.scene.windows import padded
 
@@ -38,11 +37,9 @@ _SLOPE = Symbol("_m")
 def planar_marks(
     model: Model, chart: Chart, values: Point, window: Window, layers: frozenset[str]
 ) -> Iterator[Mark]:
-    shapes = list[Shape]()
-    for feature in _on_show(model, values, layers):
-        tracer = Tracer(model, _at_the_start(feature, model), chart, values, window)
-        shapes += _shapes(tracer, feature_mark(model, feature))
-    return _labelled(shapes, window)
+    shown = _on_show(model, values, layers)
+    tracers = [Tracer(model, _at_the_start(f, model), chart, values, window) for f in shown]
+    return _marks(tracers, [feature_mark(model, feature) for feature in shown], window)
 
 
 def projected_marks(scene: Scene, chart: Chart, window: Window, axes: tuple[int, ...]) -> tuple[Mark, ...]:
@@ -61,18 +58,17 @@ def _on_show(model: Model, values: Point, layers: frozenset[str]) -> list[Featur
 def _projected(
     model: Model, chart: Chart, values: Point, window: Window, axes: tuple[int, ...], layers: frozenset[str]
 ) -> tuple[Mark, ...]:
-    ranges, shapes, hidden = tuple(window[i] for i in axes[:2]), list[Shape](), []
+    ranges, tracers, styles, hidden = tuple(window[i] for i in axes[:2]), [], [], []
     for feature in _on_show(model, values, layers):
         if flat := _flattened(model, feature, chart, axes):
-            shapes += _shapes(
-                Tracer(model, flat, flat.chart, values, padded(ranges)), feature_mark(model, feature)
-            )
+            tracers.append(Tracer(model, flat, flat.chart, values, padded(ranges)))
+            styles.append(feature_mark(model, feature))
         else:
             hidden.append(feature.label)
-    marks = list(_labelled(shapes, ranges))
+    marks = list(_marks(tracers, styles, ranges))
     if hidden:
         text = f"Not drawn, since it needs other axes: {', '.join(hidden)}"
-        marks.append(Label(np.array([ranges[0][0], ranges[1][1]]), text, "faint", (1, -1)))
+        marks.append(Label(np.array([ranges[0][0], ranges[1][1]]), text, "faint", (1, -1), remark=True))
     return tuple(lifted(mark, window, axes) for mark in marks)
 
 
@@ -96,13 +92,23 @@ def _at_the_start(feature: Feature, model: Model) -> Feature:
     return replace(feature, formula=feature.formula.xreplace({TIME: decimal(model.start_time)}))
 
 
-def _shapes(tracer: Tracer, style: Curves | Area | Dots) -> list[Shape]:
+def _marks(
+    tracers: Sequence[Tracer], styles: Sequence[Curves | Area | Dots], window: Window
+) -> Iterator[Mark]:
+    shapes = []
+    for i, (tracer, style) in enumerate(zip(tracers, styles, strict=True)):
+        above = [t for t in tracers[i + 1 :] if t.feature.kind == "region" and not is_mapped(t.feature)]
+        shapes += _shapes(tracer, style, above)
+    return _labelled(shapes, window)
+
+
+def _shapes(tracer: Tracer, style: Curves | Area | Dots, above: Sequence[Tracer]) -> list[Shape]:
     if isinstance(style, Dots):
         return list(tracer.points(style))
     if isinstance(style, Curves):
         is_curve = tracer.feature.kind == "curve"
         return list(tracer.curve(style) if is_curve else map(Shape, _level_sets(tracer, style)))
-    shapes = list(tracer.region(style))
+    shapes = list(tracer.region(style, above))
     if tracer.feature.crossings:
         x, y, points = grid_within(tracer.window)
         edges = level_lines(x, y, tracer.height(points), [0])
@@ -114,7 +120,9 @@ def _shapes(tracer: Tracer, style: Curves | Area | Dots) -> list[Shape]:
 
 def _labelled(shapes: Sequence[Shape], window: Window) -> Iterator[Mark]:
     """Yield the marks of some shapes, the regions first, and a label on each curve and in each region."""
-    yield from sorted((shape.mark for shape in shapes), key=lambda mark: not isinstance(mark, Area))
+    yield from (
+        s.mark for s in sorted(shapes, key=lambda s: (not isinstance(s.mark, Area), not s.is_outline))
+    )
     curves = {
         s: list(s.mark.lines) for s in shapes if isinstance(s.mark, Curves) and s.name and len(s.mark.lines)
     }
@@ -122,14 +130,17 @@ def _labelled(shapes: Sequence[Shape], window: Window) -> Iterator[Mark]:
         others = [line for other, theirs in curves.items() if other is not shape for line in theirs]
         assert isinstance(shape.mark, Curves)
         point, ink = clearest(lines, others, window), str(shape.mark.ink)
-        yield Label(point, shape.name, ink, (0, 1))
-    regions = [(s, s.mask, s.nodes) for s in shapes if s.mask is not None and s.nodes is not None]
-    for i, (shape, mask, nodes) in enumerate(regions):
-        if shape.name and mask.any():
-            covered = [m for _, m, n in regions[i + 1 :] if n is nodes]
-            free = mask & ~np.any([crossed_by(list(chain(*curves.values())), nodes), *covered], axis=0)
+        yield Label(point, shape.name, ink, (0, 1), along=lines, optional=shape.is_preimage)
+    for shape in shapes:
+        if (
+            shape.name
+            and (mask := shape.mask) is not None
+            and (nodes := shape.nodes) is not None
+            and mask.any()
+        ):
+            free = mask & ~crossed_by(list(chain(*curves.values())), nodes)
             if shape.is_preimage:
-                yield from (Label(point, shape.name) for point in middles(free, nodes))
+                yield from (Label(point, shape.name, optional=True) for point in middles(free, nodes))
             else:
                 yield Label(innermost(free if free.any() else mask, nodes), shape.name, strong=True)
 
@@ -162,7 +173,7 @@ def _level_labels(levels: dict[str, list[Array]], ink: str, window: Window) -> I
             points = np.vstack(lines)
             across, up = ((points - low) / (high - low) - 0.5).T
             cost = np.abs(up - 2 * across) + (np.maximum(abs(across), abs(up)) > 0.45) + 0.2 * (up < 0)
-            yield Label(points[cost.argmin()], text, ink)
+            yield Label(points[cost.argmin()], text, ink, along=lines, optional=True)
 
 
 @lru_cache(maxsize=8)
