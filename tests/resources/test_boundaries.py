@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-import sympy
 from pytest import approx
 from scipy.optimize import brentq
 from systems import setting
@@ -13,6 +12,7 @@ from explorer.analysis.stability.eigenvalues import growth_rates, kind_of
 from explorer.engine.compiler.codegen import compiled
 from explorer.models.catalogue import load_model, model_ids
 from explorer.models.language.evaluate import evaluate
+from explorer.scene.windows import map_window
 
 K, EFFORT, DT = 12000, 4e-6, 10  # Matsumoto's capacity, αβ and step
 
@@ -28,7 +28,7 @@ def image(chart, values, points):
 
 
 def feature(model, id, values, points):
-    (formula,) = (f.formula for f in model.features if f.id == id)
+    (formula,) = (f.formula for f in model.drawn_features if f.id == id)
     return evaluate(formula, model.own.named(values) | dict(zip(model.own.names, points, strict=True)))
 
 
@@ -121,8 +121,8 @@ def coexistence(id, p):
 
 def points_on(model, boundary, values):
     """Yield parameter values on a boundary, from lines across the model's regime map."""
-    (across, up), named = model.regime_map.axes, model.own.named(values)
-    (_, right), (_, top) = ([evaluate(end, named) for end in ends] for ends in model.regime_map.home)
+    across, up = model.regime_map.axes
+    (_, right), (_, top) = map_window(model, values, (across, up))
     for y in np.linspace(0.07, 0.93, 9) * top:
 
         def at(x, y=y):
@@ -216,5 +216,28 @@ def test_the_image_of_the_feasible_triangle_is_where_its_points_go(r):
         feature(model, "triangle", values, points * 1.001),
     )
     assert inside[0].all() and not inside[1].all()
-    (critical,) = (f.formula for f in model.features if f.id == "critical")
-    assert sympy.expand(critical - sympy.Matrix(2, 2, chart.jacobian).det()) == 0
+
+
+def named_points(model, id, values):
+    (found,) = (f for f in model.features if f.id == id)
+    return np.array([evaluate(x, model.own.named(values)) for x in found.formula]).reshape(-1, 2).T
+
+
+def test_the_points_a_b_and_c_are_where_the_determinant_vanishes_on_the_sides_of_the_triangle():
+    for (model, chart, values), n, G, r in matsumoto(20, 6):
+        S, L = points = named_points(model, "corners", values)
+        assert (1 + r * DT * (1 - 2 * S / K)) * (1 - n * DT + G * DT * S / K) == approx(
+            (1 - n * DT) * EFFORT * DT * L, abs=1e-9
+        )
+        assert (L[0], S[1]) == (0, 0) and EFFORT * DT * L[1:] == approx(1 + r * DT * (1 - S[1:] / K))
+        assert (S[2] > 0) == (r * (1 - n * DT) / (1 + r * DT) < G)
+        if S[2] > 0:  # the appendix's test of feasibility
+            is_feasible = r * (1 + np.sqrt(n * DT)) ** 2 / (1 + r * DT) >= G
+            assert (image(chart, values, points.copy())[1, 2] <= L[1]) == is_feasible
+
+
+def test_o_2_and_o_3_map_to_the_origin():
+    for a, c, h, capacity in np.random.default_rng(7).uniform([0.5, 3, 0.1, 1], [2, 4, 1, 9], (20, 4)):
+        model, chart, values = setting("basener-ross-map", a=a, c=c, h=h, K=capacity)
+        points = named_points(model, "origin", values)[:, 1:].copy()
+        assert (points[1] > 0).all() and image(chart, values, points) == approx(np.zeros((2, 2)), abs=1e-12)
