@@ -1,10 +1,13 @@
-"""Round numbers along an axis."""
+"""The round numbers and the title along an axis."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count
+from textwrap import shorten
 
 from explorer.models.numbers import brief
+
+_EXTREMES = ("Minima", "Maxima")  # without which an axis would seem to show the variable itself
 
 
 def round_steps(least: float) -> Iterator[float]:
@@ -22,3 +25,25 @@ def tick_texts(values: list[float], step: float) -> list[str]:
     largest = max([step, *map(abs, values)])
     digits = math.floor(math.log10(largest)) - math.floor(math.log10(step) + 1e-9) + 1
     return [brief(value, max(digits, 1)) for value in values]
+
+
+def title_lines(title: str, length: float, most: int, width: Callable[[str], float]) -> Sequence[str]:
+    """Return a title in at `most` one or two lines of some length, with as few words left out as may be.
+
+    "Minima of people P" becomes "Minima of P", and "People P" its symbol.
+    """
+
+    def forms() -> Iterator[Sequence[str]]:
+        words, (head, of, _) = title.split(), title.partition(" of ")
+        symbol = [word for word in words[-1:] if len(word.partition("_")[0]) <= 3 and word[-1] != ")"]
+        shorter = [[*head.split(), "of", *symbol]] * bool(of and symbol)
+        for some in (words, *shorter):
+            yield [" ".join(some)]
+            breaks = [[" ".join(some[:i]), " ".join(some[i:])] for i in range(1, len(some))] * (most > 1)
+            yield from sorted(breaks, key=lambda lines: max(map(width, lines)))[:1]
+        if symbol and head not in _EXTREMES:
+            yield symbol
+        yield from ([shorten(title, letters, placeholder="…")] for letters in range(len(title), 1, -1))
+
+    fitting = (lines for lines in forms() if max(map(width, lines)) <= length)
+    return [line for line in next(fitting, ()) if line]

@@ -22,7 +22,6 @@ from explorer.scene.usual_view import (
     first_chart,
     is_polar,
     is_slope_field,
-    usual_split,
     usual_times,
 )
 from explorer.scene.windows import CRUSHED, LANDSCAPE, holding, in_landscape, taking_in
@@ -183,7 +182,6 @@ class Scene:
             axes=model.axes or (0, len(model.own.names) - 1),
             epoch=model.epoch,
             seeds=(Seed(1, model.own, None),) if np.isfinite(model.start(values)).all() else (),
-            split=usual_split(model),
             equal_scales=model.equal_scales,
             one_graph=are_compartments(model),
         )
@@ -330,7 +328,7 @@ class Scene:
     def without_analysis(self, id: str) -> "Scene":
         analyses = {other: settings for other, settings in self.analyses.items() if other != id}
         tab = "" if self.tab == id else self.tab
-        return replace(self, analyses=analyses, tab=tab, split=self.split if tab else usual_split(self.model))
+        return replace(self, analyses=analyses, tab=tab, split=self.split if tab else SPLIT)
 
     def with_times(self, since: float, until: float | None) -> "Scene":
         """Choose the times on show, counted from the model's start. With no end, the span is chosen too."""

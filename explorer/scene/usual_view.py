@@ -36,10 +36,6 @@ def is_polar(model: Model, chart: Chart) -> bool:
     return any(formula.has(Angle) for formula in chart.forward)
 
 
-def usual_split(model: Model) -> float:
-    return SPLIT
-
-
 def usual_times(model: Model, span: float) -> Range:
     """Return the times that a slope field shows, counted from the start. They take in t = 0 if it is near.
 

@@ -1,20 +1,25 @@
 """An axis with a few round ticks."""
 
-import math
+from collections.abc import Sequence
 
 import pyqtgraph as pg
-from PySide6.QtGui import QFontMetrics
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFontMetrics, QTextOption
 from PySide6.QtWidgets import QApplication
 
 from explorer.gui.drawing.subscripts import rich
 from explorer.gui.drawing.theme import colour
-from explorer.pictures.ticks import tick_texts, tick_values
+from explorer.gui.drawing.tick_spacing import tick_step, widest_tick
+from explorer.pictures.ticks import tick_texts, tick_values, title_lines
 
 
 class Axis(pg.AxisItem):
     def __init__(self, side: str) -> None:
         self._title, self._label, self._room = "", ("", ""), 0
+        self._is_upright = side == "left"
+        self.lines: Sequence[str] = ()  # the title, as far as there is room for it
         super().__init__(side, maxTickLength=4)
+        self.label.document().setDefaultTextOption(QTextOption(Qt.AlignmentFlag.AlignHCenter))
         self.enableAutoSIPrefix(False)
         self.setStyle(tickTextOffset=3, textFillLimits=[(0, 1.0)], hideOverlappingLabels=False)
 
@@ -34,13 +39,17 @@ class Axis(pg.AxisItem):
             self.setHeight((1 + bool(self._title)) * QFontMetrics(QApplication.font()).height() + 9)
 
     def _write_title(self) -> None:
-        """A title that is longer than the axis shrinks to its last word, which is the symbol."""
-        room = self.height() + 16 if self.orientation == "left" else self.width() + 40
-        fits = QFontMetrics(QApplication.font()).horizontalAdvance(self._title) < room
-        label = rich(self._title if fits else self._title.rpartition(" ")[2]), colour("text").name()
+        metrics = QFontMetrics(QApplication.font())
+        room = self.height() + 16 if self._is_upright else self.width() + 24
+        self.lines = title_lines(self._title, room, 1 + self._is_upright, metrics.horizontalAdvance)
+        label = "<br>".join(map(rich, self.lines)), colour("text").name()
         if label != self._label:
             self._label = label
+            self.label.setTextWidth(-1)
             self.setLabel(label[0], color=label[1])
+            if len(self.lines) > 1:
+                self.label.setTextWidth(self.label.document().idealWidth())
+            self._fit()
 
     def resizeEvent(self, event: object = None) -> None:
         if self._title:
@@ -48,34 +57,40 @@ class Axis(pg.AxisItem):
         super().resizeEvent(event)
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
-        """Return the finest round step that leaves a gap between its labels, but gives two ticks at least."""
-        line, span = QFontMetrics(QApplication.font()).height(), high - low
-
-        def fits(step: float) -> bool:
-            room = 2 * line if self.orientation == "left" else 2 * line + self._widest(low, high, step)
-            return step / span * size >= room
-
-        decade = 10.0 ** math.floor(math.log10(span * min(2 * line / max(size, 1), 0.45)))
-        steps = [step * decade for step in (1, 2, 5, 10, 20, 50) if step * decade <= span / 2]
-        return [(next(filter(fits, steps), steps[-1]), 0)]
+        return [(tick_step(low, high, size, QFontMetrics(QApplication.font()), self._is_upright), 0)]
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         ((step, _),) = self.tickSpacing(low, high, size)
         return [(step, tick_values(low, high, step))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return tick_texts(values, spacing)
-
-    def _widest(self, low: float, high: float, spacing: float) -> int:
-        metrics = QFontMetrics(QApplication.font())
-        ends = [round(end / spacing) * spacing for end in (low, high, high - spacing)]
-        return max(metrics.horizontalAdvance(text) for text in self.tickStrings(ends, 1, spacing))
+        """Where even two numbers would touch, only every other one is written."""
+        texts, metrics = tick_texts(values, spacing), QFontMetrics(QApplication.font())
+        room = (
+            metrics.height()
+            if self._is_upright
+            else max(map(metrics.horizontalAdvance, texts), default=0) + 8
+        )
+        apart = (
+            spacing
+            / abs(self.range[1] - self.range[0])
+            * (self.height() if self._is_upright else self.width())
+        )
+        stride = 1 + int(room / max(apart, 1))
+        return [text if i % stride == 0 else "" for i, text in enumerate(texts)]
 
     def fit_width(self, low: float, high: float, least: int = 0) -> int:
         """Make room for the ticks. It only grows until the title changes, or the plot would jitter."""
         ((step, _),) = self.tickSpacing(low, high, max(self.height(), 200))
-        line = QFontMetrics(QApplication.font()).height()
-        self._room = max(self._room, least, self._widest(low, high, step))
-        if self.fixedWidth != line + 9 + self._room:
-            self.setWidth(line + 9 + self._room)
-        return self._room
+        widest = widest_tick(low, high, step, QFontMetrics(QApplication.font()))
+        self._room = max(self._room, least - self._title_room, widest)
+        self._fit()
+        return self._title_room + self._room
+
+    @property
+    def _title_room(self) -> int:
+        return max(len(self.lines), 1) * QFontMetrics(QApplication.font()).height() + 9
+
+    def _fit(self) -> None:
+        if self._is_upright and self.fixedWidth != self._title_room + self._room:
+            self.setWidth(self._title_room + self._room)
