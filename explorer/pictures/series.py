@@ -35,7 +35,7 @@ from explorer.pictures.orbits.orbit_marks import (
 from explorer.pictures.plane.plane import Plane
 from explorer.pictures.styles import FLOW, GHOST, variable_title
 from explorer.scene.model_edits import drives_of
-from explorer.scene.parts import SERIES_INKS
+from explorer.scene.parts import SERIES_INKS, OrbitStyle
 from explorer.scene.scene import Scene
 from explorer.scene.windows import CRUSHED, padded
 
@@ -45,6 +45,8 @@ _MAX_ON_ONE_GRAPH = len(SERIES_INKS)
 _FLAT, _CRUSHED = 0.02, 1 / CRUSHED
 # A map's iterates are joined up to the first number in view, and dotted as well up to the second.
 _MAX_JOINED, _MAX_DOTTED = 20_000, 200
+_SWINGING = ("cycle", "closed", "rotations", "quasiperiodic", "chaotic")
+_TANGLED_OPACITY = 0.22
 _BEYOND = 0.3  # an axis grows by up to this share of itself to hold the last step of a map
 _SAMPLES = 1500
 
@@ -56,6 +58,7 @@ class Series:
     If it belongs to `orbits`, `lines` has the points of each, and `notes` gives the labels of one.
     A graph of several quantities has their series as its `parts`, and a line for each.
     One that `is_long` has too many swings to read, and may show only the times of an `excerpt`.
+    One that `is_tangled` has a crowd that swings for ever, which is drawn faintly behind the current orbit.
     """
 
     name: str
@@ -66,6 +69,7 @@ class Series:
     parts: Sequence["Series"] = ()
     is_long: bool = False
     excerpt: Range | None = None
+    is_tangled: bool = False
 
     def selection_marks(self, scene: Scene) -> list[Mark]:
         """Return the notes of a scene's current orbit. Among many it must be selected, and is picked out."""
@@ -74,9 +78,11 @@ class Series:
             return []
         if len(self.orbits) < BY_FATE:
             return list(self.notes(orbit))
+        line = [self.lines[orbit.index]] * (not self.is_long or bool(self.excerpt))
+        if self.is_tangled:
+            return [Curves(line, orbit.ink, 1.8)] if seed.style == OrbitStyle() else []
         if scene.selected != seed.number:
             return []
-        line = [self.lines[orbit.index]] * (not self.is_long or bool(self.excerpt))
         return [Curves(line, "paper", 5, opacity=0.85), Curves(line, orbit.ink, 2.4), *self.notes(orbit)]
 
 
@@ -168,12 +174,22 @@ class _Drawing:
         if self._is_long and is_wanted and not excerpt:
             excerpt = excerpt_of(scene, crowd, lines, swings, heights, (self._first, horizon))
         self._excerpt = excerpt
+        swinging = sum(len(g.numbers) for g in crowd.colouring.groups if g.destination.kind in _SWINGING)
+        self._is_tangled = swinging >= CROWD and (bool(excerpt) or not self._is_long)
         if self._excerpt:
             self._title = f"{self._title}, excerpt"
             self._first, self._horizon = self._excerpt
 
     def _series(self, name: str, graph: Graph, crowd: Crowd, lines: Lines) -> Series:
-        return Series(name, graph, crowd, lines, is_long=self._is_long, excerpt=self._excerpt)
+        return Series(
+            name,
+            graph,
+            crowd,
+            lines,
+            is_long=self._is_long,
+            excerpt=self._excerpt,
+            is_tangled=self._is_tangled,
+        )
 
     def _window(self, heights: Range) -> Window:
         return *padded(((self._origin + self._first, self._origin + self._horizon),), 0.01), heights
@@ -220,7 +236,14 @@ class _Drawing:
         # Among many orbits a name needs much room, so only the first graph has it.
         names = list(name_labels(crowd, lines, window)) if len(crowd) < BY_FATE or not self._has_names else []
         self._has_names = True
-        return [*styled(marks, crowd), *names]
+        if not self._is_tangled:
+            return [*styled(marks, crowd), *names]
+        is_chosen = np.array([seed.style != OrbitStyle() for seed in crowd.seeds])
+        chosen = (
+            [Curves(lines.where(is_chosen.repeat(lines.counts)), crowd.inks, 1.8)] if is_chosen.any() else []
+        )
+        faint = [replace(mark, opacity=_TANGLED_OPACITY) for mark in marks]
+        return [*styled([*faint, *chosen], crowd), *names]
 
     def variable(self, chart: Chart, index: int, plane: Plane) -> Series:
         window, crowd = self._window(_heights(self._scene, chart, index)), plane.traces.crowd

@@ -53,6 +53,12 @@ def test_two_sinks_get_two_colours_on_either_side_of_the_separatrix(seed):
     assert words(portrait) == ["To (−1, 0)", "To (1, 0)"]
 
 
+def test_many_sinks_share_one_entry_in_the_legend():
+    starts = [(2 * np.pi * k + 1, 0) for k in range(-2, 3)]
+    portrait = finished(with_starts(system("x' = -sin(x)", "y' = -y"), starts))
+    assert len(set(inks(portrait))) == 5 and words(portrait) == [""] * 4 + ["To 5 equilibria"]
+
+
 def test_a_few_orbits_keep_a_colour_each():
     portrait = finished(with_starts(system(*BISTABLE), [(0.5, y) for y in range(4)]))
     assert len(set(inks(portrait))) == 4 and not portrait.keys

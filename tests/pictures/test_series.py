@@ -65,6 +65,15 @@ def test_swings_that_fade_are_shown_whole():
     assert series.is_long and not series.excerpt
 
 
+def test_among_many_cycles_the_current_orbit_stands_out_and_among_many_that_settle_only_a_selected_one():
+    starts = [(x / 3, 1) for x in range(9)]
+    for friction, is_tangled in (("0", True), ("2 y", False)):
+        scene = started(system("x' = y", f"y' = -x - {friction}"), *starts)
+        series = portrait_of(scene).series[0]
+        assert (series.graph.marks[0].opacity < 0.5) == bool(series.selection_marks(scene)) == is_tangled
+        assert np.array_equal(series.selection_marks(replace(scene, selected=4))[0].lines[0], series.lines[3])
+
+
 def test_one_straggler_does_not_crush_a_crowd():
     model = system("x' = x (1 - x)", "y' = -y")
     starts = [(x, 1) for x in (0.2, 0.4, 0.6, 0.8, 1.2, 1.4)]

@@ -58,13 +58,11 @@ def _orbit(scene: Scene, chart: Chart, orbit: SeededOrbit) -> str:
         and orbit.fate.verdict.fate not in _ENDED
         and not orbit.crowd.has_ended[orbit.index]
     )
-    so_far = f", up to {time_text.reading(scene, orbit.forward.end_time)}" if is_open else ""
-    for i, name in enumerate(chart.names):
-        if peak := orbit.peak(chart, i):
-            t, value = peak
-            rows.append(
-                (f"Peak {chart.shown(name)}", f"{brief(value, 5)} {time_text.when(scene, t)}{so_far}")
-            )
+    peaks = {name: peak for i, name in enumerate(chart.names) if (peak := orbit.peak(chart, i))}
+    for name, (t, value) in peaks.items():
+        rows.append((f"Peak {chart.shown(name)}", f"{brief(value, 5)} {time_text.when(scene, t)}"))
+    if peaks and is_open:
+        rows.append(("", f"the highest up to {time_text.reading(scene, orbit.forward.end_time)}"))
     rows.append(("Fate", orbit.fate.sentence))
     return _heading(orbit.name, orbit.ink) + _table(rows)
 

@@ -11,7 +11,7 @@ from explorer.gui.document import Document
 from explorer.gui.drawing.plot import align
 from explorer.gui.views.annotated import AnnotatedPlot
 from explorer.gui.views.phase_line import PhaseLineView
-from explorer.gui.widgets.text import explain, label, tip
+from explorer.gui.widgets.text import explain, label
 from explorer.models.numbers import Array, Range, brief, rounded
 from explorer.pictures import time_text
 from explorer.pictures.frame import nearest_on
@@ -156,7 +156,7 @@ class SeriesView(QWidget):
         self._document = document
         self.plots: list[SeriesPlot] = []
         self._shown: object = None
-        self.source = label(role="faint")
+        self.source = label(role="faint", wrap=True)
         self.source.setContentsMargins(10, 0, 10, 3)
         self._layout = QBoxLayout(QBoxLayout.Direction.LeftToRight)
         outer = QVBoxLayout(self)
@@ -231,18 +231,15 @@ class SeriesView(QWidget):
     def _arrange(self) -> None:
         data = self._document.scene.data
         words = f"◇  {data.title or 'Observations'}" if data else ""
-        self.source.setText(
-            self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, self.width() - 30)
-        )
-        self.source.setToolTip(tip(words))
+        self.source.setText(words)
         self.source.setVisible(data is not None)
-        bottom = self.height() - self.source.sizeHint().height() * (data is not None)
-        self.one_graph.adjustSize()
-        self.one_graph.move(4, bottom - self.one_graph.height() - 2)
-        self.one_graph.raise_()
-        self.whole.adjustSize()
-        self.whole.move(self.width() - self.whole.width() - 4, bottom - self.whole.height() - 2)
-        self.whole.raise_()
+        bottom = self.height() - self.source.heightForWidth(self.width()) * (data is not None)
+        height = self.fontMetrics().height() + 2
+        for button in (self.one_graph, self.whole):
+            width = button.sizeHint().width()
+            left = 4 if button is self.one_graph else self.width() - width - 4
+            button.setGeometry(left, bottom - height, width, height)
+            button.raise_()
         plots = [plot for plot in (self.phase_line, *self.plots) if not plot.isHidden()]
         tall = self.height() >= min(_LEAST_HEIGHT * len(plots), 0.6 * self.width())
         if tall:

@@ -10,12 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.analysis.fates.rest import rests
-from explorer.models.numbers import Array
+from explorer.analysis.portrait.equilibria import inside
+from explorer.models.numbers import Array, Window
 from explorer.pictures.marks import Inks
 from explorer.pictures.orbits.destinations import SAME_PLACE, UNKNOWN, Destination, grouped
 from explorer.pictures.orbits.fate_display import ShownFate
 from explorer.scene.parts import COLOURS, SERIES_INKS, Seed
 from explorer.scene.scene import Scene
+from explorer.scene.windows import padded
 
 # Fewer orbits than this are compared one with another, and more are read as a picture of the basins.
 BY_FATE = 5
@@ -132,7 +134,7 @@ def _inks(scene: Scene, places: Sequence[Destination], earlier: Sequence[Group],
     free = [ink for ink in _ATTRACTOR_INKS if ink not in inks.values()]
     new = [i for i in range(len(places)) if i not in inks]
     old = [group for group in earlier if group.destination.kind not in fixed and group.ink in free]
-    taken = set()
+    taken, home = set(), padded(scene.model.own.home(scene.values))
     for _, i, k in sorted(
         (_distance(scene, places[i], group.destination, widths), i, k)
         for i in new[: len(free) ** 2]
@@ -141,7 +143,7 @@ def _inks(scene: Scene, places: Sequence[Destination], earlier: Sequence[Group],
         if i not in inks and k not in taken and (len(new) > len(free) or old[k].ink not in inks.values()):
             inks[i] = old[k].ink
             taken.add(k)
-    for i in sorted(set(new) - set(inks), key=lambda i: _order(places[i], widths)):
+    for i in sorted(set(new) - set(inks), key=lambda i: _order(places[i], home)):
         used = list(inks.values())
         inks[i] = min(free, key=used.count)
     return [inks[i] for i in range(len(places))]
@@ -155,5 +157,8 @@ def _distance(scene: Scene, one: Destination, other: Destination, widths: Array)
     return float((gaps / widths).max()) + (one.kind != other.kind)
 
 
-def _order(place: Destination, widths: Array) -> tuple[str, list[float]]:
-    return place.kind, [] if place.centre is None else (place.centre / widths).round(3).tolist()
+def _order(place: Destination, home: Window) -> tuple[bool, str, list[float]]:
+    """Rank the attractors by kind and by position. Those in view come first, and get the clearest inks."""
+    if place.centre is None:
+        return False, place.kind, []
+    return not inside(place.centre, home), place.kind, (place.centre / np.ptp(home, axis=1)).round(3).tolist()

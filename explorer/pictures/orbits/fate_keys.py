@@ -24,6 +24,7 @@ _WORDS = {
     "undecided": "Undecided",
 }
 _MAX_COORDINATES = 3
+_MAX_NAMED = 3  # equilibria, since more would fill the legend
 _ZERO = 1e-3  # as a share of the home window
 
 
@@ -37,8 +38,14 @@ def fate_keys(scene: Scene, crowd: Crowd) -> list[tuple[Mark, str]]:
         if plain.intersection(group.numbers):
             by_ink.setdefault(group.ink, []).append(group)
     is_dotted = scene.model.kind == "map" and len(scene.model.own.names) > 1
+    points = "fixed points" if scene.model.kind == "map" else "equilibria"
     keys: list[tuple[Mark, str]] = []
+    sinks = [ink for ink, groups in by_ink.items() if {g.destination.kind for g in groups} == {"equilibrium"}]
     for ink, groups in by_ink.items():
+        if len(sinks) > _MAX_NAMED and ink in sinks:
+            text = f"To {sum(len(by_ink[sink]) for sink in sinks)} {points}" * (ink == sinks[-1])
+            keys.append((Dots(np.empty((0, 2)), ink, "square", 9), text))
+            continue
         mark = Dots(np.empty((0, 2)), ink, "disc", 7) if is_dotted else Curves((), ink, 2.2)
         text = _words(scene, groups[0], crowd) + f" and {len(groups) - 1} more" * (len(groups) > 1)
         keys.append((mark, text))

@@ -40,6 +40,12 @@ def test_exponential_growth_stays_in_view_for_a_good_part_of_the_span(rate, firs
     assert 0.3 < math.log(high / first) / rate / until < 1
 
 
+@pytest.mark.parametrize(("inflow", "volume", "first"), [(3, 50, 10), (2e4, 700, 5e5)])
+def test_a_tank_that_fills_takes_up_most_of_the_window(inflow, volume, first):
+    low, high, _, _ = view(f"y' = {inflow} - y/{volume}; y(0) = {first}")
+    assert -0.1 * high < low <= 0 and 1.1 < high / (inflow * volume) < 1.6
+
+
 def test_cooling_wastes_no_room_below_zero():
     low, high, _, until = view("T' = -0.1 (T - 20); T(0) = 90")
     assert -10 < low <= 0 and 90 < high <= 120 and 30 < until <= 100
