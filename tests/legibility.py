@@ -21,7 +21,8 @@ from explorer.gui.drawing.subscripts import flat
 from explorer.gui.panels.equations import Equations
 from explorer.gui.panels.legend import Keys
 from explorer.gui.widgets.banner import Banner
-from explorer.gui.widgets.text import StatusLabel
+from explorer.gui.widgets.status import StatusLabel
+from explorer.gui.widgets.text import Choice
 
 WITH_TEXT = QLabel, QAbstractButton, QComboBox, QLineEdit, QTabBar, QMenuBar, QTextBrowser, Equations, Keys
 
@@ -65,6 +66,9 @@ def holds_its_text(widget):
         case QAbstractButton():
             is_icon = getattr(widget, "toolButtonStyle", None) and not getattr(widget, "has_words", True)
             return is_icon or (widget.sizeHint().width() <= width and widget.sizeHint().height() <= height)
+        case Choice():
+            room, needed = widget.text_boxes()
+            return needed.width() <= room.width() and needed.height() <= room.height()
         case QComboBox():
             option = QStyleOptionComboBox()
             widget.initStyleOption(option)

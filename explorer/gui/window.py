@@ -4,7 +4,16 @@ import time
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QKeySequence, QShortcut
+from PySide6.QtGui import (
+    QCloseEvent,
+    QDragEnterEvent,
+    QDropEvent,
+    QIcon,
+    QKeyEvent,
+    QKeySequence,
+    QShortcut,
+    QStatusTipEvent,
+)
 from PySide6.QtWidgets import (
     QAbstractButton,
     QApplication,
@@ -17,7 +26,7 @@ from explorer.gui.actions.annotations import Annotations
 from explorer.gui.actions.charts import ChartActions
 from explorer.gui.actions.commands import Targets, declared
 from explorer.gui.actions.data import Data
-from explorer.gui.actions.export import Export, Views
+from explorer.gui.actions.export import Export
 from explorer.gui.actions.files import Files
 from explorer.gui.actions.gallery import Gallery
 from explorer.gui.actions.lessons import Lessons
@@ -46,7 +55,8 @@ from explorer.gui.views.plane_area import PlaneArea
 from explorer.gui.views.regimes import RegimeView
 from explorer.gui.views.tabs import Tabs
 from explorer.gui.widgets.icons import IconButton
-from explorer.gui.widgets.text import StatusLabel, tip
+from explorer.gui.widgets.status import StatusLine
+from explorer.gui.widgets.text import tip
 from explorer.gui.widgets.toolbar import Toolbar
 from explorer.models.resources import ICON
 from explorer.pictures.plane import proof_text
@@ -69,8 +79,8 @@ class MainWindow(QMainWindow):
         self.orbits, self.settings = OrbitList(document), SettingsPanel(document)
         self.presented_settings = SettingsPanel(document, only_sliders=True)
         self.presented_settings.hide()
-        sides = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignHCenter, Qt.AlignmentFlag.AlignRight
-        self.position, self.proof, self.ending = map(StatusLabel, sides)
+        self._status = status = StatusLine()
+        self.position, self.proof, self.ending = status.left, status.middle, status.right
         self._lay_out()
 
         self.gallery, self.lessons = Gallery(self, document), Lessons(self, document)
@@ -78,11 +88,7 @@ class MainWindow(QMainWindow):
         self.annotations = Annotations(self, document)
         self.files = Files(self, document, settings_in(home))
         self.recovery = Recovery(self, document, home / "recovery")
-        self.export = Export(
-            self,
-            document,
-            Views(self.plane_area, self.tabs, self.regimes, self.model_panel.equations, self.details),
-        )
+        self.export = Export(self, document, self.tabs)
         self.presenting = Presenting(self)
         self.menus = Menus(self, declared(self._command_targets()), document.history)
         self._escape = QShortcut(QKeySequence("Esc"), self, self._go_back)
@@ -126,9 +132,7 @@ class MainWindow(QMainWindow):
         self.stage = Stage(document, self.plane_area, self.tabs, self.inspector, self.sidebar.spare)
         self.arrangement = Arrangement(document, self.sidebar, self.caption, self.toolbar, self.stage)
         self.setCentralWidget(self.arrangement)
-        self.statusBar().addWidget(self.position, 3)
-        self.statusBar().addPermanentWidget(self.proof, 3)
-        self.statusBar().addPermanentWidget(self.ending, 4)
+        self.statusBar().addPermanentWidget(self._status, 1)
         self.statusBar().setSizeGripEnabled(False)
 
     def _connect(self) -> None:
@@ -222,8 +226,7 @@ class MainWindow(QMainWindow):
     @property
     def is_busy(self) -> bool:
         """Whether anything is still being computed."""
-        waiting = self.model_panel.editor.is_waiting or self.export.recording.isActive()
-        waiting = waiting or self.document.check_timer.isActive()
+        waiting = self.model_panel.editor.is_waiting or self.document.check_timer.isActive()
         return waiting or any(job.busy for job in self.findChildren(Job))
 
     def wait_until_drawn(self) -> None:
@@ -239,6 +242,9 @@ class MainWindow(QMainWindow):
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
             presses = isinstance(self.focusWidget(), QAbstractButton | QComboBox)
             event.setAccepted(presses and event.key() == Qt.Key.Key_Space)
+            return True
+        if isinstance(event, QStatusTipEvent):  # a menu item's help
+            self.position.setText(event.tip())
             return True
         return super().event(event)
 

@@ -228,6 +228,8 @@ def _teach(targets: Targets) -> Entries:
                 lambda: lessons.lesson),
         Command("save-lesson", "&Save Lesson…", "", "Save all the steps, in one file.",
                 partial(files.save_lesson, ask=True), lambda: lessons.lesson),
+        Command("lesson-handout", "Export &Handout…", "", "The whole lesson, as a PDF to print.",
+                targets.export.ask_handout, lambda: lessons.lesson),
         Command("close-lesson", "&Close Lesson", "", "Keep only the present scene.", files.close_lesson,
                 lambda: lessons.lesson),
     ]

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
@@ -34,19 +34,13 @@ _GIF_FRAMES, _GIF_WIDTH = 100, 900
 _ANSWERS = ("At the end", "Left out")
 
 
-class Views:
-    def __init__(self, plane_area: object, tabs: Tabs, *others: object) -> None:
-        self.tabs = tabs
-
-
 class Export(QObject):
     """The export, print and copy commands. Each is carried out by a worker of its own."""
 
-    def __init__(self, window: QWidget, document: Document, views: Views) -> None:
+    def __init__(self, window: QWidget, document: Document, tabs: Tabs) -> None:
         super().__init__(window)
-        self._window, self._document, self._tabs = window, document, views.tabs
+        self._window, self._document, self._tabs = window, document, tabs
         self._choices: Choices | None = None
-        self.recording = QTimer(self)
 
     def commands(self) -> Entries:
         """Return the File menu's entries for export."""

@@ -1,5 +1,4 @@
 """Paints the marks of `explorer.pictures` with Qt, for the screen and for exported figures.
 
-Read `painter.py` first, and then `plot.py`, the base class of every plot widget. `theme.py` has the colours,
-and `figure.py` lays plots out for export.
+Read `painter.py` first, and then `plot.py`, the base class of every plot widget. `theme.py` has the colours.
 """

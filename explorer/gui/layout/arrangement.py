@@ -8,14 +8,14 @@ from PySide6.QtWidgets import QFrame, QSplitter, QVBoxLayout, QWidget
 
 from explorer.gui.document import Document
 from explorer.gui.drawing import theme
-from explorer.gui.layout.sidebar import Sidebar
+from explorer.gui.layout.sidebar import LEAST_WIDTH, Sidebar
 from explorer.gui.layout.stage import Stage
 from explorer.gui.panels.caption import CaptionCard
 from explorer.scene.parts import Caption
 
 View = Literal["plane", "tabs", "regimes"]
 
-_SIDEBAR = 300  # pixels, at the usual size of type
+_SIDEBAR, _SIDEBAR_SHARE = 300, 0.31  # its pixels at the usual size of type, and its most of the width
 _CAPTION_SHARE = 0.22  # of the height, beyond which a caption's text scrolls
 
 
@@ -47,7 +47,8 @@ class Arrangement(QSplitter):
         for stretch, widget in enumerate((sidebar, self._right)):
             self.addWidget(widget)
             self.setStretchFactor(stretch, stretch)
-        self.setSizes([_SIDEBAR, 3 * _SIDEBAR])
+        self._is_sized_by_hand = False
+        self.splitterMoved.connect(self._keep_sizes)
         document.changed.connect(self._refresh)
 
     def has(self, view: View) -> bool:
@@ -68,8 +69,17 @@ class Arrangement(QSplitter):
     def present(self, on: bool) -> None:
         self._stage.is_presented = on
         self._stage.arrange()
-        width = round(_SIDEBAR * theme.size())
-        self.setSizes([width, self.width() - width - 1])
+        self._is_sized_by_hand = False
+        self._size_sidebar()
+
+    def _keep_sizes(self) -> None:
+        self._is_sized_by_hand = True
+
+    def _size_sidebar(self) -> None:
+        if not self._is_sized_by_hand:
+            least, usual = (theme.size() * width for width in (LEAST_WIDTH, _SIDEBAR))
+            width = round(min(usual, max(least, _SIDEBAR_SHARE * self.width())))
+            self.setSizes([width, max(self.width() - width - 1, 1)])
 
     def _refresh(self) -> None:
         """A view gives up the window when it is gone, or when it would hide an analysis that opens."""
@@ -84,4 +94,5 @@ class Arrangement(QSplitter):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
+        self._size_sidebar()
         self._caption.body.setMaximumHeight(round(_CAPTION_SHARE * self.height()))

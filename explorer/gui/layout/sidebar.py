@@ -2,20 +2,26 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from explorer.gui.document import Document
+from explorer.gui.drawing.legend_keys import key_boxes
+from explorer.gui.panels.legend import Keys
 from explorer.gui.views.regimes import RegimeView
+from explorer.gui.widgets.icons import IconButton
+from explorer.gui.widgets.popup import MARGIN, Popup
 from explorer.gui.widgets.scroll_column import FittedColumn
 from explorer.gui.widgets.text import MathLabel, label
 from explorer.models.model import Regime
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.scene import Scene
 
-_LEAST_WIDTH, _MARGIN = 270, 10
-_MAP_SHARE = 0.23  # of the sidebar's height, which the map keeps however many sliders there are
+LEAST_WIDTH, _MARGIN, _KEY_MARGIN = 270, 10, 3
+_MAP_LINES = 11  # the height that the map keeps however many sliders there are, in lines of text
+_KEYED_MAP_LINES = 12  # and the least that it is left with if its key stands under it
+_KEY_WIDTH = 28  # in heights of a line
 _MAP_SHAPE = 0.85  # its greatest height, in widths
 
 
@@ -34,12 +40,15 @@ def _sentence(regime: Regime | None) -> str:
 class RegimePanel(QWidget):
     """The regime map, over the `fate` of the regime that the parameters are in."""
 
+    refitted = Signal()
+
     def __init__(self, document: Document, regimes: RegimeView) -> None:
         super().__init__()
         self._document, self.map = document, regimes
         self.is_enlarged = False
         self._fitted: object = None
         self.setProperty("role", "paper")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.fate = MathLabel(wrap=True)
         self.fate.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -47,13 +56,28 @@ class RegimePanel(QWidget):
         self._head = QWidget()
         self.header = QHBoxLayout(self._head)
         self.header.setContentsMargins(_MARGIN, 0, 4, 0)
+        self.header.setSpacing(4)
         self.header.addWidget(label("Regimes", "heading"))
         self.header.addWidget(label("Drag the dot", "faint"), 1)
+        self.explain = IconButton(
+            "list-bullets", "Key", "What each region and each line of the map means.", "Key"
+        )
+        self.explain.clicked.connect(self._open_key)
+        self.header.addWidget(self.explain)
+        self.popup = Popup(self, "Key to the regime map")
+        self.popup_keys, self.keys = Keys(), Keys()
+        self.popup_keys.setParent(self.popup)
+        self._under = QWidget()
+        under = QVBoxLayout(self._under)
+        under.setContentsMargins(_MARGIN, _KEY_MARGIN, _MARGIN, _KEY_MARGIN)
+        under.addWidget(self.keys)
+        self._under.hide()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self._head)
         layout.addWidget(regimes, 1)
+        layout.addWidget(self._under)
         layout.addWidget(self.fate)
         document.changed.connect(self.refresh)
 
@@ -74,10 +98,27 @@ class RegimePanel(QWidget):
         self.fate.setVisible(bool(scene.model.regimes))
         self.setVisible(self.has_map or bool(scene.model.regimes))
 
+    @property
+    def key_height(self) -> int:
+        boxes = key_boxes(self.fontMetrics(), self.map.keys, self.width() - 2 * _MARGIN)
+        return max((box.bottom() + 1 for box in boxes), default=0) + 2 * _KEY_MARGIN
+
+    def show_key(self, under_map: bool) -> None:
+        """Put the key under the map, or else behind its button."""
+        self.keys.show_keys(self.map.keys)
+        self._under.setVisible(under_map and bool(self.map.keys) and not self.map.isHidden())
+        self.explain.setVisible(not under_map and bool(self.map.keys))
+
+    def _open_key(self) -> None:
+        keys = self.popup_keys
+        keys.setGeometry(MARGIN, MARGIN, _KEY_WIDTH * self.fontMetrics().height(), 0)
+        keys.show_keys(self.map.keys)
+        self.popup.open(keys.size(), self._head, beside=True)
+
     def _fit(self) -> None:
         """Keep room for the longest fate, so that the map stays still while its dot is dragged."""
         model = self._document.scene.model
-        if (state := (model, self.width(), self.font())) != self._fitted:
+        if (state := (model, self.width(), self.font(), self.map.isHidden())) != self._fitted:
             self._fitted, shown, heights = state, self.fate.text(), [0]
             self.fate.setMinimumHeight(0)
             for regime in model.regimes:
@@ -85,6 +126,7 @@ class RegimePanel(QWidget):
                 heights.append(self.fate.heightForWidth(self.width()))
             self.fate.setText(shown, model.symbols)
             self.fate.setFixedHeight(max(heights))
+            self.refitted.emit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
@@ -103,7 +145,8 @@ class Sidebar(QWidget):
         for widget in controls:
             self.spare.addWidget(widget)
         self.column = FittedColumn(content)
-        self.column.refitted.connect(self._fit)
+        for signal in (self.column.refitted, regimes.refitted, regimes.map.keys_changed):
+            signal.connect(self._fit)
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.setSpacing(0)
@@ -114,20 +157,26 @@ class Sidebar(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(_LEAST_WIDTH, 0)
+        return QSize(LEAST_WIDTH, 0)
 
     def enlarge_map(self, on: bool) -> None:
         self.column.setVisible(not on)
         self.regimes.is_enlarged = on
         self.regimes.refresh()
+        self._layout.setStretch(2, on)
+        policy = QSizePolicy.Policy
+        self.regimes.setSizePolicy(policy.Ignored, policy.Expanding if on else policy.Fixed)
         self._fit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
 
     def _fit(self) -> None:
-        room = self.height() - self.regimes.height_without_map
-        if not self.regimes.is_enlarged:
-            room = max(room - self.column.sizeHint().height(), round(_MAP_SHARE * self.height()))
-            room = min(room, round(_MAP_SHAPE * self.width()))
-        self.regimes.map.setFixedHeight(max(room, 0))
+        room = self.height() - self.regimes.height_without_map - self.column.sizeHint().height()
+        line = self.fontMetrics().height()
+        has_key = self.regimes.is_enlarged or room - self.regimes.key_height >= _KEYED_MAP_LINES * line
+        self.regimes.show_key(has_key)
+        room -= self.regimes.key_height * has_key
+        height = min(max(room, _MAP_LINES * line), round(_MAP_SHAPE * self.width()))
+        self.regimes.map.setMinimumHeight(0 if self.regimes.is_enlarged else height)
+        self.regimes.map.setMaximumHeight(self.maximumHeight() if self.regimes.is_enlarged else height)

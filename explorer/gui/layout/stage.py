@@ -13,12 +13,12 @@ from explorer.gui.views.plane_area import PlaneArea
 from explorer.gui.views.tabs import Tabs
 
 # Lengths are in heights of a line of text, so that they grow with the type.
-_PLANE_WIDTH, _TABS_WIDTH = 21, 17  # the least that each keeps side by side, whatever the scene's split
-_PLANE_HEIGHT, _TABS_HEIGHT = 16, 11  # and one above the other
-_LEAST_SHARE = 0.45  # what each keeps where there is no room for that
+_PLANE_WIDTH, _TABS_WIDTH = 25, 19  # the least that each keeps side by side, whatever the scene's split
+_PLANE_HEIGHT, _TABS_HEIGHT = 16, 13  # and one above the other
+_LEAST_SHARES = 0.5, 0.38  # what each keeps where there is no room for that
 _ROOMY = 42, 26  # the width and the height from which the inspector finds room among the graphs
 _WIDE = 1.1  # from this width, in heights, the tabs stand beside the plane
-_TALLEST_PLANE = 1.25  # the height in widths, with the legend, beyond which a small plane gives up room
+_TALLEST_PLANE = 1.15  # the height in widths, with the legend, beyond which a small plane gives up room
 _INSPECTOR_SHARE = 0.42  # the most of its column that it takes from a graph
 
 
@@ -70,7 +70,7 @@ class Stage(QSplitter):
         is_main, has_two = scene.split >= 0.5, len(scene.shown) > 1
         parts = has_plane, has_tabs, has_inspector, has_two
         if (
-            state := (parts, scene.split, self._inspector.wanted_height, self.size(), line)
+            state := (parts, scene.tab, scene.split, self._inspector.wanted_height, self.size(), line)
         ) == self._arranged:
             return
         self._arranged = state
@@ -96,7 +96,8 @@ class Stage(QSplitter):
         """Give the plane its share of the room, and return that in pixels."""
         room, line = (self.width() if is_beside else self.height()) - 1, self.fontMetrics().height()
         least = (_PLANE_WIDTH, _TABS_WIDTH) if is_beside else (_PLANE_HEIGHT, _TABS_HEIGHT)
-        plane, tabs = (min(lines * line, _LEAST_SHARE * room) for lines in least)
+        plane, tabs = (min(n * line, share * room) for n, share in zip(least, _LEAST_SHARES, strict=True))
+        tabs = max(tabs, self.tabs.needed_width * is_beside)
         first = round(min(max(self._document.scene.split * room, plane), room - tabs))
         self.setSizes([first, room - first])
         return first

@@ -174,8 +174,5 @@ class Equations(QWidget):
             painter.setPen(colour("rule"))
             painter.setBrush(colour("paper"))
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 6, 6)
-            self.paint_lines(painter)
-
-    def paint_lines(self, painter: QPainter) -> None:
-        for renderer, box in self.placed():
-            renderer.render(painter, box)
+            for renderer, box in self.placed():
+                renderer.render(painter, box)

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import QEvent, QPoint, QRect, QRectF, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QHideEvent, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QAbstractButton, QFrame, QMenu, QSizePolicy, QWidget
+from PySide6.QtCore import QEvent, QPoint, QRect, QRectF, QSize, Qt, QTimer
+from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QAbstractButton, QMenu, QSizePolicy, QWidget
 
 from explorer.gui.document import Document
 from explorer.gui.drawing.legend_keys import (
@@ -19,6 +19,7 @@ from explorer.gui.drawing.legend_keys import (
 from explorer.gui.drawing.subscripts import flat
 from explorer.gui.drawing.theme import colour
 from explorer.gui.widgets.icons import IconButton
+from explorer.gui.widgets.popup import MARGIN, Popup
 from explorer.gui.widgets.text import escape_mnemonics, explain
 from explorer.pictures.plane.plane import keys_for
 from explorer.pictures.styles import legend_keys
@@ -107,32 +108,6 @@ class Keys(QWidget):
                 paint_wrapped_key(painter, key, box)
 
 
-class _Overflow(QFrame):
-    """A pop-up for the entries that the row has no room for. It stays open while they are switched."""
-
-    closed = Signal()
-
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, Qt.WindowType.Popup)
-        self.setAccessibleName("More layers")
-        self.setProperty("role", "paper")
-        self.setFrameShape(QFrame.Shape.StyledPanel)
-        self.setAttribute(Qt.WidgetAttribute.WA_NoMouseReplay)  # or its button would open it again
-
-    def open(self, entries: Sequence[QWidget], corner: QPoint) -> None:
-        """Show the entries in a column, with its top right corner at a point of the screen."""
-        top, width = 2 * _GAP, max(entry.sizeHint().width() for entry in entries) + 4 * _GAP
-        for entry in entries:
-            entry.setGeometry(QRect(QPoint(2 * _GAP, top), entry.sizeHint()))
-            top += entry.height() + _GAP
-        left = max(corner.x() - width, self.screen().availableGeometry().left())
-        self.setGeometry(left, corner.y(), width, top + _GAP)
-        self.show()
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        self.closed.emit()
-
-
 class Legend(QWidget):
     """One row, with a button for each layer. The button `more` opens those for which there is no room.
 
@@ -143,7 +118,7 @@ class Legend(QWidget):
         super().__init__()
         self._document = document
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.overflow = _Overflow(self)
+        self.overflow = Popup(self, "More layers")
         self.overflow.closed.connect(self._arrange, Qt.ConnectionType.QueuedConnection)
         self.more = IconButton("stack", "More layers", "The other layers, with their keys.", "Layers")
         self.more.setParent(self)
@@ -153,6 +128,8 @@ class Legend(QWidget):
         self._layers: tuple[Layer, ...] = ()
         self.buttons: dict[str, LayerButton] = {}
         self._only_checked = False
+        self._first = document.scene.layers  # those that were on at first, so that a click moves no button
+        document.replaced.connect(self._reorder)
         self.menu = QMenu("&Layers", self)
         self.menu.aboutToShow.connect(self._list)
         document.changed.connect(self._refresh)
@@ -161,12 +138,12 @@ class Legend(QWidget):
             signal.connect(self._explain_colours)
 
     def sizeHint(self) -> QSize:
-        return self.more.sizeHint()
+        return QSize(0, self.fontMetrics().height() + 9)
 
     def _refresh(self) -> None:
         scene = self._document.scene
         if (layers := layers_of(scene.model)) is not self._layers:
-            self._layers = layers
+            self._layers, self._first = layers, scene.layers
             self.overflow.hide()
             for button in self.buttons.values():
                 button.hide()
@@ -179,6 +156,10 @@ class Legend(QWidget):
         for id, button in self.buttons.items():
             button.setChecked(id in scene.layers)
             button.setEnabled(scene.model.holds(button.layer.condition, scene.values))
+        self._arrange()
+
+    def _reorder(self) -> None:
+        self._first = self._document.scene.layers
         self._arrange()
 
     def _explain_equilibria(self) -> None:
@@ -226,6 +207,7 @@ class Legend(QWidget):
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() in (QEvent.Type.FontChange, QEvent.Type.StyleChange):
+            self.updateGeometry()
             QTimer.singleShot(0, self, self._arrange)  # once the buttons have the new font too
 
     def _switch(self, layer: Layer, *_: object) -> None:
@@ -250,9 +232,8 @@ class Legend(QWidget):
     def _arrange(self) -> None:
         if self.overflow.isVisible():
             return
-        usable = [
-            b for b in self.buttons.values() if b.isEnabled() and (b.isChecked() or not self._only_checked)
-        ]
+        ordered = sorted(self.buttons.values(), key=lambda button: button.layer.id not in self._first)
+        usable = [b for b in ordered if b.isEnabled() and (b.isChecked() or not self._only_checked)]
         entries: list[Entry] = [*self.plain_keys, *usable]
         chosen, left = self._chosen(entries), 0
         for entry in list[Entry]([*self.plain_keys, *self.buttons.values()]):
@@ -267,7 +248,12 @@ class Legend(QWidget):
             left += size.width() + _GAP
 
     def _open_overflow(self) -> None:
-        self.overflow.open(self._left_out, self.more.mapToGlobal(self.more.rect().bottomRight()))
+        """Show the other entries in a column, which stays open while they are switched."""
+        size = QSize(0, 0)
+        for entry in self._left_out:
+            entry.setGeometry(QRect(QPoint(MARGIN, MARGIN + size.height()), entry.sizeHint()))
+            size = QSize(max(size.width(), entry.width()), size.height() + entry.height() + _GAP)
+        self.overflow.open(size - QSize(0, _GAP), self.more)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()

@@ -74,8 +74,9 @@ class ModelPanel(QWidget):
             self.editor.edit_copy()
 
     def _make_way(self) -> None:
-        """Hide what the editor stands in for while it is open."""
-        self.invitation.setVisible(self.editor.isHidden())
+        """Hide what the editor stands in for while it is open. A figure or a step needs the room too."""
+        caption = self._document.scene.caption
+        self.invitation.setVisible(self.editor.isHidden() and not (caption.text or caption.task))
         self._top.activate()  # at once, or the editor's buttons would move a moment after they appear
         self.warnings.setVisible(bool(self.warnings.text()) and self.editor.isHidden())
 

@@ -38,12 +38,14 @@ class SettingsPanel(Column):
         settings = [s for s in analysis.settings_in(scene) if s.label] if analysis and is_on else []
         if self._only_sliders:
             settings = [setting for setting in settings if setting.type == "size"]
-            self.setFixedHeight(2 * self.fontMetrics().height() * len(settings))
+            self.setFixedHeight(self.content_height if settings else 0)
         if not analysis or (self._only_sliders and not settings):
             return
         if (shape := (scene.model, analysis.id, [setting.name for setting in settings])) != self._shape:
             self._shape = shape
             self._build(analysis, settings)
+            if self._only_sliders:
+                self.setFixedHeight(self.content_height)
         chosen = analysis.chosen(scene)
         for setting in settings:
             value, controls = chosen[setting.name], self.controls[setting.name]
@@ -51,6 +53,8 @@ class SettingsPanel(Column):
                 controls[0].setCurrentIndex(controls[0].findData(value))
             elif setting.type == "flag":
                 controls[0].setChecked(value)
+            elif setting.type == "numbers":
+                controls[0].show_value(", ".join(map(exact, value)))
             elif setting.type == "size":
                 controls[0].show_size(value, setting.ends)
                 controls[1].show_value(exact(value))
@@ -71,7 +75,7 @@ class SettingsPanel(Column):
             old.deleteLater()
         page = QWidget()
         form = QFormLayout(page)
-        form.setContentsMargins(10, 6, 0, 6)
+        form.setContentsMargins(0 if self._only_sliders else 10, 6, 0, 6)
         form.setVerticalSpacing(3)
         self.controls = {setting.name: self._controls(analysis, setting) for setting in settings}
         for setting in settings:
@@ -103,7 +107,7 @@ class SettingsPanel(Column):
         width = _SIZE_DIGITS * (setting.type == "size")
         entries = [Entry(setting.label, width) for _ in range(1 + (setting.type == "range"))]
         for side, entry in enumerate(entries):
-            entry.setPlaceholderText("automatic")
+            entry.setPlaceholderText("none" if setting.type == "numbers" else "automatic")
             entry.entered.connect(partial(self._type, analysis, setting, side))
         if setting.type != "size":
             return entries
@@ -127,6 +131,9 @@ class SettingsPanel(Column):
 
     def _type(self, analysis: Analysis, setting: Setting, side: int, text: str) -> None:
         def change(scene: Scene) -> Scene:
+            if setting.type == "numbers":
+                numbers = [read_number(part, setting.label) for part in text.split(",") if part.strip()]
+                return analysis.changed(scene, {setting.name: numbers or None})
             value: Any = read_number(text, setting.label) if text.strip() else None
             if setting.type == "range" and value is not None:
                 value = [

@@ -1,8 +1,6 @@
 """The page of one analysis: its graphs, its legend, and its progress."""
 
-from functools import partial
-
-from PySide6.QtCore import QPoint, QRect, QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -14,7 +12,6 @@ from PySide6.QtWidgets import (
 )
 
 from explorer.gui.document import Document
-from explorer.gui.drawing.figure import Block
 from explorer.gui.drawing.plot import align
 from explorer.gui.drawing.subscripts import flat
 from explorer.gui.jobs import Job
@@ -31,6 +28,7 @@ from explorer.scene.model_edits import with_preset
 
 _LEAST_GRAPH = 190  # pixels of width that a wide table leaves to the graphs
 _WIDE = 1.5  # on a page more than so many times as wide as high, things stand side by side
+_TABLE_SHARE = 0.36  # the most of the height for a table under the graphs
 _FOOTER_SHARE = 0.45  # the most of the height that the legend and the words take from the graphs
 
 
@@ -103,23 +101,16 @@ class AnalysisPage(QWidget):
         picture, width, height = self.picture, self.width(), self.height()
         is_wide, has_graphs = width > _WIDE * height, bool(picture.panels or picture.presets)
         across, down = QBoxLayout.Direction.LeftToRight, QBoxLayout.Direction.TopToBottom
-        are_stacked = picture.stacked or not (is_wide or picture.table)
+        are_stacked = picture.stacked or not is_wide
         self._graphs.setDirection(down if are_stacked else across)
         self._body.setDirection(across if is_wide else down)
-        self._body.setStretch(1, not is_wide)
+        self.table.setMaximumHeight(height if is_wide else round(_TABLE_SHARE * height))
         self.table.setMaximumWidth(max(width // 2, width - _LEAST_GRAPH) if is_wide else width)
         self.footer.setMaximumHeight(round(height * (_FOOTER_SHARE if has_graphs else 1)))
         self._layout.setStretch(0, 100 * has_graphs)
         self.bar.raise_()
         if are_stacked:
             align(self.plots[: len(picture.panels)])
-
-    def table_block(self) -> Block:
-        """Return the table for a figure, to stand beside the graphs. It is empty if there is none."""
-        if self.picture.table is None:
-            return Block(QRect(), lambda _: None)
-        size = self.table.printed_size()
-        return Block(QRect(QPoint(), size), partial(self.table.print, size=size))
 
     def refresh(self) -> None:
         scene = self._document.scene

@@ -18,6 +18,11 @@ from explorer.scene.usual_view import has_phase_line
 
 _LEAST = QSize(200, 120)
 _PLANE_ALONE = 0.8  # a scene with this split, or more, is about its plane
+_TAB_PADDING, _MOST_BUTTONS = 54, 3  # a tab's pixels besides its title, and the buttons in the corner
+
+
+def _short(title: str) -> str:
+    return title.partition(" and ")[0]
 
 
 class Tabs(QTabWidget):
@@ -52,6 +57,12 @@ class Tabs(QTabWidget):
         is_spare = scene.split >= _PLANE_ALONE and not (scene.seeds or scene.ghosts or scene.data)
         return bool(scene.analyses) or has_phase_line(scene.model) or (has_series(scene) and not is_spare)
 
+    @property
+    def needed_width(self) -> int:
+        """The width in which the current tab, at its shortest, fits beside the buttons."""
+        title = self.fontMetrics().horizontalAdvance(_short(self._title(self.currentIndex())))
+        return title + _TAB_PADDING + _MOST_BUTTONS * self.others.sizeHint().width()
+
     def minimumSizeHint(self) -> QSize:
         return _LEAST
 
@@ -75,7 +86,7 @@ class Tabs(QTabWidget):
                 self.others.setVisible(is_alone and len(titles) > 1)
                 for i, title in enumerate(titles):
                     self.setTabVisible(i, i == current or not is_alone)
-                    self.setTabText(i, title.partition(" and ")[0] if is_short else title)
+                    self.setTabText(i, _short(title) if is_short else title)
                     if closer := bar.tabButton(i, QTabBar.ButtonPosition.RightSide):
                         closer.setVisible(self.isTabVisible(i))
                 if bar.sizeHint().width() + self.header.sizeHint().width() <= self.width():

@@ -4,12 +4,11 @@ import math
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
-from PySide6.QtGui import QFont, QFontMetrics, QKeyEvent, QKeySequence, QPainter
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtGui import QFont, QFontMetrics, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView, QWidget
 
 from explorer.gui.drawing.subscripts import flat
-from explorer.gui.drawing.theme import colour
 from explorer.models.numbers import brief
 from explorer.pictures.analyses.picture import Table
 
@@ -64,7 +63,7 @@ class _Numbers(QAbstractTableModel):
 
 
 class NumberTable(QTableView):
-    """It asks for the width of its columns."""
+    """It asks for the size of its columns and rows, and shares any more width among the columns."""
 
     def __init__(self) -> None:
         super().__init__(showGrid=False, wordWrap=False)
@@ -78,64 +77,40 @@ class NumberTable(QTableView):
         self.horizontalHeader().setDefaultAlignment(_ALIGNMENT)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setMinimumSectionSize(0)
-        self.horizontalHeader().setStretchLastSection(True)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().hide()
-        self._width = 0
+        self._needed: list[int] = []  # each column's width
 
     def show_table(self, table: Table) -> None:
         numbers = self._numbers
         is_alike = table.head == numbers.table.head
         numbers.beginResetModel()
-        numbers.table, before = table, [self.columnWidth(i) for i in range(len(table.head) - 1)] + [0]
+        numbers.table = table
         numbers.endResetModel()
         metrics = QFontMetrics(numbers.font())
         self.verticalHeader().setMinimumSectionSize(0)
         self.verticalHeader().setDefaultSectionSize(metrics.height() + 3)
         rows = np.linspace(0, len(table.rows) - 1, _MEASURED_ROWS).astype(int).tolist()
-        width = self.verticalScrollBar().sizeHint().width() + 2 * self.frameWidth()
-        for column in range(len(table.head)):
+        before, self._needed = self._needed if is_alike else [0] * len(table.head), []
+        for column, least in enumerate(before):  # columns only grow, or they would shake during a drag
             texts = {*numbers.title(column).split("\n"), *(numbers.text(row, column) for row in rows)}
-            # Columns only grow, or they would shake while a slider is dragged.
-            needed = max(max(map(metrics.horizontalAdvance, texts)) + _PADDING, before[column] * is_alike)
-            self.setColumnWidth(column, needed)
-            width += needed
-        self._width = max(width, self._width * is_alike)
+            self._needed.append(max(max(map(metrics.horizontalAdvance, texts)) + _PADDING, least))
+        self._share_width()
         self.updateGeometry()
 
+    def _share_width(self) -> None:
+        spare = max(self.width() - self.sizeHint().width(), 0) // max(len(self._needed), 1)
+        for column, needed in enumerate(self._needed):
+            self.setColumnWidth(column, needed + spare)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._share_width()
+        super().resizeEvent(event)
+
     def sizeHint(self) -> QSize:
-        return QSize(self._width, 0)
-
-    def printed_size(self) -> QSize:
-        """Return the size that `print` needs for every column, at the table's present height."""
-        return QSize(sum(map(self.columnWidth, range(self._numbers.columnCount()))) + _PADDING, self.height())
-
-    def printed_rows(self, height: int) -> tuple[list[int | None], str]:
-        """Return the rows that fit in a height, and a note if some do not. None stands for those left out."""
-        count, line = self._numbers.rowCount(), self.verticalHeader().defaultSectionSize()
-        room = (height - self.horizontalHeader().sizeHint().height()) // line
-        if count <= room:
-            return [*range(count)], ""
-        first = max(room - 3, 0)
-        return [*range(first), None, count - 1], f"{first + 1} of {count:,} rows are shown."
-
-    def print(self, painter: QPainter, size: QSize) -> None:
-        """Paint the table for a figure: all its rows, or else the first ones and the last."""
-        numbers, (rows, note) = self._numbers, self.printed_rows(size.height())
-        top, line = self.horizontalHeader().sizeHint().height(), self.verticalHeader().defaultSectionSize()
-        painter.setFont(numbers.font())
-        painter.setPen(colour("text"))
-        left = 0
-        for column in range(numbers.columnCount()):
-            width = self.columnWidth(column)
-            painter.drawText(QRect(left, 0, width, top), _ALIGNMENT, numbers.title(column))
-            for i, row in enumerate(rows):
-                text = "⋮" if row is None else numbers.text(row, column)
-                painter.drawText(QRect(left, top + i * line, width, line), _ALIGNMENT, text)
-            left += width
-        painter.setPen(colour("faint"))
-        painter.drawLine(_PADDING // 2, top - 1, left, top - 1)
-        painter.drawText(QRect(0, top + len(rows) * line, left, line), _ALIGNMENT, note)
+        edges = self.verticalScrollBar().sizeHint().width() + 2 * self.frameWidth()
+        rows = self._numbers.rowCount() * self.verticalHeader().defaultSectionSize()
+        return QSize(sum(self._needed) + edges, self.horizontalHeader().sizeHint().height() + rows + edges)
 
     def copy(self, whole: bool = True) -> None:
         """Put the table, or its selected rows, on the clipboard as a spreadsheet reads it."""

@@ -1,12 +1,13 @@
 """A slider whose handle jumps to a click, and the entries for its ends."""
 
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QFocusEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QSlider, QStyle, QStyleOptionSlider
 
 from explorer.gui.widgets.text import Entry, explain
 
 STEPS = 1000
+_LEAST_LENGTH = 60
 _END_DIGITS = 4, 10  # the least and the most that an end has room for
 
 
@@ -17,6 +18,9 @@ class Slider(QSlider):
         self.setSingleStep(STEPS // 200)
         self.setPageStep(STEPS // 20)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def sizeHint(self) -> QSize:
+        return QSize(_LEAST_LENGTH, super().sizeHint().height())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         """The handle jumps to the pointer, and can be dragged from there."""

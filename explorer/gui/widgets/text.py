@@ -3,11 +3,22 @@
 from collections.abc import Container
 from html import escape, unescape
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QSizePolicy, QToolButton, QWidget
+from PySide6.QtCore import QRect, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QLabel,
+    QLineEdit,
+    QStyle,
+    QStyleOptionComboBox,
+    QToolButton,
+    QWidget,
+)
 
-from explorer.gui.drawing.subscripts import flat, rich
+from explorer.gui.drawing.subscripts import rich
+
+_WRAPPED = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextWordWrap
+_MOST_LINES = 3
 
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
@@ -41,23 +52,6 @@ class MathLabel(QLabel):
         return self._shown[0]
 
 
-class StatusLabel(QLabel):
-    """A line of plain text that takes whatever room there is, and ends in … where it does not fit."""
-
-    def __init__(self, alignment: Qt.AlignmentFlag) -> None:
-        super().__init__()
-        self.setTextFormat(Qt.TextFormat.PlainText)
-        self.setAlignment(alignment | Qt.AlignmentFlag.AlignVCenter)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.setContentsMargins(8, 0, 8, 0)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        box = self.contentsRect()
-        with QPainter(self) as painter:
-            text = self.fontMetrics().elidedText(flat(self.text()), Qt.TextElideMode.ElideRight, box.width())
-            painter.drawText(box, self.alignment(), text)
-
-
 def set_role(widget: QWidget, role: str) -> None:
     if widget.property("role") != role:
         widget.setProperty("role", role)
@@ -88,12 +82,46 @@ def tool_button(text: str, name: str, description: str = "") -> QToolButton:
 
 
 class Choice(QComboBox):
-    """A combo box that shrinks to fit its column, and leaves wheel events to the scroll area."""
+    """A combo box that shrinks to fit its column, wraps its text, and leaves the wheel to the scroll area."""
 
     def __init__(self) -> None:
         super().__init__()
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.currentIndexChanged.connect(self._fit)
+
+    def setPlaceholderText(self, text: str) -> None:
+        super().setPlaceholderText(text)
+        self._fit()
+
+    def _option(self) -> QStyleOptionComboBox:
+        option = QStyleOptionComboBox()
+        self.initStyleOption(option)
+        return option
+
+    def text_boxes(self) -> tuple[QRect, QRect]:
+        """Return the room that there is for the text, and the room that it needs when wrapped."""
+        parts = QStyle.ComplexControl.CC_ComboBox, self._option(), QStyle.SubControl.SC_ComboBoxEditField
+        room = self.style().subControlRect(*parts, self).adjusted(1, 0, -1, 0)
+        return room, self.fontMetrics().boundingRect(
+            room, _WRAPPED, self.currentText() or self.placeholderText()
+        )
+
+    def _fit(self, *_: object) -> None:
+        lines = round(self.text_boxes()[1].height() / self.fontMetrics().height())
+        more = (min(lines, _MOST_LINES) - 1) * self.fontMetrics().lineSpacing()
+        self.setMinimumHeight(self.sizeHint().height() + more + 2 if more > 0 else 0)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            self.style().drawComplexControl(QStyle.ComplexControl.CC_ComboBox, self._option(), painter, self)
+            ink = self.palette().buttonText() if self.currentText() else self.palette().placeholderText()
+            painter.setPen(ink.color())
+            painter.drawText(self.text_boxes()[0], _WRAPPED, self.currentText() or self.placeholderText())
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()

@@ -5,7 +5,6 @@ from pytest import approx
 
 from explorer import parse_model
 from explorer.analysis.framing.first_view import with_first_view
-from explorer.gui.drawing.figure import vectors_of
 from explorer.pictures.marks import Curves, Dots, Label
 from explorer.scene.scene import Scene
 
@@ -84,18 +83,11 @@ def test_labels_hide_no_branch_and_the_upright_line_passes_behind_them(show):
     assert hand.scene.values[0] == approx(middle[0], abs=0.02) and inside_of_first_label() == before
 
 
-def test_the_table_of_three_methods_is_all_in_sight_and_is_painted_for_a_figure(show):
+def test_the_table_of_three_methods_is_all_in_sight(show):
     hand, page, controls = opened(show, "y' = t - y\ny(0) = 1", "steps")
     hand.window.resize(1280, 720)
     hand.window.document.edit(
         "Tick", lambda s: page.analysis.changed(s, {"heun": True, "rk4": True, "end": 4})
     )
     hand.type(controls["step"][1], "0.1")
-    table, block = page.table, page.table_block()
-    assert table.model().columnCount() == 9 and table.horizontalScrollBar().maximum() == 0
-    rows, note = table.printed_rows(block.box.height())
-    assert rows[:2] == [0, 1] and rows[-2:] == [None, 40] and note == f"{len(rows) - 1} of 41 rows are shown."
-    drawing = vectors_of(block, ".svg", "").decode()
-    assert note in drawing and f">{3 + 2 * np.exp(-4):.6g}<" in drawing
-    hand.type(controls["step"][1], "2")
-    assert table.printed_rows(block.box.height()) == ([0, 1, 2], "")
+    assert page.table.model().columnCount() == 9 and page.table.horizontalScrollBar().maximum() == 0
