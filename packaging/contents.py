@@ -12,6 +12,7 @@ Entry = tuple[str, str, str]  # PyInstaller's: the name in the app, the source, 
 HIDDEN = ["ziafont.fonts", "ziamath.fonts"]
 EXCLUDED = [
     *("curses", "readline", "setuptools", "sqlite3", "ssl", "_ssl", "tkinter", "_distutils_hack"),
+    *("qtawesome", "qtpy"),  # only one of its fonts is used, which `data_files` adds
     "numba",  # the kernels are shipped as machine code
     *(f"PIL.{part}" for part in ("_avif", "_imagingcms", "_imagingft", "_imagingtk", "_webp", "ImageQt")),
     *(f"PySide6.Qt{part}" for part in ("DBus", "Network", "Test", "UiTools")),
@@ -31,7 +32,10 @@ _FONTS = Path("/usr/share/fonts/truetype/dejavu")
 def data_files() -> list[tuple[str, str]]:
     from PyInstaller.utils.hooks import collect_data_files, copy_metadata
 
+    from explorer.gui.widgets.icons import font_files
+
     files = [*copy_metadata(NAME), (str(SOLVER), SHIPPED)]
+    files += [(str(path), "qtawesome/fonts") for path in font_files()]
     for package in ("explorer", "latex2mathml", "ziafont", "ziamath"):
         files += collect_data_files(package)
     if sys.platform == "linux":

@@ -18,6 +18,7 @@ _COMMON = Path("/usr/share/common-licenses")
 _SUPPLEMENTS = {
     "latex2mathml": ["latex2mathml"],
     "pyside6_essentials": ["qt", "lgpl-3", "gpl-3", "qt-embedded", "icu"],
+    "qtawesome": ["phosphor"],
     "shiboken6": ["qt"],
     "ziafont": ["dejavu"],
     "ziamath": ["stix"],

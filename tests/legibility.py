@@ -56,7 +56,7 @@ def holds_its_text(widget):
     width, height, advance = widget.width(), widget.height(), widget.fontMetrics().horizontalAdvance
     match widget:
         case StatusLabel():
-            return advance(flat(widget.text())) <= widget.contentsRect().width()
+            return advance(flat(widget.text())) <= width - 16
         case QLabel() if widget.wordWrap():
             return widget.minimumSizeHint().width() <= width and widget.heightForWidth(width) <= height
         case QLabel():

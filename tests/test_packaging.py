@@ -145,3 +145,19 @@ def test_the_deb_links_its_command(script, app, tmp_path):
     assert run(tmp_path / "root/usr/bin/phase-explorer", "it") == "opened it\n"
     glibc = os.confstr("CS_GNU_LIBC_VERSION").split()[1]
     assert run("dpkg-deb", "--field", deb, "Depends") == f"libc6 (>= {glibc})\n"
+
+
+def test_the_icons_need_only_the_two_files_that_the_app_carries(script, tmp_path):
+    from explorer.gui.widgets.icons import font_files
+
+    folder = tmp_path / "qtawesome" / "fonts"  # with no Python in it, as in the app
+    folder.mkdir(parents=True)
+    copies = [shutil.copy(path, folder) for path in font_files()]
+    ask = """
+import sys
+from explorer.gui.widgets.icons import font_files
+sys.path[:] = [sys.argv[1]]
+print(*font_files(), sep="\\n")
+"""
+    assert run(sys.executable, "-c", ask, tmp_path).splitlines() == copies
+    assert "Phosphor Icons" in script("licences").notice_of(metadata.distribution("qtawesome"))[1]

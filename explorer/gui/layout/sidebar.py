@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSpacerItem, QVBoxLayout, QWidget
 
 from explorer.gui.document import Document
 from explorer.gui.drawing.legend_keys import key_boxes
@@ -13,12 +13,12 @@ from explorer.gui.views.regimes import RegimeView
 from explorer.gui.widgets.icons import IconButton
 from explorer.gui.widgets.popup import MARGIN, Popup
 from explorer.gui.widgets.scroll_column import FittedColumn
-from explorer.gui.widgets.text import MathLabel, label
+from explorer.gui.widgets.text import MathLabel, label, set_role, unbroken
 from explorer.models.model import Regime
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.scene import Scene
 
-LEAST_WIDTH, _MARGIN, _KEY_MARGIN = 270, 10, 3
+LEAST_WIDTH, _MARGIN, _GAP = 270, 10, 3
 _MAP_LINES = 11  # the height that the map keeps however many sliders there are, in lines of text
 _KEYED_MAP_LINES = 12  # and the least that it is left with if its key stands under it
 _KEY_WIDTH = 28  # in heights of a line
@@ -34,7 +34,7 @@ def _is_map_in_a_tab(scene: Scene) -> bool:
 
 
 def _sentence(regime: Regime | None) -> str:
-    return f"{regime.name}. {regime.fate}" if regime else ""
+    return unbroken(f"{regime.name}. {regime.fate}") if regime else ""
 
 
 class RegimePanel(QWidget):
@@ -47,12 +47,10 @@ class RegimePanel(QWidget):
         self._document, self.map = document, regimes
         self.is_enlarged = False
         self._fitted: object = None
-        self.setProperty("role", "paper")
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.fate = MathLabel(wrap=True)
         self.fate.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.fate.setContentsMargins(_MARGIN, 3, 4, 5)
         self._head = QWidget()
         self.header = QHBoxLayout(self._head)
         self.header.setContentsMargins(_MARGIN, 0, 4, 0)
@@ -69,7 +67,7 @@ class RegimePanel(QWidget):
         self.popup_keys.setParent(self.popup)
         self._under = QWidget()
         under = QVBoxLayout(self._under)
-        under.setContentsMargins(_MARGIN, _KEY_MARGIN, _MARGIN, _KEY_MARGIN)
+        under.setContentsMargins(_MARGIN, _GAP, _MARGIN, _GAP)
         under.addWidget(self.keys)
         self._under.hide()
         layout = QVBoxLayout(self)
@@ -78,7 +76,10 @@ class RegimePanel(QWidget):
         layout.addWidget(self._head)
         layout.addWidget(regimes, 1)
         layout.addWidget(self._under)
-        layout.addWidget(self.fate)
+        foot = QVBoxLayout()
+        foot.setContentsMargins(_MARGIN, _GAP, _MARGIN, _GAP)
+        foot.addWidget(self.fate)
+        layout.addLayout(foot)
         document.changed.connect(self.refresh)
 
     @property
@@ -87,12 +88,14 @@ class RegimePanel(QWidget):
 
     @property
     def height_without_map(self) -> int:
-        return self._head.sizeHint().height() + self.fate.minimumHeight()
+        return self._head.sizeHint().height() + self.fate.minimumHeight() + 2 * _GAP
 
     def refresh(self) -> None:
         scene = self._document.scene
         for widget in (self._head, self.map):
             widget.setVisible(self.has_map and (self.is_enlarged or not _is_map_in_a_tab(scene)))
+        set_role(self, "" if self.map.isHidden() else "paper")
+        set_role(self.fate, "card" if self.map.isHidden() else "")
         self._fit()
         self.fate.setText(_sentence(scene.model.regime(scene.values)), scene.model.symbols)
         self.fate.setVisible(bool(scene.model.regimes))
@@ -101,7 +104,7 @@ class RegimePanel(QWidget):
     @property
     def key_height(self) -> int:
         boxes = key_boxes(self.fontMetrics(), self.map.keys, self.width() - 2 * _MARGIN)
-        return max((box.bottom() + 1 for box in boxes), default=0) + 2 * _KEY_MARGIN
+        return max((box.bottom() + 1 for box in boxes), default=0) + 2 * _GAP
 
     def show_key(self, under_map: bool) -> None:
         """Put the key under the map, or else behind its button."""
@@ -123,9 +126,9 @@ class RegimePanel(QWidget):
             self.fate.setMinimumHeight(0)
             for regime in model.regimes:
                 self.fate.setText(_sentence(regime), model.symbols)
-                heights.append(self.fate.heightForWidth(self.width()))
+                heights.append(self.fate.heightForWidth(self.width() - 2 * _MARGIN))
             self.fate.setText(shown, model.symbols)
-            self.fate.setFixedHeight(max(heights))
+            self.fate.setMinimumHeight(0 if self.map.isHidden() else max(heights))
             self.refitted.emit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -152,8 +155,10 @@ class Sidebar(QWidget):
         self._layout.setSpacing(0)
         self._layout.setSizeConstraint(QVBoxLayout.SizeConstraint.SetNoConstraint)
         self._layout.addWidget(self.column, 1)
-        self._layout.addStretch(0)
+        self._gaps = QSpacerItem(0, 0), QSpacerItem(0, 0)
+        self._layout.addItem(self._gaps[0])
         self._layout.addWidget(regimes)
+        self._layout.addItem(self._gaps[1])
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
 
     def minimumSizeHint(self) -> QSize:
@@ -163,7 +168,6 @@ class Sidebar(QWidget):
         self.column.setVisible(not on)
         self.regimes.is_enlarged = on
         self.regimes.refresh()
-        self._layout.setStretch(2, on)
         policy = QSizePolicy.Policy
         self.regimes.setSizePolicy(policy.Ignored, policy.Expanding if on else policy.Fixed)
         self._fit()
@@ -173,7 +177,12 @@ class Sidebar(QWidget):
 
     def _fit(self) -> None:
         room = self.height() - self.regimes.height_without_map - self.column.sizeHint().height()
-        line = self.fontMetrics().height()
+        line, policy = self.fontMetrics().height(), QSizePolicy.Policy
+        # The map stands at the foot, and a fate with no map follows the sliders.
+        for is_under, gap in enumerate(self._gaps):
+            is_open = is_under == self.regimes.map.isHidden() and not self.regimes.is_enlarged
+            gap.changeSize(0, 0, policy.Minimum, policy.Expanding if is_open else policy.Fixed)
+        self._layout.invalidate()
         has_key = self.regimes.is_enlarged or room - self.regimes.key_height >= _KEYED_MAP_LINES * line
         self.regimes.show_key(has_key)
         room -= self.regimes.key_height * has_key

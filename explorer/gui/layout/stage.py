@@ -14,6 +14,7 @@ from explorer.gui.views.tabs import Tabs
 
 # Lengths are in heights of a line of text, so that they grow with the type.
 _PLANE_WIDTH, _TABS_WIDTH = 25, 19  # the least that each keeps side by side, whatever the scene's split
+_PRESENTED_WIDTHS = 19, 14  # the same in a presentation, which has larger lines and no inspector
 _PLANE_HEIGHT, _TABS_HEIGHT = 16, 13  # and one above the other
 _LEAST_SHARES = 0.5, 0.38  # what each keeps where there is no room for that
 _ROOMY = 42, 26  # the width and the height from which the inspector finds room among the graphs
@@ -96,6 +97,8 @@ class Stage(QSplitter):
         """Give the plane its share of the room, and return that in pixels."""
         room, line = (self.width() if is_beside else self.height()) - 1, self.fontMetrics().height()
         least = (_PLANE_WIDTH, _TABS_WIDTH) if is_beside else (_PLANE_HEIGHT, _TABS_HEIGHT)
+        if self.is_presented and is_beside:
+            least = _PRESENTED_WIDTHS
         plane, tabs = (min(n * line, share * room) for n, share in zip(least, _LEAST_SHARES, strict=True))
         tabs = max(tabs, self.tabs.needed_width * is_beside)
         first = round(min(max(self._document.scene.split * room, plane), room - tabs))

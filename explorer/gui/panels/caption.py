@@ -10,17 +10,11 @@ from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QPushButton, QVBoxLayout,
 from explorer.gui.document import Document
 from explorer.gui.widgets.icons import IconButton
 from explorer.gui.widgets.scroll_column import FittedColumn
-from explorer.gui.widgets.text import MathLabel, explain, label
+from explorer.gui.widgets.text import MathLabel, explain, label, unbroken
 from explorer.scene.parts import Caption
 
-_RELATION = re.compile(r"(?<=\S) ([=<>≤≥≈+−]) (?=\S)")
 _AUTHORS_AND_YEAR = re.compile(r".+? \(\d{4}\w?\)")
 _TWO_COLUMNS = 36  # the least width for the task to stand beside the text, in heights of a line
-
-
-def _unbroken(text: str) -> str:
-    """Return words in which no line can break inside a formula such as r = 3."""
-    return _RELATION.sub("\N{NO-BREAK SPACE}\\1\N{NO-BREAK SPACE}", text)
 
 
 class CaptionCard(QWidget):
@@ -60,9 +54,9 @@ class CaptionCard(QWidget):
         self._head = QHBoxLayout()
         self._head.setSpacing(0)
         self.source.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.source.setContentsMargins(12, 0, 6, 0)
         for words in (self.title, self.source):
             self._head.addWidget(words)
+            self._head.addSpacing(8)
         for button in (self.previous, self.next, self.dismiss):
             self._head.addWidget(button, alignment=top)
         self._exercise = QWidget()
@@ -116,7 +110,7 @@ class CaptionCard(QWidget):
             (self.answer, caption.answer if self.reveal.isChecked() else ""),
             (self.remark, caption.remark),
         ):
-            widget.setText(_unbroken(text), self._document.scene.model.symbols)
+            widget.setText(unbroken(text), self._document.scene.model.symbols)
             widget.setVisible(bool(text))
 
     def show_place(self, place: str, can_step: bool) -> None:
@@ -125,7 +119,7 @@ class CaptionCard(QWidget):
         authors = _AUTHORS_AND_YEAR.match(citation)
         self.source.setText(authors[0] if authors else citation or place)
         explain(self.source, citation or place)
-        for i, words in enumerate((self.title, self.source)):  # so that neither wraps while both fit
-            self._head.setStretch(i, words.fontMetrics().horizontalAdvance(words.text()) + 24)
+        for words in (self.title, self.source):  # so that neither wraps while both fit
+            self._head.setStretchFactor(words, words.fontMetrics().horizontalAdvance(words.text()) + 1)
         for button in (self.previous, self.next):
             button.setVisible(can_step)

@@ -38,6 +38,7 @@ class SettingsPanel(Column):
         settings = [s for s in analysis.settings_in(scene) if s.label] if analysis and is_on else []
         if self._only_sliders:
             settings = [setting for setting in settings if setting.type == "size"]
+            self.viewport().setVisible(bool(settings))
             self.setFixedHeight(self.content_height if settings else 0)
         if not analysis or (self._only_sliders and not settings):
             return

@@ -29,7 +29,7 @@ from explorer.scene.model_edits import with_preset
 _LEAST_GRAPH = 190  # pixels of width that a wide table leaves to the graphs
 _WIDE = 1.5  # on a page more than so many times as wide as high, things stand side by side
 _TABLE_SHARE = 0.36  # the most of the height for a table under the graphs
-_FOOTER_SHARE = 0.45  # the most of the height that the legend and the words take from the graphs
+_FOOTER_SHARE = 0.36  # the most of the height that the legend and the words take from the graphs
 
 
 class AnalysisPage(QWidget):

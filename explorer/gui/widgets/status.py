@@ -14,14 +14,13 @@ class StatusLabel(QLabel):
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, textFormat=Qt.TextFormat.PlainText)
-        self.setContentsMargins(_MARGIN, 0, _MARGIN, 0)
 
     @property
     def needed_width(self) -> int:
         return self.fontMetrics().horizontalAdvance(flat(self.text())) + 2 * _MARGIN + 2 if self.text() else 0
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        box = self.contentsRect()
+        box = self.rect().adjusted(_MARGIN, 0, -_MARGIN, 0)
         with QPainter(self) as painter:
             text = self.fontMetrics().elidedText(flat(self.text()), Qt.TextElideMode.ElideRight, box.width())
             painter.drawText(box, self.alignment(), text)

@@ -1,5 +1,6 @@
 """Widgets for words and numbers. Qt guesses that some text is markup, so all text passes through here."""
 
+import re
 from collections.abc import Container
 from html import escape, unescape
 
@@ -19,6 +20,7 @@ from explorer.gui.drawing.subscripts import rich
 
 _WRAPPED = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextWordWrap
 _MOST_LINES = 3
+_RELATION = re.compile(r"(?<=\S) ([=<>≤≥≈+−]) (?=\S)")
 
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
@@ -61,6 +63,11 @@ def set_role(widget: QWidget, role: str) -> None:
 def tip(text: str) -> str:
     """Return a tooltip that shows a text as it is, wrapped."""
     return f"<qt>{escape(text)}</qt>" if text else ""
+
+
+def unbroken(text: str) -> str:
+    """Return words in which no line can break inside a formula such as r = 3."""
+    return _RELATION.sub("\N{NO-BREAK SPACE}\\1\N{NO-BREAK SPACE}", text)
 
 
 def escape_mnemonics(text: str) -> str:
