@@ -140,7 +140,9 @@ class MainWindow(QMainWindow):
         self.tools = add_tools(self.toolbar, actions)
         self.enlargers: dict[str, IconButton] = {}
         for view, part in (("plane", self.plane_area), ("tabs", self.tabs), ("regimes", self.regime_panel)):
-            button = self.enlargers[view] = IconButton.of(actions[f"enlarge-{view}"], "arrows-out-simple", "Back (Esc)")
+            button = self.enlargers[view] = IconButton.of(
+                actions[f"enlarge-{view}"], "arrows-out-simple", "Back (Esc)"
+            )
             button.checked_glyph = "arrows-in-simple"
             button.show_words(False)
             button.toggled.connect(button.show_words)

@@ -11,12 +11,13 @@ from explorer.gui.panels.settings import SettingsPanel
 
 _LEAST_LINES = 6  # enough for an orbit's details, so that most clicks move nothing
 _CARD_MARGINS = 16
+_SCROLL_BAR = 24  # more pixels than one takes from the text's width as it comes and goes
 
 
 class Inspector(QTabWidget):
     """It turns to the settings when an analysis opens, and to the details of an equilibrium that is clicked.
 
-    `wanted_height` only grows until the model or the analysis changes, or the graph above it would shake.
+    `wanted_height` only grows until the model, the analysis or the width changes, or the graph would shake.
     """
 
     refitted = Signal()
@@ -27,7 +28,7 @@ class Inspector(QTabWidget):
         super().__init__(documentMode=True, usesScrollButtons=False)
         self._document, self._details, self._settings = document, details, settings
         self._subject: object = None
-        self._may_shrink = False
+        self._may_shrink, self._text_width = False, 0.0
         self._tab, self._content_height = "", 0
         self.tabBar().setAccessibleName("Details, orbits or settings")
         self.tabBar().setExpanding(False)
@@ -64,7 +65,9 @@ class Inspector(QTabWidget):
             self.setCurrentWidget(self._details)
 
     def _measure(self, *_: object) -> None:
-        height = 0
+        height, width = 0, self._details.document().textWidth()
+        if abs(width - self._text_width) > _SCROLL_BAR:
+            self._text_width, self._may_shrink = width, True
         if self.currentWidget() is self._settings:
             height = self._settings.content_height
         elif self._details.isVisible():

@@ -5,7 +5,7 @@ from typing import Literal
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QSplitter, QWidget
+from PySide6.QtWidgets import QApplication, QBoxLayout, QSizePolicy, QSplitter, QWidget
 
 from explorer.gui.document import Document
 from explorer.gui.layout.inspector import Inspector
@@ -91,7 +91,7 @@ class Stage(QSplitter):
 
     @property
     def _is_dragged(self) -> bool:
-        return self.handle(1).underMouse() and self._document.history.in_gesture
+        return self.handle(1).underMouse() and QApplication.mouseButtons() != Qt.MouseButton.NoButton
 
     def _share_out(self, is_beside: bool) -> int:
         """Give the plane its share of the room, and return that in pixels."""

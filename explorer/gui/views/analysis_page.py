@@ -183,7 +183,7 @@ class AnalysisPage(QWidget):
             self.plots.append(AnalysisPlot(self._document, self.analysis))
             self._graphs.insertWidget(len(self.plots) - 1, self.plots[-1])
         for i, plot in enumerate(self.plots):
-            plot.show_panel(panels[i] if i < len(panels) else None)
+            plot.show_panel(panels[i] if i < len(panels) else None, i)
             self._graphs.setStretch(i, panels[i].weight if i < len(panels) else 1)
         self._arrange()
 

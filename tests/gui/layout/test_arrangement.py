@@ -2,10 +2,10 @@ import sys
 from dataclasses import replace
 
 import pytest
+from legibility import seen
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QColor
 
-from explorer.formats.scenes.gallery import figure_titles, load_figure
 from explorer.gui.drawing.theme import colour
 from explorer.gui.panels.offers import EXAMPLES
 from explorer.gui.views.analysis_page import AnalysisPage
@@ -44,7 +44,7 @@ def put(hand, scene):
 
 
 def is_in_sight(widget):
-    return widget.isVisible() and widget.visibleRegion().boundingRect() == widget.rect()
+    return widget.isVisible() and seen(widget).size() == widget.size()
 
 
 def test_the_plane_of_every_model_has_two_fifths_of_the_window(idle):
