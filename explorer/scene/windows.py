@@ -16,7 +16,7 @@ MARGIN = 0.03
 # Data is crushed in a range that is more than this many times as wide.
 CRUSHED = 4.0
 _ROOM = 0.08  # the share of a range that is left free beyond what it is made to hold
-LANDSCAPE = 1.15  # the plane's usual width, in heights
+LANDSCAPE = 1.12  # the plane's usual width, in heights
 
 
 def padded(window: Window, share: float = MARGIN) -> Window:

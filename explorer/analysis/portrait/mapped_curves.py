@@ -41,7 +41,6 @@ def image_of(model: Model, chart: Chart, values: Point, points: Array) -> Array:
     return in_chart(own, chart, values, _at(own.field, own, values, in_chart(chart, own, values, points)))
 
 
-@np.errstate(all="ignore")
 def later(model: Model, chart: Chart, values: Point, points: Array) -> Iterator[tuple[Array, Array]]:
     """Yield some points after 0, 1, 2, … steps, in the model's own variables, and a margin of survival.
 
@@ -105,8 +104,8 @@ def _around(inner: Window, outer: Window) -> list[Window]:
 
 
 @np.errstate(all="ignore")
-def _mapped(line: Array, zero: Function, image: Function, view: Window, sides: Array) -> Iterator[Array]:
-    """Yield the unbroken pieces of a line's image, with points added wherever it is coarse in the view."""
+def _mapped(line: Array, zero: Function, image: Function, view: Window, sides: Array) -> list[Array]:
+    """Return the unbroken pieces of a line's image, with points added wherever it is coarse in the view."""
     line, corner = line.copy(), np.min(view, axis=1)
     line[[0, -1]] = _onto(
         zero, line[[0, -1]], line[[1, -2]] - line[[0, -1]], sides
@@ -123,8 +122,7 @@ def _mapped(line: Array, zero: Function, image: Function, view: Window, sides: A
             break
         chords = line[coarse + 1] - line[coarse]
         line = np.insert(line, coarse + 1, _onto(zero, line[coarse] + chords / 2, chords, sides), axis=0)
-    for run in runs_of(lengths[:, 0] <= _LONGEST):
-        yield images[run.start : run.stop + 1]
+    return [images[run.start : run.stop + 1] for run in runs_of(lengths[:, 0] <= _LONGEST)]
 
 
 def _onto(zero: Function, points: Array, chords: Array, sides: Array) -> Array:

@@ -27,7 +27,8 @@ from explorer.scene.windows import padded, within_domain
 CELLS = 140
 _FINE_CELLS = 280  # for preimages, which grow thinner at each step
 _FADING = 0.62  # of a preimage's tint, from one step to the next
-_REACHES = (1, 30)  # in windows to each side, from as far as which a curve's image is sought
+# A curve's image is sought from this many windows to each side, in steps small enough for a grid to resolve.
+_REACH, _MAX_SOURCES = 4, 12
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -179,10 +180,17 @@ class Tracer:
         return lines
 
     def _sources(self) -> list[Window]:
-        """Return the window, and larger ones that hold the home window too."""
+        """Return the window, and ever larger ones until they reach well beyond the home window too."""
         both = np.hstack([self.window, self.chart.home(self.values)])
         hull = tuple(zip(both.min(axis=1).tolist(), both.max(axis=1).tolist(), strict=True))
-        return [self.window, *filter(None, (within_domain(self.chart, padded(hull, r)) for r in _REACHES))]
+        (low, high), windows = np.transpose(padded(hull, _REACH)), [self.window]
+        for _ in range(_MAX_SOURCES):
+            ends = np.transpose(padded(windows[-1], _REACH)).clip(low, high).T
+            larger = within_domain(self.chart, tuple(map(tuple, ends.tolist())))
+            if larger is None or larger == windows[-1]:
+                break
+            windows.append(larger)
+        return windows
 
     def points(self, style: Dots) -> Iterator[Shape]:
         feature, named = self.feature, self.chart.named(self.values)

@@ -1,0 +1,42 @@
+"""What the captions of the two maps' scenes say, against plain iteration."""
+
+import numpy as np
+from pytest import approx
+
+from explorer.formats.scenes.gallery import load_figure
+
+
+def matsumoto(id, steps, cap=np.inf, **changes):
+    scene = load_figure(id)
+    p = scene.model.own.named(scene.values) | changes
+    effort, rows = p["alpha"] * p["beta"] * p["dt"], [scene.start_of(scene.seeds[0])]
+    for _ in range(steps):
+        S, L = rows[-1]
+        grown = S * (1 + p["r"] * p["dt"] * (1 - S / p["K"]) - effort * L)
+        rows.append((min(grown, cap), L * (1 - p["n"] * p["dt"] + p["phi"] * effort * S)))
+    return np.array(rows).T
+
+
+def test_the_map_of_easter_island_crashes_after_the_estimate_of_1786():
+    scene = load_figure("basener-brooks-fig-1")
+    a, c, h, K = scene.values
+    P, R = scene.start_of(scene.seeds[0])
+    for _ in range(1786 - 400):
+        P, R = P + a * P * (1 - P / R), R + c * R * (1 - R / K) - h * P
+    assert f"in 1786 the model has {P:,.0f} people" in scene.caption.text
+    assert [row.value for row in scene.data.rows if row.t == 1786 - 400] == [2000]
+
+
+def test_matsumotos_island_booms_about_every_thirty_steps_and_never_alike():
+    _, L = matsumoto("matsumoto-fig-3-a", 300)
+    peaks = np.flatnonzero((L[1:-1] > L[:-2]) & (L[1:-1] > L[2:])) + 1
+    assert np.diff(peaks) == approx(30, abs=1) and len(set(L[peaks].round())) == len(peaks) == 10
+    caption = load_figure("matsumoto-fig-3").caption.text
+    assert f"{L[8] / 2:,.0f} people" in caption and f"{L[12] / 2:.0f} people" in caption
+
+
+def test_the_flip_route_doubles_its_period_with_people_alive_and_the_cap_leaves_a_cycle_of_two():
+    for n, free, capped in ((0.057, 1, 1), (0.0585, 2, 2), (0.0595, 4, 2), (0.062, 64, 2)):
+        S, L = matsumoto("matsumoto-flip-route", 8000, n=n)[:, -64:]
+        held, _ = matsumoto("matsumoto-flip-route-capped", 8000, 12000, n=n)[:, -64:]
+        assert (len(set(S.round(2))), len(set(held.round(2)))) == (free, capped) and L.min() > 100
