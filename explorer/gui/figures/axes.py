@@ -25,6 +25,7 @@ _READING = 0.8  # the share of a frame's width that the label of an orbit may ta
 FOOT = _TICK + _GAP + 2 * LINE + 2  # the height of the numbers and the title under a frame
 # With equal scales the frame takes the window's shape, between these widths in heights. Then it shows more.
 _NARROWEST, _WIDEST = 0.4, 6.0
+_STRETCH = 1.08  # by which it may differ from that shape, to line up with its neighbours
 
 
 def shape_of(panel: Panel) -> float:
@@ -90,6 +91,13 @@ class Axes:
     def _title(self, upright: bool) -> Sequence[str]:
         length = self.inner.height() + 2 * _GAP if upright else self.inner.width() + LINE
         return _title_lines(self.panel.graph.titles[self.panel.axes[upright]], length, 1 + upright)
+
+    def keep_shape(self) -> None:
+        """Shrink a frame with equal scales, if it would show much that lies outside its window."""
+        if self.panel.equal_scales:
+            shape, (width, height) = shape_of(self.panel), (self.inner.width(), self.inner.height())
+            across, up = max(width - _STRETCH * shape * height, 0), max(height - _STRETCH * width / shape, 0)
+            self.inner = self.inner.adjusted(across / 2, 0, -across / 2, -up)
 
     def left_margin(self) -> float:
         if not self.is_flat:

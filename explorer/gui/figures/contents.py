@@ -33,6 +33,7 @@ from explorer.scene.windows import map_window, padded
 
 PLANE, PHASE_LINE, SERIES, REGIMES = "plane", "phase-line", "series", "regimes"
 KEYS, RESULTS, EQUATIONS, VALUES, CAPTION = TEXTS = "keys", "results", "equations", "values", "caption"
+_MAX_FINDS = 5  # of a search, that a figure lists
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,12 +102,15 @@ def views_in(scene: Scene) -> list[str]:
 
 
 def usual_parts(scene: Scene) -> list[str]:
-    """Return the parts of a figure for which none are chosen: what the window shows, but for the caption."""
-    lower = (
-        (scene.tab,) if scene.tab else (PHASE_LINE, SERIES) if scene.seeds or scene.data else (PHASE_LINE,)
-    )
-    shown = [view for view in views_in(scene) if view in (PLANE, REGIMES, *lower)]
-    return [*shown, KEYS, RESULTS, EQUATIONS, VALUES]
+    """Return the parts of a figure for which none are chosen: the plane, and the analysis or the series.
+
+    Beside an analysis the regime map would be off the subject, unless somebody has put a note on it.
+    """
+    if scene.tab:
+        views = [scene.tab, *[REGIMES] * any(note.view == REGIMES for note in scene.notes)]
+    else:
+        views = [REGIMES, PHASE_LINE, *[SERIES] * bool(scene.seeds or scene.data)]
+    return [PLANE, *(view for view in views_in(scene) if view in views), KEYS, RESULTS, EQUATIONS, VALUES]
 
 
 def parts_for(scene: Scene, views: Sequence[str]) -> list[str]:
@@ -205,7 +209,8 @@ def _planes(results: Results, charts: Sequence[Chart], parts: Collection[str]) -
         and not (id in parts and (picture.panels or picture.table))
     ]
     keys += [key for picture in drawn for key in picture.keys]
-    return View(PLANE, panels, keys, [picture.words for picture in drawn])
+    words = [text for p in drawn for text in (p.words, *(find.name for find in p.presets[:_MAX_FINDS]))]
+    return View(PLANE, panels, keys, words)
 
 
 def _regimes(scene: Scene) -> View:

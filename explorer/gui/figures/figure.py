@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from math import inf
 from string import ascii_lowercase
 
 from PySide6.QtCore import QRectF, QSizeF
@@ -165,6 +166,8 @@ def _fit_sides(cells: Sequence[Axes], page: Page) -> None:
             right = max(m for m, b in zip(rights, boxes, strict=True) if abs(b.right() - box.right()) < 1)
             axes.inner, axes.title_offset = box.adjusted(left * axes.is_flat, 0, -right, 0), left
     _require_room(min(axes.inner.width() for axes in cells) / _SMALLEST, page)
+    for axes in cells:
+        axes.keep_shape()
 
 
 def _graphs(views: Sequence[View], places: Sequence[Place], page: Page) -> tuple[Block, list[Axes]]:
@@ -207,7 +210,7 @@ def _foot(
         row = key_blocks(keys, room) if contents.KEYS in parts else []
         row += [paragraph(text, room) for text in view.words if text and contents.RESULTS in parts]
         if row and name:
-            row[0] = placed([(0, 0, lead), (lead.width + _LEADING, 0, row[0])])
+            row[0] = flowed([lead, row[0]], inf, _LEADING)
         rows.append(flowed(row, width, LINE))
     blocks = [flowed(rows, width, 1.5 * LINE)]
     model = equation_blocks(results, width) if contents.EQUATIONS in parts else []

@@ -17,7 +17,10 @@ from explorer.scene.workspace import Lesson
 
 _MARGIN, _SMALLEST = 1.7, 12  # centimetres
 _TITLE, _HEADING, _BODY = 2.1, 1.4, 1.2  # sizes of type, as shares of the figures'
-_GRAPHS = 0.3  # their usual height as a share of their width, with which two steps fit on a page
+# The graphs' usual height as a share of their width. The first with which two steps fit on a page is taken.
+_SHAPES = (0.5, 0.35, 0.2)
+_LEAST_SCALE = 0.78  # of a figure, whose type is then about 6 points
+_GAP = 1.5 * LINE  # between steps
 _UNITS_PER_CM = Page().units_per_cm
 
 
@@ -28,14 +31,15 @@ def handout_of(
     if min(paper) < _SMALLEST:
         raise InputError(f"A handout's page must be at least {_SMALLEST} cm wide and high.")
     width, height = ((side - 2 * _MARGIN) * _UNITS_PER_CM for side in paper)
-    blocks: list[Block] = []
-    for number, (before, step) in enumerate(zip((None, *lesson.steps), lesson.steps, strict=False), 1):
-        begun(number)
-        with located(f"step {number}"), themed(False):
-            block = _step(number, step, before, width)
-            blocks.append(block if blocks else stacked([prose("", width, lesson.title, _TITLE), block], LINE))
     with themed(False):
-        pages = _paginated(blocks, height, 1.5 * LINE)
+        title, blocks = prose("", width, lesson.title, _TITLE), list[Block]()
+        for number, (before, step) in enumerate(zip((None, *lesson.steps), lesson.steps, strict=False), 1):
+            begun(number)
+            room = (height - _GAP - (title.height + LINE) * (number <= 2)) / 2
+            with located(f"step {number}"):
+                block = _step(number, step, before, width, room)
+            blocks.append(block if blocks else stacked([title, block], LINE))
+        pages = _paginated(blocks, height, _GAP)
         if answers and any(step.caption.answer for step in lesson.steps):
             pages += _paginated(list(_answers(lesson, width)), height, LINE / 2)
     size = QSizeF(*paper) * _UNITS_PER_CM
@@ -45,24 +49,33 @@ def handout_of(
     ]
 
 
-def _step(number: int, scene: Scene, before: Scene | None, width: float) -> Block:
-    """The equations are given where they change."""
-    is_same = before and (before.model.source, before.shown[0].name) == (
-        scene.model.source,
-        scene.shown[0].name,
-    )
+def _step(number: int, scene: Scene, before: Scene | None, width: float, room: float) -> Block:
+    """Return a step, no higher than some `room` if that can be. Its equations are given if they are new."""
+    is_same = before is not None and _equations(before) == _equations(scene)
     parts = [part for part in usual_parts(scene) if part != EQUATIONS or not is_same]
-    figure = figure_of(results_of(scene, parts), parts, Page(width / _UNITS_PER_CM), _GRAPHS)
-    caption = scene.caption
-    blocks = [
+    results, caption = results_of(scene, parts), scene.caption
+    above = [
         prose("", width, f"{number}. {caption.title}".strip(), _HEADING),
         prose(caption.text, width, scale=_BODY),
-        Block(figure.size.width(), figure.size.height(), figure.draw),
+    ]
+    below = [
         prose(caption.task, width, caption.task and "Try:", _BODY),
         prose(caption.remark, width, italic=True),
         prose(caption.citation, width),
     ]
-    return stacked(blocks, LINE / 3)
+    for shape in _SHAPES:
+        figure = figure_of(results, parts, Page(width / _UNITS_PER_CM), shape)
+        picture = Block(figure.size.width(), figure.size.height(), figure.draw)
+        if (block := stacked([*above, picture, *below], LINE / 3)).height <= room:
+            return block
+    # A small excess costs less as smaller type than as half an empty page.
+    if (scale := (room - 1 - block.height + picture.height) / picture.height) >= _LEAST_SCALE:
+        return stacked([*above, _shrunk(picture, scale), *below], LINE / 3)
+    return block
+
+
+def _equations(scene: Scene) -> object:
+    return scene.model.statements, [chart.forward for chart in scene.shown]
 
 
 def _answers(lesson: Lesson, width: float) -> Iterator[Block]:

@@ -1,6 +1,7 @@
 """A figure's keys. Each explains something that can be seen in it."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -22,6 +23,8 @@ _GAP = 6  # between a sample and its text
 def key_block(mark: Mark, text: str, width: float) -> Block:
     """Return a sample of a mark and its text, which wraps if it is wider than a row."""
     side = 30 if isinstance(mark, Curves) else 22 if isinstance(mark, Area) else 14
+    if isinstance(mark, Area) and not mark.hatched:  # which `paint_key` makes twice as strong, for the screen
+        mark = replace(mark, opacity=mark.opacity / 2)
 
     def paint(canvas: Canvas) -> None:
         paint_key(canvas.painter, mark, QRectF(0, 0, side, LINE))
@@ -30,7 +33,7 @@ def key_block(mark: Mark, text: str, width: float) -> Block:
         return Block(side, LINE, paint)
     label = words(text)
     label = label if label.width + side + _GAP <= width else paragraph(text, width - side - _GAP)
-    return placed([(0, 0, Block(side, LINE, paint)), (side + _GAP, 0, label)])
+    return flowed([Block(side, LINE, paint), label], np.inf, _GAP)
 
 
 def key_blocks(keys: Keys, width: float) -> list[Block]:

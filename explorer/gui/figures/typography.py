@@ -107,8 +107,8 @@ def html_block(html: str, width: float, scale: float = 1.0) -> Block:
         made.drawContents(canvas.painter)
         canvas.note(QRectF(0, 0, made.idealWidth(), made.size().height()), made.toPlainText())
 
-    measured = document()
-    return Block(measured.idealWidth(), measured.size().height(), paint) if html else NOTHING
+    measured, middle = document(), QFontMetricsF(font(scale)).height() / 2
+    return Block(measured.idealWidth(), measured.size().height(), paint, middle) if html else NOTHING
 
 
 def paragraph(text: str, width: float, lead: str = "", scale: float = 1.0, italic: bool = False) -> Block:
@@ -129,7 +129,8 @@ def placed(blocks: Sequence[tuple[float, float, Block]]) -> Block:
                 block.paint(canvas)
 
     width = max((x + block.width for x, _, block in blocks), default=0)
-    return Block(width, max((y + block.height for _, y, block in blocks), default=0), paint)
+    middle = blocks[0][1] + blocks[0][2].middle if blocks else 0.0
+    return Block(width, max((y + block.height for _, y, block in blocks), default=0), paint, middle)
 
 
 def stacked(blocks: Iterable[Block], gap: float) -> Block:
