@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 
 from explorer.gui.drawing.legend_keys import paint_key
-from explorer.gui.figures.typography import LINE, Block, Canvas, flowed, paragraph, placed, words
+from explorer.gui.figures.typography import LINE, Block, Canvas, flowed, paragraph, words
 from explorer.models.numbers import Array, Window
 from explorer.pictures.marks import Area, Arrows, Curves, Dots, Graph, Mark
 from explorer.pictures.plane.plane import Plane, keys_for
