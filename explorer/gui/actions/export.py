@@ -209,10 +209,11 @@ class Export(QObject):
         dialogs.Form(self._window, "Export Table", [("Result", [tuple(names)])], chosen)
 
     def ask_animation(self) -> None:
+        from explorer.gui.figures.contents import PLANE
         from explorer.gui.figures.figure import figure_of
         from explorer.gui.figures.motion import frames_of
 
-        source, parts = self.source(), self._graphs()
+        source, parts = self.source(), [PLANE, *self._graphs()]
 
         def write(path: Path, wanted: Wanted) -> None:
             results = source.results(parts, wanted)

@@ -7,7 +7,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from explorer.gui.figures.keys import Keys, data_keys, plane_keys
+from explorer.gui.figures.keys import Keys, data_keys, ghost_keys, plane_keys
 from explorer.models.charts.chart import Chart
 from explorer.models.charts.standard import Disc
 from explorer.models.errors import InputError, unknown
@@ -15,7 +15,7 @@ from explorer.models.numbers import Window
 from explorer.models.parameter_axes import position
 from explorer.pictures.analyses.dispatch import call_for
 from explorer.pictures.analyses.picture import Picture, Table, layered
-from explorer.pictures.marks import Dots, Graph, Label, Mark
+from explorer.pictures.marks import Dots, Graph, Label, Mark, Raster
 from explorer.pictures.notes import note_marks
 from explorer.pictures.one_graph import on_one_graph
 from explorer.pictures.orbits.colouring import BY_FATE
@@ -33,6 +33,7 @@ from explorer.scene.windows import map_window, padded
 
 PLANE, PHASE_LINE, SERIES, REGIMES = "plane", "phase-line", "series", "regimes"
 KEYS, RESULTS, EQUATIONS, VALUES, CAPTION = TEXTS = "keys", "results", "equations", "values", "caption"
+_PLANE_ALONE, _PLANE_ASIDE = 0.8, 0.3  # the plane's shares of the window that say what a scene is about
 _MAX_FINDS = 5  # of a search, that a figure lists
 
 
@@ -65,6 +66,7 @@ class View:
     stacked: bool = False
     table: Table | None = None
     is_in_plane: bool = False  # whether its keys explain marks in the plane too
+    varied: Collection[int] = ()  # the indices of the parameters along its axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,16 +103,30 @@ def views_in(scene: Scene) -> list[str]:
     return [PLANE, *[REGIMES] * (model.regime_map is not None), *lower, *scene.analyses]
 
 
-def usual_parts(scene: Scene) -> list[str]:
-    """Return the parts of a figure for which none are chosen: the plane, and the analysis or the series.
+def _beside_the_plane(scene: Scene) -> list[str]:
+    views = [scene.tab] if scene.tab else [PHASE_LINE, *[SERIES] * bool(scene.seeds or scene.data)]
+    return [view for view in views_in(scene) if view in views]
 
-    Beside an analysis the regime map would be off the subject, unless somebody has put a note on it.
+
+def window_parts(scene: Scene) -> list[str]:
+    """Return the parts that the window shows. Beside an analysis the regime map is off the subject."""
+    regimes = [REGIMES] * (REGIMES in views_in(scene) and not scene.tab)
+    return [PLANE, *regimes, *_beside_the_plane(scene), KEYS, RESULTS, EQUATIONS, VALUES]
+
+
+def usual_parts(scene: Scene) -> list[str]:
+    """Return the parts of a figure for which none are chosen: the scene's subject, and what has a note on it.
+
+    The subject is the plane and the views beside it, or whichever of them has most of the window.
     """
-    if scene.tab:
-        views = [scene.tab, *[REGIMES] * any(note.view == REGIMES for note in scene.notes)]
-    else:
-        views = [REGIMES, PHASE_LINE, *[SERIES] * bool(scene.seeds or scene.data)]
-    return [PLANE, *(view for view in views_in(scene) if view in views), KEYS, RESULTS, EQUATIONS, VALUES]
+    beside, noted = _beside_the_plane(scene), {note.view.partition(":")[0] for note in scene.notes}
+    views = [PLANE, *beside]
+    if scene.split >= _PLANE_ALONE:
+        views = [PLANE, *(view for view in beside if view in noted)]
+    elif scene.split <= _PLANE_ASIDE and beside and noted.isdisjoint(map(chart_view, scene.shown)):
+        views = beside
+    regimes = [REGIMES] * (REGIMES in noted and REGIMES in views_in(scene))
+    return [*views, *regimes, KEYS, RESULTS, EQUATIONS, VALUES]
 
 
 def parts_for(scene: Scene, views: Sequence[str]) -> list[str]:
@@ -171,7 +187,8 @@ def views_of(results: Results, parts: Collection[str]) -> list[View]:
     panels = [_series(results, one) for one in results.series if parts & {SERIES, series_view(one.name)}]
     if panels:
         fates = [] if scene.one_graph else fate_keys(scene, results.portrait.orbits)
-        views.append(View(SERIES, panels, fates + data_keys(scene, [panel.graph for panel in panels])))
+        graphs = [panel.graph for panel in panels]
+        views.append(View(SERIES, panels, fates + ghost_keys(scene, graphs) + data_keys(scene, graphs)))
     for id, picture in results.pictures.items():
         views += _analysis(scene, id, picture, parts)
     names = {panel.name for view in views for panel in view.panels}
@@ -188,6 +205,17 @@ def _with_marks(graph: Graph, marks: Sequence[Mark]) -> Graph:
     return replace(graph, marks=[*graph.marks, *marks])
 
 
+def _within_images(window: Window, marks: Sequence[Mark]) -> Window:
+    """Trim a window to any image that fills it, but for the margin that keeps marks on an axis whole."""
+    ranges = list(window)
+    for image in (mark for mark in marks if isinstance(mark, Raster)):
+        for axis, (low, high) in zip(image.axes, image.window, strict=True):
+            first, last = ranges[axis]
+            if high - low > 0.9 * (last - first):
+                ranges[axis] = max(first, low) if low else first, min(last, high)
+    return tuple(ranges)
+
+
 def _planes(results: Results, charts: Sequence[Chart], parts: Collection[str]) -> View:
     scene, panels = results.scene, []
     for chart in charts:
@@ -195,10 +223,9 @@ def _planes(results: Results, charts: Sequence[Chart], parts: Collection[str]) -
         marks = layered(plane.marks, [p for p in results.pictures.values() if p.chart is chart])
         marks += [*results.moving.get(name, ()), *note_marks(scene, name, plane.equilibria)]
         window, axes, titles = view_of(scene, chart)
+        shown = _within_images(padded(window), marks)
         is_equal = isinstance(chart, Disc) or scene.has_equal_scales(chart)
-        panels.append(
-            Panel(name, Graph(marks, padded(window), titles), 1, axes, scene.turn, is_equal, window)
-        )
+        panels.append(Panel(name, Graph(marks, shown, titles), 1, axes, scene.turn, is_equal, window))
     planes = [results.portrait.planes[chart] for chart in charts]
     keys = fate_keys(scene, results.portrait.orbits) + plane_keys(scene, planes, [p.graph for p in panels])
     # An analysis whose own graphs are in the figure has its keys there.
@@ -242,8 +269,7 @@ def _analysis(scene: Scene, id: str, picture: Picture, parts: Collection[str]) -
             graph = _with_marks(replace(graph, window=window), note_marks(scene, name))
             panels.append(Panel(name, graph, panel.weight))
     if panels:
-        yield View(
-            id, panels, picture.keys, [picture.words], picture.stacked, is_in_plane=bool(picture.chart)
-        )
+        varied = [axis for axis in picture.panels[0].parameters if isinstance(axis, int)]
+        yield View(id, panels, picture.keys, [picture.words], picture.stacked, None, bool(picture.chart), varied)
     if picture.table and id in parts:
         yield View(id, words=[picture.words] * (not panels), table=picture.table)

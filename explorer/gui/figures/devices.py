@@ -89,7 +89,9 @@ def _portable(tag: str, size: QSizeF) -> str:
     if tag.startswith("<image"):
         return tag.replace('image-rendering="optimizeSpeed"', 'style="image-rendering: pixelated"')
     tag = re.sub(r'fill-rule="evenodd" d=', r'clip-rule="evenodd" \g<0>', tag)
-    tag = re.sub(r'stroke-width="0(\.0[0-4]\d*)?"', 'stroke-width="0.5"', tag)
+    # To Qt a width of 0 means the thinnest line that shows, and elsewhere none.
+    tag = tag.replace('stroke-width="0"', 'stroke-width="0.5"')
+    tag = re.sub(r'stroke-width="0\.0[0-4]\d*"', 'stroke-width="0.05"', tag)
     if "font-family" not in tag:
         return tag
     families = dict.fromkeys([QFontInfo(font()).family(), *FAMILIES])

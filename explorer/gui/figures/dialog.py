@@ -119,7 +119,7 @@ class FigureDialog(QDialog):
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         usual, titles = contents.usual_parts(source.scene), _titles(source)
-        usual += map(chart_view, source.scene.shown)
+        usual += map(chart_view, source.scene.shown * (contents.PLANE in usual))
         self.ticks = {name: QCheckBox(escape_mnemonics(flat(text))) for name, text in titles.items()}
         for name, tick in self.ticks.items():
             tick.setChecked(name.partition(":")[0] in usual)

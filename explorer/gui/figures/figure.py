@@ -21,6 +21,7 @@ from explorer.gui.figures.table import paint_table, table_size
 from explorer.gui.figures.typography import LINE, Block, Canvas, flowed, paragraph, placed, stacked, words
 from explorer.models.errors import InputError
 from explorer.models.numbers import brief
+from explorer.scene.usual_view import SPLIT
 
 # In units: around the figure, between views, between panels that share an axis, and between texts.
 _MARGIN, _GUTTER, _SHARED, _LEADING = 4, 20, 18, 6
@@ -73,7 +74,7 @@ def figure_of(results: Results, parts: Collection[str], page: Page, usual: float
         if page.height:
             height = page.height * page.units_per_cm - 2 * _MARGIN - foot.height
             _require_room((height - FOOT) / _SMALLEST, page)
-        places = arranged([_needs(view) for view in views], width + _GUTTER, height, usual)
+        places = arranged([_needs(view, scene.split) for view in views], width + _GUTTER, height, usual)
         foot = _foot(results, parts, views, _lettered(views, places)[1], width)
         if page.height and height:
             ratio = (page.height * page.units_per_cm - 2 * _MARGIN - foot.height) / height
@@ -100,7 +101,8 @@ def _shares_axis(view: View) -> bool:
     return view.id != contents.PLANE and len(set(ranges)) == 1 and set(titles) <= {"", titles[-1]}
 
 
-def _needs(view: View) -> Needs:
+def _needs(view: View, split: float) -> Needs:
+    """The series grow with their share of the window."""
     if view.table:
         width, height = table_size(view.table)
         return Needs((0.6,), max(width / height, 1.2), 0.3, least_width=width - 60)
@@ -112,7 +114,8 @@ def _needs(view: View) -> Needs:
     if view.id == contents.REGIMES:
         return Needs((0.45,), 1.2, 1.5)
     if view.id in (contents.SERIES, contents.PHASE_LINE):
-        return Needs((0.2 + 0.35 / count,) * count, 2.5, 1.2, _shares_axis(view))
+        weight = (0.2 + 0.35 / count) * min(max(SPLIT / split, 1), 2.5)
+        return Needs((weight,) * count, 2.5 if count > 1 else 1.9, 1.2, _shares_axis(view))
     shape = 3.0 if view.stacked and count > 1 else 1.7
     return Needs((0.3 + 1.1 / count,) * count, shape, 1.5, _shares_axis(view), view.stacked)
 
@@ -214,7 +217,7 @@ def _foot(
         rows.append(flowed(row, width, LINE))
     blocks = [flowed(rows, width, 1.5 * LINE)]
     model = equation_blocks(results, width) if contents.EQUATIONS in parts else []
-    model += value_blocks(results, width) if contents.VALUES in parts else []
+    model += value_blocks(results, views, width) if contents.VALUES in parts else []
     blocks.append(flowed(model, width, 1.8 * LINE))
     if contents.CAPTION in parts:
         blocks += caption_blocks(results.scene.caption, width)

@@ -1,12 +1,13 @@
 """A lesson as pages to hand out: each step's words, task, figure and values, and the answers at the end."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 
 from PySide6.QtCore import QSizeF
 
 from explorer.gui.drawing.theme import themed
-from explorer.gui.figures.contents import EQUATIONS, results_of, usual_parts
+from explorer.gui.figures.contents import EQUATIONS, results_of, window_parts
 from explorer.gui.figures.figure import Figure, figure_of
 from explorer.gui.figures.model_text import prose
 from explorer.gui.figures.page import Page
@@ -19,6 +20,7 @@ _MARGIN, _SMALLEST = 1.7, 12  # centimetres
 _TITLE, _HEADING, _BODY = 2.1, 1.4, 1.2  # sizes of type, as shares of the figures'
 # The graphs' usual height as a share of their width. The first with which two steps fit on a page is taken.
 _SHAPES = (0.5, 0.35, 0.2)
+_LEAST_FILLED = 7  # centimetres of height, from which a figure is made to fill its half of a page
 _LEAST_SCALE = 0.78  # of a figure, whose type is then about 6 points
 _GAP = 1.5 * LINE  # between steps
 _UNITS_PER_CM = Page().units_per_cm
@@ -52,7 +54,7 @@ def handout_of(
 def _step(number: int, scene: Scene, before: Scene | None, width: float, room: float) -> Block:
     """Return a step, no higher than some `room` if that can be. Its equations are given if they are new."""
     is_same = before is not None and _equations(before) == _equations(scene)
-    parts = [part for part in usual_parts(scene) if part != EQUATIONS or not is_same]
+    parts = [part for part in window_parts(scene) if part != EQUATIONS or not is_same]
     results, caption = results_of(scene, parts), scene.caption
     above = [
         prose("", width, f"{number}. {caption.title}".strip(), _HEADING),
@@ -63,15 +65,24 @@ def _step(number: int, scene: Scene, before: Scene | None, width: float, room: f
         prose(caption.remark, width, italic=True),
         prose(caption.citation, width),
     ]
+    spare = (room - stacked([*above, *below], LINE / 3).height - LINE) / _UNITS_PER_CM
+    if spare >= _LEAST_FILLED and not scene.equal_scales:  # whose shape would leave the room empty
+        with suppress(InputError):
+            figure = figure_of(results, parts, Page(width / _UNITS_PER_CM, spare))
+            if all(axes.inner.height() > 4 * LINE for axes in figure.axes):
+                return stacked([*above, _block(figure), *below], LINE / 3)
     for shape in _SHAPES:
-        figure = figure_of(results, parts, Page(width / _UNITS_PER_CM), shape)
-        picture = Block(figure.size.width(), figure.size.height(), figure.draw)
+        picture = _block(figure_of(results, parts, Page(width / _UNITS_PER_CM), shape))
         if (block := stacked([*above, picture, *below], LINE / 3)).height <= room:
             return block
     # A small excess costs less as smaller type than as half an empty page.
     if (scale := (room - 1 - block.height + picture.height) / picture.height) >= _LEAST_SCALE:
         return stacked([*above, _shrunk(picture, scale), *below], LINE / 3)
     return block
+
+
+def _block(figure: Figure) -> Block:
+    return Block(figure.size.width(), figure.size.height(), figure.draw)
 
 
 def _equations(scene: Scene) -> object:

@@ -9,10 +9,10 @@ from PySide6.QtCore import QRectF
 
 from explorer.gui.drawing.legend_keys import paint_key
 from explorer.gui.figures.typography import LINE, Block, Canvas, flowed, paragraph, words
-from explorer.models.numbers import Array, Window
+from explorer.models.numbers import Array, Window, brief
 from explorer.pictures.marks import Area, Arrows, Curves, Dots, Graph, Mark
 from explorer.pictures.plane.plane import Plane, keys_for
-from explorer.pictures.styles import DATA
+from explorer.pictures.styles import DATA, GHOST
 from explorer.scene.layers import layers_of
 from explorer.scene.scene import Scene
 
@@ -82,15 +82,28 @@ def plane_keys(scene: Scene, planes: Sequence[Plane], graphs: Sequence[Graph]) -
         own = keys_for(scene.model, layer, planes)
         if layer.id == "equilibria":
             keys += [key for key in own if is_drawn(key[0], graphs)]
-        elif layer.id == "past":  # which has the inks of its orbits, as the joins have
+        elif layer.id == "past":  # which has the inks of its orbits
             keys += list(own) * any(_has_past(p, g.window) for p, g in zip(planes, graphs, strict=True))
-        elif (layer.id == "joined" and scene.seeds) or any(is_drawn(mark, graphs) for mark, _ in own):
+        elif layer.id != "joined" and any(is_drawn(mark, graphs) for mark, _ in own):
             keys += own
-    return keys + data_keys(scene, graphs)
+    return keys + ghost_keys(scene, graphs) + data_keys(scene, graphs)
 
 
 def _has_past(plane: Plane, window: Window) -> bool:
     return any(len(rows) > 1 and _meets(plane.place(rows[1:]), window, False) for rows in plane.traces.past)
+
+
+def ghost_keys(scene: Scene, graphs: Sequence[Graph]) -> list[tuple[Mark, str]]:
+    """Return the key of any ghosts. For one set of the same model, it gives the values that differ."""
+    dots = Dots(np.empty((0, 2)), GHOST.ink, "disc", 7, GHOST.opacity)
+    samples: list[Mark] = [GHOST, dots]
+    if not scene.ghosts or not (mark := next((m for m in samples if is_drawn(m, graphs)), None)):
+        return []
+    ghost, *others = scene.ghosts
+    if others or ghost.model.statements != scene.model.statements or ghost.values == scene.values:
+        return [(mark, "For comparison")]
+    rows = zip(scene.model.parameters, ghost.values, scene.values, strict=True)
+    return [(mark, "With " + ", ".join(f"{p.shown} = {brief(x, 6)}" for p, x, own in rows if x != own))]
 
 
 def data_keys(scene: Scene, graphs: Sequence[Graph]) -> list[tuple[Mark, str]]:

@@ -1,6 +1,7 @@
 """What a figure says of its scene: the equations, the values and starts, and the caption."""
 
 import re
+from collections.abc import Sequence
 from functools import partial
 from xml.etree import ElementTree
 
@@ -11,7 +12,7 @@ from PySide6.QtSvg import QSvgRenderer
 from explorer.analysis.linear.solutions import linear_system
 from explorer.gui.drawing.subscripts import rich
 from explorer.gui.drawing.theme import colour
-from explorer.gui.figures.contents import Results
+from explorer.gui.figures.contents import PHASE_LINE, PLANE, SERIES, Results, View
 from explorer.gui.figures.keys import key_block
 from explorer.gui.figures.typography import (
     LINE,
@@ -33,6 +34,7 @@ from explorer.scene.parts import Caption, Seed
 from explorer.scene.scene import Scene
 
 _MAX_STARTS = 6  # that a figure lists
+_FROM_A_START = ("steps", "sweep", "lyapunov", "section", "parameter-plane")  # analyses that depend on one
 _MAX_DIGITS = 10  # characters of a value, beyond which it is rounded
 _AXIS = 4.5  # units from a formula's baseline up to its minus sign
 _RELATION = re.compile(r"(?<=\S) ([=<>≤≥≈+−]) (?=\S)")
@@ -100,11 +102,22 @@ def _sample(scene: Scene, orbit: SeededOrbit) -> Curves | Dots:
     return Curves((), orbit.ink, 3.4) if line == "thick" else Curves((), orbit.ink, 2, line)
 
 
-def value_blocks(results: Results, width: float) -> list[Block]:
-    """List the parameters' values and, if they are few, the starts, each with a sample of its orbit."""
+def value_blocks(results: Results, views: Sequence[View], width: float) -> list[Block]:
+    """List the parameters' values and, if they are few, the starts, each with a sample of its orbit.
+
+    A parameter that lies along an axis of every view has no one value.
+    """
     scene, orbits = results.scene, results.portrait.orbits
-    pairs = zip(scene.model.parameters, scene.values, strict=True)
-    values = [words(f"{parameter.shown} {_value_text(x)}") for parameter, x in pairs]
+    pairs = enumerate(zip(scene.model.parameters, scene.values, strict=True))
+    values = [
+        words(f"{p.shown} {_value_text(x)}") for i, (p, x) in pairs if any(i not in v.varied for v in views)
+    ]
+    has_orbits = any(view.id in (PLANE, SERIES, PHASE_LINE) for view in views)
+    if not has_orbits:  # an analysis takes only the current one
+        orbit = results.orbit
+        is_used = orbit and any(view.id in _FROM_A_START for view in views)
+        start = paragraph(_start_text(scene, orbit.seed), width) if orbit and is_used else NOTHING
+        return [flowed(values, width, 0.8 * LINE), start]
     starts = []
     for orbit in orbits if len(orbits) <= _MAX_STARTS else ():
         name, text = orbit.seed.style.name, _start_text(scene, orbit.seed)

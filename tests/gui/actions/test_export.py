@@ -40,7 +40,7 @@ def test_a_figure_with_no_graph_or_no_room_is_refused_in_the_dialog(hand):
     dialog = hand.dialog
     hand.type(dialog.down, "3", then="Tab")
     assert "too small" in dialog.message.text() and dialog.preset.currentText() == "Another size"
-    for name in ("own", "regimes", "series:P", "series:R"):
+    for name in ("own", "series:P", "series:R"):
         hand.click(dialog.ticks[name])
     assert "at least one graph" in dialog.message.text()
     assert not any(button.isEnabled() for button in dialog.buttons.values())
