@@ -270,6 +270,8 @@ def _analysis(scene: Scene, id: str, picture: Picture, parts: Collection[str]) -
             panels.append(Panel(name, graph, panel.weight))
     if panels:
         varied = [axis for axis in picture.panels[0].parameters if isinstance(axis, int)]
-        yield View(id, panels, picture.keys, [picture.words], picture.stacked, None, bool(picture.chart), varied)
+        yield View(
+            id, panels, picture.keys, [picture.words], picture.stacked, None, bool(picture.chart), varied
+        )
     if picture.table and id in parts:
         yield View(id, words=[picture.words] * (not panels), table=picture.table)
