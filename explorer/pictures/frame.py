@@ -13,6 +13,8 @@ from explorer.pictures.marks import Curves, Mark, Ruler
 
 # Pixel coordinates are clipped to this, since painting a dashed line costs its whole length, seen or not.
 _MAX_PIXEL = 2e4
+# With equal scales the axes take the window's shape, between these widths in heights. Then they show more.
+_NARROWEST, _WIDEST = 0.4, 6.0
 # Where each axis of a solid view has its ticks, on the screen: two below, and the upright one on the left.
 _SIDES = ((1e-9, 1.0), (-1e-9, 1.0), (-1.0, -1e-9))
 
@@ -135,6 +137,12 @@ def _outer_edge(frame: Frame, edges: Array, side: tuple[float, float]) -> tuple[
     outward = outward if outward @ side > 0 else -outward
     # In a level view two edges lie in one line. The first axis takes the right one, and the second the left.
     return int((frame.pixels(edges.mean(axis=1)) @ (outward + 1e-6 * np.sign(side))).argmax()), outward
+
+
+def shape_of(window: Window, axes: Sequence[int]) -> float:
+    """Return the width, in heights, of axes that show a window with equal scales."""
+    across, up = (window[i][1] - window[i][0] for i in axes[:2])
+    return min(max(across / up, _NARROWEST), _WIDEST)
 
 
 def squared(window: Window, size: tuple[float, float]) -> Window:

@@ -37,6 +37,7 @@ class Needs:
     share_axis: bool = False
     must_stack: bool = False
     least_width: float = _LEAST_WIDTH
+    least_height: float = _LEAST_HEIGHT
 
 
 class Place(NamedTuple):
@@ -53,7 +54,7 @@ def _placed(needs: Needs, box: Box, area: float) -> tuple[float, list[Place]]:
         height = (box.height - feet) / count if stacked else box.height - _FOOT
         width, height = max(width, 1), max(height, 1)
         cost = needs.firmness * log(width / height / needs.shape) ** 2
-        cost += 12 * (max(log(needs.least_width / width), 0) ** 2 + max(log(_LEAST_HEIGHT / height), 0) ** 2)
+        cost += 12 * (max(log(needs.least_width / width), 0) ** 2 + max(log(needs.least_height / height), 0) ** 2)
         options.append((cost + 1.5 * log(box.width * box.height / area) ** 2, [Place(box, stacked)]))
     return min(options, key=lambda option: option[0])
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from textwrap import shorten
+from functools import partial
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetrics, QPen
@@ -13,25 +13,17 @@ from explorer.gui.drawing.tick_spacing import tick_step
 from explorer.gui.figures.contents import Panel
 from explorer.gui.figures.typography import LINE, Canvas, font, width_of
 from explorer.models.numbers import Range, Window
-from explorer.pictures.frame import Frame, axes_box, squared
+from explorer.pictures.frame import Frame, axes_box, shape_of, squared
 from explorer.pictures.marks import Label, Mark
 from explorer.pictures.series import shortenings
-from explorer.pictures.ticks import tick_texts, tick_values
+from explorer.pictures.ticks import tick_texts, tick_values, title_lines
 
 _TICK, _GAP = 5, 4  # a tick's length, and the gap between it and its number
 _TITLE = 1.06  # the size of a title, as a share of the numbers'
 _ROOMY = 0.8  # ticks are chosen as for an axis of this share of the length, since print needs fewer
 _READING = 0.8  # the share of a frame's width that the label of an orbit may take
 FOOT = _TICK + _GAP + 2 * LINE + 2  # the height of the numbers and the title under a frame
-# With equal scales the frame takes the window's shape, between these widths in heights. Then it shows more.
-_NARROWEST, _WIDEST = 0.4, 6.0
-_STRETCH = 1.08  # by which it may differ from that shape, to line up with its neighbours
-
-
-def shape_of(panel: Panel) -> float:
-    """Return the width, in heights, of a panel with equal scales."""
-    across, up = (high - low for low, high in (panel.graph.window[i] for i in panel.axes))
-    return min(max(across / up, _NARROWEST), _WIDEST)
+_STRETCH = 1.08  # by which a frame with equal scales may differ from its shape, to line up with others
 
 
 def _ticks(ends: Range, length: float, upright: bool) -> list[tuple[float, str]]:
@@ -47,19 +39,6 @@ def _ticks(ends: Range, length: float, upright: bool) -> list[tuple[float, str]]
         ((value - low) / (high - low) * length, "" if i % stride else text)
         for i, (value, text) in enumerate(zip(values, texts, strict=True))
     ]
-
-
-def _title_lines(title: str, length: float, most: int) -> Sequence[str]:
-    """Return a title in one or two lines of some length. Failing that, its last word is the symbol."""
-    words = title.split()
-    breaks = [(" ".join(words[:i]), " ".join(words[i:])) for i in range(1, len(words))] * (most > 1)
-    breaks.sort(key=lambda lines: max(map(width_of, lines)))
-    shortened = [(shorten(title, count, placeholder="…"),) for count in range(len(title), 1, -1)]
-    last = [(words[-1],)] if words and len(words[-1]) <= 3 else []
-    for lines in ((title,), *breaks[:1], *last, *shortened):
-        if all(width_of(line, _TITLE) <= length for line in lines):
-            return [line for line in lines if line]
-    return []
 
 
 @dataclass
@@ -90,12 +69,13 @@ class Axes:
 
     def _title(self, upright: bool) -> Sequence[str]:
         length = self.inner.height() + 2 * _GAP if upright else self.inner.width() + LINE
-        return _title_lines(self.panel.graph.titles[self.panel.axes[upright]], length, 1 + upright)
+        title = self.panel.graph.titles[self.panel.axes[upright]]
+        return title_lines(title, length, 1 + upright, partial(width_of, scale=_TITLE))
 
     def keep_shape(self) -> None:
         """Shrink a frame with equal scales, if it would show much that lies outside its window."""
         if self.panel.equal_scales:
-            shape, (width, height) = shape_of(self.panel), (self.inner.width(), self.inner.height())
+            shape, (width, height) = shape_of(self.panel.graph.window, self.panel.axes), (self.inner.width(), self.inner.height())
             across, up = max(width - _STRETCH * shape * height, 0), max(height - _STRETCH * width / shape, 0)
             self.inner = self.inner.adjusted(across / 2, 0, -across / 2, -up)
 

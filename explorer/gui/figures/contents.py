@@ -24,7 +24,7 @@ from explorer.pictures.orbits.fate_keys import fate_keys
 from explorer.pictures.plane.plane import view_of
 from explorer.pictures.portrait import Portrait, checked, portrait_of
 from explorer.pictures.regimes import regime_graph, regime_keys
-from explorer.pictures.series import Series, has_series
+from explorer.pictures.series import MAX_SERIES, Series, has_series
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.notes import analysis_view, chart_view, series_view
 from explorer.scene.scene import Scene
@@ -114,6 +114,17 @@ def window_parts(scene: Scene) -> list[str]:
     return [PLANE, *regimes, *_beside_the_plane(scene), KEYS, RESULTS, EQUATIONS, VALUES]
 
 
+def _observed(scene: Scene) -> list[str]:
+    """Return the series on show that have data or notes, if there are data."""
+    if scene.tab or not scene.data or scene.one_graph or scene.shown != (scene.model.own,):
+        return []
+    names = scene.model.own.names
+    if len(names) > MAX_SERIES:  # and so not all have a series
+        return []
+    noted = {note.view for note in scene.notes}
+    return [series_view(name) for name in names if name in scene.data.variables or series_view(name) in noted]
+
+
 def usual_parts(scene: Scene) -> list[str]:
     """Return the parts of a figure for which none are chosen: the scene's subject, and what has a note on it.
 
@@ -124,7 +135,8 @@ def usual_parts(scene: Scene) -> list[str]:
     if scene.split >= _PLANE_ALONE:
         views = [PLANE, *(view for view in beside if view in noted)]
     elif scene.split <= _PLANE_ASIDE and beside and noted.isdisjoint(map(chart_view, scene.shown)):
-        views = beside
+        is_in_plane = bool(scene.tab) and ANALYSES[scene.tab].in_plane
+        views = views if is_in_plane else _observed(scene) or beside
     regimes = [REGIMES] * (REGIMES in noted and REGIMES in views_in(scene))
     return [*views, *regimes, KEYS, RESULTS, EQUATIONS, VALUES]
 

@@ -122,7 +122,7 @@ class FigureDialog(QDialog):
         usual += map(chart_view, source.scene.shown * (contents.PLANE in usual))
         self.ticks = {name: QCheckBox(escape_mnemonics(flat(text))) for name, text in titles.items()}
         for name, tick in self.ticks.items():
-            tick.setChecked(name.partition(":")[0] in usual)
+            tick.setChecked(name in usual or name.partition(":")[0] in usual)
         self.preset, self.format = QComboBox(), QComboBox()
         self.preset.addItems([*PRESETS, _CUSTOM])
         self.format.addItems(["PNG", "SVG", "PDF"])

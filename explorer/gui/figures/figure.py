@@ -12,7 +12,7 @@ from PySide6.QtGui import QImage, QPainter
 from explorer.gui.drawing.theme import colour, themed
 from explorer.gui.figures import contents
 from explorer.gui.figures.arrangement import Needs, Place, arranged
-from explorer.gui.figures.axes import FOOT, Axes, shape_of
+from explorer.gui.figures.axes import FOOT, Axes
 from explorer.gui.figures.contents import Results, View, views_of
 from explorer.gui.figures.keys import key_blocks
 from explorer.gui.figures.model_text import caption_blocks, equation_blocks, value_blocks
@@ -21,6 +21,7 @@ from explorer.gui.figures.table import paint_table, table_size
 from explorer.gui.figures.typography import LINE, Block, Canvas, flowed, paragraph, placed, stacked, words
 from explorer.models.errors import InputError
 from explorer.models.numbers import brief
+from explorer.pictures.frame import shape_of
 from explorer.scene.usual_view import SPLIT
 
 # In units: around the figure, between views, between panels that share an axis, and between texts.
@@ -105,11 +106,11 @@ def _needs(view: View, split: float) -> Needs:
     """The series grow with their share of the window."""
     if view.table:
         width, height = table_size(view.table)
-        return Needs((0.6,), max(width / height, 1.2), 0.3, least_width=width - 60)
+        return Needs((0.6,), max(width / height, 1.2), 0.3, least_width=width - 60, least_height=min(height, 8 * LINE))
     count, first = len(view.panels), view.panels[0]
     if view.id == contents.PLANE:
         if first.equal_scales:
-            return Needs((1.0,) * count, shape_of(first), 40, least_width=_LEAST_PLANE)
+            return Needs((1.0,) * count, shape_of(first.graph.window, first.axes), 40, least_width=_LEAST_PLANE)
         return Needs((1.0,) * count, 1.3, 3, least_width=_LEAST_PLANE)
     if view.id == contents.REGIMES:
         return Needs((0.45,), 1.2, 1.5)

@@ -15,7 +15,7 @@ from explorer.models.charts.standard import Disc
 from explorer.models.numbers import Array, Point, Window
 from explorer.pictures import time_text
 from explorer.pictures.analyses.picture import layered
-from explorer.pictures.frame import Frame, axes_box, moved, squared, zoomed
+from explorer.pictures.frame import Frame, axes_box, moved, shape_of, squared, zoomed
 from explorer.pictures.marks import Dots, Mark
 from explorer.pictures.plane import one_variable
 from explorer.pictures.plane.picking import (
@@ -35,8 +35,6 @@ from explorer.scene.windows import padded
 _RADIANS_PER_PIXEL = 0.008
 # A new view waits this many milliseconds for its portrait, since to paint the old one first would delay it.
 _VIEW_DELAY = 30
-# With equal scales the axes take the window's shape, between these widths in heights. Then they show more.
-_NARROWEST, _WIDEST = 0.4, 6.0
 _KEY_STEP = 12  # pixels
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),
@@ -127,9 +125,8 @@ class PlaneView(AnnotatedPlot):
         self.set_marks(layered(self.plane.marks if self.plane else (), pictures))
         self.show_view(chart_view(self.chart), self.plane.equilibria if self.plane else ())
         window, axes, titles = view_of(scene, chart)
-        across, up = (window[i][1] - window[i][0] for i in axes[:2])
         is_shaped = scene.has_equal_scales(chart) and not isinstance(chart, Disc)
-        self.set_shape(min(max(across / up, _NARROWEST), _WIDEST) if is_shaped else None)
+        self.set_shape(shape_of(window, axes) if is_shaped else None)
         if (view := (window, axes, scene.turn, source and self.animation.share)) != self._view:
             self._view = view
             self.repaint_marks()

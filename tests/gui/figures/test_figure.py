@@ -110,7 +110,7 @@ def test_the_usual_figure_is_of_whatever_has_most_of_the_window(island):
 def test_a_long_table_has_its_first_rows_and_its_last():
     scene = ANALYSES["steps"].restored(typed("y' = t - y\ny(0) = 1"), {"step": 0.1, "end": 4, "rk4": True})
     texts = words(figure(scene, ["steps"], 17, 8))
-    assert "⋮" in texts and f"{3 + 2 * np.exp(-4):.6g}" in texts
+    assert "⋮" in texts and f"{3 + 2 * np.exp(-4):.7g}" in texts
     assert any(re.fullmatch(r"\d+ of 41 rows are shown\.", text) for text in texts)
     assert "⋮" not in words(figure(ANALYSES["steps"].changed(scene, {"step": 2}), ["steps"], 17, 8))
 
