@@ -54,7 +54,9 @@ def _placed(needs: Needs, box: Box, area: float) -> tuple[float, list[Place]]:
         height = (box.height - feet) / count if stacked else box.height - _FOOT
         width, height = max(width, 1), max(height, 1)
         cost = needs.firmness * log(width / height / needs.shape) ** 2
-        cost += 12 * (max(log(needs.least_width / width), 0) ** 2 + max(log(needs.least_height / height), 0) ** 2)
+        cost += 12 * (
+            max(log(needs.least_width / width), 0) ** 2 + max(log(needs.least_height / height), 0) ** 2
+        )
         options.append((cost + 1.5 * log(box.width * box.height / area) ** 2, [Place(box, stacked)]))
     return min(options, key=lambda option: option[0])
 

@@ -75,7 +75,10 @@ class Axes:
     def keep_shape(self) -> None:
         """Shrink a frame with equal scales, if it would show much that lies outside its window."""
         if self.panel.equal_scales:
-            shape, (width, height) = shape_of(self.panel.graph.window, self.panel.axes), (self.inner.width(), self.inner.height())
+            shape, (width, height) = (
+                shape_of(self.panel.graph.window, self.panel.axes),
+                (self.inner.width(), self.inner.height()),
+            )
             across, up = max(width - _STRETCH * shape * height, 0), max(height - _STRETCH * width / shape, 0)
             self.inner = self.inner.adjusted(across / 2, 0, -across / 2, -up)
 
@@ -134,7 +137,11 @@ class Axes:
             canvas.rule(-_TICK, height - at, 0, height - at)
             if text:
                 canvas.write(-_TICK - _GAP, height - at, text, 1)
+        lines = self._title(True)
         with canvas.at(-self.title_offset, height / 2):
+            if len(lines) == 1 and width_of(lines[0], _TITLE) < 0.9 * LINE:  # a lone letter stands upright
+                canvas.write(0.45 * LINE, 0, lines[0], 0.5, _TITLE)
+                return
             painter.rotate(-90)
-            for i, line in enumerate(self._title(True)):
+            for i, line in enumerate(lines):
                 canvas.write(0, (i + 0.45) * LINE, line, 0.5, _TITLE)

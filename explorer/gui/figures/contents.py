@@ -198,6 +198,7 @@ def views_of(results: Results, parts: Collection[str]) -> list[View]:
         views.append(View(PHASE_LINE, [Panel(PHASE_LINE, _with_marks(results.portrait.phase_line, marks))]))
     panels = [_series(results, one) for one in results.series if parts & {SERIES, series_view(one.name)}]
     if panels:
+        panels[-1] = _with_ending(results, panels)
         fates = [] if scene.one_graph else fate_keys(scene, results.portrait.orbits)
         graphs = [panel.graph for panel in panels]
         views.append(View(SERIES, panels, fates + ghost_keys(scene, graphs) + data_keys(scene, graphs)))
@@ -268,6 +269,19 @@ def _series(results: Results, series: Series) -> Panel:
     marks = series.selection_marks(scene if len(scene.seeds) < BY_FATE else replace(scene, selected=None))
     graph = _with_marks(series.graph, [*results.moving.get(name, ()), *note_marks(scene, name)])
     return Panel(name, graph, readings=[mark for mark in marks if isinstance(mark, Label)])
+
+
+def _with_ending(results: Results, panels: Sequence[Panel]) -> Panel:
+    """Return the last of some series, which names the orbit's ending if a series that is left out would."""
+    last, orbit = panels[-1], results.orbit
+    if not orbit:
+        return last
+    own = {series_view(one.name): one for one in results.series}
+    left_out = (_series(results, one) for name, one in own.items() if all(name != p.name for p in panels))
+    ending = next((r for p in left_out for r in p.readings if r.text == orbit.fate.sentence), None)
+    if not (ending and own[last.name].orbits and len(line := own[last.name].lines[orbit.index])):
+        return last
+    return replace(last, readings=[*last.readings, replace(ending, point=line[-1])])
 
 
 def _analysis(scene: Scene, id: str, picture: Picture, parts: Collection[str]) -> Iterator[View]:

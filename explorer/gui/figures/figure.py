@@ -106,11 +106,15 @@ def _needs(view: View, split: float) -> Needs:
     """The series grow with their share of the window."""
     if view.table:
         width, height = table_size(view.table)
-        return Needs((0.6,), max(width / height, 1.2), 0.3, least_width=width - 60, least_height=min(height, 8 * LINE))
+        return Needs(
+            (0.6,), max(width / height, 1.2), 0.3, least_width=width - 60, least_height=min(height, 8 * LINE)
+        )
     count, first = len(view.panels), view.panels[0]
     if view.id == contents.PLANE:
         if first.equal_scales:
-            return Needs((1.0,) * count, shape_of(first.graph.window, first.axes), 40, least_width=_LEAST_PLANE)
+            return Needs(
+                (1.0,) * count, shape_of(first.graph.window, first.axes), 40, least_width=_LEAST_PLANE
+            )
         return Needs((1.0,) * count, 1.3, 3, least_width=_LEAST_PLANE)
     if view.id == contents.REGIMES:
         return Needs((0.45,), 1.2, 1.5)

@@ -107,6 +107,11 @@ def test_the_usual_figure_is_of_whatever_has_most_of_the_window(island):
     assert views(0.6) == views(0.3, Note("own", "Here", (1.0, 1.0))) == {"own", "series:P", "series:R"}
 
 
+def test_a_series_that_stands_alone_still_says_how_the_orbit_ends(island):
+    made = figure(Scene.of(island), ["series:P"])
+    assert "extinct in 1724 AD" in [label.text for label in made.axes[0].panel.readings]
+
+
 def test_a_long_table_has_its_first_rows_and_its_last():
     scene = ANALYSES["steps"].restored(typed("y' = t - y\ny(0) = 1"), {"step": 0.1, "end": 4, "rk4": True})
     texts = words(figure(scene, ["steps"], 17, 8))
