@@ -17,6 +17,7 @@ from explorer.models.systems.equations import System, read_system
 _EQUATION_SPECIFIC_KEYS = (
     "description",
     "citation",
+    "combinations",
     "regimes",
     "regime_map",
     "boundaries",

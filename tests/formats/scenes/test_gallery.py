@@ -86,12 +86,12 @@ def test_figures_6_to_11_are_propositions_1_to_6(number):
 
 
 def test_the_julia_figure_shows_the_share_that_its_caption_gives():
-    picture = final(call_for("basins", load_figure("basener-brooks-fig-17"), Selection(None))())
+    picture = final(call_for("basins", load_figure("basener-brooks-escape-times"), Selection(None))())
     assert "Survives: 21.4%" in [text for _, text in picture.keys]
 
 
 def test_a_thumbnail_is_the_same_however_slow_the_machine(monkeypatch):
-    scene = load_figure("basener-brooks-fig-17")
+    scene = load_figure("basener-brooks-escape-times")
     usual = thumbnail_of(scene)[0][0].cells
     monkeypatch.setattr(time, "perf_counter", itertools.count().__next__)  # a second passes at every look
     monkeypatch.setattr(time, "monotonic", itertools.count().__next__)
