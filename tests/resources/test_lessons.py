@@ -394,4 +394,4 @@ def test_what_a_time_step_does():
     assert period_of(breaks.iterates(breaks.starts[0], 2000, n=0.075)[:, 0]) > 1
     assert settle_or_collapse(border, [1.4, 0.05], 60).status == 1
     assert settle_or_collapse(border, [1.4, 0.05], 60, h=fractal.values["h"]).status == 0
-    fractal.says("h = {h:g},".format(**fractal.values))
+    fractal.says(f"from {border.values['h']:g} to {fractal.values['h']:g},")

@@ -60,7 +60,6 @@ def figure_titles() -> dict[str, str]:
     return {id: table.prose("title") for id, table in _tables().items()}
 
 
-@cache
 def load_figure(id: str) -> Scene:
     if id not in _tables():
         raise unknown("figure", id, _tables())
