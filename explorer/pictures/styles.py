@@ -8,7 +8,7 @@ import numpy as np
 from explorer.analysis.portrait.continua import Piece
 from explorer.analysis.stability.transverse import Across
 from explorer.models.charts.chart import Variable
-from explorer.models.model import Feature, Model
+from explorer.models.model import CRITICAL, Feature, Model
 from explorer.models.names import shown
 from explorer.pictures.marks import Area, Arrows, Curves, Dash, Dots, Mark, Shape
 from explorer.scene.layers import Layer
@@ -75,7 +75,7 @@ def feature_mark(model: Model, feature: Feature) -> Curves | Area | Dots:
     if feature.kind == "points":
         return Dots(_NOWHERE, "text", "disc", 7)
     if feature.has_image:
-        return Curves((), f"feature-{place}", 2.2)
+        return Curves((), "text" if feature.id == CRITICAL else f"feature-{place}", 2.0)
     return Curves((), f"feature-{place}", 2.2, _FEATURE_DASHES[place % len(_FEATURE_DASHES)])
 
 

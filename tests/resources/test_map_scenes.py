@@ -27,10 +27,12 @@ def test_the_map_of_easter_island_crashes_after_the_estimate_of_1786():
     assert [row.value for row in scene.data.rows if row.t == 1786 - 400] == [2000]
 
 
-def test_matsumotos_island_booms_about_every_thirty_steps_and_never_alike():
+def test_matsumotos_island_booms_about_every_thirty_steps_and_locks_into_a_cycle():
     _, L = matsumoto("matsumoto-fig-3-a", 300)
     peaks = np.flatnonzero((L[1:-1] > L[:-2]) & (L[1:-1] > L[2:])) + 1
     assert np.diff(peaks) == approx(30, abs=1) and len(set(L[peaks].round())) == len(peaks) == 10
+    _, late = matsumoto("matsumoto-fig-3-a", 5000)
+    assert late[-30:] == approx(late[-60:-30], rel=1e-8)
     caption = load_figure("matsumoto-fig-3").caption.text
     assert f"{L[8] / 2:,.0f} people" in caption and f"{L[12] / 2:.0f} people" in caption
 

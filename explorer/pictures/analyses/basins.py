@@ -67,7 +67,7 @@ def _name(outcome: Outcome, chart: Chart, is_basin: bool) -> str:
     elif outcome.kind == "cycle" and chart.kind == "map":
         name += f" of {outcome.period}"
     if is_basin and outcome.bounds is not None:
-        name = f"Basin of {name[0].lower()}{name[1:]}"
+        name = f"Basin of the {name[0].lower()}{name[1:]}"
     return f"{name}: {brief(100 * outcome.fraction, 3)}%"
 
 
@@ -103,7 +103,7 @@ def _escape_labels(result: Basins, chart: Chart) -> Iterator[Label]:
         for ends, count in zip(result.window, result.lifetime.shape[::-1], strict=True)
     )
     for step in range(1, _NUMBERED + 1):
-        for middle in middles(result.lifetime[::stride, ::stride] == step, np.array(np.meshgrid(x, y))):
+        for middle, _ in middles(result.lifetime[::stride, ::stride] == step, np.array(np.meshgrid(x, y))):
             point = np.zeros(len(chart.names))
             point[list(result.axes)] = middle
             yield Label(point, str(step), strong=True, optional=True)

@@ -19,7 +19,7 @@ from explorer.analysis.portrait.contours import (
 from explorer.models.charts.chart import Chart
 from explorer.models.language.evaluate import evaluate, margin
 from explorer.models.model import CRITICAL, Feature, Model
-from explorer.models.numbers import Array, Point, Window
+from explorer.models.numbers import LARGEST, Array, Point, Window
 from explorer.pictures.marks import Area, Curves, Dots, Label
 from explorer.pictures.styles import image_mark
 from explorer.scene.windows import padded, within_domain
@@ -36,7 +36,7 @@ _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 class Shape:
     """A mark with its `name`. A region has the `nodes` of a grid, and a `mask` of those that are in it.
 
-    Each part of a region that `is_preimage` has a label, if there is room.
+    The larger parts of a region that `is_preimage` have a label each.
     """
 
     mark: Curves | Area | Dots | Label
@@ -127,17 +127,22 @@ class Tracer:
                 yield Shape(Curves(_off_the_rim(edges, x, y), style.ink, 1.3), is_outline=True)
             return
         x, y, nodes = grid_within(self.window, _FINE_CELLS)
+        states = islice(mapped_curves.later(self.model, self.chart, self.values, nodes), feature.after, None)
         for back in range(feature.preimages + 1):
-            inside = partial(self._arrival, feature.after + back)
-            heights = inside(nodes)
-            rings = region_rings(inside, x, y, heights)
+            heights = self._arrival(*next(states))
+            rings = region_rings(partial(self._arrival_after, feature.after + back), x, y, heights)
             area = Area(rings, style.ink, 2.4 * style.opacity * _FADING**back)
             yield Shape(area, self._name(back), nodes, heights > 0, back > 0)
             yield Shape(Curves(_off_the_rim(rings, x, y), style.ink, 1.0), is_outline=True)
 
-    def _arrival(self, steps: int, points: Array) -> Array:
-        """Return a margin that is positive at the points that are in the region after some steps."""
-        return np.nan_to_num(np.arctan(np.minimum(*self._later(steps, points))), nan=-1.0)
+    def _arrival(self, states: Array, alive: Array) -> Array:
+        """Return a margin that is positive where an orbit has survived, and its state is in the region."""
+        margins = np.minimum(self._height_in(self.model.own, states), alive)
+        return np.asarray(np.fmin(np.fmax(margins, -LARGEST), LARGEST))  # which turns NaN into "outside"
+
+    def _arrival_after(self, steps: int, points: Array) -> Array:
+        states = mapped_curves.later(self.model, self.chart, self.values, points)
+        return self._arrival(*next(islice(states, steps, None)))
 
     def curve(self, style: Curves) -> Iterator[Shape]:
         feature = self.feature

@@ -140,7 +140,9 @@ def _labelled(shapes: Sequence[Shape], window: Window) -> Iterator[Mark]:
         ):
             free = mask & ~crossed_by(list(chain(*curves.values())), nodes)
             if shape.is_preimage:
-                yield from (Label(point, shape.name, optional=True) for point in middles(free, nodes))
+                for i, (point, is_small) in enumerate(middles(free[::2, ::2], nodes[:, ::2, ::2])):
+                    if not (i and is_small):
+                        yield Label(point, shape.name, side=(int(is_small), 0), tied=is_small, optional=i > 0)
             else:
                 yield Label(innermost(free if free.any() else mask, nodes), shape.name, strong=True)
 

@@ -8,6 +8,7 @@ from explorer.models.numbers import Array, Window
 
 _MAX_SAMPLES = 120  # points of a curve that are compared
 _LEAST_DEPTH = 0.014  # of a part of a region, as a share of the window: about half a line of text
+_HIDDEN = 0.026  # likewise, below which a word is larger than the part
 _MAX_PARTS = 4
 
 
@@ -27,8 +28,8 @@ def innermost(mask: Array, nodes: Array) -> Array:
     return np.asarray(nodes[:, row, column])
 
 
-def middles(mask: Array, nodes: Array) -> list[Array]:
-    """Return the node deepest inside each part of a region that is large enough for a label."""
+def middles(mask: Array, nodes: Array) -> list[tuple[Array, bool]]:
+    """Return the node deepest inside each of a region's larger parts, and whether a word would hide it."""
     from scipy import ndimage
 
     depths = ndimage.distance_transform_edt(np.pad(mask, 1))[1:-1, 1:-1]
@@ -37,7 +38,7 @@ def middles(mask: Array, nodes: Array) -> list[Array]:
     places = sorted(
         ndimage.maximum_position(depths, parts, roomy) if len(roomy) else [], key=lambda p: -depths[p]
     )
-    return [nodes[:, row, column] for row, column in places[:_MAX_PARTS]]
+    return [(nodes[:, i, j], depths[i, j] < _HIDDEN * max(mask.shape)) for i, j in places[:_MAX_PARTS]]
 
 
 def crossed_by(lines: Sequence[Array], nodes: Array) -> Array:

@@ -59,7 +59,7 @@ def parameter_plane_settings(scene: Scene, chosen: Settings) -> list[Setting]:
         Setting("colour", "Colour by", "choice", "fate", choices=colours),
         Setting("size", "Cells a side", "count", 300 if model.kind == "map" else 80),
         _duration(model),
-        Setting("lines", "", "numbers", (), "Upright lines at these values, such as 0.5, 1.8, 3."),
+        Setting("lines", "Lines at", "numbers", (), "Upright lines at these values, such as 0.5, 1.8, 3."),
         *(
             Setting(f"show-{b.id}", b.label, "flag", b.formula.has(up), b.description)
             for b in model.boundaries
