@@ -19,7 +19,7 @@ from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.scene import Scene
 
 LEAST_WIDTH, _MARGIN, _GAP = 270, 10, 3
-_MAP_LINES = 11  # the height that the map keeps however many sliders there are, in lines of text
+_MAP_LINES = 10  # the height that the map keeps however many sliders there are, in lines of text
 _KEYED_MAP_LINES = 12  # and the least that it is left with if its key stands under it
 _KEY_WIDTH = 28  # in heights of a line
 _MAP_SHAPE = 0.85  # its greatest height, in widths
@@ -88,6 +88,8 @@ class RegimePanel(QWidget):
 
     @property
     def height_without_map(self) -> int:
+        if self.map.isHidden():
+            return 0 if self.isHidden() else self.heightForWidth(self.width())
         return self._head.sizeHint().height() + self.fate.minimumHeight() + 2 * _GAP
 
     def refresh(self) -> None:
@@ -138,9 +140,12 @@ class RegimePanel(QWidget):
 class Sidebar(QWidget):
     """The `controls` scroll if they must, and the map stays in view. `spare` is a place under them."""
 
+    cramped = Signal(bool)  # whether they must
+
     def __init__(self, controls: Sequence[QWidget], regimes: RegimePanel) -> None:
         super().__init__()
         self.regimes = regimes
+        self._is_cramped = False
         content = QWidget()
         self.spare = QVBoxLayout(content)
         self.spare.setContentsMargins(_MARGIN, 6, 0, 4)
@@ -186,6 +191,10 @@ class Sidebar(QWidget):
         has_key = self.regimes.is_enlarged or room - self.regimes.key_height >= _KEYED_MAP_LINES * line
         self.regimes.show_key(has_key)
         room -= self.regimes.key_height * has_key
+        lacking = _MAP_LINES * line * (not self.regimes.map.isHidden()) - room
+        if not self.regimes.is_enlarged and self._is_cramped != (lacking > -_GAP * self._is_cramped):
+            self._is_cramped = not self._is_cramped
+            self.cramped.emit(self._is_cramped)
         height = min(max(room, _MAP_LINES * line), round(_MAP_SHAPE * self.width()))
         self.regimes.map.setMinimumHeight(0 if self.regimes.is_enlarged else height)
         self.regimes.map.setMaximumHeight(self.maximumHeight() if self.regimes.is_enlarged else height)

@@ -69,10 +69,9 @@ class Stage(QSplitter):
         has_plane, has_tabs = self.only != "tabs", self.only != "plane" and self.tabs.is_needed
         has_inspector = not (self.only or self.is_presented)
         is_main, has_two = scene.split >= 0.5, len(scene.shown) > 1
+        wanted = self._inspector.wanted_height
         parts = has_plane, has_tabs, has_inspector, has_two
-        if (
-            state := (parts, scene.tab, scene.split, self._inspector.wanted_height, self.size(), line)
-        ) == self._arranged:
+        if (state := (parts, scene.tab, scene.split, wanted, self.size(), line)) == self._arranged:
             return
         self._arranged = state
         is_beside = self.width() >= _WIDE * self.height() and not (has_two and is_main)
@@ -87,7 +86,7 @@ class Stage(QSplitter):
             is_roomy = has_tabs and self.width() >= _ROOMY[0] * line and self.height() >= _ROOMY[1] * line
             under_plane = is_beside and not is_main and not has_two
             place = (self._with_plane if under_plane else self._with_tabs) if is_roomy else self._spare
-            self._place_inspector(place, is_beside, first)
+            self._place_inspector(place, is_beside, first, wanted)
 
     @property
     def _is_dragged(self) -> bool:
@@ -105,7 +104,7 @@ class Stage(QSplitter):
         self.setSizes([first, room - first])
         return first
 
-    def _place_inspector(self, place: QBoxLayout, is_beside: bool, plane_width: int) -> None:
+    def _place_inspector(self, place: QBoxLayout, is_beside: bool, plane_width: int, height: int) -> None:
         inspector, direction = self._inspector, QBoxLayout.Direction
         if place is not self._place:
             self._place.removeWidget(inspector)
@@ -113,7 +112,6 @@ class Stage(QSplitter):
             place.addWidget(inspector)
             inspector.show()
         self._with_tabs.setDirection(direction.TopToBottom if is_beside else direction.LeftToRight)
-        height = inspector.wanted_height
         if place is not self._spare:
             height = min(height, round(_INSPECTOR_SHARE * self.height()))
         if place is self._with_plane:

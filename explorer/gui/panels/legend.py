@@ -21,6 +21,7 @@ from explorer.gui.drawing.theme import colour
 from explorer.gui.widgets.icons import IconButton
 from explorer.gui.widgets.popup import MARGIN, Popup
 from explorer.gui.widgets.text import escape_mnemonics, explain
+from explorer.pictures.marks import Mark
 from explorer.pictures.plane.plane import keys_for
 from explorer.pictures.styles import legend_keys
 from explorer.scene.layers import Layer, layers_of
@@ -30,10 +31,18 @@ _GAP = 4
 _PLAIN = ("past", "joined", "particles", "output", "field")
 
 
+def _look(mark: Mark) -> tuple[type, str, str]:
+    """Return what a mark has in common with its key: its kind, its ink if it has just one, and its dash."""
+    ink = getattr(mark, "ink", "")
+    return type(mark), ink if isinstance(ink, str) else "", getattr(mark, "dash", "")
+
+
 class LayerButton(QAbstractButton):
     def __init__(self, layer: Layer, keys: Sequence[Key], parent: QWidget) -> None:
         super().__init__(parent)
         self.layer, self.keys = layer, keys
+        self.is_drawn = True  # which a layer that is on need not be, as with separatrices and no saddle
+        self.is_newest = False  # whether it was the last to be clicked
         self.setCheckable(True)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -42,8 +51,12 @@ class LayerButton(QAbstractButton):
     @property
     def rank(self) -> tuple[bool, int]:
         """Entries of a lower rank get room first: what is on, and of that the model's own features."""
-        kind = self.layer.id.partition(":")[0]
-        return not self.isChecked(), _PLAIN.index(kind) + 1 if kind in _PLAIN else -(kind == "feature")
+        kind, is_off = self.layer.id.partition(":")[0], not self.isChecked()
+        if self.is_newest:
+            return is_off, -3
+        if kind in _PLAIN:
+            return is_off, 1 + _PLAIN.index(kind)
+        return is_off, -(kind == "feature") if self.is_drawn or is_off else 1 + len(_PLAIN)
 
     def sizeHint(self) -> QSize:
         return QSize(keys_width(self.fontMetrics(), self.keys), self.fontMetrics().height() + 6)
@@ -134,6 +147,7 @@ class Legend(QWidget):
         self.menu.aboutToShow.connect(self._list)
         document.changed.connect(self._refresh)
         document.drawn.connect(self._explain_equilibria)
+        document.drawn.connect(self._find_drawn)
         for signal in (document.drawn, document.cleared):
             signal.connect(self._explain_colours)
 
@@ -173,6 +187,15 @@ class Legend(QWidget):
             button.update()
             self._arrange()
 
+    def _find_drawn(self) -> None:
+        portrait = self._document.portrait
+        if not portrait or portrait.is_draft:
+            return
+        looks = {_look(mark) for plane in portrait.planes.values() for mark in plane.marks}
+        for button in self.buttons.values():
+            button.is_drawn = any(_look(mark) in looks for mark, _ in button.keys)
+        self._arrange()
+
     def _explain_colours(self) -> None:
         portrait = self._document.portrait
         if portrait and portrait.is_draft:  # whose fates are guesses
@@ -211,6 +234,8 @@ class Legend(QWidget):
             QTimer.singleShot(0, self, self._arrange)  # once the buttons have the new font too
 
     def _switch(self, layer: Layer, *_: object) -> None:
+        for button in self.buttons.values():
+            button.is_newest = button.layer is layer
         on = layer.id not in self._document.scene.layers
         self._document.edit(f"{'Show' if on else 'Hide'} {layer.label}", lambda s: s.with_layer(layer.id, on))
 

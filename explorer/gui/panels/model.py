@@ -54,8 +54,9 @@ class ModelPanel(QWidget):
         top.addWidget(self.selector, 1, 0)
         top.addWidget(self.edit, 1, 1)
         top.addWidget(self.invitation, 0, 0, 1, 2)
-        layout = QVBoxLayout(self)
+        layout = self._layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(5)
         for widget in (
             self.chooser,
             self.description,
@@ -68,6 +69,9 @@ class ModelPanel(QWidget):
         self._list()
         document.changed.connect(self._refresh)
         self.editor.toggled.connect(self._make_way)
+
+    def take_back_description(self) -> None:
+        self._layout.insertWidget(1, self.description)
 
     def _edit_unless_presenting(self) -> None:
         if self.chooser.isVisible():

@@ -62,10 +62,24 @@ def test_so_has_the_plane_of_a_typed_system(laptop):
         assert share(laptop.plane) >= 0.4, name
 
 
-def test_the_first_screen_needs_no_scrolling(laptop):
+@pytest.mark.parametrize("size", [(WIDTH, HEIGHT), (1280, 720)])
+def test_the_first_screen_needs_no_scrolling(laptop, size):
     window = laptop.window
+    window.resize(*size)
+    laptop.settle()
     assert all(map(is_in_sight, [*window.parameters.rows, window.regimes, window.fate, window.details]))
-    assert window.details.verticalScrollBar().maximum() == 0 and min(window.regimes.inner_size) > 140
+    assert window.details.verticalScrollBar().maximum() == 0 and min(window.regimes.inner_size) > 100
+    assert window.sidebar.column.verticalScrollBar().maximum() == 0
+
+
+def test_the_description_follows_the_sliders_where_there_is_no_room_for_both(idle):
+    window = idle.window
+    put(idle, Scene.of(load_model("brander-taylor")))
+    assert all(map(is_in_sight, [*window.parameters.rows, window.regimes]))
+    assert is_in_sight(idle.reach(window.model_panel.description))
+    window.resize(WIDTH, 1100)
+    idle.settle()
+    assert seen(window.model_panel.description).bottom() < seen(window.model_panel.equations).top()
 
 
 @pytest.mark.parametrize("equal_scales", [False, True])
@@ -212,6 +226,15 @@ def test_a_layer_that_is_switched_on_in_the_overflow_joins_the_row(laptop):
     assert not button.isVisible()
     laptop.click(button)
     assert "eigenvectors" in laptop.scene.layers and button.isVisible()
+
+
+def test_a_layer_that_draws_nothing_yields_its_room(show):
+    hand = show(Scene.of(load_model("van-der-pol")))  # which has no saddle
+    hand.window.resize(800, 560)
+    hand.settle()
+    buttons = hand.window.plane_area.legend.buttons
+    assert buttons["separatrices"].isChecked() and not buttons["separatrices"].is_drawn
+    assert all(buttons[id].is_drawn and buttons[id].isVisible() for id in ("nullclines", "equilibria"))
 
 
 def test_tools_keep_their_words_while_there_is_room_and_their_icons_follow_the_theme(laptop):
