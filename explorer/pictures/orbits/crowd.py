@@ -1,6 +1,7 @@
 """The orbits of a scene as one set of arrays, so that fifty cost little more to handle than one."""
 
 import copy
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -59,7 +60,8 @@ class Crowd(Sequence["SeededOrbit"]):
 
     For each chart, `starts` and `ends` are (J, n), and `peaks` (J, n, 2) has the time and the value of each
     variable's maximum from `since` on. A draft's pasts are drawn back to the times `-past_until`.
-    In `sampled`, `traces.py` keeps the lines that it made last.
+    In `sampled`, `traces.py` keeps the lines that it made last. `coloured_by` has the fates as they were
+    when it was `coloured`.
     """
 
     seeds: list[Seed]
@@ -73,11 +75,21 @@ class Crowd(Sequence["SeededOrbit"]):
     tolerances: Tolerances
     past_until: Array | float = np.inf
     sampled: dict[Chart, Sampled] = field(default_factory=dict)
+    coloured_by: Sequence[ShownFate] = ()
 
     def coloured(self, scene: Scene, before: "Crowd | None" = None) -> "Crowd":
         """Return the same orbits, coloured by their present fates and as nearly as can be as `before`."""
+        fates = tuple(self.fates)  # which another thread may be making final
+        if (
+            before
+            and before.fates is self.fates
+            and before.coloured_by
+            and all(map(operator.is_, before.coloured_by, fates))
+        ):
+            return before
         crowd = copy.copy(self)
-        crowd.colouring = colouring_of(scene, self.seeds, self.fates, before.colouring if before else None)
+        crowd.colouring = colouring_of(scene, self.seeds, fates, before.colouring if before else None)
+        crowd.coloured_by = fates
         return crowd
 
     def take(self, places: list[int]) -> "Crowd":
