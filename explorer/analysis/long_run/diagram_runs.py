@@ -1,19 +1,24 @@
 """The runs of an orbit diagram: each is one start at one value of the parameter, with what it records."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import sympy
 
 from explorer.analysis import inputs
 from explorer.analysis.long_run.exponent_errors import estimate, zeroed
 from explorer.analysis.long_run.jumping_orbit import JumpingOrbit
 from explorer.analysis.progressive import Task
 from explorer.analysis.saltation import has_jumps
+from explorer.engine.compiler.codegen import compiled
 from explorer.engine.ensembles.ensemble import Ensemble, Record
 from explorer.engine.solver_coordinates import transition
 from explorer.models.charts.chart import Chart
+from explorer.models.language.evaluate import evaluate
 from explorer.models.model import Model
 from explorer.models.numbers import Array, Integers, Point
 
@@ -31,6 +36,7 @@ _READINGS = {"flow": np.array([0.13, 0.31, 0.53, 0.77, 1]), "map": np.array([0.2
 _FAR = 1000
 # The shares of a run at which runaways are sought. Each is 1.3 times the last, so a drift does not double.
 _CHECKS = 1.3 ** np.arange(-20.0, 0)
+_SAME_RATE = 1e-9  # of its size: rates that differ by less do so only by rounding
 # A runaway is this many home windows from its start, and needs this many steps for the model's usual span.
 _RUNAWAY, _COSTLY = 100, 2000
 
@@ -64,11 +70,37 @@ class Plan:
         p[self.index] = self.axis[cells]
         return p
 
+    @cached_property
+    @np.errstate(all="ignore")
+    def periods(self) -> Array:
+        """For each variable, the shift that changes no equation, such as a pendulum's turn, or else 0."""
+        chart, n = self.chart, len(self.chart.names)
+        waves = {wave.args[0] for rate in chart.change for wave in rate.atoms(sympy.sin, sympy.cos)}
+        periods, p = math.tau * chart.angles, self.values_at(np.array([0, -1, 0, -1]))
+        low, high = np.array(chart.home(self.values)).T[:, :, None]
+        points = low + (high - low) * np.random.default_rng(0).random((n, 4))
+        for i, x in enumerate(chart.symbols):
+            slopes = [wave.diff(x) for wave in waves if wave.has(x)]
+            if slopes and all(slope.free_symbols <= set(chart.parameters) for slope in slopes):
+                period = (
+                    math.tau / np.abs([evaluate(slope, chart.named(self.values)) for slope in slopes]).min()
+                )
+                change = compiled(chart.change, chart.symbols, chart.parameters)
+                before, after = change(points, p), change(points + period * np.eye(n)[:, [i]], p)
+                if (np.abs(after - before) <= _SAME_RATE * np.abs(before).max(axis=1, keepdims=True)).all():
+                    periods[i] = period
+        return np.asarray(periods)
+
     def readings(self) -> Array:
         kind, span = self.model.kind, self.until - self.transient
         times = self.transient + _READINGS[kind] * span
         times = np.unique(np.ceil(times) if kind == "map" else times)
         return np.append(times[times < self.until - 1e-9 * span], self.until)
+
+
+def less_turns(x: Array, period: Array | float) -> Array:
+    """Take whole periods away, to leave as little as possible. A period of 0 is none."""
+    return np.asarray(x - period * np.round(x / np.where(period, period, 1)))
 
 
 class Runs:
@@ -132,8 +164,11 @@ class Runs:
     def _creep(self, moved: Array, first: Array, last: Array, scale: Array) -> Array:
         """Extrapolate a movement from its first and last speeds, at a steady pace or as an exponential."""
         left = np.where(first > last, moved * last / (first - last), np.inf)
-        left, i = np.where(moved > TREMBLE * scale[:, None], left, 0), self.plan.recorded
-        return np.where(np.isinf(left).any(axis=0), np.inf, np.maximum(left[i], last[i] * self.plan.until))
+        has_moved, i = moved > TREMBLE * scale[:, None], self.plan.recorded
+        # An angle or a clock goes on for ever, and says nothing about the rest.
+        is_faster = has_moved & (last > (1 + _SAME_RATE) * first) & (self.plan.periods == 0)[:, None]
+        further = np.maximum(np.where(has_moved[i], left[i], 0), last[i] * self.plan.until)
+        return np.where(is_faster.any(axis=0), np.inf, further)
 
     def _measure(self, block: "_Block", numbers: Integers, growth: Array | None) -> None:
         ensemble = block.ensemble

@@ -2,14 +2,14 @@
 
 Each run is the set of its pairs (point, next point), which tells a closed curve from a fixed point inside
 it. Two runs are apart only if each has points that the other never comes near. So a cycle is not apart
-from the chaos that it lies in, nor a band from the wider one that it bursts into.
+from the chaos that it lies in, nor a band from the wider one that it bursts into. Whole turns do not count.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from explorer.analysis.long_run.diagram_runs import TREMBLE, Runs
+from explorer.analysis.long_run.diagram_runs import TREMBLE, Runs, less_turns
 from explorer.models.numbers import Array
 
 _PROBES = 16  # of a run's last pairs are sought in the other run
@@ -31,6 +31,7 @@ class Likeness:
     def __init__(self, runs: Runs, tolerance: float) -> None:
         self._runs, self._tolerance = runs, tolerance
         self._tremble = TREMBLE * runs.plan.chart.widths(runs.plan.values)[runs.plan.recorded]
+        self._period = runs.plan.periods[runs.plan.recorded]
         self._shapes: dict[int, _Shape] = {}
         self._extents: dict[int, tuple[float, float]] = {}
         self._drifts: dict[int, float] = {}
@@ -77,7 +78,7 @@ class Likeness:
             gap = max(abs(low - least), abs(high - most))
             if gap > self._tolerance:
                 one, other = self._shape(a), self._shape(b)
-                nearer = min(_distance(one.pairs, other.pairs), _distance(other.pairs, one.pairs))
+                nearer = min(self._distance(one.pairs, other.pairs), self._distance(other.pairs, one.pairs))
                 gap = nearer - 2 * (one.grain + other.grain)
             self._gaps[key] = gap
         return self._gaps[key]
@@ -93,11 +94,13 @@ class Likeness:
             points = self._runs.points[run][-_MOST_PAIRS:]
             pairs = points[:-1] + 1j * points[1:] if len(points) > 1 else points * (1 + 1j)
             half = (len(pairs) + 1) // 2
-            self._shapes[run] = _Shape(pairs, _distance(pairs[-half:], pairs[:half]))
+            self._shapes[run] = _Shape(pairs, self._distance(pairs[-half:], pairs[:half]))
         return self._shapes[run]
 
-
-def _distance(pairs: Array, others: Array) -> float:
-    """Return how far the last of some pairs are, at most, from the nearest of some others."""
-    between = pairs[-_PROBES:, None] - others
-    return float(np.maximum(np.abs(between.real), np.abs(between.imag)).min(axis=1).max())
+    def _distance(self, pairs: Array, others: Array) -> float:
+        """Return how far the last of some pairs are, at most, from the nearest of some others."""
+        between = pairs[-_PROBES:, None] - others
+        across, up = (
+            less_turns(x, self._period) if self._period else x for x in (between.real, between.imag)
+        )
+        return float(np.maximum(np.abs(across), np.abs(up)).min(axis=1).max())

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.analysis import inputs
 from explorer.analysis.fates.repetition import forcing_period
-from explorer.analysis.long_run.diagram_runs import Plan, Runs
+from explorer.analysis.long_run.diagram_runs import Plan, Runs, less_turns
 from explorer.engine.compiler.codegen import compiled
 from explorer.engine.roots import linearised, newton
 from explorer.models.numbers import Array, Integers
@@ -29,8 +29,10 @@ def carried_on(runs: Runs, numbers: Integers, rivals: Integers) -> Array:
     So at a pitchfork the orbit takes the branch that is already shown, and no hysteresis is made up.
     """
     push = _NEXT_PUSH * runs.plan.chart.widths(runs.plan.values)[:, None]
-    ends = runs.ends[:, numbers]
-    return _pushed(runs.plan, ends, np.where(runs.ends[:, rivals] < ends - push, -push, push))
+    # Whole turns would add up from run to run.
+    periods, ends, others = runs.plan.periods[:, None], runs.ends[:, numbers], runs.ends[:, rivals]
+    ends, others = (less_turns(states, periods) for states in (ends, others))
+    return _pushed(runs.plan, ends, np.where(others < ends - push, -push, push))
 
 
 def times_in_phase(plan: Plan, sources: Integers, cells: Integers) -> Array | None:

@@ -12,6 +12,7 @@ from explorer.pictures.analyses.picture import Panel
 from explorer.pictures.frame import moved, zoomed
 from explorer.pictures.marks import Mark
 from explorer.scene.analyses.analysis import Analysis
+from explorer.scene.notes import analysis_view
 from explorer.scene.scene import Scene
 
 
@@ -30,6 +31,7 @@ class AnalysisPlot(ParameterPlot):
     def show_panel(self, panel: Panel | None, index: int = 0) -> None:
         """Show the analysis's graph with an index, or hide for None."""
         self.panel, self.axes = panel, panel.parameters if panel else ()
+        self.show_view(analysis_view(self._analysis.id, index) if panel else "")
         self.setVisible(panel is not None)
         if panel:
             chosen = self._analysis.chosen(self.document.scene)

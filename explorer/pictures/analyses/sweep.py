@@ -26,7 +26,7 @@ from explorer.scene.scene import Scene, start_in
 from explorer.scene.usual_view import first_chart
 
 # The branches lie under the orbits. A stable one is wide and pale, to show around an orbit that rests on it.
-_STABLE, _UNSTABLE = Curves((), "field", 5, opacity=0.7), Curves((), "faint", 1.1)
+_STABLE, _UNSTABLE = Curves((), "field", 5, opacity=0.55), Curves((), "faint", 1.1)
 _POINT = Dots(np.empty((0, 2)), "text", "diamond", 8)
 _BOTH_WAYS, _UP, _DOWN, _RINGS = "series-0", "series-1", "series-2", "series-4"
 _ENDED = {
@@ -42,7 +42,7 @@ _FEW_VALUES = 100  # have larger dots
 _LINE_PERIOD, _LINE_WIDTH = 8, 1e-3  # points that repeat this soon, to this share of the height, make lines
 # Orbits have detail where those of one value cover this share of the height. The branches may then make the
 # view only so many times higher.
-_DETAIL, _MOST_WIDENED = 0.05, 2.2
+_DETAIL, _MOST_WIDENED = 0.05, 1.25
 
 
 @dataclass(frozen=True)
@@ -112,12 +112,9 @@ class _Diagram:
             window = self.range, self.heights or span(np.append([way.ranges for way in ways], held))
             marks, keys = self._ranges(result, window)
         else:
-            variable = model.own.variables[which]
-            title = (
-                f"{result.extrema.capitalize()}ima of {variable.shown}"
-                if result.extrema
-                else self.titles[which]
-            )
+            title = self.titles[which]
+            if result.extrema and any(len(points) > 1 for way in ways for points in way.points):
+                title = f"{result.extrema.capitalize()}ima of {model.own.variables[which].shown}"
             heights = self.heights or _heights(result, held, model.own.home(self.values)[which])
             window = self.range, heights
             marks, keys = self._orbits(result, window)

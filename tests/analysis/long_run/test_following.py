@@ -53,6 +53,20 @@ def test_a_subcritical_hopf_has_a_loop_between_the_fold_of_cycles_and_zero(start
     assert np.abs(last(found)[loop]).max() < 1e-3
 
 
+def test_a_steady_turning_does_not_hide_the_loop_of_a_radius():
+    model = system("r' = m r + r^3 - r^5", "theta' = 1", "m = 0")
+    found = followed(setting(model), "m", (-0.49, 0.31), 41, "r", start=(0.3, 0), until=1500, exponent=False)
+    assert (
+        found.hysteresis[13:25].all() and not found.hysteresis[:12].any() and not found.hysteresis[25:].any()
+    )
+
+
+def test_whole_turns_of_a_pendulum_are_no_hysteresis():
+    where = setting(system("x' = y", "y' = -b y - sin(x)", "b = 1")), "b", (0.2, 2), 40, "x"
+    found = followed(*where, start=(0, 8), until=300, exponent=False)
+    assert len(set(np.round(last(found) / (2 * np.pi)))) > 3 and not found.hysteresis.any()
+
+
 def test_a_closed_curve_is_told_from_the_fixed_point_inside_it():
     gain = "(1 + 0.2 (m + Q - Q^2))".replace("Q", "(x^2 + y^2)")
     model = system(f"x[n+1] = {gain} (0.6 x - 0.8 y)", f"y[n+1] = {gain} (0.8 x + 0.6 y)", "m = 0")
