@@ -1,6 +1,7 @@
 import numpy as np
 
 import explorer
+from explorer.cli import main
 from explorer.formats.reports import variation
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.scene import Scene
@@ -23,3 +24,8 @@ def test_the_menu_opens_a_diagram_that_follows_and_a_file_one_that_does_not():
     analysis, scene = ANALYSES["sweep"], Scene.of(FOLD)
     assert analysis.chosen(analysis.opened(scene))["follow"]
     assert not analysis.chosen(analysis.restored(scene, {"count": 50}))["follow"]
+
+
+def test_the_command_line_follows_when_asked(capsys):
+    assert not main(["sweep", "logistic-map", "--vary", "r=2:2.5:3", "--from", "x=0", "--follow"])
+    assert "r = 2.5: x at 0.6," in capsys.readouterr().out
