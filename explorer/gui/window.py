@@ -127,11 +127,10 @@ class MainWindow(QMainWindow):
         self.regime_panel = RegimePanel(document, self.regimes)
         self.fate = self.regime_panel.fate
         self.solution = PresentedSolution(document, self.details)
-        controls = [self.model_panel, self.parameters, self.presented_settings, self.solution]
-        self.sidebar = Sidebar(controls, self.regime_panel)
+        controls = [self.parameters, self.presented_settings, self.solution]
+        self.sidebar = Sidebar(self.model_panel, controls, self.regime_panel)
         self.stage = Stage(document, self.plane_area, self.tabs, self.inspector, self.sidebar.spare)
         self.arrangement = Arrangement(document, self.sidebar, self.caption, self.toolbar, self.stage)
-        self.sidebar.cramped.connect(self._place_description)
         self.setCentralWidget(self.arrangement)
         self.statusBar().addPermanentWidget(self._status, 1)
         self.statusBar().setSizeGripEnabled(False)
@@ -195,16 +194,6 @@ class MainWindow(QMainWindow):
         self.proof.setText(proof_text.headline(proof, is_map) if proof else "")
         reason = proof_text.explanation(proof, self.document.scene.shown[0]) if proof else ""
         self.proof.setToolTip(tip(flat(reason)))
-
-    def _place_description(self, is_cramped: bool) -> None:
-        """Where the sidebar scrolls, the sliders come before the words about the model."""
-        description, column = self.model_panel.description, self.sidebar.spare
-        is_shown = not description.isHidden()
-        if is_cramped:
-            column.insertWidget(column.indexOf(self.solution) + 1, description)
-        else:
-            self.model_panel.take_back_description()
-        description.setVisible(is_shown)
 
     def _go_back(self) -> None:
         self.arrangement.switch(None) if self.arrangement.enlarged else self.presenting.switch()

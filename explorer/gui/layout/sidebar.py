@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSpacerItem, QVBoxLayout
 from explorer.gui.document import Document
 from explorer.gui.drawing.legend_keys import key_boxes
 from explorer.gui.panels.legend import Keys
+from explorer.gui.panels.model import ModelPanel
 from explorer.gui.views.regimes import RegimeView
 from explorer.gui.widgets.icons import IconButton
 from explorer.gui.widgets.popup import MARGIN, Popup
@@ -140,17 +141,15 @@ class RegimePanel(QWidget):
 class Sidebar(QWidget):
     """The `controls` scroll if they must, and the map stays in view. `spare` is a place under them."""
 
-    cramped = Signal(bool)  # whether they must
-
-    def __init__(self, controls: Sequence[QWidget], regimes: RegimePanel) -> None:
+    def __init__(self, model: ModelPanel, controls: Sequence[QWidget], regimes: RegimePanel) -> None:
         super().__init__()
         self.regimes = regimes
-        self._is_cramped = False
+        self._model, self._last_control, self._is_cramped = model, controls[-1], False
         content = QWidget()
         self.spare = QVBoxLayout(content)
         self.spare.setContentsMargins(_MARGIN, 6, 0, 4)
         self.spare.setSpacing(5)
-        for widget in controls:
+        for widget in (model, *controls):
             self.spare.addWidget(widget)
         self.column = FittedColumn(content)
         for signal in (self.column.refitted, regimes.refitted, regimes.map.keys_changed):
@@ -180,6 +179,16 @@ class Sidebar(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
 
+    def _move_description(self) -> None:
+        """Where the column scrolls, the words about the model give way to the sliders and the map."""
+        self._is_cramped, description = not self._is_cramped, self._model.description
+        is_shown = not description.isHidden()
+        if self._is_cramped:
+            self.spare.insertWidget(self.spare.indexOf(self._last_control) + 1, description)
+        else:
+            self._model.take_back_description()
+        description.setVisible(is_shown)
+
     def _fit(self) -> None:
         room = self.height() - self.regimes.height_without_map - self.column.sizeHint().height()
         line, policy = self.fontMetrics().height(), QSizePolicy.Policy
@@ -193,8 +202,9 @@ class Sidebar(QWidget):
         room -= self.regimes.key_height * has_key
         lacking = _MAP_LINES * line * (not self.regimes.map.isHidden()) - room
         if not self.regimes.is_enlarged and self._is_cramped != (lacking > -_GAP * self._is_cramped):
-            self._is_cramped = not self._is_cramped
-            self.cramped.emit(self._is_cramped)
+            self._move_description()
+        if self._is_cramped and not (description := self._model.description).isHidden():
+            room += description.heightForWidth(self.width() - 2 * _MARGIN) + self.spare.spacing()
         height = min(max(room, _MAP_LINES * line), round(_MAP_SHAPE * self.width()))
         self.regimes.map.setMinimumHeight(0 if self.regimes.is_enlarged else height)
         self.regimes.map.setMaximumHeight(self.maximumHeight() if self.regimes.is_enlarged else height)

@@ -16,7 +16,7 @@ from explorer.gui.views.tabs import Tabs
 _PLANE_WIDTH, _TABS_WIDTH = 25, 19  # the least that each keeps side by side, whatever the scene's split
 _PRESENTED_WIDTHS = 19, 14  # the same in a presentation, which has larger lines and no inspector
 _PLANE_HEIGHT, _TABS_HEIGHT = 16, 13  # and one above the other
-_LEAST_SHARES = 0.5, 0.38  # what each keeps where there is no room for that
+_LEAST_SHARES = 0.46, 0.38  # what each keeps where there is no room for that
 _ROOMY = 42, 26  # the width and the height from which the inspector finds room among the graphs
 _WIDE = 1.1  # from this width, in heights, the tabs stand beside the plane
 _TALLEST_PLANE = 1.15  # the height in widths, with the legend, beyond which a small plane gives up room

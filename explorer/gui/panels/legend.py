@@ -27,6 +27,7 @@ from explorer.pictures.styles import legend_keys
 from explorer.scene.layers import Layer, layers_of
 
 _GAP = 4
+_NARROW = 26  # the width, in heights of a line, below which the button for more has no words
 # Of the layers that are on, these are the last to get room in the row, since they explain themselves.
 _PLAIN = ("past", "joined", "particles", "output", "field")
 
@@ -241,6 +242,7 @@ class Legend(QWidget):
 
     def _chosen(self, entries: Sequence[Entry]) -> list[Entry]:
         """Return the entries that get room in the row, in their own order."""
+        self.more.show_words(self.width() >= _NARROW * self.fontMetrics().height())
         widths = {entry: entry.sizeHint().width() + _GAP for entry in entries}
         if sum(widths.values()) <= self.width():
             return list(entries)
