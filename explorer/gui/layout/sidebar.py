@@ -16,6 +16,7 @@ from explorer.gui.widgets.popup import MARGIN, Popup
 from explorer.gui.widgets.scroll_column import FittedColumn
 from explorer.gui.widgets.text import MathLabel, label, set_role, unbroken
 from explorer.models.model import Regime
+from explorer.models.parameter_axes import axis_index, parameter_set_by
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.scene import Scene
 
@@ -30,8 +31,9 @@ def _is_map_in_a_tab(scene: Scene) -> bool:
     """Say whether the Parameter Plane is on show, with the regime map's own two parameters."""
     if scene.tab != "parameter-plane" or not scene.model.regime_map:
         return False
-    chosen = ANALYSES[scene.tab].chosen(scene)
-    return tuple(scene.model.parameter_index(chosen[axis]) for axis in "xy") == scene.model.regime_map.axes
+    model, chosen = scene.model, ANALYSES[scene.tab].chosen(scene)
+    axes = tuple(parameter_set_by(model, axis_index(model, chosen[axis])) for axis in "xy")
+    return axes == scene.model.regime_map.axes
 
 
 def _sentence(regime: Regime | None) -> str:

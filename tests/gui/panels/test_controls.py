@@ -165,7 +165,7 @@ def test_the_side_column_settles_at_every_height_of_the_window(show):
 def test_a_long_equation_breaks_between_its_terms_and_stays_legible(show):
     hand = show(Scene.of(system("x' = -x + " + " + ".join(f"x^{n}/{n}" for n in range(2, 22)))))
     equations = hand.window.model_panel.equations
-    boxes = [box for _, box in equations._placed()]
+    boxes = [box for _, box in equations.placed()]
     assert len(boxes) == 21 and min(box.height() for box in boxes[1:]) > 25
     assert all(equations.rect().contains(box.toRect()) for box in boxes)
     assert not any(a.adjusted(0, 0, -0.01, 0).intersects(b) for a, b in combinations(boxes, 2))
