@@ -55,6 +55,7 @@ class Stage(QSplitter):
         self._arranged: object = None
         self.splitterMoved.connect(self._move_split)
         document.changed.connect(self.arrange)
+        document.drawn.connect(self.arrange)
         inspector.refitted.connect(self.arrange, Qt.ConnectionType.QueuedConnection)
 
     def minimumSizeHint(self) -> QSize:
@@ -71,7 +72,9 @@ class Stage(QSplitter):
         is_main, has_two = scene.split >= 0.5, len(scene.shown) > 1
         wanted = self._inspector.wanted_height
         parts = has_plane, has_tabs, has_inspector, has_two
-        if (state := (parts, scene.tab, scene.split, wanted, self.size(), line)) == self._arranged:
+        if (
+            state := (parts, self.tabs.needed_width, scene.split, wanted, self.size(), line)
+        ) == self._arranged:
             return
         self._arranged = state
         is_beside = self.width() >= _WIDE * self.height() and not (has_two and is_main)

@@ -54,9 +54,6 @@ class PhaseLineView(AnnotatedPlot):
             marks.append(on_the_line(plane, plane.traces.at(document.moment)[:, 0], "disc", 12))
         self.set_overlay(marks)
 
-    def printed_overlay(self) -> list[Mark]:
-        return []
-
     def _equilibrium_at(self, plane: Plane, pixel: Array) -> Equilibrium | None:
         gaps = {e: np.hypot(*(self.frame.pixels([e.state[0], 0]) - pixel)) for e in plane.equilibria}
         return min((e for e in gaps if gaps[e] < NEAR_A_MARKER), key=gaps.__getitem__, default=None)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from explorer.gui.document import Document
 from explorer.gui.drawing.plot import align
@@ -167,8 +167,13 @@ class SeriesView(QWidget):
         outer.addWidget(self.source)
         self.phase_line = PhaseLineView(document)
         self._layout.addWidget(self.phase_line, 1)
-        self.one_graph = QToolButton(self, autoRaise=True)  # it lies in the free corner under the first axis
-        self.whole = QToolButton(self, autoRaise=True)
+        self.one_graph, self.whole = QToolButton(autoRaise=True), QToolButton(autoRaise=True)
+        self.switches = QWidget()  # which the tabs show in their corner
+        switches = QHBoxLayout(self.switches)
+        switches.setContentsMargins(0, 0, 0, 0)
+        switches.setSpacing(0)
+        for button in (self.whole, self.one_graph):
+            switches.addWidget(button)
         self.whole.setText("All")
         self.whole.setCheckable(True)
         explain(self.whole, "All times", "Show all the times, and not only a stretch that can be read.")
@@ -233,13 +238,6 @@ class SeriesView(QWidget):
         words = f"◇  {data.title or 'Observations'}" if data else ""
         self.source.setText(words)
         self.source.setVisible(data is not None)
-        bottom = self.height() - self.source.heightForWidth(self.width()) * (data is not None)
-        height = self.fontMetrics().height() + 2
-        for button in (self.one_graph, self.whole):
-            width = button.sizeHint().width()
-            left = 4 if button is self.one_graph else self.width() - width - 4
-            button.setGeometry(left, bottom - height, width, height)
-            button.raise_()
         plots = [plot for plot in (self.phase_line, *self.plots) if not plot.isHidden()]
         tall = self.height() >= min(_LEAST_HEIGHT * len(plots), 0.6 * self.width())
         if tall:

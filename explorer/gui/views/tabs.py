@@ -18,7 +18,8 @@ from explorer.scene.usual_view import has_phase_line
 
 _LEAST = QSize(200, 120)
 _PLANE_ALONE = 0.8  # a scene with this split, or more, is about its plane
-_TAB_PADDING, _MOST_BUTTONS = 54, 3  # a tab's pixels besides its title, and the buttons in the corner
+_TAB_PADDING, _CLOSER = 32, 22  # a tab's pixels besides its title
+_MOST_BUTTONS = 3  # in the corner, beside an analysis
 
 
 def _short(title: str) -> str:
@@ -44,11 +45,13 @@ class Tabs(QTabWidget):
         self.header = QHBoxLayout(corner)
         self.header.setContentsMargins(0, 0, 4, 0)
         self.header.setSpacing(0)
-        self.header.addWidget(self.others)
+        for widget in (self.series.switches, self.others):
+            self.header.addWidget(widget)
         self.setCornerWidget(corner)
         self._fitted: object = None
         self.currentChanged.connect(self._choose)
         document.changed.connect(self._refresh)
+        document.drawn.connect(self._fit)
 
     @property
     def is_needed(self) -> bool:
@@ -61,7 +64,12 @@ class Tabs(QTabWidget):
     def needed_width(self) -> int:
         """The width in which the current tab, at its shortest, fits beside the buttons."""
         title = self.fontMetrics().horizontalAdvance(_short(self._title(self.currentIndex())))
-        return title + _TAB_PADDING + _MOST_BUTTONS * self.others.sizeHint().width()
+        button = self.others.sizeHint().width()
+        if self.currentIndex():
+            return title + _TAB_PADDING + _CLOSER + _MOST_BUTTONS * button
+        return (
+            title + _TAB_PADDING + self.series.switches.sizeHint().width() + (1 + bool(self.pages)) * button
+        )
 
     def minimumSizeHint(self) -> QSize:
         return _LEAST
@@ -78,9 +86,12 @@ class Tabs(QTabWidget):
     def _fit(self) -> None:
         """Show all the tabs, or else the current one, if need be under the first half of its title."""
         titles, current = [self._title(i) for i in range(self.count())], self.currentIndex()
-        if (state := (titles, current, self.width(), self.font())) == self._fitted:
+        if (
+            state := (titles, current, self.width(), self.font(), self.series.switches.sizeHint())
+        ) == self._fitted:
             return
         self._fitted, bar = state, self.tabBar()
+        self.series.switches.setVisible(current == 0)
         with QSignalBlocker(self):
             for is_alone, is_short in ((False, False), (True, False), (True, True)):
                 self.others.setVisible(is_alone and len(titles) > 1)
