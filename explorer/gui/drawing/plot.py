@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QCursor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -195,20 +195,6 @@ class Plot(pg.PlotWidget, Gestures):
     def painter(self, painter: QPainter, frame: Frame) -> Painter:
         painter.setFont(self.font())
         return Painter(painter, frame, is_dark(), size())
-
-    def printed_overlay(self) -> Sequence[Mark]:
-        """Return the part of the overlay that belongs in an exported figure."""
-        return self.overlay
-
-    def print(self, painter: QPainter) -> None:
-        """Paint the whole plot afresh, as vectors where the device has them."""
-        self.scene().render(painter, QRectF(self.rect()), QRectF(self.rect()))
-        painter.save()
-        painter.translate(self._box.pos())
-        painter.setClipRect(QRectF(0, 0, *self.inner_size), Qt.ClipOperation.IntersectClip)
-        self.paint_marks(painter)
-        self.paint_overlay(painter, self.printed_overlay())
-        painter.restore()
 
     def _draw(self, painter: QPainter) -> None:
         ratio = self.devicePixelRatioF()

@@ -176,11 +176,22 @@ def results_of(
     has_plane = not ids.isdisjoint([PLANE, *map(chart_view, scene.shown)])
     for id in scene.analyses:
         if id not in pictures and (id in ids or (has_plane and ANALYSES[id].in_plane)):
-            stream = takewhile(lambda _: wanted(), call_for(id, scene, scene.selection)())
-            pictures[id] = next(iter(deque(stream, 1)), Picture())
+            stream = takewhile(lambda _: wanted(), _pictures(scene, id, is_asked_for=id in ids))
+            last = deque(stream, 1)
             if not wanted():
                 raise InputError("The figure was stopped before it was finished.")
+            if last:
+                pictures[id] = last[0]
     return Results(scene, portrait, pictures)
+
+
+def _pictures(scene: Scene, id: str, is_asked_for: bool) -> Iterator[Picture]:
+    """An analysis that cannot be made leaves the plane as it is, unless it `is_asked_for` itself."""
+    try:
+        yield from call_for(id, scene, scene.selection)()
+    except InputError:
+        if is_asked_for:
+            raise
 
 
 def views_of(results: Results, parts: Collection[str]) -> list[View]:
@@ -231,9 +242,10 @@ def _within_images(window: Window, marks: Sequence[Mark]) -> Window:
 
 def _planes(results: Results, charts: Sequence[Chart], parts: Collection[str]) -> View:
     scene, panels = results.scene, []
+    pictures = {id: p for id, p in results.pictures.items() if id in parts or ANALYSES[id].in_plane}
     for chart in charts:
         plane, name = results.portrait.planes[chart], chart_view(chart)
-        marks = layered(plane.marks, [p for p in results.pictures.values() if p.chart is chart])
+        marks = layered(plane.marks, [p for p in pictures.values() if p.chart is chart])
         marks += [*results.moving.get(name, ()), *note_marks(scene, name, plane.equilibria)]
         window, axes, titles = view_of(scene, chart)
         shown = _within_images(padded(window), marks)
@@ -244,7 +256,7 @@ def _planes(results: Results, charts: Sequence[Chart], parts: Collection[str]) -
     # An analysis whose own graphs are in the figure has its keys there.
     drawn = [
         picture
-        for id, picture in results.pictures.items()
+        for id, picture in pictures.items()
         if (picture.chart in charts or id in parts)
         and not (id in parts and (picture.panels or picture.table))
     ]

@@ -58,7 +58,8 @@ def _titles(source: Source) -> dict[str, str]:
         if view == contents.SERIES and portrait:
             series = contents.series_on_show(scene, portrait)
             titles |= {series_view(one.name): f"{one.graph.titles[1]} against time" for one in series}
-        elif view != contents.PLANE:
+        elif view != contents.PLANE and not (view in ANALYSES and ANALYSES[view].needs_flat_view):
+            # which would be a layer of the plane, with no panel of its own
             named = {
                 contents.REGIMES: "Regime map",
                 contents.PHASE_LINE: "Phase line",

@@ -1,6 +1,5 @@
 """The phase plane in one chart, and the gestures in it."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -154,16 +153,11 @@ class PlaneView(AnnotatedPlot):
             box = axes_box(window, axes, titles, self.frame) if len(axes) == 3 else ()
             self.paint_with_notes(painter, [*box, *self.marks])
 
-    def printed_overlay(self) -> Sequence[Mark]:
-        plane, document = self.plane, self.document
-        if not plane or self.animation.source:
-            return []
-        return [*cursor_marks(plane, document.moment), *document.motion.get(self.chart, ())]
-
     def _draw_overlay(self) -> None:
         document, plane = self.document, self.plane
-        marks = list(self.printed_overlay())
+        marks: list[Mark] = []
         if plane and not self.animation.source:
+            marks += [*cursor_marks(plane, document.moment), *document.motion.get(self.chart, ())]
             if (
                 isinstance(selected := document.selection, SelectedEquilibrium)
                 and selected.chart is self.chart

@@ -112,6 +112,13 @@ def test_a_series_that_stands_alone_still_says_how_the_orbit_ends(island):
     assert "extinct in 1724 AD" in [label.text for label in made.axes[0].panel.readings]
 
 
+def test_an_analysis_that_cannot_be_made_is_refused_only_if_it_is_asked_for(island):
+    scene = ANALYSES["cycle"].opened(replace(Scene.of(island), seeds=()))
+    assert len(figure(scene, ["plane"]).axes) == 1
+    with pytest.raises(InputError, match="Click the plane first"):
+        figure(scene, ["plane", "cycle"])
+
+
 def test_a_long_table_has_its_first_rows_and_its_last():
     scene = ANALYSES["steps"].restored(typed("y' = t - y\ny(0) = 1"), {"step": 0.1, "end": 4, "rk4": True})
     texts = words(figure(scene, ["steps"], 17, 8))
