@@ -12,7 +12,7 @@ from explorer.models.charts.chart import Chart
 from explorer.models.charts.standard import Disc
 from explorer.models.errors import InputError, unknown
 from explorer.models.numbers import Window
-from explorer.models.parameter_axes import position
+from explorer.models.parameter_axes import parameter_set_by, position
 from explorer.pictures.analyses.dispatch import call_for
 from explorer.pictures.analyses.picture import Picture, Table, layered
 from explorer.pictures.marks import Dots, Graph, Label, Mark, Raster
@@ -214,7 +214,7 @@ def views_of(results: Results, parts: Collection[str]) -> list[View]:
         graphs = [panel.graph for panel in panels]
         views.append(View(SERIES, panels, fates + ghost_keys(scene, graphs) + data_keys(scene, graphs)))
     for id, picture in results.pictures.items():
-        views += _analysis(scene, id, picture, parts)
+        views += _analysis(results, id, picture, parts)
     names = {panel.name for view in views for panel in view.panels}
     if missing := sorted(part for part in parts if ":" in part and part.removesuffix(":1") not in names):
         known = [series_view(one.name) for one in results.series]
@@ -265,12 +265,17 @@ def _planes(results: Results, charts: Sequence[Chart], parts: Collection[str]) -
     return View(PLANE, panels, keys, words)
 
 
+def values_dot(scene: Scene, axes: tuple[int, ...]) -> list[Mark]:
+    """Mark the parameters' values in a plane of two of them."""
+    point = np.array([position(scene.model, scene.values, axes)])
+    return [Dots(point, "paper", "disc", 16, 0.85), Dots(point, "text", "disc", 11)]
+
+
 def _regimes(scene: Scene) -> View:
     model, values = scene.model, scene.values
     assert model.regime_map
     where = model, values, model.regime_map.drawn, map_window(model, values)
-    point = np.array([position(model, values, model.regime_map.drawn)])
-    dot: list[Mark] = [Dots(point, "paper", "disc", 16, 0.85), Dots(point, "text", "disc", 11)]
+    dot = values_dot(scene, model.regime_map.drawn)
     panel = Panel(REGIMES, _with_marks(regime_graph(*where), [*dot, *note_marks(scene, REGIMES)]))
     return View(REGIMES, [panel], [*regime_keys(*where), (dot[-1], "The values used")])
 
@@ -296,18 +301,21 @@ def _with_ending(results: Results, panels: Sequence[Panel]) -> Panel:
     return replace(last, readings=[*last.readings, replace(ending, point=line[-1])])
 
 
-def _analysis(scene: Scene, id: str, picture: Picture, parts: Collection[str]) -> Iterator[View]:
-    chosen, panels = ANALYSES[id].chosen(scene), []
+def _analysis(results: Results, id: str, picture: Picture, parts: Collection[str]) -> Iterator[View]:
+    scene, panels = results.scene, []
+    chosen = ANALYSES[id].chosen(scene)
     for i, panel in enumerate(picture.panels):
         if id in parts or f"{id}:{i + 1}" in parts:
             name, graph = analysis_view(id, i), panel.graph
             window = tuple(
                 chosen.get(key) or ends for key, ends in zip(panel.ranges, graph.window, strict=True)
             )
-            graph = _with_marks(replace(graph, window=window), note_marks(scene, name))
+            graph = _with_marks(
+                replace(graph, window=window), [*results.moving.get(name, ()), *note_marks(scene, name)]
+            )
             panels.append(Panel(name, graph, panel.weight))
     if panels:
-        varied = [axis for axis in picture.panels[0].parameters if isinstance(axis, int)]
+        varied = [parameter_set_by(scene.model, axis) for axis in picture.panels[0].parameters]
         yield View(
             id, panels, picture.keys, [picture.words], picture.stacked, None, bool(picture.chart), varied
         )

@@ -2,17 +2,20 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QSizeF
 
 from explorer.gui.drawing.theme import themed
-from explorer.gui.figures.contents import EQUATIONS, results_of, window_parts
+from explorer.gui.figures.contents import EQUATIONS, Results, results_of, values_dot, window_parts
 from explorer.gui.figures.figure import Figure, figure_of
 from explorer.gui.figures.model_text import prose
+from explorer.gui.figures.motion import Motion
 from explorer.gui.figures.page import Page
 from explorer.gui.figures.typography import LINE, Block, Canvas, placed, stacked
 from explorer.models.errors import InputError, located
+from explorer.scene.notes import analysis_view
 from explorer.scene.scene import Scene
 from explorer.scene.workspace import Lesson
 
@@ -55,7 +58,7 @@ def _step(number: int, scene: Scene, before: Scene | None, width: float, room: f
     """Return a step, no higher than some `room` if that can be. Its equations are given if they are new."""
     is_same = before is not None and _equations(before) == _equations(scene)
     parts = [part for part in window_parts(scene) if part != EQUATIONS or not is_same]
-    results, caption = results_of(scene, parts), scene.caption
+    results, caption = _as_on_screen(results_of(scene, parts)), scene.caption
     above = [
         prose("", width, f"{number}. {caption.title}".strip(), _HEADING),
         prose(caption.text, width, scale=_BODY),
@@ -79,6 +82,16 @@ def _step(number: int, scene: Scene, before: Scene | None, width: float, room: f
     if (scale := (room - 1 - block.height + picture.height) / picture.height) >= _LEAST_SCALE:
         return stacked([*above, _shrunk(picture, scale), *below], LINE / 3)
     return block
+
+
+def _as_on_screen(results: Results) -> Results:
+    """Add what a step's words may point at: the blob, and the dot in a plane of parameters."""
+    marks = Motion(results).at(None)
+    for id, picture in results.pictures.items():
+        for i, panel in enumerate(picture.panels):
+            if len(panel.parameters) == 2:
+                marks[analysis_view(id, i)] = values_dot(results.scene, panel.parameters)
+    return replace(results, moving=marks)
 
 
 def _block(figure: Figure) -> Block:
