@@ -115,7 +115,11 @@ def value_blocks(results: Results, views: Sequence[View], width: float) -> list[
     has_orbits = any(view.id in (PLANE, SERIES, PHASE_LINE) for view in views)
     if not has_orbits:  # an analysis takes only the current one
         orbit = results.orbit
-        is_used = orbit and any(view.id in _FROM_A_START for view in views)
+        # A parameter plane that is coloured by a formula follows no orbit.
+        is_used = orbit and any(
+            view.id in _FROM_A_START and scene.analyses[view.id].get("colour") not in ("regime", "none")
+            for view in views
+        )
         start = paragraph(_start_text(scene, orbit.seed), width) if orbit and is_used else NOTHING
         return [flowed(values, width, 0.8 * LINE), start]
     starts = []
