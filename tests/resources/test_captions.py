@@ -88,7 +88,7 @@ def test_the_world_and_figures_3_and_4():
 
 
 def test_the_rats_end_the_island_unless_they_eat_fewer_seeds():
-    scene, start = load_figure("sprott-rats"), (50, 50, 12000)
+    scene, start = load_figure("sprott-rats"), (50, 12000, 12000)
     fall, rest = (in_logarithms(rats(f), start, 3000) for f in (0.001, 0.0006))
     assert ending(scene, 400).t == approx(fall.t[-1], rel=1e-6)
     assert rest.status == 0 and ending(scene.ghosts[0], 3000).state == approx(np.exp(rest.y[:, -1]))
@@ -97,7 +97,7 @@ def test_the_rats_end_the_island_unless_they_eat_fewer_seeds():
 
 
 def test_a_cull_saves_the_island_until_year_175():
-    scene, fall = load_figure("sprott-rats-eradicated"), in_logarithms(rats(), (50, 50, 12000), 400)
+    scene, fall = load_figure("sprott-rats-eradicated"), in_logarithms(rats(), (50, 12000, 12000), 400)
     moment = scene.model.parameter_index("k_at")
     for year, reason in ((scene.values[moment], "time"), (175, "time"), (176, "extinct")):
         culled = in_logarithms(rats(cull=20), np.exp(fall.sol(year)), 1000, since=year)
