@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from sympy import Expr
 
-from explorer.analysis.portrait.contours import clipped, grid, level_lines, positive_part
+from explorer.analysis.portrait.contours import clipped, grid_within, level_lines, positive_part
 from explorer.models.language.evaluate import clauses, evaluate, margin
 from explorer.models.language.functions import Equal
 from explorer.models.model import Boundary, Model, Regime
@@ -59,7 +59,7 @@ def _equation(regime: Regime) -> Expr | None:
 
 @lru_cache(maxsize=4)
 def _map(model: Model, values: Point, axes: tuple[int, ...], window: Window) -> tuple[list[Mark], Keys]:
-    x, y, nodes = grid(window, _CELLS)
+    x, y, nodes = grid_within(window, _CELLS)
     named, everywhere = _named(model, values, axes, nodes), np.zeros(nodes.shape[1:])
     areas, lines, labels, keys = list[Mark](), list[Mark](), list[Mark](), list[tuple[Mark, str]]()
     free = everywhere + np.inf  # positive where no earlier regime holds
@@ -92,7 +92,7 @@ def _curve(
     model: Model, zero: Expr, conditions: Sequence[Expr], values: Point, axes: tuple[int, ...], window: Window
 ) -> Iterator[Array]:
     """Yield the stretches in a window on which a formula of the parameters is zero and conditions hold."""
-    x, y, nodes = grid(window, _CELLS)
+    x, y, nodes = grid_within(window, _CELLS)
     heights = evaluate(zero, _named(model, values, axes, nodes)) + np.zeros(nodes.shape[1:])
     typical = np.median(np.abs(np.nan_to_num(heights)))
     for line in level_lines(x, y, heights, [0]):

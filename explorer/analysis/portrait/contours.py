@@ -41,6 +41,16 @@ def grid(window: Window, cells: int) -> tuple[Array, Array, Array]:
     return x, y, np.array(np.meshgrid(x, y))
 
 
+@lru_cache(maxsize=8)
+def grid_within(window: Window, cells: int) -> tuple[Array, Array, Array]:
+    """Return the `grid` with its rim moved onto the window's, beyond which a formula may have no value."""
+    x, y = (
+        np.clip(axis, low + 1e-9 * (high - low), high)
+        for axis, (low, high) in zip(grid(window, cells), window, strict=False)
+    )
+    return x, y, np.array(np.meshgrid(x, y))
+
+
 def _generator(x: Array, y: Array, z: Array) -> contourpy.ContourGenerator:
     """Return `contourpy.contour_generator`, without its checks, which take longer than the contouring."""
     across, up = np.empty((2, *z.shape))

@@ -21,8 +21,8 @@ WORDS = {
 
 
 def key(ink: str, text: str, opacity: float = 1.0) -> tuple[Mark, str]:
-    """Return the key of an ink in an image of some opacity. A legend doubles that of its samples."""
-    return Area((), ink, opacity / 2, hatched=ink == UNDECIDED), text
+    """Return the key of an ink in an image of some opacity."""
+    return Area((), ink, opacity, hatched=ink == UNDECIDED), text
 
 
 def on_ramp(shares: Array) -> Array:

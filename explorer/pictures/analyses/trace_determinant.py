@@ -93,7 +93,10 @@ def _pictures(
     marks += [replace(equilibrium_dot(found.equilibria[i].type), points=points[i, None]) for i in usable]
     graph = Graph(marks, limits, ("Trace", "Determinant"))
     yield Picture(
-        words.strip(), [Panel(graph, ("traces", "determinants"))], keys=[(marks[1], "Stable")], result=found
+        words.strip(),
+        [Panel(graph, ("traces", "determinants"))],
+        keys=[(marks[1], "Stable"), (marks[0], "Equal eigenvalues")],
+        result=found,
     )
 
 

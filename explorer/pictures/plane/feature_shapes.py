@@ -10,7 +10,7 @@ from sympy import Expr
 
 from explorer.analysis.portrait import mapped_curves
 from explorer.analysis.portrait.contours import (
-    grid,
+    grid_within,
     region_rings,
     runs_of,
     zero_curves,
@@ -50,15 +50,6 @@ class Shape:
 @lru_cache(maxsize=64)
 def formula_in(feature: Feature, chart: Chart) -> Expr:
     return chart.express(feature.formula, feature.chart)
-
-
-@lru_cache(maxsize=8)
-def grid_within(window: Window, cells: int = CELLS) -> tuple[Array, Array, Array]:
-    x, y = (
-        np.clip(axis, low + 1e-9 * (high - low), high)
-        for axis, (low, high) in zip(grid(window, cells), window, strict=False)
-    )
-    return x, y, np.array(np.meshgrid(x, y))
 
 
 def is_mapped(feature: Feature) -> bool:
@@ -117,7 +108,7 @@ class Tracer:
                 covers = (-np.nan_to_num(other.height(points), nan=-1.0) for other in above)
                 return reduce(np.minimum, covers, self.height(points))
 
-            x, y, nodes = grid_within(self.window)
+            x, y, nodes = grid_within(self.window, CELLS)
             heights = self.height(nodes)
             rings = edges = region_rings(self.height, x, y, heights)
             if above and ((left := uncovered(nodes)) > 0).sum() < (heights > 0).sum():
@@ -168,7 +159,7 @@ class Tracer:
 
     def _flat_part(self, style: Curves) -> Iterator[Shape]:
         """Shade where the determinant is zero over a whole region, as where a map is capped."""
-        x, y, nodes = grid_within(self.window)
+        x, y, nodes = grid_within(self.window, CELLS)
         flat = self._is_singular(nodes)
         if (flat[1:, 1:] & flat[:-1, 1:] & flat[1:, :-1] & flat[:-1, :-1])[1:-1, 1:-1].any():
             rings = region_rings(lambda points: self._is_singular(points) - 0.5, x, y, flat - 0.5)

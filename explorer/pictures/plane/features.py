@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 from sympy import Symbol
 
-from explorer.analysis.portrait.contours import level_lines, zero_curves
+from explorer.analysis.portrait.contours import grid_within, level_lines, zero_curves
 from explorer.engine.compiler.codegen import compiled
 from explorer.models.charts.chart import Chart
 from explorer.models.language.evaluate import evaluate
@@ -17,7 +17,7 @@ from explorer.models.language.formula import TIME, decimal
 from explorer.models.model import Feature, Model
 from explorer.models.numbers import Array, Point, Window, brief, roundest
 from explorer.pictures.marks import Area, Curves, Dots, Label, Mark
-from explorer.pictures.plane.feature_shapes import CELLS, Shape, Tracer, formula_in, grid_within, is_mapped
+from explorer.pictures.plane.feature_shapes import CELLS, Shape, Tracer, formula_in, is_mapped
 from explorer.pictures.plane.label_points import clearest, crossed_by, innermost, middles
 from explorer.pictures.plane.projection import closed_plane, lifted, plane_with
 from explorer.pictures.styles import ISOCLINES, feature_mark
@@ -110,7 +110,7 @@ def _shapes(tracer: Tracer, style: Curves | Area | Dots, above: Sequence[Tracer]
         return list(tracer.curve(style) if is_curve else map(Shape, _level_sets(tracer, style)))
     shapes = list(tracer.region(style, above))
     if tracer.feature.crossings:
-        x, y, points = grid_within(tracer.window)
+        x, y, points = grid_within(tracer.window, CELLS)
         edges = level_lines(x, y, tracer.height(points), [0])
         shapes += map(
             Shape, _crossings(edges, tracer.height, style.ink, tracer.chart, tracer.values, tracer.window)
@@ -149,7 +149,7 @@ def _labelled(shapes: Sequence[Shape], window: Window) -> Iterator[Mark]:
 
 def _level_sets(tracer: Tracer, style: Curves) -> list[Curves | Label]:
     window = tracer.window
-    x, y, points = grid_within(window)
+    x, y, points = grid_within(window, CELLS)
     heights = tracer.height(points)
     given = [float(evaluate(level, tracer.chart.named(tracer.values))) for level in tracer.feature.levels]
     levels = filter(np.isfinite, given) if given else _round_levels(heights[np.isfinite(heights)])

@@ -7,7 +7,7 @@ import numpy as np
 from explorer.models.numbers import Array, Window
 
 _MAX_SAMPLES = 120  # points of a curve that are compared
-_LEAST_DEPTH = 0.014  # of a part of a region, as a share of the window: about half a line of text
+_LEAST_DEPTH = 0.016  # of a part of a region, as a share of the window: about half a line of text
 _HIDDEN = 0.026  # likewise, below which a word is larger than the part
 _MAX_PARTS = 4
 
