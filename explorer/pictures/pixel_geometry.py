@@ -104,7 +104,7 @@ def points_along(pixels: Array, size: tuple[float, float], spacing: float, most:
     )
     reached = np.append(0, np.cumsum(lengths := np.hypot(*steps.T) + 1e-9))
     stops = np.arange(0, reached[-1], max(spacing, reached[-1] / most))
-    at = reached.searchsorted(stops, "right") - 1
+    at = reached[:-1].searchsorted(stops, "right") - 1  # the last stop may round up to the end
     return np.asarray(firsts[at] + ((stops - reached[at]) / lengths[at])[:, None] * steps[at])
 
 

@@ -192,7 +192,7 @@ class Room:
             parts.append(_combined(anchors, shifts, np.zeros(1)))
         elif len(near):
             parts.append(_combined(anchors, _WAYS, near[:2] if len(anchors) > 1 else near))
-        if not label.optional:
+        if label.tied or not label.optional:
             parts.append(_combined(anchors[:: 1 + len(anchors) // 8], _WAYS, gaps[len(near) :]))
         return _Places(*map(np.concatenate, zip(*parts, strict=True)))
 

@@ -53,6 +53,7 @@ _THICK = 2.5  # pixels, beyond which the joints of a line show unless it is stro
 _MAX_STROKED = 20_000  # points in one path
 _BETWEEN_ARROWS, _ARROW_REACH = 24, 5
 _PRINT_RATIO = 3  # the pixel ratio of a cloud of points in a vector file
+_LEAST_CELLS = 600  # along each side of an image in a vector file
 _MANY_DOTS = 10  # from this many, dots on screen are copied from a pixmap, to the nearest half pixel
 _shared_colour = lru_cache(maxsize=1024)(colour)
 
@@ -153,7 +154,7 @@ class Painter:
             heads, rows = pixel_geometry.heads(pixels, starts[1:] - 1, self._frame, size, mark.arrows)
             outlines = paths(heads.reshape(-1, 2), heads.shape[1] * rows.searchsorted(bounds))
             for ink, path in zip(inks, outlines, strict=True):
-                self._painter.fillPath(path, self._colour(ink, min(1, 1.3 * mark.opacity)))
+                self._fill(path, QBrush(self._colour(ink, min(1, 1.3 * mark.opacity))))
 
     def _stroke(self, pixels: Array, bounds: list[int], pen: QPen, inks: Sequence[QColor]) -> None:
         """Draw the rows between each two bounds in an ink of their own.
@@ -189,7 +190,11 @@ class Painter:
             if mark.hatched and not self._is_screen:
                 self._hatch(path, mark)
             else:
-                self._painter.fillPath(path, QBrush(self._colour(mark.ink, mark.opacity), style))
+                self._fill(path, QBrush(self._colour(mark.ink, mark.opacity), style))
+
+    def _fill(self, path: QPainterPath, brush: QBrush) -> None:
+        if not path.isEmpty():  # for which Qt writes invalid PDF
+            self._painter.fillPath(path, brush)
 
     def _hatch(self, outline: QPainterPath, mark: Area) -> None:
         """Hatch with lines. Qt's patterns are bitmaps, which each printer and viewer scales its own way."""
@@ -205,6 +210,8 @@ class Painter:
         self._painter.setClipPath(outline, Qt.ClipOperation.IntersectClip)
         self._painter.strokePath(lines, pen)
         self._painter.restore()
+        if self._painter.hasClipping():  # which Qt's SVG writer does not restore
+            self._painter.setClipPath(self._painter.clipPath())
 
     def _arrows(self, mark: Arrows) -> None:
         frame = self._frame
@@ -299,6 +306,9 @@ class Painter:
         self._image(mark.cells[::-1], shades, QRectF(left, top, right - left, bottom - top))
 
     def _image(self, cells: Array, shades: Iterable[QColor], where: QRectF) -> None:
+        if not self._is_raster:  # many viewers blur an image that they enlarge
+            for axis in (0, 1):
+                cells = cells.repeat(math.ceil(_LEAST_CELLS / cells.shape[axis]), axis)
         table = np.array([shade.rgba() for shade in shades], np.uint32)
         data = np.ascontiguousarray(table.take(cells))
         image = QImage(data.data, data.shape[1], data.shape[0], QImage.Format.Format_ARGB32)

@@ -37,7 +37,7 @@ def svg_of(mathml: str, size: float, display: str = "block") -> str:
     with _lock:
         picture = ziamath.Math(whole, size=size).svg()
     # Qt's PDF writer outlines shapes that have no stroke, which makes them look bold.
-    return str(picture).replace("<svg ", '<svg stroke-width="0.001" ', 1)
+    return str(picture).replace("<svg ", '<svg stroke="#000" stroke-opacity="0" ', 1)
 
 
 def work(mathml: str) -> int:

@@ -1,6 +1,6 @@
 """Text in a picture stays clear of other text, and of what it names."""
 
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
@@ -14,6 +14,7 @@ from explorer.gui.drawing.painter import Painter
 from explorer.gui.drawing.rulers import laid_out
 from explorer.pictures.frame import Frame, axes_box
 from explorer.pictures.marks import Arrows, Curves, Dots, Label, Ruler
+from explorer.pictures.pixel_geometry import points_along
 from explorer.scene.windows import padded
 
 
@@ -152,3 +153,20 @@ def test_the_arrows_of_a_field_give_way_to_a_label(qapp):
     inked, room = painted([field, label])
     assert under(painted([field])[0], room.boxes[0]) and not under(inked, room.boxes[0])
     assert room.boxes[0].contains(*points[70])
+
+
+def test_the_points_along_any_line_lie_on_it_and_in_the_plot():
+    random = np.random.default_rng(3)
+    for _ in range(2000):
+        ends = random.uniform(-200, 600, (2, 2))
+        points = points_along(ends, (400, 300), 0.01, random.integers(1, 130))
+        offsets, (x, y) = points - ends[0], ends[1] - ends[0]
+        assert offsets @ (y, -x) == pytest.approx(0, abs=1e-4)
+        assert (np.abs(points - (200, 150)) <= (200.001, 150.001)).all()
+
+
+def test_any_mixture_of_a_labels_options_can_be_painted(qapp):
+    line = [np.array([[0, 0], [400, 300.0]])]
+    for side, tied, along, remark, optional in product(((0, 0), (1, 1)), (0, 1), ((), line), (0, 1), (0, 1)):
+        label = Label(np.array([200, 150]), "A", "text", side, False, tied, along, remark, optional)
+        assert len(painted([label])[1].placed) == 1

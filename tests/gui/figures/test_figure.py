@@ -18,9 +18,11 @@ from explorer.cli import main
 from explorer.gui.drawing.theme import colour
 from explorer.gui.figures.contents import usual_parts, window_parts
 from explorer.gui.figures.devices import image_of, pdf_of, svg_of
+from explorer.gui.figures.figure import figure_of
 from explorer.gui.figures.page import Page
 from explorer.gui.figures.source import Source
 from explorer.models.errors import InputError
+from explorer.pictures.marks import Area, Label
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.parts import Caption, Note
 from explorer.scene.scene import Scene
@@ -139,6 +141,21 @@ def test_an_svg_has_its_size_real_fonts_visible_lines_and_no_markup_of_the_users
     assert sum(hostile[:-2] in (element.text or "") for element in elements) >= 2
     assert min(float(element.get("stroke-width", 1)) for element in elements) >= 0.05
     assert all(element.get("font-family", "sans-serif").endswith("sans-serif") for element in elements)
+
+
+def test_what_follows_hatching_in_an_svg_is_clipped_by_the_frame_alone(island):
+    ring = np.array([[1e3, 1e4], [3e3, 1e4], [2e3, 3e4], [1e3, 1e4]])
+    marks = [Area([ring], "text", hatched=True), Label(np.array([8e3, 6e4]), "After")]
+    results = replace(Source(Scene.of(island)).results(["plane"]), moving={"own": marks})
+    root = ElementTree.fromstring(svg_of(figure_of(results, ["plane"], Page())))
+    outlines = {
+        f"url(#{clip.get('id')})": clip[0].get("d") for clip in root.iter() if clip.tag.endswith("clipPath")
+    }
+    groups = [
+        (outlines[g.get("clip-path")], "".join(g.itertext())) for g in root.iter() if g.get("clip-path")
+    ]
+    assert len(set(outlines.values())) == 2
+    assert [outline for outline, text in groups if "After" in text] == [groups[0][0]]
 
 
 def test_a_pdf_has_its_size_and_lossless_images():
