@@ -86,7 +86,7 @@ LOOKS = {
     "section": {"magnify"},
     "basins": {"colour"},
     "cloud": {"starts", "until", "transient"},
-    "parameter-plane": {"colour", "show"},
+    "parameter-plane": {"colour", "lines", "show"},
 }
 
 
