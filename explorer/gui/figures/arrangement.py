@@ -14,6 +14,7 @@ import numpy as np
 # What ticks and titles take of a panel's width and height, roughly, and what a shared axis takes, in units.
 _SIDE, _FOOT, _SHARED = 85, 68, 12
 _LEAST_WIDTH, _LEAST_HEIGHT = 190, 105  # of a graph that is easy to read
+_TALL = 4  # the cost of an unusual height, against 1 to 3 for an unusual shape of one view
 _MAX_SEARCHED = 4  # views. With more the search would take long, and each cut is by their weights alone.
 
 
@@ -86,7 +87,7 @@ def arranged(views: Sequence[Needs], width: float, height: float | None, usual: 
 
     def tried(height: float) -> tuple[float, float, list[Place]]:
         cost, places = _cut(views, Box(0, 0, width, height), width * height / total, biases)
-        return cost + 1.5 * log(height / width / usual) ** 2, height, places
+        return cost + _TALL * log(height / width / usual) ** 2, height, places
 
     if height is None:
         _, rough, _ = min(map(tried, (width * np.geomspace(0.3, 3, 12)).tolist()))

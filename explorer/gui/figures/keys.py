@@ -90,6 +90,9 @@ def plane_keys(scene: Scene, planes: Sequence[Plane], graphs: Sequence[Graph]) -
 
 
 def _has_past(plane: Plane, window: Window) -> bool:
+    scene = plane.scene
+    if scene.is_slope_field and all(seed.time <= scene.first_time for seed in scene.seeds):
+        return False
     return any(len(rows) > 1 and _meets(plane.place(rows[1:]), window, False) for rows in plane.traces.past)
 
 
