@@ -15,6 +15,7 @@ import numpy as np
 _SIDE, _FOOT, _SHARED = 85, 68, 12
 _LEAST_WIDTH, _LEAST_HEIGHT = 190, 105  # of a graph that is easy to read
 _TALL = 4  # the cost of an unusual height, against 1 to 3 for an unusual shape of one view
+_WIDE = 900  # units. A narrower figure is as high as one of this width, since its views must be stacked.
 _MAX_SEARCHED = 4  # views. With more the search would take long, and each cut is by their weights alone.
 
 
@@ -83,6 +84,7 @@ def arranged(views: Sequence[Needs], width: float, height: float | None, usual: 
     """Return a place for each view. With no height, one is chosen near the `usual` share of the width."""
     count, total = len(views), sum(sum(needs.weights) for needs in views)
     steps = 1 if count > _MAX_SEARCHED else {2: 25, 3: 7}.get(count, 3)
+    usual *= max(_WIDE / width, 1)
     biases = (2 ** np.linspace(-0.8, 0.8, steps + 2)[1:-1]).tolist()
 
     def tried(height: float) -> tuple[float, float, list[Place]]:
