@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal
 
 from explorer.gui.document import Document
+from explorer.gui.drawing.plot import Gestures
 from explorer.gui.jobs import Job
 from explorer.gui.views.annotated import AnnotatedPlot
 from explorer.gui.widgets.text import tip
@@ -17,7 +18,7 @@ from explorer.pictures.marks import Curves, Dots, Graph
 from explorer.pictures.regimes import Keys, regime_graph, regime_keys, snapped
 from explorer.scene.windows import map_window
 
-_SNAP_PIXELS = 5
+_SNAP_PIXELS, _DOT_PIXELS = 5, 10
 _DIGITS = 5  # of a parameter that a combination sets, which is finer than a pixel
 
 
@@ -47,6 +48,13 @@ class ParameterPlot(AnnotatedPlot):
         halo = Dots(dot if self.axes else np.empty((0, 2)), "paper", "disc", 20, 0.85)
         self.set_overlay([halo, Dots(dot, "text", "disc", 14)] if self.axes else [])
         self.keep_labels_off(halo)
+
+    def gestures_at(self, pixel: Array) -> Gestures:
+        """Give the dot its drag even where a note lies under it."""
+        is_on_dot = (
+            len(self.axes) == 2 and np.abs(self.frame.pixels(np.array(self.dot)) - pixel).max() < _DOT_PIXELS
+        )
+        return self if is_on_dot and not self.document.tool else super().gestures_at(pixel)
 
     def _values(self, pixel: Array) -> Point:
         """Return all the parameters, with some read off a pixel. The very edge may be a forbidden 0."""
