@@ -153,7 +153,7 @@ def test_a_diagram_with_no_loop_has_one_ink_and_names_what_it_records():
     picture = picture_of(
         "sweep", "x' = y\ny' = r (1 - x^2) y - x\nr = 1", range=[0.5, 2], count=8, record="min", follow=True
     )
-    assert not any(isinstance(mark, Dots) for mark, _ in picture.keys)
+    assert [key for mark, key in picture.keys if isinstance(mark, Dots)] == ["Orbit"]
     assert picture.panels[0].graph.titles[1] == "Minima of x"
 
 

@@ -1,6 +1,5 @@
 """One graph of an analysis, and the gestures in it."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +9,6 @@ from explorer.gui.views.regimes import ParameterPlot
 from explorer.models.numbers import Array, Window, brief, rounded
 from explorer.pictures.analyses.picture import Panel
 from explorer.pictures.frame import moved, zoomed
-from explorer.pictures.marks import Mark
 from explorer.scene.analyses.analysis import Analysis
 from explorer.scene.notes import analysis_view
 from explorer.scene.scene import Scene
@@ -45,10 +43,6 @@ class AnalysisPlot(ParameterPlot):
         super().draw_dot()
         if self.panel and self.panel.at_cursor:
             self.set_overlay([*self.overlay, *self.panel.at_cursor(self.dot[0])])
-
-    def printed_overlay(self) -> Sequence[Mark]:
-        """Leave out the parameters' cursor, which is a control and no part of the figure."""
-        return ()
 
     def _with_window(self, scene: Scene, window: Window) -> Scene:
         tidy = [[rounded(end, (high - low) / 2000) for end in (low, high)] for low, high in window]

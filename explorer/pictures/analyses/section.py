@@ -69,12 +69,14 @@ def _pictures(model: Model, values: Point, seed: Seed | None, settings: tuple) -
         pairs = pairs[np.isfinite(pairs).all(axis=1)]
         returns = _graph(pairs, (title(free[0]), f"Next {extremum or name}"), diagonal=True)
         panels = [Panel(returns, ("return-x", "return-y"))]
+        keys: list[tuple[Mark, str]] = []
         if chosen["magnify"] > 1 and len(pairs):
             window = _detail(pairs, returns, chosen["magnify"])
             titles = f"{returns.titles[0]}, magnified {brief(chosen['magnify'])}×", returns.titles[1]
             inside = pairs[((pairs > window[0][0]) & (pairs < window[0][1])).all(axis=1)]
             larger = [Dots(inside, "series-0", "disc", 3)] * (len(inside) < _MAX_IN_PLANE)
             place = Dots(rectangle(window)[:1], "series-1", "ring", 12)
+            keys.append((place, "The part that is magnified"))
             panels = [
                 Panel(
                     Graph([*returns.marks, place], returns.window, returns.titles), ("return-x", "return-y")
@@ -94,7 +96,7 @@ def _pictures(model: Model, values: Point, seed: Seed | None, settings: tuple) -
                 f" The orbit's fate: {ENDINGS[result.reason].format(f'at t = {brief(result.end_time)}')}."
             )
         over = [Dots(result.points[-_MAX_IN_PLANE:], "series-1", "speck", 3)] if cut else []
-        return Picture(words, panels, chart=own if others else None, over=over)
+        return Picture(words, panels, keys=keys, chart=own if others else None, over=over)
 
     start = start_in(model, own, values, seed)
     times = {name: chosen[name] for name in ("until", "transient", "copies")}

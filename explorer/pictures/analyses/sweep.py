@@ -26,7 +26,7 @@ from explorer.scene.scene import Scene, start_in
 from explorer.scene.usual_view import first_chart
 
 # The branches lie under the orbits. A stable one is wide and pale, to show around an orbit that rests on it.
-_STABLE, _UNSTABLE = Curves((), "field", 5, opacity=0.55), Curves((), "faint", 1.1)
+_STABLE, _UNSTABLE = Curves((), "field", 6, opacity=0.6), Curves((), "faint", 1.1)
 _POINT = Dots(np.empty((0, 2)), "text", "diamond", 8)
 _BOTH_WAYS, _UP, _DOWN, _RINGS = "series-0", "series-1", "series-2", "series-4"
 _ENDED = {
@@ -151,8 +151,8 @@ class _Diagram:
                 # All the points give a band its outline, faintly, and a sample shows where it is dense.
                 sample = _sample(way, cells & ~is_line, window[1])
                 bands += [Dots(every, ink, "speck", 1, 0.08), Dots(sample, ink, "speck", 1, 0.3)]
-            key = names[ink].format(self.model.shown(self.parameter))
-            keys += [(Dots(np.empty((0, 2)), ink, "disc", 7), key)] * (len(parts) > 1)
+            key = names[ink].format(self.model.shown(self.parameter)) if len(parts) > 1 else "Orbit"
+            keys += [(Dots(np.empty((0, 2)), ink, "disc", 7), key)] * (len(parts) > 1 or self.branches)
         return bands + lines, keys
 
     def _ranges(self, result: Sweep, window: Window) -> tuple[list[Mark], list[tuple[Mark, str]]]:
@@ -199,7 +199,9 @@ def _parts(result: Sweep) -> list[tuple[Sweep, Array, str]]:
 
 
 def _is_line(points: Array, heights: Range) -> bool:
-    last = points[-3 * _LINE_PERIOD :].tolist()
+    # A slow cycle may dwell on one value at the end, so the whole second half is sampled too.
+    half = points[len(points) // 2 :]
+    last = [*points[-2 * _LINE_PERIOD :].tolist(), *half[:: 1 + len(half) // (2 * _LINE_PERIOD)].tolist()]
     return len({x // (_LINE_WIDTH * (heights[1] - heights[0])) for x in last}) <= _LINE_PERIOD
 
 

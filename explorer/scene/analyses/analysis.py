@@ -63,7 +63,7 @@ class Analysis:
     """The declaration of an analysis tab, with the edits of a scene that open and configure it.
 
     `key` opens it when pressed with Alt. `in_plane` says that it also draws in the phase plane, and
-    `needs_flat_view` that opening it switches 3-D off. `split` is the share of the height that the plane
+    `needs_flat_view` that opening it switches 3-D off. `split` is the share of the room that the plane
     keeps when the analysis opens. It then has the flags in `ticked`, which a file that omits them has not.
     """
 
