@@ -1,8 +1,9 @@
 """The whole inside of the window, which any one view can have to itself."""
 
+from itertools import pairwise
 from typing import Literal
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QSplitter, QVBoxLayout, QWidget
 
@@ -17,6 +18,12 @@ View = Literal["plane", "tabs", "regimes"]
 
 _SIDEBAR, _SIDEBAR_SHARE = 300, 0.31  # its pixels at the usual size of type, and its most of the width
 _CAPTION_SHARE = 0.22  # of the height, beyond which a caption's text scrolls
+_ROW = 15  # pixels of height within which controls count as one row
+
+
+def _is_tab_stop(widget: QWidget) -> bool:
+    takes_focus = widget.focusPolicy().value & Qt.FocusPolicy.TabFocus.value
+    return bool(takes_focus) and widget.isVisible() and not widget.focusProxy()
 
 
 class Arrangement(QSplitter):
@@ -91,6 +98,21 @@ class Arrangement(QSplitter):
     def _show_caption(self) -> None:
         for widget in (self._caption, self._rule):
             widget.setVisible(self._document.scene.caption != Caption() and not self.enlarged)
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        """Tab goes through each part as one reads it, wherever its controls have been moved to."""
+        stage, controls = self._stage, list[QWidget]()
+        parts = self._sidebar.column, self._sidebar.regimes, self._caption, self._toolbar
+        for part in (*parts, stage.plane_area, stage.tabs, stage.inspector):
+            stops = [widget for widget in part.findChildren(QWidget) if _is_tab_stop(widget)]
+            controls += sorted((stop for stop in stops if stop not in controls), key=self._reading_place)
+        for before, after in pairwise(controls):
+            self.setTabOrder(before, after)
+        return super().focusNextPrevChild(forward)
+
+    def _reading_place(self, widget: QWidget) -> tuple[int, int]:
+        corner = widget.mapTo(self, QPoint())
+        return (corner.y() + min(widget.height(), 2 * _ROW) // 2) // _ROW, corner.x()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

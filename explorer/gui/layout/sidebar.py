@@ -50,6 +50,7 @@ class RegimePanel(QWidget):
         self._document, self.map = document, regimes
         self.is_enlarged = False
         self._fitted: object = None
+        self._shown: object = None
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.fate = MathLabel(wrap=True)
@@ -97,12 +98,17 @@ class RegimePanel(QWidget):
 
     def refresh(self) -> None:
         scene = self._document.scene
+        regime = scene.model.regime(scene.values)
+        shows_map = self.has_map and (self.is_enlarged or not _is_map_in_a_tab(scene))
+        if (state := (scene.model, regime, shows_map)) == self._shown:
+            return
+        self._shown = state
         for widget in (self._head, self.map):
-            widget.setVisible(self.has_map and (self.is_enlarged or not _is_map_in_a_tab(scene)))
+            widget.setVisible(shows_map)
         set_role(self, "" if self.map.isHidden() else "paper")
         set_role(self.fate, "card" if self.map.isHidden() else "")
         self._fit()
-        self.fate.setText(_sentence(scene.model.regime(scene.values)), scene.model.symbols)
+        self.fate.setText(_sentence(regime), scene.model.symbols)
         self.fate.setVisible(bool(scene.model.regimes))
         self.setVisible(self.has_map or bool(scene.model.regimes))
 

@@ -43,7 +43,7 @@ class Stage(QSplitter):
     ) -> None:
         super().__init__(handleWidth=1, childrenCollapsible=False)
         self._document, self.plane_area, self.tabs = document, plane_area, tabs
-        self._inspector, self._spare = inspector, spare
+        self.inspector, self._spare = inspector, spare
         (self._first, self._with_plane), (self._second, self._with_tabs) = _half(plane_area), _half(tabs)
         for half in (self._first, self._second):
             self.addWidget(half)
@@ -70,7 +70,7 @@ class Stage(QSplitter):
         has_plane, has_tabs = self.only != "tabs", self.only != "plane" and self.tabs.is_needed
         has_inspector = not (self.only or self.is_presented)
         is_main, has_two = scene.split >= 0.5, len(scene.shown) > 1
-        wanted = self._inspector.wanted_height
+        wanted = self.inspector.wanted_height
         parts = has_plane, has_tabs, has_inspector, has_two
         if (
             state := (parts, self.tabs.needed_width, scene.split, wanted, self.size(), line)
@@ -84,7 +84,7 @@ class Stage(QSplitter):
         self._first.setVisible(has_plane)
         self._second.setVisible(has_tabs)
         first = self._share_out(is_beside)
-        self._inspector.setVisible(has_inspector)
+        self.inspector.setVisible(has_inspector)
         if has_inspector:
             is_roomy = has_tabs and self.width() >= _ROOMY[0] * line and self.height() >= _ROOMY[1] * line
             under_plane = is_beside and not is_main and not has_two
@@ -108,7 +108,7 @@ class Stage(QSplitter):
         return first
 
     def _place_inspector(self, place: QBoxLayout, is_beside: bool, plane_width: int, height: int) -> None:
-        inspector, direction = self._inspector, QBoxLayout.Direction
+        inspector, direction = self.inspector, QBoxLayout.Direction
         if place is not self._place:
             self._place.removeWidget(inspector)
             self._place = place

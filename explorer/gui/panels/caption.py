@@ -46,6 +46,7 @@ class CaptionCard(QWidget):
         self.dismiss.clicked.connect(
             lambda: document.edit("Remove Caption", lambda s: replace(s, caption=Caption()))
         )
+        self._placed: object = None
         self._lay_out()
         document.changed.connect(self._refresh)
 
@@ -116,6 +117,9 @@ class CaptionCard(QWidget):
     def show_place(self, place: str, can_step: bool) -> None:
         """Show the authors and the year, with the whole citation as a tooltip, or else the step's place."""
         citation = self._document.scene.caption.citation
+        if (state := (citation, place, can_step, self.title.text())) == self._placed:
+            return
+        self._placed = state
         authors = _AUTHORS_AND_YEAR.match(citation)
         self.source.setText(authors[0] if authors else citation or place)
         explain(self.source, citation or place)

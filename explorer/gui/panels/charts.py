@@ -60,6 +60,7 @@ class ChartToggle(QWidget):
             action.setToolTip(tip(description))
             action.triggered.connect(partial(self._choose, charts))
             button.setProperty("role", "segment")
+            button.setAccessibleName(text)
             button.setDefaultAction(action)
             self.menu.addAction(action)
             self._layout.addWidget(button)

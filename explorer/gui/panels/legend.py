@@ -142,6 +142,7 @@ class Legend(QWidget):
         self._layers: tuple[Layer, ...] = ()
         self.buttons: dict[str, LayerButton] = {}
         self._only_checked = False
+        self._ranked: object = None
         self._first = document.scene.layers  # those that were on at first, so that a click moves no button
         document.replaced.connect(self._reorder)
         self.menu = QMenu("&Layers", self)
@@ -171,7 +172,14 @@ class Legend(QWidget):
         for id, button in self.buttons.items():
             button.setChecked(id in scene.layers)
             button.setEnabled(scene.model.holds(button.layer.condition, scene.values))
-        self._arrange()
+        self._arrange_if_changed()
+
+    def _arrange_if_changed(self) -> None:
+        """Most edits, such as the frames of a drag, leave the row as it is."""
+        state = [(button, button.isEnabled(), button.rank) for button in self.buttons.values()]
+        if state != self._ranked:
+            self._ranked = state
+            self._arrange()
 
     def _reorder(self) -> None:
         self._first = self._document.scene.layers
@@ -195,7 +203,7 @@ class Legend(QWidget):
         looks = {_look(mark) for plane in portrait.planes.values() for mark in plane.marks}
         for button in self.buttons.values():
             button.is_drawn = any(_look(mark) in looks for mark, _ in button.keys)
-        self._arrange()
+        self._arrange_if_changed()
 
     def _explain_colours(self) -> None:
         portrait = self._document.portrait

@@ -12,6 +12,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPixmap, QRawFont
 from PySide6.QtWidgets import QStyleOptionToolButton, QToolButton
 
+from explorer.gui.drawing.subscripts import flat
 from explorer.gui.widgets.text import explain
 
 _EM = 256  # the side of the square in which a glyph is drawn, above its baseline
@@ -59,7 +60,7 @@ class IconButton(QToolButton):
         super().__init__(autoRaise=True)
         self.glyph, self.checked_glyph, self.words = glyph, "", words
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.setText(words or name)
+        self.setText(words or flat(name))
         explain(self, name, description)
         self.show_words(bool(words))
 

@@ -114,9 +114,8 @@ def test_a_damaged_safety_copy_does_not_block_the_others(hand, tmp_path):
 
 
 def test_looking_about_is_not_asked_about(hand):
-    hand.click(
-        hand.window.orbits.viewport(), hand.window.orbits.visualItemRect(hand.window.orbits.item(0)).center()
-    )
+    orbits = hand.reach(hand.window.orbits)
+    hand.click(orbits.viewport(), orbits.visualItemRect(orbits.item(0)).center())
     assert hand.scene.selected == 1
     hand.choose(hand.window.model_panel.selector, "Van der Pol oscillator")
     hand.keys("Ctrl+Q")

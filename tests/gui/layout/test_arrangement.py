@@ -257,6 +257,18 @@ def test_tools_keep_their_words_while_there_is_room_and_their_icons_follow_the_t
     assert fill.height() > height and "qtawesome" not in sys.modules
 
 
+def test_tab_goes_through_the_parts_in_the_order_of_reading(idle):
+    window, met = idle.window, []
+    window.model_panel.invitation.setFocus()
+    while len(met) < 70:
+        idle.keys("Tab")
+        met.append(window.focusWidget())
+    row = window.parameters.rows[0]
+    wanted = [window.model_panel.selector, row.entry, row.slider, window.enlargers["regimes"]]
+    wanted += [window.tools["play"], window.enlargers["plane"], idle.plane, window.details]
+    assert sorted(wanted, key=met.index) == wanted
+
+
 def test_sliders_of_a_scaled_scene_have_no_units(idle):
     row = idle.window.parameters.rows[0]
     assert row.unit.text() == "per year"
