@@ -21,7 +21,7 @@ from explorer.gui.drawing.theme import colour
 from explorer.gui.widgets.icons import IconButton
 from explorer.gui.widgets.popup import MARGIN, Popup
 from explorer.gui.widgets.text import escape_mnemonics, explain
-from explorer.pictures.marks import Mark
+from explorer.pictures.marks import Curves, Mark
 from explorer.pictures.plane.plane import keys_for
 from explorer.pictures.styles import legend_keys
 from explorer.scene.layers import Layer, layers_of
@@ -36,6 +36,10 @@ def _look(mark: Mark) -> tuple[type, str, str]:
     """Return what a mark has in common with its key: its kind, its ink if it has just one, and its dash."""
     ink = getattr(mark, "ink", "")
     return type(mark), ink if isinstance(ink, str) else "", getattr(mark, "dash", "")
+
+
+def _is_empty(mark: Mark) -> bool:
+    return isinstance(mark, Curves) and not len(mark.lines)
 
 
 class LayerButton(QAbstractButton):
@@ -200,7 +204,9 @@ class Legend(QWidget):
         portrait = self._document.portrait
         if not portrait or portrait.is_draft:
             return
-        looks = {_look(mark) for plane in portrait.planes.values() for mark in plane.marks}
+        looks = {
+            _look(mark) for plane in portrait.planes.values() for mark in plane.marks if not _is_empty(mark)
+        }
         for button in self.buttons.values():
             button.is_drawn = any(_look(mark) in looks for mark, _ in button.keys)
         self._arrange_if_changed()

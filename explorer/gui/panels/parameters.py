@@ -8,7 +8,6 @@ from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
-    QSizePolicy,
     QVBoxLayout,
     QWidget,
 )
@@ -44,10 +43,9 @@ class ParameterRow(QWidget):
         self._parameter = parameter = document.scene.model.parameters[index]
         self._name = name = parameter.shown
         meaning = label(parameter.label, wrap=True)
-        self.unit = unit = label(parameter.unit, "faint")
+        self.unit = unit = label(parameter.unit, "faint", wrap=True)
         meaning.setIndent(3)
         unit.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        unit.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.entry = Entry(f"The value of {name}", 7)
         self.entry.entered.connect(self._type_value)
         self.ends = [RangeEnd(f"The {end} end of the slider for {name}") for end in ("low", "high")]
@@ -57,7 +55,8 @@ class ParameterRow(QWidget):
         small.setPointSizeF(0.85 * small.pointSizeF())
         for footnote in list[QWidget]([unit, *self.ends]):
             footnote.setFont(small)
-            footnote.setFixedHeight(QFontMetrics(small).height() + 3)
+        for end in self.ends:
+            end.setFixedHeight(QFontMetrics(small).height() + 3)
         self.reset = IconButton("arrow-counter-clockwise", f"Reset {name} to {typed_form(parameter.value)}")
         self.reset.clicked.connect(lambda: document.edit(f"Reset {name}", lambda s: s.with_reset([index])))
         self.slider = Slider()

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from explorer.gui.document import Document
 from explorer.gui.drawing.subscripts import flat
@@ -75,8 +75,9 @@ class SettingsPanel(Column):
                 entry.blockSignals(True)
             old.deleteLater()
         page = QWidget()
-        form = QFormLayout(page)
-        form.setContentsMargins(0 if self._only_sliders else 10, 6, 0, 6)
+        column, form = QVBoxLayout(page), QFormLayout()
+        column.addLayout(form)
+        column.setContentsMargins(0 if self._only_sliders else 10, 6, 0, 6)
         form.setVerticalSpacing(3)
         self.controls = {setting.name: self._controls(analysis, setting) for setting in settings}
         for setting in settings:
@@ -91,7 +92,8 @@ class SettingsPanel(Column):
         if not self._only_sliders:
             if any(setting.type == "range" for setting in analysis.settings_in(self._document.scene)):
                 form.addRow(self.unzoom)
-            form.addRow(label(analysis.help, "faint", wrap=True))
+            column.addWidget(label(analysis.help, "faint", wrap=True))
+            column.addStretch()
         self.setWidget(page)
 
     def _controls(self, analysis: Analysis, setting: Setting) -> list[Any]:

@@ -87,7 +87,14 @@ class Tabs(QTabWidget):
         """Show all the tabs, or else the current one, if need be under the first half of its title."""
         titles, current = [self._title(i) for i in range(self.count())], self.currentIndex()
         if (
-            state := (titles, current, self.width(), self.font(), self.series.switches.sizeHint())
+            state := (
+                titles,
+                [*self.pages.values()],
+                current,
+                self.width(),
+                self.font(),
+                self.series.switches.sizeHint(),
+            )
         ) == self._fitted:
             return
         self._fitted, bar = state, self.tabBar()
