@@ -40,7 +40,7 @@ class Axis(pg.AxisItem):
 
     def _write_title(self) -> None:
         metrics = QFontMetrics(QApplication.font())
-        room = self.height() + 16 if self._is_upright else self.width() + 20
+        room = self.height() + 12 if self._is_upright else self.width() + 20
         self.lines = title_lines(self._title, room, 1 + self._is_upright, metrics.horizontalAdvance)
         label = "<br>".join(map(rich, self.lines)), colour("text").name()
         if label != self._label:

@@ -23,5 +23,5 @@ def tick_step(low: float, high: float, length: float, metrics: QFontMetrics, upr
 
 
 def widest_tick(low: float, high: float, step: float, metrics: QFontMetrics) -> int:
-    ends = [round(end / step) * step for end in (low, high, high - step)]
+    ends = [round(end / step) * step for end in (low, low + step, high - step, high)]
     return max(metrics.horizontalAdvance(text) for text in tick_texts(ends, step))
