@@ -84,6 +84,8 @@ class RandomUser:
         }
 
     def place(self):
+        if not any(plot.isVisible() for plot in self.window.findChildren(Plot)):
+            self.window.arrangement.switch(None)  # from an enlarged tab that has no graph
         plot = self.chance.choice([plot for plot in self.window.findChildren(Plot) if plot.isVisible()])
         number = self.chance.randrange
         return plot, *(QPoint(number(plot.width()), number(plot.height())) for _ in range(2))

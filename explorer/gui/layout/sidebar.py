@@ -7,7 +7,6 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSpacerItem, QVBoxLayout, QWidget
 
 from explorer.gui.document import Document
-from explorer.gui.drawing.legend_keys import key_boxes
 from explorer.gui.panels.legend import Keys
 from explorer.gui.panels.model import ModelPanel
 from explorer.gui.views.regimes import RegimeView
@@ -74,6 +73,7 @@ class RegimePanel(QWidget):
         under.setContentsMargins(_MARGIN, _GAP, _MARGIN, _GAP)
         under.addWidget(self.keys)
         self._under.hide()
+        regimes.keys_changed.connect(lambda: self.keys.show_keys(regimes.keys))
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
@@ -114,19 +114,17 @@ class RegimePanel(QWidget):
 
     @property
     def key_height(self) -> int:
-        boxes = key_boxes(self.fontMetrics(), self.map.keys, self.width() - 2 * _MARGIN)
-        return max((box.bottom() + 1 for box in boxes), default=0) + 2 * _GAP
+        return self.keys.heightForWidth(self.width() - 2 * _MARGIN) + 2 * _GAP
 
     def show_key(self, under_map: bool) -> None:
         """Put the key under the map, or else behind its button."""
-        self.keys.show_keys(self.map.keys)
         self._under.setVisible(under_map and bool(self.map.keys) and not self.map.isHidden())
         self.explain.setVisible(not under_map and bool(self.map.keys))
 
     def _open_key(self) -> None:
-        keys = self.popup_keys
-        keys.setGeometry(MARGIN, MARGIN, _KEY_WIDTH * self.fontMetrics().height(), 0)
+        keys, width = self.popup_keys, _KEY_WIDTH * self.fontMetrics().height()
         keys.show_keys(self.map.keys)
+        keys.setGeometry(MARGIN, MARGIN, width, keys.heightForWidth(width))
         self.popup.open(keys.size(), self._head, beside=True)
 
     def _fit(self) -> None:

@@ -103,22 +103,22 @@ class Keys(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.keys: Sequence[Key] = ()
+        policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        policy.setHeightForWidth(True)
+        self.setSizePolicy(policy)
 
     def show_keys(self, keys: Sequence[Key]) -> None:
-        self.keys = keys
-        self.setAccessibleName("; ".join(text for _, text in keys))
-        self.setFixedHeight(max((box.bottom() + 1 for box in self.boxes()), default=0))
+        before, self.keys = self.keys, keys
+        if [text for _, text in keys] != [text for _, text in before]:
+            self.setAccessibleName("; ".join(text for _, text in keys))
+            self.updateGeometry()
         self.update()
 
     def boxes(self) -> list[QRect]:
         return key_boxes(self.fontMetrics(), self.keys, self.width())
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self.show_keys(self.keys)
-
-    def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.FontChange:
-            self.show_keys(self.keys)
+    def heightForWidth(self, width: int) -> int:
+        return max((box.bottom() + 1 for box in key_boxes(self.fontMetrics(), self.keys, width)), default=0)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:

@@ -130,7 +130,7 @@ def test_the_estimates_show_with_their_ranges_and_source(hand):
     hand.menu("estimates")
     bars, crosses = hand.window.series.plots[0].marks[-2:]
     assert crosses.points[:, 0].tolist() == [400, 1600, 1680, 1786, 1877]
-    assert bars.lines[0][3:5].tolist() == [[1600, 6000], [1600, 8000]]
+    assert bars.lines[0][:2].tolist() == [[1600, 6000], [1600, 8000]]
     assert "Cohen (1995)" in hand.window.series.source.text()
 
 
@@ -144,9 +144,9 @@ def test_the_keyboard_alone_seeds_an_orbit_and_moves_it(hand):
 
 
 def test_space_presses_the_control_that_has_the_keyboard(hand):
-    hand.window.plane_area.legend.buttons["field"].setFocus()
+    hand.window.plane_area.legend.buttons["nullclines"].setFocus()
     hand.keys("Space")
-    assert "field" not in hand.scene.layers and not hand.window.plane_area.player.playing
+    assert "nullclines" not in hand.scene.layers and not hand.window.plane_area.player.playing
 
 
 def test_every_control_that_takes_the_focus_has_a_name(hand):

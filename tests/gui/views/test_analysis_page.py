@@ -87,7 +87,7 @@ def test_long_work_shows_progress_lets_clicks_through_and_can_be_stopped(island_
     hand.wait(lambda: page.picture.progress < 1)
     assert page.bar.isVisible()
     hand.settle = lambda: hand.wait(lambda: not hand.document.job.busy)
-    hand.click(hand.plane, (0.5, 0.7))
+    hand.click(hand.plane, (0.65, 0.7))
     assert hand.window.orbits.count() == 2 and page.job.busy
     del hand.settle
     hand.click(page.stop)
