@@ -211,6 +211,6 @@ class Sidebar(QWidget):
             self._move_description()
         if self._is_cramped and not (description := self._model.description).isHidden():
             room += description.heightForWidth(self.width() - 2 * _MARGIN) + self.spare.spacing()
-        height = min(max(room, _MAP_LINES * line), round(_MAP_SHAPE * self.width()))
-        self.regimes.map.setMinimumHeight(0 if self.regimes.is_enlarged else height)
+        height = max(min(room, round(_MAP_SHAPE * self.width())), _MAP_LINES * line)
+        self.regimes.map.setMinimumHeight(_MAP_LINES * line if self.regimes.is_enlarged else height)
         self.regimes.map.setMaximumHeight(self.maximumHeight() if self.regimes.is_enlarged else height)

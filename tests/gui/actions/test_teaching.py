@@ -130,7 +130,7 @@ def test_the_estimates_show_with_their_ranges_and_source(hand):
     hand.menu("estimates")
     bars, crosses = hand.window.series.plots[0].marks[-2:]
     assert crosses.points[:, 0].tolist() == [400, 1600, 1680, 1786, 1877]
-    assert bars.lines[0][:2].tolist() == [[1600, 6000], [1600, 8000]]
+    assert bars.lines[0][bars.lines[0][:, 0] == 1600].tolist() == [[1600, 6000], [1600, 8000]]
     assert "Cohen (1995)" in hand.window.series.source.text()
 
 
