@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from explorer.gui.drawing.axis import Axis
 from explorer.gui.drawing.label_placement import Room
 from explorer.gui.drawing.painter import Painter
+from explorer.gui.drawing.primitives import painting
 from explorer.gui.drawing.theme import colour, is_dark, size
 from explorer.models.numbers import Array, Window
 from explorer.pictures.frame import Frame
@@ -31,7 +32,7 @@ class _Canvas(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
+        with painting(self) as painter:
             self._draw(painter)
 
 

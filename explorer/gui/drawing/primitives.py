@@ -1,13 +1,16 @@
-"""Hands arrays of pixels to Qt without making a Python object for each point."""
+"""Qt's painter, and arrays of pixels handed to it without a Python object for each point."""
 
 import ctypes
+import logging
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QByteArray, QDataStream
-from PySide6.QtGui import QPainterPath
+from PySide6.QtGui import QPainter, QPainterPath
+from PySide6.QtWidgets import QWidget
 from shiboken6 import wrapInstance
 
 from explorer.models.numbers import Array
@@ -15,6 +18,16 @@ from explorer.models.numbers import Array
 # How QDataStream holds an element of a QPainterPath. Its kind is 0 for a move, and 1 for a line.
 _ELEMENT = np.dtype([("kind", ">i4"), ("point", ">f8", 2)])
 _TAIL = bytes(8)  # where the last subpath starts, which matters only to one who adds to it; the even-odd rule
+
+
+@contextmanager
+def painting(widget: QWidget) -> Iterator[QPainter]:
+    """Paint a widget, and log any error. One that left a paint event would crash PySide at the next."""
+    with QPainter(widget) as painter:
+        try:
+            yield painter
+        except Exception:
+            logging.getLogger(__name__).exception("Painting failed")
 
 
 def paths(pixels: Array, bounds: Sequence[int]) -> Iterator[QPainterPath]:

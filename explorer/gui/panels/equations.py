@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from explorer.gui.document import Document
 from explorer.gui.drawing import theme
+from explorer.gui.drawing.primitives import painting
 from explorer.gui.drawing.theme import colour
 from explorer.gui.drawing.typesetter import PLACEHOLDER_COLOUR, svg_of, work
 from explorer.gui.jobs import Job
@@ -169,7 +170,7 @@ class Equations(QWidget):
         self._fit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
+        with painting(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(colour("rule"))
             painter.setBrush(colour("paper"))

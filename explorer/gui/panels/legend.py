@@ -16,6 +16,7 @@ from explorer.gui.drawing.legend_keys import (
     paint_keys,
     paint_wrapped_key,
 )
+from explorer.gui.drawing.primitives import painting
 from explorer.gui.drawing.subscripts import flat
 from explorer.gui.drawing.theme import colour
 from explorer.gui.widgets.icons import IconButton
@@ -67,7 +68,7 @@ class LayerButton(QAbstractButton):
         return QSize(keys_width(self.fontMetrics(), self.keys), self.fontMetrics().height() + 6)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
+        with painting(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(colour("accent" if self.hasFocus() else "rule"))
             painter.setBrush(colour("panel" if self.isChecked() else "paper"))
@@ -90,7 +91,7 @@ class PlainKey(QWidget):
         return QSize(keys_width(self.fontMetrics(), self.keys) - PADDING, self.fontMetrics().height() + 6)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
+        with painting(self) as painter:
             paint_keys(painter, self.keys, self.rect().translated(-PADDING // 2, 0))
 
 
@@ -121,7 +122,7 @@ class Keys(QWidget):
         return max((box.bottom() + 1 for box in key_boxes(self.fontMetrics(), self.keys, width)), default=0)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
+        with painting(self) as painter:
             for key, box in zip(self.keys, self.boxes(), strict=True):
                 paint_wrapped_key(painter, key, box)
 

@@ -55,7 +55,7 @@ class PlaneArea(QWidget):
         self.hint = Banner(container, "accent", 0.12)
         self.progress = Banner(container, "faint", 0.45)
         self.message = Banner(container, "alarm", 0.03)
-        self._is_new = True  # until an orbit is added or moved
+        self._is_new = True  # until an orbit is added or moved, or a caption says what to do
         self._compiled = not is_first_start()
         self._progress_timer = QTimer(self, singleShot=True, interval=_PROGRESS_DELAY)
         self._progress_timer.timeout.connect(self._show_progress)
@@ -100,7 +100,7 @@ class PlaneArea(QWidget):
         scene = self._document.scene
         if replace(scene, windows=()) != replace(self._scene, windows=()):
             self.message.hide()
-        if scene.seeds != self._scene.seeds:
+        if scene.seeds != self._scene.seeds or (self._is_new and scene.caption.text):
             self._is_new = False
             self.hint.hide()
         self._scene = scene

@@ -4,6 +4,7 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QFocusEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QSlider, QStyle, QStyleOptionSlider
 
+from explorer.gui.drawing.primitives import painting
 from explorer.gui.widgets.text import Entry, explain
 
 STEPS = 1000
@@ -64,7 +65,7 @@ class RangeEnd(Entry):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        with QPainter(self) as painter:
+        with painting(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             ink = self.palette().highlight() if self.hasFocus() else self.palette().placeholderText()
             painter.setOpacity(1 if self.hasFocus() else 0.45)

@@ -1,9 +1,10 @@
 """The line at the foot of the window."""
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QLabel, QWidget
 
+from explorer.gui.drawing.primitives import painting
 from explorer.gui.drawing.subscripts import flat
 
 _MARGIN = 8
@@ -21,7 +22,7 @@ class StatusLabel(QLabel):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         box = self.rect().adjusted(_MARGIN, 0, -_MARGIN, 0)
-        with QPainter(self) as painter:
+        with painting(self) as painter:
             text = self.fontMetrics().elidedText(flat(self.text()), Qt.TextElideMode.ElideRight, box.width())
             painter.drawText(box, self.alignment(), text)
 

@@ -5,7 +5,7 @@ from collections.abc import Container
 from html import escape, unescape
 
 from PySide6.QtCore import QEvent, QRect, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from explorer.gui.drawing.primitives import painting
 from explorer.gui.drawing.subscripts import rich
 
 _WRAPPED = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextWordWrap
@@ -126,7 +127,7 @@ class Choice(QComboBox):
         self._fit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
+        with painting(self) as painter:
             self.style().drawComplexControl(QStyle.ComplexControl.CC_ComboBox, self._option(), painter, self)
             ink = self.palette().buttonText() if self.currentText() else self.palette().placeholderText()
             painter.setPen(ink.color())

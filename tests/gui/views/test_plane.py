@@ -4,6 +4,7 @@ from PySide6.QtCore import QPoint
 from pytest import approx
 
 import explorer
+from explorer.gui.drawing.painter import Painter
 from explorer.gui.drawing.theme import colour
 from explorer.scene.scene import Scene
 
@@ -166,3 +167,22 @@ def test_the_wheel_over_a_series_sets_the_end_time(hand):
     hand.wheel(hand.window.series.plots[0], (1000, 5000), 2)
     assert hand.scene.until == approx(1500 / 1.44, rel=0.03)
     assert "still moving" in hand.window.ending.text()
+
+
+def test_a_fault_in_painting_is_reported_and_the_window_goes_on(hand, monkeypatch, caplog):
+    with monkeypatch.context() as patch:
+        patch.setattr(Painter, "paint", lambda *_: 1 / 0)
+        hand.plane.repaint_marks()
+        hand.window.repaint()
+        hand.settle()
+    assert {record.exc_info[0] for record in caplog.records} == {ZeroDivisionError}
+    caplog.clear()
+    hand.click(hand.plane, (8000, 20000))
+    assert len(hand.scene.seeds) == 2
+
+
+def test_the_first_hint_does_not_cover_a_figure(hand):
+    assert hand.window.plane_area.hint.isVisible()
+    hand.window.files.open("basener-ross-fig-1")
+    hand.settle()
+    assert not hand.window.plane_area.hint.isVisible()
