@@ -10,6 +10,7 @@ from explorer.models.numbers import Window
 from explorer.pictures.data_marks import data_marks
 from explorer.pictures.extent import span
 from explorer.pictures.marks import Curves, Dash, Dots, Graph, Inks, Label, Mark
+from explorer.pictures.orbits.crowd import SeededOrbit
 from explorer.pictures.series import Series
 from explorer.scene.parts import SERIES_INKS, series_ink
 from explorer.scene.scene import Scene
@@ -44,12 +45,23 @@ def on_one_graph(scene: Scene, series: Sequence[Series], number: int | None, ori
         if scene.data and part.name in scene.data.variables:
             marks += data_marks(scene.data, part.name, origin, ink)
     names = [scene.model.shown(part.name) for part in parts]
-    marks += _labels(names, lines, window)
+    marks += _labels([part.graph.titles[1] for part in parts], lines, window)
+    marks += _readings(parts, orbit) if orbit else ()
     title = ", ".join(names)
     title += f" of {orbit.seed.style.name or f'orbit {number}'}" if orbit and len(crowd) > 1 else ""
     graph = Graph(marks, window, (parts[0].graph.titles[0], title))
     whole = replace(parts[0], name=title, graph=graph, orbits=None, lines=lines, parts=parts)
     return [whole, *(one for one in series if one.orbits is None)]
+
+
+def _readings(parts: Sequence[Series], orbit: SeededOrbit) -> Iterator[Mark]:
+    """Mark each peak and the ending as the separate graphs do, and name them where there is room."""
+    for i, part in enumerate(parts):
+        for note in part.notes(orbit):
+            is_ending = note.text == orbit.fate.sentence
+            ink = "text" if is_ending else series_ink(i + 1)
+            yield Dots(note.point[None], ink, "cross" if is_ending else "triangle", 9)
+            yield replace(note, ink=ink, optional=True)
 
 
 def _labels(names: Sequence[str], lines: Lines, window: Window) -> Iterator[Label]:

@@ -282,7 +282,7 @@ class _Drawing:
         # The ending is named once: on the last of the model's own variables, or else on the first.
         named = chart is scene.shown[0] and index == (len(chart.names) - 1) * (chart is scene.model.own)
         if named and ended[orbit.index] and orbit.fate.verdict:
-            notes.append(Label(ends[orbit.index], orbit.fate.sentence, ink, (-1, 1)))
+            notes.append(Label(ends[orbit.index], orbit.fate.sentence, ink, (-1, 1), optional=self._is_busy))
         return notes
 
     def _data(self, chart: Chart, index: int) -> Iterator[Mark]:

@@ -10,7 +10,8 @@ from systems import system
 from explorer import load_model
 from explorer.analysis.fitting.observations import Observation, Observations
 from explorer.pictures.data_marks import data_marks
-from explorer.pictures.marks import Curves, Dots
+from explorer.pictures.marks import Curves, Dots, Label
+from explorer.pictures.one_graph import on_one_graph
 from explorer.pictures.portrait import checked, portrait_of
 from explorer.pictures.series import shortenings
 from explorer.scene.scene import Scene
@@ -125,3 +126,18 @@ def test_a_note_is_shortened_by_its_unit_and_then_by_its_time():
         "extinct",
     ]
     assert shortenings("12010 in 1758 AD") == ["12010 in 1758 AD", "12010"]
+
+
+def test_one_graph_names_its_curves_and_marks_a_peak_and_an_ending_only_where_there_is_one():
+    def marks(scene):
+        portrait = portrait_of(replace(scene, one_graph=True))
+        *_, portrait = portrait, *checked(portrait, lambda: True)
+        return on_one_graph(scene, portrait.series, scene.seeds[0].number, portrait.origin)[0].graph.marks
+
+    island = marks(Scene.of(load_model("basener-ross")))
+    texts = [mark.text for mark in island if isinstance(mark, Label)]
+    assert texts == ["People P", "Resources R", "9412 in 1679 AD", "extinct in 1724 AD"]
+    dots = {mark.shape: mark.points[0] for mark in island if isinstance(mark, Dots)}
+    assert dots["triangle"] == approx([1678.712, 9411.857]) and dots["cross"] == approx([1723.56, 0])
+    decay = marks(started(system("x' = -x", "y' = -2 y"), (1, 1)))
+    assert not any(isinstance(mark, Dots) for mark in decay)

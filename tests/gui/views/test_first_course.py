@@ -137,7 +137,9 @@ def test_equal_scales_hold_through_a_zoom_a_resize_and_lopsided_limits(show, equ
 def test_an_epidemic_opens_with_its_compartments_on_one_graph(show):
     hand = show(Scene.of(load_model("sir")))
     (plot,) = (plot for plot in hand.window.series.plots if plot.isVisible())
-    assert [mark.text for mark in plot.marks if isinstance(mark, Label)] == ["S", "I", "R"]
+    *names, peak = (mark.text for mark in plot.marks if isinstance(mark, Label))
+    assert names == ["Susceptible S", "Infectious I", "R"]
+    assert float(peak.split()[0]) == approx(plot.series.lines[1][:, 1].max(), rel=5e-3)
     assert plot.series.lines.at(30).sum() == approx(1, abs=5e-3)
     hand.click(hand.plane, (0.6, 0.4))
     assert plot.series.lines.at(0)[:, 0] == approx([0.6, 0.4, 0], abs=0.01)
