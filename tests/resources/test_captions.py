@@ -79,7 +79,11 @@ def test_the_world_and_figures_3_and_4():
     top, people = peak_of(in_logarithms(island(0.015, 0.005, 0.006, 1000), (6, 1000), 1200))
     says("basener-ross-fig-2-printed", f"{people:.0f} billion in {2000 + top:.0f}")
     top, people = peak_of(fall := in_logarithms(island(0.015, 0.05, 0.06, 1000), (6, 1000), 400))
-    says("basener-ross-fig-2", f"{people:.0f} billion", f"{fall.t[-1] - top:.0f} years later")
+    says(
+        "basener-ross-fig-2",
+        f"{people:.0f} billion in {2000 + top:.0f}",
+        f"{fall.t[-1] - top:.0f} years later",
+    )
     _, people = peak_of(in_logarithms(island(0.004, 0.01, 0.015, 25000), (75, 25000), 2000))
     says("basener-ross-fig-3", f"peak at {people:.0f}")
     rest = in_logarithms(island(0.004, 0.01, 0.005, 25000), (75, 25000), 10_000)
@@ -161,3 +165,21 @@ def test_a_scene_with_unit_values_names_no_years():
     for id in (id for id in figure_titles() if id.startswith("basener-ross")):
         scene = load_figure(id)
         assert scene.is_scaled == (scene.model.own.named(scene.values)["K"] == 1)
+
+
+def test_the_bound_on_the_time_left_holds_far_below_a_ratio_of_1_where_the_remark_says():
+    scene = load_figure("basener-ross-time-left")
+    (lines,) = (feature for feature in scene.model.features if feature.id == "time-left")
+    values = scene.model.own.named(scene.values)
+    assert values["c"] < values["a"] < values["h"]
+    says("basener-ross-time-left", "With c < a < h")
+    for ratio in (1e-3, 0.1, 0.5):
+        left = in_logarithms(island(), (50, 50 / ratio), 5000).t[-1]
+        assert left < evaluate(lines.formula, values | {"xi": ratio})
+
+
+def test_the_harvest_that_feeds_most_people():
+    best = minimize_scalar(lambda harvest: harvest * (harvest - 1) / (1 + 0.7 * harvest), bounds=(0, 1))
+    scene = load_figure("sprott-fig-8")
+    assert ending(scene, 3000).state[0] == approx(-best.fun, rel=1e-5)
+    says("sprott-fig-8", f"η_P = {best.x:.3f}.")

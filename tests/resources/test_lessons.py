@@ -350,8 +350,9 @@ def test_six_fates():
     assert source.rate([0.2, 0.2], c=2.5, h=2) == approx([0, 0])
     assert source.eigenvalues([0.2, 0.2], c=2.5, h=2).real.min() > 0
     basin.says("P = R = {:.3g},".format(*basin.end([0.7, 0.9], 60)))
-    for step in (line, hopf):
-        for start in step.starts:
+    assert all(settle_or_collapse(line, start, 20).status == 1 for start in line.starts[3:])
+    for step, starts in ((line, line.starts[:3]), (hopf, hopf.starts)):
+        for start in starts:
             below, on, above = (
                 settle_or_collapse(step, start, 150, h=h) for h in (3.4, step.values["h"], 3.6)
             )
