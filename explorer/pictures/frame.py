@@ -12,7 +12,7 @@ from explorer.models.numbers import Array, Window
 from explorer.pictures.marks import Curves, Mark, Ruler
 
 # Pixel coordinates are clipped to this, since painting a dashed line costs its whole length, seen or not.
-_MAX_PIXEL = 2e4
+MAX_PIXEL = 2e4
 # With equal scales the axes take the window's shape, between these widths in heights. Then they show more.
 _NARROWEST, _WIDEST = 0.4, 6.0
 # Where each axis of a solid view has its ticks, on the screen: two below, and the upright one on the left.
@@ -64,10 +64,10 @@ class Frame:
         )
 
     @np.errstate(all="ignore")
-    def pixels(self, points: ArrayLike) -> Array:
+    def pixels(self, points: ArrayLike, bound: float = MAX_PIXEL) -> Array:
         # Column by column, since NumPy is slow along short rows.
         shares = _held(np.subtract(points, self.low, order="F") / self.width, 1e9)
-        return _held((self.matrix.T @ shares.T).T + self.offset, _MAX_PIXEL)
+        return _held((self.matrix.T @ shares.T).T + self.offset, bound)
 
     def directions(self, vectors: Array) -> Array:
         """Return unit vectors on the screen, or NaN for a vector with no direction."""

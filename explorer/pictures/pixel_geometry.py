@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.engine.polylines.lines import Lines
 from explorer.models.numbers import Array, Integers
-from explorer.pictures.frame import Frame
+from explorer.pictures.frame import MAX_PIXEL, Frame
 
 # A line of more points than this reads better thin, and is much quicker to draw so.
 DENSE_LINE_POINTS = 1500
@@ -87,16 +87,36 @@ def head_at_end(line: Array, size: float) -> Array:
     return _placed((_HEAD - _HEAD[0] + 1) * size, np.array([last]), along)[0]
 
 
+@np.errstate(all="ignore")
+def _crossings(firsts: Array, steps: Array, low: Array | float, high: Array | float) -> tuple[Array, Array]:
+    """Return the shares of each step between which it is in a box. If it never is, the first is larger."""
+    walls = np.stack([low - firsts, high - firsts]) / np.where(steps == 0, 1e-9, steps)
+    return np.maximum(walls.min(axis=0).max(axis=1), 0), np.minimum(walls.max(axis=0).min(axis=1), 1)
+
+
+def line_pixels(points: Array, starts: Integers, frame: Frame) -> tuple[Array, Integers]:
+    """Return the pixels of lines that are `joined`, and where each begins.
+
+    A far pixel is drawn in, which would turn the pieces that end at it. So those get two more pixels, on
+    their true course and out of sight.
+    """
+    pixels = frame.pixels(points)
+    if not (is_far := np.abs(pixels) == MAX_PIXEL).any():
+        return pixels, starts
+    true, is_far = frame.pixels(points, np.inf), is_far.any(axis=1)
+    (rows,) = (is_far[:-1] | is_far[1:]).nonzero()
+    firsts, steps = true[rows], true[rows + 1] - true[rows]
+    shares = np.column_stack(_crossings(firsts, steps, -MAX_PIXEL / 2, MAX_PIXEL / 2))
+    shares[shares[:, 0] > shares[:, 1]] = np.nan
+    added = (firsts[:, None] + shares[:, :, None] * steps[:, None]).reshape(-1, 2)
+    return np.insert(pixels, (rows + 1).repeat(2), added, axis=0), starts + 2 * rows.searchsorted(starts - 1)
+
+
 def points_along(pixels: Array, size: tuple[float, float], spacing: float, most: int) -> Array:
     """Return pixels within a rectangle along a line with gaps, `spacing` apart unless that is too many."""
     pieces = segments(pixels)[0] if len(pixels) > 1 else np.empty((0, 4))
     firsts, steps = pieces[:, :2], pieces[:, 2:] - pieces[:, :2]
-    with np.errstate(all="ignore"):
-        walls = np.stack([-firsts, size - firsts]) / np.where(steps == 0, 1e-9, steps)
-    enters, leaves = (
-        np.maximum(walls.min(axis=0).max(axis=1), 0),
-        np.minimum(walls.max(axis=0).min(axis=1), 1),
-    )
+    enters, leaves = _crossings(firsts, steps, np.zeros(2), np.array(size))
     seen = enters <= leaves
     firsts, steps = (
         firsts[seen] + enters[seen, None] * steps[seen],

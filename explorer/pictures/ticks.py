@@ -7,6 +7,9 @@ from textwrap import shorten
 
 from explorer.models.numbers import brief
 
+# Outside these sizes, numbers of at most so many digits share a power of ten.
+_SMALL, _LARGE, _MANTISSA = 1e-4, 1e6, 3
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _EXTREMES = ("Minima", "Maxima")  # without which an axis would seem to show the variable itself
 
 
@@ -24,7 +27,14 @@ def tick_texts(values: list[float], step: float) -> list[str]:
     """Return multiples of a step, with just the digits that tell them apart."""
     largest = max([step, *map(abs, values)])
     digits = math.floor(math.log10(largest)) - math.floor(math.log10(step) + 1e-9) + 1
-    return [brief(value, max(digits, 1)) for value in values]
+    if _SMALL <= largest < _LARGE or digits > _MANTISSA:
+        return [brief(value, max(digits, 1)) for value in values]
+    return [_with_power(value, math.floor(math.log10(largest)), digits) for value in values]
+
+
+def _with_power(value: float, power: int, digits: int) -> str:
+    factor = brief(round(value / 10.0**power, digits - 1), digits)
+    return f"{factor}×10{str(power).translate(_RAISED)}" if value else "0"
 
 
 def title_lines(title: str, length: float, most: int, width: Callable[[str], float]) -> Sequence[str]:

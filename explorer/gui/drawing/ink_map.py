@@ -22,10 +22,11 @@ def curve_pixels(lines: Sequence[Array], frame: Frame, spacing: float, most: int
     """Return evenly spaced pixels on the visible parts of some lines."""
     if not len(lines):
         return np.empty((0, 2))
-    points, _ = pixel_geometry.joined(Lines.of(lines), np.arange(len(lines)))
+    points, starts = pixel_geometry.joined(Lines.of(lines), np.arange(len(lines)))
     if not points.size:
         return np.empty((0, 2))
-    return pixel_geometry.points_along(frame.pixels(points), frame.size, spacing, most)
+    pixels, _ = pixel_geometry.line_pixels(points, starts, frame)
+    return pixel_geometry.points_along(pixels, frame.size, spacing, most)
 
 
 class InkMap:

@@ -32,9 +32,13 @@ def paint_key(painter: QPainter, mark: Mark, box: QRectF) -> None:
             mark = replace(mark, points=middle, size=min(mark.size, 10))
         case Arrows():
             mark = replace(mark, points=middle, directions=np.array([[1, 0.5]]), ink="faint", spacing=(9, 9))
+    marks: list[Mark] = [mark]
+    if isinstance(mark, Area) and mark.ink == "paper":  # which shows only by its outline
+        ring = rectangle(((0.04, 0.96), (0.22, 0.78)))
+        marks.append(Curves([np.vstack([ring, ring[:1]])], "faint", 1))
     painter.save()
     painter.translate(box.topLeft())
-    Painter(painter, Frame.of(_UNIT, (box.width(), box.height())), is_dark()).paint([mark])
+    Painter(painter, Frame.of(_UNIT, (box.width(), box.height())), is_dark()).paint(marks)
     painter.restore()
 
 

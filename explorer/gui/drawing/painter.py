@@ -144,8 +144,8 @@ class Painter:
         if not len(chosen):
             return
         inks, chosen, firsts = _by_ink(mark.ink, chosen)
-        points, starts = pixel_geometry.joined(lines, chosen)
-        pixels, bounds, pen = self._frame.pixels(points), starts[firsts].tolist(), self._pen(width)
+        pixels, starts = pixel_geometry.line_pixels(*pixel_geometry.joined(lines, chosen), self._frame)
+        bounds, pen = starts[firsts].tolist(), self._pen(width)
         if mark.dash != "solid":
             pen.setDashPattern(_DASHES[mark.dash])
         self._stroke(pixels, bounds, pen, [self._colour(ink, mark.opacity) for ink in inks])

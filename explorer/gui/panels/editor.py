@@ -53,6 +53,7 @@ class Editor(QWidget):
         self.text.setTabChangesFocus(True)
         explain(self.text, "Equations", _HELP)
         self.text.textChanged.connect(self._changed)
+        self.text.document().documentLayout().documentSizeChanged.connect(lambda: self._fit())
         self.message = label(_HELP, "faint", wrap=True)
         self.offers, self.examples = Offers(), Examples()
         self.offers.taken.connect(self._take_offer)
@@ -92,6 +93,8 @@ class Editor(QWidget):
 
     def setVisible(self, visible: bool) -> None:
         super().setVisible(visible)
+        if not visible:  # which Qt does by itself only in an active window
+            self.text.clearFocus()
         self.toggled.emit()
 
     def edit_copy(self) -> None:
@@ -169,7 +172,8 @@ class Editor(QWidget):
             self.hide()
 
     def _fit(self) -> None:
-        lines = min(max(self.text.blockCount() + 1, 4), 12)
+        rows = round(self.text.document().size().height())  # which counts wrapped lines too
+        lines = min(max(rows + 1, 4), 12)
         self.text.setFixedHeight(lines * self.text.fontMetrics().lineSpacing() + 12)
 
     def _changed(self) -> None:

@@ -76,18 +76,19 @@ class ParameterMenu(QMenu):
 
     def drive(self, shape: Shape | None) -> None:
         document, name = self._document, self._name
+        symbol = document.scene.model.parameters[document.scene.model.parameter_index(name)].shown
 
         def change(text: str, scene: Scene) -> Scene:
             span = scene.until or scene.usual_span
             return with_driver(scene, name, shape and Driver(name, shape, text), span)
 
         if shape != "formula":
-            document.edit_in_background(f"Drive {shown(name)}", partial(change, ""))
+            document.edit_in_background(f"Drive {symbol}", partial(change, ""))
             return
 
         def apply(texts: dialogs.Texts) -> None:
             document.edit_in_background(
-                f"Drive {shown(name)}", partial(change, texts[0][0]), done=form.close, failed=form.refuse
+                f"Drive {symbol}", partial(change, texts[0][0]), done=form.close, failed=form.refuse
             )
 
         text = (
@@ -102,7 +103,7 @@ class ParameterMenu(QMenu):
         form = dialogs.Form(
             self.parentWidget() or self,
             "Follow a Formula",
-            [(f"{shown(name)} =", [text])],
+            [(f"{symbol} =", [text])],
             apply,
             note,
             keep=True,

@@ -44,7 +44,7 @@ class Variable:
     sign: Sign
     home: tuple[Expr, Expr]
     is_angle: bool = False  # the field has period 2π in it
-    alias: str = ""  # what a derivative that stands as a variable is called on screen: x′ for x_t
+    alias: str = ""  # what it is called on screen, if not by its name: x′ for x_t, ln x for ln_x
 
     @property
     def shown(self) -> str:

@@ -175,7 +175,8 @@ def _log(own: Chart, values: Point) -> Chart:
     for variable in own.variables:
         top = sympy.log(largest_magnitude(variable))
         home = top - _DECADES * sympy.log(10), top
-        variables.append(Variable(free_name(own, f"ln_{variable.name}"), variable.label, "any", home))
+        name = free_name(own, f"ln_{variable.name}")
+        variables.append(Variable(name, variable.label, "any", home, alias=f"ln {variable.shown}"))
     return Logarithmic(
         "log",
         "Natural logarithms: steady growth or decay is motion at a steady speed. Only positive values show.",

@@ -1,6 +1,7 @@
 """Text in a picture stays clear of other text, and of what it names."""
 
 from itertools import combinations, pairwise, product
+from unicodedata import normalize
 
 import numpy as np
 import pytest
@@ -15,7 +16,22 @@ from explorer.gui.drawing.rulers import laid_out
 from explorer.pictures.frame import Frame, axes_box
 from explorer.pictures.marks import Arrows, Curves, Dots, Label, Ruler
 from explorer.pictures.pixel_geometry import points_along
+from explorer.pictures.ticks import tick_texts
 from explorer.scene.windows import padded
+
+
+def number(text):
+    return float(normalize("NFKC", text.replace("×10", "e")).replace("−", "-"))
+
+
+def test_very_large_and_very_small_ticks_share_a_power_of_ten_and_read_true():
+    assert tick_texts([0, 5e5, 1e6, 1.5e6], 5e5) == ["0", "0.5×10⁶", "1×10⁶", "1.5×10⁶"]
+    assert tick_texts([-2e-5, 0, 2e-5], 2e-5) == ["−2×10⁻⁵", "0", "2×10⁻⁵"]
+    random = np.random.default_rng(4)
+    for _ in range(500):
+        step = random.choice([1, 2, 5]) * 10.0 ** random.integers(-20, 20)
+        values = (step * (random.integers(-9, 9) * 10 ** random.integers(0, 5) + np.arange(6))).tolist()
+        assert list(map(number, tick_texts(values, step))) == pytest.approx(values, abs=1e-6 * step)
 
 
 def test_ticks_leave_a_gap_between_their_labels(qapp):
@@ -76,7 +92,7 @@ def test_the_ticks_of_a_solid_view_are_true_and_cover_nothing_at_any_turn(qapp):
             assert len(layout.numbers) >= 2 or " to " in layout.title[1]
             assert len(layout.numbers) >= 2 or np.hypot(*(last - first)) < 200
             for box, text in layout.numbers:
-                foot = first + (float(text.replace("−", "-")) - low) / (high - low) * (last - first)
+                foot = first + (number(text) - low) / (high - low) * (last - first)
                 assert min(np.hypot(*(tick[0] - foot)) for tick in layout.ticks) < 0.01
                 assert box.adjusted(-9, -9, 9, 9).contains(*foot)
 

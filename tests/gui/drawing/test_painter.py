@@ -39,3 +39,15 @@ def test_paths_have_the_points_and_the_gaps_of_their_rows(qapp):
         [],
         [(9, 1, True), (2, 3, False)],
     ]
+
+
+@pytest.mark.parametrize("dash", ["solid", "dashed"])
+def test_a_line_whose_ends_are_far_out_of_sight_keeps_its_course_and_its_ink(qapp, dash):
+    lines = [np.array([[-1e7, y - 1e6], [1e7, y + 1e6]]) for y in (50, 120)] + [
+        np.array([[9, 180], [190, 180]])
+    ]
+    inks = Inks(INKS.names, np.array([0, 1, 2]))
+    image = painted(QImage(200, 200, QImage.Format.Format_RGB32), [Curves(lines, inks, 3, dash)])
+    for name, y, slope in zip(inks.names, (50, 120, 180), (0.1, 0.1, 0), strict=True):
+        along = [image.pixelColor(x, round(y + slope * x)) for x in range(10, 190)]
+        assert along.count(colour(name, dark=False)) > 60

@@ -3,6 +3,7 @@
 import pytest
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel
 
+from explorer import parse_model
 from explorer.analysis.framing.first_view import with_first_view
 from explorer.gui.drawing.subscripts import flat, rich
 from explorer.models.edits.typed import typed_model
@@ -43,3 +44,8 @@ def test_no_underscore_is_left_in_the_window_of_a_driven_equation_of_the_second_
     texts.append(hand.plane.getAxis("left").labelText)
     assert texts[-1] == "x′" and any("T<sub>cd</sub>" in text for text in texts)
     assert [text for text in texts if "_" in text] == []
+
+
+def test_a_logarithm_is_named_as_a_book_names_it():
+    model = parse_model("N1' = N1 (1 - N2)\nN2' = N2 (N1 - 1)")
+    assert [flat(variable.title) for variable in model.chart("log").variables] == ["ln N₁", "ln N₂"]

@@ -225,3 +225,11 @@ def test_a_click_on_the_equations_opens_them_in_the_editor(hand, island):
     panel = hand.window.model_panel
     hand.click(panel.equations)
     assert panel.editor.isVisible() and panel.editor.text.toPlainText() == island.equations.strip()
+
+
+def test_the_editor_grows_for_a_line_that_wraps(hand):
+    hand.keys("Ctrl+Shift+N")
+    text = hand.window.model_panel.editor.text
+    hand.write(text, "x' = " + " + ".join(f"{k} sin({k} x)" for k in range(1, 14)))
+    assert text.blockCount() == 1 and text.document().size().height() > 4
+    assert text.verticalScrollBar().maximum() == 0
