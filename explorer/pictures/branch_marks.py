@@ -8,7 +8,6 @@ from explorer.analysis.bifurcations.continuation import Branches, EquilibriumBra
 from explorer.analysis.bifurcations.polar import Rings, radius_or_angle, with_origin
 from explorer.analysis.bifurcations.wording import name_of
 from explorer.models.model import Model
-from explorer.models.names import shown
 from explorer.models.numbers import Array, Point, Window, brief, rounded
 from explorer.pictures.marks import Curves, Dots, Label, Mark
 
@@ -16,6 +15,7 @@ from explorer.pictures.marks import Curves, Dots, Label, Mark
 _RUNS_OFF = 4
 _GLIMPSE = 0.05  # of the height: the room in which a branch is seen to leave the picture
 _UPRIGHT = 1e-10  # a branch that covers less than this share of the values has only one, but for rounding
+_SAME_HEIGHT = 1e-9  # of the greatest height: branches that differ by less do so only by rounding
 _MOST_LABELS, _MOST_LISTED = 8, 4
 # A point gets no label if so many within this share of the window have one already.
 _NEAR, _MOST_NEAR = 0.08, 2
@@ -150,6 +150,24 @@ def lines_of(found: Branches, variable: int) -> dict[str, list[Array]]:
     return lines
 
 
+def _drawn_once(lines: list[Array]) -> list[Array]:
+    """Leave out what lies on an earlier line, since two dashed lines would fill each other's gaps."""
+    tolerance = _SAME_HEIGHT * max((np.abs(line[:, 1]).max() for line in lines), default=0)
+    kept, graphs = list[Array](), list[Array]()
+    for line in lines:
+        is_new = np.ones(len(line) - 1, bool)
+        for graph in graphs:
+            is_on = (
+                np.abs(np.interp(line[:, 0], graph[:, 0], graph[:, 1], np.inf, np.inf) - line[:, 1])
+                <= tolerance
+            )
+            is_new &= ~(is_on[:-1] & is_on[1:])
+        edges = np.flatnonzero(np.diff(is_new, prepend=False, append=False)).reshape(-1, 2)
+        kept += [line[first : last + 1] for first, last in edges]
+        graphs += [way for way in (line, line[::-1]) if (np.diff(way[:, 0]) >= 0).all()]
+    return kept
+
+
 def _keyed_curves(
     lines: dict[str, list[Array]], stable: Curves, thin: Curves, noun: str
 ) -> list[tuple[Curves, str]]:
@@ -157,7 +175,10 @@ def _keyed_curves(
     styles = {"stable": stable, "unstable": replace(thin, dash="dashed")}
     return [
         (
-            replace(styles.get(kind, replace(thin, dash="dotted")), lines=some),
+            replace(
+                styles.get(kind, replace(thin, dash="dotted")),
+                lines=some if kind == "stable" else _drawn_once(some),
+            ),
             f"Stable {noun}" if kind == "stable" else kind.capitalize(),
         )
         for kind, some in lines.items()
@@ -165,7 +186,7 @@ def _keyed_curves(
 
 
 def bifurcation_marks(
-    found: Branches, variable: int, window: Window, dot: Dots, *, short: bool = False
+    model: Model, found: Branches, variable: int, window: Window, dot: Dots, *, short: bool = False
 ) -> tuple[list[Mark], str]:
     """Return the bifurcations' dots and labels, and a sentence about those that are too crowded for one.
 
@@ -181,10 +202,10 @@ def bifurcation_marks(
     ):
         if (np.abs(shares[i] - 0.5) <= 0.5).all():
             value = brief(rounded(points[i, 0], _BRIEFLY * size[0]), 12) if short else brief(points[i, 0], 6)
-            name = name_of(
-                replace(found.bifurcations[i], criticality=None) if short else found.bifurcations[i]
-            )
-            named.setdefault(f"{name}, {shown(found.parameter)} = {value}", i)
+            point = found.bifurcations[i]
+            is_plain = short and point.criticality == "supercritical"
+            name = name_of(replace(point, criticality=None) if is_plain else point)
+            named.setdefault(f"{name}, {model.shown(found.parameter)} = {value}", i)
     marks: list[Mark] = [replace(dot, points=points)]
     labelled, left_out = list[int](), []
     for text, i in named.items():

@@ -167,3 +167,28 @@ def test_a_diagram_with_no_loop_has_one_ink_and_names_what_it_records():
 def test_a_return_map_says_where_the_orbit_is_cut(settings, titles):
     picture = picture_of("section", "x' = y\ny' = (1 - x^2) y - x", until=60, **settings)
     assert picture.panels[-1].graph.titles == titles
+
+
+def test_unstable_branches_that_coincide_in_the_picture_are_dashed_once():
+    text = "x' = x\ny' = y (y - 1) (y - 2 - r)\nr = 1"
+    picture = picture_of("bifurcation", text, range=[0.5, 1.5], variable="x")
+    (dashed,) = [mark for mark, key in picture.keys if key == "Unstable"]
+    assert sum(np.ptp(line[:, 0]) for line in dashed.lines) == approx(1, abs=0.1)
+    picture = picture_of("bifurcation", text, range=[0.5, 1.5], variable="y")
+    (dashed,) = [mark for mark, key in picture.keys if key == "Unstable"]
+    assert sum(np.ptp(line[:, 0]) for line in dashed.lines) == approx(3, abs=0.1)
+
+
+def test_an_orbit_diagram_says_that_a_jump_is_subcritical_and_that_a_loop_may_be_a_transient():
+    settings = {"range": [-0.5, 0.3], "count": 41, "follow": True}
+    picture = picture_of("sweep", "x' = r x + x^3 - x^5\nr = 0", **settings)
+    assert "subcritical pitchfork, r = 0" in labels(picture) and "transient" in picture.words
+    picture = picture_of("sweep", "x' = r x - x^3\nr = 0", **settings)
+    assert labels(picture) == ["pitchfork, r = 0"] and "transient" not in picture.words
+
+
+def test_the_key_of_a_maps_basin_has_its_shade_and_names_a_fixed_point():
+    picture = picture_of("basins", "x[n+1] = 0.5 x\ny[n+1] = 0.5 y", size=20)
+    ((mark, text),), (image,) = picture.keys, picture.under
+    assert text.startswith("Fixed point at") and type(mark) is type(image)
+    assert (mark.inks[0], mark.opacity) == (image.inks[image.cells[0, 0]], image.opacity)

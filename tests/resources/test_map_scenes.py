@@ -42,3 +42,11 @@ def test_the_flip_route_doubles_its_period_with_people_alive_and_the_cap_leaves_
         S, L = matsumoto("matsumoto-flip-route", 8000, n=n)[:, -64:]
         held, _ = matsumoto("matsumoto-flip-route-capped", 8000, 12000, n=n)[:, -64:]
         assert (len(set(S.round(2))), len(set(held.round(2)))) == (free, capped) and L.min() > 100
+
+
+def test_the_left_band_of_figure_7a_leaks_slowly_into_the_right_one():
+    a, c, h, _ = load_figure("basener-brooks-fig-7-chaos").values
+    P, R = np.repeat([[0.46], [0.72]], 150, axis=1), np.random.default_rng(0).uniform(0.5, 0.7, (2, 150))
+    for _ in range(100_000):
+        P, R = P + a * P * (1 - P / R), R + c * R * (1 - R) - h * P
+    assert 0 < (P[0] > 0.6).mean() < 0.1 and (P[1] > 0.6).all()

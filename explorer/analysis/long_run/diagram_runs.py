@@ -36,7 +36,7 @@ _READINGS = {"flow": np.array([0.13, 0.31, 0.53, 0.77, 1]), "map": np.array([0.2
 _FAR = 1000
 # The shares of a run at which runaways are sought. Each is 1.3 times the last, so a drift does not double.
 _CHECKS = 1.3 ** np.arange(-20.0, 0)
-_SAME_RATE = 1e-9  # of its size: rates that differ by less do so only by rounding
+SAME_RATE = 1e-9  # of its size: rates that differ by less do so only by rounding
 # A runaway is this many home windows from its start, and needs this many steps for the model's usual span.
 _RUNAWAY, _COSTLY = 100, 2000
 
@@ -87,7 +87,7 @@ class Plan:
                 )
                 change = compiled(chart.change, chart.symbols, chart.parameters)
                 before, after = change(points, p), change(points + period * np.eye(n)[:, [i]], p)
-                if (np.abs(after - before) <= _SAME_RATE * np.abs(before).max(axis=1, keepdims=True)).all():
+                if (np.abs(after - before) <= SAME_RATE * np.abs(before).max(axis=1, keepdims=True)).all():
                     periods[i] = period
         return np.asarray(periods)
 
@@ -166,7 +166,7 @@ class Runs:
         left = np.where(first > last, moved * last / (first - last), np.inf)
         has_moved, i = moved > TREMBLE * scale[:, None], self.plan.recorded
         # An angle or a clock goes on for ever, and says nothing about the rest.
-        is_faster = has_moved & (last > (1 + _SAME_RATE) * first) & (self.plan.periods == 0)[:, None]
+        is_faster = has_moved & (last > (1 + SAME_RATE) * first) & (self.plan.periods == 0)[:, None]
         further = np.maximum(np.where(has_moved[i], left[i], 0), last[i] * self.plan.until)
         return np.where(is_faster.any(axis=0), np.inf, further)
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from explorer.analysis.long_run.diagram_runs import BLOCK, Runs
 from explorer.analysis.long_run.likeness import Likeness
+from explorer.analysis.long_run.mirrors import mirrors
 from explorer.analysis.long_run.restarts import carried_on, fresh_starts, times_in_phase
 from explorer.analysis.progressive import run_in_slices
 from explorer.models.numbers import Array, Integers
@@ -60,7 +61,8 @@ class Following:
         self._likeness = Likeness(self._runs, self._tolerance())
         yield from (0.45 * share for share in self._mend())
         yield from (0.45 + 0.1 * share for share in self._restart())
-        yield from (0.55 + 0.45 * share for share in self._mend())
+        yield from (0.55 + 0.4 * share for share in self._mend())
+        yield from (0.95 for _ in self._merge_mirror_images())
 
     def _mend(self) -> Iterator[float]:
         """Carry the attractors across the breaks in the lines, round after round, until there are none."""
@@ -77,6 +79,23 @@ class Following:
                 break
             yield from (1 - left * (1 - 0.15 * share) for share in self._advance(fronts))
         self.incomplete = True
+
+    def _merge_mirror_images(self) -> Iterator[float]:
+        """Give both ways the same run where they differ only by a symmetry, since chance chose the side."""
+        cells = np.flatnonzero(np.not_equal(*self.shown()))
+        for mirror in mirrors(self._runs.plan) if len(cells) else ():
+            if not self._has_room(len(cells)):
+                self.incomplete = True
+                return
+            images = yield from self._made(cells, *mirror.starts(self._runs, self._lines[1, cells], cells))
+            for n, (cell, image) in enumerate(zip(cells.tolist(), images.tolist(), strict=True), 1):
+                if self._found[image] and self._likeness.coincide(int(self._lines[0, cell]), image):
+                    self._lines[1, cell] = self._lines[0, cell]
+                if n % _COMPARISONS_PER_YIELD == 0:
+                    yield 1.0
+            self._release(images)
+            if not len(cells := cells[np.not_equal(*self._lines[:, cells])]):
+                return
 
     def _has_room(self, runs: int) -> bool:
         return self._used + runs <= len(self._found)

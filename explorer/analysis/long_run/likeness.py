@@ -44,6 +44,10 @@ class Likeness:
         """Say whether two runs are further apart than either can still move."""
         return self._gap(a, b) > self._tolerance + self.drift(a) + self.drift(b)
 
+    def coincide(self, a: int, b: int) -> bool:
+        """Say whether each of two runs stays near the other, which is more than not being apart."""
+        return max(self._excesses(a, b)) <= self._tolerance + self.drift(a) + self.drift(b)
+
     def is_leaving(self, run: int) -> bool:
         """Say whether a run moves ever faster, as one does that lingers by something unstable."""
         return self.drift(run) == np.inf
@@ -77,11 +81,15 @@ class Likeness:
             (low, high), (least, most) = self._extent(a), self._extent(b)
             gap = max(abs(low - least), abs(high - most))
             if gap > self._tolerance:
-                one, other = self._shape(a), self._shape(b)
-                nearer = min(self._distance(one.pairs, other.pairs), self._distance(other.pairs, one.pairs))
-                gap = nearer - 2 * (one.grain + other.grain)
+                gap = min(self._excesses(a, b))
             self._gaps[key] = gap
         return self._gaps[key]
+
+    def _excesses(self, a: int, b: int) -> list[float]:
+        """Return how far each run strays from the other, beyond what their sampling explains."""
+        one, other = self._shape(a), self._shape(b)
+        grain = 2 * (one.grain + other.grain)
+        return [self._distance(x.pairs, y.pairs) - grain for x, y in ((one, other), (other, one))]
 
     def _extent(self, run: int) -> tuple[float, float]:
         if run not in self._extents:

@@ -38,8 +38,9 @@ class Sweep:
     far away and still receding. Both come with the exponents.
 
     A diagram that follows the attractor is the way up the range, and has the way `down`. The two are the same
-    except where there is `hysteresis`. `restarted` says where an attractor was found although the start
-    reaches none. It is `incomplete` if the work limit stopped the following.
+    except where there is `hysteresis`, which a transient that outlasts the run can mimic. `restarted` says
+    where an attractor was found although the start reaches none. It is `incomplete` if the work limit stopped
+    the following.
     """
 
     parameter: str

@@ -8,7 +8,7 @@ from explorer.gui.document import Document
 from explorer.gui.views.regimes import ParameterPlot
 from explorer.models.numbers import Array, Window, brief, rounded
 from explorer.pictures.analyses.picture import Panel
-from explorer.pictures.frame import moved, zoomed
+from explorer.pictures.frame import moved, squared, zoomed
 from explorer.scene.analyses.analysis import Analysis
 from explorer.scene.notes import analysis_view
 from explorer.scene.scene import Scene
@@ -20,15 +20,17 @@ class AnalysisPlot(ParameterPlot):
     In a panel with marks at its cursor, a drag from anywhere sets the parameter, and pans only with Shift.
     """
 
+    panel: Panel | None = None
+
     def __init__(self, document: Document, analysis: Analysis) -> None:
         super().__init__(analysis.title, document)
         self._analysis = analysis
-        self.panel: Panel | None = None
+        self._index = 0
         self._before_drag = self.limits
 
     def show_panel(self, panel: Panel | None, index: int = 0) -> None:
         """Show the analysis's graph with an index, or hide for None."""
-        self.panel, self.axes = panel, panel.parameters if panel else ()
+        self.panel, self.axes, self._index = panel, panel.parameters if panel else (), index
         self.show_view(analysis_view(self._analysis.id, index) if panel else "")
         self.setVisible(panel is not None)
         if panel:
@@ -36,8 +38,14 @@ class AnalysisPlot(ParameterPlot):
             window = tuple(
                 chosen.get(name) or ends for name, ends in zip(panel.ranges, panel.graph.window, strict=True)
             )
+            window = squared(window, self.inner_size) if panel.equal_scales else window
             self.set_graph(replace(panel.graph, window=window))
             self.draw_dot()
+
+    def resized(self) -> None:
+        super().resized()
+        if self.panel and self.panel.equal_scales:
+            self.show_panel(self.panel, self._index)
 
     def draw_dot(self) -> None:
         super().draw_dot()

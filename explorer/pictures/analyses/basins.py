@@ -22,7 +22,7 @@ from explorer.scene.scene import Scene, start_in
 from explorer.scene.usual_view import first_chart
 from explorer.scene.windows import within_domain
 
-_OPACITY = 0.5
+_OPACITY, _LIFETIME_OPACITY = 0.5, 0.9
 _NUMBERED = 6  # escape sets, after which they are too thin for a label
 _LABEL_CELLS = 300  # a side, at most, in which the labels' places are sought
 
@@ -63,6 +63,7 @@ def _name(outcome: Outcome, chart: Chart, is_basin: bool) -> str:
     if outcome.kind not in colour_scales.ENDS and outcome.bounds is None:
         name = f"Others ({name.lower()})"
     elif outcome.kind == "equilibrium" and outcome.bounds is not None:
+        name = "Fixed point" if chart.kind == "map" else name
         name += f" at {chart.describe(outcome.bounds.mean(axis=1), 3)}"
     elif outcome.kind == "cycle" and chart.kind == "map":
         name += f" of {outcome.period}"
@@ -121,7 +122,8 @@ def _by_lifetime(result: Basins, chart: Chart, is_numbered: bool) -> Picture:
         np.geomspace(first, last, 6).round() if chart.kind == "map" else np.geomspace(first, last, 6)
     ):
         ink = colour_scales.RAMP[int(colour_scales.on_ramp(np.array(0.85 * np.log(t / first) / scale)))]
-        keys.append(colour_scales.key(ink, f"{'Step' if chart.kind == 'map' else 't ='} {brief(t, 3)}"))
+        text = f"{'Step' if chart.kind == 'map' else 't ='} {brief(t, 3)}"
+        keys.append(colour_scales.key(ink, text, _LIFETIME_OPACITY))
     for place, (name, kinds) in enumerate(
         (("Survives", ()), ("Escapes", ("escaped",)), ("Undecided", ("undecided",)))
     ):
@@ -132,11 +134,10 @@ def _by_lifetime(result: Basins, chart: Chart, is_numbered: bool) -> Picture:
         ]
         cells[np.isin(result.labels, chosen)] = len(colour_scales.RAMP) + place
         if share := sum(result.outcomes[i].fraction for i in chosen):
-            keys.append(
-                colour_scales.key(inks[len(colour_scales.RAMP) + place], f"{name}: {brief(100 * share, 3)}%")
-            )
+            text = f"{name}: {brief(100 * share, 3)}%"
+            keys.append(colour_scales.key(inks[len(colour_scales.RAMP) + place], text, _LIFETIME_OPACITY))
     cells[result.labels < 0] = -1
-    image = colour_scales.image(cells, inks, result.window, 0.9, result.axes)
+    image = colour_scales.image(cells, inks, result.window, _LIFETIME_OPACITY, result.axes)
     labels = list(_escape_labels(result, chart)) if is_numbered and result.progress == 1 else []
     return Picture(keys=keys, chart=chart, under=[image], over=labels)
 

@@ -12,7 +12,6 @@ from explorer.analysis.bifurcations.polar import Rings, rings
 from explorer.analysis.bifurcations.wording import name_of
 from explorer.engine.compiler.codegen import compiled
 from explorer.models.model import Model
-from explorer.models.names import shown
 from explorer.models.numbers import LARGEST, Array, Point, Range, Window, brief, rounded
 from explorer.pictures.analyses import picture
 from explorer.pictures.analyses.picture import Call, Panel, Picture
@@ -123,7 +122,7 @@ class _Diagram:
         if self.model.parameters[self._index].sign != "any":
             ends[0] = max(ends[0], 0)
         return picture.Button(
-            f"Show the {name_of(nearest)} at {shown(self.parameter)} = {brief(nearest.value)}",
+            f"Show the {name_of(nearest)} at {self.model.shown(self.parameter)} = {brief(nearest.value)}",
             lambda scene: ANALYSES["bifurcation"].changed(scene, {"range": ends, "heights": None}),
             "Set Range",
         )
@@ -138,7 +137,7 @@ class _Diagram:
         window = self.range, self.heights or self._heights(found, which)
         lines = lines_of(found, which)
         curves = diagram.curves(_STABLE, noun)
-        points, unlabelled = bifurcation_marks(found, which, window, _POINT)
+        points, unlabelled = bifurcation_marks(self.model, found, which, window, _POINT)
         arrows = [self._flow(window)] if self.arrows else []
         marks = [*arrows, *(mark for mark, _ in curves), *(points if self.labels else points[:1])]
         keys: list[tuple[Mark, str]] = [*curves, *[(_POINT, "Bifurcation")] * bool(found.bifurcations)]
@@ -152,7 +151,9 @@ class _Diagram:
         is_any = bool(result.main.branches or found.branches)
         is_quiet = not (found.bifurcations or result.main.bifurcations)
         if result.progress == 1 and is_quiet and (is_any or not found.incomplete):
-            covered = f"{shown(self.parameter)} from {brief(self.range[0])} to {brief(self.range[1])}"
+            covered = (
+                f"{self.model.shown(self.parameter)} from {brief(self.range[0])} to {brief(self.range[1])}"
+            )
             words.insert(0, f"No {'bifurcation' if is_any else noun} was found for {covered}.")
         titles = parameter_title(self.model, self._index), self.titles[own.index(self.variable)]
         graph = Graph(marks, window, titles)

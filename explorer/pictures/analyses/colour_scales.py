@@ -9,6 +9,7 @@ from explorer.pictures.marks import Area, Mark, Raster
 
 RAMP = [f"ramp:{level / 63:.3f}" for level in range(64)]
 UNDECIDED = "alarm"
+_SWATCH = (0.0, 1.0), (0.22, 0.78)  # the part of a key's box that its sample fills
 # The inks of outcomes that are not attractors. Attractors take the inks of a series.
 ENDS = {"extinct": "field", "escaped": "faint", "undecided": UNDECIDED}
 WORDS = {
@@ -21,8 +22,10 @@ WORDS = {
 
 
 def key(ink: str, text: str, opacity: float = 1.0) -> tuple[Mark, str]:
-    """Return the key of an ink in an image of some opacity."""
-    return Area((), ink, opacity, hatched=ink == UNDECIDED), text
+    """Return the key of an ink in an image of some opacity. It is an image too, so as to have that shade."""
+    if ink == UNDECIDED:
+        return Area((), ink, opacity, hatched=True), text
+    return Raster(np.zeros((1, 1), np.uint8), [ink], _SWATCH, opacity), text
 
 
 def on_ramp(shares: Array) -> Array:

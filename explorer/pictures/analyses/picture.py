@@ -26,6 +26,7 @@ class Panel:
     """A graph. `ranges` names the settings that zooming changes, and `parameters` those that a click sets.
 
     `at_cursor` gives the marks that follow the value of one parameter. With it, any drag sets that value.
+    With `equal_scales` a unit is equally long on both axes.
     """
 
     graph: Graph
@@ -33,6 +34,7 @@ class Panel:
     parameters: tuple[int, ...] = ()
     weight: int = 1
     at_cursor: Callable[[float], Sequence[Mark]] | None = None
+    equal_scales: bool = False
 
 
 @dataclass(frozen=True, eq=False)

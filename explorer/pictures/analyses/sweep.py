@@ -43,6 +43,7 @@ _LINE_PERIOD, _LINE_WIDTH = 8, 1e-3  # points that repeat this soon, to this sha
 # Orbits have detail where those of one value cover this share of the height. The branches may then make the
 # view only so many times higher.
 _DETAIL, _MOST_WIDENED = 0.05, 1.25
+_DEEPEST = 1.5  # The least exponent is in view if it is at most so many times as low as the usual lows.
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,9 @@ class _Diagram:
             curves = diagram.curves(
                 _STABLE, "equilibrium" if model.kind == "flow" else "fixed point", _UNSTABLE, _RINGS
             )
-            points, unlabelled = bifurcation_marks(diagram.whole, diagram.which, window, _POINT, short=True)
+            points, unlabelled = bifurcation_marks(
+                model, diagram.whole, diagram.which, window, _POINT, short=True
+            )
             marks = [*(mark for mark, _ in curves), *marks, *points]
             keys += [(mark, key) for mark, key in curves if _is_seen(mark, window)]
             words += filter(None, [unlabelled, diagram.reason(window)])
@@ -161,7 +164,7 @@ class _Diagram:
         keys: list[tuple[Mark, str]] = []
         for way, cells, ink in [(result, result.done, _BOTH_WAYS), *_parts(result)[2:]]:
             assert way.ranges is not None
-            for i, variable in enumerate(self.model.own.variables):
+            for i, title in enumerate(self.titles):
                 own = f"series-{i}"
                 low, high = (_line(way, ends, cells) for ends in way.ranges[:, i].T)
                 lines = [simplified(line, window) for line in (low, high)]
@@ -169,7 +172,7 @@ class _Diagram:
                     marks.append(Curves(lines, own, 1))
                     continue
                 marks += [Area(_bands(low, high), own, 0.22), Curves(lines, own, 2, DASHES[i // 2 * 2 % 4])]
-                keys.append((marks[-1], variable.title))
+                keys.append((marks[-1], title))
             if ink == _DOWN:
                 keys.append((Curves((), "text", 1), f"{self.model.shown(self.parameter)} falling"))
         return marks, keys
@@ -238,7 +241,9 @@ def _is_seen(curves: Curves, window: Window) -> bool:
 def _words(result: Sweep) -> list[str]:
     ended = [_ENDED[reason] for reason in sorted(set(result.reasons.tolist()) - {"time"})]
     orbit = "every orbit tried" if result.down else "the orbit"
-    words = [f"In the gaps, {orbit} {' or '.join(ended)}."] * bool(ended)
+    words = [f"Where the diagram is empty, {orbit} {' or '.join(ended)}."] * bool(ended)
+    if result.hysteresis is not None and result.hysteresis.any():
+        words.append("Where the ways differ, there is hysteresis or a transient longer than the run.")
     if result.restarted is not None and result.restarted.mean() > _WORTH_SAYING:
         words.append("At some values the start itself misses the attractor.")
     return words + ["The work limit stopped the following."] * result.incomplete
@@ -251,7 +256,11 @@ def _exponents(result: Sweep, ends: Range, across: str) -> Graph:
         marks.append(Curves([_line(way, way.lyapunov, cells)], ink, 1.3))
         every.append(way.lyapunov[cells & np.isfinite(way.lyapunov)])
     # A superstable orbit has an exponent of −∞, and must not flatten the rest.
-    low, high = (np.quantile(known, 0.05), known.max()) if len(known := np.concatenate(every)) else (-1, 1)
+    known = np.concatenate(every)
+    low, high = (-1, 1)
+    if len(known):
+        usual = np.quantile(known, 0.05)
+        low, high = known.min() if known.min() >= _DEEPEST * usual else usual, known.max()
     return Graph(marks, (ends, span(np.array([low, 0, high]))), (across, "Exponent λ₁"))
 
 

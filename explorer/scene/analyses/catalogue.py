@@ -96,7 +96,7 @@ def _sweep_settings(scene: Scene, chosen: Settings) -> list[Setting]:
             "Follow the attractor",
             "flag",
             False,
-            "Carry it up the range and down again, which shows hysteresis.",
+            "Carry it up the range and down again, which can show hysteresis.",
         ),
         Setting("branches", "Equilibria", "flag", model.own.is_autonomous, "Solid where they are stable."),
         Setting("exponent", "Largest exponent", "flag", True, "It is positive where there is chaos."),

@@ -157,3 +157,27 @@ def test_a_pendulum_with_negative_damping_is_given_up_and_one_that_only_turns_is
         sweep(*setting(model), "b", (-0.9, 0.9), 10, "y", start=(0, 0), until=600, stop_runaways=True)
     )
     assert found.reasons.tolist() == ["limit"] * 5 + ["time"] * 5
+
+
+@pytest.mark.parametrize("variable", ["x", "y"])
+def test_the_mirror_images_of_lorenzs_system_are_no_hysteresis(variable):
+    lorenz = system("x' = 10 (y - x)", "y' = x (r - z) - y", "z' = x y - 8/3 z", "r = 28")
+    found = followed(setting(lorenz), "r", (0, 30), 121, variable, start=(1, 1, 1), until=200, exponent=False)
+    r = found.values
+    assert not found.hysteresis[(r < 21) | (r > 24.74)].any() and found.hysteresis.any()
+    at_rest = (r > 1.2) & (r < 20)
+    assert np.abs(last(found.down)[at_rest]) == approx(np.sqrt(8 / 3 * (r[at_rest] - 1)), rel=1e-3)
+
+
+@pytest.mark.parametrize(("tilt", "is_loop"), [(0, False), (0.05, True)])
+def test_the_wells_of_a_driven_spring_differ_only_if_they_are_tilted(tilt, is_loop):
+    # Which well the start reaches changes with the damping, so the two ways begin in different ones.
+    model = system("x' = y", f"y' = -b y + x - x^3 + {tilt} + 0.05 cos(2 t)", "b = 1")
+    found = followed(setting(model), "b", (0.3, 2), 40, "x", start=(-1, 1.5), until=200, exponent=False)
+    assert found.hysteresis.tolist() == [is_loop] * 40
+
+
+def test_a_symmetric_system_keeps_the_loop_of_its_subcritical_pitchfork():
+    where = setting(system("x' = m x + x^3 - x^5", "m = 0"))
+    found = followed(where, "m", (-0.49, 0.31), 41, "x", start=(-0.1,), until=1500, exponent=False)
+    assert np.array_equal(found.hysteresis, (found.values > -0.251) & (found.values < 0))
