@@ -1,14 +1,17 @@
 """Copy as Python."""
 
 import ast
+import sys
 from dataclasses import fields, replace
 from math import exp, sin
+from unittest.mock import MagicMock
 
 import pytest
 from pytest import approx
 
 import explorer
 from explorer.analysis.fitting.observations import Observations
+from explorer.analysis.framing.first_view import with_first_view
 from explorer.formats.exports.python_script import script_of
 from explorer.formats.exports.script_calls import analysis_calls
 from explorer.formats.scenes.files import text_of, work_of
@@ -179,3 +182,18 @@ def test_the_script_draws_the_figure_when_it_is_run_as_a_program(island, tmp_pat
     monkeypatch.setattr("importlib.util.find_spec", lambda _: None)  # or matplotlib would open a window
     run(Scene.of(island), "__main__")
     assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize("text", ["r' = r (r - 1)\ntheta' = 1", "x' = x^2 - 1"])
+def test_the_script_plots_all_orbits_in_the_variables_and_limits_on_show(text, monkeypatch):
+    library = MagicMock()
+    monkeypatch.setitem(sys.modules, "matplotlib", library)
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", library.pyplot)
+    monkeypatch.setattr("importlib.util.find_spec", lambda _: True)
+    monkeypatch.setattr("explorer.render", lambda *_: None)
+    scene = Scene.of(with_first_view(explorer.parse_model(text)))
+    (chart,) = scene.shown
+    made = run(scene.with_seeds(chart, [(1.5,) * len(chart.names)]), "__main__")
+    assert [orbit.variables for orbit in made["orbits"]] == [chart.names] * 2
+    axes = library.pyplot.gca().set.call_args.kwargs
+    assert (axes["ylabel"], axes["ylim"]) == (chart.names[-1], scene.window(chart)[-1])

@@ -12,10 +12,13 @@ import numpy as np
 from explorer.formats.exports.script_calls import Call, analysis_calls, start_of, varies_a_drive
 from explorer.formats.scenes.files import text_of
 from explorer.models.catalogue import load_model, model_ids
+from explorer.models.charts.chart import Chart
 from explorer.models.edits.drive import formula_of
 from explorer.models.model import Model
 from explorer.scene.model_edits import drives_of
+from explorer.scene.parts import Seed
 from explorer.scene.scene import Scene
+from explorer.scene.usual_view import first_chart
 
 _RIM = 16  # starts around a blob
 _ENDING = """
@@ -27,8 +30,11 @@ if __name__ == "__main__":
     if find_spec("matplotlib"):
         import matplotlib.pyplot as plt
 
+        axes = {axes!r}
         for orbit in orbits:
+            plt.figure(", ".join(orbit.variables))
             plt.plot({points}, {style!r})
+            plt.gca().set(**axes[orbit.variables])
         plt.show()
 """
 
@@ -63,6 +69,12 @@ def _common(scene: Scene) -> dict[str, Any]:
     return common
 
 
+def _chart_of(scene: Scene, seed: Seed) -> Chart:
+    """The model's own start is followed in the plane of a polar system, as the starts of clicks there are."""
+    plane = first_chart(scene.model)
+    return plane if seed.point is None and plane in scene.shown else seed.chart
+
+
 def _orbit_calls(scene: Scene, timed: Scene, backward: bool = False) -> Iterator[Call]:
     """Yield a call for each orbit of a scene, over the times that another one shows."""
     origin, (first, last) = scene.model.start_time, (timed.since, timed.until)
@@ -76,7 +88,7 @@ def _orbit_calls(scene: Scene, timed: Scene, backward: bool = False) -> Iterator
         else:
             skipped = origin + first if first > seed.time else None
             times = {"until": None if last is None else origin + max(last, seed.time), "transient": skipped}
-        yield "orbit", start_of(scene, seed) | times
+        yield "orbit", start_of(scene, seed) | {"chart": _chart_of(scene, seed).name} | times
 
 
 def _orbits(scene: Scene) -> Iterator[str]:
@@ -122,6 +134,15 @@ def _analyses(scene: Scene) -> Iterator[str]:
                 yield f"{name} = {_code(call)}"
 
 
+def _plot_axes(scene: Scene, chart: Chart) -> dict[str, Any]:
+    """Return matplotlib's names and limits for a chart. With no limits, one escape would hide all else."""
+    across, up, window = scene.axes[0], scene.axes[-1], scene.window(chart)
+    upright = {"ylabel": chart.names[up], "ylim": tuple(map(float, window[up]))}
+    if across == up:
+        return {"xlabel": scene.model.time_name, **upright}
+    return {"xlabel": chart.names[across], "xlim": tuple(map(float, window[across])), **upright}
+
+
 def script_of(scene: Scene) -> str:
     """Return the script's text. Analyses that need a start take it from the selected orbit."""
     lines = [
@@ -139,5 +160,7 @@ def script_of(scene: Scene) -> str:
     points = (
         f"orbit.points[:, {across}], orbit.points[:, {up}]" if across != up else "orbit.t, orbit.points[:, 0]"
     )
-    ending = _ENDING.format(points=points, style="-" if scene.model.kind == "flow" else ".")
+    charts = [_chart_of(scene, seed) for seed in scene.seeds]
+    axes = {tuple(chart.names): _plot_axes(scene, chart) for chart in charts}
+    ending = _ENDING.format(axes=axes, points=points, style="-" if scene.model.kind == "flow" else ".")
     return "\n".join([*lines, *_analyses(scene), ending])
