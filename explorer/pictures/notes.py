@@ -19,6 +19,7 @@ from explorer.scene.scene import Scene
 _REACH = 0.3
 _MAX_LABELLED = 24  # equilibria, beyond which only the plot's middle ones get their type
 _ZERO = 1e-9  # of the window's width: what a root's search leaves of 0
+_ON_A_LINE = {"nodal sink": "Sink", "nodal source": "Source"}  # as the key has them
 
 
 def note_marks(scene: Scene, view: str, equilibria: Sequence[Equilibrium] = ()) -> list[Label]:
@@ -72,6 +73,6 @@ def _matches(points: Array, notes: Sequence[Note], widths: Array) -> dict[int, N
 def _usual_text(scene: Scene, chart: Chart, found: Equilibrium) -> str:
     state = np.where(np.abs(found.state) < _ZERO * np.ptp(scene.window(chart), axis=1), 0, found.state)
     if len(state) == 1:
-        return f"{type_text(found)} at {chart.describe(state)}"
+        return f"{_ON_A_LINE.get(found.type) or type_text(found)} at {chart.describe(state)}"
     place = ",\N{NO-BREAK SPACE}".join(map(brief, state.tolist()))
     return f"{type_text(found)} ({place})"

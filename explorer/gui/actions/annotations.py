@@ -9,8 +9,10 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from explorer.gui.actions.menus import Command, Entries
 from explorer.gui.document import Document, Tool
+from explorer.gui.drawing.text_layout import formulas_in
 from explorer.gui.drawing.theme import colour
 from explorer.gui.widgets.dialogs import Form, Rows, Texts
+from explorer.models.errors import InputError
 from explorer.scene.notes import MAX_NAME_LENGTH, checked_text, with_equilibria_labelled
 from explorer.scene.parts import COLOURS, LINES, OrbitStyle
 
@@ -20,6 +22,7 @@ _HINTS = {
     "arrow": "Drag from the arrow's tail to its tip, on any graph",
 }
 _USUAL = "Automatic"
+_NAMING = "The name is written beside the orbit. x_0 gets a subscript."
 
 
 class Annotations(QObject):
@@ -79,6 +82,10 @@ class Annotations(QObject):
 
         def apply(texts: Texts) -> None:
             (name,), (ink,), (line,) = texts
+            if formulas_in(name):
+                raise InputError(
+                    "A name is plain text, such as x_0 = 2. For LaTeX, use Annotate > Add Label."
+                )
             style = OrbitStyle(
                 "" if ink == _USUAL else ink.lower(),
                 next(one for one in LINES if one == line.lower()),
@@ -91,7 +98,7 @@ class Annotations(QObject):
             ("Colour", [(_USUAL, *map(str.capitalize, COLOURS))]),
             ("Line", [tuple(map(str.capitalize, LINES))]),
         ]
-        form = Form(self._window, f"Style of Orbit {seed.number}", rows, apply)
+        form = Form(self._window, f"Style of Orbit {seed.number}", rows, apply, _NAMING)
         _, (inks,), (lines,) = form.entries
         for row, ink in enumerate(COLOURS.values(), 1):
             inks.setItemData(row, colour(ink), Qt.ItemDataRole.DecorationRole)

@@ -1,5 +1,6 @@
 """What the mouse does to notes, and the form for their text."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -20,7 +21,8 @@ from explorer.scene.notes import with_note, without_note
 from explorer.scene.parts import Note
 
 _END = 10  # pixels from an end of an arrow within which a drag moves that end alone
-_HOW = r"Mathematics goes between dollar signs, as LaTeX: $x^2$, $\lambda_1$, $\frac{a}{b}$."
+_HOW = "Mathematics goes between dollar signs, as LaTeX:\n" + r"$x^2$, $\lambda_1$, $\frac{a}{b}$."
+_COMMAND = re.compile(r"(?<![\w:\\])\\[A-Za-z]{2,}")  # of LaTeX, and not a folder in a path
 
 
 def typeset(texts: set[str]) -> set[str]:
@@ -29,6 +31,16 @@ def typeset(texts: set[str]) -> set[str]:
         for latex in formulas_in(text):
             formula_of(latex)
     return texts
+
+
+def _check_mathematics(text: str) -> None:
+    """Refuse LaTeX that would be printed as it was typed."""
+    for latex in formulas_in(text):
+        if isinstance(error := formula_of(latex), InputError):
+            raise InputError(str(error))
+        text = text.replace(f"${latex}$", " ")
+    if command := _COMMAND.search(text):
+        raise InputError(f"Put {command[0]} between dollar signs, with no space just inside them.")
 
 
 def _kind(note: Note) -> str:
@@ -48,9 +60,7 @@ def ask_text(parent: QWidget, document: Document, note: Note) -> None:
         edited = replace(note, text=texts[0][0].strip())
         is_kept = edited.text or _kind(note) == "Arrow" or (note.follows and note.offset)
         scene = with_note(document.scene, edited, note) if is_kept else without_note(document.scene, note)
-        for latex in formulas_in(edited.text):
-            if isinstance(error := formula_of(latex), InputError):
-                raise InputError(str(error))
+        _check_mathematics(edited.text)
         document.edit(title, lambda _: scene)
 
     words = f"{_HOW} With no text it gives the type and the place." if note.follows else _HOW

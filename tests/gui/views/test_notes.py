@@ -143,3 +143,25 @@ def test_an_orbit_keeps_its_style_when_its_start_moves(wells):
     (seed,) = wells.scene.seeds
     assert seed.style == OrbitStyle("violet", "dashed", "Mine") and seed.point == approx((1.5, 1), abs=0.02)
     assert wells.document.orbit.ink == "series-6"
+
+
+@pytest.mark.parametrize("text", [r"for \alpha > 1", r"$x$ and $ \alpha $"])
+def test_latex_that_would_be_printed_as_it_was_typed_is_refused(wells, text):
+    write(wells, "Ctrl+J", wells.plane, (-1, 1), text)
+    assert r"Put \alpha between dollar signs" in wells.dialog.message.text() and not wells.scene.notes
+    wells.type(wells.dialog.entries[0][0], r"$\alpha$ is in C:\data\runs, for $5")
+    assert len(wells.scene.notes) == 1
+
+
+def test_a_formula_in_an_orbits_name_is_refused(wells):
+    wells.keys("Ctrl+U")
+    wells.type(wells.dialog.entries[0][0], "$x_0$")
+    assert "plain text" in wells.dialog.message.text() and not wells.scene.seeds[0].style.name
+    wells.answer("Cancel")
+
+
+def test_the_equilibria_of_one_variable_are_labelled_in_the_words_of_the_key(show):
+    scene = Scene.of(typed_model("x' = x (1 - x)"))
+    hand = show(scene.with_window(scene.model.own, [(-1, 2)]))
+    hand.keys("Ctrl+Shift+B")
+    assert texts(hand.plane) == ["Sink at x = 1", "Source at x = 0"]
