@@ -4,6 +4,7 @@ The figures' modules and Qt's printing are imported when they are first used, wh
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -64,10 +65,19 @@ class Export(QObject):
         job.busy_changed.connect(job.close)  # which now can only be to idle
         job.busy_changed.connect(job.deleteLater)
 
-    def _ask_file(self, title: str, suggested: Path, write: Callable[[Path, Wanted], object]) -> None:
+    def _ask_file(
+        self,
+        title: str,
+        suggested: Path,
+        write: Callable[[Path, Wanted], object],
+        written: Callable[[Path], object] = lambda _: None,
+    ) -> None:
+        def done(path: Path, _: object) -> None:
+            self._document.status_message.emit(f"Saved {path.name}")
+            written(path)
+
         def chosen(path: Path) -> None:
-            say = self._document.status_message.emit
-            self._start(f"Writing {path.name}…", partial(write, path), lambda _: say(f"Saved {path.name}"))
+            self._start(f"Writing {path.name}…", partial(write, path), partial(done, path))
 
         kind = f"{suggested.suffix[1:].upper()} (*{suggested.suffix})"
         dialogs.ask_file(self._window, title, kind, chosen, suggested)
@@ -115,7 +125,10 @@ class Export(QObject):
             with replacing(path) as file:
                 file.write(data)
 
-        self._ask_file("Export Figure", Path(f"figure{choices.suffix}"), write)
+        def written(path: Path) -> None:  # whose ending overrules the format that was chosen
+            self._choices = replace(choices, suffix=path.suffix.lower())
+
+        self._ask_file("Export Figure", Path(f"figure{choices.suffix}"), write, written)
 
     def _copy(self, source: "Source", choices: "Choices") -> None:
         from explorer.gui.figures.devices import image_of, pixels_across

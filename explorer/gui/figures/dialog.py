@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from PySide6.QtCore import QRectF, QSignalBlocker, QSizeF, Qt
-from PySide6.QtGui import QImage, QPainter, QPaintEvent
+from PySide6.QtGui import QImage, QPaintEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from explorer.gui.drawing.primitives import painting
 from explorer.gui.drawing.subscripts import flat
 from explorer.gui.drawing.theme import colour
 from explorer.gui.figures import contents
@@ -43,10 +44,18 @@ _PREVIEW = 1100  # pixels along the preview's longer side, on a screen of the us
 
 @dataclass(frozen=True)
 class Choices:
+    """`offered` has each part that could be ticked, and whether the usual figure has it."""
+
     parts: tuple[str, ...] = ()
     page: Page = PRESETS["The width of a page"]
     suffix: str = ".png"
     resolution: float = RESOLUTION
+    offered: tuple[tuple[str, bool], ...] = ()
+
+    def ticks_for(self, offered: tuple[tuple[str, bool], ...]) -> dict[str, bool]:
+        """Repeat these choices: all of them for a figure of the same parts, and for another those of text."""
+        kept = {name for name, _ in self.offered if offered == self.offered or name in contents.TEXTS}
+        return {name: name in self.parts if name in kept else is_usual for name, is_usual in offered}
 
 
 def _titles(source: Source) -> dict[str, str]:
@@ -91,7 +100,7 @@ class Preview(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         room = QRectF(self.rect()).adjusted(12, 12, -12, -12)
-        with QPainter(self) as painter:
+        with painting(self) as painter:
             painter.fillRect(self.rect(), colour("rule"))
             if not self.image.isNull():
                 size = QSizeF(self.image.size()).scaled(room.size(), Qt.AspectRatioMode.KeepAspectRatio)
@@ -122,8 +131,9 @@ class FigureDialog(QDialog):
         usual, titles = contents.usual_parts(source.scene), _titles(source)
         usual += map(chart_view, source.scene.shown * (contents.PLANE in usual))
         self.ticks = {name: QCheckBox(escape_mnemonics(flat(text))) for name, text in titles.items()}
-        for name, tick in self.ticks.items():
-            tick.setChecked(name in usual or name.partition(":")[0] in usual)
+        self._offered = tuple((name, name in usual or name.partition(":")[0] in usual) for name in titles)
+        for name, is_ticked in last.ticks_for(self._offered).items():
+            self.ticks[name].setChecked(is_ticked)
         self.preset, self.format = QComboBox(), QComboBox()
         self.preset.addItems([*PRESETS, _CUSTOM])
         self.format.addItems(["PNG", "SVG", "PDF"])
@@ -207,7 +217,8 @@ class FigureDialog(QDialog):
             self.across.value(), self.down.value() or None, self.type_size.value(), self.dark.isChecked()
         )
         parts = tuple(name for name, tick in self.ticks.items() if tick.isChecked())
-        return Choices(parts, page, f".{self.format.currentText().lower()}", self.resolution.value())
+        suffix = f".{self.format.currentText().lower()}"
+        return Choices(parts, page, suffix, self.resolution.value(), self._offered)
 
     def _refresh(self) -> None:
         if self.down.value() == self.down.singleStep() and self._last_height:

@@ -89,3 +89,23 @@ def test_an_animation_is_a_gif_whose_frames_differ(hand, tmp_path):
     hand.menu("animation")
     hand.name_file(tmp_path / "animation")
     assert Image.open(tmp_path / "animation.gif").n_frames > 50
+
+
+def test_the_next_export_has_the_panels_and_the_format_of_the_last(hand, tmp_path):
+    def ticked():
+        return {name for name, tick in hand.dialog.ticks.items() if tick.isChecked()}
+
+    hand.keys("Ctrl+Shift+F")
+    for name in ("own", "equations"):
+        hand.click(hand.dialog.ticks[name])
+    chosen = ticked()
+    hand.answer("Save…")
+    hand.name_file(tmp_path / "series.svg")
+    hand.keys("Ctrl+Shift+F")
+    assert ticked() == chosen and hand.dialog.format.currentText() == "SVG"
+    hand.answer("Cancel")
+    hand.window.files.open(next(path for path in built_in_lessons() if "linear-sys" in path.name))
+    hand.settle()
+    hand.keys("Ctrl+Shift+F")
+    assert "own" in ticked() and "equations" not in ticked()
+    hand.answer("Cancel")
