@@ -313,7 +313,7 @@ def _analysis(results: Results, id: str, picture: Picture, parts: Collection[str
             graph = _with_marks(
                 replace(graph, window=window), [*results.moving.get(name, ()), *note_marks(scene, name)]
             )
-            panels.append(Panel(name, graph, panel.weight))
+            panels.append(Panel(name, graph, panel.weight, equal_scales=panel.equal_scales))
     if panels:
         varied = [parameter_set_by(scene.model, axis) for axis in picture.panels[0].parameters]
         yield View(

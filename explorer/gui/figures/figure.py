@@ -27,6 +27,7 @@ from explorer.scene.usual_view import SPLIT
 # In units: around the figure, between views, between panels that share an axis, and between texts.
 _MARGIN, _GUTTER, _SHARED, _LEADING = 4, 20, 18, 6
 _SMALLEST = 36  # units, the least side of a frame
+_FITTINGS = 4  # of the margins: a guess, its correction, and one more for each side that must then grow
 _LEAST_PLANE = 320  # units of width, in which a portrait is easy to read
 _WIDTH, _SINGLE_WIDTH = 17.0, 12.0  # centimetres: of a journal's page, and of a figure with one graph
 
@@ -166,9 +167,12 @@ def _cells(view: View, place: Place, letters: Sequence[str]) -> Iterator[Axes]:
 def _fit_sides(cells: Sequence[Axes], page: Page) -> None:
     """Make room for the numbers and the titles. Panels whose cells line up have frames that do."""
     boxes = [QRectF(axes.inner) for axes in cells]
-    for _ in range(2):  # the numbers depend on the frame's size, and so on their own widths
+    lefts = rights = [0.0] * len(cells)
+    for turn in range(_FITTINGS):  # the numbers depend on the frame's size, and so on their own widths
         _require_room(min(min(a.inner.width(), a.inner.height()) for a in cells) / _SMALLEST, page)
-        lefts, rights = [axes.left_margin() for axes in cells], [axes.right_margin() for axes in cells]
+        # After the first guess a margin only grows, or two sets of numbers could take turns for ever.
+        lefts = [max(axes.left_margin(), old * (turn > 1)) for axes, old in zip(cells, lefts, strict=True)]
+        rights = [max(axes.right_margin(), old * (turn > 1)) for axes, old in zip(cells, rights, strict=True)]
         for axes, box in zip(cells, boxes, strict=True):
             left = max(m for m, other in zip(lefts, boxes, strict=True) if abs(other.left() - box.left()) < 1)
             right = max(m for m, b in zip(rights, boxes, strict=True) if abs(b.right() - box.right()) < 1)

@@ -10,7 +10,7 @@ from PySide6.QtCore import QSizeF
 from explorer.gui.drawing.theme import themed
 from explorer.gui.figures.contents import EQUATIONS, Results, results_of, values_dot, window_parts
 from explorer.gui.figures.figure import Figure, figure_of
-from explorer.gui.figures.model_text import prose
+from explorer.gui.figures.model_text import prose, solved_system
 from explorer.gui.figures.motion import Motion
 from explorer.gui.figures.page import Page
 from explorer.gui.figures.typography import LINE, Block, Canvas, placed, stacked
@@ -99,7 +99,9 @@ def _block(figure: Figure) -> Block:
 
 
 def _equations(scene: Scene) -> object:
-    return scene.model.statements, [chart.forward for chart in scene.shown]
+    """Return all that the equations' text depends on. A general solution depends on the values."""
+    values = scene.values if solved_system(scene) else ()
+    return scene.model.statements, [chart.forward for chart in scene.shown], values
 
 
 def _answers(lesson: Lesson, width: float) -> Iterator[Block]:

@@ -9,7 +9,7 @@ import numpy as np
 from PySide6.QtCore import QByteArray, QRectF
 from PySide6.QtSvg import QSvgRenderer
 
-from explorer.analysis.linear.solutions import linear_system
+from explorer.analysis.linear.solutions import LinearSystem, linear_system
 from explorer.gui.drawing.subscripts import rich
 from explorer.gui.drawing.theme import colour
 from explorer.gui.figures.contents import PHASE_LINE, PLANE, SERIES, Results, View
@@ -64,15 +64,21 @@ def equation_blocks(results: Results, width: float) -> list[Block]:
     return [*blocks, _solution(results, width)]
 
 
-def _solution(results: Results, width: float) -> Block:
-    """Return the general solution of a linear system, with the current orbit's constants."""
-    scene, orbit, model = results.scene, results.orbit, results.scene.model
+def solved_system(scene: Scene) -> LinearSystem | None:
+    """Return the linear system whose general solution stands with a scene's equations, if there is one."""
+    model = scene.model
     system = linear_system(model.own, scene.values, model.start_time) if model.own in scene.shown else None
-    if not system or not system.modes:
+    return system if system and system.modes else None
+
+
+def _solution(results: Results, width: float) -> Block:
+    """Return the general solution of a linear system, and among few orbits the current one's constants."""
+    scene, orbit, model = results.scene, results.orbit, results.scene.model
+    if not (system := solved_system(scene)):
         return NOTHING
     text = SolutionText(model, system)
     notes = list(text.legend)
-    if orbit:
+    if orbit and len(scene.seeds) <= _MAX_STARTS:
         constants = system.constants(np.array(orbit.start(model.own)), orbit.seed.time + model.start_time)
         if constants is not None:
             notes.append(

@@ -15,10 +15,12 @@ import explorer
 from explorer.analysis.fitting.observations import Observations
 from explorer.analysis.framing.first_view import with_first_view
 from explorer.cli import main
+from explorer.formats.scenes.files import built_in_lessons, work_of
 from explorer.gui.drawing.theme import colour
 from explorer.gui.figures.contents import usual_parts, window_parts
 from explorer.gui.figures.devices import image_of, pdf_of, svg_of
 from explorer.gui.figures.figure import figure_of
+from explorer.gui.figures.handout import handout_of
 from explorer.gui.figures.page import Page
 from explorer.gui.figures.source import Source
 from explorer.models.errors import InputError
@@ -207,3 +209,29 @@ def test_the_api_renders_a_model_and_passes_on_a_refusal(tmp_path):
     assert 'width="12cm"' in text and "k = 2.5" in text
     with pytest.raises(InputError, match=r"^render needs"):
         explorer.render(model, tmp_path / "decay.jpg")
+
+
+def test_the_last_number_of_an_axis_is_whole_at_every_width():
+    scene = ANALYSES["sweep"].opened(typed("x[n+1] = r x (1 - x)\nr = 0.3").with_range(0, (0.0005, 0.55)))
+    results = Source(scene).results(["sweep:1"], lambda: True)
+    for width in np.arange(12, 20, 0.1).tolist():
+        made = figure_of(results, ["sweep:1"], Page(width, 6))
+        (axes,) = made.axes
+        assert axes.inner.right() + axes.right_margin() <= made.size.width()
+
+
+def test_the_constants_of_one_solution_are_not_given_for_a_crowd():
+    scene = typed("x' = x + 2 y\ny' = 3 x")
+    crowd = scene.with_seeds(scene.model.own, [(0.1 * i, 0.5) for i in range(10)])
+    for one, has_constants in ((scene, True), (crowd, False)):
+        text = " ".join(words(figure(one, ["plane", "equations"])))
+        assert "General solution" in text and ("For x(0)" in text) == has_constants
+
+
+def test_a_handout_gives_the_general_solution_again_when_the_values_change():
+    lesson = next(
+        work_of(path.read_text("utf-8")) for path in built_in_lessons() if "linear-sys" in path.name
+    )
+    first, second = lesson.steps[:2]
+    pages = handout_of(replace(lesson, steps=(first, first, second)), False, (21, 29.7))
+    assert sum("General solution" in text for page in pages for text in words(page)) == 2
