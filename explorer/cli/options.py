@@ -163,7 +163,7 @@ def parse_command(command: str, words: Sequence[str]) -> argparse.Namespace:
             required=option in ("--vary", "--free") and command != "find-chaos",
         )
     if command == "sweep":
-        meaning = "follow the attractor up and down the range, which shows hysteresis"
+        meaning = "follow the attractor up and down the range, which can show hysteresis"
         parser.add_argument("--follow", action="store_true", help=meaning)
     if command == "render":
         _add_figure_options(parser)
