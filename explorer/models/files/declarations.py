@@ -1,5 +1,6 @@
 """The names that a model file declares: its equations, parameters and definitions."""
 
+import re
 from typing import get_args
 
 import numpy as np
@@ -11,9 +12,11 @@ from explorer.models.language.formula import Definition, Scope
 from explorer.models.model import (
     Parameter,
 )
-from explorer.models.names import among
+from explorer.models.names import among, canonical
 from explorer.models.numbers import LARGEST, SMALLEST, tidied
 from explorer.models.systems.equations import System, checked_name, read_system
+
+_MARK = re.compile(r"[^\W\d_]\w{0,11}")  # what can be typeset as one symbol
 
 
 class Declarations:
@@ -78,11 +81,11 @@ class Declarations:
 
     def _read_parameters(self) -> tuple[Parameter, ...]:
         tables = self.described("parameters", list(self.system.parameters))
-        parameters = []
+        parameters: list[Parameter] = []
         for name in dict.fromkeys(
             [*(among(name, tables) for name in self.file.table("parameters")), *tables]
         ):
-            table = tables[name].only("label", "unit", "value", "range", "scale", "sign")
+            table = tables[name].only("label", "mark", "unit", "value", "range", "scale", "sign")
             value = table.number("value", self.system.parameters[name])
             sign = table.choice("sign", get_args(Sign), "any")
             sizes = np.clip([abs(value) / 10, abs(value) * 3], SMALLEST, LARGEST)
@@ -94,5 +97,18 @@ class Declarations:
             with self.file.at(f"parameters.{name}"):
                 draft = Parameter(name, label, unit, value, (0, 1), logarithmic, sign)
                 value, checked = draft.checked(value), draft.checked_range(ends)
-            parameters.append(Parameter(name, label, unit, value, checked, logarithmic, sign))
+            mark = self._mark(name, table, parameters)
+            parameters.append(Parameter(name, label, unit, value, checked, logarithmic, sign, mark))
         return tuple(parameters)
+
+    def _mark(self, name: str, table: Table, earlier: list[Parameter]) -> str:
+        """Return the symbol under which a parameter is shown, or "" if that is its name."""
+        mark, system = table.prose("mark"), self.system
+        taken = {*system.parameters, *system.rates, *system.definitions, system.time_name}
+        taken |= {canonical(parameter.alias) for parameter in earlier}
+        with table.at("mark"):
+            if mark and not _MARK.fullmatch(mark):
+                raise InputError("This must be one symbol of up to 12 letters and digits, such as Δt or k_1.")
+            if mark and canonical(mark) in taken - {name}:
+                raise InputError(f"The symbol {mark} is taken.")
+        return mark

@@ -7,6 +7,7 @@ from pytest import approx
 import explorer
 from explorer import InputError, load_model
 from explorer.models.charts.statements import chart_equations
+from explorer.models.edits.printed import as_printed
 from explorer.models.files.model_file import read_model
 from explorer.models.language.printing import plain
 
@@ -132,3 +133,23 @@ def test_a_file_names_outputs_presets_axes_and_the_time_at_which_orbits_begin():
 def test_a_faulty_output_preset_or_view_is_refused(old, new, cause):
     with pytest.raises(InputError, match=cause):
         read_model(DRIFT.replace(old, new), "faulty")
+
+
+def marked(mark):
+    parameters = f'dt = {{ value = 1, mark = "{mark}" }}, k = {{ value = 2 }}'
+    return read_model(f'format = 2\nequations = "x[n+1] = k dt x"\nparameters = {{ {parameters} }}', "marked")
+
+
+def test_a_parameter_is_shown_by_its_mark_and_set_by_its_name():
+    model = marked("Δt")
+    (printed,) = as_printed(model.statements, model)
+    assert "k Δt x" in plain(printed) and [p.shown for p in model.parameters] == ["Δt", "k"]
+    assert model.values({"dt": 3}) == (3, 2)
+
+
+@pytest.mark.parametrize(
+    ("mark", "cause"), [("k", "taken"), ("x", "taken"), ("a + b", "one symbol"), ("<b>", "one symbol")]
+)
+def test_a_mark_that_would_misstate_the_equations_is_refused(mark, cause):
+    with pytest.raises(InputError, match=cause):
+        marked(mark)
