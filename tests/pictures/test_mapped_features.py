@@ -100,6 +100,21 @@ def test_no_curve_is_drawn_at_a_pole_or_from_rounding(text):
     assert not critical(text, [(-2, 2), (-0.5, 2)])[0]
 
 
+@pytest.mark.parametrize(
+    ("text", "is_empty"),
+    [
+        ("x[n+1] = x^2 - y^2; y[n+1] = 2 x y", True),
+        ("x[n+1] = 1 - 1.5 abs(x) + 0.2 y; y[n+1] = x - 0.5 y", True),
+        ("x[n+1] = y + x; y[n+1] = x^2 - 1", False),
+        ("x[n+1] = min(1, x + y); y[n+1] = y/2", False),
+    ],
+    ids=["isolated zero", "jump", "fold", "cap"],
+)
+def test_the_plane_says_when_it_has_no_critical_curve_to_draw(text, is_empty):
+    labels = of_kind(drawn(typed_model(text), "critical"), Label)
+    assert any(label.text.startswith("No curve det J = 0") for label in labels) == is_empty
+
+
 def test_an_image_is_not_joined_across_a_pole():
     _, image = critical("x[n+1] = 1/(x - 0.3); y[n+1] = y^2 + x", [(-30, 30), (-2, 2)])
     u, v = points([(line[1:] + line[:-1]) / 2 for line in image])

@@ -137,10 +137,15 @@ class Tracer:
 
     def curve(self, style: Curves) -> Iterator[Shape]:
         feature = self.feature
-        if feature.id == CRITICAL and feature.has_image:
-            yield from self._flat_part(style)
+        is_critical = feature.id == CRITICAL and feature.has_image
+        flat = list(self._flat_part(style)) if is_critical else []
+        yield from flat
         for back in range(feature.preimages + 1):
             lines = self._lines(feature.after + back, self.window)
+            if is_critical and not (back or flat or len(lines)):
+                corner = np.array([self.window[0][0], self.window[1][1]])
+                text = f"No curve {feature.mark} was found in view"
+                yield Shape(Label(corner, text, "faint", (1, -1), remark=True))
             thinner = replace(style, lines=lines, width=max(1.0, style.width * _FADING**back))
             yield Shape(thinner, self._name(back), is_preimage=back > 0)
         if feature.has_image:
