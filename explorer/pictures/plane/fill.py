@@ -14,7 +14,7 @@ from explorer.scene.scene import MAX_SEEDS, Scene
 from explorer.scene.windows import within_domain
 
 _CANDIDATES = 40
-_MAX_ADDED, _ON_A_LINE = 24, 10
+_MAX_ADDED, _ON_A_LINE = 40, 10
 # As a share of the window: no start is put nearer than this to an orbit.
 _SPACING = 0.055
 _MAX_STEPS = 400
