@@ -20,6 +20,9 @@ from explorer.pictures.plane.label_points import innermost
 from explorer.scene.parts import COLOURS
 
 _CELLS = 160
+# A band is longer and on average thinner than these shares of the window: a line of text, in a small map.
+_BAND_LENGTH, _BAND_WIDTH = 0.5, 0.15
+_ALONG = (0.3, 0.7, 0.5, 0.45, 0.85)  # where each boundary in turn is named, to keep the names apart
 _TINTS = COLOURS | {"none": "paper"}
 _LINE = Curves((), "text", 2.2)
 
@@ -28,12 +31,19 @@ Keys: TypeAlias = Sequence[tuple[Mark, str]]
 
 def parameter_title(model: Model, index: int) -> str:
     axis = axes_of(model)[index]
-    return f"{axis.label} {axis.shown}".strip()
+    ends_in_a_symbol = len(axis.label.rpartition(" ")[2]) == 1  # as in "Effect of y on x, a"
+    return f"{axis.label}{',' * ends_in_a_symbol} {axis.shown}".strip()
 
 
-def regime_graph(model: Model, values: Point, axes: tuple[int, ...], window: Window) -> Graph:
+def regime_graph(
+    model: Model, values: Point, axes: tuple[int, ...], window: Window, *, small: bool = False
+) -> Graph:
+    """In a `small` graph, a band too thin for its mark is left to the key, with no line across the others."""
     titles = tuple(parameter_title(model, i) for i in axes)
-    return Graph(_map(model, _others(model, values, axes), axes, window)[0], window, titles)
+    marks = _map(model, _others(model, values, axes), axes, window)[0]
+    if not small:
+        marks = [replace(mark, optional=False) if isinstance(mark, Label) else mark for mark in marks]
+    return Graph(marks, window, titles)
 
 
 def regime_keys(model: Model, values: Point, axes: tuple[int, ...], window: Window) -> Keys:
@@ -78,9 +88,15 @@ def _map(model: Model, values: Point, axes: tuple[int, ...], window: Window) -> 
             rings = [simplified(ring, window) for ring in positive_part(x, y, room)]
             tint = Area((), _TINTS.get(regime.colour, f"series-{place}"), 0.26)
             areas += [replace(tint, rings=rings), Curves(rings, "faint", 1)]
-            labels.append(Label(innermost(room > 0, nodes), regime.mark, strong=True))
+            is_optional = regime.colour != "none" and _is_band(room > 0)
+            labels.append(Label(innermost(room > 0, nodes), regime.mark, strong=True, optional=is_optional))
             keys.append((tint, _explained(regime)))
     return areas + lines + labels, keys
+
+
+def _is_band(mask: Array) -> bool:
+    length = max(mask.any(axis=0).mean(), mask.any(axis=1).mean())
+    return bool(length > _BAND_LENGTH and mask.mean() < _BAND_WIDTH * length)
 
 
 def _explained(regime: Regime) -> str:
@@ -113,7 +129,7 @@ def boundary_marks(
         if lines := list(_curve(model, boundary.formula, [boundary.condition], values, axes, window)):
             yield Curves(lines, "text", 1.6)
             longest = max(lines, key=len)
-            point = longest[int(len(longest) * (0.3, 0.7, 0.5)[place % 3])]
+            point = longest[int(len(longest) * _ALONG[place % len(_ALONG)])]
             yield Label(point, boundary.label, side=(0, 1), along=lines)
 
 

@@ -14,7 +14,7 @@ from explorer.models.files.model_file import read_model
 from explorer.models.parameter_axes import axis_index, position, values_at
 from explorer.pictures.analyses.dispatch import call_for
 from explorer.pictures.marks import Curves, Label
-from explorer.pictures.regimes import regime_graph, regime_keys
+from explorer.pictures.regimes import parameter_title, regime_graph, regime_keys
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.scene import Scene
 from explorer.scene.windows import map_window
@@ -34,6 +34,19 @@ def test_every_mark_on_a_regime_map_has_a_key_and_no_key_is_of_an_absent_regime(
     keys = [text.lower() for _, text in regime_keys(*where)]
     unmarked = [regime.name.lower() for regime in model.regimes if not regime.mark]
     assert [key.partition(": ")[0] for key in keys if key not in unmarked] == [m.lower() for m in marks]
+
+
+def test_only_a_small_map_may_leave_out_a_mark_and_only_that_of_a_thin_tinted_band():
+    scene = load_figure("matsumoto-fig-6")
+    where = scene.model, scene.values, scene.model.regime_map.drawn, map_window(scene.model, scene.values)
+    for small, expected in ((True, {"N", "U2"}), (False, set())):
+        marks = regime_graph(*where, small=small).marks
+        assert {mark.text for mark in marks if isinstance(mark, Label) and mark.optional} == expected
+
+
+def test_a_comma_parts_a_symbol_from_a_label_that_ends_in_one():
+    model = read_model(LINEAR.replace("a = {", 'a = { label = "Effect on x",'), "gain")
+    assert [parameter_title(model, i) for i in (0, 1)] == ["Effect on x, a", "b"]
 
 
 def test_setting_a_combination_changes_one_parameter_and_gives_the_value_asked_for():
@@ -87,7 +100,7 @@ def test_on_matsumotos_axis_his_boundaries_are_his_formulas_whatever_the_capacit
 def test_a_scene_that_names_no_axes_has_the_parameters_themselves():
     plane = ANALYSES["parameter-plane"]
     chosen = plane.chosen(plane.opened(Scene.of(load_model("brander-taylor-map"))))
-    assert chosen["y"] == "phi" and chosen["y-range"] == approx((0, 0.32 / 0.048))
+    assert chosen["y"] == "phi" and chosen["y-range"] == approx((0, 0.22 / 0.048))
 
 
 def test_a_parameter_plane_has_an_upright_line_at_each_value_asked_for():

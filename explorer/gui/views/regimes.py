@@ -146,4 +146,4 @@ class RegimeView(ParameterPlot):
 
 
 def _graph_and_keys(model: Model, values: Point, axes: tuple[int, ...], window: Window) -> tuple[Graph, Keys]:
-    return regime_graph(model, values, axes, window), regime_keys(model, values, axes, window)
+    return regime_graph(model, values, axes, window, small=True), regime_keys(model, values, axes, window)

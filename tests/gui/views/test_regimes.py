@@ -24,8 +24,8 @@ def test_dragging_the_dot_along_a_combination_sets_its_one_parameter(show):
 def test_the_small_map_has_the_combination_too_and_its_key_follows_the_other_parameters(show):
     hand = show(load_figure("matsumoto-fig-a1-a"))
     regimes = hand.window.regimes
-    hand.drag(regimes, birth_and_death(hand.scene), (0.07, 0.25))
-    assert birth_and_death(hand.scene) == approx((0.07, 0.25), rel=0.04)
+    hand.drag(regimes, birth_and_death(hand.scene), (0.07, 0.19))
+    assert birth_and_death(hand.scene) == approx((0.07, 0.19), rel=0.04)
     assert "U2: Beyond the flip" not in [text for _, text in regimes.keys]
     hand.window.document.edit("Set r", lambda scene: scene.with_values({0: 0.25}))
     hand.settle()
