@@ -50,3 +50,19 @@ def test_the_left_band_of_figure_7a_leaks_slowly_into_the_right_one():
     for _ in range(100_000):
         P, R = P + a * P * (1 - P / R), R + c * R * (1 - R) - h * P
     assert 0 < (P[0] > 0.6).mean() < 0.1 and (P[1] > 0.6).all()
+
+
+def test_the_labels_of_matsumotos_runs_lie_on_the_orbits_that_they_name():
+    for note in load_figure("matsumoto-fig-5").notes:
+        S, _ = matsumoto("matsumoto-fig-5", 20, n=float(note.text.strip("$n =")))
+        assert S[int(note.point[0])] == approx(note.point[1], abs=1)
+    for note in load_figure("matsumoto-fig-7-circle").notes[1:]:
+        late = matsumoto("matsumoto-fig-7-circle", 4000, n=float(note.text.strip("$n =")))[:, 500:]
+        assert late[:, late[1].argmax()] == approx(note.point, abs=1) and len(set(late[0].round(2))) > 3000
+
+
+def test_people_die_out_in_the_sliver_beyond_the_flip_and_last_just_above_it():
+    model = load_figure("matsumoto-fig-6").model
+    for phi, mark in ((1.85, "U2"), (2, "U2"), (2.1, "N")):
+        assert model.regime(model.values({"r": 0.25, "n": 0.085, "phi": phi})).mark == mark
+        assert (matsumoto("matsumoto-fig-6", 3000, phi=phi)[1, -1] < 1e-9) == (mark == "U2")
