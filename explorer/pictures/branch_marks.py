@@ -16,6 +16,7 @@ _RUNS_OFF = 4
 _GLIMPSE = 0.05  # of the height: the room in which a branch is seen to leave the picture
 _UPRIGHT = 1e-10  # a branch that covers less than this share of the values has only one, but for rounding
 _SAME_HEIGHT = 1e-9  # of the greatest height: branches that differ by less do so only by rounding
+_SHORTEST = 0.01  # of the window: a shorter stretch hides under the dot of its bifurcation
 _MOST_LABELS, _MOST_LISTED = 8, 4
 # A point gets no label if so many within this share of the window have one already.
 _NEAR, _MOST_NEAR = 0.08, 2
@@ -183,6 +184,18 @@ def _keyed_curves(
         )
         for kind, some in lines.items()
     ]
+
+
+def keys_in_view(curves: list[tuple[Curves, str]], window: Window) -> list[tuple[Mark, str]]:
+    """Keep the keys of the kinds of branch that have a stretch long enough to be seen in a window."""
+
+    def length(line: Array) -> float:
+        shares = (line - np.array(window)[:, 0]) / np.ptp(window, axis=1)
+        a, b = shares[:-1], shares[1:]
+        meets = ((np.maximum(a, b) >= 0) & (np.minimum(a, b) <= 1)).all(axis=1)
+        return float(np.hypot(*np.diff(shares.clip(0, 1), axis=0)[meets].T).sum())
+
+    return [(mark, key) for mark, key in curves if any(length(line) > _SHORTEST for line in mark.lines)]
 
 
 def bifurcation_marks(

@@ -192,3 +192,15 @@ def test_the_key_of_a_maps_basin_has_its_shade_and_names_a_fixed_point():
     ((mark, text),), (image,) = picture.keys, picture.under
     assert text.startswith("Fixed point at") and type(mark) is type(image)
     assert (mark.inks[0], mark.opacity) == (image.inks[image.cells[0, 0]], image.opacity)
+
+
+@pytest.mark.parametrize("rate", ["r x - x^3", "r - x^2", "r x - x^2", "r - x^3", "r^3 x - x^5"])
+def test_a_diagram_keys_only_the_branches_that_it_shows(rate):
+    picture = picture_of("bifurcation", f"x' = {rate}\nr = 0.5", range=[-1, 1])
+    keys = [key for mark, key in picture.keys if isinstance(mark, Curves)]
+    assert keys == ["Stable equilibrium", "Unstable"][: 1 if rate == "r - x^3" else 2]
+
+
+def test_a_branch_of_centres_keeps_its_key():
+    picture = picture_of("bifurcation", "x' = y\ny' = r - x\nr = 0.5", range=[-1, 1])
+    assert [key for _, key in picture.keys] == ["Neutral or undecided"]

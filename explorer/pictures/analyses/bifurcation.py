@@ -15,7 +15,7 @@ from explorer.models.model import Model
 from explorer.models.numbers import LARGEST, Array, Point, Range, Window, brief, rounded
 from explorer.pictures.analyses import picture
 from explorer.pictures.analyses.picture import Call, Panel, Picture
-from explorer.pictures.branch_marks import Diagram, bifurcation_marks, heights_of, lines_of
+from explorer.pictures.branch_marks import Diagram, bifurcation_marks, heights_of, keys_in_view, lines_of
 from explorer.pictures.extent import span
 from explorer.pictures.marks import Curves, Dots, Graph, Mark, Shape
 from explorer.pictures.regimes import parameter_title
@@ -140,7 +140,10 @@ class _Diagram:
         points, unlabelled = bifurcation_marks(self.model, found, which, window, _POINT)
         arrows = [self._flow(window)] if self.arrows else []
         marks = [*arrows, *(mark for mark, _ in curves), *(points if self.labels else points[:1])]
-        keys: list[tuple[Mark, str]] = [*curves, *[(_POINT, "Bifurcation")] * bool(found.bifurcations)]
+        keys: list[tuple[Mark, str]] = [
+            *keys_in_view(curves, window),
+            *[(_POINT, "Bifurcation")] * bool(found.bifurcations),
+        ]
         words = [_WINDS * result.winds, diagram.reason(window)]
         if not (diagram.cycles and diagram.cycles.branches):
             words += dict.fromkeys(_NOT_DRAWN.get(point.type, "") for point in result.main.bifurcations)

@@ -14,7 +14,7 @@ from explorer.models.model import Model
 from explorer.models.numbers import Array, Point, Range, Window
 from explorer.pictures.analyses import picture
 from explorer.pictures.analyses.picture import Call, Panel, Picture
-from explorer.pictures.branch_marks import Diagram, bifurcation_marks, heights_of
+from explorer.pictures.branch_marks import Diagram, bifurcation_marks, heights_of, keys_in_view
 from explorer.pictures.extent import distinct, span
 from explorer.pictures.marks import Area, Curves, Dots, Graph, Mark
 from explorer.pictures.orbits.orbit_marks import simplified
@@ -128,7 +128,7 @@ class _Diagram:
                 model, diagram.whole, diagram.which, window, _POINT, short=True
             )
             marks = [*(mark for mark, _ in curves), *marks, *points]
-            keys += [(mark, key) for mark, key in curves if _is_seen(mark, window)]
+            keys += keys_in_view(curves, window)
             words += filter(None, [unlabelled, diagram.reason(window)])
         across = parameter_title(model, index)
         graph = Graph(marks, window, (across if result.lyapunov is None else "", title))
@@ -231,11 +231,6 @@ def _bands(low: Array, high: Array) -> list[Array]:
     """Return the outlines of what lies between two lines, which may have gaps."""
     edges = np.flatnonzero(np.diff(np.isfinite(high[:, 1] - low[:, 1]), prepend=False, append=False))
     return [np.vstack([low[first:end], high[first:end][::-1]]) for first, end in edges.reshape(-1, 2)]
-
-
-def _is_seen(curves: Curves, window: Window) -> bool:
-    low, high = window[1]
-    return any(line[:, 1].max() >= low and line[:, 1].min() <= high for line in curves.lines)
 
 
 def _words(result: Sweep) -> list[str]:
