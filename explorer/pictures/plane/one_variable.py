@@ -17,6 +17,7 @@ from explorer.models.numbers import Array, Point, Range, Window
 from explorer.pictures import time_text
 from explorer.pictures.data_marks import data_marks
 from explorer.pictures.marks import Curves, Mark
+from explorer.pictures.orbits.colouring import BY_FATE
 from explorer.pictures.orbits.orbit_marks import CROWD, flow_marks, name_labels, start_dots, styled, thinned
 from explorer.pictures.orbits.traces import Traces
 from explorer.pictures.plane.backdrop import lattice
@@ -124,7 +125,9 @@ def _slopes(
     )
     faint, curves = flow_marks(scene, crowd.inks, past, future)
     # A solution is one curve, from left to right, so it needs no arrows and its past is hardly fainter.
-    faint = replace(faint, width=curves.width, opacity=_PAST_OPACITY, arrows=0)
+    # In a crowd it is no fainter at all, since the starts mean nothing there.
+    opacity = _PAST_OPACITY if len(crowd) < BY_FATE else curves.opacity
+    faint = replace(faint, width=curves.width, opacity=opacity, arrows=0)
     yield from styled([faint, replace(curves, arrows=0)], crowd)
     yield from name_labels(crowd, future, window)
 
