@@ -42,9 +42,7 @@ def _pictures(model: Model, chart: Chart, values: Point, seed: Seed | None, titl
             Dots(np.column_stack([finite.real, finite.imag]), "series-1", "disc", 10),
         ]
         reach = 1.25 * float(np.clip(np.abs(finite).max(initial=1), 1, 1e6))
-        circle = Graph(
-            marks, ((-1.4 * reach, 1.4 * reach), (-reach, reach)), ("Multipliers: real part", "Imaginary")
-        )
+        circle = Graph(marks, ((-reach, reach),) * 2, ("Multipliers: real part", "Imaginary"))
         rows = np.column_stack([result.t, result.points[:, 0]])
         lap: Mark = (
             Curves([rows], "series-1", 2) if model.kind == "flow" else Dots(rows, "series-1", "disc", 7)
@@ -57,7 +55,10 @@ def _pictures(model: Model, chart: Chart, values: Point, seed: Seed | None, titl
         words = f"Multipliers {wording.multipliers_text(result, 4)}. Range: {ranges}."
         if result.reason:
             words = f"{kind}: {result.reason}. {words}"
-        panels = [Panel(series, ("times", "heights")), Panel(circle, ("real", "imaginary"))]
+        panels = [
+            Panel(series, ("times", "heights")),
+            Panel(circle, ("real", "imaginary"), equal_scales=True),
+        ]
         keys = [(over, f"{kind}, period {wording.period_text(result, 7)}")]
         return Picture(words, panels, keys=keys, chart=chart if len(own.names) > 1 else None, over=[over])
 

@@ -1,7 +1,6 @@
 """The Poincaré section and the return map."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
@@ -25,14 +24,9 @@ def _cloud(points: Array, ink: str = "series-0") -> Dots:
     return Dots(points, ink, "disc", 6) if len(points) < 200 else Dots(points, ink, "speck", 2, 0.7)
 
 
-def _diagonal(*ends: float) -> Curves:
-    """Return a piece between each two ends. Dashes are not drawn on a piece that dwarfs the window."""
-    return Curves([np.transpose([piece] * 2) for piece in pairwise(sorted(ends))], "faint", 1, "dashed")
-
-
 def _graph(points: Array, titles: tuple[str, str], diagonal: bool = False) -> Graph:
     window = span(points[:, 0]), span(points[:, 0 if diagonal else 1])
-    marks: list[Mark] = [_diagonal(*window[0])] * diagonal
+    marks: list[Mark] = [Curves([np.transpose([window[0]] * 2)], "faint", 1, "dashed")] * diagonal
     few = (
         len(np.unique(((points[-200:] - np.min(window, axis=1)) / np.ptp(window, axis=1)).round(3), axis=0))
         < 30
@@ -81,16 +75,13 @@ def _pictures(model: Model, values: Point, seed: Seed | None, settings: tuple) -
             titles = f"{returns.titles[0]}, magnified {brief(chosen['magnify'])}×", returns.titles[1]
             inside = pairs[((pairs > window[0][0]) & (pairs < window[0][1])).all(axis=1)]
             larger = [Dots(inside, "series-0", "disc", 3)] * (len(inside) < _MAX_IN_PLANE)
-            diagonal = _diagonal(*returns.window[0], *window[0])
             place = Dots(rectangle(window)[:1], "series-1", "ring", 12)
             keys.append((place, "The part that is magnified"))
             panels = [
                 Panel(
                     Graph([*returns.marks, place], returns.window, returns.titles), ("return-x", "return-y")
                 ),
-                Panel(
-                    Graph([diagonal, *returns.marks[1:], *larger], window, titles), ("detail-x", "detail-y")
-                ),
+                Panel(Graph([*returns.marks, *larger], window, titles), ("detail-x", "detail-y")),
             ]
         elif len(free) > 1:
             graph = _graph(result.points[:, [free[0], free[-1]]], (title(free[0]), title(free[-1])))

@@ -125,6 +125,8 @@ def test_the_closed_orbit_is_named_and_drawn_in_the_plane(show):
     page = open_analysis(hand, "cycle")
     assert page.keys.keys[0][1] == "Stable, period 33.03583" and "0.4859" in page.words.text()
     assert hand.plane.marks[-1] is page.picture.over[0]
+    across, up = np.abs(np.diff(page.plots[1].frame.pixels(np.array([[0, 0], [1, 1]])), axis=0))[0]
+    assert across == approx(up, rel=0.01)  # the unit circle is round
 
 
 def test_a_section_on_a_level_lies_on_it(show):
