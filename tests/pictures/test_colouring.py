@@ -174,3 +174,12 @@ def test_the_starts_of_a_crowd_are_smaller_than_those_of_a_few():
         return next(mark.size for mark in marks if isinstance(mark, Dots) and mark.shape == "square")
 
     assert size(20) < 0.7 * size(2)
+
+
+def test_escape_is_red_and_has_a_key_only_beside_another_fate():
+    starts = [(x, 1) for x in (-3, -2, 2, 3, 4)]
+    scene = with_starts(system("x' = x^3 - x", "y' = -y"), starts)
+    alone = finished(scene)
+    assert set(inks(alone)) == {COLOURS["blue"]} and not words(alone)
+    mixed = finished(scene.with_seeds(scene.model.own, [(0.5, 1)]), alone)
+    assert inks(mixed) == [COLOURS["red"]] * 5 + [COLOURS["blue"]] and words(mixed) == ["Settles", "Escapes"]

@@ -141,3 +141,9 @@ def test_one_graph_names_its_curves_and_marks_a_peak_and_an_ending_only_where_th
     assert dots["triangle"] == approx([1678.712, 9411.857]) and dots["cross"] == approx([1723.56, 0])
     decay = marks(started(system("x' = -x", "y' = -2 y"), (1, 1)))
     assert not any(isinstance(mark, Dots) for mark in decay)
+
+
+def test_a_crowd_that_blows_up_at_once_leaves_time_for_the_orbit_that_lasts():
+    model, doomed = system("x' = x^3 - x", "y' = -y"), [(x, 1) for x in range(10, 20)]
+    assert portrait_of(started(model, *doomed)).horizon < 0.01  # they last about 1/(2x²)
+    assert portrait_of(started(model, *doomed, (0.5, 1))).horizon > 3

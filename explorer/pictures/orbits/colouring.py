@@ -71,7 +71,9 @@ def colouring_of(
         found, members = merged, grouped(merged, own, near)
     places = [found[some[0]] for some in members]
     groups = []
-    for place, some, ink in zip(places, members, _inks(scene, places, earlier, widths), strict=True):
+    pending = [had[seed.number].destination for seed, now in zip(seeds, destinations, strict=True) if not now]
+    fixed = _fixed_inks(scene, [*places, *pending])
+    for place, some, ink in zip(places, members, _inks(scene, places, fixed, earlier, widths), strict=True):
         orbits = [known[i] for i in some]
         doubtful = not any(fates[i].is_decided for i in orbits)
         groups.append(Group(place, ink, [seeds[i].number for i in orbits], doubtful))
@@ -79,6 +81,7 @@ def colouring_of(
     for seed, destination in zip(seeds, destinations, strict=True):
         if destination is None:
             old = had[seed.number]
+            old = old._replace(ink=fixed.get(old.destination.kind, old.ink))
             if old.ink not in by_ink:
                 by_ink[old.ink] = Group(old.destination, old.ink, [], True)
                 groups.append(by_ink[old.ink])
@@ -86,6 +89,11 @@ def colouring_of(
     ink_of = {number: group.ink for group in groups for number in group.numbers}
     inks = [COLOURS.get(seed.style.colour) or ink_of[seed.number] for seed in seeds]
     return Colouring.of(inks, groups)
+
+
+def merely_escape(destinations: Sequence[Destination]) -> bool:
+    """Say whether every decided orbit escapes. With no other fate beside it, that needs no warning."""
+    return {destination.kind for destination in destinations} - {"undecided"} == {"escapes"}
 
 
 def _destination(fate: ShownFate, had: Group | None) -> Destination | None:
@@ -126,10 +134,21 @@ def _with_families_merged(
     return [changes.get(i, old) for i, old in enumerate(destinations)] if changes else []
 
 
-def _inks(scene: Scene, places: Sequence[Destination], earlier: Sequence[Group], widths: Array) -> list[str]:
-    """Return an ink for each destination. They repeat only where there are more attractors than inks."""
+def _fixed_inks(scene: Scene, destinations: Sequence[Destination]) -> dict[str, str]:
+    """Return the inks of the kinds of fate that are no attractors."""
     names = _BESIDE_EXTINCTION if scene.model.extinction else _ENDINGS
-    fixed = {kind: COLOURS[name] for kind, name in names.items()} | {"undecided": _NEUTRAL}
+    names = names | {"escapes": "blue"} if merely_escape(destinations) else names
+    return {kind: COLOURS[name] for kind, name in names.items()} | {"undecided": _NEUTRAL}
+
+
+def _inks(
+    scene: Scene,
+    places: Sequence[Destination],
+    fixed: dict[str, str],
+    earlier: Sequence[Group],
+    widths: Array,
+) -> list[str]:
+    """Return an ink for each destination. They repeat only where there are more attractors than inks."""
     inks = {i: fixed[place.kind] for i, place in enumerate(places) if place.kind in fixed}
     free = [ink for ink in _ATTRACTOR_INKS if ink not in inks.values()]
     new = [i for i in range(len(places)) if i not in inks]

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.models.numbers import Array, brief
 from explorer.pictures.marks import Curves, Dots, Mark
-from explorer.pictures.orbits.colouring import Group
+from explorer.pictures.orbits.colouring import Group, merely_escape
 from explorer.pictures.orbits.crowd import Crowd
 from explorer.pictures.orbits.destinations import Destination
 from explorer.scene.scene import Scene
@@ -31,11 +31,12 @@ _ZERO = 1e-3  # as a share of the home window
 def fate_keys(scene: Scene, crowd: Crowd) -> list[tuple[Mark, str]]:
     """Return a key for each colour of a fate that is on show, or none if the orbits have their own."""
     plain = {seed.number for seed in crowd.seeds if not seed.style.colour}
+    is_usual = merely_escape([group.destination for group in crowd.colouring.groups])
     by_ink: dict[str, list[Group]] = {}
     for group in sorted(
         crowd.colouring.groups, key=lambda g: (list(_WORDS).index(g.destination.kind), g.ink)
     ):
-        if plain.intersection(group.numbers):
+        if plain.intersection(group.numbers) and not (is_usual and group.destination.kind == "escapes"):
             by_ink.setdefault(group.ink, []).append(group)
     is_dotted = scene.model.kind == "map" and len(scene.model.own.names) > 1
     points = "fixed points" if scene.model.kind == "map" else "equilibria"

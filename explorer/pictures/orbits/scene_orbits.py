@@ -161,10 +161,14 @@ def _settled_at(crowd: Crowd) -> float:
     """Return the time after which a crowd's series show nothing new.
 
     Among many, a few stragglers that settle long after the others would crush those against the axis.
+    An orbit that lasts is no straggler for outliving those that end.
     """
     times = crowd.settled_at[~crowd.is_cut_short]
     latest = float(times.max(initial=0))
-    if len(times) < BY_FATE or not (usual := float(np.sort(times)[int(_MOST * (len(times) - 1))])):
+    lasting = np.sort(crowd.settled_at[~crowd.has_ended & ~crowd.is_cut_short])
+    if len(times) < BY_FATE or not lasting.any():
+        return latest
+    if not (usual := float(lasting[int(_MOST * (len(lasting) - 1))])):
         return latest
     ended = crowd.end_times[crowd.has_ended & ~crowd.is_cut_short]
     return min(latest, max(_STRAGGLES * usual, float(ended.max(initial=0))))
