@@ -457,4 +457,4 @@ def _aperiodic(
 def _what_is_lacking(model: Model, values: Point) -> str:
     if not (model.own.is_autonomous or forcing_period(model.own, values) or after_last_switch(model, values)):
         return "the equations depend on the time, with no known period"
-    return "it has not settled, repeated or escaped"
+    return "it was not seen to settle, repeat or escape"

@@ -54,6 +54,9 @@ class RegimePanel(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.fate = MathLabel(wrap=True)
         self.fate.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self._gauge = MathLabel(wrap=True)  # measures the fates, since `fate` may still have a card's padding
+        self._gauge.setParent(self)
+        self._gauge.hide()
         self._head = QWidget()
         self.header = QHBoxLayout(self._head)
         self.header.setContentsMargins(_MARGIN, 0, 4, 0)
@@ -131,12 +134,10 @@ class RegimePanel(QWidget):
         """Keep room for the longest fate, so that the map stays still while its dot is dragged."""
         model = self._document.scene.model
         if (state := (model, self.width(), self.font(), self.map.isHidden())) != self._fitted:
-            self._fitted, shown, heights = state, self.fate.text(), [0]
-            self.fate.setMinimumHeight(0)
+            self._fitted, heights = state, [0]
             for regime in model.regimes:
-                self.fate.setText(_sentence(regime), model.symbols)
-                heights.append(self.fate.heightForWidth(self.width() - 2 * _MARGIN))
-            self.fate.setText(shown, model.symbols)
+                self._gauge.setText(_sentence(regime), model.symbols)
+                heights.append(self._gauge.heightForWidth(self.width() - 2 * _MARGIN))
             self.fate.setMinimumHeight(0 if self.map.isHidden() else max(heights))
             self.refitted.emit()
 

@@ -71,13 +71,14 @@ class Stage(QSplitter):
         has_inspector = not (self.only or self.is_presented)
         is_main, has_two = scene.split >= 0.5, len(scene.shown) > 1
         wanted = self.inspector.wanted_height
-        parts = has_plane, has_tabs, has_inspector, has_two
+        strip = self.tabs.strip_height
+        parts = has_plane, has_tabs, has_inspector, has_two, strip
         if (
             state := (parts, self.tabs.needed_width, scene.split, wanted, self.size(), line)
         ) == self._arranged:
             return
         self._arranged = state
-        is_beside = self.width() >= _WIDE * self.height() and not (has_two and is_main)
+        is_beside = self.width() >= _WIDE * self.height() and not (has_two and is_main) and not strip
         if self._is_dragged:  # nothing may jump from under the pointer
             is_beside = self.orientation() == Qt.Orientation.Horizontal
         self.setOrientation(Qt.Orientation.Horizontal if is_beside else Qt.Orientation.Vertical)
@@ -86,7 +87,12 @@ class Stage(QSplitter):
         first = self._share_out(is_beside)
         self.inspector.setVisible(has_inspector)
         if has_inspector:
-            is_roomy = has_tabs and self.width() >= _ROOMY[0] * line and self.height() >= _ROOMY[1] * line
+            is_roomy = (
+                has_tabs
+                and not strip
+                and self.width() >= _ROOMY[0] * line
+                and self.height() >= _ROOMY[1] * line
+            )
             under_plane = is_beside and not is_main and not has_two
             place = (self._with_plane if under_plane else self._with_tabs) if is_roomy else self._spare
             self._place_inspector(place, is_beside, first, wanted)
@@ -104,6 +110,8 @@ class Stage(QSplitter):
         plane, tabs = (min(n * line, share * room) for n, share in zip(least, _LEAST_SHARES, strict=True))
         tabs = max(tabs, self.tabs.needed_width * is_beside)
         first = round(min(max(self._document.scene.split * room, plane), room - tabs))
+        if strip := self.tabs.strip_height:
+            first = room - strip
         self.setSizes([first, room - first])
         return first
 

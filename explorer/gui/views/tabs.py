@@ -17,6 +17,7 @@ from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.usual_view import has_phase_line
 
 _LEAST = QSize(200, 120)
+_STRIP_LINES = 4  # for a row of keys and a sentence
 _PLANE_ALONE = 0.8  # a scene with this split, or more, is about its plane
 _TAB_PADDING, _CLOSER = 32, 22  # a tab's pixels besides its title
 _MOST_BUTTONS = 3  # in the corner, beside an analysis
@@ -57,8 +58,25 @@ class Tabs(QTabWidget):
     def is_needed(self) -> bool:
         """Empty series give way only where the plane is the subject, since a first click brings them."""
         scene = self._document.scene
+        return bool(scene.analyses) or self._has_series
+
+    @property
+    def _has_series(self) -> bool:
+        scene = self._document.scene
         is_spare = scene.split >= _PLANE_ALONE and not (scene.seeds or scene.ghosts or scene.data)
-        return bool(scene.analyses) or has_phase_line(scene.model) or (has_series(scene) and not is_spare)
+        return has_phase_line(scene.model) or (has_series(scene) and not is_spare)
+
+    @property
+    def strip_height(self) -> int:
+        """The height that suffices where the tabs hold only the key of a layer of the plane, or else 0."""
+        scene = self._document.scene
+        if (
+            self._has_series
+            or not scene.tab
+            or not all(ANALYSES[id].needs_flat_view for id in scene.analyses)
+        ):
+            return 0
+        return self.tabBar().sizeHint().height() + _STRIP_LINES * self.fontMetrics().height()
 
     @property
     def needed_width(self) -> int:
@@ -72,7 +90,7 @@ class Tabs(QTabWidget):
         )
 
     def minimumSizeHint(self) -> QSize:
-        return _LEAST
+        return QSize(_LEAST.width(), self.strip_height or _LEAST.height())
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()

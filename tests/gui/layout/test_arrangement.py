@@ -274,3 +274,21 @@ def test_sliders_of_a_scaled_scene_have_no_units(idle):
     assert row.unit.text() == "per year"
     put(idle, replace(idle.scene, is_scaled=True))
     assert row.unit.text() == ""
+
+
+def test_the_regime_map_has_the_same_size_whatever_was_open_before(laptop):
+    heights = []
+    for id in ("matsumoto-fig-1-a", "matsumoto-fig-2", "matsumoto-fig-1-a"):
+        laptop.window.files.open(id)
+        laptop.settle()
+        heights.append(laptop.window.regimes.height())
+    assert heights[0] == heights[2]
+
+
+def test_a_tab_that_holds_only_a_key_is_a_strip_until_there_is_an_orbit(laptop):
+    laptop.window.files.open("basener-brooks-fig-16")
+    laptop.settle()
+    tabs = laptop.window.tabs
+    assert tabs.height() < 110 and tabs.width() == laptop.window.plane_area.width()
+    laptop.click(laptop.plane, (0.5, 0.6))
+    assert tabs.height() > tabs.width()
