@@ -158,6 +158,7 @@ BOUNDARIES = [
 @pytest.mark.parametrize(("id", "boundary"), BOUNDARIES, ids=[f"{id}-{b.id}" for id, b in BOUNDARIES])
 def test_on_each_boundary_the_eigenvalues_are_what_it_is_named_for(id, boundary):
     changes = {"basener-ross-map": {"a": 0.7}, "brander-taylor-map": {"r": 0.28}}
+    changes["basener-ross-scaled"] = {"gamma": 0.6, "eta": 0.8}  # its own values stretch the map far beyond
     model, chart, values = setting(id, **changes.get(id.removesuffix("-capped"), {}))
     points = list(points_on(model, boundary, values))
     assert points
