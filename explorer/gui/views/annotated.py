@@ -34,6 +34,7 @@ class AnnotatedPlot(Plot):
         super().__init__(name)
         self.document, self.view = document, ""
         self._equilibria: Sequence[Equilibrium] = ()
+        self._model = document.scene.model  # whose equilibria they are
         self._notes: dict[Label, Note] = {}
         self._shown_for: object = None
         self._typeset: set[str] = set()
@@ -43,7 +44,7 @@ class AnnotatedPlot(Plot):
         document.changed.connect(self._refresh_notes)
 
     def show_view(self, view: str, equilibria: Sequence[Equilibrium] = ()) -> None:
-        self.view, self._equilibria = view, equilibria
+        self.view, self._equilibria, self._model = view, equilibria, self.document.scene.model
         self._refresh_notes()
 
     def is_moving(self) -> bool:
@@ -53,6 +54,8 @@ class AnnotatedPlot(Plot):
         if self._was_moving and not self.is_moving() and self.room.places | self.overlay_room.places:
             self.repaint_marks()
         self._was_moving, scene = self.is_moving(), self.document.scene
+        if scene.model is not self._model:
+            self._equilibria = ()
         if not (self._notes or scene.notes or scene.labels_equilibria):
             return
         follows = self._equilibria and (tuple(map(id, self._equilibria)), scene.windows)

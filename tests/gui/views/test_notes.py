@@ -12,6 +12,7 @@ from pytest import approx
 
 from explorer.formats.scenes.gallery import load_figure
 from explorer.gui.drawing.typesetter import Formula
+from explorer.models.catalogue import load_model
 from explorer.models.edits.typed import typed_model
 from explorer.scene.parts import Note, OrbitStyle
 from explorer.scene.scene import Scene
@@ -165,3 +166,10 @@ def test_the_equilibria_of_one_variable_are_labelled_in_the_words_of_the_key(sho
     hand = show(scene.with_window(scene.model.own, [(-1, 2)]))
     hand.keys("Ctrl+Shift+B")
     assert texts(hand.plane) == ["Sink at x = 1", "Source at x = 0"]
+
+
+def test_labels_are_not_made_of_the_equilibria_of_the_model_before(wells):
+    wells.keys("Ctrl+Shift+B")
+    wells.document.replace("Open", replace(Scene.of(load_model("lorenz")), labels_equilibria=True))
+    wells.settle()
+    assert [text.count(",") for text in texts(wells.plane)] == [2, 2, 2]
