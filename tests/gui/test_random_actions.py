@@ -10,6 +10,7 @@ import random
 import shutil
 from dataclasses import replace
 
+import numpy as np
 from contents import contents
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
@@ -76,6 +77,7 @@ class RandomUser:
             lambda: self.window.model_panel.editor.text.setPlainText(pick(EQUATIONS)): SELDOM,
             lambda: hand.wait(lambda: not self.document.job.busy and not self.document.slow_job.busy): 8
             * SELDOM,
+            self.annotate: 3,
             self.write_step: 1.5,
             self.paste: 0.3,
             self.save: 1,
@@ -97,6 +99,21 @@ class RandomUser:
         handle, position = self.window.windowHandle(), plot.mapTo(self.window, end)
         QTest.mouseMove(handle, position)
         QTest.mouseRelease(handle, Qt.MouseButton.LeftButton, pos=position)
+
+    def annotate(self):
+        plot, start, end = self.place()
+        if placed := getattr(plot, "placed_notes", list)()[: self.chance.randrange(2)]:
+            start = plot.position(plot.frame.point(np.array(placed[0][0].box.center().toTuple())))
+        else:
+            self.window.menus.actions[self.chance.choice(["note", "label", "arrow"])].trigger()
+        if plot.isVisible() and plot.rect().contains(start) and plot.rect().contains(end):
+            self.hand.press(plot, start)
+            position = plot.mapTo(self.window, self.chance.choice([start, end]))
+            QTest.mouseMove(self.window.windowHandle(), position)
+            QTest.mouseRelease(self.window.windowHandle(), Qt.MouseButton.LeftButton, pos=position)
+        if form := self.front():
+            form.entries[0][0].setText(self.chance.choice([*WORDS, r"$\frac{a}{b}$", "$x^$"]))
+            form.accept()
 
     def parameter(self):
         rows, chance = self.window.parameters.rows, self.chance

@@ -76,7 +76,7 @@ class ParameterMenu(QMenu):
 
     def drive(self, shape: Shape | None) -> None:
         document, name = self._document, self._name
-        symbol = document.scene.model.parameters[document.scene.model.parameter_index(name)].shown
+        symbol = document.scene.undriven.parameters[document.scene.undriven.parameter_index(name)].shown
 
         def change(text: str, scene: Scene) -> Scene:
             span = scene.until or scene.usual_span

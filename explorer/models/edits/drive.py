@@ -163,6 +163,8 @@ def _driven(model: Model, plan: _DriveKey) -> tuple[Model, tuple[Expr, ...]]:
         used = [symbol.name for symbol in model.own.symbols if formula.has(symbol)]
         arguments = [time] * (formula.has(TIME) or not used) + used
         statements.append(Statement(Call(name, tuple(map(Name, arguments))), scope.parse(text)))
+        index = model.parameter_index(name)
+        parameters[index] = _as_base_value(model, model.parameters[index])
         parameters += added
     charts = _driven_charts(model, tuple(Symbol(parameter.name) for parameter in parameters), formulas)
     changed = replace(
@@ -180,6 +182,15 @@ def _driven(model: Model, plan: _DriveKey) -> tuple[Model, tuple[Expr, ...]]:
         flow=None,
     )
     return changed, tuple(formulas.values())
+
+
+def _as_base_value(model: Model, parameter: Parameter) -> Parameter:
+    """Show the slider of a driven h as h₀, if that is free, since h(t) = h sin t would read as circular."""
+    stem, subscript = parts(parameter.name)
+    taken = {parts(name) for name in (*model.own.names, *(p.name for p in model.parameters))}
+    if parameter.alias or (stem, subscript + "0") in taken:
+        return parameter
+    return replace(parameter, alias=f"{stem}_{subscript}0")
 
 
 def _check_angles(own: Chart, formula: Expr) -> None:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -16,6 +18,7 @@ from explorer.models.edits.drive import (
     feedback,
     with_drives,
 )
+from explorer.models.edits.printed import as_printed
 from explorer.models.errors import InputError
 from explorer.models.language.evaluate import evaluate
 from explorer.models.language.printing import plain
@@ -57,7 +60,7 @@ def test_a_drive_that_changes_nothing_gives_the_same_extinction(island):
 
 def test_a_driven_model_keeps_its_names_and_loses_its_regimes(island):
     model = driven(island, {"h": "h (1 + 0.1 sin(t))"})
-    assert model.parameters == island.parameters
+    assert tuple(replace(p, alias="") for p in model.parameters) == island.parameters
     assert [chart.names for chart in model.charts] == [chart.names for chart in island.charts]
     assert model.integration_chart is model.chart("blowup")
     assert model.start(model.values()) == island.start(island.values())
@@ -241,3 +244,12 @@ def test_a_bad_formula_is_refused_by_name(island, formulas, message):
 def test_bad_numbers_are_refused(shape, numbers, message):
     with pytest.raises(InputError, match=message):
         Drive("h", shape, numbers)
+
+
+def test_a_driven_parameters_slider_is_printed_apart_from_the_parameter():
+    model = driven(load_model("basener-ross"), {"h": "h R/K"})
+    *_, rate, drive = map(plain, as_printed(model.statements, model))
+    assert "h_0" not in rate and drive.replace(" ", "").startswith("h(R)=h_0")
+    assert [p.shown for p in model.parameters] == ["a", "c", "h_0", "K"]
+    clash = driven(system("x' = h - h0 x", "h = 1", "h0 = 2"), {"h": "h sin(t)"})
+    assert [p.shown for p in clash.parameters] == ["h", "h0"]
