@@ -18,6 +18,7 @@ from explorer.scene.scene import Scene
 
 Keys: TypeAlias = Sequence[tuple[Mark, str]]
 _GAP = 6  # between a sample and its text
+_MAX_LISTED = 3  # values of a parameter among the ghosts, beyond which a key gives their range
 
 
 def key_block(mark: Mark, text: str, width: float) -> Block:
@@ -97,16 +98,44 @@ def _has_past(plane: Plane, window: Window) -> bool:
 
 
 def ghost_keys(scene: Scene, graphs: Sequence[Graph]) -> list[tuple[Mark, str]]:
-    """Return the key of any ghosts. For one set of the same model, it gives the values that differ."""
-    dots = Dots(np.empty((0, 2)), GHOST.ink, "disc", 7, GHOST.opacity)
-    samples: list[Mark] = [GHOST, dots]
-    if not scene.ghosts or not (mark := next((m for m in samples if is_drawn(m, graphs)), None)):
+    """Return the key of any ghosts, which says how they differ from the scene if a few words can."""
+    disc = Dots(np.empty((0, 2)), GHOST.ink, "disc", 7, GHOST.opacity)
+    samples: list[tuple[Mark, Mark]] = [(GHOST, GHOST), (disc, disc), (replace(disc, shape="speck"), disc)]
+    if not scene.ghosts or not (mark := next((key for m, key in samples if is_drawn(m, graphs)), None)):
         return []
-    ghost, *others = scene.ghosts
-    if others or ghost.model.statements != scene.model.statements or ghost.values == scene.values:
-        return [(mark, "For comparison")]
-    rows = zip(scene.model.parameters, ghost.values, scene.values, strict=True)
-    return [(mark, "With " + ", ".join(f"{p.shown} = {brief(x, 6)}" for p, x, own in rows if x != own))]
+    return [(mark, _ghosts_text(scene) or "For comparison")]
+
+
+def _ghosts_text(scene: Scene) -> str:
+    """Say what sets the ghosts apart: their model, a drive that they lack, or their values."""
+    first = scene.ghosts[0]
+    if any(ghost.model.statements != first.model.statements for ghost in scene.ghosts):
+        return ""
+    is_other_model = first.undriven.statements != scene.undriven.statements
+    if is_other_model and first.undriven.name == scene.undriven.name:
+        return ""
+    if not set(first.drivers) <= set(scene.drivers):
+        return ""
+    held = {driver.parameter for driver in scene.drivers if driver not in first.drivers}
+    own = {p.name: x for p, x in zip(scene.model.parameters, scene.values, strict=True)}
+    parts, varied = [], 0
+    for i, p in enumerate(first.model.parameters):
+        values = sorted({ghost.values[i] for ghost in scene.ghosts})
+        varied += len(values) > 1
+        if p.name in held or values != [own.get(p.name, values[0])]:
+            parts.append("constant " * (p.name in held) + _values_text(p.shown, values))
+    if varied > 1:  # two lists would not say which values go together
+        return ""
+    if is_other_model:
+        return f"Model “{first.undriven.name}”" + f" with {', '.join(parts)}" * bool(parts)
+    return f"With {', '.join(parts)}" * bool(parts)
+
+
+def _values_text(name: str, values: Sequence[float]) -> str:
+    *others, last = (brief(x, 6) for x in values)
+    if len(values) > _MAX_LISTED:
+        return f"{name} from {others[0]} to {last} ({len(values)} values)"
+    return f"{name} = {', '.join(others)} and {last}" if others else f"{name} = {last}"
 
 
 def data_keys(scene: Scene, graphs: Sequence[Graph]) -> list[tuple[Mark, str]]:

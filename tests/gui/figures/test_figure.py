@@ -16,6 +16,7 @@ from explorer.analysis.fitting.observations import Observations
 from explorer.analysis.framing.first_view import with_first_view
 from explorer.cli import main
 from explorer.formats.scenes.files import built_in_lessons, work_of
+from explorer.formats.scenes.gallery import load_figure
 from explorer.gui.drawing.theme import colour
 from explorer.gui.figures.contents import usual_parts, window_parts
 from explorer.gui.figures.devices import image_of, pdf_of, svg_of
@@ -91,6 +92,25 @@ def test_data_ghosts_and_the_regime_map_have_keys(island):
     scene = Scene.of(island).with_data(Observations.from_lists([["P", 900, 5000]], "A census"))
     texts = words(figure(scene.with_ghost(scene.with_values({2: 0.02}))))
     assert {"A census", "With h = 0.02", "The values used", "h = 0.025"} <= set(texts)
+
+
+@pytest.mark.parametrize(
+    ("id", "key"),
+    [
+        ("matsumoto-fig-5", "With n from 0.065207 to 0.092 (10 values)"),
+        ("matsumoto-fig-7-circle", "With n = 0.078 and 0.09"),
+        ("sprott-feedback", "With constant h = 0.025"),
+        ("sprott-rats-eradicated", "Model “Invasive species”"),
+    ],
+)
+def test_the_key_of_ghosts_says_how_they_differ(id, key):
+    assert key in words(figure(load_figure(id), ["plane", "keys"]))
+
+
+def test_ghosts_that_differ_in_two_parameters_are_not_given_two_lists(island):
+    scene = Scene.of(island)
+    scene = scene.with_ghost(scene.with_values({2: 0.02})).with_ghost(scene.with_values({0: 0.005}))
+    assert "For comparison" in words(figure(scene, ["plane", "keys"]))
 
 
 def test_a_selection_is_left_out_and_a_note_is_drawn(island):
