@@ -17,6 +17,32 @@ def matsumoto(id, steps, cap=np.inf, **changes):
     return np.array(rows).T
 
 
+def basener_brooks(id, steps, **changes):
+    scene = load_figure(id)
+    a, c, h, K = (scene.model.own.named(scene.values) | changes).values()
+    rows = [scene.start_of(scene.seeds[0])]
+    for _ in range(steps):
+        P, R = rows[-1]
+        rows.append((P + a * P * (1 - P / R), R + c * R * (1 - R / K) - h * P))
+    return np.array(rows).T
+
+
+def test_the_turns_of_figure_5b_shrink_as_its_caption_says():
+    P, _ = basener_brooks("basener-brooks-fig-5-b", 4500)
+    turning = P[1:-1][np.diff(np.sign(np.diff(P))) != 0]
+    widths = abs(np.diff(turning))[1::2]
+    shrinking = 1 - widths[1:] / widths[:-1]
+    words = f"up to {shrinking.max():.0%} each, and the inner ones by {shrinking[-1]:.0%}"
+    assert words in load_figure("basener-brooks-fig-5-b").caption.text
+
+
+def test_figure_10c_has_the_cycle_that_its_caption_names():
+    P, _ = basener_brooks("basener-brooks-fig-10-c1-8", 5000, h=1.06)
+    assert P.min() > 0
+    words = f"a cycle of {len(set(P[-200:].round(6)))} at h = 1.06"
+    assert words in load_figure("basener-brooks-fig-10-c1-8").caption.text
+
+
 def test_the_map_of_easter_island_crashes_after_the_estimate_of_1786():
     scene = load_figure("basener-brooks-fig-1")
     a, c, h, K = scene.values
