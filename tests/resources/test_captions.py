@@ -97,7 +97,7 @@ def test_the_rats_end_the_island_unless_they_eat_fewer_seeds():
     assert ending(scene, 400).t == approx(fall.t[-1], rel=1e-6)
     assert rest.status == 0 and ending(scene.ghosts[0], 3000).state == approx(np.exp(rest.y[:, -1]))
     assert rats()(2250, 2250, 2250) == approx([0, 0, 0])
-    says("sprott-rats", f"after {fall.t[-1]:.0f} years", "2250 of each")
+    says("sprott-rats", f"after {fall.t[-1]:.0f} years", "P = R = T = 2250")
 
 
 def test_a_cull_saves_the_island_until_year_175():
@@ -178,8 +178,18 @@ def test_the_bound_on_the_time_left_holds_far_below_a_ratio_of_1_where_the_remar
         assert left < evaluate(lines.formula, values | {"xi": ratio})
 
 
-def test_the_harvest_that_feeds_most_people():
+def test_the_total_harvest_has_a_maximum_while_the_people_only_fall():
     best = minimize_scalar(lambda harvest: harvest * (harvest - 1) / (1 + 0.7 * harvest), bounds=(0, 1))
     scene = load_figure("sprott-fig-8")
     assert ending(scene, 3000).state[0] == approx(-best.fun, rel=1e-5)
-    says("sprott-fig-8", f"η_P = {best.x:.3f}.")
+    says("sprott-fig-8", f"η_P = {best.x:.3f},", "P/η_P, which at rest falls")
+    people = []
+    for h in (0.1, 0.3, best.x):
+
+        def growth(P, R, T, h=h):  # before scaling, with b = M = 1
+            return [0.1 * (1 - P / T), 0.3 * (1 - R / T), (1 - T) / (1 + 0.7 * R) - h * P / T]
+
+        people.append(np.exp(in_logarithms(growth, (0.02, 0.01, 1), 3000).y[0, -1]))
+        shown = ending(scene.with_values({scene.model.parameter_index("eta_P"): h}), 3000)
+        assert shown.state[0] == approx(h * people[-1])
+    assert (np.diff(people) < 0).all()

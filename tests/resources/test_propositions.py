@@ -122,7 +122,8 @@ def test_proposition_6_orbits_close_inside_the_loop_and_collapse_outside(island,
     found = explorer.separatrices(island, parameters=p, chart="blowup").separatrices
     (loop,) = (s.points for s in found if s.kind == "unstable" and not s.saddle.any())
     assert loop[-1] == approx([0, 2])
-    assert np.abs(feature(island, "loop", p, loop)).max() < 1e-7 * p["K"]
+    assert np.abs(feature(island, "loop", p, loop[1:]) * loop[1:, 1]).max() < 1e-7 * p["K"]
+    assert feature(island, "loop", p, [(2e-9 * p["K"], 1e-9)]) == approx([p["K"]])  # R = 2K is not on it
 
 
 @pytest.mark.parametrize("number", [1, 2, 3, 4, 5])
@@ -173,7 +174,7 @@ def test_the_scaled_model_has_the_same_regimes_and_features(island, number):
     assert explorer.describe(scaled, parameters=q).regime == f"proposition-{number}"
     points = np.random.default_rng(0).uniform(0.05, 2, (40, 2)) * [p["K"], 1]
     moved = points * [q["eta"] / p["K"], q["eta"]]
-    factors = {"lambda": 1, "region-a": 1, "loop": q["eta"] / p["K"], "lyapunov-l": 1, "time-left": p["c"]}
+    factors = {"lambda": 1, "region-a": 1, "loop": 1 / p["K"], "lyapunov-l": 1, "time-left": p["c"]}
     for name, factor in factors.items():
         expected = factor * feature(island, name, p, points)
         assert feature(scaled, name, q, moved) == approx(expected, nan_ok=True)
