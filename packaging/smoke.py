@@ -35,7 +35,7 @@ def _check_here(built: Path, folder: Path) -> None:
 
 
 def _check_stays_open(account: Account, program: Path) -> None:
-    """Without xdotool, nothing can be clicked. `render` builds the same window, and draws it."""
+    """Without xdotool, nothing can be clicked."""
     process = account.start(program)
     time.sleep(30)
     is_running = process.poll() is None

@@ -4,6 +4,7 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QTabWidget
 
+from explorer.analysis.linear.coefficients import is_linear
 from explorer.gui.document import Document, SelectedEquilibrium
 from explorer.gui.panels.details import Details
 from explorer.gui.panels.orbits import OrbitList
@@ -45,6 +46,11 @@ class Inspector(QTabWidget):
     def wanted_height(self) -> int:
         least = _LEAST_LINES * self.fontMetrics().height()
         return self.tabBar().sizeHint().height() + max(least, self._content_height)
+
+    @property
+    def is_empty(self) -> bool:
+        scene = self._document.scene
+        return not (scene.seeds or scene.selected or scene.tab or is_linear(scene.model.own))
 
     def minimumSizeHint(self) -> QSize:
         return QSize(0, 0)

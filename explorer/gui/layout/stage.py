@@ -68,7 +68,7 @@ class Stage(QSplitter):
     def arrange(self) -> None:
         scene, line = self._document.scene, self.fontMetrics().height()
         has_plane, has_tabs = self.only != "tabs", self.only != "plane" and self.tabs.is_needed
-        has_inspector = not (self.only or self.is_presented)
+        has_inspector = not (self.only or self.is_presented) and (has_tabs or not self.inspector.is_empty)
         is_main, has_two = scene.split >= 0.5, len(scene.shown) > 1
         wanted = self.inspector.wanted_height
         strip = self.tabs.strip_height

@@ -190,7 +190,7 @@ def test_a_presentation_shows_the_general_solution_and_escape_goes_back_one_thin
 def test_series_give_way_only_where_they_are_empty_and_the_plane_is_the_subject(idle):
     for seeds, split, is_shown in [((), 0.85, False), ((), 0.73, True), (idle.scene.seeds, 0.85, True)]:
         put(idle, replace(idle.scene, seeds=seeds, split=split))
-        assert idle.window.tabs.isVisible() == is_shown and idle.window.details.isVisible()
+        assert (idle.window.tabs.isVisible(), idle.window.details.isVisible()) == (is_shown, is_shown)
 
 
 def test_tabs_that_do_not_fit_are_in_a_list(idle):
@@ -292,3 +292,11 @@ def test_a_tab_that_holds_only_a_key_is_a_strip_until_there_is_an_orbit(laptop):
     assert tabs.height() < 110 and tabs.width() == laptop.window.plane_area.width()
     laptop.click(laptop.plane, (0.5, 0.6))
     assert tabs.height() > tabs.width()
+
+
+def test_empty_details_give_way_beside_a_plane_that_stands_alone(laptop):
+    laptop.window.files.open("basener-brooks-fig-13")
+    laptop.settle()
+    assert not laptop.window.inspector.isVisible()
+    laptop.click(laptop.plane, (0, 1))
+    assert laptop.window.inspector.isVisible() and "ource" in laptop.window.details.toPlainText()
