@@ -75,7 +75,8 @@ class Label:
 
     `side` is where it would best lie: (1, 1) is to the right and above, (0, 0) on the point. A label that is
     `tied` always has its line. One that names curves may slide `along` them, a `remark` is about no point
-    and has no line, and an `optional` one is left out where there is no room.
+    and has no line, and an `optional` one is left out where there is no room. One that names a region may
+    move to any of the points `within` it.
 
     With an `offset`, in heights of a line to the right and upward, it stays there. It may then have an
     arrow, which ends at `tip`. If it `has_math`, what stands between dollar signs is LaTeX.
@@ -93,6 +94,7 @@ class Label:
     offset: tuple[float, ...] | None = None
     tip: Array | None = None
     has_math: bool = False
+    within: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)

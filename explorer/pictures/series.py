@@ -17,8 +17,8 @@ from explorer.models.names import shown
 from explorer.models.numbers import Array, Range, Window, brief, round_up
 from explorer.pictures import time_text
 from explorer.pictures.data_marks import data_marks
-from explorer.pictures.extent import span
-from explorer.pictures.marks import Curves, Dots, Graph, Label, Mark
+from explorer.pictures.extent import rectangle, span
+from explorer.pictures.marks import Area, Curves, Dots, Graph, Label, Mark
 from explorer.pictures.orbits.colouring import BY_FATE
 from explorer.pictures.orbits.crowd import Crowd, SeededOrbit
 from explorer.pictures.orbits.excerpt import BUSY, excerpt_of, swings_of
@@ -257,9 +257,11 @@ class _Drawing:
         peaks = crowd.peaks[chart][:, index] + (self._origin, 0)
         ends = np.array([crowd.end_times + self._origin, crowd.ends[chart][:, index]]).T
         peaked, ended = crowd.overshoots(chart, index), crowd.has_ended & (crowd.end_times <= self._horizon)
-        peaked &= len(crowd) < BY_FATE and not self._is_busy
+        peaked &= len(crowd) < BY_FATE and np.array([self._marks_peak(orbit) for orbit in crowd], bool)
         if self._scene.model.kind == "map":
             ends[:, 1] = ends[:, 1].clip(*padded(window[1:], -0.03)[0])
+            if chart.variables[index].sign != "any" and (ends[ended, 1] < 0).any():  # as the plane shows it
+                marks.insert(0, Area([rectangle((window[0], (window[1][0], 0)))], "faint", 0.13))
         marks += self._orbits(lines, crowd, window)
         marks.append(Dots(ends[ended], crowd.inks.take(ended), "cross", marker_size(crowd)))
         marks.append(Dots(peaks[peaked], crowd.inks.take(peaked), "triangle", 9))
@@ -271,9 +273,14 @@ class _Drawing:
         notes = partial(self._notes, chart, index, np.clip(ends, *np.transpose(window)), ended)
         return replace(self._series(chart.names[index], graph, crowd, lines), notes=lru_cache(1)(notes))
 
+    def _marks_peak(self, orbit: SeededOrbit) -> bool:
+        """One peak is no landmark among many, nor among the equal ones of a closed orbit."""
+        destination = orbit.fate.destination
+        return not self._is_busy and not (destination and destination.kind == "closed")
+
     def _notes(self, chart: Chart, index: int, ends: Array, ended: Array, orbit: SeededOrbit) -> list[Label]:
         scene, ink, notes = self._scene, orbit.ink, []
-        if not self._is_busy and (peak := orbit.peak(chart, index)):
+        if self._marks_peak(orbit) and (peak := orbit.peak(chart, index)):
             t, value = peak
             point = np.array([self._origin + t, value])
             notes.append(

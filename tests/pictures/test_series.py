@@ -9,6 +9,7 @@ from systems import system
 
 from explorer import load_model
 from explorer.analysis.fitting.observations import Observation, Observations
+from explorer.formats.scenes.gallery import load_figure
 from explorer.pictures.data_marks import data_marks
 from explorer.pictures.marks import Curves, Dots, Label
 from explorer.pictures.one_graph import on_one_graph
@@ -147,3 +148,13 @@ def test_a_crowd_that_blows_up_at_once_leaves_time_for_the_orbit_that_lasts():
     model, doomed = system("x' = x^3 - x", "y' = -y"), [(x, 1) for x in range(10, 20)]
     assert portrait_of(started(model, *doomed)).horizon < 0.01  # they last about 1/(2x²)
     assert portrait_of(started(model, *doomed, (0.5, 1))).horizon > 3
+
+
+def test_a_closed_orbit_has_no_one_peak_marked():
+    def peaks(id):
+        (*_, portrait) = checked(portrait_of(load_figure(id)))
+        notes = [note for series in portrait.series for note in series.notes(portrait.orbits[0])]
+        dots = [m for s in portrait.series for m in s.graph.marks if getattr(m, "shape", "") == "triangle"]
+        return len(notes), sum(len(mark.points) for mark in dots)
+
+    assert peaks("sprott-fig-3") == (0, 0) and peaks("sprott-fig-1") == (1, 1)

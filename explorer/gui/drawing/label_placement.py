@@ -163,6 +163,8 @@ class Room:
         words = _NUMBERS.sub("", label.text)  # which stay while a drag changes the numbers
         key = words, label.ink, sum(other[:2] == (words, label.ink) for other in self.places)
         anchors = curve_pixels(label.along, self._frame, _SLIDE, _MAX_ANCHORS)
+        if label.within is not None:
+            anchors = self._frame.pixels(label.within)
         if not len(anchors := np.vstack([pixel[None][: int(self._frame.sees(pixel))], anchors])):
             return
         choice = self._recalled(self.remembered.get(key), anchors, shapes)

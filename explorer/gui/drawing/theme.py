@@ -71,6 +71,9 @@ QScrollBar[role="slim"]::handle {
 QScrollBar[role="slim"]::handle:disabled { background: none; }
 QScrollBar[role="slim"]::add-line, QScrollBar[role="slim"]::sub-line { height: 0; }
 QScrollBar[role="slim"]::add-page, QScrollBar[role="slim"]::sub-page { background: none; }
+QCheckBox::indicator:unchecked {
+    background: palette(base); border: 1px solid palette(placeholder-text); border-radius: 2px;
+}
 QSplitter::handle { background: palette(mid); }
 QStatusBar::item { border: none; }
 """

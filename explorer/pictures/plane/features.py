@@ -24,6 +24,7 @@ from explorer.pictures.styles import ISOCLINES, feature_mark
 from explorer.scene.scene import Scene
 from explorer.scene.windows import padded
 
+_LABEL_PLACES = 300  # that are tried in a region
 _LEVELS, _BETWEEN_LABELS = 15, 4
 _SLOPES = (-4, -2, -1, 0, 1, 2, 4)  # of isoclines, in a power of ten that suits the window
 # The flow runs along an edge unless the sine of its angle with it is above this, which the grid can resolve.
@@ -144,7 +145,11 @@ def _labelled(shapes: Sequence[Shape], window: Window) -> Iterator[Mark]:
                     if not (i and is_small):
                         yield Label(point, shape.name, side=(int(is_small), 0), tied=is_small, optional=i > 0)
             else:
-                yield Label(innermost(free if free.any() else mask, nodes), shape.name, strong=True)
+                inside = nodes[:, mask].T
+                within = inside[:: 1 + len(inside) // _LABEL_PLACES]
+                yield Label(
+                    innermost(free if free.any() else mask, nodes), shape.name, strong=True, within=within
+                )
 
 
 def _level_sets(tracer: Tracer, style: Curves) -> list[Curves | Label]:

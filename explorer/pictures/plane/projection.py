@@ -35,7 +35,8 @@ def lifted(mark: Mark, window: Window, axes: tuple[int, ...]) -> Mark:
 
     match mark:
         case Label():
-            return replace(mark, point=whole(mark.point), along=list(map(whole, mark.along)))
+            within = None if mark.within is None else whole(mark.within)
+            return replace(mark, point=whole(mark.point), along=list(map(whole, mark.along)), within=within)
         case Area():
             return replace(mark, rings=list(map(whole, mark.rings)))
         case Curves():

@@ -186,3 +186,10 @@ def test_any_mixture_of_a_labels_options_can_be_painted(qapp):
     for side, tied, along, remark, optional in product(((0, 0), (1, 1)), (0, 1), ((), line), (0, 1), (0, 1)):
         label = Label(np.array([200, 150]), "A", "text", side, False, tied, along, remark, optional)
         assert len(painted([label])[1].placed) == 1
+
+
+def test_a_regions_name_moves_within_it_rather_than_take_a_line(qapp):
+    lines = Curves([np.array([[150, y], [250, y]]) for y in range(100, 200, 4)], "text")
+    within = np.array([[200.0, 120], [200, 60], [330, 150]])
+    (placed,) = painted([lines, Label(np.array([200.0, 150]), "A", within=within)])[1].placed
+    assert placed.line is None and placed.box.center().toTuple() == pytest.approx((200, 60))
