@@ -52,11 +52,14 @@ class Area:
 
 @dataclass(frozen=True, eq=False)
 class Dots:
+    """Specks that stand in columns, some `spacing` apart, are widened so that no narrow stripes show."""
+
     points: Array
     ink: str | Inks
     shape: Shape = "disc"
     size: float = 8.0
     opacity: float = 1.0
+    spacing: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -128,18 +128,18 @@ def points_along(pixels: Array, size: tuple[float, float], spacing: float, most:
     return np.asarray(firsts[at] + ((stops - reached[at]) / lengths[at])[:, None] * steps[at])
 
 
-def density(points: Array, frame: Frame, ratio: float, grain: int) -> Array:
-    """Count the points, up to `SHADES`, in each of `ratio` cells to a pixel. Each covers a square."""
+def density(points: Array, frame: Frame, ratio: float, grain: tuple[int, int]) -> Array:
+    """Count the points, up to `SHADES`, in each of `ratio` cells to a pixel. Each covers a `grain`."""
     width, height = (int(side * ratio) + 1 for side in frame.size)
     cells = [np.empty(0, np.intp)]
     for first in range(0, len(points), _CHUNK):
         pixels = frame.pixels(points[first : first + _CHUNK])
         seen = pixels.T.compress(frame.sees(pixels), axis=1)
-        columns, rows = np.maximum(seen * ratio - (grain - 1) / 2, 0).astype(np.intp)
+        columns, rows = np.maximum(seen * ratio - (np.array(grain)[:, None] - 1) / 2, 0).astype(np.intp)
         cells.append(rows * width + columns)
     counts = np.bincount(np.concatenate(cells), minlength=width * height).reshape(height, width)
     counts = np.minimum(counts, SHADES, out=counts).astype(np.uint8)
-    for view in (counts, counts.T):
-        for _ in range(grain - 1):
+    for view, cells_covered in zip((counts.T, counts), grain, strict=True):
+        for _ in range(cells_covered - 1):
             view[1:] = np.maximum(view[1:], view[:-1])
     return np.asarray(counts)

@@ -17,8 +17,8 @@ from explorer.models.names import shown
 from explorer.models.numbers import Array, Range, Window, brief, round_up
 from explorer.pictures import time_text
 from explorer.pictures.data_marks import data_marks
-from explorer.pictures.extent import rectangle, span
-from explorer.pictures.marks import Area, Curves, Dots, Graph, Label, Mark
+from explorer.pictures.extent import span
+from explorer.pictures.marks import Curves, Dots, Graph, Label, Mark
 from explorer.pictures.orbits.colouring import BY_FATE
 from explorer.pictures.orbits.crowd import Crowd, SeededOrbit
 from explorer.pictures.orbits.excerpt import BUSY, excerpt_of, swings_of
@@ -47,7 +47,6 @@ _FLAT, _CRUSHED = 0.02, 1 / CRUSHED
 _MAX_JOINED, _MAX_DOTTED = 20_000, 200
 _SWINGING = ("cycle", "closed", "rotations", "quasiperiodic", "chaotic")
 _TANGLED_OPACITY = 0.22
-_BEYOND = 0.3  # an axis grows by up to this share of itself to hold the last step of a map
 _SAMPLES = 1500
 
 
@@ -129,10 +128,6 @@ def _heights(scene: Scene, chart: Chart, index: int, lines: Lines | None = None)
         if _FLAT < (most - least) / (high - low) < _CRUSHED:
             step = round_up(most - least) / 4
             ends = step * math.floor(least / step), step * math.ceil(most / step)
-    if lines and scene.model.kind == "map":
-        lasts, room = lines.lasts()[:, 1], _BEYOND * (ends[1] - ends[0])
-        lasts = lasts[(ends[0] - room < lasts) & (lasts < 0)]
-        ends = float(lasts.min(initial=ends[0])), ends[1]
     return padded((ends,), 0.06)[0]
 
 
@@ -259,9 +254,9 @@ class _Drawing:
         peaked, ended = crowd.overshoots(chart, index), crowd.has_ended & (crowd.end_times <= self._horizon)
         peaked &= len(crowd) < BY_FATE and np.array([self._marks_peak(orbit) for orbit in crowd], bool)
         if self._scene.model.kind == "map":
+            if chart.variables[index].sign != "any":  # a last step that overshoots zero leaves nothing
+                lines.rows[:, 1], ends[:, 1] = lines.rows[:, 1].clip(0), ends[:, 1].clip(0)
             ends[:, 1] = ends[:, 1].clip(*padded(window[1:], -0.03)[0])
-            if chart.variables[index].sign != "any" and (ends[ended, 1] < 0).any():  # as the plane shows it
-                marks.insert(0, Area([rectangle((window[0], (window[1][0], 0)))], "faint", 0.13))
         marks += self._orbits(lines, crowd, window)
         marks.append(Dots(ends[ended], crowd.inks.take(ended), "cross", marker_size(crowd)))
         marks.append(Dots(peaks[peaked], crowd.inks.take(peaked), "triangle", 9))

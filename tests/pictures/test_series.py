@@ -83,7 +83,7 @@ def test_one_straggler_does_not_crush_a_crowd():
     assert with_slow.orbits.settled_at.max() > 45 and with_slow.horizon <= 2.5 * quick.horizon < 25
 
 
-def test_a_maps_last_step_is_drawn_to_where_the_map_sends_it():
+def test_a_maps_last_step_is_drawn_down_to_zero_and_in_the_plane_on_its_true_course():
     scene = Scene.of(load_model("basener-ross-map"))
     named = {"a": 0.0044, "c": 0.001, "h": 0.018, "K": 70_000}
     scene = scene.with_values({scene.model.parameter_index(n): v for n, v in named.items()})
@@ -95,7 +95,7 @@ def test_a_maps_last_step_is_drawn_to_where_the_map_sends_it():
         states.append((p + 0.0044 * p * (1 - p / r), r + 0.001 * r * (1 - r / 70_000) - 0.018 * p))
     graph = portrait.series[0].graph
     (line,) = next(mark for mark in graph.marks if isinstance(mark, Curves)).lines
-    assert line[-2:, 1] == approx([states[-2][0], states[-1][0]]) and graph.window[1][0] < states[-1][0] < 0
+    assert line[-2:, 1] == approx([states[-2][0], 0]) and states[-1][0] < graph.window[1][0] < 0
     marks = portrait.planes[scene.model.own].marks
     ((before, after),) = next(m for m in marks if isinstance(m, Curves) and m.dash == "short").lines
     shares = (after - before) / np.subtract(states[-1], states[-2])

@@ -15,7 +15,6 @@ from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from explorer.formats.atomic import replacing
 from explorer.formats.exports.gif import write_gif
-from explorer.formats.exports.python_script import script_of
 from explorer.formats.exports.scene_tables import TABLES, table_of
 from explorer.formats.tables.csv_writer import write_table
 from explorer.gui.actions.menus import Command, Entries
@@ -200,6 +199,8 @@ class Export(QObject):
         )
 
     def copy_python(self) -> None:
+        from explorer.formats.exports.python_script import script_of
+
         QApplication.clipboard().setText(script_of(self._document.scene))
         self._document.status_message.emit("A Python script for this scene is on the clipboard.")
 

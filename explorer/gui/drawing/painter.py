@@ -54,6 +54,7 @@ _MAX_STROKED = 20_000  # points in one path
 _BETWEEN_ARROWS, _ARROW_REACH = 24, 5
 _PRINT_RATIO = 3  # the pixel ratio of a cloud of points in a vector file
 _LEAST_CELLS = 600  # along each side of an image in a vector file
+_NARROW_STRIPE = 3  # pixels between columns of specks, up to which a gap would pass for part of the picture
 _MANY_DOTS = 10  # from this many, dots on screen are copied from a pixmap, to the nearest half pixel
 _shared_colour = lru_cache(maxsize=1024)(colour)
 
@@ -287,7 +288,9 @@ class Painter:
     def _specks(self, mark: Dots) -> None:
         """Paint a cloud through an image, since a million separate points would take seconds."""
         ratio = self._painter.device().devicePixelRatioF() if self._is_raster else _PRINT_RATIO
-        grain = max(1, round(mark.size * self._scale * ratio))
+        side, apart = max(1, round(mark.size * self._scale * ratio)), mark.spacing / self._frame.width[0]
+        apart *= self._frame.size[0]
+        grain = max(side, math.ceil(apart * ratio) * (apart <= _NARROW_STRIPE)), side
         inks, rows, bounds = _by_ink(mark.ink, np.arange(len(mark.points)))
         for ink, (first, last) in zip(inks, pairwise(bounds), strict=True):
             if len(part := rows[first:last]):

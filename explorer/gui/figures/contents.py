@@ -66,7 +66,7 @@ class View:
     stacked: bool = False
     table: Table | None = None
     is_in_plane: bool = False  # whether its keys explain marks in the plane too
-    varied: Collection[int] = ()  # the indices of the parameters along its axes
+    varied: Collection[int] = ()  # the indices of the parameters along its axes, or that play no part in it
 
 
 @dataclass(frozen=True, eq=False)
@@ -316,6 +316,10 @@ def _analysis(results: Results, id: str, picture: Picture, parts: Collection[str
             panels.append(Panel(name, graph, panel.weight, equal_scales=panel.equal_scales))
     if panels:
         varied = [parameter_set_by(scene.model, axis) for axis in picture.panels[0].parameters]
+        if chosen.get("colour") == "none":  # and so the boundaries are all that is drawn
+            drawn = [b for b in scene.model.boundaries if chosen[f"show-{b.id}"]]
+            used = {x.name for b in drawn for x in b.formula.free_symbols | b.condition.free_symbols}
+            varied += [i for i, p in enumerate(scene.model.parameters) if p.name not in used]
         yield View(
             id, panels, picture.keys, [picture.words], picture.stacked, None, bool(picture.chart), varied
         )

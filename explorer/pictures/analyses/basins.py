@@ -69,7 +69,7 @@ def _name(outcome: Outcome, chart: Chart, is_basin: bool) -> str:
         name += f" of {outcome.period}"
     if is_basin and outcome.bounds is not None:
         name = f"Basin of the {name[0].lower()}{name[1:]}"
-    return f"{name}: {brief(100 * outcome.fraction, 3)}%"
+    return f"{name}: {brief(100 * outcome.fraction, 3)}%{' of this area' * is_basin}"
 
 
 def _by_attractor(result: Basins, chart: Chart, only_survivors: bool = False) -> Picture:

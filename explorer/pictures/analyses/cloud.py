@@ -14,6 +14,7 @@ from explorer.scene.parts import Selection
 from explorer.scene.scene import Scene
 
 _CELLS = (640, 480)
+_LAST_KEY = 0.9  # of the scale, beyond which a power of ten would look like the top
 
 
 def _pictures(
@@ -28,6 +29,11 @@ def _pictures(
         )
         keys = [
             colour_scales.key(colour_scales.RAMP[0], "1 visit"),
+            *(
+                colour_scales.key(colour_scales.RAMP[int(colour_scales.on_ramp(share))], f"{10**power:,}")
+                for power in range(1, 9)
+                if (share := np.array(np.log(10**power) / np.log(top))) < _LAST_KEY
+            ),
             colour_scales.key(colour_scales.RAMP[-1], f"{top:,.0f} or more"),
         ]
         words = f"{result.survivors:,} of {result.starts:,} random starts survive." * (result.progress == 1)

@@ -139,7 +139,7 @@ class _Diagram:
 
     def _orbits(self, result: Sweep, window: Window) -> tuple[list[Mark], list[tuple[Mark, str]]]:
         """Draw the bands, and over them the lines, in which fine dots would be lost."""
-        bands: list[Mark] = []
+        bands: list[Dots] = []
         lines: list[Mark] = []
         keys: list[tuple[Mark, str]] = []
         size = 4 if self.count < _FEW_VALUES else 2 if self.model.kind == "flow" else 1
@@ -156,7 +156,8 @@ class _Diagram:
                 bands += [Dots(every, ink, "speck", 1, 0.08), Dots(sample, ink, "speck", 1, 0.3)]
             key = names[ink].format(self.model.shown(self.parameter)) if len(parts) > 1 else "Orbit"
             keys += [(Dots(np.empty((0, 2)), ink, "disc", 7), key)] * (len(parts) > 1 or self.branches)
-        return bands + lines, keys
+        spacing = (self.range[1] - self.range[0]) / max(self.count - 1, 1)
+        return [*(replace(band, spacing=spacing) for band in bands), *lines], keys
 
     def _ranges(self, result: Sweep, window: Window) -> tuple[list[Mark], list[tuple[Mark, str]]]:
         """Shade each variable's range. The way down, where it differs, has a thin line alone."""

@@ -14,7 +14,7 @@ from explorer.gui.drawing.axis import Axis
 from explorer.gui.drawing.painter import Painter
 from explorer.gui.drawing.rulers import laid_out
 from explorer.pictures.frame import Frame, axes_box
-from explorer.pictures.marks import Arrows, Curves, Dots, Label, Ruler
+from explorer.pictures.marks import Arrows, Curves, Dots, Label, Raster, Ruler
 from explorer.pictures.pixel_geometry import points_along
 from explorer.pictures.ticks import tick_texts
 from explorer.scene.windows import padded
@@ -193,3 +193,12 @@ def test_a_regions_name_moves_within_it_rather_than_take_a_line(qapp):
     within = np.array([[200.0, 120], [200, 60], [330, 150]])
     (placed,) = painted([lines, Label(np.array([200.0, 150]), "A", within=within)])[1].placed
     assert placed.line is None and placed.box.center().toTuple() == pytest.approx((200, 60))
+
+
+def test_a_label_keeps_off_the_detail_of_an_image_but_may_lie_on_a_plain_part(qapp):
+    cells = np.zeros((300, 400), int)
+    label = Label(np.array([200.0, 150]), "A name")
+    (plain,) = painted([Raster(cells, ["series-0", ""], ((0, 400), (0, 300))), label])[1].placed
+    cells[120:180, 150:250] = np.random.default_rng(0).integers(0, 2, (60, 100))
+    (moved,) = painted([Raster(cells, ["series-0", ""], ((0, 400), (0, 300))), label])[1].placed
+    assert plain.box.contains(200, 150) and not moved.box.intersects(QRectF(152, 122, 96, 56))

@@ -51,3 +51,11 @@ def test_a_line_whose_ends_are_far_out_of_sight_keeps_its_course_and_its_ink(qap
     for name, y, slope in zip(inks.names, (50, 120, 180), (0.1, 0.1, 0), strict=True):
         along = [image.pixelColor(x, round(y + slope * x)) for x in range(10, 190)]
         assert along.count(colour(name, dark=False)) > 60
+
+
+@pytest.mark.parametrize(("spacing", "is_striped"), [(1.1, False), (2.5, False), (9, True)])
+def test_close_columns_of_specks_leave_no_stripes_and_far_ones_stay_apart(qapp, spacing, is_striped):
+    x = np.arange(0, 200, spacing)
+    dots = Dots(np.column_stack([x, 0 * x + 100.5]), "text", "speck", 1, spacing=spacing)
+    image = painted(QImage(200, 200, QImage.Format.Format_RGB32), [dots])
+    assert (colour("paper", dark=False) in [image.pixelColor(x, 100) for x in range(5, 195)]) == is_striped
