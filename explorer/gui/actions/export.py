@@ -15,7 +15,6 @@ from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from explorer.formats.atomic import replacing
 from explorer.formats.exports.gif import write_gif
-from explorer.formats.exports.scene_tables import TABLES, table_of
 from explorer.formats.tables.csv_writer import write_table
 from explorer.gui.actions.menus import Command, Entries
 from explorer.gui.document import Document
@@ -205,6 +204,8 @@ class Export(QObject):
         self._document.status_message.emit("A Python script for this scene is on the clipboard.")
 
     def ask_table(self) -> None:
+        from explorer.formats.exports.scene_tables import TABLES, table_of
+
         scene, pages = self._document.scene, self._tabs.pages.values()
         results = {
             page.analysis.title: page.picture.result for page in pages if page.picture.result is not None

@@ -95,6 +95,7 @@ from PySide6 import QtWidgets
 from pyqtgraph.Qt import QtWidgets as mirror
 
 slow = "PIL numba scipy ssl ziamath explorer.api.public explorer.formats.tables.data_table".split()
+slow += ["explorer.formats.reports", "explorer.gui.figures.figure", "PySide6.QtPrintSupport"]
 assert not (loaded := set(slow) & set(sys.modules)), loaded
 assert "QWizard" not in vars(QtWidgets)
 assert "QWizard" in dir(QtWidgets) and mirror.QWizard is QtWidgets.QWizard
