@@ -86,7 +86,7 @@ def _pictures(model: Model, values: Point, seed: Seed | None, settings: tuple) -
         elif len(free) > 1:
             graph = _graph(result.points[:, [free[0], free[-1]]], (title(free[0]), title(free[-1])))
             panels.insert(0, Panel(graph, ("section-x", "section-y")))
-        words = f"{len(result.points):,} points."
+        words = f"There are {len(result.points):,} points."
         if cut and cut.event in ("up", "down") and own.angles[first]:
             words += (
                 f" {own.variables[first].shown} counts its whole turns, so a later turn does not cut again."

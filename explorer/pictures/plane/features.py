@@ -180,7 +180,8 @@ def _level_labels(levels: dict[str, list[Array]], ink: str, window: Window) -> I
             points = np.vstack(lines)
             across, up = ((points - low) / (high - low) - 0.5).T
             cost = np.abs(up - 2 * across) + (np.maximum(abs(across), abs(up)) > 0.45) + 0.2 * (up < 0)
-            yield Label(points[cost.argmin()], text, ink, along=lines, optional=True)
+            side = (0, int(text == "0"))  # beside it, since a region's edge often runs along the level 0
+            yield Label(points[cost.argmin()], text, ink, side, along=lines, optional=True)
 
 
 @lru_cache(maxsize=8)

@@ -100,11 +100,17 @@ def test_data_ghosts_and_the_regime_map_have_keys(island):
         ("matsumoto-fig-5", "With n from 0.065207 to 0.092 (10 values)"),
         ("matsumoto-fig-7-circle", "With n = 0.078 and 0.09"),
         ("sprott-feedback", "With constant h = 0.025"),
-        ("sprott-rats-eradicated", "Model “Invasive species”"),
+        ("sprott-rats-eradicated", "With constant k = 0"),
     ],
 )
 def test_the_key_of_ghosts_says_how_they_differ(id, key):
     assert key in words(figure(load_figure(id), ["plane", "keys"]))
+
+
+def test_the_key_of_a_ghost_of_another_model_names_it():
+    scene = load_figure("sprott-rats-eradicated")
+    scene = replace(scene, ghosts=()).with_ghost(load_figure("sprott-rats"))
+    assert "Model “Invasive species”" in words(figure(scene, ["plane", "keys"]))
 
 
 def test_ghosts_that_differ_in_two_parameters_are_not_given_two_lists(island):
