@@ -326,8 +326,13 @@ class Model:
         return flow.values({p.name: named[p.name] for p in flow.parameters if p.name in named})
 
     def holds(self, condition: Expr, values: Point) -> bool:
-        return condition is S.One or bool(evaluate(condition, self.own.named(values)) > 0)
+        return condition is S.One or _holds(condition, tuple(self.own.named(values).items()))
 
     def regime(self, values: Point) -> Regime | None:
         """Return the first regime whose condition holds."""
         return next((regime for regime in self.regimes if self.holds(regime.condition, values)), None)
+
+
+@lru_cache(maxsize=128)  # since several panels ask at each frame of a gesture
+def _holds(condition: Expr, named: tuple[tuple[str, float], ...]) -> bool:
+    return bool(evaluate(condition, dict(named)) > 0)

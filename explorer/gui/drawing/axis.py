@@ -16,6 +16,7 @@ from explorer.pictures.ticks import tick_texts, tick_values, title_lines
 class Axis(pg.AxisItem):
     def __init__(self, side: str) -> None:
         self._title, self._label, self._room = "", ("", ""), 0
+        self._measured: object = None  # the range and the height for which `_room` was last checked
         self._is_upright = side == "left"
         self.lines: Sequence[str] = ()  # the title, as far as there is room for it
         super().__init__(side, maxTickLength=4)
@@ -31,7 +32,7 @@ class Axis(pg.AxisItem):
     def recolour(self) -> None:
         self.setStyle(tickFont=QApplication.font())
         self.label.setFont(QApplication.font())
-        self._room, self._label = 0, ("", "")
+        self._room, self._label, self._measured = 0, ("", ""), None
         self.setPen(colour("rule"))
         self.setTextPen(colour("faint"))
         self._write_title()
@@ -81,9 +82,10 @@ class Axis(pg.AxisItem):
 
     def fit_width(self, low: float, high: float, least: int = 0) -> int:
         """Make room for the ticks. It only grows until the title changes, or the plot would jitter."""
-        ((step, _),) = self.tickSpacing(low, high, max(self.height(), 200))
-        widest = widest_tick(low, high, step, QFontMetrics(QApplication.font()))
-        self._room = max(self._room, least - self._title_room, widest)
+        if (measured := (low, high, self.height())) != self._measured:
+            ((step, _),), self._measured = self.tickSpacing(low, high, max(self.height(), 200)), measured
+            self._room = max(self._room, widest_tick(low, high, step, QFontMetrics(QApplication.font())))
+        self._room = max(self._room, least - self._title_room)
         self._fit()
         return self._title_room + self._room
 

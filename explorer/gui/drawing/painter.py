@@ -71,7 +71,7 @@ def _by_ink(ink: str | Inks, chosen: Integers) -> tuple[Sequence[str], Integers,
 class Painter:
     """Paints in a frame, in the light or the dark theme. `scale` sizes the pens and the markers.
 
-    Its `room` places the labels. Curves pass behind the boxes in `kept_clear`.
+    Its `room` places the labels. Straight lines pass behind the boxes in `kept_clear`.
     """
 
     def __init__(self, painter: QPainter, frame: Frame, dark: bool, scale: float = 1.0) -> None:
@@ -96,7 +96,7 @@ class Painter:
         labels = self.room.place(marks, painter.font(), painter.device()) if self._scale >= 1 else []
         for mark in marks:
             match mark:
-                case Curves() if self.kept_clear:
+                case Curves() if self.kept_clear and all(len(line) == 2 for line in mark.lines):
                     self._curves_behind(mark)
                 case Curves():
                     self._curves(mark)

@@ -181,7 +181,7 @@ class Plot(pg.PlotWidget, Gestures):
         self.room = onto.room
 
     def paint_overlay(self, painter: QPainter, marks: Sequence[Mark]) -> None:
-        """Paint marks whose labels keep clear of what lies under them, and whose curves pass behind text."""
+        """Paint marks whose labels keep clear of what lies under them, and whose cursors pass behind text."""
         onto = self.painter(painter, self.frame)
         onto.room, onto.kept_clear = self.room.for_overlay(), self.room.boxes
         if self.is_moving():

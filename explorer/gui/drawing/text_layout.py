@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import groupby
 
 from PySide6.QtCore import QByteArray, QPointF, QRectF
@@ -49,7 +49,7 @@ class Text:
             max([self.descent, *(em * formula.descent for formula in formulas)]),
         )
 
-    @property
+    @cached_property
     def size(self) -> tuple[float, float]:
         return max(map(_width, self.lines), default=0), sum(sum(self._reach(line)) for line in self.lines)
 
