@@ -16,13 +16,14 @@ from explorer.models.numbers import Array, Point, Window
 from explorer.models.parameter_axes import axes_of, parameter_set_by, position, values_at
 from explorer.pictures.marks import Area, Curves, Graph, Label, Mark
 from explorer.pictures.orbits.orbit_marks import simplified
-from explorer.pictures.plane.label_points import innermost
+from explorer.pictures.plane.label_points import clearest, innermost
 from explorer.scene.parts import COLOURS
 
 _CELLS = 160
 # A band is longer and on average thinner than these shares of the window: a line of text, in a small map.
 _BAND_LENGTH, _BAND_WIDTH = 0.5, 0.15
 _ALONG = (0.3, 0.7, 0.5, 0.45, 0.85)  # where each boundary in turn is named, to keep the names apart
+_LEEWAY = 0.08  # of its length, by which a name moves away from the other boundaries
 _TINTS = COLOURS | {"none": "paper"}
 _LINE = Curves((), "text", 2.2)
 
@@ -124,12 +125,18 @@ def _curve(
 def boundary_marks(
     model: Model, boundaries: Sequence[Boundary], values: Point, axes: tuple[int, ...], window: Window
 ) -> Iterator[Mark]:
-    for boundary in boundaries:
-        place = model.boundaries.index(boundary)
-        if lines := list(_curve(model, boundary.formula, [boundary.condition], values, axes, window)):
+    curves = [list(_curve(model, b.formula, [b.condition], values, axes, window)) for b in boundaries]
+    for boundary, lines in zip(boundaries, curves, strict=True):
+        if lines:
             yield Curves(lines, "text", 1.6)
             longest = max(lines, key=len)
-            point = longest[int(len(longest) * _ALONG[place % len(_ALONG)])]
+            share = _ALONG[model.boundaries.index(boundary) % len(_ALONG)]
+            stretch = longest[
+                int(len(longest) * (share - _LEEWAY)) : int(len(longest) * (share + _LEEWAY)) + 1
+            ]
+            point = clearest(
+                [stretch], [line for other in curves if other is not lines for line in other], window
+            )
             yield Label(point, boundary.label, side=(0, 1), along=lines)
 
 

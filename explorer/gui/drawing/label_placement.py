@@ -30,6 +30,7 @@ _SLIDE, _MAX_ANCHORS = 10, 120  # the pixels between the places along a curve, a
 _ON_A_LINE = np.linspace(0, 1, 9)[:, None, None]
 # What counts against a place, in pixels of distance from its point.
 _COVERS, _COVERED_PIXEL = 220, 3  # covering any ink, and each pixel of it
+_APART = np.array([18, 2])  # pixels within which two texts would read as one, which is as bad as a line
 _HIDDEN_EDGE = 2  # each pixel of an edge in an image
 _CROWDED, _ELBOW = 0.12, 7  # each pixel of ink within so many
 _LINED, _WRAPPED, _TURNED, _SLID = 18, 14, 4, 0.06  # a line; a line of text; the other side; a pixel along
@@ -225,8 +226,9 @@ class Room:
             )
             cost += np.minimum(_CROWDED * ink.within(centres, half + _ELBOW * self._scale), _LINED)
             cost += np.minimum(_HIDDEN_EDGE * ink.detail_within(centres, half), _COVERS - 1)
+            cost += _LINED * self.is_near_text(centres, half + _APART)
             cost += _MISLEADS * ~has_line[rows] * _is_near(centres, half + gaps[:, None] + _CLEAR, others)
-            cost += _CROSSES * _is_near(centres, half[None] + 2, self._lines)
+            cost += _CROSSES * _is_near(centres, half[None] + _ELBOW, self._lines)
             passed = starts + _ON_A_LINE * (np.clip(starts, centres - half, centres + half) - starts)
             crosses = self.is_near_text(passed.reshape(-1, 2), 1).reshape(len(passed), -1).any(axis=0)
             cost += _CROSSES * (crosses & has_line[rows])

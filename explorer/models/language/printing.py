@@ -123,7 +123,7 @@ def mathml(item: Node | Statement) -> str:
     match item:
         case Statement(left, right, is_rate):
             named = f"<msup>{_single_element(left)}<mo>′</mo></msup>" if is_rate else mathml(left)
-            return f"{named}<mo>=</mo>{mathml(right)}"
+            return f"{named}<mo>=</mo>{_as_cases(right) or mathml(right)}"
         case Number(text) if "e" in text.lower():
             digits, _, power = text.lower().partition("e")
             tens = f"<msup><mn>10</mn><mn>{power.lstrip('+').replace('-', '−')}</mn></msup>"
@@ -182,6 +182,16 @@ def mathml_terms(statement: Statement) -> list[str]:
         return [mathml(statement)]
     terms = (f'<mo form="infix">{_SIGNS.get(sign, sign)}</mo>{mathml(node)}' for sign, node in right.rest)
     return [mathml(replace(statement, right=right.first)), *terms]
+
+
+def _as_cases(node: Node) -> str:
+    """Return a whole right side `if(…)` as two cases under a brace, and for any other ""."""
+    if not (isinstance(node, Call) and node.name == "if" and len(node.arguments) == 3):
+        return ""
+    condition, then, otherwise = map(mathml, node.arguments)
+    cases = (then, f"<mtext>if\N{NO-BREAK SPACE}</mtext>{condition}"), (otherwise, "<mtext>otherwise</mtext>")
+    rows = "".join(f"<mtr><mtd>{value}</mtd><mtd>{when}</mtd></mtr>" for value, when in cases)
+    return f'<mrow><mo>{{</mo><mtable columnalign="left">{rows}</mtable></mrow>'
 
 
 def _bracketed(inner: str) -> str:

@@ -139,7 +139,8 @@ def _by_lifetime(result: Basins, chart: Chart, is_numbered: bool) -> Picture:
     cells[result.labels < 0] = -1
     image = colour_scales.image(cells, inks, result.window, _LIFETIME_OPACITY, result.axes)
     labels = list(_escape_labels(result, chart)) if is_numbered and result.progress == 1 else []
-    return Picture(keys=keys, chart=chart, under=[image], over=labels)
+    words = "The keys are samples of one scale of colour." * bool(len(times))
+    return Picture(words, keys=keys, chart=chart, under=[image], over=labels)
 
 
 def _pictures(

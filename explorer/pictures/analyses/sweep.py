@@ -39,11 +39,11 @@ _FEW_POINTS = 2000  # are all drawn alike
 _SAMPLED = 900_000  # points would fill the whole graph, at two or three to a pixel
 _WORTH_SAYING = 0.01  # of the values
 _FEW_VALUES = 100  # have larger dots
-_LINE_PERIOD, _LINE_WIDTH = 8, 1e-3  # points that repeat this soon, to this share of the height, make lines
+_LINE_PERIOD, _LINE_WIDTH = 16, 1e-3  # points that repeat this soon, to this share of the height, make lines
 # Orbits have detail where those of one value cover this share of the height. The branches may then make the
 # view only so many times higher.
 _DETAIL, _MOST_WIDENED = 0.05, 1.25
-_DEEPEST = 1.5  # The least exponent is in view if it is at most so many times as low as the usual lows.
+_DEEPEST = 2.5  # The least exponent is in view if it is at most so many times as low as the usual lows.
 
 
 @dataclass(frozen=True)

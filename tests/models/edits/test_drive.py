@@ -21,7 +21,7 @@ from explorer.models.edits.drive import (
 from explorer.models.edits.printed import as_printed
 from explorer.models.errors import InputError
 from explorer.models.language.evaluate import evaluate
-from explorer.models.language.printing import plain
+from explorer.models.language.printing import mathml, plain
 
 SUM = system("x' = u", "u = 2")
 SHAPES = ["step", "ramp", "season", "noise"]
@@ -253,3 +253,8 @@ def test_a_driven_parameters_slider_is_printed_apart_from_the_parameter():
     assert [p.shown for p in model.parameters] == ["a", "c", "h_0", "K"]
     clash = driven(system("x' = h - h0 x", "h = 1", "h0 = 2"), {"h": "h sin(t)"})
     assert [p.shown for p in clash.parameters] == ["h", "h0"]
+
+
+def test_only_a_whole_right_side_is_printed_as_cases():
+    whole, part = map(mathml, system("x' = if(x < 1, 2, 3)", "y' = y if(x < 1, 2, 3)").statements)
+    assert whole.count("<mtr>") == 2 and "otherwise" in whole and "<mtable" not in part
