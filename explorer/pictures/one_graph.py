@@ -45,11 +45,12 @@ def on_one_graph(scene: Scene, series: Sequence[Series], number: int | None, ori
         if scene.data and part.name in scene.data.variables:
             marks += data_marks(scene.data, part.name, origin, ink)
     names = [scene.model.shown(part.name) for part in parts]
-    marks += _labels([part.graph.titles[1] for part in parts], lines, window)
+    unit = f" ({scene.unit})" * bool(scene.unit)
+    marks += _labels([part.graph.titles[1].removesuffix(unit) for part in parts], lines, window)
     marks += _readings(parts, orbit) if orbit else ()
     title = ", ".join(names)
     title += f" of {orbit.seed.style.name or f'orbit {number}'}" if orbit and len(crowd) > 1 else ""
-    graph = Graph(marks, window, (parts[0].graph.titles[0], title))
+    graph = Graph(marks, window, (parts[0].graph.titles[0], title + unit))
     whole = replace(parts[0], name=title, graph=graph, orbits=None, lines=lines, parts=parts)
     return [whole, *(one for one in series if one.orbits is None)]
 

@@ -58,7 +58,8 @@ def continuum_marks(piece: Piece) -> list[Mark]:
 
 def variable_title(scene: Scene, variable: Variable) -> str:
     """Return the text on a variable's axis. A scaled one counts nothing, so it has only its symbol."""
-    return variable.shown if scene.is_scaled else variable.title
+    title = variable.shown if scene.is_scaled else variable.title
+    return f"{title} ({scene.unit})" if scene.unit and variable.name in scene.model.own.names else title
 
 
 def equilibrium_dot(type: str) -> Dots:

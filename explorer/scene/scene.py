@@ -54,6 +54,7 @@ class Scene:
     model's, as when it has an error. The home view takes in the `data`, and the box of the `fitted` orbit.
     A scene that `is_scaled` has values without dimension, so the model's units are not named. With `excerpt`,
     a series that is too long to read shows a stretch of itself. With None it does if no end is chosen.
+    A `unit`, such as billions, is named on the axis of each of the model's own variables.
     """
 
     model: Model
@@ -89,6 +90,7 @@ class Scene:
     labels_equilibria: bool = False
     is_scaled: bool = False
     excerpt: bool | None = None
+    unit: str = ""
 
     def __post_init__(self) -> None:
         """Drop the selection of something that has gone, lest it select the next orbit of that number."""

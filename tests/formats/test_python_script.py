@@ -78,6 +78,7 @@ DRAWN = {
     "one_graph": lambda s: replace(s, one_graph=True),
     "notes": lambda s: replace(s, notes=(Note("own", "Here", (1.0, 2.0)),)),
     "labels_equilibria": lambda s: replace(s, labels_equilibria=True),
+    "unit": lambda s: replace(s, unit="billions"),
     "is_scaled": lambda s: replace(s, is_scaled=True),
     "excerpt": lambda s: replace(s, excerpt=True),
 }

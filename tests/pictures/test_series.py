@@ -158,3 +158,12 @@ def test_a_closed_orbit_has_no_one_peak_marked():
         return len(notes), sum(len(mark.points) for mark in dots)
 
     assert peaks("sprott-fig-3") == (0, 0) and peaks("sprott-fig-1") == (1, 1)
+
+
+def test_a_scenes_unit_stands_on_its_axes_and_once_on_one_graph():
+    scene = load_figure("basener-ross-fig-2")
+    portrait = portrait_of(scene)
+    assert portrait.series[0].graph.titles[1] == "People P (billions)"
+    (whole,) = on_one_graph(scene, portrait.series, 1, portrait.origin)
+    assert whole.graph.titles[1] == "P, R (billions)"
+    assert "People P" in [mark.text for mark in whole.graph.marks if isinstance(mark, Label)]

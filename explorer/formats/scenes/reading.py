@@ -18,7 +18,7 @@ from explorer.models.numbers import checked_number
 from explorer.scene.analyses.catalogue import ANALYSES
 from explorer.scene.layers import layers_of
 from explorer.scene.model_edits import driven_scene
-from explorer.scene.notes import OWN
+from explorer.scene.notes import MAX_NAME_LENGTH, OWN, checked_text
 from explorer.scene.parts import Blob, Caption, Driver, Seed, SelectedPoint
 from explorer.scene.scene import Scene
 
@@ -30,7 +30,7 @@ _ORBITS = ("model", "drives", "parameters", "orbits")
 _KEYS = (*_ORBITS, "sliders", "view", "windows", "ghosts", "analyses", "data", "blob", *CAPTION_KEYS)
 _SINCE_FORMAT_2 = ("selected", "unfinished", "fitted", "notes")
 _VIEW_KEYS = ("charts", "axes", "turn", "layers", "since", "until", "epoch", "tab", "split", "sliders")
-_VIEW_KEYS_SINCE_FORMAT_2 = ("equal_scales", "one_graph", "label_equilibria", "scaled", "excerpt")
+_VIEW_KEYS_SINCE_FORMAT_2 = ("equal_scales", "one_graph", "label_equilibria", "scaled", "excerpt", "unit")
 
 
 def models_of(file: Table) -> dict[str, Model]:
@@ -217,6 +217,7 @@ def _with_view(scene: Scene, view: Table) -> Scene:
         one_graph=view.get("one_graph", bool, False),
         labels_equilibria=view.get("label_equilibria", bool, False),
         excerpt=view.get("excerpt", bool) if "excerpt" in view else None,
+        unit=checked_text(view.prose("unit"), "A unit", MAX_NAME_LENGTH),
         is_scaled=view.get("scaled", bool, False),
     )
     tab = view.choice("tab", ["", *scene.analyses], scene.tab)

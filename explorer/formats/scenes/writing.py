@@ -100,6 +100,7 @@ def _view(scene: Scene) -> Entries:
             "one_graph": scene.one_graph,
             "label_equilibria": scene.labels_equilibria,
             "scaled": scene.is_scaled,
+            "unit": scene.unit,
             "sliders": scene.featured,
         }
     )

@@ -56,6 +56,7 @@ _PRINT_RATIO = 3  # the pixel ratio of a cloud of points in a vector file
 _LEAST_CELLS = 600  # along each side of an image in a vector file
 _NARROW_STRIPE = 3  # pixels between columns of specks, up to which a gap would pass for part of the picture
 _MANY_DOTS = 10  # from this many, dots on screen are copied from a pixmap, to the nearest half pixel
+_IN_A_REGION = Dots(np.empty((0, 2)), "text", "disc", 4)
 _shared_colour = lru_cache(maxsize=1024)(colour)
 
 
@@ -340,6 +341,8 @@ class Painter:
             pen.setColor(self._colour(ink))
             painter.setPen(pen)
             painter.drawLine(QLineF(*line.ravel().tolist()))
+            if not (is_arrow or any(placed.label.side) or len(placed.label.along)):  # it names a region
+                self._markers(_IN_A_REGION, ink, [line[1].tolist()])
             if is_arrow:
                 (head,) = paths(outline := pixel_geometry.head_at_end(line, self._scale), [0, len(outline)])
                 painter.fillPath(head, pen.color())

@@ -10,11 +10,12 @@ _MAX_SAMPLES = 120  # points of a curve that are compared
 _LEAST_DEPTH = 0.016  # of a part of a region, as a share of the window: about half a line of text
 _HIDDEN = 0.026  # likewise, below which a word is larger than the part
 _MAX_PARTS = 4
+_SMALL = 100  # nodes of a coarse grid, too few to find the middle of a sliver
 
 
 def innermost(mask: Array, nodes: Array) -> Array:
     """Return the node deepest inside a region of a grid, found by repeated erosion."""
-    stride = 2 if mask[::2, ::2].any() else 1
+    stride = 2 if mask[::2, ::2].sum() > _SMALL else 1
     core = np.pad(mask[::stride, ::stride], 1)
     while True:
         inner = np.zeros_like(core)
