@@ -228,7 +228,9 @@ class Room:
             cost += np.minimum(_HIDDEN_EDGE * ink.detail_within(centres, half), _COVERS - 1)
             cost += _LINED * self.is_near_text(centres, half + _APART)
             cost += _MISLEADS * ~has_line[rows] * _is_near(centres, half + gaps[:, None] + _CLEAR, others)
-            cost += _CROSSES * _is_near(centres, half[None] + _ELBOW, self._lines)
+            cost += _CROSSES * _is_near(
+                centres, half[None] + _ELBOW * (1 + 2 * bool(len(label.along))), self._lines
+            )
             passed = starts + _ON_A_LINE * (np.clip(starts, centres - half, centres + half) - starts)
             crosses = self.is_near_text(passed.reshape(-1, 2), 1).reshape(len(passed), -1).any(axis=0)
             cost += _CROSSES * (crosses & has_line[rows])

@@ -127,7 +127,9 @@ class _Diagram:
             points, unlabelled = bifurcation_marks(
                 model, diagram.whole, diagram.which, window, _POINT, short=True
             )
-            marks = [*(mark for mark, _ in curves), *marks, *points]
+            # A short loop lies beside its bifurcation, whose marker would hide it.
+            loops = [m for m in marks if isinstance(m, Dots) and m.ink in (_UP, _DOWN) and not m.spacing]
+            marks = [*(mark for mark, _ in curves), *(m for m in marks if m not in loops), *points, *loops]
             keys += keys_in_view(curves, window)
             words += filter(None, [unlabelled, diagram.reason(window)])
         across = parameter_title(model, index)
